@@ -1,0 +1,29 @@
+"""Return periods of nonlinear wave crests, and design crests, for one site or a whole sea."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from stormcrest.catalog.query import open_catalog
+    from stormcrest.core.errors import InputError
+    from stormcrest.tasks.analyse import analyse
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "analyse", "open_catalog"]
+
+# Loaded on first use, so that `--help` and queries never pay for SciPy, Dask or Prefect.
+_HOMES = {
+    "InputError": "stormcrest.core.errors",
+    "analyse": "stormcrest.tasks.analyse",
+    "open_catalog": "stormcrest.catalog.query",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'stormcrest' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

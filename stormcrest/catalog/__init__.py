@@ -1,0 +1,1 @@
+"""Data at rest: source files, archives, runs and the intake catalog."""

@@ -1,0 +1,12 @@
+"""Physical constants, units of time, and the array type of the formulas."""
+
+from typing import Any, TypeAlias
+
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+
+GRAVITY = 9.81
+HOUR = 3600.0
+DAY = 24 * HOUR
+YEAR = 365.25 * DAY

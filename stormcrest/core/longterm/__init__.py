@@ -1,0 +1,1 @@
+"""From a site's climate to return periods."""

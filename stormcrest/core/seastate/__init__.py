@@ -1,0 +1,1 @@
+"""One sea state: its spectrum, periods and wave numbers."""

@@ -1,0 +1,1 @@
+"""The crests and heights of single waves within one sea state."""

@@ -1,0 +1,36 @@
+"""A site and its series of sea states."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from stormcrest.core.constants import Array
+
+PeriodKind = Literal["tm02", "tm01", "te", "tp"]
+
+# The crest laws need the mean periods, so the nearer to those the better.
+PERIOD_PREFERENCE: tuple[PeriodKind, ...] = ("tm02", "tm01", "te", "tp")
+
+
+@dataclass(frozen=True)
+class Site:
+    """Where a site is. An unknown position or depth is NaN."""
+
+    name: str
+    lat: float = math.nan
+    lon: float = math.nan
+    depth: float = math.nan
+    source: str = ""
+    flags: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Record:
+    """A site's sea states after quality control, NaN where there is none."""
+
+    time: Array  # int64 seconds since 1970, UTC, strictly increasing
+    hs: Array
+    period: Array | None = None
+    period_kind: PeriodKind = "tm02"
+    direction: Array | None = None  # where waves come from, degrees clockwise from true north
+    passes: bool = False  # altimeter passes, too far apart to resolve a storm

@@ -1,0 +1,1 @@
+"""From a series of Hs to its storms and their equivalent shapes."""

@@ -1,0 +1,1 @@
+"""The study file, the Prefect flows and the command line."""
