@@ -1,0 +1,149 @@
+"""What to read: the keys of a `[[sources]]` table that decide the content of an archive."""
+
+import datetime as dt
+import math
+import os
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+
+# Deeper than any sea: the value is in another unit, or is not a depth.
+MAX_DEPTH = 11_000.0
+
+
+class SourceUnreachable(Exception):
+    """A source could not be fetched. Nothing is wrong with the study; a later try may work."""
+
+
+class Place(BaseModel):
+    """The keys that name and locate a site."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
+
+    site: str | None = None
+    lat: float | None = None
+    lon: float | None = None
+    depth: float | None = None
+
+    @field_validator("lat", "lon", "depth", mode="before")
+    @classmethod
+    def _not_a_switch(cls, value: Any) -> Any:
+        if isinstance(value, bool):
+            raise ValueError("Give a number.")
+        return value
+
+    @field_validator("site")
+    @classmethod
+    def _named(cls, site: str | None) -> str | None:
+        if site is not None and not site.strip():
+            raise ValueError("Give the site a name.")
+        return site
+
+    @field_validator("lat")
+    @classmethod
+    def _latitude(cls, lat: float | None) -> float | None:
+        if lat is not None and not -90 <= lat <= 90:
+            raise ValueError("Give the latitude in degrees north, from -90 to 90.")
+        return lat
+
+    @field_validator("lon")
+    @classmethod
+    def _longitude(cls, lon: float | None) -> float | None:
+        if lon is not None and not -180 <= lon <= 360:
+            raise ValueError("Give the longitude in degrees east, from -180 to 360.")
+        return lon
+
+    @field_validator("depth")
+    @classmethod
+    def _depth(cls, depth: float | None) -> float | None:
+        if depth is not None and not depth > 0:
+            raise ValueError("Give the water depth in metres as a positive number.")
+        if depth is not None and depth > MAX_DEPTH:
+            raise ValueError(f"Give the water depth in metres, at most {MAX_DEPTH:.0f}.")
+        return depth
+
+    @model_validator(mode="after")
+    def _whole_position(self) -> Self:
+        if (self.lat is None) != (self.lon is None):
+            raise ValueError("Give both lat and lon, or neither.")
+        return self
+
+
+class Point(Place):
+    """A place at which to sample a grid or to gather altimeter passes."""
+
+    site: str
+    lat: float
+    lon: float
+
+
+class Source(Place):
+    """Files that together hold the series of one site or of many."""
+
+    path: tuple[str, ...] = ()
+    start: dt.date | None = None
+    end: dt.date | None = None
+    bbox: tuple[float, float, float, float] | None = None
+    points: tuple[Point, ...] = ()
+    radius_km: float | None = None
+    bathymetry: str | None = None
+    hs_variable: str | None = None
+    direction_convention: Literal["from", "to"] | None = None
+    quality_control: bool = True
+    storage_options: dict[str, Any] = Field(default_factory=dict, repr=False)
+
+    @field_validator("path", mode="before")
+    @classmethod
+    def _one_or_many(cls, path: Any) -> Any:
+        paths = path if isinstance(path, list | tuple) else [path]
+        if not all(isinstance(each, str | os.PathLike) and str(each).strip() for each in paths):
+            raise ValueError("Give a file, folder, glob or URL in quotes, or a list of them.")
+        return tuple(os.fspath(each) for each in paths)
+
+    @field_validator("bbox")
+    @classmethod
+    def _box(cls, bbox: tuple[float, ...] | None) -> tuple[float, ...] | None:
+        if bbox is not None:
+            west, south, east, north = bbox
+            if not (-90 <= south <= north <= 90 and -180 <= west <= 360 and -180 <= east <= 360):
+                raise ValueError(
+                    "Give [west, south, east, north] in degrees, with south not above north."
+                )
+        return bbox
+
+    @field_validator("radius_km")
+    @classmethod
+    def _radius(cls, radius: float | None) -> float | None:
+        if radius is not None and not 0 < radius < math.inf:
+            raise ValueError("Give the radius in kilometres as a positive number.")
+        return radius
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not self.path:
+            raise ValueError("Give path: a file, folder, glob or URL, or a list of them.")
+        if self.start and self.end and self.start > self.end:
+            raise ValueError("Give a start that is not after the end.")
+        if self.points and (self.bbox or self.lat is not None or self.site):
+            raise ValueError("Give points without site, lat, lon or bbox: each point has its own.")
+        if self.depth is not None and self.bathymetry:
+            raise ValueError("Give depth or bathymetry, not both.")
+        if len({point.site for point in self.points}) < len(self.points):
+            raise ValueError("Give each of the points a site name of its own.")
+        return self
+
+    def resolved(self, base: str) -> Self:
+        """This source with its relative paths starting at the folder or URL `base`."""
+        paths = tuple(_absolute(path, base) for path in self.path)
+        bathymetry = self.bathymetry and _absolute(self.bathymetry, base)
+        return self.model_copy(update={"path": paths, "bathymetry": bathymetry})
+
+
+def _absolute(path: str, base: str) -> str:
+    if "://" in path:
+        return path
+    local = Path(path).expanduser()
+    if "://" in base and not local.is_absolute():
+        return f"{base.rstrip('/')}/{path}"
+    return os.path.normpath(Path(base).absolute() / local)
