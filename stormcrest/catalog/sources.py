@@ -89,6 +89,7 @@ class Source(Place):
     radius_km: float | None = None
     bathymetry: str | None = None
     hs_variable: str | None = None
+    good_flags: tuple[str, ...] | None = None
     direction_convention: Literal["from", "to"] | None = None
     quality_control: bool = True
     storage_options: dict[str, Any] = Field(default_factory=dict, repr=False)

@@ -1,0 +1,21 @@
+"""Limits on input size. Past one of them a file is refused before it fills the memory or disk."""
+
+MB = 2**20
+
+# A text file is parsed in memory. A century of ten-minute NDBC rows takes 470 MB.
+TEXT_BYTES = 512 * MB
+
+# Wave data packs by a factor of 3 to 30; a decompression bomb by 1,000 or more.
+UNPACK_RATIO = 200
+UNPACK_ALWAYS_ALLOWED = 32 * MB
+UNPACKED_BYTES = 64 * 1024 * MB
+ZIP_MEMBERS = 10_000
+NESTED_PACKINGS = 2
+
+# A netCDF file or Zarr store can declare arrays that it does not hold.
+DECLARED_RATIO = 5_000
+DECLARED_ALWAYS_ALLOWED = 1024 * MB
+CHUNK_BYTES = 512 * MB
+
+TIME_STEPS = 20_000_000
+GRID_POINTS = 20_000_000
