@@ -1,0 +1,76 @@
+"""Interpolation and integration on even grids, along the last axis of any array."""
+
+import numpy as np
+
+from stormcrest.core.constants import Array
+
+TINY = 1e-300
+
+
+def safe_log(values: Array) -> Array:
+    return np.log(np.maximum(values, TINY))
+
+
+def peak_position(values: Array) -> Array:
+    """Where each row of a table peaks, in steps, from a parabola through its best three."""
+    last = values.shape[1] - 1
+    best = values.argmax(axis=1)
+    centre = np.minimum(np.maximum(best, 1), last - 1)
+    rows = np.arange(best.size)
+    before, middle, after = (values[rows, centre + shift] for shift in (-1, 0, 1))
+    bend = 2 * middle - before - after
+    vertex = centre + (after - before) / (2 * np.maximum(bend, TINY ** (1 / 3)))
+    return np.where(bend > 0, np.minimum(np.maximum(vertex, 0), last), best)
+
+
+def integral_above(values: Array, step: float) -> Array:
+    """The integral from each node to the last, of a function that is nearly exponential."""
+    values = np.maximum(values, TINY)
+    fall = np.log(values[..., :-1] / values[..., 1:])
+    flat = np.abs(fall) < 1e-6
+    means = np.where(flat, values[..., 1:], -np.diff(values) / np.where(flat, 1, fall))
+    above = np.zeros_like(values)
+    above[..., :-1] = step * means[..., ::-1].cumsum(axis=-1)[..., ::-1]
+    return above
+
+
+def level_at_rate(levels: Array, rates: Array, wanted: Array) -> Array:
+    """The levels at which falling `rates` pass each of `wanted`; NaN if they never do.
+
+    `levels` are geometric. ln(rate) is smooth in ln(level), so a cubic through four nodes
+    replaces a search with the full model.
+    """
+    size = levels.size
+    curves = safe_log(rates).reshape(-1, size)
+    target = np.log(wanted)
+    passed = (curves[:, None, :] >= target[:, None]).sum(axis=-1)
+    first = np.minimum(np.maximum(passed - 2, 0), size - 4)
+    start = first + size * np.arange(len(curves))[:, None]
+    y0, y1, y2, y3 = (curves.take(start + shift) for shift in range(4))
+    # The cubic's coefficients in the distance from the first of the four nodes.
+    c3 = (y3 - y0) / 6 + (y1 - y2) / 2
+    c2 = (y0 + y2) / 2 - y1 - 3 * c3
+    c1 = y1 - y0 - c2 - c3
+    low = passed - 1 - first
+    x = low + 0.5
+    for _ in range(4):
+        slope = np.minimum(c1 + x * (2 * c2 + 3 * c3 * x), -1e-9)
+        x = x - (y0 - target + x * (c1 + x * (c2 + x * c3))) / slope
+        x = np.minimum(np.maximum(x, low), low + 1)
+    found = levels[0] * (levels[1] / levels[0]) ** (first + x)
+    found[(passed == 0) | (passed == size)] = np.nan
+    return found.reshape(*rates.shape[:-1], wanted.size)
+
+
+def fit_lines(x: Array, y: Array, weights: Array) -> tuple[Array, Array]:
+    """Slopes and intercepts, fit × series, of `y` (point × series) on `x`, by least squares.
+
+    `weights` are fit × point.
+    """
+    centre = x.mean()
+    x = x - centre
+    sums = weights @ np.column_stack([np.ones_like(x), x, x * x, y, x[:, None] * y])
+    means = sums[:, 1:] / np.maximum(sums[:, :1], TINY)
+    mean_x, mean_y, mean_xy = means[:, :1], *np.split(means[:, 2:], 2, axis=1)
+    slope = (mean_xy - mean_x * mean_y) / np.maximum(means[:, 1:2] - mean_x**2, 1e-9)
+    return slope, mean_y - slope * (mean_x + centre)

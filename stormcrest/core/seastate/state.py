@@ -1,0 +1,37 @@
+"""Sea states, as the crest and height laws see them."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from stormcrest.core.constants import GRAVITY, Array
+from stormcrest.core.seastate.dispersion import wavenumber
+from stormcrest.core.seastate.jonswap import MEAN_GAMMA
+
+
+@dataclass(frozen=True)
+class SeaState:
+    """JONSWAP seas at one depth. The arrays broadcast against each other."""
+
+    hs: Array
+    tp: Array
+    tm01: Array
+    tm02: Array
+    depth: float = math.inf
+    gamma: Array | float = MEAN_GAMMA
+    spreading: float = 10.0  # s of cos-2s spreading; 0 is long-crested
+
+    @cached_property
+    def steepness(self) -> Array:
+        """S₁ = 2π Hs / (g Tm01²); Arena & Pavone (2006), eq. 4."""
+        return 2 * np.pi / GRAVITY * self.hs / self.tm01**2
+
+    @cached_property
+    def ursell(self) -> Array:
+        """Ur = Hs / (k₁² d³); Arena & Pavone (2006), eq. 5.
+
+        k₁ is the finite-depth wave number, as in Forristall's law, not the deep-water one of eq. 7.
+        """
+        return self.hs / (wavenumber(2 * np.pi / self.tm01, self.depth) ** 2 * self.depth**3)
