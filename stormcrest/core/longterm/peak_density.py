@@ -1,0 +1,41 @@
+"""The density of storm peaks that gives Hs its observed distribution."""
+
+import math
+from functools import cache
+
+import numpy as np
+from scipy.special import roots_genlaguerre
+
+from stormcrest.core.constants import Array
+from stormcrest.core.longterm.distribution import HsDistribution
+from stormcrest.core.numerics import TINY
+
+
+@cache
+def _laguerre(nodes: int, mu: float) -> tuple[Array, Array]:
+    """Nodes and weights of ∫ f(s) s^(−μ) ds / Γ(1 − μ), for f that falls about as e^(−s)."""
+    s, weights = roots_genlaguerre(nodes, -mu)
+    return s, weights * np.exp(s) / math.gamma(1 - mu)
+
+
+def peak_kernel(tail: HsDistribution, peaks: Array, lam: float, nodes: int = 6) -> Array:
+    """G(λ, a), with which storms of peak a come at the rate a G / b(a) per metre of a.
+
+    It solves P(h) = ∫ a G (1 − h/a)^ν da with ν = 1/λ = n + μ; Fedele & Arena (2010), eqs. 13
+    and 14. Their eq. A3 has n! where Γ(ν + 1)/Γ(μ + 1) belongs. Corrected, it is
+
+        G = (−1)ⁿ a^(ν−1) / (Γ(ν + 1) Γ(1 − μ)) ∫ₐ^∞ P⁽ⁿ⁺²⁾(z) (z − a)^(−μ) dz.
+    """
+    nu = 1 / lam
+    n = math.floor(nu + 1e-9)
+    mu = nu - n
+    factor = (-1) ** n * peaks ** (nu - 1) / math.gamma(nu + 1)
+    if mu < 1e-9:
+        return -factor * tail.derivative(peaks, n + 1)
+
+    s, weights = _laguerre(nodes, mu)
+    # The distance over which the tail falls by e, but no more than the peak itself.
+    fall = tail.derivative(peaks, 0) / np.maximum(-tail.derivative(peaks, 1), TINY)
+    scale = np.minimum(fall, peaks)
+    values = tail.derivative(peaks + s[:, None, None] * scale, n + 2)
+    return factor * scale ** (1 - mu) * (weights @ values.reshape(nodes, -1)).reshape(scale.shape)

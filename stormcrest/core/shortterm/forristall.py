@@ -1,0 +1,46 @@
+"""Forristall's (2000) Weibull fits to the crests of simulated second-order seas."""
+
+import numpy as np
+
+from stormcrest.core.constants import Array
+from stormcrest.core.seastate.state import SeaState
+from stormcrest.core.shortterm.law import Law
+
+MAX_STEEPNESS = 0.08
+MAX_URSELL = 0.5
+
+_RAYLEIGH_ALPHA = 8**-0.5
+_VALIDITY = f"S₁ up to {MAX_STEEPNESS} and an Ursell number up to {MAX_URSELL}."
+
+
+def _bounded(sea: SeaState) -> tuple[Array, Array]:
+    # Far outside the fit its polynomials turn round or change sign; such seas are flagged.
+    return np.minimum(sea.steepness, 2 * MAX_STEEPNESS), np.minimum(sea.ursell, 2 * MAX_URSELL)
+
+
+def _short_crested(crest: Array, sea: SeaState) -> Array:
+    """Arena & Pavone (2006), eqs. 1–3."""
+    s1, ursell = _bounded(sea)
+    alpha = _RAYLEIGH_ALPHA + 0.2568 * s1 + 0.0800 * ursell
+    beta = 2 - 1.7912 * s1 - 0.5302 * ursell + 0.2824 * ursell**2
+    return -((crest / (alpha * sea.hs)) ** beta)
+
+
+def _long_crested(crest: Array, sea: SeaState) -> Array:
+    """Baxevani, Hagberg & Rychlik (2009), section 1.2.1."""
+    s1, ursell = _bounded(sea)
+    alpha = _RAYLEIGH_ALPHA + 0.2892 * s1 + 0.1060 * ursell
+    beta = 2 - 2.1597 * s1 + 0.0968 * ursell**2
+    return -((crest / (alpha * sea.hs)) ** beta)
+
+
+def _too_steep(crest: Array, sea: SeaState) -> Array:
+    return sea.steepness > MAX_STEEPNESS
+
+
+def _too_shallow(crest: Array, sea: SeaState) -> Array:
+    return sea.ursell > MAX_URSELL
+
+
+FORRISTALL_3D = Law(_short_crested, _VALIDITY, _too_steep, _too_shallow)
+FORRISTALL_2D = Law(_long_crested, _VALIDITY, _too_steep, _too_shallow)

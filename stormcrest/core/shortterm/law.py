@@ -1,0 +1,30 @@
+"""What a law of single crests or heights must provide."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from stormcrest.core.constants import Array
+from stormcrest.core.seastate.state import SeaState
+
+SeaFunction = Callable[[Array, SeaState], Array]
+
+
+def never(level: Array, sea: SeaState) -> Array:
+    return np.zeros(np.broadcast(level, sea.hs).shape, dtype=bool)
+
+
+@dataclass(frozen=True)
+class Law:
+    """A distribution of single crests or heights. Each function takes levels in metres and a sea.
+
+    `log_exceedance` is ln P(level exceeded by one wave). It is finite, at most 0 and never rises
+    with the level, even far outside the law's range: the long-term integrals go there, with no
+    weight. `too_steep` and `too_shallow` say where that range ends, and `validity` says it in words.
+    """
+
+    log_exceedance: SeaFunction
+    validity: str
+    too_steep: SeaFunction = never
+    too_shallow: SeaFunction = never
