@@ -18,7 +18,7 @@ def _laguerre(nodes: int, mu: float) -> tuple[Array, Array]:
     return s, weights * np.exp(s) / math.gamma(1 - mu)
 
 
-def peak_kernel(tail: HsDistribution, peaks: Array, lam: float, nodes: int = 6) -> Array:
+def peak_kernel(tail: HsDistribution, peaks: Array, lam: float, nodes: int = 8) -> Array:
     """G(λ, a), with which storms of peak a come at the rate a G / b(a) per metre of a.
 
     It solves P(h) = ∫ a G (1 − h/a)^ν da with ν = 1/λ = n + μ; Fedele & Arena (2010), eqs. 13

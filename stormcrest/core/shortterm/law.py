@@ -21,7 +21,7 @@ class Law:
 
     `log_exceedance` is ln P(level exceeded by one wave). It is finite, at most 0 and never rises
     with the level, even far outside the law's range: the long-term integrals go there, with no
-    weight. `too_steep` and `too_shallow` say where that range ends, and `validity` says it in words.
+    weight. `too_steep` and `too_shallow` mark that range, and `validity` puts it in words.
     """
 
     log_exceedance: SeaFunction

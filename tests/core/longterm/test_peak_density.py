@@ -1,0 +1,32 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.integrate import quad
+
+from stormcrest.core.longterm.peak_density import peak_kernel
+from stormcrest.core.longterm.weibull import Weibull
+from tests import plain
+
+NDBC_46006 = (1.310, 2.120, 0.80)
+
+
+@pytest.mark.parametrize("weibull", [NDBC_46006, (0.86, 0.6, 0.26), (2.2, 3.0, 0.0)])
+@pytest.mark.parametrize("lam", [0.5, 0.51, 0.6, 0.75, 1, 1.01, 1.5, 2, 3, 5])
+def test_the_kernel_solves_the_volterra_equation(lam, weibull):
+    """Fedele & Arena (2010), eq. 13, with the quadrature that the results use."""
+    tail, nu = Weibull.of(*weibull), 1 / lam
+
+    def integrand(a):
+        return a ** (1 - nu) * peak_kernel(tail, np.array([a]), lam)[0, 0]
+
+    for h in (4.1, 8.0, 15.0):
+        time = quad(integrand, h, h + 60, weight="alg", wvar=(nu, 0), epsabs=0, epsrel=1e-9)[0]
+        assert time == pytest.approx(plain.weibull_derivative(h, 0, *weibull), rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize("lam", [0.5, 1])
+def test_the_kernel_is_continuous_where_one_over_lambda_is_whole(lam):
+    tail, peaks = Weibull.of(*NDBC_46006), np.array([5.0, 12.0])
+    for near in (lam * (1 - 1e-6), lam * (1 + 1e-6)):
+        if near > 0.5:
+            assert_allclose(peak_kernel(tail, peaks, near), peak_kernel(tail, peaks, lam), 1e-4)
