@@ -3,10 +3,11 @@
 import datetime as dt
 import math
 import os
-from pathlib import Path
 from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+
+from stormcrest.catalog import storage
 
 # Deeper than any sea: the value is in another unit, or is not a depth.
 MAX_DEPTH = 11_000.0
@@ -134,17 +135,15 @@ class Source(Place):
             raise ValueError("Give each of the points a site name of its own.")
         return self
 
+    def covers(self, seconds: Any) -> Any:
+        """Which times, in seconds since 1970, lie from `start` to the end of the day `end`."""
+        epoch = dt.date(1970, 1, 1)
+        first = ((self.start or dt.date.min) - epoch).days
+        last = ((self.end or dt.date.max) - epoch).days
+        return (seconds >= 86_400 * first) & (seconds < 86_400 * (last + 1))
+
     def resolved(self, base: str) -> Self:
         """This source with its relative paths starting at the folder or URL `base`."""
-        paths = tuple(_absolute(path, base) for path in self.path)
-        bathymetry = self.bathymetry and _absolute(self.bathymetry, base)
+        paths = tuple(storage.absolute(path, base) for path in self.path)
+        bathymetry = self.bathymetry and storage.absolute(self.bathymetry, base)
         return self.model_copy(update={"path": paths, "bathymetry": bathymetry})
-
-
-def _absolute(path: str, base: str) -> str:
-    if "://" in path:
-        return path
-    local = Path(path).expanduser()
-    if "://" in base and not local.is_absolute():
-        return f"{base.rstrip('/')}/{path}"
-    return os.path.normpath(Path(base).absolute() / local)

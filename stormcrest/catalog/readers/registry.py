@@ -1,0 +1,41 @@
+"""The file formats, in the order in which they are tried."""
+
+from collections.abc import Iterator
+
+from stormcrest.catalog.readers import altimeter, cf, ndbc, ndbc_spectra
+from stormcrest.catalog.readers.base import InputFile, NoWaveHeight, Reader, Series, Track
+from stormcrest.catalog.sources import Source
+from stormcrest.core.errors import InputError
+
+READERS: tuple[Reader, ...] = (
+    altimeter,
+    cf,
+    ndbc_spectra,
+    ndbc,
+)
+
+_OTHER_CONTENT = {
+    b"grib": "is a GRIB file. Convert it to netCDF, or download it as netCDF.",
+    b"<!doctype html": "is a web page, not data. Download the file again.",
+    b"<html": "is a web page, not data. Download the file again.",
+    b"unable to access data file": "is an error message from NDBC. Download the file again.",
+    b"version https://git-lfs": "is a Git LFS pointer, not data. Run git lfs pull.",
+}
+
+
+def read(file: InputFile, source: Source) -> Iterator[Series | Track]:
+    """What the file holds, by the first reader that recognises it."""
+    if file.store is None and not file.size:
+        raise InputError(f"{file.label} is empty. Download it again, or leave it out.")
+    start = file.head[:256].lstrip().lower()
+    for opening, complaint in _OTHER_CONTENT.items():
+        if start.startswith(opening):
+            raise InputError(f"{file.label} {complaint}")
+    with file.resources:
+        reader = next((each for each in READERS if each.recognises(file)), None)
+        if reader is None:
+            raise NoWaveHeight(
+                f"{file.label} is in no format that stormcrest reads. "
+                "Give netCDF, Zarr, an NDBC file or a table with a time and an Hs column."
+            )
+        yield from reader.read(file, source)

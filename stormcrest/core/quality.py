@@ -1,0 +1,134 @@
+"""Quality control of a series of Hs, in the manner of the QARTOD tests for wave data.
+
+The tests are gross range, spike and flat line. Losing a real storm peak lowers a design crest,
+which is worse than keeping a doubtful value, so each threshold lies well beyond real seas.
+"""
+
+from enum import IntEnum
+
+import numpy as np
+
+from stormcrest.core.constants import HOUR, Array
+
+VERSION = 1
+
+# Above any sea state on record, which is about 20 m.
+MAX_HS = 25.0
+# Below this a value is a zero that packing has rounded.
+MIN_HS = 0.001
+MISSING_CODES = (99.0, 99.9, 99.99, 999.0, 999.9, 999.99, 9999.0, 9999.9, 99999.0)
+
+SPIKE_METRES = 1.5
+# The factor by which a spike differs from its neighbours, by the time to the further of them.
+SPIKE_HOURS = (1.0, 3.0, 6.0)
+SPIKE_FACTORS = (2.0, 2.5, 4.0)
+
+FLAT_SAMPLES = 9
+FLAT_HOURS = 24.0
+# Old records have steps of 0.1 m, so a low sea can truly read the same for days.
+FLAT_CALM_METRES = 1.5
+FLAT_CALM_HOURS = 120.0
+
+LARGEST_SHARE = 0.001
+LARGEST_COUNT = 10
+
+
+class Reason(IntEnum):
+    """Why a value was rejected. The numbers are stored in archives."""
+
+    RANGE = 1
+    SPIKE = 2
+    FLAT_LINE = 3
+    PROVIDER_FLAG = 4
+
+
+def screen(time: Array, hs: Array, *, neighbours: bool = True) -> tuple[Array, Array, Array]:
+    """Hs with NaN for all that is unusable, and the index and `Reason` of each rejected value.
+
+    `time` is in seconds and increasing. Zeros and missing codes are blanked but not listed. Without
+    `neighbours`, only the range is tested. `hs` is not changed, and is returned itself if clean.
+    """
+    usable = (hs >= MIN_HS) & (hs <= MAX_HS)
+    complete = bool(usable.all())
+    odd = _nowhere() if complete else np.flatnonzero(~usable & (hs == hs))
+    found = {Reason.RANGE: odd[~is_placeholder(hs[odd])] if odd.size else odd}
+    if neighbours and complete:
+        found[Reason.SPIKE] = _spikes(time, hs)
+        found[Reason.FLAT_LINE] = _flat_lines(time, hs)
+    elif neighbours:
+        kept = np.flatnonzero(usable)
+        time_kept, hs_kept = time[kept], hs[kept]
+        found[Reason.SPIKE] = kept[_spikes(time_kept, hs_kept)]
+        found[Reason.FLAT_LINE] = kept[_flat_lines(time_kept, hs_kept)]
+
+    index = np.concatenate(list(found.values()))
+    if not (index.size or odd.size):
+        return hs, index, np.empty(0, np.uint8)
+    reason = np.repeat(np.array(list(found), np.uint8), [each.size for each in found.values()])
+    clean = hs.copy()
+    clean[odd] = clean[index] = np.nan
+    order = np.argsort(index)
+    return clean, index[order], reason[order]
+
+
+def is_placeholder(hs: Array) -> Array:
+    """Where a value stands for no measurement: a zero, or a code such as 99 or -999."""
+    size = np.abs(hs)
+    codes = np.array(MISSING_CODES, hs.dtype)
+    return (size < MIN_HS) | (size > 1e9) | np.isin(size, codes)
+
+
+def large_rejections(clean: Array, rejected: Array) -> Array:
+    """Which `rejected` values would have been in the top 0.1%, or top ten, of the series."""
+    if not rejected.size:
+        return np.zeros(0, bool)
+    rank = max(LARGEST_COUNT, int(LARGEST_SHARE * np.count_nonzero(clean == clean)))
+    if np.count_nonzero(clean > rejected.max()) >= rank:
+        return np.zeros(rejected.shape, bool)
+    rivals = np.sort(clean[clean > rejected.min()])
+    return rivals.size - np.searchsorted(rivals, rejected, side="right") < rank
+
+
+def _nowhere() -> Array:
+    return np.empty(0, np.intp)
+
+
+def _spikes(time: Array, hs: Array) -> Array:
+    """Lone values far above, or far below, the samples on both sides."""
+    step = hs[1:] - hs[:-1]
+    jumps = np.abs(step, out=step) > SPIKE_METRES
+    at = np.flatnonzero(jumps[:-1] & jumps[1:]) + 1
+    if not at.size:
+        return at
+    hours = np.maximum(time[at] - time[at - 1], time[at + 1] - time[at]) / HOUR
+    factor = np.interp(hours, SPIKE_HOURS, SPIKE_FACTORS, right=np.inf)
+    value, before, after = hs[at], hs[at - 1], hs[at + 1]
+    outer = hs[np.maximum(at - 2, 0)], hs[np.minimum(at + 2, hs.size - 1)]
+    # A true value between two faulty ones stands out from them, but not from the next two.
+    high = value > factor * np.maximum(before, after)
+    high &= value > SPIKE_METRES + np.minimum(*outer)
+    low = value * factor < np.minimum(before, after)
+    low &= value < np.maximum(*outer) - SPIKE_METRES
+    return at[high | low]
+
+
+def _flat_lines(time: Array, hs: Array) -> Array:
+    """The repeats of a value that a stuck sensor held. Its first reading is kept."""
+    same = hs[1:] == hs[:-1]
+    for shift in (1, 2, 4):  # leaves True where FLAT_SAMPLES values in a row are equal
+        same = same[:-shift] & same[shift:]
+    windows = np.flatnonzero(same)
+    if not windows.size:
+        return windows
+    breaks = np.flatnonzero(np.diff(windows) > 1)
+    first = windows[np.r_[0, breaks + 1]]
+    last = windows[np.r_[breaks, -1]] + FLAT_SAMPLES - 1
+    limit = HOUR * np.where(hs[first] < FLAT_CALM_METRES, FLAT_CALM_HOURS, FLAT_HOURS)
+    long = time[last] - time[first] >= limit
+    stuck = [
+        np.arange(start + 1, stop + 1)
+        for start, stop, seconds in zip(first[long], last[long], limit[long], strict=True)
+        # Time lost in a gap is not time for which the value was held.
+        if np.minimum(np.diff(time[start : stop + 1]), SPIKE_HOURS[-1] * HOUR).sum() >= seconds
+    ]
+    return np.concatenate([_nowhere(), *stuck])

@@ -1,0 +1,229 @@
+"""The ingest stage: a source's files to a site × time archive.
+
+Each new file is read into a piece; the pieces' indexes give a plan; each block of sites is merged,
+checked and written; the metadata completes the archive. Every step can be repeated after a kill.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from stormcrest.catalog import (
+    archive,
+    archive_writer,
+    assemble,
+    depths,
+    files,
+    ingest_report,
+    pieces,
+    plan,
+    storage,
+)
+from stormcrest.catalog.merge import Findings
+from stormcrest.catalog.pieces import Receipt, Workspace
+from stormcrest.catalog.site_table import choose_sites
+from stormcrest.catalog.slabs import Slab
+from stormcrest.catalog.sources import Source
+from stormcrest.core import quality
+from stormcrest.core.constants import Array
+from stormcrest.core.errors import InputError
+
+# Raise it when the same pieces would give another archive.
+VERSION = 1
+
+MapTasks = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
+
+
+@dataclass(frozen=True)
+class IngestedArchive:
+    """An archive and where it came from. Paths are relative to the catalog."""
+
+    key: str
+    path: str
+    sites: int
+    inputs: list[dict[str, Any]]  # url, size and sha256 of each file
+    counts: dict[str, int]
+    notes: list[str]
+    work: list[str]
+    reused: bool
+
+
+@dataclass(frozen=True)
+class _Outline:
+    """What the client keeps of a plan."""
+
+    job: assemble.Job
+    names: list[str]
+    position: Array
+    counts: Counter[str]
+    notes: list[str]
+    passes: bool
+
+
+def in_turn(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+    """`map_tasks` without a cluster."""
+    return [function(item) for item in items]
+
+
+def ingest_source(
+    source: Source,
+    root: str,
+    *,
+    map_tasks: MapTasks,
+    storage_options: storage.Options = None,
+    force: bool = False,
+) -> IngestedArchive:
+    """The archive of a source in the catalog at `root`, made from only what is new."""
+    workspace = Workspace(storage.absolute(root), storage_options)
+    listed = files.list_files(source.path, source)
+    sea_bed = depths.bathymetry_file(source)
+    found = [None if force else pieces.find_receipt(file, source, workspace) for file in listed]
+    receipts = _read_missing(listed, found, source, workspace, map_tasks)
+    inputs = [
+        {"url": file.label, "size": receipt.size, "sha256": receipt.sha256}
+        for file, receipt in zip(listed, receipts, strict=True)
+    ]
+    work = [receipt.path for receipt in receipts]
+    if sea_bed:
+        work.append(depths.cache_folder(sea_bed))
+        known = None if force else depths.find_checksum(sea_bed, workspace)
+        checksum = partial(depths.checksum, source=source, workspace=workspace)
+        inputs.append(known or map_tasks(checksum, [sea_bed])[0])
+
+    key = _key(source, listed, inputs)
+    path, attrs = _find_archive(key, workspace, force)
+    reused = attrs is not None
+    if attrs is None:
+        whole = [each if pieces.is_whole(each, workspace) else None for each in receipts]
+        receipts = _read_missing(listed, whole, source, workspace, map_tasks)
+        outline_of = partial(_outline, source, listed[0].name, sea_bed, workspace, path)
+        (outline,) = map_tasks(outline_of, [receipts])
+        blocks = map_tasks(partial(assemble.write_block, job=outline.job), outline.job.blocks())
+        attrs = _complete(outline, blocks, source)
+    return IngestedArchive(
+        key, path, attrs["sites"], inputs, attrs["counts"], attrs["notes"], work, reused
+    )
+
+
+def _label(source: Source) -> str:
+    paths = [storage.public_url(path) for path in source.path] or ["The source"]
+    return paths[0] + (f" with {len(paths) - 1} more" if len(paths) > 1 else "")
+
+
+def _read_missing(
+    listed: list[files.Listed],
+    found: Sequence[Receipt | None],
+    source: Source,
+    workspace: Workspace,
+    map_tasks: MapTasks,
+) -> list[Receipt]:
+    new = [file for file, receipt in zip(listed, found, strict=True) if receipt is None]
+    extract = partial(pieces.extract, source=source, workspace=workspace)
+    read = iter(map_tasks(extract, new) if new else [])
+    return [receipt or next(read) for receipt in found]
+
+
+def _key(source: Source, listed: list[files.Listed], inputs: list[dict[str, Any]]) -> str:
+    """The same content under the same names gives the same key, wherever it lies."""
+    located = {"path", "bathymetry", "storage_options"}
+    settings = source.model_dump(mode="json", exclude=located, exclude_defaults=True)
+    named = [(file.name, file.place and file.place.model_dump()) for file in listed]
+    versions = VERSION, pieces.VERSION, quality.VERSION, archive.FORMAT
+    return files.digest(versions, settings, named, [each["sha256"] for each in inputs])
+
+
+def _find_archive(key: str, workspace: Workspace, force: bool) -> tuple[str, dict[str, Any] | None]:
+    """The newest store of this key, and its attributes if it is complete.
+
+    Earlier runs point at a complete store, so `force` starts another beside it.
+    """
+    names = storage.list_names(workspace.url("archives"), workspace.options)
+    matches = (re.fullmatch(rf"{key}-(\d+)\.zarr", name) for name in names)
+    numbers = [int(match[1]) for match in matches if match]
+    path = f"archives/{key}-{max(numbers, default=-1 if force else 0) + force}.zarr"
+    marker = workspace.read_json(f"{path}/{archive_writer.MARKER}")
+    return path, marker and marker["attributes"]
+
+
+def _outline(
+    source: Source,
+    first_name: str,
+    sea_bed: files.Listed | None,
+    workspace: Workspace,
+    path: str,
+    receipts: list[Receipt],
+) -> _Outline:
+    """Choose the sites, and leave the plan where the workers find it."""
+    label = _label(source)
+    indexes = [pieces.read_index(receipt, workspace) for receipt in receipts]
+    slabs = [slab for its_slabs, _ in indexes for slab in its_slabs]
+    tracks = [track for _, its_tracks in indexes for track in its_tracks]
+    counts = sum((Counter(receipt.counts) for receipt in receipts), Counter[str]())
+    if tracks and slabs:
+        raise InputError(f"{label} mixes altimeter tracks with series. Give each its own source.")
+    if tracks:
+        scratch = f"{path}/{assemble.SCRATCH}"
+        slabs, table, more = plan.pass_slabs(tracks, source, workspace, scratch, label)
+        counts += more
+    else:
+        _require_hs(slabs, source, counts)
+        table = choose_sites(slabs, source, label, first_name.partition(".")[0] or "site")
+        if not table.names:
+            raise InputError(f"{label} has no Hs at the sites asked for. Check site and bbox.")
+        counts["land"] = table.land
+    table = depths.with_depths(table, source, sea_bed, workspace)
+
+    layout = plan.make_plan(slabs, table, label)
+    neighbours = source.quality_control and not tracks
+    job = assemble.Job(workspace, path, len(table.names), layout.time.size, neighbours)
+    plan.save(layout, workspace, job.plan_path)
+    notes = [note for receipt in receipts for note in receipt.notes] + table.notes
+    return _Outline(job, table.names, table.position, counts, notes, bool(tracks))
+
+
+def _require_hs(slabs: list[Slab], source: Source, counts: Counter[str]) -> None:
+    with_hs = [slab for slab in slabs if slab.columns[0].name == "hs"]
+    if any(slab.wet.any() for slab in with_hs):
+        return
+    limits = [key for key in ("start", "end", "bbox", "points", "lat") if getattr(source, key)]
+    if slabs and not with_hs:
+        cause = "it holds periods or directions, but no significant wave height. Add those files"
+    elif counts["missing"] or counts["zeros"]:
+        cause = f"{counts['missing']:,} values are missing and {counts['zeros']:,} are zero"
+        cause += ". Give files of a time when the sensor worked"
+    elif limits:
+        cause = f"nothing but land or no record lies within its {' and '.join(limits)}. Check those"
+    else:
+        cause = "it has no records, or only missing values. Check the download"
+    raise InputError(f"{_label(source)} has no usable Hs: {cause}.")
+
+
+def _complete(outline: _Outline, blocks: list[dict[str, Any]], source: Source) -> dict[str, Any]:
+    job = outline.job
+    findings = [Findings(**each) for block in blocks for each in block["findings"]]
+    merged = sum((Counter(block["counts"]) for block in blocks), Counter[str]())
+    counts = ingest_report.totals(outline.counts, merged, findings)
+    if not counts["samples"]:
+        storage.remove(job.workspace.url(job.path), job.workspace.options)
+    ingest_report.require_samples(counts, _label(source))
+
+    layout = plan.load(job.workspace, job.plan_path)
+    attrs = {
+        "sites": job.sites,
+        "variables": layout.variables,
+        "sampling": "passes" if outline.passes else "series",
+        "counts": counts,
+        "notes": ingest_report.notes(outline.notes, outline.names, findings, counts),
+    }
+    per_site = {"site": np.array(outline.names, object)}
+    per_site |= dict(zip(("lat", "lon", "depth"), outline.position.T, strict=True))
+    for name in ("period_kind", "rejections", "large_rejections"):
+        per_site[name] = np.array([getattr(each, name) for each in findings], np.int32)
+    archive_writer.complete(job.workspace, job.path, layout.time, per_site, attrs)
+    storage.remove(job.workspace.url(job.path, assemble.SCRATCH), job.workspace.options)
+    return attrs
