@@ -8,7 +8,7 @@ from stormcrest.core.constants import Array
 
 # Two lags in a row give storms a smooth rise and fall. With the white noise, which stands for a
 # buoy's sampling error, they give a mean base of about 70 h, as real buoys have.
-_LAG_HOURS = (28.0, 3.0)
+_LAG_HOURS = (22.0, 2.0)
 _NOISE = 0.1
 _SPIN_UP = 2000
 

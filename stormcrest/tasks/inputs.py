@@ -130,7 +130,7 @@ def _seconds(index: pd.Index) -> Array:
             "Hs needs a time for every value. Index it by pandas.to_datetime(...), with no NaT."
         )
     per_second = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}[index.unit]
-    return index.values.view(np.int64) // per_second
+    return index.asi8 // per_second
 
 
 def _checked(site: Site, time: Array, values: Mapping[str, Array]) -> tuple[Site, Record]:

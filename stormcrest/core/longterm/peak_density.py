@@ -34,8 +34,8 @@ def peak_kernel(tail: HsDistribution, peaks: Array, lam: float, nodes: int = 8) 
         return -factor * tail.derivative(peaks, n + 1)
 
     s, weights = _laguerre(nodes, mu)
-    # The distance over which the tail falls by e, but no more than the peak itself.
+    # Somewhat under the distance in which the tail falls by e, as most tails steepen further out.
     fall = tail.derivative(peaks, 0) / np.maximum(-tail.derivative(peaks, 1), TINY)
-    scale = np.minimum(fall, peaks)
+    scale = 0.7 * np.minimum(fall, peaks)
     values = tail.derivative(peaks + s[:, None, None] * scale, n + 2)
     return factor * scale ** (1 - mu) * (weights @ values.reshape(nodes, -1)).reshape(scale.shape)
