@@ -1,0 +1,78 @@
+"""`catalog.yaml`, the view of the manifests that intake opens without stormcrest."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import yaml
+
+from stormcrest.catalog.layout import FORMAT, INDEX, Root, slug
+from stormcrest.catalog.leases import hold
+from stormcrest.catalog.runs import Run, sound_runs, study_folders
+
+_Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+
+
+def refresh_index(root: Root) -> None:
+    """Bring the file up to date. The lease keeps a slower writer from putting back an older one."""
+    with hold(root, "index"):
+        write_index(root)
+
+
+def write_index(root: Root, without: frozenset[str] = frozenset()) -> None:
+    """As `refresh_index`, for the holder of a lease, leaving out the manifests in `without`."""
+    content = render_index(root, without)
+    if root.read(INDEX) != content:
+        root.write(INDEX, content)
+
+
+def render_index(root: Root, without: frozenset[str] = frozenset()) -> bytes:
+    aliases, data, entries = {}, {}, {}
+    for folder in study_folders(root):
+        runs = [run for run in sound_runs(root, folder) if run.manifest not in without]
+        for run in runs:
+            for part, path in _stores(run, latest=run is runs[-1]):
+                # intake fills in templates and follows `data(...)` everywhere but in an alias,
+                # so only an alias may hold the user's own text.
+                token = f"{slug(run.study)}_{part}"
+                aliases[f"{run.study}_{part}"] = token
+                data[f"{token}.zarr"] = _data(path)
+                entries[token] = _entry(f"{token}.zarr", run)
+    catalog = {
+        "version": 2,
+        "metadata": {"stormcrest_format": FORMAT},
+        "user_parameters": {},
+        "aliases": aliases,
+        "data": data,
+        "entries": entries,
+    }
+    # Escaped to ASCII, it reads the same under any locale.
+    return yaml.dump(catalog, Dumper=_Dumper, sort_keys=False).encode()
+
+
+def _stores(run: Run, latest: bool) -> Iterator[tuple[str, str]]:
+    for table in run.tables:
+        yield f"{table}_{run.run}", run.table_path(table)
+    if latest:
+        yield from ((table, run.table_path(table)) for table in run.tables)
+        for number, source in enumerate(run.sources):
+            if source["archive"]:
+                yield f"archive_{number}", source["archive"]["path"]
+
+
+def _data(path: str) -> dict[str, Any]:
+    return {
+        "datatype": "intake.readers.datatypes:Zarr",
+        "kwargs": {"url": f"{{CATALOG_DIR}}/{path}", "storage_options": "{STORAGE_OPTIONS}"},
+        "metadata": {},
+        "user_parameters": {},
+    }
+
+
+def _entry(data: str, run: Run) -> dict[str, Any]:
+    return {
+        "reader": "intake.readers.readers:XArrayDatasetReader",
+        "output_instance": "xarray:Dataset",
+        "kwargs": {"data": f"{{data({data})}}", "chunks": {}},
+        "metadata": {"run": run.run, "created": run.created, "manifest": run.manifest},
+        "user_parameters": {},
+    }

@@ -1,0 +1,155 @@
+"""A catalog's folder: what lies where, its format version, and the names made for it."""
+
+import hashlib
+import json
+import re
+import unicodedata
+from dataclasses import dataclass, field
+from typing import Any
+
+from stormcrest.catalog import storage
+from stormcrest.core.errors import InputError
+
+FORMAT = 1
+
+MARKER = "stormcrest.json"
+INDEX = "catalog.yaml"
+RUNS = "runs"
+RESULTS = "results"
+ARCHIVES = "archives"
+CHECKSUMS = "checksums"
+INGESTED = "ingested"
+WORK = "work"
+LEASES = "leases"
+
+
+class CatalogDamaged(Exception):
+    """A file of the catalog is missing or is not what was written."""
+
+    def __init__(self, path: str) -> None:
+        super().__init__(path)
+
+    def __str__(self) -> str:
+        return (
+            f"{self.args[0]} is missing or damaged. `stormcrest verify` lists all damage, and "
+            "`stormcrest run --force` makes the results again."
+        )
+
+
+@dataclass(frozen=True)
+class Root:
+    """Where a catalog is. Its methods take paths relative to it."""
+
+    url: str
+    storage_options: storage.Options = field(default=None, repr=False)
+
+    def __str__(self) -> str:
+        return storage.public_url(self.url)
+
+    def at(self, path: str) -> str:
+        return storage.join(self.url, path)
+
+    def exists(self, path: str) -> bool:
+        return storage.exists(self.at(path), self.storage_options)
+
+    def names(self, path: str) -> list[str]:
+        return storage.list_names(self.at(path), self.storage_options)
+
+    def files(self, path: str) -> dict[str, int]:
+        """The size of every file at or below `path`."""
+        fs, base = storage.filesystem(self.url, self.storage_options)
+        found = fs.find(storage.join(base, path), detail=True)
+        start = len(base.rstrip("/")) + 1
+        return {name[start:]: info["size"] for name, info in sorted(found.items())}
+
+    def read(self, path: str) -> bytes | None:
+        """The file's content, or None if there is no such file."""
+        try:
+            return storage.read_bytes(self.at(path), self.storage_options)
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+
+    def read_json(self, path: str) -> Any:
+        """The file's content, or None if there is no such file."""
+        try:
+            return storage.read_json(self.at(path), self.storage_options)
+        except (json.JSONDecodeError, UnicodeDecodeError):
+            raise CatalogDamaged(f"{self}/{path}") from None
+
+    def write(self, path: str, data: bytes) -> None:
+        storage.write_bytes(self.at(path), data, self.storage_options)
+
+    def write_json(self, path: str, content: Any, *, exclusive: bool = False) -> None:
+        storage.write_json(self.at(path), content, self.storage_options, exclusive=exclusive)
+
+    def remove(self, path: str) -> None:
+        storage.remove(self.at(path), self.storage_options)
+
+
+def locate(url: str, storage_options: storage.Options = None) -> Root:
+    """The root for a catalog's folder or URL, or for its `catalog.yaml`. Nothing is read."""
+    url = storage.absolute(url).removesuffix(f"/{INDEX}")
+    try:
+        if not storage.is_local(url):
+            storage.filesystem(url, storage_options)
+    except (ImportError, ValueError) as error:
+        raise InputError(
+            f"The catalog {storage.public_url(url)} cannot be reached: {error}. Check the URL's "
+            'scheme; for s3://, install stormcrest with its "s3" extra.'
+        ) from None
+    return Root(url, storage_options)
+
+
+def is_catalog(root: Root) -> bool:
+    """Whether there is a catalog at `root`. One of a newer format is refused."""
+    marker = root.read_json(MARKER)
+    if marker is not None:
+        check_format(marker, f"The catalog {root}")
+    return marker is not None
+
+
+def check_format(content: Any, what: str) -> None:
+    version = content.get("format") if isinstance(content, dict) else None
+    if not isinstance(version, int):
+        raise CatalogDamaged(what)
+    if version > FORMAT:
+        raise InputError(
+            f"{what} has format {version}, and this stormcrest reads formats up to {FORMAT}. "
+            "Upgrade stormcrest to use it."
+        )
+
+
+def check_usable(root: Root) -> None:
+    """Refuse a place where a catalog would share names with other files, which `prune` deletes."""
+    if storage.is_local(root.url) and storage.local_path(root.url).is_file():
+        raise InputError(f"The catalog {root} is a file. Give a folder or a URL.")
+    present = set(root.names(""))
+    if is_catalog(root):
+        return
+    if taken := present & {INDEX, RUNS, RESULTS, ARCHIVES, CHECKSUMS, INGESTED, WORK, LEASES}:
+        raise InputError(
+            f"{root} is not a stormcrest catalog, and already holds {', '.join(sorted(taken))}. "
+            "Give the catalog a folder of its own."
+        )
+
+
+def create(root: Root) -> None:
+    """Make an empty catalog, unless there is one."""
+    check_usable(root)
+    if not is_catalog(root):
+        root.write_json(MARKER, {"format": FORMAT})
+
+
+def digest(*content: Any) -> str:
+    """A short key that changes with any change to JSON-like content."""
+    text = json.dumps(content, sort_keys=True, default=str)
+    return hashlib.sha256(text.encode()).hexdigest()[:20]
+
+
+def slug(name: str) -> str:
+    """A folder name for any text, distinct even on a disk that ignores case."""
+    if re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,59}", name):
+        return name
+    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
+    words = "-".join(re.findall(r"[a-z0-9]+", plain))[:40] or "study"
+    return f"{words}.{digest(name)[:8]}"

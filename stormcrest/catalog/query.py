@@ -1,0 +1,236 @@
+"""`stormcrest.open_catalog`: the results of every run, as rows or as labelled arrays."""
+
+import math
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from stormcrest.catalog import rows, storage
+from stormcrest.catalog.layout import Root, is_catalog, locate, slug
+from stormcrest.catalog.rows import Batch, Table
+from stormcrest.catalog.runs import Run, latest_run, read_run, run_ids, study_folders, study_runs
+from stormcrest.catalog.selection import Selection, check_axes, choose_sites
+from stormcrest.core.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+RUN_COLUMNS = ("study", "run", "created", "sites")
+
+
+@dataclass(frozen=True)
+class Rows:
+    """An answer that is read as it is consumed, so that a whole sea fits in little memory."""
+
+    columns: tuple[str, ...]
+    batches: Iterable[Batch]
+    distance_km: float = math.nan
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        frames = [pd.DataFrame(batch) for batch in self.batches]
+        frame = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
+        frame = frame.reindex(columns=self.columns)
+        if not math.isnan(self.distance_km):
+            frame.attrs["distance_km"] = self.distance_km
+        return frame
+
+
+@dataclass(frozen=True)
+class Catalog:
+    """A catalog to read. `study` and `run` default to the latest run of every study."""
+
+    root: Root
+
+    def query(
+        self,
+        *,
+        study: str | None = None,
+        run: str | None = None,
+        site: str | Sequence[str] | None = None,
+        near: Sequence[float] | None = None,
+        bbox: Sequence[float] | None = None,
+        return_period: float | Sequence[float] | None = None,
+        lam: float | Sequence[float] | None = None,
+        crest_model: str | Sequence[str] | None = None,
+        method: str | Sequence[str] | None = None,
+        extra: str | Sequence[str] = (),
+    ) -> "pd.DataFrame":
+        """Design crests, a row for each site, method, crest model, λ and return period.
+
+        `near` is (lat, lon) and picks the nearest site; `attrs["distance_km"]` says how near it is.
+        `bbox` is (west, south, east, north). `extra` names more variables of the design table or
+        the sites table to add as columns.
+        """
+        selection = Selection(
+            site=_several(site, str),
+            near=near,
+            bbox=bbox,
+            method=_several(method, str),
+            crest_model=_several(crest_model, str),
+            lam=_several(lam, float),
+            return_period=_several(return_period, float),
+        )
+        runs = find_runs(self.root, study, run)
+        return design_rows(self.root, runs, selection, _several(extra, str) or ()).to_frame()
+
+    def sites(
+        self, *, study: str | None = None, run: str | None = None, extra: str | Sequence[str] = ()
+    ) -> "pd.DataFrame":
+        """A row per site, with its record, its fit and its status."""
+        runs = find_runs(self.root, study, run)
+        return site_rows(self.root, runs, _several(extra, str) or ()).to_frame()
+
+    def runs(self, *, study: str | None = None) -> "pd.DataFrame":
+        """A row per committed run, each study's oldest first."""
+        return run_rows(self.root, study).to_frame()
+
+    def manifest(self, *, study: str | None = None, run: str | None = None) -> Run:
+        """One run's provenance: its inputs and their hashes, its settings, and the versions."""
+        return find_run(self.root, study, run)
+
+    def table(self, name: str, *, study: str | None = None, run: str | None = None) -> "xr.Dataset":
+        """One run's "design", "curves", "sites" or "storms" table. Values load when used."""
+        store = rows.table_store(self.root, find_run(self.root, study, run), name)
+        return _open_dataset(store)
+
+    def series(
+        self, site: str, *, study: str | None = None, run: str | None = None
+    ) -> "xr.Dataset":
+        """The sea states of a site, as they stand in the archive that the run read."""
+        found = find_run(self.root, study, run)
+        chosen, _ = choose_sites([Table(self.root, found, "design")], Selection(site=[str(site)]))
+        position = int(chosen[0][0])
+        for source in found.sources:
+            if position < source["sites"]:
+                break
+            position -= source["sites"]
+        if not source["archive"]:
+            raise InputError(f"Site {site!r} is a published climate, and has no series.")
+        url = self.root.at(source["archive"]["path"])
+        archive = _open_dataset(storage.zarr_store(url, self.root.storage_options))
+        return archive.isel(site=position)
+
+
+def open_catalog(url: str | os.PathLike[str], storage_options: storage.Options = None) -> Catalog:
+    """Open the catalog in a folder, or at an fsspec URL with that filesystem's options."""
+    root = locate(os.fspath(url), storage_options)
+    if not is_catalog(root):
+        raise InputError(
+            f"There is no catalog at {root}. Give the folder or URL that holds catalog.yaml; "
+            "`stormcrest run` and `stormcrest demo` make one."
+        )
+    return Catalog(root)
+
+
+def find_runs(root: Root, study: str | None, run: str | None) -> list[Run]:
+    """The latest run of each study, or the run whose name starts with `run`."""
+    folders = folders_of(root, study)
+    if run is None:
+        return list(filter(None, (latest_run(root, folder) for folder in folders)))
+    named = [(f, each) for f in folders for each in run_ids(root, f) if each.startswith(run)]
+    found = list(filter(None, (read_run(root, *place) for place in named[:2])))
+    if len(found) != 1:
+        how_many = "More than one run starts" if found else "No run starts"
+        raise InputError(f"{how_many} with {run!r}. `stormcrest runs` lists them.")
+    return found
+
+
+def find_run(root: Root, study: str | None, run: str | None) -> Run:
+    found = find_runs(root, study, run)
+    if not found:
+        raise InputError(f"The catalog {root} has no run yet. `stormcrest run` makes one.")
+    if len(found) > 1:
+        names = ", ".join(repr(each.study) for each in found)
+        raise InputError(f"The catalog holds several studies. Choose one of {names}.")
+    return found[0]
+
+
+def folders_of(root: Root, study: str | None) -> list[str]:
+    if study is None:
+        return study_folders(root)
+    if not run_ids(root, slug(study)):
+        names = ", ".join(repr(run.study) for run in find_runs(root, None, None)) or "none"
+        raise InputError(f"The catalog has no study {study!r}. It has {names}.")
+    return [slug(study)]
+
+
+def design_rows(
+    root: Root, runs: Sequence[Run], selection: Selection, extra: Sequence[str] = ()
+) -> Rows:
+    if not runs:
+        return Rows(rows.DESIGN_COLUMNS, [])
+    designs = [Table(root, run, "design") for run in runs]
+    check_axes(designs, selection)
+    chosen, distance = choose_sites(designs, selection)
+    extra = [name for name in dict.fromkeys(extra) if name not in rows.DESIGN_COLUMNS]
+    homes: list[dict[str, Table]] = [{} for _ in runs]
+    if extra:
+        tables = [[Table(root, run, "sites"), d] for run, d in zip(runs, designs, strict=True)]
+        homes = _homes(tables, extra, {"site", *rows.AXES}, rows.DESIGN_COLUMNS)
+
+    def batches() -> Iterator[Batch]:
+        for run, design, sites, home in zip(runs, designs, chosen, homes, strict=True):
+            axes = rows.axis_picks(design, selection.axes)
+            yield from rows.design_batches(run, design, sites, axes, home)
+
+    return Rows((*rows.DESIGN_COLUMNS, *extra), batches(), distance)
+
+
+def site_rows(root: Root, runs: Sequence[Run], extra: Sequence[str] = ()) -> Rows:
+    tables = [Table(root, run, "sites") for run in runs]
+    extra = [name for name in dict.fromkeys(extra) if name not in rows.SITE_COLUMNS]
+    homes = _homes([[table] for table in tables], extra, {"site"}, rows.SITE_COLUMNS)
+    batches = (
+        batch
+        for run, table, home in zip(runs, tables, homes, strict=True)
+        for batch in rows.site_batches(run, table, list(home))
+    )
+    return Rows((*rows.SITE_COLUMNS, *extra, "study"), batches)
+
+
+def run_rows(root: Root, study: str | None) -> Rows:
+    runs = [run for folder in folders_of(root, study) for run in study_runs(root, folder)]
+    batch = {name: np.array([getattr(run, name) for run in runs]) for name in RUN_COLUMNS}
+    return Rows(RUN_COLUMNS, [batch] if runs else [])
+
+
+def _homes(
+    tables: Sequence[Sequence[Table]], names: Sequence[str], dims: set[str], shown: Sequence[str]
+) -> list[dict[str, Table]]:
+    """For each run, the table that holds each of `names`. A run may lack some that others have."""
+    offered = [
+        {
+            name: table
+            for table in each
+            for name in table.arrays
+            if "site" in table.dims(name) and dims.issuperset(table.dims(name))
+        }
+        for each in tables
+    ]
+    known = {name for each in offered for name in each}
+    for name in names:
+        if name not in known:
+            choices = ", ".join(sorted(known - {*shown, "flag_mask"}))
+            raise InputError(f"There is no column {name!r} to add. Choose from {choices}.")
+    return [{name: each[name] for name in names if name in each} for each in offered]
+
+
+def _several(value: Any, kind: type) -> list[Any] | None:
+    if value is None:
+        return None
+    try:
+        return [kind(each) for each in np.atleast_1d(value).tolist()]
+    except (TypeError, ValueError):
+        raise InputError(f"{value!r} is not a number. Give a number, or a list of them.") from None
+
+
+def _open_dataset(store: Any) -> "xr.Dataset":
+    import xarray as xr
+
+    return xr.open_zarr(store, chunks=None, zarr_format=3, decode_timedelta=False)

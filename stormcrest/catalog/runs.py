@@ -1,0 +1,106 @@
+"""Manifests. A run exists from the moment that its manifest does, and never changes."""
+
+import datetime as dt
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import asdict, dataclass, fields
+from typing import Any
+
+from stormcrest.catalog.layout import FORMAT, RUNS, CatalogDamaged, Root, check_format, slug
+
+_STAMP = "%Y%m%dT%H%M%SZ"
+
+
+@dataclass(frozen=True)
+class Run:
+    """What a run made, and from what. Paths are relative to the catalog."""
+
+    study: str
+    run: str
+    created: str
+    key: str  # of everything that decides the numbers
+    sites: int
+    statuses: dict[str, int]
+    flags: dict[str, int]
+    results: str
+    tables: list[str]
+    receipts: int  # files of checksums under `results`
+    analysis: dict[str, Any]
+    sources: list[dict[str, Any]]
+    versions: dict[str, Any]
+
+    @property
+    def manifest(self) -> str:
+        return manifest_path(slug(self.study), self.run)
+
+    @property
+    def archives(self) -> list[dict[str, Any]]:
+        return [source["archive"] for source in self.sources if source["archive"]]
+
+    def table_path(self, table: str) -> str:
+        return f"{self.results}/{table}.zarr"
+
+
+def study_folders(root: Root) -> list[str]:
+    return root.names(RUNS)
+
+
+def run_ids(root: Root, folder: str) -> list[str]:
+    """The runs in a study's folder, oldest first, without reading any."""
+    names = root.names(f"{RUNS}/{folder}")
+    # Hidden names are left by file managers and by copies from macOS.
+    return [n.removesuffix(".json") for n in names if n.endswith(".json") and n[0] != "."]
+
+
+def read_run(root: Root, folder: str, run_id: str) -> Run | None:
+    """None if the run has just been pruned."""
+    path = manifest_path(folder, run_id)
+    content = root.read_json(path)
+    if content is None:
+        return None
+    check_format(content, f"{root}/{path}")
+    try:
+        return Run(**{field.name: content[field.name] for field in fields(Run)})
+    except KeyError:
+        raise CatalogDamaged(f"{root}/{path}") from None
+
+
+def latest_run(root: Root, folder: str) -> Run | None:
+    runs = (read_run(root, folder, run_id) for run_id in reversed(run_ids(root, folder)))
+    return next(filter(None, runs), None)
+
+
+def study_runs(root: Root, folder: str) -> list[Run]:
+    """Oldest first."""
+    runs = (read_run(root, folder, run_id) for run_id in run_ids(root, folder))
+    return list(filter(None, runs))
+
+
+def sound_runs(root: Root, folder: str, last: int = 0) -> Iterator[Run]:
+    """For writers, whom a damaged manifest must not stop: all the others, or of the `last` few."""
+    for run_id in run_ids(root, folder)[-last:]:
+        with suppress(CatalogDamaged):
+            if run := read_run(root, folder, run_id):
+                yield run
+
+
+def commit(root: Root, *, study: str, key: str, **content: Any) -> Run:
+    """Register a run as its study's latest. The caller holds the study's lease."""
+    created = dt.datetime.now(dt.UTC).replace(microsecond=0)
+    if earlier := run_ids(root, slug(study)):
+        # Runs are ordered by name, which must hold within one second and on a slow clock too.
+        last = dt.datetime.strptime(earlier[-1].partition("-")[0], _STAMP).replace(tzinfo=dt.UTC)
+        created = max(created, last + dt.timedelta(seconds=1))
+    run = Run(
+        study=study,
+        run=f"{created:{_STAMP}}-{key[:6]}",
+        created=f"{created:%Y-%m-%dT%H:%M:%SZ}",
+        key=key,
+        **content,
+    )
+    root.write_json(run.manifest, {"format": FORMAT, **asdict(run)}, exclusive=True)
+    return run
+
+
+def manifest_path(folder: str, run_id: str) -> str:
+    return f"{RUNS}/{folder}/{run_id}.json"

@@ -1,0 +1,81 @@
+"""Whether every file of every run is still what was written."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+import yaml
+
+from stormcrest.catalog.checksums import archive_checksums_path, faults, receipt_path
+from stormcrest.catalog.index import render_index
+from stormcrest.catalog.layout import INDEX, CatalogDamaged, Root
+from stormcrest.catalog.runs import Run, manifest_path, read_run, run_ids, study_folders
+
+_READERS = 8
+
+
+@dataclass(frozen=True)
+class Verdict:
+    runs: int
+    files: int
+    faults: list[dict[str, Any]]  # path, problem, study, run
+
+
+def verify_catalog(root: Root) -> Verdict:
+    """A file that several runs share is read once, and its fault is listed for each of them."""
+    found: list[dict[str, Any]] = []
+    checked: dict[str, tuple[int, dict[str, str]]] = {}
+    places = [
+        (folder, run_id) for folder in study_folders(root) for run_id in run_ids(root, folder)
+    ]
+    with ThreadPoolExecutor(_READERS) as pool:
+        for folder, run_id in places:
+            try:
+                run = read_run(root, folder, run_id)
+            except CatalogDamaged:
+                found.append(_fault(manifest_path(folder, run_id), "damaged", folder, run_id))
+                continue
+            if run is None:
+                continue
+            for path in _checksum_files(run):
+                if path not in checked:
+                    checked[path] = _check(root, path, pool)
+                problems = checked[path][1]
+                if problems and root.exists(run.manifest):  # else it has just been pruned
+                    found += [_fault(*item, run.study, run.run) for item in problems.items()]
+    if problem := _index_problem(root):
+        found.append(_fault(INDEX, problem, None, None))
+    return Verdict(len(places), sum(count for count, _ in checked.values()), found)
+
+
+def _checksum_files(run: Run) -> list[str]:
+    receipts = [receipt_path(run.results, number) for number in range(run.receipts)]
+    archives = dict.fromkeys(archive["path"] for archive in run.archives)
+    return receipts + [archive_checksums_path(path) for path in archives]
+
+
+def _check(root: Root, path: str, pool: ThreadPoolExecutor) -> tuple[int, dict[str, str]]:
+    try:
+        content = root.read_json(path)
+        if content is None:
+            return 0, {path: "missing"}
+        expected = content["files"].items()
+    except (CatalogDamaged, KeyError, TypeError, AttributeError):
+        return 0, {path: "damaged"}
+    results = pool.map(lambda item: faults(root, dict([item])), expected)
+    return len(expected), {name: problem for each in results for name, problem in each.items()}
+
+
+def _index_problem(root: Root) -> str | None:
+    stored = root.read(INDEX)
+    if stored is None:
+        return "missing"
+    try:
+        stores = yaml.safe_load(stored)["data"]
+    except (yaml.YAMLError, KeyError, TypeError):
+        return "damaged"
+    return None if stores == yaml.safe_load(render_index(root))["data"] else "out of date"
+
+
+def _fault(path: str, problem: str, study: str | None, run: str | None) -> dict[str, Any]:
+    return {"path": path, "problem": problem, "study": study, "run": run}
