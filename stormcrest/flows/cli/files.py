@@ -1,0 +1,22 @@
+"""Commands that look at data files, without Prefect or a catalog."""
+
+from typing import Annotated
+
+from typer import Argument
+
+from stormcrest.flows.cli.options import Format, FormatOption
+from stormcrest.flows.console import say
+
+_COLUMNS = ("site", "samples", "start", "end", "mean_hs", "max_hs", "max_time", "rejected")
+
+Files = Annotated[list[str], Argument(metavar="FILE...", help="Files, folders, globs or URLs.")]
+
+
+def inspect(files: Files, format: FormatOption = Format.TABLE) -> None:
+    """Read and check files as one source, and print a row per site."""
+    from stormcrest.catalog.sources import Source
+    from stormcrest.flows.tabulate import print_rows
+    from stormcrest.tasks.inspect import inspect_source
+
+    source = Source(path=tuple(file if file.strip() else repr(file) for file in files))
+    print_rows(_COLUMNS, inspect_source(source.resolved("."), on_note=say), format)

@@ -1,0 +1,167 @@
+"""Blocks on Dask: a local cluster that starts when first needed, or the user's own."""
+
+import logging
+import pickle
+import queue
+import time
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+from stormcrest.flows import worker
+from stormcrest.flows.console import progress
+from stormcrest.flows.failures import RunFailed
+from stormcrest.tasks.parts import algorithm_versions
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+# A batch queue can take this long to start a worker, or to replace the last one.
+WORKER_WAIT_SECONDS = 1800.0
+_CONNECT_SECONDS = 30
+_WORKER_MEMORY = 2 * 2**30
+
+
+class Cluster:
+    """Its `map` is a MapTasks."""
+
+    def __init__(
+        self,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        say: Callable[[str], None] = lambda message: None,
+    ) -> None:
+        self.label = ""
+        self._workers, self._scheduler, self._say = workers, scheduler, say
+        self._exits = ExitStack()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._exits.close()
+
+    @cached_property
+    def client(self) -> "Client":
+        import cloudpickle
+
+        cloudpickle.register_pickle_by_value(worker)
+        self._exits.callback(_silence_dask())
+        return self._connect() if self._scheduler else self._start()
+
+    def map(self, function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
+        packed = [pickle.dumps(item) for item in items]
+        if not packed:
+            return []
+        with progress(f"{self.label:<9}", len(packed)) as step:
+            futures = self.client.map(
+                worker.run_task,
+                packed,
+                function=pickle.dumps(function),
+                versions=algorithm_versions(),
+                key=self.label or "stormcrest",
+                pure=False,
+            )
+            try:
+                return self._gather(futures, step)
+            finally:
+                if self.client.status == "running":
+                    self.client.cancel([future for future in futures if not future.done()])
+
+    def wait_for_a_worker(self) -> None:
+        deadline = time.monotonic() + WORKER_WAIT_SECONDS
+        if self.client.nthreads():
+            return
+        self._say("The cluster has no worker. Waiting for one.")
+        while not self.client.nthreads():
+            if time.monotonic() > deadline:
+                raise RunFailed(
+                    f"The cluster had no worker for {WORKER_WAIT_SECONDS:.0f} s. "
+                    "Start some and run again: finished work is kept."
+                )
+            time.sleep(0.5)
+
+    def _gather(self, futures: list[Any], step: Callable[[], None]) -> list[Any]:
+        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        for future in futures:
+            future.add_done_callback(finished.put)
+        results: dict[str, Any] = {}
+        while len(results) < len(futures):
+            try:
+                future = finished.get(timeout=5)
+            except queue.Empty:
+                self.wait_for_a_worker()
+                continue
+            try:
+                results[future.key] = _result(future)
+            except TimeoutError:  # it was lost with its worker, and is being done again
+                future.add_done_callback(finished.put)
+                continue
+            step()
+        return [results[future.key] for future in futures]
+
+    def _connect(self) -> "Client":
+        from distributed import Client
+
+        try:
+            client = Client(self._scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise RunFailed(
+                f"No Dask scheduler answers at {self._scheduler} ({error}). Give the address "
+                "that `dask scheduler` printed, such as tcp://10.0.0.5:8786."
+            ) from None
+        return self._exits.enter_context(client)
+
+    def _start(self) -> "Client":
+        from dask.system import CPU_COUNT
+        from distributed import Client, LocalCluster
+        from distributed.system import MEMORY_LIMIT
+
+        cluster = LocalCluster(
+            n_workers=self._workers or max(1, min(CPU_COUNT, MEMORY_LIMIT // _WORKER_MEMORY)),
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+            silence_logs=logging.CRITICAL,
+            # Blocks bound their own memory and return next to nothing, so there is none to spill.
+            memory_limit=0,
+        )
+        self._exits.enter_context(cluster)
+        return self._exits.enter_context(Client(cluster, set_as_default=False))
+
+
+def _result(future: Any) -> Any:
+    from concurrent.futures import CancelledError
+
+    from distributed import KilledWorker
+
+    try:
+        outcome, value = future.result(timeout=5)
+    except KilledWorker:
+        raise RunFailed(
+            "One block of sites ended every worker that took it, most likely for want of memory. "
+            "Give each worker 2 GB, or use fewer --workers."
+        ) from None
+    except CancelledError:
+        raise RunFailed("The Dask scheduler went away. Run again: finished work is kept.") from None
+    if outcome == "unfit":
+        raise RunFailed(f"A worker {value}. Install the same stormcrest on every worker.")
+    if outcome == "failed":
+        raise value
+    return value
+
+
+def _silence_dask() -> Callable[[], None]:
+    """Failures are reported as errors; Dask's log of them is noise. Return the way back."""
+    import warnings
+
+    import distributed
+
+    warnings.filterwarnings("ignore", category=distributed.versions.VersionMismatchWarning)
+    warnings.filterwarnings("ignore", "Sending large graph")
+    logger = logging.getLogger("distributed")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    return lambda: logger.setLevel(level)

@@ -1,0 +1,95 @@
+"""The few rows that sum up a run, for the terminal and for Prefect's UI."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from stormcrest.catalog.layout import Root
+from stormcrest.catalog.rows import Table, axis_picks, design_batches, same
+from stormcrest.catalog.runs import Run
+from stormcrest.flows.console import counted, printable
+from stormcrest.flows.tabulate import advice, cell, records
+
+COLUMNS = ("site", "lat", "lon", "crest", "lower", "upper", "flags")
+
+_MOST_SITES = 10
+_PREFERRED = {"method": "eps", "crest_model": "forristall-3d", "lam": 1.0, "return_period": 1e4}
+
+
+@dataclass(frozen=True)
+class Headline:
+    title: str
+    rows: list[dict[str, Any]]
+    notes: list[str]
+
+
+def headline(root: Root, run: Run) -> Headline:
+    """The 10,000-year crest by the usual models, or the nearest thing that the run has."""
+    design = Table(root, run, "design")
+    wanted = {}
+    for axis, preferred in _PREFERRED.items():
+        stored = design.whole(axis).tolist()
+        fallback = max(stored) if axis == "return_period" else stored[0]
+        wanted[axis] = [preferred if any(same(v, preferred) for v in stored) else fallback]
+    axes, sites = axis_picks(design, wanted), np.arange(run.sites)
+    if run.sites > _MOST_SITES:
+        parts = np.array_split(sites, run.sites // 4096 + 1)
+        crests = np.concatenate([design.take("crest", {"site": p, **axes}).ravel() for p in parts])
+        sites = np.sort(np.argsort(-crests, kind="stable")[:_MOST_SITES])
+    rows = list(records(design_batches(run, design, sites, axes, {})))
+    if run.sites > _MOST_SITES:
+        rows.sort(key=lambda row: -(row["crest"] or 0))
+    return Headline(_title(run, rows[0]), rows, _notes(run))
+
+
+def markdown_summary(root: Root, run: Run, new: bool) -> str:
+    top = headline(root, run)
+    state = "New run" if new else "Nothing has changed since run"
+    table = [
+        _markdown_row(COLUMNS),
+        "|" + "---|" * len(COLUMNS),
+        *(_markdown_row(cell(name, row[name]) for name in COLUMNS) for row in top.rows),
+    ]
+    flags = [f"- {_escaped(f'{flag}: {text}')}" for flag, text in advice(top.rows).items()]
+    paragraphs = [
+        f"# {_escaped(run.study)}",
+        _escaped(f"{state} {run.run}, in {root}."),
+        _escaped(top.title),
+        "\n".join(table),
+        "\n".join(flags),
+        *map(_escaped, top.notes),
+    ]
+    return "\n\n".join(filter(None, paragraphs))
+
+
+def _title(run: Run, row: dict[str, Any]) -> str:
+    lam = [] if row["lam"] is None else [f"λ = {row['lam']:g}"]
+    models = ", ".join([row["method"], *lam, row["crest_model"]])
+    title = f"{row['return_period']:,.10g}-year crest in metres ({models})"
+    if row["lower"] is not None:
+        title += f", with its {100 * run.analysis['confidence']:g}% interval"
+    if run.sites > _MOST_SITES:
+        title += f": the {_MOST_SITES} highest of {run.sites:,} sites"
+    return title
+
+
+def _notes(run: Run) -> list[str]:
+    def tally(counts: dict[str, int]) -> str:
+        return ", ".join(f"{name} at {counted(count, 'site')}" for name, count in counts.items())
+
+    failed = {status: count for status, count in run.statuses.items() if status != "ok"}
+    notes = [f"No result: {tally(failed)}."] if failed else []
+    if run.flags and run.sites > _MOST_SITES:
+        notes.append(f"Flags in the whole study: {tally(run.flags)}.")
+    return notes
+
+
+def _markdown_row(cells: Iterable[str]) -> str:
+    return f"| {' | '.join(map(_escaped, cells))} |"
+
+
+def _escaped(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>|&#!~])", r"\\\1", printable(text))

@@ -1,0 +1,56 @@
+"""`stormcrest serve`: a deployment of the study, and a runner for its scheduled runs."""
+
+import datetime as dt
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from stormcrest.catalog.layout import digest, slug
+from stormcrest.core.errors import InputError
+from stormcrest.flows.console import say
+from stormcrest.flows.server import prefect_api, set_defaults
+from stormcrest.flows.study import Study
+
+
+def serve_study(
+    study: Study, parameters: dict[str, object], cron: str | None, interval: float | None, zone: str
+) -> None:
+    if (cron is None) == (interval is None):
+        raise InputError('Give either --cron, such as "0 3 * * *" for 03:00 daily, or --interval.')
+    try:
+        ZoneInfo(zone)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError(f"--timezone is {zone!r}. Give a name such as Europe/Oslo.") from None
+    set_defaults(quiet=True)
+    from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLimitStrategy
+    from prefect.schedules import Cron, Interval
+    from prefect.types.entrypoint import EntrypointType
+
+    try:
+        schedule = (
+            Interval(dt.timedelta(seconds=interval))
+            if interval
+            else Cron(cron or "", timezone=zone)
+        )
+    except ValueError:
+        raise InputError(
+            f"--cron is {cron!r}. Give minute, hour, day, month and weekday, "
+            'such as "0 3 * * *" for 03:00 daily.'
+        ) from None
+    with prefect_api(lasting=True) as url:
+        from stormcrest.flows.pipeline import run_study
+
+        when = f"every {interval:g} s" if interval else f'at "{cron}" ({zone})'
+        say(f"Serving {study.name} {when}. Prefect is at {url.removesuffix('/api')}")
+        say("Ctrl-C stops it.")
+        run_study.serve(
+            # Studies of one name in different catalogs may share a Prefect server.
+            name=f"{slug(study.name)}-{digest(str(study.root))[:6]}",
+            schedule=schedule,
+            parameters=parameters,
+            entrypoint_type=EntrypointType.MODULE_PATH,
+            limit=1,
+            # A run that is due while another goes on would find the same data, so it is dropped.
+            global_limit=ConcurrencyLimitConfig(
+                limit=1, collision_strategy=ConcurrencyLimitStrategy.CANCEL_NEW
+            ),
+            print_starting_message=False,
+        )

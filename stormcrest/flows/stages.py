@@ -1,0 +1,105 @@
+"""The order of the stages. It knows nothing of Prefect or Dask, so it also runs in one process."""
+
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from stormcrest.catalog.index import refresh_index
+from stormcrest.catalog.layout import RESULTS, create, slug
+from stormcrest.catalog.leases import Lease, hold, study_lease
+from stormcrest.catalog.runs import Run, sound_runs
+from stormcrest.core.errors import InputError
+from stormcrest.flows.study import Study
+from stormcrest.tasks.evaluate import evaluate_sites
+from stormcrest.tasks.fit import fit_climates
+from stormcrest.tasks.gather import ingest_entries, last_ingested
+from stormcrest.tasks.parts import Ingested, plan_blocks, run_key
+from stormcrest.tasks.register import describe_sources, register_run, table_attrs
+from stormcrest.tasks.storms import find_storms
+from stormcrest.tasks.workspace import Workspace
+
+# Runs a named stage, perhaps several times. It tells the stage whether this try is the last.
+RunStage = Callable[[str, Callable[[bool], Any]], Any]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    run: Run
+    new: bool  # False if nothing had changed since this run
+
+
+def run_once(name: str, stage: Callable[[bool], Any]) -> Any:
+    """The RunStage that makes no second try."""
+    return stage(True)
+
+
+def run_stages(study: Study, workspace: Workspace, run_stage: RunStage = run_once) -> Outcome:
+    with _turn(study, workspace) as lease:
+        ingested = _ingest(study, workspace, run_stage)
+        return _analyse(study, workspace, run_stage, ingested, lease)
+
+
+def run_ingest(study: Study, workspace: Workspace, run_stage: RunStage = run_once) -> None:
+    with _turn(study, workspace):
+        _ingest(study, workspace, run_stage)
+
+
+def run_analysis(study: Study, workspace: Workspace, run_stage: RunStage = run_once) -> Outcome:
+    """The stages after ingest, on the archives that the study's last ingest left."""
+    with _turn(study, workspace) as lease:
+        ingested = last_ingested(workspace.root, study.name, study.entries)
+        return _analyse(study, workspace, run_stage, ingested, lease)
+
+
+@contextmanager
+def _turn(study: Study, workspace: Workspace) -> Iterator[Lease]:
+    """Runs of one study follow each other, however and wherever they were started."""
+    create(workspace.root)
+
+    def waiting(holder: str) -> None:
+        workspace.say(f"Waiting for {holder}, which is running this study or pruning the catalog.")
+
+    with hold(workspace.root, study_lease(slug(study.name)), waiting) as lease:
+        # A run may have been killed between its manifest and the index.
+        refresh_index(workspace.root)
+        yield lease
+
+
+def _ingest(study: Study, workspace: Workspace, run_stage: RunStage) -> list[Ingested]:
+    def ingest(last_try: bool) -> list[Ingested]:
+        allow_stale = study.allow_stale and last_try
+        return ingest_entries(workspace, study.name, study.entries, allow_stale=allow_stale)
+
+    return run_stage("ingest", ingest)
+
+
+def _analyse(
+    study: Study, workspace: Workspace, run_stage: RunStage, ingested: list[Ingested], lease: Lease
+) -> Outcome:
+    root, analysis, folder = workspace.root, study.analysis, slug(study.name)
+    key = run_key(study.name, ingested, analysis)
+    latest = next(sound_runs(root, folder, last=1), None)
+    if latest and latest.key == key and not workspace.force:
+        return Outcome(latest, new=False)
+    try:
+        plan = plan_blocks(root, ingested, analysis)
+    except InputError as error:
+        raise InputError(f"{study.path}: {error}") from None
+    # A forced run must leave the tables of earlier runs as they are.
+    path = f"{RESULTS}/{folder}/{key}" + (f"-{uuid.uuid4().hex[:6]}" if workspace.force else "")
+    attrs = table_attrs(study.name, key)
+
+    slots = run_stage("storms", lambda _: find_storms(workspace, plan))
+    run_stage("fit", lambda _: fit_climates(workspace, plan, analysis))
+    results = run_stage(
+        "evaluate", lambda _: evaluate_sites(workspace, plan, analysis, slots, path, attrs)
+    )
+
+    def register(_: bool) -> Run:
+        lease.check()
+        sources = describe_sources(study.entries, ingested, plan)
+        return register_run(root, study.name, key, analysis, sources, results)
+
+    return Outcome(run_stage("register", register), new=True)

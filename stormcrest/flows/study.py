@@ -1,0 +1,203 @@
+"""The study file: read, checked as a whole, and refused before any work if anything is wrong."""
+
+import codecs
+import re
+import tomllib
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from pathlib import PurePosixPath
+from typing import Any, Literal, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+
+from stormcrest.catalog import storage
+from stormcrest.catalog.layout import Root, locate
+from stormcrest.catalog.sources import Source
+from stormcrest.core.errors import InputError
+from stormcrest.core.settings import Analysis, PublishedClimate, SiteOptions, explain
+from stormcrest.flows.secrets import find_secrets, scrub
+from stormcrest.tasks.entries import Entry, check_names
+
+_LARGEST_FILE = 16 * 2**20
+# UTF-32's little-endian mark starts with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+class _TopLevel(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
+
+    name: str
+    catalog: str = "catalog"
+    storage_options: dict[str, Any] = Field(default_factory=dict)
+    retries: int = Field(default=2, ge=0, le=100, strict=True)
+    retry_seconds: float = Field(default=10, ge=0, le=86400)
+    if_unreachable: Literal["fail", "stale"] = "fail"
+    sources: list[dict[str, Any]]
+    analysis: dict[str, Any] = Field(default_factory=dict)
+
+    @field_validator("name", "catalog")
+    @classmethod
+    def _one_line(cls, text: str) -> str:
+        if not text.strip() or any(unicodedata.category(c) == "Cc" for c in text):
+            raise ValueError("Give one line of text. A backslash in it needs 'single quotes'.")
+        return text
+
+
+@dataclass(frozen=True)
+class Study:
+    path: str
+    name: str
+    root: Root
+    entries: tuple[Entry, ...]
+    analysis: Analysis
+    retries: int
+    retry_seconds: float
+    allow_stale: bool
+    secrets: tuple[str, ...] = field(repr=False)
+
+
+def load_study(path: str, catalog: str | None = None) -> Study:
+    """Read the study at a path or URL. `catalog` overrides the file's own."""
+    document = _parse(_read_text(path), storage.public_url(path))
+    secrets = find_secrets(document)
+    try:
+        return _build(storage.absolute(path), document, catalog, secrets)
+    except InputError as error:
+        lines = scrub(str(error), secrets).splitlines()
+        where = storage.public_url(path)
+        raise InputError("\n".join(f"{where}: {line}" for line in lines)) from None
+
+
+def _read_text(path: str) -> str:
+    where = storage.public_url(path)
+    try:
+        fs, inner = storage.filesystem(path)
+        with fs.open(inner, "rb") as file:
+            data = file.read(_LARGEST_FILE + 1)
+    except (FileNotFoundError, IsADirectoryError, NotADirectoryError):
+        raise InputError(
+            f"{where}: there is no such file. Give the path of a study file; "
+            "`stormcrest init` writes one."
+        ) from None
+    except (PermissionError, ImportError, ValueError) as error:
+        raise InputError(f"{where} cannot be read: {scrub(str(error))}") from None
+    if len(data) > _LARGEST_FILE:
+        raise InputError(
+            f"{where} is too large for a study file. Give the TOML file, not the data."
+        )
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and b"\0" in data[:2]:  # UTF-16 with no mark
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        return re.sub(r"\r+\n|\r", "\n", data.decode(encoding)).removesuffix("\x1a")
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        raise InputError(
+            f"{where}: line {line} is not UTF-8 text. Give a TOML study file, saved as UTF-8."
+        ) from None
+
+
+def _parse(text: str, where: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        found = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(found[1]) - 1] if found else text.rpartition("\n")[2]
+        raise InputError(f"{where} is not valid TOML: {error}. {_toml_advice(line)}") from None
+
+
+def _toml_advice(line: str) -> str:
+    if "\\" in line:
+        return "Write a Windows path with forward slashes, or in 'single quotes'."
+    if re.search("[“”‘’„]", line):
+        return 'Use straight quotes (") in place of curly ones.'
+    if re.search("[\u00a0\u200b\u2212\u2013]", line):
+        return "Retype the line: it has a no-break space or a long dash, as pasted text often does."
+    if re.search(r"=\s*-?\d+,\d", line):
+        return "Write decimals with a point, such as 52.1."
+    return 'Write each line as key = value, with text in "quotes" and each key once.'
+
+
+def _build(
+    path: str, document: dict[str, Any], catalog: str | None, secrets: tuple[str, ...]
+) -> Study:
+    base = path.rpartition("/")[0] if "://" in path else str(storage.local_path(path).parent)
+    sources = document.get("sources")
+    if not (sources and isinstance(sources, list) and all(isinstance(s, dict) for s in sources)):
+        _check_keys(document, "", [_TopLevel])
+        raise InputError("the study has no sources. Start each one with the line [[sources]].")
+    top = _validate(_TopLevel, {"name": PurePosixPath(path).stem, **document}, "")
+    entries = [_entry(table, f"sources[{n}]", base) for n, table in enumerate(top.sources)]
+    check_names([entry.declared_names() for entry in entries], [e.options for e in entries])
+    return Study(
+        path=path,
+        name=top.name,
+        root=locate(catalog or storage.absolute(top.catalog, base), top.storage_options),
+        entries=tuple(entries),
+        analysis=_validate(Analysis, top.analysis, "analysis"),
+        retries=top.retries,
+        retry_seconds=top.retry_seconds,
+        allow_stale=top.if_unreachable == "stale",
+        secrets=secrets,
+    )
+
+
+def _entry(table: dict[str, Any], where: str, base: str) -> Entry:
+    if "weibull" in table or "lognormal" in table:
+        return Entry(None, _validate(PublishedClimate, table, where))
+    _check_keys(table, where, [Source, SiteOptions])
+    reading = {key: value for key, value in table.items() if key in Source.model_fields}
+    options = {key: value for key, value in table.items() if key in SiteOptions.model_fields}
+    source = _validate(Source, reading, where).resolved(base)
+    return Entry(source, _validate(SiteOptions, options, where))
+
+
+def _validate(model: type[Model], table: dict[str, Any], where: str) -> Model:
+    _check_keys(table, where, [model])
+    try:
+        return model.model_validate(table)
+    except ValidationError as error:
+        raise InputError("\n".join(_faults(error, where))) from None
+
+
+def _faults(error: ValidationError, where: str) -> Iterator[str]:
+    """Each fault under the full name of its key, as in `sources[0].depth`."""
+    for fault, line in zip(error.errors(), explain(error, "").split("\n"), strict=False):
+        joint = "" if not where else "." if fault["loc"] else ": "
+        yield f"{where}{joint}{line.removeprefix(': ')}"
+
+
+def _check_keys(table: dict[str, Any], where: str, models: list[type[BaseModel]]) -> None:
+    allowed = sorted({key for model in models for key in model.model_fields})
+    for key, value in table.items():
+        if key in allowed:
+            continue
+        shown = "" if isinstance(value, dict | list) else f" = {value!r}"
+        raise InputError(
+            f"{f'{where}.{key}'.lstrip('.')}{shown} is not a known key. {_key_advice(key, allowed)}"
+            f"The keys here are {', '.join(allowed)}."
+        )
+
+
+def _key_advice(key: str, allowed: list[str]) -> str:
+    homes: list[tuple[str, type[BaseModel]]] = [
+        ("at the top of the file, above the first table", _TopLevel),
+        ("under [analysis]", Analysis),
+        ("in a [[sources]] table that reads files", Source),
+        ("in a [[sources]] table", SiteOptions),
+        ("in a [[sources]] table with weibull or lognormal", PublishedClimate),
+    ]
+    for home, model in homes:
+        if key in model.model_fields:
+            return f"It belongs {home}. "
+    close = get_close_matches(key.lower(), allowed, n=1)
+    return f"Did you mean {close[0]}? " if close else ""

@@ -1,0 +1,51 @@
+"""Code that is sent to Dask by value, and so runs where stormcrest is absent or is another version.
+
+At module level it must import only the standard library.
+"""
+
+import asyncio
+import pickle
+import warnings
+from typing import Any
+
+
+def find_fault(versions: dict[str, Any]) -> str | None:
+    """Why this process cannot do the work of a client with these versions, if it cannot."""
+    try:
+        import stormcrest
+
+        if stormcrest.__version__ != versions["stormcrest"]:
+            return f"has stormcrest {stormcrest.__version__}, not {versions['stormcrest']}"
+        from stormcrest.tasks.parts import algorithm_versions
+    except ImportError as error:
+        return f"cannot import stormcrest ({error})"
+    if algorithm_versions() != versions:
+        return f"has another build of stormcrest {versions['stormcrest']}"
+    return None
+
+
+def run_task(item: bytes, function: bytes, versions: dict[str, Any]) -> tuple[str, Any]:
+    """Return ("done", result), ("failed", error) or ("unfit", reason).
+
+    Dask would log a raised error with the task's arguments, and those can hold credentials.
+    The versions are checked for every task, as a worker may have joined a moment ago.
+    """
+    if fault := find_fault(versions):
+        return "unfit", fault
+    from stormcrest.flows.failures import explained
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return "done", pickle.loads(function)(pickle.loads(item))
+    except Exception as error:
+        from stormcrest.catalog.sources import SourceUnreachable
+
+        # The client may answer an unreachable source with its last data.
+        keep = isinstance(error, SourceUnreachable)
+        return "failed", SourceUnreachable(str(error)) if keep else explained(error)
+
+
+async def run_off_loop(item: bytes, function: bytes, versions: dict[str, Any]) -> tuple[str, Any]:
+    """`run_task` for `Client.run`, which would otherwise stop the worker's heartbeat meanwhile."""
+    return await asyncio.to_thread(run_task, item, function, versions)

@@ -1,0 +1,74 @@
+"""The register stage: one manifest makes the run exist, and `catalog.yaml` follows it."""
+
+import json
+import platform
+from collections.abc import Sequence
+from importlib.metadata import version
+from typing import Any
+
+import stormcrest
+from stormcrest.catalog.index import refresh_index
+from stormcrest.catalog.layout import Root
+from stormcrest.catalog.runs import Run, commit
+from stormcrest.core.settings import Analysis
+from stormcrest.tasks.entries import Entry
+from stormcrest.tasks.evaluate import Results
+from stormcrest.tasks.gather import archive_record, public_settings
+from stormcrest.tasks.parts import Ingested, Plan, algorithm_versions
+
+_LIBRARIES = ("numpy", "scipy", "pandas", "xarray", "zarr", "dask", "prefect")
+
+
+def table_attrs(study: str, key: str) -> dict[str, Any]:
+    """What leads from a table back to its manifest."""
+    return {"study": study, "run_key": key, "stormcrest_version": stormcrest.__version__}
+
+
+def describe_sources(
+    entries: Sequence[Entry], ingested: Sequence[Ingested], plan: Plan
+) -> list[dict[str, Any]]:
+    described = []
+    for number, (entry, source) in enumerate(zip(entries, ingested, strict=True)):
+        blocks = [block for block in plan.blocks if block.source == number]
+        files = filter(None, (blocks[0].summaries, blocks[0].climates))
+        described.append(
+            {
+                "sites": sum(len(block.sites) for block in blocks),
+                "settings": entry.source and public_settings(entry.source),
+                "options": json.loads(entry.options.model_dump_json()),
+                "archive": source.archive and archive_record(source.archive),
+                "stale": source.stale,
+                "work": [file.rpartition("/")[0] for file in files],
+            }
+        )
+    return described
+
+
+def register_run(
+    root: Root,
+    study: str,
+    key: str,
+    analysis: Analysis,
+    sources: list[dict[str, Any]],
+    results: Results,
+) -> Run:
+    run = commit(
+        root,
+        study=study,
+        key=key,
+        sites=sum(source["sites"] for source in sources),
+        statuses=results.statuses,
+        flags=results.flags,
+        results=results.path,
+        tables=results.tables,
+        receipts=results.receipts,
+        analysis=json.loads(analysis.model_dump_json()),
+        sources=sources,
+        versions={
+            **algorithm_versions(),
+            "python": platform.python_version(),
+            **{name: version(name) for name in _LIBRARIES},
+        },
+    )
+    refresh_index(root)
+    return run

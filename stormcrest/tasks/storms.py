@@ -1,0 +1,33 @@
+"""The storm stage: the only one that reads the series."""
+
+from functools import partial
+
+from stormcrest.catalog.archive import read_records
+from stormcrest.catalog.blocks import pack, read_header, write_block
+from stormcrest.catalog.layout import Root
+from stormcrest.core.summary import summarise
+from stormcrest.tasks.parts import Block, Plan
+from stormcrest.tasks.workspace import Workspace
+
+
+def find_storms(workspace: Workspace, plan: Plan) -> int:
+    """Summarise every series. Return the largest number of storms at a site."""
+    blocks = [block for block in plan.blocks if block.archive]
+    task = partial(summarise_block, workspace.root, workspace.force)
+    return max(workspace.map_tasks(task, blocks), default=0)
+
+
+def summarise_block(root: Root, force: bool, block: Block) -> int:
+    assert block.archive and block.summaries
+    if not force and (done := read_header(root, block.summaries)):
+        return done["most_storms"]
+    stop = block.start + len(block.sites)
+    records = read_records(
+        root.at(block.archive), block.start, stop, storage_options=root.storage_options
+    )
+    packed, most_storms = [], 0
+    for summary in map(summarise, records):
+        packed.append(pack(summary))
+        most_storms = max(most_storms, int(summary.storm_count))
+    write_block(root, block.summaries, packed, most_storms=most_storms)
+    return most_storms
