@@ -1,0 +1,50 @@
+# Each target installs what it needs into .venv. To choose the interpreter: make PYTHON=python3.13 demo
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+# uv is several times as fast. pip takes over where only its settings reach a package index.
+PINNED = --quiet --constraint constraints.txt --editable $(1)
+INSTALL = $(BIN)/uv pip install --python $(BIN)/python --compile-bytecode $(PINNED) || \
+	$(BIN)/python -m pip install $(PINNED)
+IDENTITY := import sys; print("%d.%d" % sys.version_info[:2])
+# Another PYTHON than last time makes a new environment.
+CREATED := $(VENV)/.python-$(shell $(PYTHON) -c '$(IDENTITY)')
+
+.PHONY: demo test lint install pins clean
+
+demo: install
+	$(BIN)/stormcrest demo
+
+install: $(VENV)/.installed
+
+test: $(VENV)/.installed-dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# After a change to the dependencies in pyproject.toml. Add UPGRADE=--upgrade for newer releases.
+pins: $(CREATED)
+	$(BIN)/uv pip compile --quiet pyproject.toml --all-extras --universal --python-version 3.11 \
+		--no-annotate --no-header --output-file constraints.txt $(UPGRADE)
+
+clean:
+	rm -rf $(VENV) demo-catalog examples/catalog
+
+$(CREATED):
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "stormcrest needs Python 3.11 or later. Try: make PYTHON=python3.12" >&2; exit 2; }
+	$(PYTHON) -m venv --clear $(VENV)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check "uv>=0.5"
+	@touch $@
+
+$(VENV)/.installed: $(CREATED) pyproject.toml constraints.txt
+	$(call INSTALL,.)
+	@touch $@
+
+$(VENV)/.installed-dev: $(CREATED) pyproject.toml constraints.txt
+	$(call INSTALL,".[dev]")
+	@touch $@ $(VENV)/.installed
