@@ -78,8 +78,7 @@ def _read_rows(
 ) -> Iterator[tuple[plan.Route, Array, Array]]:
     """For each slab that has some of the sites: the numbers of its rows for them, and the rows."""
     for route in layout.routes:
-        wanted = np.unique(route.rows[sites])
-        if not (wanted := wanted[wanted >= 0]).size:
+        if not (wanted := np.unique(route.rows_of(sites)[1])).size:
             continue
         row_type, url = slabs.row_type(route.columns, route.length), workspace.url(route.path)
         runs = np.split(wanted, np.flatnonzero(np.diff(wanted) > 1) + 1)
@@ -91,9 +90,9 @@ def _read_rows(
 
 def _parts(held: list[tuple[plan.Route, Array, Array]], sites: slice) -> Iterator[merge.Part]:
     for route, numbers, rows in held:
-        wanted = route.rows[sites]
-        if (present := np.flatnonzero(wanted >= 0)).size:
-            its_rows = rows[plan.as_slice(np.searchsorted(numbers, wanted[present]))]
+        present, wanted = route.rows_of(sites)
+        if present.size:
+            its_rows = rows[plan.as_slice(np.searchsorted(numbers, wanted))]
             where = plan.as_slice(present)
             yield merge.Part(
                 route.columns, its_rows, where, route.steps, route.rank, route.overlaps

@@ -13,6 +13,8 @@ from stormcrest.catalog import limits, storage
 from stormcrest.catalog.sources import Place, Source, SourceUnreachable
 from stormcrest.core.errors import InputError
 
+SILENCE_SECONDS = 60
+
 _ZARR_MARKERS = ("zarr.json", ".zgroup", ".zmetadata")
 _CHANGE_MARKERS = (
     "etag", "mtime", "created", "lastmodified", "last-modified", "last_modified", "updated",
@@ -116,9 +118,19 @@ def _is_http(url: str) -> bool:
     return url.startswith(("http://", "https://"))
 
 
+def _filesystem(url: str, options: storage.Options) -> tuple[Any, str]:
+    if _is_http(url) and "client_kwargs" not in (options or {}):
+        from aiohttp import ClientTimeout
+
+        # The default allows five minutes in all: long for a dead server, short for a large file.
+        timeout = ClientTimeout(sock_connect=SILENCE_SECONDS, sock_read=SILENCE_SECONDS)
+        options = {**(options or {}), "client_kwargs": {"timeout": timeout}}
+    return storage.filesystem(url, options)
+
+
 def _download(file: Listed, source: Source) -> Iterator[bytes]:
     with reaching(file.url):
-        fs, path = storage.filesystem(file.url, source.storage_options)
+        fs, path = _filesystem(file.url, source.storage_options)
         whole = {"block_size": 0} if _is_http(file.url) else {}  # not every server takes ranges
         with fs.open(path, "rb", **whole) as stream:
             while block := stream.read(8 * limits.MB):
@@ -126,13 +138,15 @@ def _download(file: Listed, source: Source) -> Iterator[bytes]:
 
 
 def _expand(url: str, options: storage.Options) -> list[Listed]:
-    fs, path = storage.filesystem(url, options)
+    fs, path = _filesystem(url, options)
     if _is_http(url) and url.endswith(".zarr"):
         return [_served_zarr(fs, url)]
     # The origin is what the filesystem strips from a URL: the protocol, and for some the host.
     origin = "" if storage.is_local(url) else url[: max(url.rfind(path), 0)]
     is_pattern = re.search(r"[*\[]", url.partition("?")[0]) if _is_http(url) else _has_magic(url)
     matches = _glob(fs, path) if is_pattern and not fs.exists(path) else {path: fs.info(path)}
+    if not matches and _is_http(url):  # a failed request for the listing also matches nothing
+        fs.info(re.split(r"[*\[]", url)[0].rpartition("/")[0] + "/")
     files = []
     for name, info in sorted(matches.items()):
         if info["type"] == "directory":

@@ -66,7 +66,7 @@ def notes(
     if conflicts := counts.get("conflicting"):
         found.append(
             f"Files differ by over {CONFLICT_METRES} m at {conflicts:,} shared times. The "
-            "quality-controlled or else the first file was used: check that all are of one site."
+            "first file was used: check that all are of one site."
         )
     return found + _capped(list(dict.fromkeys(earlier)), "notes are not shown")
 

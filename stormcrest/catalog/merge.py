@@ -65,7 +65,7 @@ def merge(parts: Sequence[Part], time: Array, values: dict[str, Array]) -> Chunk
     for at, part in enumerate(parts):
         if at and part.rank != parts[at - 1].rank:
             better = _near_a_value(time, values["hs"])
-        if part.overlaps or better is not None:
+        if better is not None or (part.overlaps and _meets_values(chunk, part)):
             _fill_gaps(chunk, part, better)
         else:
             _place(chunk, part)
@@ -75,8 +75,10 @@ def merge(parts: Sequence[Part], time: Array, values: dict[str, Array]) -> Chunk
 def check(chunk: Chunk, time: Array, sites: int, *, neighbours: bool) -> list[Findings]:
     """Run quality control on the first `sites` rows, moving rejected Hs to `hs_rejected`."""
     for name, values in chunk.values.items():
-        if name != "hs":
-            _tidy_direction(values) if name == "direction" else _tidy_period(values)
+        if name == "direction":
+            _tidy_direction(values)
+        elif name != "hs":
+            _tidy_period(values)
     return [_check_site(chunk, time, row, neighbours) for row in range(sites)]
 
 
@@ -84,6 +86,12 @@ def _where(part: Part) -> tuple[Array | slice, Array | slice]:
     if isinstance(part.sites, slice) or isinstance(part.steps, slice):
         return part.sites, part.steps
     return part.sites[:, None], part.steps
+
+
+def _meets_values(chunk: Chunk, part: Part) -> bool:
+    """Files that are out of order, or that interleave, still take the quick path."""
+    targets = (chunk.values[column.name] for column in part.columns if column.name != REASON)
+    return not all(np.isnan(values[_where(part)]).all() for values in targets)
 
 
 def _place(chunk: Chunk, part: Part) -> None:
@@ -118,11 +126,11 @@ def _fill_gaps(chunk: Chunk, part: Part, better: Array | None) -> None:
         differs = has & had & ~take & ~was_bad & (np.abs(old - hs) > CONFLICT_METRES)
         chunk.counts["read"] += hs.size
         chunk.counts["repeated"] += int((has & (had | ~take)).sum())
-        chunk.counts["conflicting"] += int((differs & (reason == 0)).sum())
-        same_record = ~differs
+        if better is None:  # data of a lower rank is expected to differ
+            chunk.counts["conflicting"] += int((differs & (reason == 0)).sum())
+        same_record = had & ~differs
         chunk.values["hs"][where] = np.where(take | (np.isnan(old) & ~has), hs, old)
         chunk.reasons()[where] = np.where(take, reason, old_reason)
-        same_record &= had
     for name, values in new.items():
         old = chunk.values[name][where]
         fits = (take & ~np.isnan(values)) | (same_record & np.isnan(old))

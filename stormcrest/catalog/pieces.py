@@ -15,6 +15,7 @@ import numpy as np
 
 from stormcrest.catalog import files, passes, storage
 from stormcrest.catalog.readers.base import InputFile, NoWaveHeight, Series, Station, Track
+from stormcrest.catalog.regroup import regroup
 from stormcrest.catalog.slabs import Column, Slab, make_slab
 from stormcrest.catalog.sources import Place, Source
 from stormcrest.catalog.unpack import unpack
@@ -98,7 +99,7 @@ def extract(file: files.Listed, source: Source, workspace: Workspace) -> Receipt
     tracks, parts = [], ["index"]
     with tempfile.TemporaryDirectory(prefix="stormcrest-") as scratch:
         whole, sha256 = open_file(file, source, Path(scratch))
-        for item in contents(whole, source, Path(scratch), notes):
+        for item in regroup(contents(whole, source, Path(scratch), notes), Path(scratch)):
             if isinstance(item, Track):
                 tracks.append(passes.samples_near(item, source, file.label).tobytes())
                 continue

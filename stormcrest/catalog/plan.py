@@ -28,9 +28,17 @@ class Route:
     columns: tuple[Column, ...]
     steps: Array | slice  # on the archive's time axis
     length: int
-    rows: Array  # for each site of the archive, its row in the slab or -1
+    first_site: int
+    rows: Array  # from `first_site` on, each site's row in the slab, or -1
     rank: int
-    overlaps: bool
+    overlaps: bool  # whether an earlier route may have values for the same sites and times
+
+    def rows_of(self, sites: slice) -> tuple[Array, Array]:
+        """Which of the sites, counted from the first of them, the slab has, and their rows."""
+        start = max(sites.start - self.first_site, 0)
+        rows = self.rows[start : max(sites.stop - self.first_site, 0)]
+        present = np.flatnonzero(rows >= 0)
+        return present + (start + self.first_site - sites.start), rows[present]
 
 
 @dataclass(frozen=True)
@@ -43,16 +51,16 @@ class Plan:
 
 
 def make_plan(slabs: Sequence[Slab], table: SiteTable, label: str) -> Plan:
-    row_tables: dict[tuple[int, bytes], Array] = {}
+    windows: dict[tuple[int, bytes], tuple[int, Array]] = {}
     used = []
     for slab, stations in zip(slabs, table.of_slab, strict=True):
         key = id(stations), slab.wet.tobytes()
-        if key not in row_tables:
-            row_tables[key] = _rows_of_sites(stations[slab.wet], table.station)
-        if (row_tables[key] >= 0).any():
-            used.append((slab, row_tables[key]))
+        if key not in windows:
+            windows[key] = _rows_of_sites(stations[slab.wet], table.station)
+        if windows[key][1].size:
+            used.append((slab, windows[key]))
     # Slabs with only periods come last, so that they find the Hs that they go with.
-    used.sort(key=lambda each: (each[0].columns[0].name != "hs", each[0].rank))
+    used.sort(key=lambda each: (not each[0].has_hs, each[0].rank))
 
     axes = {slab.time.tobytes(): slab.time for slab, _ in used}
     time = np.sort(np.concatenate(list(axes.values())), kind="stable")
@@ -64,22 +72,13 @@ def make_plan(slabs: Sequence[Slab], table: SiteTable, label: str) -> Plan:
         )
 
     routes = []
-    taken: dict[int, tuple[Array, Array]] = {}  # the times filled so far for each set of sites
-    rivals: dict[int, list[int]] = {}
-    for slab, rows in used:
-        steps = np.searchsorted(time, slab.time)
-        if id(rows) not in taken:
-            sites = np.flatnonzero(rows >= 0)
-            shared = [key for key, (other, _) in taken.items() if (other[sites] >= 0).any()]
-            rivals[id(rows)] = [id(rows), *shared]
-            for rival in shared:
-                rivals[rival].append(id(rows))
-            taken[id(rows)] = rows, np.zeros(time.size, bool)
-        overlaps = any(taken[key][1][steps].any() for key in rivals[id(rows)])
-        taken[id(rows)][1][steps] = True
-        routes.append(
-            Route(slab.path, slab.columns, as_slice(steps), steps.size, rows, slab.rank, overlaps)
-        )
+    latest = np.full(len(table.names), -1)  # the last time step that each site has so far
+    for slab, (first, rows) in used:
+        steps, sites = np.searchsorted(time, slab.time), first + np.flatnonzero(rows >= 0)
+        overlaps = bool((latest[sites] >= steps[0]).any())
+        latest[sites] = np.maximum(latest[sites], steps[-1])
+        where = as_slice(steps), steps.size, first, rows
+        routes.append(Route(slab.path, slab.columns, *where, slab.rank, overlaps))
     present = {column.name for route in routes for column in route.columns}
     return Plan(time, [name for name in VARIABLES if name in present], routes)
 
@@ -162,10 +161,16 @@ def load(workspace: Workspace, path: str) -> Plan:
     return Plan(arrays["time"], header["variables"], [Route(**each) for each in header["routes"]])
 
 
-def _rows_of_sites(station_of_row: Array, station_of_site: Array) -> Array:
-    """A point that a file holds twice, as at 0° and 360°, takes its first row."""
+def _rows_of_sites(station_of_row: Array, station_of_site: Array) -> tuple[int, Array]:
+    """The first site that a slab has, and the row of each from there to its last.
+
+    A point that a file holds twice, as at 0° and 360°, takes its first row.
+    """
     size = max(station_of_row.max(initial=0), station_of_site.max()) + 1
     row_of_station = np.full(size, -1, np.int32)
     stations, first = np.unique(station_of_row, return_index=True)
     row_of_station[stations] = first
-    return row_of_station[station_of_site]
+    rows = row_of_station[station_of_site]
+    if not (present := np.flatnonzero(rows >= 0)).size:
+        return 0, np.empty(0, np.int32)
+    return int(present[0]), rows[present[0] : present[-1] + 1].copy()

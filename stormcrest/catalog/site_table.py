@@ -105,7 +105,7 @@ def _stations(slabs: Sequence[Slab], source: Source, label: str) -> Stations:
 
     wet = np.zeros(len(names), bool)
     for slab, stations in zip(slabs, of_slab, strict=True):
-        if slab.columns[0].name == "hs":
+        if slab.has_hs:
             wet[stations[slab.wet]] = True
     gridded = any(slab.gridded for slab in slabs)
     return Stations(names, np.array(positions), wet, of_slab, gridded, list(notes.values()))

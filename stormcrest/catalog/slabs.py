@@ -1,6 +1,7 @@
-"""A slab: part of one file's series, tidied and laid out by site, so that a range of bytes is a
-range of sites. Slabs are what turns files of one year and all sites into an archive of all years
-and few sites without holding either in memory.
+"""A slab: part of one file's series, laid out so that a range of bytes is a range of sites.
+
+Slabs turn files of one year and all sites into chunks of all years and few sites, without holding
+either in memory.
 """
 
 from collections import Counter
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from stormcrest.catalog import places, storage
-from stormcrest.catalog.readers.base import Packed, Series
+from stormcrest.catalog.readers.base import VARIABLES, Packed, Series
 from stormcrest.catalog.sources import Source
 from stormcrest.core import quality
 from stormcrest.core.constants import Array
@@ -42,9 +43,13 @@ class Slab:
     time: Array
     names: list[str]  # "" where the file gives none
     position: Array  # latitude, longitude and depth of each site
-    wet: Array  # whether the site has any Hs here
+    wet: Array  # whether the site has any value here, and so a row
     rank: int
     gridded: bool
+
+    @property
+    def has_hs(self) -> bool:
+        return self.columns[0].name == "hs"
 
     @property
     def row_type(self) -> np.dtype[Any]:
@@ -77,13 +82,10 @@ def make_slab(
     series: Series, source: Source, path: str, counts: Counter[str]
 ) -> tuple[Slab, Array | None]:
     """A reader's series as a slab and its rows, or None for rows if it has no value to keep."""
-    values = {
-        name: _two_dimensional(each if isinstance(each, Packed) else Packed(np.asarray(each, "f4")))
-        for name, each in series.values.items()
-    }
+    values = {name: _as_rows(series.values[name]) for name in VARIABLES if name in series.values}
     if series.flagged is not None and series.flagged.any():
         reason = np.asarray(series.flagged, np.uint8) * np.uint8(quality.Reason.PROVIDER_FLAG)
-        values[REASON] = _two_dimensional(Packed(reason))
+        values[REASON] = _as_rows(Packed(reason))
     counts["repeated"] += series.repeated
     time, values = _in_order(np.asarray(series.time, np.int64), values, source, counts)
     if len(series.stations) == 1 and "hs" in values and not series.gridded:
@@ -93,9 +95,8 @@ def make_slab(
     position = np.array([(at.lat, at.lon, at.depth) for at in series.stations], float)
     position[:, :2] = position[:, :2].round(places.DECIMALS + 2 * (not series.gridded))
     position[:, 1] = places.wrap(position[:, 1]).round(6)
-    filled = _has_values(values.get("hs") or next(iter(values.values())))
+    filled = _has_values(next(iter(values.values())))
     order = site_order(names, position)
-    order = np.concatenate([order[filled[order]], order[~filled[order]]])  # the dry have no row
     columns = tuple(
         Column(name, each.raw.dtype.newbyteorder("<").str, each.scale, each.offset, each.missing)
         for name, each in values.items()
@@ -108,7 +109,7 @@ def make_slab(
         return slab, None
     rows = np.zeros(filled.sum(), slab.row_type)
     for name, each in values.items():
-        _gather(each.raw, order[: rows.size], rows[name])
+        gather(each.raw, order[filled[order]], rows[name])
     return slab, rows
 
 
@@ -117,7 +118,10 @@ def site_order(names: list[str], position: Array) -> Array:
     return np.lexsort((position[:, 1], -position[:, 0], np.array(names, str)))
 
 
-def _two_dimensional(values: Packed) -> Packed:
+def _as_rows(values: Array | Packed) -> Packed:
+    if not isinstance(values, Packed):
+        with np.errstate(over="ignore"):
+            values = Packed(np.asarray(values, np.float32))
     return replace(values, raw=np.atleast_2d(values.raw))
 
 
@@ -139,7 +143,7 @@ def _in_order(
     if is_first.all():
         return time, values
 
-    main = (values.get("hs") or next(iter(values.values()))).unpack()
+    main = next(iter(values.values())).unpack()
     present = ~np.isnan(main) & ~quality.is_placeholder(main)
     flagged = values[REASON].raw > 0 if REASON in values else False
     flaw = np.where(present, flagged | (main > quality.MAX_HS), 2).astype(np.int64)
@@ -177,7 +181,7 @@ def _has_values(values: Packed) -> Array:
     return found
 
 
-def _gather(raw: Array, sites: Array, out: Array) -> None:
+def gather(raw: Array, sites: Array, out: Array) -> None:
     """`out[:] = raw[sites]`, in blocks that fit the cache when `raw` is laid out by time."""
     if abs(raw.strides[1]) <= abs(raw.strides[0]):
         out[:] = raw[sites]

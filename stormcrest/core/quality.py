@@ -4,6 +4,7 @@ The tests are gross range, spike and flat line. Losing a real storm peak lowers 
 which is worse than keeping a doubtful value, so each threshold lies well beyond real seas.
 """
 
+from collections.abc import Callable
 from enum import IntEnum
 
 import numpy as np
@@ -19,9 +20,11 @@ MIN_HS = 0.001
 MISSING_CODES = (99.0, 99.9, 99.99, 999.0, 999.9, 999.99, 9999.0, 9999.9, 99999.0)
 
 SPIKE_METRES = 1.5
-# The factor by which a spike differs from its neighbours, by the time to the further of them.
+# The factor by which a spike differs from its neighbours, by the time to the nearer of them.
 SPIKE_HOURS = (1.0, 3.0, 6.0)
 SPIKE_FACTORS = (2.0, 2.5, 4.0)
+# A whole storm can pass in a longer gap, so a value beside one is not judged.
+GAP_HOURS = 12.0
 
 FLAT_SAMPLES = 9
 FLAT_HOURS = 24.0
@@ -48,18 +51,21 @@ def screen(time: Array, hs: Array, *, neighbours: bool = True) -> tuple[Array, A
     `time` is in seconds and increasing. Zeros and missing codes are blanked but not listed. Without
     `neighbours`, only the range is tested. `hs` is not changed, and is returned itself if clean.
     """
-    usable = (hs >= MIN_HS) & (hs <= MAX_HS)
-    complete = bool(usable.all())
-    odd = _nowhere() if complete else np.flatnonzero(~usable & (hs == hs))
-    found = {Reason.RANGE: odd[~is_placeholder(hs[odd])] if odd.size else odd}
-    if neighbours and complete:
-        found[Reason.SPIKE] = _spikes(time, hs)
-        found[Reason.FLAT_LINE] = _flat_lines(time, hs)
-    elif neighbours:
-        kept = np.flatnonzero(usable)
-        time_kept, hs_kept = time[kept], hs[kept]
-        found[Reason.SPIKE] = kept[_spikes(time_kept, hs_kept)]
-        found[Reason.FLAT_LINE] = kept[_flat_lines(time_kept, hs_kept)]
+    values = hs.astype(np.float32, copy=False)  # as an archive holds them, for the same verdicts
+    usable = (values >= MIN_HS) & (values <= MAX_HS)
+    holes = np.flatnonzero(~usable)
+    odd = holes[~np.isnan(values[holes])]
+    found = {Reason.RANGE: odd[~is_placeholder(values[odd])] if odd.size else odd}
+    if neighbours:
+        # The tests run on the usable values alone, and look up only the few times that they need.
+        usable_before = holes - np.arange(holes.size)
+
+        def in_series(at: Array) -> Array:
+            return at + np.searchsorted(usable_before, at, side="right")
+
+        values = values[usable] if holes.size else values
+        for why, test in ((Reason.SPIKE, _spikes), (Reason.FLAT_LINE, _flat_lines)):
+            found[why] = in_series(test(values, lambda at: time[in_series(at)]))
 
     index = np.concatenate(list(found.values()))
     if not (index.size or odd.size):
@@ -67,8 +73,8 @@ def screen(time: Array, hs: Array, *, neighbours: bool = True) -> tuple[Array, A
     reason = np.repeat(np.array(list(found), np.uint8), [each.size for each in found.values()])
     clean = hs.copy()
     clean[odd] = clean[index] = np.nan
-    order = np.argsort(index)
-    return clean, index[order], reason[order]
+    index, first = np.unique(index, return_index=True)
+    return clean, index, reason[first]
 
 
 def is_placeholder(hs: Array) -> Array:
@@ -89,19 +95,16 @@ def large_rejections(clean: Array, rejected: Array) -> Array:
     return rivals.size - np.searchsorted(rivals, rejected, side="right") < rank
 
 
-def _nowhere() -> Array:
-    return np.empty(0, np.intp)
-
-
-def _spikes(time: Array, hs: Array) -> Array:
+def _spikes(hs: Array, time: Callable[[Array], Array]) -> Array:
     """Lone values far above, or far below, the samples on both sides."""
     step = hs[1:] - hs[:-1]
     jumps = np.abs(step, out=step) > SPIKE_METRES
     at = np.flatnonzero(jumps[:-1] & jumps[1:]) + 1
     if not at.size:
         return at
-    hours = np.maximum(time[at] - time[at - 1], time[at + 1] - time[at]) / HOUR
-    factor = np.interp(hours, SPIKE_HOURS, SPIKE_FACTORS, right=np.inf)
+    hours = np.array([time(at) - time(at - 1), time(at + 1) - time(at)]) / HOUR
+    factor = np.interp(hours.min(axis=0), SPIKE_HOURS, SPIKE_FACTORS, right=np.inf)
+    factor[hours.max(axis=0) > GAP_HOURS] = np.inf
     value, before, after = hs[at], hs[at - 1], hs[at + 1]
     outer = hs[np.maximum(at - 2, 0)], hs[np.minimum(at + 2, hs.size - 1)]
     # A true value between two faulty ones stands out from them, but not from the next two.
@@ -112,7 +115,7 @@ def _spikes(time: Array, hs: Array) -> Array:
     return at[high | low]
 
 
-def _flat_lines(time: Array, hs: Array) -> Array:
+def _flat_lines(hs: Array, time: Callable[[Array], Array]) -> Array:
     """The repeats of a value that a stuck sensor held. Its first reading is kept."""
     same = hs[1:] == hs[:-1]
     for shift in (1, 2, 4):  # leaves True where FLAT_SAMPLES values in a row are equal
@@ -124,11 +127,11 @@ def _flat_lines(time: Array, hs: Array) -> Array:
     first = windows[np.r_[0, breaks + 1]]
     last = windows[np.r_[breaks, -1]] + FLAT_SAMPLES - 1
     limit = HOUR * np.where(hs[first] < FLAT_CALM_METRES, FLAT_CALM_HOURS, FLAT_HOURS)
-    long = time[last] - time[first] >= limit
-    stuck = [
-        np.arange(start + 1, stop + 1)
-        for start, stop, seconds in zip(first[long], last[long], limit[long], strict=True)
+    long = time(last) - time(first) >= limit
+    stuck = [windows[:0]]
+    for start, stop, seconds in zip(first[long], last[long], limit[long], strict=True):
+        run = np.arange(start, stop + 1)
         # Time lost in a gap is not time for which the value was held.
-        if np.minimum(np.diff(time[start : stop + 1]), SPIKE_HOURS[-1] * HOUR).sum() >= seconds
-    ]
-    return np.concatenate([_nowhere(), *stuck])
+        if np.minimum(np.diff(time(run)), GAP_HOURS * HOUR).sum() >= seconds:
+            stuck.append(run[1:])
+    return np.concatenate(stuck)

@@ -187,7 +187,7 @@ def _outline(
 
 
 def _require_hs(slabs: list[Slab], source: Source, counts: Counter[str]) -> None:
-    with_hs = [slab for slab in slabs if slab.columns[0].name == "hs"]
+    with_hs = [slab for slab in slabs if slab.has_hs]
     if any(slab.wet.any() for slab in with_hs):
         return
     limits = [key for key in ("start", "end", "bbox", "points", "lat") if getattr(source, key)]

@@ -39,6 +39,7 @@ class Rank(IntEnum):
     CHECKED = 0  # through the provider's quality control, or nothing says otherwise
     DERIVED = 1  # computed here from spectra
     REALTIME = 2
+    REALTIME_SUMMARY = 3  # repeats the records of a realtime file, under other time stamps
 
 
 @dataclass(frozen=True)

@@ -36,12 +36,19 @@ def recognises(file: InputFile) -> bool:
 def read(file: InputFile, source: Source) -> Iterator[Series]:
     groups = netcdf.groups(file)
     choices = [(group, name) for group in groups for name in cf_names.find_hs(file, group, source)]
+    names = list(dict.fromkeys(name for _, name in choices))
+    notes = (
+        (f"Of {', '.join(names)}, the first is taken as Hs. Set hs_variable for another.",)
+        if len(names) > 1
+        else ()
+    )
     # A buoy may change from one measure of Hs, or one sensor, to another. A model has one.
     for order, (group, name) in enumerate(choices):
         for series in _read_fields(file, group, source, "hs", name):
             if order and series.gridded:
                 return
-            yield replace(series, rank=max(series.rank, Rank.DERIVED)) if order else series
+            rank = max(series.rank, Rank.DERIVED) if order else series.rank
+            yield replace(series, rank=rank, notes=series.notes + notes)
     if choices:
         return
     for group in groups if not source.hs_variable else ():
@@ -80,7 +87,7 @@ def _read_fields(
     layers = main.size // (count * layout.time.size)
     budget = cf_layout.TILE_VALUES // layers
     span = range(steps[0], steps[-1] + 1)
-    for box, inside, offsets in cf_layout.tiles(
+    for box, stations, offsets in cf_layout.tiles(
         layout, points, span, netcdf.chunk_shape(main), budget
     ):
         keep = dated[box[layout.time_dim]]
@@ -91,7 +98,7 @@ def _read_fields(
         yield Series(
             layout.time[box[layout.time_dim]][keep],
             values,
-            layout.stations(inside),
+            stations,
             flagged,
             max(_rank(file, dataset), Rank.DERIVED if quantity == "density" else Rank.CHECKED),
             gridded,

@@ -103,8 +103,8 @@ def describe(file: InputFile, dataset: xr.Dataset, variable: xr.DataArray) -> La
 
 def tiles(
     layout: Layout, points: Array, steps: range, chunks: Mapping[Any, int], budget: int
-) -> Iterator[tuple[dict[Any, slice], Array, Array]]:
-    """Boxes that cover `points` and `steps`, with their points and where those lie in the box.
+) -> Iterator[tuple[dict[Any, slice], list[Station], Array]]:
+    """Boxes that cover `points` and `steps`, with their stations and where those lie in the box.
 
     A box is made of whole chunks, so that none is unpacked twice, and is as long in time as
     `budget` allows, because the archive is laid out by site.
@@ -132,9 +132,10 @@ def tiles(
             low, high = int(at[inside].min()), int(at[inside].max()) + 1
             box[dim] = slice(low, high)
             offsets = offsets * (high - low) + at[inside] - low
+        stations = layout.stations(points[inside])
         for start in corners[0]:
             during = slice(max(start, steps.start), min(start + shape[0], steps.stop))
-            yield {layout.time_dim: during, **box}, points[inside], offsets
+            yield {layout.time_dim: during, **box}, stations, offsets
 
 
 def _check_moored(file: InputFile, lat: xr.DataArray, lon: xr.DataArray) -> None:

@@ -12,8 +12,9 @@ from stormcrest.core.errors import InputError
 
 # Each column's variable and missing code. A direction of 99 is real.
 _COLUMNS = {"WVHT": ("hs", 99), "DPD": ("tp", 99), "APD": ("tm02", 99), "MWD": ("direction", 999)}
-_REALTIME_COLUMNS = {"PTDY", "SWH", "STEEPNESS"}
-_OWN_COLUMNS = {*_COLUMNS, *_REALTIME_COLUMNS, "WSPD", "WDIR", "WD", "GST", "GDR", "OTMP"}
+# The columns that only realtime .txt and .spec files have.
+_RANKS = {"PTDY": Rank.REALTIME, "STEEPNESS": Rank.REALTIME_SUMMARY}
+_OWN_COLUMNS = {*_COLUMNS, *_RANKS, "WSPD", "WDIR", "WD", "GST", "GDR", "OTMP"}
 _METRES = {"m": 1.0, "ft": 0.3048}
 _ROW_SECONDS = 600
 
@@ -39,13 +40,13 @@ def read(file: InputFile, source: Source) -> Iterator[Series]:
             values[variable] = np.where(column == missing, np.nan, column)
         values["hs"] *= _metres(table)
 
-        realtime = bool(_REALTIME_COLUMNS.intersection(table.names))
+        rank = next((_RANKS[name] for name in _RANKS if name in table.names), Rank.CHECKED)
         keep = ~_fold_echoes(time, values) if "PTDY" in table.names else np.ones(time.size, bool)
         yield Series(
             time[keep],
             {variable: column[keep] for variable, column in values.items()},
             (ndbc_text.station(file),),
-            rank=Rank.REALTIME if realtime else Rank.CHECKED,
+            rank=rank,
             repeated=int(time.size - keep.sum()),
         )
 
@@ -58,7 +59,7 @@ def _metres(table: ndbc_text.Table) -> float:
 
 
 def _fold_echoes(time: Array, values: dict[str, Array]) -> Array:
-    """Mark the rows that repeat the wave record of ten minutes before, and complete the first."""
+    """Mark the rows whose wave record comes again ten minutes later, and complete the later."""
     order = np.argsort(time, kind="stable")
     first, second = order[:-1], order[1:]
     echo = (time[second] - time[first] == _ROW_SECONDS) & ~np.isnan(values["hs"][first])
@@ -67,7 +68,7 @@ def _fold_echoes(time: Array, values: dict[str, Array]) -> Array:
         echo &= ~(np.abs(column[first] - column[second]) > 0)
     echo[1:] &= ~echo[:-1].copy()  # a record is written twice at most
     for column in values.values():
-        column[first[echo]] = np.fmax(column[first[echo]], column[second[echo]])
+        column[second[echo]] = np.fmax(column[first[echo]], column[second[echo]])
     marked = np.zeros(time.size, bool)
-    marked[second[echo]] = True
+    marked[first[echo]] = True
     return marked

@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import xarray as xr
 
-from stormcrest.catalog import limits
+from stormcrest.catalog import files, limits, storage
 from stormcrest.catalog.readers import netcdf_classic
 from stormcrest.catalog.readers.base import InputFile, Packed
 from stormcrest.core.constants import Array
@@ -48,8 +48,13 @@ def readable(file: InputFile) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except (OSError, RuntimeError, ValueError, TypeError, LookupError) as error:
-        if file.store is not None and isinstance(error, ConnectionError | TimeoutError):
+    except Exception as error:
+        # The libraries report damage in many ways, and so do remote stores their failures.
+        is_content = isinstance(error, RuntimeError | ValueError | TypeError | LookupError)
+        if not storage.is_local(file.label) and file.store is not None and not is_content:
+            with files.reaching(file.label):
+                raise
+        if not is_content and not isinstance(error, OSError | AttributeError):
             raise
         said = getattr(error, "strerror", None) or error
         raise InputError(
