@@ -28,3 +28,12 @@ class Law:
     validity: str
     too_steep: SeaFunction = never
     too_shallow: SeaFunction = never
+
+    def level(self, probability: Array | float, sea: SeaState) -> Array:
+        """The level that one wave exceeds with this probability, by bisection in its logarithm."""
+        target = np.log(probability)
+        level, span = sea.hs * np.ones_like(target), 16.0
+        for _ in range(45):
+            span /= 2
+            level = level * np.exp(np.where(self.log_exceedance(level, sea) > target, span, -span))
+        return np.where(level > 1e-6 * sea.hs, level, 0)[()]

@@ -1,0 +1,81 @@
+"""Random seas to second order, as the elevation at one point.
+
+Every pair of Fourier components is summed, so the simulator shares only the kernels with the
+crest laws that it checks.
+"""
+
+import math
+
+import numpy as np
+
+from stormcrest.core.constants import Array
+from stormcrest.core.seastate.spectrum import Spectrum
+from stormcrest.core.seastate.spreading import random_directions
+from stormcrest.core.shortterm.kernels import sharma_dean
+
+_PAIRS_AT_ONCE = 20_000  # keeps the work arrays in the processor's cache
+
+
+def simulate(
+    spectrum: Spectrum,
+    samples: int,
+    step: float,
+    rng: np.random.Generator,
+    *,
+    records: int = 1,
+    depth: float = math.inf,
+    spreading: float = 0.0,
+    linear: bool = False,
+) -> Array:
+    """Independent periodic records of zero mean, record × sample, `step` seconds apart.
+
+    `spectrum` is that of the linear part, whose Fourier components have Gaussian amplitudes and
+    one random direction each; Baxevani, Hagberg & Rychlik (2009), eqs. 24–27. One seed gives
+    the same linear part with and without `linear`. The second-order part takes a time that
+    grows with the square of a record's length, so many short records are the quicker.
+    """
+    spacing = 2 * np.pi / (samples * step)
+    lines = np.arange(math.ceil(spectrum.omega[-1] / spacing) + 1)
+    variances = np.diff(spectrum.variance_below(spacing * (lines + 0.5)), prepend=0).clip(0)
+    variances[0] = 0
+    amplitudes = rng.standard_normal((records, 2 * lines.size)).view(complex) * np.sqrt(variances)
+
+    coefficients = np.zeros((records, 2 * lines.size), dtype=complex)
+    coefficients[:, : lines.size] = amplitudes
+    active = lines[(variances > 0) & (spacing * lines <= spectrum.second_order_limit)]
+    if not linear and active.size:
+        band = slice(active[0], active[-1] + 1)
+        omega = spacing * lines[band]
+        directions = random_directions(rng, spreading, (records, omega.size))
+        batch = math.ceil(_PAIRS_AT_ONCE / omega.size)
+        for start in range(0, records, batch):
+            some = slice(start, start + batch)
+            theta = directions[some] if spreading else directions[:1]
+            _add_bound_waves(
+                coefficients[some], amplitudes[some, band], omega, theta, active[0], depth
+            )
+    return _sampled(coefficients, samples)
+
+
+def _add_bound_waves(
+    coefficients: Array, amplitudes: Array, omega: Array, theta: Array, first: int, depth: float
+) -> None:
+    """Add each pair's waves at the sum and the difference of its lines, which start at `first`."""
+    for i in range(omega.size):
+        plus, minus = sharma_dean(omega[i], omega[i:], theta[:, i:] - theta[:, i, None], depth)
+        # A pair counts in both orders and a wave with itself once. Its set-down is the mean.
+        plus[:, 0] /= 2
+        minus[:, 0] = 0
+        own, others = 2 * amplitudes[:, i, None], amplitudes[:, i:]
+        lowest_sum, count = 2 * (first + i), omega.size - i
+        coefficients[:, lowest_sum : lowest_sum + count] += plus * own * others
+        coefficients[:, :count] += minus * own.conj() * others
+
+
+def _sampled(coefficients: Array, samples: int) -> Array:
+    """Re Σ cₙ exp(2πi n j / samples). Lines too fast for the step fold back, as a gauge's do."""
+    folded = np.zeros((len(coefficients), samples), dtype=complex)
+    for start in range(0, coefficients.shape[1], samples):
+        part = coefficients[:, start : start + samples]
+        folded[:, : part.shape[1]] += part
+    return np.fft.ifft(folded, norm="forward", out=folded).real.copy()
