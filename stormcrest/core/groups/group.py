@@ -1,0 +1,83 @@
+"""The second-order wave group round a high crest; Arena & Fedele (2005).
+
+Given a very high crest, a Gaussian sea takes the shape of its own covariance: each frequency has
+an amplitude in proportion to its variance, and all are in phase under the crest (eq. 28).
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+from stormcrest.core.constants import GRAVITY, Array
+from stormcrest.core.errors import InputError
+from stormcrest.core.groups.harmonics import Flow, Harmonics, bound_waves, free_waves
+
+SEA_WATER_DENSITY = 1025.0
+
+
+@dataclass(frozen=True)
+class Kinematics:
+    """Fields over time × z × x in SI units. u is along the waves' travel, and w is upward."""
+
+    potential: Array
+    u: Array
+    w: Array
+    du_dt: Array
+    dw_dt: Array
+    dynamic_pressure: Array
+    pressure: Array  # above the atmosphere's
+
+
+@dataclass(frozen=True)
+class WaveGroup:
+    """A long-crested group that travels toward +x, with its apex at x = 0, t = 0."""
+
+    free: Harmonics
+    bound: Harmonics
+
+    @classmethod
+    def of_linear_crest(
+        cls, omega: Array, variance: Array, linear_crest: float, depth: float = math.inf
+    ) -> "WaveGroup":
+        """`variance` is that of each of the rising frequencies `omega`, to any scale."""
+        amplitude = linear_crest * variance / variance.sum()
+        return cls(free_waves(omega, amplitude, depth), bound_waves(omega, amplitude, depth))
+
+    @classmethod
+    def of_crest(
+        cls, omega: Array, variance: Array, crest: float, depth: float = math.inf
+    ) -> "WaveGroup":
+        """The group whose second-order crest is `crest`: eq. 32, solved for the linear crest."""
+        unit = cls.of_linear_crest(omega, variance, 1.0, depth)
+        discriminant = 1 + 4 * crest * unit.bound.elevation.sum()
+        if discriminant <= 0:
+            raise InputError(
+                f"No second-order group has a crest of {crest:g} m in {depth:g} m of water: its "
+                "set-down would outgrow it. Use a shallow-water wave theory."
+            )
+        linear = 2 * crest / (1 + math.sqrt(discriminant))
+        return cls(_scaled(unit.free, linear), _scaled(unit.bound, linear**2))
+
+    @property
+    def linear_crest(self) -> float:
+        return float(self.free.elevation.sum())
+
+    def surface(self, time: Array, x: Array) -> Array:
+        """η over time × x; eq. 33."""
+        return self.free.surface(time, x) + self.bound.surface(time, x)
+
+    def kinematics(self, time: Array, z: Array, x: Array) -> Kinematics:
+        """Eqs. 35 and 41, whether or not the point is in the water.
+
+        Above z = 0 the short waves' e^(kz) would swamp the sum, so each field is its Taylor series
+        about z = 0, to second order in the steepness, as are the surface conditions themselves.
+        """
+        first, second = self.free.flow(time, z, x, rise=True), self.bound.flow(time, z, x)
+        flow = Flow(*(a + b for a, b in zip(first, second, strict=True)))
+        held = self.free.flow(time, z, x)
+        dynamic = -SEA_WATER_DENSITY * (flow.potential_t + (held.u**2 + held.w**2) / 2)
+        pressure = dynamic - SEA_WATER_DENSITY * GRAVITY * z[:, None]
+        return Kinematics(flow.potential, flow.u, flow.w, flow.u_t, flow.w_t, dynamic, pressure)
+
+
+def _scaled(waves: Harmonics, factor: float) -> Harmonics:
+    return replace(waves, elevation=factor * waves.elevation, potential=factor * waves.potential)
