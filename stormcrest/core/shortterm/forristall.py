@@ -5,12 +5,15 @@ import numpy as np
 from stormcrest.core.constants import Array
 from stormcrest.core.seastate.state import SeaState
 from stormcrest.core.shortterm.law import Law
-
-MAX_STEEPNESS = 0.08
-MAX_URSELL = 0.5
+from stormcrest.core.shortterm.limits import (
+    MAX_STEEPNESS,
+    MAX_URSELL,
+    SECOND_ORDER_RANGE,
+    too_shallow,
+    too_steep,
+)
 
 _RAYLEIGH_ALPHA = 8**-0.5
-_VALIDITY = f"S₁ up to {MAX_STEEPNESS} and an Ursell number up to {MAX_URSELL}."
 
 
 def _bounded(sea: SeaState) -> tuple[Array, Array]:
@@ -34,13 +37,5 @@ def _long_crested(crest: Array, sea: SeaState) -> Array:
     return -((crest / (alpha * sea.hs)) ** beta)
 
 
-def _too_steep(crest: Array, sea: SeaState) -> Array:
-    return sea.steepness > MAX_STEEPNESS
-
-
-def _too_shallow(crest: Array, sea: SeaState) -> Array:
-    return sea.ursell > MAX_URSELL
-
-
-FORRISTALL_3D = Law(_short_crested, _VALIDITY, _too_steep, _too_shallow)
-FORRISTALL_2D = Law(_long_crested, _VALIDITY, _too_steep, _too_shallow)
+FORRISTALL_3D = Law(_short_crested, SECOND_ORDER_RANGE, too_steep, too_shallow)
+FORRISTALL_2D = Law(_long_crested, SECOND_ORDER_RANGE, too_steep, too_shallow)

@@ -1,0 +1,33 @@
+"""Dawson's crests: Rayleigh amplitudes with Stokes' fifth-order correction, in deep water."""
+
+import numpy as np
+
+from stormcrest.core.constants import GRAVITY, Array
+from stormcrest.core.seastate.state import SeaState
+from stormcrest.core.shortterm.law import Law
+from stormcrest.core.shortterm.limits import DEEP_WATER_RANGE, MAX_STEEPNESS, not_deep, too_steep
+
+# kη at the crest of the highest Stokes wave. Past it the series' last term takes over.
+MAX_CREST_STEEPNESS = 0.6
+
+
+def _crest_steepness(crest: Array, sea: SeaState) -> Array:
+    return crest * ((2 * np.pi / sea.tm02) ** 2 / GRAVITY)
+
+
+def _log_exceedance(crest: Array, sea: SeaState) -> Array:
+    """Baxevani, Hagberg & Rychlik (2009), section 1.2.2, with y for its r x. It falls for all y."""
+    y = _crest_steepness(crest, sea)
+    return (crest / sea.hs) ** 2 * (-8 + y * (8 + y * (-4 + y * (14 / 3 - 117 / 24 * y))))
+
+
+def _too_steep(crest: Array, sea: SeaState) -> Array:
+    return too_steep(crest, sea) | (_crest_steepness(crest, sea) > MAX_CREST_STEEPNESS)
+
+
+DAWSON = Law(
+    _log_exceedance,
+    f"{DEEP_WATER_RANGE}, S₁ up to {MAX_STEEPNESS}, and kz η up to {MAX_CREST_STEEPNESS}.",
+    _too_steep,
+    not_deep,
+)

@@ -1,0 +1,30 @@
+"""Where second-order theory ends. The papers give no figures: see docs/crest-laws.md for ours."""
+
+import numpy as np
+
+from stormcrest.core.constants import Array
+from stormcrest.core.seastate.dispersion import wavenumber
+from stormcrest.core.seastate.state import SeaState
+
+MAX_STEEPNESS = 0.08
+MAX_URSELL = 0.5
+LEAST_DEEP_KD = 2
+
+SECOND_ORDER_RANGE = f"S₁ up to {MAX_STEEPNESS} and an Ursell number up to {MAX_URSELL}."
+DEEP_WATER_RANGE = f"Deep water, with kp d of {LEAST_DEEP_KD} or more"
+
+
+def too_steep(crest: Array, sea: SeaState) -> Array:
+    return sea.steepness > MAX_STEEPNESS
+
+
+def too_shallow(crest: Array, sea: SeaState) -> Array:
+    return sea.ursell > MAX_URSELL
+
+
+def not_deep(crest: Array, sea: SeaState) -> Array:
+    return peak_wavenumber(sea) * sea.depth < LEAST_DEEP_KD
+
+
+def peak_wavenumber(sea: SeaState) -> Array:
+    return wavenumber(2 * np.pi / sea.tp, sea.depth)
