@@ -1,4 +1,4 @@
-"""One synthetic site of 40 years, 3-hourly, by the package and by the plain integrals of the tests.
+"""One synthetic site of 40 years, 3-hourly, by the package and by the tests' plain integrals.
 
 python -m benchmarks.plain_site          # the plain bases of every 20th storm, scaled up
 python -m benchmarks.plain_site --full   # of every storm, and the crests compared
@@ -53,9 +53,7 @@ def main() -> None:
     crests, slow = plain_crests(record.hs, 1 if full else 20)
     print(f"fast {fast * 1e3:.1f} ms, plain {slow:.0f} s: {slow / fast:,.0f} times faster")
     if full:
-        print(
-            f"largest difference in a crest: {np.abs(results['crest'][0, 0] / crests - 1).max():.3%}"
-        )
+        print(f"largest difference: {np.abs(results['crest'][0, 0] / crests - 1).max():.3%}")
 
 
 if __name__ == "__main__":

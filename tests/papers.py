@@ -34,3 +34,15 @@ FEDELE_ARENA_46006 = {
         {"lam": 3, "k1": -5.588, "k2": 25.978},
     ],
 }
+
+AMERICAN_SITE = {
+    "depth": 500,
+    "lognormal": {"b0": 0.8674, "b1": 0.3836, "b2": 0.0635, "variance": 0.1529},
+    "period_law": "labeyrie",
+}
+
+DNV_NORTH_SEA = {
+    "depth": 110,
+    "weibull": {"u": 1.2550, "w": 1.9536, "hl": 0.5026},
+    "peak_period": {"mean": [1.557, 0.403, 0.408], "variance": [0.005, 0.137, 0.454]},
+}

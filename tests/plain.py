@@ -105,7 +105,9 @@ def peak_kernel(a, lam, weibull):
     if mu == 0:
         return -factor * weibull_derivative(a, n + 1, *weibull)
     derivative = lambda z: weibull_derivative(z, n + 2, *weibull)  # noqa: E731
-    integral = quad(derivative, a, 12 * a, weight="alg", wvar=(-mu, 0), epsabs=0, epsrel=1e-7)[0]
+    integral = quad(derivative, a, 12 * a, weight="alg", wvar=(-mu, 0), epsabs=1e-30, epsrel=1e-7)[
+        0
+    ]
     return factor * integral / math.gamma(1 - mu)
 
 

@@ -1,11 +1,12 @@
 """Every field of the result tables: its dimensions, type and CF attributes."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from stormcrest.core.flags import BITS
+from stormcrest.core.results.parts import Reason
 
 TIME = "datetime64[s]"
 
@@ -34,15 +35,50 @@ def _standard(name: str) -> dict[str, str]:
     return {"standard_name": name}
 
 
+def _flag_mask(of: str, dims: tuple[str, ...]) -> Field:
+    meanings = {"flag_masks": list(BITS.values()), "flag_meanings": " ".join(BITS)}
+    return Field(f"warnings on {of}", None, dims, np.int32, more=meanings)
+
+
+def _with_interval(name: str, spec: Field, prefix: str | None = None) -> dict[str, Field]:
+    prefix = f"{name}_" if prefix is None else prefix
+    return {name: spec} | {
+        prefix + end: replace(
+            spec,
+            long_name=f"{end} end of the confidence interval of {name}",
+            key=f"{spec.key or name}_{end}",
+        )
+        for end in ("lower", "upper")
+    }
+
+
+def _single(table: dict[str, Field]) -> dict[str, Field]:
+    """Long tables are kept in single precision."""
+    return {
+        name: replace(spec, dtype=np.float32) if spec.dtype is np.float64 else spec
+        for name, spec in table.items()
+    }
+
+
 _CASES = ("method", "crest_model", "lam")
 _DESIGN = (*_CASES, "return_period")
+_BY_SHAPE = ("lam", "return_period")
+_BY_LAW = ("crest_model", "return_period")
+_BY_LAW_AND_SHAPE = ("crest_model", *_BY_SHAPE)
+_HEIGHTS = ("height_model", *_BY_SHAPE)
 
 AXES = {
     "site": Field("site name"),
     "method": Field("long-term method"),
     "crest_model": Field("law of crests within a sea state"),
+    "height_model": Field("law of wave heights within a sea state"),
     "lam": Field("shape λ of the equivalent power storm", "1"),
     "return_period": Field("return period", "year"),
+    "lifetime": Field("lifetime of a structure", "year"),
+    "month": Field("calendar month", "1"),
+    "sector": Field(
+        "middle of a 30° sector that waves come from, clockwise from true north", "degree"
+    ),
     "uses_lambda": Field("whether the method depends on λ; if not, its values repeat along lam"),
 }
 
@@ -56,21 +92,43 @@ SITE_COORDINATES = {
 }
 
 _DESIGN_TABLE = {
-    "crest": Field("crest above mean water level with the return period", "m", _DESIGN),
-    "lower": Field("lower end of the crest's confidence interval", "m", _DESIGN),
-    "upper": Field("upper end of the crest's confidence interval", "m", _DESIGN),
-    "flag_mask": Field(
-        "warnings on the crest",
-        dims=_DESIGN,
-        dtype=np.int32,
-        more={"flag_masks": list(BITS.values()), "flag_meanings": " ".join(BITS)},
+    **_with_interval("crest", Field("crest above mean water level", "m", _DESIGN), prefix=""),
+    "flag_mask": _flag_mask("the crest", _DESIGN),
+    "record_crest": Field("the record's own crest, with no fit", "m", _BY_LAW),
+    "sea_hs": Field("most probable Hs of the crest", "m", _BY_LAW),
+    "sea_tp": Field("peak period of that sea state", "s", _BY_LAW),
+    "sea_gamma": Field("JONSWAP γ of that sea state", "1", _BY_LAW),
+    "storm_peak": Field("mean peak Hs of the storms that exceed the crest", "m", _BY_LAW_AND_SHAPE),
+    "storm_peak_variation": Field("coefficient of variation of storm_peak", "1", _BY_LAW_AND_SHAPE),
+    "crests_per_storm": Field("exceeding crests in a storm that has any", "1", _BY_LAW_AND_SHAPE),
+    "expected_maximum": Field("expected highest crest in a lifetime", "m", (*_CASES, "lifetime")),
+    **_with_interval("deck_level", Field("crest × area factor + tide + surge", "m", _DESIGN)),
+    **_with_interval(
+        "deck_return_period", Field("return period of the deck's height", "year", _CASES)
+    ),
+    **_with_interval("hs", Field("storm peak Hs", "m", _BY_SHAPE)),
+    "persistence": Field("mean time that a storm stays above hs", "hour", _BY_SHAPE),
+    **_with_interval("hmax", Field("crest-to-trough wave height", "m", _HEIGHTS)),
+    "hmax_flag_mask": _flag_mask("hmax", _HEIGHTS),
+    "hmax_period": Field("period of the wave hmax", "s", ("height_model", "return_period")),
+    "hmax_sea_hs": Field("most probable Hs of hmax", "m", ("height_model", "return_period")),
+    "hmax_storm_peak": Field("mean peak Hs of the storms that exceed hmax", "m", _HEIGHTS),
+    "hmax_storm_peak_variation": Field(
+        "coefficient of variation of hmax_storm_peak", "1", _HEIGHTS
     ),
 }
 
 _CURVES_TABLE = {
-    "eta": Field("crest above mean water level", "m", ("level",), np.float32),
-    "return_period": Field(
-        "return period of a crest above eta", "year", (*_CASES, "level"), np.float32, "curve"
+    "eta": Field("crest above mean water level", "m", ("level",)),
+    **_with_interval(
+        "return_period",
+        Field("return period of a crest above eta", "year", (*_CASES, "level"), key="curve"),
+    ),
+    "record_return_period": Field(
+        "the record's own return period, with no fit", "year", ("crest_model", "level")
+    ),
+    "lifetime_probability": Field(
+        "probability of a crest above eta in a lifetime", "1", (*_CASES, "lifetime", "level")
     ),
 }
 
@@ -80,23 +138,80 @@ _SITES_TABLE = {
     "storms": Field("number of storms", "1", dtype=np.int32),
     "mean_hs": Field("mean Hs over the observed time", "m"),
     "max_hs": Field("largest Hs", "m"),
+    "threshold": Field("storm threshold of Hs", "m"),
     "weibull_u": Field("shape of the Weibull tail", "1"),
     "weibull_w": Field("scale of the Weibull tail", "m"),
     "weibull_hl": Field("location of the Weibull tail", "m"),
+    "rare_share": Field("share of time of a second population of storms", "1"),
+    "rare_scale": Field("Rayleigh scale of that population's Hs", "m"),
+    "lognormal_b0": Field("mean of ln Hs", "1"),
+    "lognormal_b1": Field("yearly cosine term of ln Hs", "1"),
+    "lognormal_b2": Field("yearly sine term of ln Hs", "1"),
+    "lognormal_variance": Field("variance of ln Hs about its seasonal mean", "1"),
     "base_hours": Field("mean base of the equivalent triangular storms", "hour"),
+    "mean_base": Field("mean base of the equivalent power storms", "hour", ("lam",)),
+    "base_k1": Field("K₁ of the base K₁ ln(peak) + K₂", "hour", ("lam",)),
+    "base_k2": Field("K₂ of the base K₁ ln(peak) + K₂", "hour", ("lam",)),
+    "peak_base_correlation": Field("correlation of the triangular storms' peaks and bases", "1"),
+    "best_lambda": Field("λ that best fits the ten largest storms", "1"),
+    "trend": Field("change of Hs in ten years", "percent"),
+    "step_year": Field("first year after a step in Hs", "1"),
 }
 
+_STORM = ("storm",)
 _STORMS_TABLE = {
-    "start": Field("first time above the storm threshold", None, ("storm",), TIME),
-    "peak_time": Field("time of the storm's peak", None, ("storm",), TIME),
-    "end": Field("last time above the storm threshold", None, ("storm",), TIME),
-    "peak": Field("largest Hs of the storm", "m", ("storm",), np.float32),
-    "base": Field("base of the equivalent power storm", "hour", ("storm", "lam"), np.float32),
+    "start": Field("first time above the storm threshold", None, _STORM, TIME),
+    "peak_time": Field("time of the storm's peak", None, _STORM, TIME),
+    "end": Field("last time above the storm threshold", None, _STORM, TIME),
+    "peak": Field("largest Hs of the storm", "m", _STORM),
+    "base": Field("base of the equivalent power storm", "hour", ("storm", "lam")),
+    "expected_hmax": Field("expected largest wave height", "m", _STORM),
+    "direction": Field("direction that waves come from at the peak", "degree", _STORM),
+    "hs_at_gap": Field("highest Hs beside a gap that cuts the storm; 0 if none does", "m", _STORM),
 }
+
+_TRIALS = ("trial", "return_period")
+_FIT_TABLE = {
+    "fit_level": Field("level of Hs", "m", ("fit_point",)),
+    "observed_exceedance": Field("observed share of time above fit_level", "1", ("fit_point",)),
+    "fitted_exceedance": Field("fitted share of time above fit_level", "1", ("fit_point",)),
+    "eps_threshold": Field(
+        "lowest Hs of the tail's fit; the first trial is the one used", "m", ("trial",)
+    ),
+    "eps_by_threshold": Field("headline crest with that threshold", "m", _TRIALS),
+    "pot_threshold": Field(
+        "storm-pot's threshold on a storm's most probable crest", "m", ("trial",)
+    ),
+    "pot_by_threshold": Field("storm-pot's crest with that threshold", "m", _TRIALS),
+}
+
+
+def _parts_table(part: str) -> dict[str, Field]:
+    dims = (part, "return_period")
+    crest = Field(
+        f"headline crest counting only the {part}'s storms", "m", dims, key=f"{part}_crest"
+    )
+    reasons = {
+        "flag_values": [int(reason) for reason in Reason],
+        "flag_meanings": " ".join(reason.name.lower() for reason in Reason),
+    }
+    return {
+        **_with_interval("crest", crest, prefix=""),
+        "reason": Field(
+            "ok, or why there is no crest", None, dims, np.int8, f"{part}_reason", reasons
+        ),
+        "storms": Field(
+            f"storms that peak in the {part}", "1", (part,), np.int32, f"{part}_storms"
+        ),
+    }
+
 
 TABLES = {
     "design": _DESIGN_TABLE,
-    "curves": _CURVES_TABLE,
+    "curves": _single(_CURVES_TABLE),
     "sites": _SITES_TABLE,
-    "storms": _STORMS_TABLE,
+    "storms": _single(_STORMS_TABLE),
+    "fit": _single(_FIT_TABLE),
+    "months": _parts_table("month"),
+    "sectors": _parts_table("sector"),
 }

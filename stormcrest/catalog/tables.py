@@ -8,11 +8,14 @@ import xarray as xr
 
 from stormcrest.catalog.fields import AXES, SITE_COORDINATES, TABLES, TIME, Field
 from stormcrest.core.constants import Array
-from stormcrest.core.evaluation import CURVE_POINTS
 from stormcrest.core.longterm.registry import METHODS
+from stormcrest.core.longterm.storm_pot import STORMS_PER_YEAR
+from stormcrest.core.results.crests import CURVE_POINTS
 from stormcrest.core.settings import Analysis
 from stormcrest.core.site import Site
+from stormcrest.core.storms.occupancy import LEVELS, SECTOR_WIDTH, SECTORS
 
+_FIXED_SIZES = {"level": CURVE_POINTS, "fit_point": LEVELS, "trial": len(STORMS_PER_YEAR)}
 _TIME_ENCODING = {
     "units": "seconds since 1970-01-01",
     "dtype": "int64",
@@ -34,7 +37,7 @@ def build_tables(
     ]
     axes = _axes(analysis) | {"site": np.array([site.name for site in sites], dtype=object)}
     sizes = {name: values.size for name, values in axes.items()}
-    sizes |= {"level": CURVE_POINTS, "storm": max(storm_slots, 1)}
+    sizes |= _FIXED_SIZES | {"storm": max(storm_slots, 1)}
 
     def variables(fields: dict[str, Field]) -> dict[str, xr.Variable]:
         return {name: _gather(spec.key or name, spec, rows, sizes) for name, spec in fields.items()}
@@ -57,11 +60,19 @@ def _axes(analysis: Analysis) -> dict[str, Array]:
         "crest_model": np.array(analysis.crest_models, dtype=object),
         "lam": np.array(analysis.lambdas),
         "return_period": np.array(analysis.return_periods),
+        "height_model": np.array(analysis.height_models, dtype=object),
+        "lifetime": np.array(analysis.lifetimes),
+        "month": np.arange(1, 13, dtype=np.int32),
+        "sector": SECTOR_WIDTH * np.arange(SECTORS),
     }
 
 
 def _attrs(analysis: Analysis) -> dict[str, Any]:
-    return {"Conventions": "CF-1.11", "analysis": analysis.model_dump_json()}
+    return {
+        "Conventions": "CF-1.11",
+        "analysis": analysis.model_dump_json(),
+        "headline_crest_model": analysis.headline_model,
+    }
 
 
 def _gather(

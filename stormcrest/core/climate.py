@@ -1,28 +1,42 @@
 """A site's climate: what the fit stage leaves, and the long-term methods start from."""
 
+import math
 from dataclasses import dataclass
 
+from stormcrest.core.constants import Array
 from stormcrest.core.longterm.bases import Bases
-from stormcrest.core.longterm.distribution import HsDistribution
-from stormcrest.core.seastate.periods import ChiPeriods
+from stormcrest.core.longterm.sea import StormModel
+from stormcrest.core.longterm.shares import Shares
+from stormcrest.core.resampling import Resampling
+from stormcrest.core.settings import SiteOptions
 
 # Midway between the mean bases of Arena & Pavone's (2006) three buoys, 59 to 77 h.
 ASSUMED_BASE_HOURS = 70.0
 
 
 @dataclass(frozen=True)
-class StormModel:
-    """Row 0 of `tail` and `bases` is the estimate; further rows are its resamples."""
+class Evidence:
+    """What a fitted climate keeps of its record."""
 
-    threshold: float
-    tail: HsDistribution
-    bases: Bases
-    periods: ChiPeriods
+    resampling: Resampling
+    exceedance: Array  # observed, at the occupancy's levels
+    months: Shares
+    sectors: Shares | None
 
 
 @dataclass(frozen=True)
 class Climate:
     status: str  # "ok", or why there is no model
     model: StormModel | None = None
-    mean_hs: float = float("nan")
+    mean_hs: float = math.nan
     flags: tuple[str, ...] = ()
+    evidence: Evidence | None = None
+
+
+def outside_bases(options: SiteOptions, donor: Climate | None) -> tuple[Bases, tuple[str, ...]]:
+    """The bases of a site that does not use storms of its own, and the flags that go with them."""
+    if options.base_hours:
+        return Bases.mean(options.base_hours), ()
+    if donor is not None and donor.model is not None:
+        return donor.model.bases.estimate(), tuple({"bases_assumed"}.intersection(donor.flags))
+    return Bases.mean(ASSUMED_BASE_HOURS), ("bases_assumed",)

@@ -1,16 +1,22 @@
-"""The fit stage: from a site's summary to its climate."""
+"""The fit stage: from a site's summary to its climate, for the record and each resample of it."""
 
 import numpy as np
 
-from stormcrest.core.climate import Climate, StormModel
+from stormcrest.core.climate import Climate, Evidence, outside_bases
+from stormcrest.core.constants import HOUR, Array
 from stormcrest.core.longterm.bases import Bases, fit_bases
-from stormcrest.core.longterm.weibull import fit_weibull
-from stormcrest.core.seastate.periods import ChiPeriods, fit_periods
+from stormcrest.core.longterm.sea import StormModel
+from stormcrest.core.longterm.shares import LEVEL_STRIDE, fit_shares
+from stormcrest.core.longterm.tails import fit_tail, observed_exceedance
+from stormcrest.core.resampling import ESTIMATE, ByYear, Resampling
+from stormcrest.core.seastate.periods import PeriodLaw, fit_periods, named_periods
 from stormcrest.core.settings import Analysis, SiteOptions
 from stormcrest.core.site import Site
-from stormcrest.core.summary import Summary
+from stormcrest.core.storms.equivalent import equivalent_bases
+from stormcrest.core.storms.occupancy import SECTORS, Occupancy, sector_of
+from stormcrest.core.summary import Storms, Summary
 
-VERSION = 1
+VERSION = 2
 
 FEWEST_YEARS = 0.95
 FEWEST_STORMS = 10
@@ -23,24 +29,71 @@ def fit_climate(
     analysis: Analysis,
     donor: Climate | None = None,
 ) -> Climate:
+    """`donor` is the climate of the site that `options.bases_from` names."""
+    occupancy, storms = summary.occupancy, summary.storms
     if summary.samples == 0:
         return Climate("no_data")
     if summary.years < FEWEST_YEARS:
         return Climate("too_short", mean_hs=summary.mean_hs)
-    occupancy, storms = summary.occupancy, summary.storms
-    if occupancy is None or storms is None or summary.storm_count < FEWEST_STORMS:
+    if occupancy is None or (storms is not None and summary.storm_count < FEWEST_STORMS):
         return Climate("too_few_storms", mean_hs=summary.mean_hs)
 
-    exceedance = occupancy.above.sum(axis=(0, 1))[None] / occupancy.observed.sum()
-    tail = fit_weibull(occupancy.levels, exceedance, (exceedance**0.25 * np.log(exceedance)) ** 2)
-    weights = np.ones((1, storms.peak.size))
-    lams = tuple(sorted({1.0, *analysis.lambdas}))
-    bases = fit_bases(storms.peak, storms.maximum, weights, lams, analysis.base_model)
-    if options.base_hours:
-        bases = Bases.mean(options.base_hours)
-    periods = None
-    if analysis.period_model != "jonswap":
-        periods = fit_periods(storms.peak, storms.period, summary.period_kind, options.gamma)
-    flags = ("periods_assumed",) if periods is None and analysis.period_model == "measured" else ()
-    model = StormModel(occupancy.levels[0], tail, bases, periods or ChiPeriods(gamma=options.gamma))
-    return Climate("ok", model, summary.mean_hs, flags)
+    resampling = Resampling.of(occupancy.observed, analysis.bootstrap, analysis.seed)
+    exceedance = observed_exceedance(occupancy, storms, resampling)
+    if exceedance[ESTIMATE, -1] > exceedance[ESTIMATE, 0] / 2:
+        return Climate("no_fit", mean_hs=summary.mean_hs)  # the high values are all alike
+    events = summary.storm_count or int(occupancy.samples_above.sum())
+    tail = fit_tail(options.tail or analysis.tail, occupancy, exceedance, events, resampling)
+
+    if storms is None or options.base_hours or options.bases_from:
+        bases, flags = outside_bases(options, donor)
+    else:
+        bases, flags = _own_bases(storms, analysis, resampling), ()
+    periods = _measured_periods(summary, options, analysis, resampling)
+    if periods is None and analysis.period_model == "measured" and not options.period_law:
+        flags += ("periods_assumed",)
+    periods = periods or named_periods(options.period_law, options.gamma)
+
+    model = StormModel(float(occupancy.levels[0]), tail, bases, periods)
+    evidence = _evidence(occupancy, storms, resampling, exceedance[ESTIMATE])
+    return Climate("ok", model, summary.mean_hs, flags, evidence)
+
+
+def _own_bases(storms: Storms, analysis: Analysis, resampling: Resampling) -> Bases:
+    lams = analysis.shapes
+    hours = equivalent_bases(storms.peak, storms.maximum, lams) / HOUR
+    by_year = ByYear(storms.month // 12, resampling.year_weights)
+    return fit_bases(storms.peak, hours, lams, analysis.base_model, by_year)
+
+
+def _measured_periods(
+    summary: Summary, options: SiteOptions, analysis: Analysis, resampling: Resampling
+) -> PeriodLaw | None:
+    storms = summary.storms
+    if storms is None or options.period_law or analysis.period_model == "jonswap":
+        return None
+    by_year = ByYear(storms.month // 12, resampling.year_weights)
+    return fit_periods(
+        storms.peak,
+        storms.period,
+        summary.period_kind,
+        options.gamma,
+        by_year,
+        analysis.period_scatter,
+    )
+
+
+def _evidence(
+    occupancy: Occupancy, storms: Storms | None, resampling: Resampling, exceedance: Array
+) -> Evidence:
+    reduced = -np.log(exceedance[::LEVEL_STRIDE])
+    events = (
+        occupancy.samples_above if storms is None else np.bincount(storms.month % 12, minlength=12)
+    )
+    months = fit_shares(resampling.by_month(occupancy.above[..., ::LEVEL_STRIDE]), reduced, events)
+    sectors = None
+    if storms is not None and occupancy.above_by_sector is not None:
+        events = np.bincount(sector_of(storms.direction), minlength=SECTORS + 1)[:SECTORS]
+        above = resampling.over_years(occupancy.above_by_sector[..., ::LEVEL_STRIDE])
+        sectors = fit_shares(above, reduced, events) if events.any() else None
+    return Evidence(resampling, exceedance, months, sectors)

@@ -15,7 +15,8 @@ FLAGS: dict[str, str] = {
     "which affects this return period. Use a longer one, or λ = 1.",
     "base_floor": "The base regression falls to nearly zero at the design storm and was held at a "
     'floor. Use `base_model = "mean"`, or check `bases`.',
-    "out_of_range": "Storms are too rare here for so short a return period. Use a longer one.",
+    "out_of_range": "Seas below the storm threshold, which the model leaves out, matter at so "
+    "short a return period, so the value is low or missing. Use a longer one.",
     "too_steep": "The design sea state is steeper than the law is valid for. Check the periods, "
     "and compare with another crest model.",
     "too_shallow": "The water is too shallow for the law in the design sea state, where waves "
@@ -24,6 +25,38 @@ FLAGS: dict[str, str] = {
     "largest. Look it up in the run's notes, and make sure that it is an error.",
     "stale": "The source could not be reached, so its last ingested data were used. "
     "Mend the source and run again.",
+    "tail_misfit": "The model misses the record's own crests, so its extrapolation is not to be "
+    'trusted. Look at the Weibull plot; where hurricanes strike, try `tail = "two-population"`.',
+    "dominant_storms": "One or two storms drive the tail. Check them, and compare with a longer "
+    "record or with neighbouring sites.",
+    "methods_disagree": "The storm-based second opinion, `storm-pot`, gives a very different "
+    "crest. Compare both with the record, and design to the higher unless you can rule it out.",
+    "short_record": "There are under 15 years of observations. Use a longer record, or design to "
+    "the upper end of the interval.",
+    "season_undersampled": "Some month has under half its share of the observations. It was "
+    "weighted up as far as the data allow; check against a record that covers it.",
+    "storm_cut": "One of the largest storms was cut by a gap near its peak, so the tail may be "
+    "too low. Fill the gap from a hindcast or a neighbouring buoy.",
+    "trend": "Hs has a trend over the years, and the fit assumes none. Analyse the later years "
+    "alone with `start`, and compare.",
+    "step": "Hs steps up or down in one year, as when a sensor or a model changes. Analyse each "
+    "side with `start` and `end`, and compare.",
+    "sparse_samples": "The samples are too far apart to resolve storms, so the tail rests on few "
+    "values and cannot be checked against the record. Confirm with a hindcast or a buoy.",
+    "no_interval": "There are too few years to resample, so there is no interval. "
+    "Use a record of three years or more.",
+    "needs_storms": "This method works on observed storms, and the site has none. "
+    "Use another method here.",
+}
+
+# Why a site has no result.
+STATUSES: dict[str, str] = {
+    "no_data": "No usable Hs is left, as on land or under ice. Check the source and its dates.",
+    "too_short": "Under a year is observed. Give a longer record.",
+    "too_few_storms": "Hs seldom passes 1.5 times its mean, so there are too few storms to model. "
+    "Give a longer record.",
+    "no_fit": "The high values of Hs do not fall off as a tail does. Look for a stuck sensor or a "
+    "missing code among them.",
 }
 
 BITS = {name: 1 << place for place, name in enumerate(FLAGS)}

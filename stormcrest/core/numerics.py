@@ -35,7 +35,7 @@ def integral_above(values: Array, step: float) -> Array:
 
 
 def level_at_rate(levels: Array, rates: Array, wanted: Array) -> Array:
-    """The levels at which falling `rates` pass each of `wanted`; NaN if they never do.
+    """The levels at which falling `rates` pass each of `wanted`; 0 or infinity if off the grid.
 
     `levels` are geometric. ln(rate) is smooth in ln(level), so a cubic through four nodes
     replaces a search with the full model.
@@ -58,19 +58,36 @@ def level_at_rate(levels: Array, rates: Array, wanted: Array) -> Array:
         x = x - (y0 - target + x * (c1 + x * (c2 + x * c3))) / slope
         x = np.minimum(np.maximum(x, low), low + 1)
     found = levels[0] * (levels[1] / levels[0]) ** (first + x)
-    found[(passed == 0) | (passed == size)] = np.nan
+    found[passed == 0] = 0
+    found[passed == size] = np.inf
     return found.reshape(*rates.shape[:-1], wanted.size)
 
 
-def fit_lines(x: Array, y: Array, weights: Array) -> tuple[Array, Array]:
-    """Slopes and intercepts, fit × series, of `y` (point × series) on `x`, by least squares.
+def position_on(levels: Array, values: Array) -> Array:
+    """Where values lie on a geometric grid, in steps, held within its ends."""
+    steps = safe_log(values / levels[0]) / np.log(levels[1] / levels[0])
+    return np.fmin(np.maximum(steps, 0), levels.size - 1.000001)
 
-    `weights` are fit × point.
-    """
-    centre = x.mean()
-    x = x - centre
-    sums = weights @ np.column_stack([np.ones_like(x), x, x * x, y, x[:, None] * y])
-    means = sums[:, 1:] / np.maximum(sums[:, :1], TINY)
-    mean_x, mean_y, mean_xy = means[:, :1], *np.split(means[:, 2:], 2, axis=1)
-    slope = (mean_xy - mean_x * mean_y) / np.maximum(means[:, 1:2] - mean_x**2, 1e-9)
-    return slope, mean_y - slope * (mean_x + centre)
+
+def value_at(table: Array, position: Array) -> Array:
+    """Each row of a smooth table at that row's positions, by straight lines."""
+    size = table.shape[-1]
+    node = position.astype(np.intp)
+    start = node + np.arange(0, table.size, size).reshape(*table.shape[:-1], 1)
+    low = table.take(start)
+    return low + (position - node) * (table.take(start + 1) - low)
+
+
+def cubic_weights(position: Array, size: int) -> Array:
+    """The matrix, node × position, that interpolates a table by cubics."""
+    first = np.minimum(np.maximum(position.astype(np.intp) - 1, 0), size - 4)
+    a, b, c, d = position - first - np.arange(4)[:, None]
+    weights = np.zeros((size, position.size))
+    rows = first + np.arange(4)[:, None]
+    weights[rows, np.arange(position.size)] = (
+        -b * c * d / 6,
+        a * c * d / 2,
+        -a * b * d / 2,
+        a * b * c / 6,
+    )
+    return weights

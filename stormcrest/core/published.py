@@ -4,25 +4,49 @@ import math
 
 import numpy as np
 
-from stormcrest.core.climate import ASSUMED_BASE_HOURS, Climate, StormModel
+from stormcrest.core.climate import Climate, outside_bases
 from stormcrest.core.longterm.bases import Bases
+from stormcrest.core.longterm.distribution import HsDistribution
+from stormcrest.core.longterm.lognormal import SeasonalLognormal
+from stormcrest.core.longterm.sea import StormModel
 from stormcrest.core.longterm.weibull import Weibull
-from stormcrest.core.seastate.periods import ChiPeriods
+from stormcrest.core.seastate.periods import ChiPeriods, LognormalPeriods, PeriodLaw, named_periods
 from stormcrest.core.settings import Analysis, PublishedClimate
 from stormcrest.core.storms.extraction import THRESHOLD_OVER_MEAN
 
-VERSION = 1
+VERSION = 2
 
 
-def published_climate(published: PublishedClimate, analysis: Analysis) -> Climate:
-    given = published.weibull
-    tail = Weibull.of(given.u, given.w, given.hl)
-    mean = published.mean_hs or given.hl + given.w * math.gamma(1 + 1 / given.u)
+def published_climate(
+    published: PublishedClimate, analysis: Analysis, donor: Climate | None = None
+) -> Climate:
+    tail, own_mean = _distribution(published)
+    mean = published.mean_hs or own_mean
+    if mean <= 0:
+        return Climate("no_fit")
+    bases, flags = outside_bases(published, donor)
     if published.bases:
         lams, k1, k2 = zip(*((line.lam, line.k1, line.k2) for line in published.bases), strict=True)
-        bases = Bases(lams, np.array([k1]), np.array([k2]))
-    else:
-        bases = Bases.mean(published.base_hours or ASSUMED_BASE_HOURS)
-    flags = () if published.bases or published.base_hours else ("bases_assumed",)
-    model = StormModel(THRESHOLD_OVER_MEAN * mean, tail, bases, ChiPeriods(gamma=published.gamma))
+        bases, flags = Bases(lams, np.array([k1]), np.array([k2])), ()
+    model = StormModel(THRESHOLD_OVER_MEAN * mean, tail, bases, _periods(published, mean))
     return Climate("ok", model, mean, flags)
+
+
+def _distribution(published: PublishedClimate) -> tuple[HsDistribution, float]:
+    """The distribution of Hs, and its mean."""
+    if given := published.weibull:
+        mean = given.hl + given.w * math.gamma(1 + 1 / given.u)
+        return Weibull.of(given.u, given.w, given.hl), mean
+    assert published.lognormal
+    lognormal = SeasonalLognormal.of(**published.lognormal.model_dump())
+    return lognormal, lognormal.mean()
+
+
+def _periods(published: PublishedClimate, mean_hs: float) -> PeriodLaw:
+    if given := published.peak_period:
+        return LognormalPeriods(given.mean, given.variance)
+    if chi := published.chi:
+        slope, intercept = np.array([[chi.c1]]), np.array([[chi.c2 - chi.c1 * math.log(mean_hs)]])
+        # No record says how far the line holds; few reach five times their mean.
+        return ChiPeriods.through(slope, intercept, (mean_hs, 5 * mean_hs), published.gamma)
+    return named_periods(published.period_law, published.gamma)

@@ -3,8 +3,9 @@
 import math
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, NonNegativeFloat, model_validator
 
+from stormcrest.core.heights.registry import HEIGHT_LAWS
 from stormcrest.core.longterm.registry import METHODS
 from stormcrest.core.seastate.jonswap import MEAN_GAMMA
 from stormcrest.core.shortterm.registry import CREST_LAWS
@@ -16,7 +17,10 @@ __all__ = ["Analysis", "PublishedClimate", "SiteOptions", "explain"]
 
 Lambda = Annotated[float, between(0.5, 5, "a storm shape λ")]
 ReturnPeriod = Annotated[float, between(0.25, 1e6, "a return period in years")]
+Lifetime = Annotated[float, between(1, 1000, "a lifetime in years")]
+Tail = Literal["weibull", "two-population", "lognormal"]
 Depth = Annotated[float, between(0.1, 12_000, "the water depth in metres as a positive number,")]
+Name = Annotated[str, BeforeValidator(lambda name: str(name) if isinstance(name, int) else name)]
 _LISTED, _DISTINCT = BeforeValidator(as_list), AfterValidator(distinct)
 
 
@@ -36,12 +40,28 @@ class Analysis(Settings):
         "rayleigh",
     )
     methods: Annotated[tuple[Annotated[str, one_of(METHODS)], ...], _LISTED, _DISTINCT] = ("eps",)
+    height_models: Annotated[
+        tuple[Annotated[str, one_of(HEIGHT_LAWS)], ...], _LISTED, _DISTINCT
+    ] = ("naess",)
+    lifetimes: Annotated[tuple[Lifetime, ...], _LISTED, _DISTINCT] = (50.0,)
+    tail: Tail = "weibull"
     period_model: Literal["auto", "measured", "jonswap"] = "auto"
-    base_model: Literal["regression", "mean"] = "regression"
+    period_scatter: bool = False
+    base_model: Literal["weighted", "regression", "mean"] = "weighted"
     spreading: Annotated[float, between(0, 200, "s of the cos-2s spreading")] = 10.0
     bootstrap: Annotated[int, between(0, 10_000, "a number of resamples")] = 200
     confidence: Annotated[float, between(0.5, 0.999, "a probability")] = 0.9
     seed: Annotated[int, between(0, 2**32 - 1, "a whole number")] = 0
+
+    @property
+    def shapes(self) -> tuple[float, ...]:
+        """The λ asked for, then 1 if it is not among them: the checks use triangular storms."""
+        return self.lambdas if 1 in self.lambdas else (*self.lambdas, 1.0)
+
+    @property
+    def headline_model(self) -> str:
+        """The crest model of the checks, and of the tables that have only one."""
+        return "forristall-3d" if "forristall-3d" in self.crest_models else self.crest_models[0]
 
     def warnings(self) -> list[str]:
         return [
@@ -52,12 +72,41 @@ class Analysis(Settings):
         ]
 
 
+class Deck(Settings):
+    """What lies between the crest at a point and the underside of a deck."""
+
+    tide: Annotated[float, between(-10, 15, "metres above mean sea level")] = 0.0
+    surge: Annotated[float, between(-5, 15, "metres")] = 0.0
+    area_factor: Annotated[float, between(1, 2, "a factor on the crest")] = 1.0
+    height: Annotated[float, between(0.1, 100, "metres above mean sea level")] | None = None
+
+
+class Calibration(Settings):
+    """Hs becomes slope · Hs + offset, as given or as fitted `to` another site of the study."""
+
+    slope: Annotated[float, between(0.5, 2, "a factor on Hs")] | None = None
+    offset: Annotated[float, between(-2, 2, "metres")] | None = None
+    to: Name | None = None
+    at: Name | None = None  # this source's site to compare; by default the nearest
+
+    @model_validator(mode="after")
+    def _given_or_fitted(self) -> Self:
+        given = self.slope is not None or self.offset is not None
+        if given == (self.to is not None) or (given and self.at is not None):
+            raise ValueError('Give slope and offset, or to = "<a site of this study>".')
+        return self
+
+
 class SiteOptions(Settings):
     """What a source says of its sites' analysis."""
 
     base_hours: Annotated[float, between(1, 2000, "the mean base at λ = 1 in hours")] | None = None
-    bases_from: str | None = None
+    bases_from: Name | None = None
     gamma: Annotated[float, between(1, 10, "JONSWAP's peak enhancement")] = MEAN_GAMMA
+    period_law: Literal["jonswap", "labeyrie", "krogstad"] | None = None
+    tail: Tail | None = None
+    deck: Deck | None = None
+    calibration: Calibration | None = None
 
     @model_validator(mode="after")
     def _one_kind_of_base(self) -> Self:
@@ -72,6 +121,32 @@ class WeibullParameters(Settings):
     hl: Annotated[float, between(-5, 10, "the Weibull location in metres")] = 0.0
 
 
+class LognormalParameters(Settings):
+    b0: Annotated[float, between(-3, 2.5, "the mean of ln Hs")]
+    b1: Annotated[float, between(-1.5, 1.5, "the cosine term of ln Hs")] = 0.0
+    b2: Annotated[float, between(-1.5, 1.5, "the sine term of ln Hs")] = 0.0
+    variance: Annotated[float, between(0.005, 1, "the variance of ln Hs")]
+
+
+class ChiRegression(Settings):
+    c1: Annotated[float, between(-1, 1, "C₁ of χ = C₁ ln(Hs / mean Hs) + C₂")]
+    c2: Annotated[float, between(0.5, 4, "C₂ of χ = C₁ ln(Hs / mean Hs) + C₂")]
+
+
+class PeakPeriodParameters(Settings):
+    """ln Tp is normal, with mean a + b Hs^c and variance a + b exp(−c Hs)."""
+
+    mean: tuple[float, float, float]
+    variance: tuple[NonNegativeFloat, NonNegativeFloat, NonNegativeFloat]
+
+    @model_validator(mode="after")
+    def _ocean_waves(self) -> Self:
+        a, b, c = self.mean
+        if not (0 <= c <= 1 and all(0.5 < a + b * hs**c < 3.5 for hs in (2, 10))):
+            raise ValueError("Give mean = [a, b, c] of ln Tp = a + b Hs^c, with Tp in seconds.")
+        return self
+
+
 class BaseRegression(Settings):
     lam: Lambda = 1.0
     k1: float
@@ -81,13 +156,28 @@ class BaseRegression(Settings):
 class PublishedClimate(SiteOptions):
     """A site whose distribution of Hs is given, with no data."""
 
-    site: Annotated[str, BeforeValidator(str)]
+    site: Name
     lat: Annotated[float, between(-90, 90, "a latitude in degrees")] | None = None
     lon: Annotated[float, between(-180, 360, "a longitude in degrees east")] | None = None
     depth: Depth | None = None
     mean_hs: Annotated[float, between(0.05, 10, "the mean Hs in metres")] | None = None
-    weibull: WeibullParameters
+    weibull: WeibullParameters | None = None
+    lognormal: LognormalParameters | None = None
     bases: tuple[BaseRegression, ...] = ()
+    chi: ChiRegression | None = None
+    peak_period: PeakPeriodParameters | None = None
+
+    @model_validator(mode="after")
+    def _one_law_of_each_kind(self) -> Self:
+        if (self.weibull is None) == (self.lognormal is None):
+            raise ValueError("Give either weibull or lognormal.")
+        if sum(law is not None for law in (self.period_law, self.chi, self.peak_period)) > 1:
+            raise ValueError("Give only one of period_law, chi and peak_period.")
+        if self.tail or self.calibration:
+            raise ValueError("tail and calibration apply to data. Remove them from this climate.")
+        if self.weibull and 1.5 * (self.mean_hs or math.inf) <= self.weibull.hl:
+            raise ValueError("mean_hs lies far below weibull.hl. Check both, or leave mean_hs out.")
+        return self
 
     @model_validator(mode="after")
     def _one_base_for_each_shape(self) -> Self:
@@ -95,6 +185,8 @@ class PublishedClimate(SiteOptions):
             raise ValueError("Give only one of bases, base_hours and bases_from.")
         if len({line.lam for line in self.bases}) < len(self.bases):
             raise ValueError("Give each λ only once in bases.")
+        if any(max(line.k2, line.k1 + line.k2) <= 0 for line in self.bases):
+            raise ValueError("A line in bases is never positive. Give k1 and k2 in hours.")
         return self
 
     def to_site(self) -> Site:

@@ -12,14 +12,11 @@ from stormcrest.core.constants import YEAR, Array
 from stormcrest.core.site import PeriodKind, Record
 from stormcrest.core.storms.calendar import Calendar
 from stormcrest.core.storms.equivalent import expected_maximum
-from stormcrest.core.storms.extraction import THRESHOLD_OVER_MEAN, StormSpans, find_storms
-from stormcrest.core.storms.sampling import sampling_of
+from stormcrest.core.storms.extraction import THRESHOLD_OVER_MEAN, find_storms
+from stormcrest.core.storms.occupancy import FEWEST_ABOVE, Occupancy, count_occupancy
+from stormcrest.core.storms.sampling import LONGEST_STEP, Sampling, pass_durations, sampling_of
 
-VERSION = 1
-
-LEVELS = 40
-TOP_RANK = 11  # the highest level lies at this largest sample: above it, shares of time are noise
-FEWEST_ABOVE = 3 * TOP_RANK
+VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -36,15 +33,8 @@ class Storms:
     profile: Array
     maximum: Array  # expected largest wave height over the peak
     hs_at_gap: Array
-
-
-@dataclass(frozen=True)
-class Occupancy:
-    """Seconds spent in all, and above each level of Hs."""
-
-    levels: Array  # from the storm threshold up
-    observed: Array  # year × month
-    above: Array  # year × month × level
+    largest: Array  # the indices of the two largest storms
+    largest_above: Array  # and the seconds that each spends above the occupancy's levels
 
 
 @dataclass(frozen=True)
@@ -56,7 +46,7 @@ class Summary:
     max_hs: float = math.nan
     period_kind: PeriodKind = "tm02"
     occupancy: Occupancy | None = None  # None where too few samples pass the threshold
-    storms: Storms | None = None
+    storms: Storms | None = None  # None also where the samples are too far apart to show them
 
     @property
     def storm_count(self) -> int:
@@ -71,19 +61,20 @@ def summarise(record: Record) -> Summary:
         return Summary(hs.size, mean_hs=mean, max_hs=mean)
 
     calendar = Calendar.of(time)
-    sampling = sampling_of(time)
-    observed = calendar.total(sampling.durations)
-    mean = float(calendar.total(hs * sampling.durations).sum() / observed.sum())
+    sampling = None if record.passes else sampling_of(time)
+    durations = pass_durations(time, calendar) if sampling is None else sampling.durations
+    observed = calendar.total(durations)
+    mean = float(calendar.total(hs * durations).sum() / observed.sum())
     threshold = THRESHOLD_OVER_MEAN * mean
     above = np.flatnonzero(hs > threshold)
 
     occupancy = storms = None
     if above.size >= FEWEST_ABOVE:
-        levels, bins = _levels(hs[above], threshold)
-        months = calendar.months_of(above)
-        seconds = _time_above(months, bins, sampling.durations[above], calendar.years)
-        occupancy = Occupancy(levels, observed, seconds)
-        storms = _describe(find_storms(time, hs, sampling, above), record, calendar)
+        occupancy = count_occupancy(
+            hs, record.direction, durations, calendar, observed, threshold, above
+        )
+        if sampling is not None and observed.sum() <= LONGEST_STEP * hs.size:
+            storms = _storms(record, calendar, sampling, above, occupancy.levels)
     return Summary(
         samples=hs.size,
         first_year=calendar.first_year,
@@ -104,26 +95,20 @@ def _without_missing(record: Record) -> Record:
     return Record(record.time[keep], hs[keep], period, record.period_kind, direction, record.passes)
 
 
-def _levels(high: Array, threshold: float) -> tuple[Array, Array]:
-    """Even levels from the threshold up, and the highest of them that each sample passes."""
-    top = float(np.partition(high, -TOP_RANK)[-TOP_RANK])
-    # Just under that sample, so that rounding never decides whether it counts.
-    step = (top - threshold) / (LEVELS - 0.99)
-    bins = np.minimum(((high - threshold) / step).astype(np.intp), LEVELS - 1)
-    return threshold + step * np.arange(LEVELS), bins
+def _storms(
+    record: Record, calendar: Calendar, sampling: Sampling, above: Array, levels: Array
+) -> Storms:
+    spans = find_storms(record.time, record.hs, sampling, above)
+    peak = record.hs[spans.summit]
 
-
-def _time_above(group: Array, bins: Array, durations: Array, years: int) -> Array:
-    """Seconds above each level, for twelve groups a year."""
-    within = np.bincount(group * LEVELS + bins, durations, years * 12 * LEVELS)
-    return within.reshape(years, 12, LEVELS)[..., ::-1].cumsum(-1)[..., ::-1].astype(np.float32)
-
-
-def _describe(spans: StormSpans, record: Record, calendar: Calendar) -> Storms:
     def at_peak(values: Array | None) -> Array:
         return np.full(peak.size, np.nan, np.float32) if values is None else values[spans.summit]
 
-    peak = record.hs[spans.summit]
+    def time_above(storm: int) -> Array:
+        span = slice(spans.first[storm], spans.last[storm] + 1)
+        return sampling.durations[span] @ (record.hs[span, None] > levels)
+
+    largest = np.argsort(peak)[-2:]
     return Storms(
         start=record.time[spans.first],
         peak_time=record.time[spans.summit],
@@ -135,4 +120,6 @@ def _describe(spans: StormSpans, record: Record, calendar: Calendar) -> Storms:
         profile=spans.profile,
         maximum=expected_maximum(peak, spans.profile),
         hs_at_gap=spans.hs_at_gap,
+        largest=largest,
+        largest_above=np.array([time_above(storm) for storm in largest]),
     )

@@ -5,11 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from stormcrest.core.constants import HOUR, Array
-from stormcrest.core.numerics import fit_lines
-from stormcrest.core.storms.equivalent import convert_base, equivalent_base
+from stormcrest.core.resampling import ByYear
+from stormcrest.core.storms.equivalent import convert_base
 
-# A regression is followed down to this share of its base at the storm threshold.
+# A regression is followed down to this share of its base among ordinary storms.
 FLOOR = 0.2
+_SHORTEST_HOURS = 0.1
+
+# Most storms barely pass the threshold. Weighted by this power of the peak, the regression
+# follows those that bring the extreme crests, and the model comes nearest to the record's own.
+LARGE_STORM_POWER = 4
 
 
 @dataclass(frozen=True)
@@ -35,30 +40,41 @@ class Bases:
         nearest to 1.
         """
         known = self._known(lam)
-        line = self._line(peaks, known)
-        seconds = HOUR * np.maximum(line, FLOOR * np.abs(line[:, :1]))
+        seconds = HOUR * np.maximum(*self._line_and_floor(peaks, known))
         return seconds if known == lam else convert_base(peaks, seconds, known, lam)
 
     def floored(self, peaks: Array, lam: float) -> Array:
         """Where the first fit's line has been replaced by the floor."""
-        line = self._line(peaks, self._known(lam))[0]
-        return line < FLOOR * abs(line[0])
+        line, floor = self._line_and_floor(peaks, self._known(lam))
+        return line[0] < floor[0]
+
+    def lines(self, lams: tuple[float, ...]) -> Array:
+        """The first fit's k1 and k2 at these λ, NaN where there is no line of that λ's own."""
+        known = dict(zip(self.lams, zip(self.k1[0], self.k2[0], strict=True), strict=True))
+        return np.array([known.get(lam, (np.nan, np.nan)) for lam in lams]).T
+
+    def estimate(self) -> "Bases":
+        """The first fit alone, to lend to a site that has no storms of its own."""
+        return Bases(self.lams, self.k1[:1], self.k2[:1], self.highest_peak)
 
     def _known(self, lam: float) -> float:
         return lam if lam in self.lams else min(self.lams, key=lambda known: abs(known - 1))
 
-    def _line(self, peaks: Array, lam: float) -> Array:
+    def _line_and_floor(self, peaks: Array, lam: float) -> tuple[Array, Array]:
         column = self.lams.index(lam)
-        log_peak = np.log(np.minimum(peaks, self.highest_peak))
-        return self.k1[:, column, None] * log_peak + self.k2[:, column, None]
+        k1, k2 = self.k1[:, column, None], self.k2[:, column, None]
+        line = k1 * np.log(np.minimum(peaks, self.highest_peak)) + k2
+        ordinary = np.maximum(line[:, :1], line[:, :1] + k1 / 2)
+        return line, np.maximum(FLOOR * ordinary, _SHORTEST_HOURS)
 
 
 def fit_bases(
-    peak: Array, maximum: Array, weights: Array, lams: tuple[float, ...], model: str
+    peak: Array, hours: Array, lams: tuple[float, ...], model: str, by_year: ByYear
 ) -> Bases:
-    """The mean base or the regression, for each row of `weights` (fit × storm)."""
-    hours = np.column_stack([equivalent_base(peak, maximum, lam) for lam in lams]) / HOUR
+    """The mean or the regression of the storms' bases in `hours`, storm × λ."""
+    weights = peak**LARGE_STORM_POWER if model == "weighted" else np.ones(peak.size)
     if model == "mean":
-        mean = weights @ hours / weights.sum(axis=1, keepdims=True)
+        mean = by_year.mean(hours, weights)
         return Bases(lams, np.zeros_like(mean), mean)
-    return Bases(lams, *fit_lines(np.log(peak, dtype=float), hours, weights), float(peak.max()))
+    k1, k2 = by_year.regress(np.log(peak, dtype=float), hours, weights)
+    return Bases(lams, k1, k2, float(peak.max()))

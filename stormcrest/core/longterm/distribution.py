@@ -1,5 +1,6 @@
 """What the long-term methods need from a distribution of Hs."""
 
+from dataclasses import dataclass
 from typing import Protocol
 
 from stormcrest.core.constants import Array
@@ -13,3 +14,17 @@ class HsDistribution(Protocol):
 
     def level(self, exceedance: float) -> Array:
         """An Hs that is exceeded at most this share of the time, and not far above the least."""
+
+    def parameters(self) -> dict[str, Array]:
+        """Each parameter, by its name in the table of sites."""
+
+
+@dataclass(frozen=True)
+class TailCurves:
+    """The observed exceedance of Hs that a tail is fitted to, fit × level."""
+
+    levels: Array
+    reduced: Array  # −ln P
+    weights: Array  # of a residual in ln P
+    events: int  # independent rises above the first level
+    prior_draws: Array  # a standard normal for each resample, 0 for the other fits

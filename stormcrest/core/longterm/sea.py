@@ -1,47 +1,86 @@
 """The equivalent sea: a climate as a population of power storms on the lattice."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from stormcrest.core.climate import StormModel
 from stormcrest.core.constants import YEAR, Array
+from stormcrest.core.longterm.bases import Bases
+from stormcrest.core.longterm.distribution import HsDistribution
 from stormcrest.core.longterm.lattice import Lattice
+from stormcrest.core.longterm.observed import ObservedStorms
 from stormcrest.core.longterm.peak_density import peak_kernel
+from stormcrest.core.resampling import ESTIMATE
+from stormcrest.core.seastate.periods import PeriodLaw
 
-# A sea that takes this share of the time, over the longest return period in years, adds nothing.
-_NEGLIGIBLE = 1e-9
+# Seas that take less than this share of the time add nothing, even once in a million years.
+_NEGLIGIBLE = 1e-15
 _HIGHEST_HS = 1000.0
 
 
 @dataclass(frozen=True)
-class PowerStorms:
-    """The storms of one shape, fit × peak."""
+class StormModel:
+    """The tail has a row for each fit of `resampling`. Bases and periods have as many, or one."""
 
-    time_share: Array  # the share of all time that storms of each peak take: a G da
-    base: Array  # seconds
-    cut_off: Array  # for the estimate, the peaks at which G was negative and was taken as 0
-
-    @property
-    def per_year(self) -> Array:
-        return YEAR * self.time_share / self.base
+    threshold: float
+    tail: HsDistribution
+    bases: Bases
+    periods: PeriodLaw
 
 
 @dataclass(frozen=True)
 class EquivalentSea:
+    """Arrays are λ × fit × peak unless they say otherwise. `lams` always holds 1."""
+
     model: StormModel
-    lattice: Lattice
-    _storms: dict[float, PowerStorms] = field(default_factory=dict)
+    lams: tuple[float, ...]
+    observed: ObservedStorms | None = None
 
-    @classmethod
-    def of(cls, model: StormModel, longest_return_period: float) -> "EquivalentSea":
-        top = float(model.tail.level(_NEGLIGIBLE / longest_return_period).max())
-        return cls(model, Lattice(model.threshold, min(top, _HIGHEST_HS)))
+    @property
+    def triangle(self) -> int:
+        return self.lams.index(1.0)
 
-    def storms(self, lam: float) -> PowerStorms:
-        if lam not in self._storms:
-            peaks = self.lattice.peaks
-            kernel = peak_kernel(self.model.tail, peaks, lam)
-            share = np.maximum(kernel, 0) * (peaks * self.lattice.peak_widths)
-            self._storms[lam] = PowerStorms(share, self.model.bases.at(peaks, lam), kernel[0] < 0)
-        return self._storms[lam]
+    @cached_property
+    def lattice(self) -> Lattice:
+        top = float(self.model.tail.level(_NEGLIGIBLE).max())
+        return Lattice(self.model.threshold, min(top, _HIGHEST_HS))
+
+    @cached_property
+    def exceedance(self) -> Array:
+        """P(Hs > peak), fit × peak."""
+        return self.model.tail.derivative(self.lattice.peaks, 0)
+
+    @cached_property
+    def density(self) -> Array:
+        """The density of Hs, fit × peak."""
+        return -self.model.tail.derivative(self.lattice.peaks, 1)
+
+    @cached_property
+    def seconds_per_year(self) -> Array:
+        """The time that Hs spends at each peak's level, fit × peak."""
+        return YEAR * self.density * self.lattice.peak_widths
+
+    @cached_property
+    def kernel(self) -> Array:
+        """G(λ, a). It can be negative at low a, which no storms can be."""
+        return np.array(
+            [peak_kernel(self.model.tail, self.lattice.peaks, lam) for lam in self.lams]
+        )
+
+    @cached_property
+    def base(self) -> Array:
+        """In seconds."""
+        return np.array([self.model.bases.at(self.lattice.peaks, lam) for lam in self.lams])
+
+    @cached_property
+    def storms_per_year(self) -> Array:
+        """Fedele & Arena (2010), eq. 14, times each peak's width."""
+        peaks = self.lattice.peaks
+        return np.maximum(self.kernel, 0) * (YEAR * peaks * self.lattice.peak_widths) / self.base
+
+    @cached_property
+    def storm_seconds(self) -> Array:
+        """The time that the estimate's storms spend at each Hs, λ × Hs × peak."""
+        shares = np.array([self.lattice.power_storm(lam) for lam in self.lams])
+        return shares * self.base[:, ESTIMATE, None]

@@ -5,11 +5,12 @@ With Tz ∝ √Hs that maximum, over a, depends only on the storm's shape and on
 periods. So all storms share one matrix product, and each λ is a look-up in one table.
 """
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
 from stormcrest.core.constants import Array
+from stormcrest.core.numerics import peak_position
 from stormcrest.core.seastate.periods import wind_sea_period
 from stormcrest.core.storms.profiles import FRACTIONS
 
@@ -21,6 +22,10 @@ LOWEST_REALISTIC_LAMBDA = 0.7
 # Heights over the peak Hs. Any storm has a wave above the first, and none above the last.
 _HEIGHT_STEP = 0.1
 HEIGHTS = np.arange(0.5, 3.5, _HEIGHT_STEP)
+
+_LOG_PERIODS = np.linspace(2, 19, 400)
+_MAXIMA = np.linspace(0.8, 2.6, 400)
+_TRIED = tuple(np.geomspace(0.5, 5, 12).tolist())
 
 
 def _log_survival_per_period(fractions: Array) -> Array:
@@ -59,21 +64,49 @@ def power_storm_log_survival(lam: float) -> Array:
 
 
 @cache
-def _table(lam: float) -> tuple[Array, Array]:
-    """A power storm's length in periods, as a logarithm, and its expected maximum."""
-    log_periods = np.linspace(2, 19, 200)
-    per_period = power_storm_log_survival(lam)
-    return log_periods, _expected_maximum(np.exp(log_periods)[:, None] * per_period)
+def _maxima(lam: float) -> Array:
+    """The expected maximum of power storms whose lengths are _LOG_PERIODS."""
+    return _expected_maximum(np.exp(_LOG_PERIODS)[:, None] * power_storm_log_survival(lam))
+
+
+@lru_cache(maxsize=64)
+def _log_periods(lams: tuple[float, ...]) -> Array:
+    """The inverse, at even steps of the expected maximum so that it needs no search."""
+    return np.column_stack([np.interp(_MAXIMA, _maxima(lam), _LOG_PERIODS) for lam in lams])
+
+
+def equivalent_bases(peak: Array, maximum: Array, lams: tuple[float, ...]) -> Array:
+    """Seconds, … × λ, of the power storms with these peaks and expected maxima over the peak."""
+    position = np.clip((maximum - _MAXIMA[0]) / (_MAXIMA[1] - _MAXIMA[0]), 0, _MAXIMA.size - 1.001)
+    node, table = position.astype(np.intp), _log_periods(lams)
+    low = table.take(node, axis=0)
+    log_periods = low + (position - node)[..., None] * (table.take(node + 1, axis=0) - low)
+    return np.exp(log_periods) * wind_sea_period(peak)[..., None]
 
 
 def equivalent_base(peak: Array, maximum: Array, lam: float) -> Array:
-    """The base in seconds of power storms with these peaks and expected maxima over the peak."""
-    log_periods, maxima = _table(lam)
-    return np.exp(np.interp(maximum, maxima, log_periods)) * wind_sea_period(peak)
+    return equivalent_bases(peak, maximum, (lam,))[..., 0]
 
 
 def convert_base(peak: Array, base: Array, lam: float, to_lam: float) -> Array:
     """The base at `to_lam` of the storm whose base at `lam` is `base` seconds."""
-    log_periods, maxima = _table(lam)
-    maximum = np.interp(np.log(base / wind_sea_period(peak)), log_periods, maxima)
+    maximum = np.interp(np.log(base / wind_sea_period(peak)), _log_periods((lam,))[:, 0], _MAXIMA)
     return equivalent_base(peak, maximum, to_lam)
+
+
+def best_lambda(peak: Array, profile: Array, maximum: Array) -> float:
+    """The λ whose storms best match the upper tail of these storms' largest wave.
+
+    Fedele & Arena (2010), Fig. 3: least squares in ln P(Hmax > H), from 0.1 down to 0.001.
+    """
+    real = np.log(np.maximum(-log_survival(peak, profile), 1e-30))
+    periods = np.log(equivalent_bases(peak, maximum, _TRIED) / wind_sea_period(peak)[:, None])
+    misfit = periods[..., None] + _tried_tails() - real[:, None]
+    in_tail = (real < np.log(0.1)) & (real > np.log(0.001))
+    score = -(misfit**2 * in_tail[:, None]).sum(axis=(0, 2))
+    return float(np.interp(peak_position(score[None])[0], np.arange(len(_TRIED)), _TRIED))
+
+
+@cache
+def _tried_tails() -> Array:
+    return np.log([-power_storm_log_survival(lam) for lam in _TRIED])

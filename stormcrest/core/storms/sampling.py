@@ -4,10 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stormcrest.core.constants import HOUR, Array
+from stormcrest.core.constants import DAY, HOUR, Array
+from stormcrest.core.storms.calendar import Calendar, month_edges
 
 # Less unobserved time than this cannot hide a storm's peak.
 SHORTEST_GAP = 3 * HOUR
+
+# Samples further apart than this miss the peaks of storms.
+LONGEST_STEP = 6.5 * HOUR
+LONGEST_PASS = 15 * DAY
 
 # The local step is the fifth longest of the 17 nearest intervals. A few holes do not stretch
 # it, and a rhythm such as 10, 50, 10, 50 minutes keeps its long beat.
@@ -40,3 +45,16 @@ def sampling_of(time: Array) -> Sampling:
     durations[1:-1] *= 0.5
     durations[0], durations[-1] = intervals[0], intervals[-1]
     return Sampling(durations, np.unique(np.concatenate([[0, time.size - 1], gaps, gaps + 1])))
+
+
+def pass_durations(time: Array, calendar: Calendar) -> Array:
+    """The time that each altimeter pass stands for: its year, shared equally.
+
+    So years with many satellites do not outweigh the others. A year with very few passes is
+    given less weight, or its chance values would rule the tail.
+    """
+    passes = np.diff(calendar.starts[::12])
+    edges = month_edges(calendar.first_year, calendar.first_year + calendar.years - 1)[::12]
+    spacing = np.diff(np.clip(edges, time[0], time[-1])) / np.maximum(passes, 1)
+    longest = min(2 * np.median(spacing[passes > 0]), LONGEST_PASS)
+    return np.repeat(np.clip(spacing, 1, max(longest, 1)), passes).astype(np.float32)

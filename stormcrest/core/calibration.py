@@ -1,0 +1,63 @@
+"""A linear correction of a hindcast's Hs, given or fitted to measurements."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stormcrest.core.constants import HOUR, Array
+from stormcrest.core.errors import InputError
+from stormcrest.core.site import Record
+
+VERSION = 1
+
+FEWEST_PAIRS = 200
+LONGEST_INTERVAL = 6 * HOUR  # of the hindcast, across which it is interpolated
+WEAKEST_CORRELATION = 0.6
+
+# Matching quantiles, unlike regressing pairs, does not flatten the line when storms are mistimed.
+# They are even in −ln P, from the median to the level that ten pairs exceed.
+_QUANTILES = 30
+_FEWEST_ABOVE = 10
+
+
+@dataclass(frozen=True)
+class Correction:
+    slope: float = 1.0
+    offset: float = 0.0
+    pairs: int = 0  # 0 where the correction was given
+    correlation: float | None = None
+
+    def apply(self, record: Record) -> Record:
+        # A negative offset must not turn calm seas into missing ones.
+        return replace(record, hs=np.maximum(self.slope * record.hs + self.offset, 0.1 * record.hs))
+
+
+def fit_correction(hindcast: Record, measured: Record) -> Correction:
+    """The line through the upper quantiles of both series, at the times that they share."""
+    modelled, seen = _pairs(hindcast, measured)
+    if seen.size < FEWEST_PAIRS:
+        raise InputError(
+            f"The two sites share {seen.size} times, and a calibration needs {FEWEST_PAIRS}. "
+            "Choose a site that overlaps for longer, or give slope and offset."
+        )
+    correlation = float(np.corrcoef(modelled, seen)[0, 1])
+    if not correlation >= WEAKEST_CORRELATION:
+        raise InputError(
+            f"Hs at the two sites correlates by only {correlation:.2f}, so they do not see the "
+            "same sea. Choose a nearer site with `at`, and check both time zones."
+        )
+    levels = 1 - np.geomspace(0.5, _FEWEST_ABOVE / seen.size, _QUANTILES)
+    slope, offset = np.polyfit(np.quantile(modelled, levels), np.quantile(seen, levels), 1)
+    return Correction(float(slope), float(offset), seen.size, correlation)
+
+
+def _pairs(hindcast: Record, measured: Record) -> tuple[Array, Array]:
+    time, hs = hindcast.time[hindcast.hs > 0], hindcast.hs[hindcast.hs > 0]
+    at, seen = measured.time[measured.hs > 0], measured.hs[measured.hs > 0]
+    if time.size < 2:
+        return hs[:0], seen[:0]
+    after = np.clip(np.searchsorted(time, at), 1, time.size - 1)
+    shared = (
+        (at >= time[0]) & (at <= time[-1]) & (time[after] - time[after - 1] <= LONGEST_INTERVAL)
+    )
+    return np.interp(at[shared], time, hs), seen[shared]

@@ -1,0 +1,57 @@
+"""The largest waves of the storms that were seen, with no fitted distribution of Hs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from stormcrest.core.constants import YEAR, Array
+from stormcrest.core.longterm.lattice import STEP, Lattice
+from stormcrest.core.resampling import ESTIMATE, ByYear, Resampling
+from stormcrest.core.storms import profiles
+from stormcrest.core.summary import Storms
+
+_STRIDE = round(profiles.STEP / STEP)
+
+
+@dataclass(frozen=True)
+class ObservedStorms:
+    storms: Storms
+    observed: Array  # seconds, year × month
+    resampling: Resampling
+
+    @cached_property
+    def years(self) -> Array:
+        """The observed time of each fit, as a column."""
+        return self.resampling.over_years(self.observed).sum(axis=1, keepdims=True) / YEAR
+
+    @cached_property
+    def weights(self) -> Array:
+        """How many storms each stands for, once the seasons are evened out."""
+        return self.resampling.month_factors[ESTIMATE, self.storms.month % 12]
+
+    @cached_property
+    def by_year(self) -> ByYear:
+        return ByYear(self.storms.month // 12, self.resampling.year_weights)
+
+    def exposure(self, lattice: Lattice, intensity: Array) -> Array:
+        """−ln P(no wave of a storm passes the level), law × storm × level.
+
+        Arena & Pavone (2006), eq. 14. `intensity` is a hazard's, law × level × Hs.
+        """
+        seconds = _seconds_on(lattice, self.storms.peak, self.storms.profile)
+        # The floor keeps single precision clear of denormal numbers, which are slow.
+        rates = np.maximum(intensity[..., : seconds.shape[1]].mT, 1e-25).astype(np.float32)
+        return seconds @ rates
+
+
+def _seconds_on(lattice: Lattice, peak: Array, profile: Array) -> Array:
+    """The time that each storm spends at each Hs of the lattice, up to the highest seen."""
+    position = np.minimum(np.log(peak / lattice.hs[0]) / STEP, lattice.hs.size - 1.001)
+    node, lower, upper = profiles.share_between_nodes(position.astype(np.float32), STEP)
+    size = node.max() + 2
+    cells = (node + size * np.arange(peak.size))[:, None] - _STRIDE * np.arange(profiles.NODES)
+    seconds = np.zeros(peak.size * size, dtype=np.float32)
+    seconds[cells] = profile * lower[:, None]
+    seconds[1:][cells] = profile * upper[:, None]
+    return seconds.reshape(-1, size)

@@ -1,0 +1,114 @@
+"""Whole years drawn with replacement, as weights on yearly sums.
+
+Every fit is made for many rows of weights at once. The rows always come in this order.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from stormcrest.core.constants import Array
+from stormcrest.core.numerics import TINY
+from stormcrest.core.storms.calendar import MONTH_SHARES
+
+ESTIMATE = 0
+WITHOUT_LARGEST = 1  # the two largest storms left out
+OTHER_THRESHOLDS = slice(2, 5)
+RESAMPLES = slice(5, None)
+
+FEWEST_YEARS = 3
+
+# A month is weighted up by no more than this, or a few days would stand for all of it.
+_LARGEST_MONTH_FACTOR = 5.0
+
+
+@lru_cache(maxsize=64)
+def _draws(years: int, resamples: int, seed: int) -> tuple[Array, Array]:
+    """They depend on nothing else, so neither blocks nor workers can change an interval."""
+    rng = np.random.default_rng(seed)
+    # One year fewer than the record holds makes the resampled variance unbiased.
+    counts = rng.multinomial(years - 1, np.full(years, 1 / years), resamples)
+    return counts, rng.standard_normal(resamples)
+
+
+@dataclass(frozen=True)
+class Resampling:
+    year_weights: Array  # fit × year
+    month_factors: Array  # fit × month: they give each month its due share of the time
+    prior_draws: Array  # a standard normal for each resample
+
+    @classmethod
+    def of(cls, observed: Array, resamples: int, seed: int) -> "Resampling":
+        """For a record with these `observed` seconds, year × month."""
+        seen = observed.any(axis=1)
+        resamples = resamples if seen.sum() >= FEWEST_YEARS else 0
+        weights = np.ones((RESAMPLES.start + resamples, seen.size)) * seen
+        draws = np.zeros(len(weights))
+        if resamples:
+            weights[RESAMPLES, seen], draws[RESAMPLES] = _draws(int(seen.sum()), resamples, seed)
+        months = weights @ observed
+        total = months.sum(axis=1, keepdims=True)
+        factors = np.minimum(MONTH_SHARES * total / np.maximum(months, 1), _LARGEST_MONTH_FACTOR)
+        factors *= total / (factors * months).sum(axis=1, keepdims=True)
+        return cls(weights, factors, draws)
+
+    @property
+    def has_resamples(self) -> bool:
+        return len(self.year_weights) > RESAMPLES.start
+
+    def over_years(self, table: Array) -> Array:
+        """The weighted sum of a year × … table, fit × …."""
+        return (self.year_weights @ table.reshape(len(table), -1)).reshape(-1, *table.shape[1:])
+
+    def by_month(self, table: Array) -> Array:
+        """The same for a year × month × … table, with the seasons evened out."""
+        factors = self.month_factors.reshape(-1, 12, *[1] * (table.ndim - 2))
+        return self.over_years(table) * factors
+
+
+@dataclass(frozen=True)
+class ByYear:
+    """Statistics of storms under each fit's weights. They are summed by year first, for speed."""
+
+    year: Array  # of each storm, rising
+    year_weights: Array
+
+    def only(self, chosen: Array) -> "ByYear":
+        return ByYear(self.year[chosen], self.year_weights)
+
+    def total(self, values: Array) -> Array:
+        """fit × column, from storm × column."""
+        starts = np.flatnonzero(np.diff(self.year, prepend=-1))
+        return self.year_weights[:, self.year[starts]] @ np.add.reduceat(values, starts, axis=0)
+
+    def mean(self, values: Array, weights: Array) -> Array:
+        weights = weights.astype(float)[:, None]
+        sums = self.total(np.hstack([weights, weights * values]))
+        # A resample that drew none of these storms keeps the estimate.
+        sums = np.where(sums[:, :1] > 0, sums, sums[ESTIMATE])
+        return sums[:, 1:] / np.maximum(sums[:, :1], TINY)
+
+    def regress(self, x: Array, y: Array, weights: Array) -> tuple[Array, Array]:
+        """Least-squares slopes and intercepts, fit × column, of the columns of `y` on `x`."""
+        centre = x.mean()
+        x = (x - centre)[:, None]
+        means = self.mean(np.hstack([x, x * x, y, x * y]), weights)
+        mean_x, mean_y, mean_xy = (
+            means[:, :1],
+            means[:, 2 : 2 + y.shape[1]],
+            means[:, 2 + y.shape[1] :],
+        )
+        slope = (mean_xy - mean_x * mean_y) / np.maximum(means[:, 1:2] - mean_x**2, 1e-6)
+        return slope, mean_y - slope * (mean_x + centre)
+
+
+def interval(values: Array, confidence: float) -> tuple[Array, Array]:
+    """Percentile bounds over the resamples of … × fit × value. They always hold the estimate."""
+    ordered = np.sort(values[..., RESAMPLES, :], axis=-2)
+    count = ordered.shape[-2]
+    rank = max(round((count + 1) * (1 - confidence) / 2) - 1, 0)
+    estimate = values[..., ESTIMATE, :]
+    return np.minimum(ordered[..., rank, :], estimate), np.maximum(
+        ordered[..., -1 - rank, :], estimate
+    )

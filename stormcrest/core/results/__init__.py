@@ -1,0 +1,1 @@
+"""What the evaluate stage works out at a site, a subject to a file."""

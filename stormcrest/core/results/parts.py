@@ -1,0 +1,46 @@
+"""Design crests by month and by direction sector, for the headline method and crest model."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from stormcrest.core.longterm.eps import eps_rates_by_part
+from stormcrest.core.longterm.shares import Shares
+from stormcrest.core.numerics import safe_log
+from stormcrest.core.resampling import ESTIMATE
+from stormcrest.core.results.assessment import Assessment, Fields
+
+FEWEST_STORMS = 15
+# With fewer storms than this in a return period, seas that are no storms would matter.
+FEWEST_PER_RETURN_PERIOD = 2
+
+
+class Reason(IntEnum):
+    """Why a month or a sector has no crest. The numbers are stored."""
+
+    NO_DATA = 0  # no record, no result for the site, or no directions
+    OK = 1
+    TOO_FEW_STORMS = 2
+
+
+def part_fields(site: Assessment) -> Fields:
+    if site.evidence is None:
+        return {}
+    fields = _divide(site, site.evidence.months, "month")
+    if site.evidence.sectors is not None:
+        fields |= _divide(site, site.evidence.sectors, "sector")
+    return fields
+
+
+def _divide(site: Assessment, shares: Shares, name: str) -> Fields:
+    at_peaks = shares.at(-safe_log(site.sea.exceedance[ESTIMATE]))
+    rates = eps_rates_by_part(site.crests, site.headline_law, at_peaks)
+    # Each resample's own bases and periods reach the parts through the whole.
+    rates *= site.headline_rates / np.maximum(rates.sum(axis=0), 1e-300)
+
+    crests = site.crest_at(rates)
+    storms = rates[:, ESTIMATE, :1] / site.design_rates
+    enough = (shares.events[:, None] >= FEWEST_STORMS) & (storms >= FEWEST_PER_RETURN_PERIOD)
+    fields = site.with_interval(f"{name}_crest", crests * enough[:, None])
+    reason = np.where(enough, Reason.OK, Reason.TOO_FEW_STORMS)
+    return fields | {f"{name}_reason": reason, f"{name}_storms": shares.events}

@@ -1,0 +1,72 @@
+"""Flags on single results: where a law or a method is used outside its range."""
+
+import numpy as np
+
+from stormcrest.core.constants import Array
+from stormcrest.core.flags import BITS
+from stormcrest.core.longterm.problem import Problem
+from stormcrest.core.longterm.registry import METHODS
+from stormcrest.core.resampling import ESTIMATE
+from stormcrest.core.results.assessment import Assessment, Fields
+from stormcrest.core.storms.equivalent import LOWEST_REALISTIC_LAMBDA
+
+# Whatever the law, the highest waves break once Hs passes about this share of the depth.
+DEEPEST_SEA = 0.45
+
+# The seas that bring a design crest lie within these factors of the most probable one.
+_BELOW, _ABOVE = 0.8, 1.25
+
+
+def crest_masks(site: Assessment, fields: Fields) -> Array:
+    """The flags' bits, method × crest model × λ × return period."""
+    crests, hs = fields["crest"], fields["sea_hs"]
+    masks = np.zeros(crests.shape, dtype=np.int32)
+    masks |= _law_masks(site, site.crests, crests, hs)
+    on_bases = _base_masks(site, hs[:, None])
+    for mask, crest, name in zip(masks, crests, site.analysis.methods, strict=True):
+        method = METHODS[name]
+        if method.needs_storms and site.sea.observed is None:
+            mask[...] = BITS["needs_storms"]
+            continue
+        mask |= BITS["out_of_range"] * np.isnan(crest)
+        if method.uses_bases:
+            mask |= (
+                on_bases[:, site.asked] if method.uses_lambda else on_bases[:, [site.sea.triangle]]
+            )
+    return masks
+
+
+def height_masks(site: Assessment, fields: Fields) -> Array:
+    """The flags' bits, height model × λ × return period."""
+    hs = fields["hmax_sea_hs"]
+    on_bases = _base_masks(site, hs[:, None])[:, site.asked]
+    return _law_masks(site, site.heights, fields["hmax"], hs) | on_bases
+
+
+def _law_masks(site: Assessment, problem: Problem, levels: Array, hs: Array) -> Array:
+    """For `levels` shaped … × law × λ × return period, and `hs` law × return period."""
+    threshold = site.sea.model.threshold
+    hs = np.where(hs > 0, hs, threshold)
+    masks = np.zeros(levels.shape, dtype=np.int32)
+    for index, law in enumerate(problem.hazard.laws):
+        sea, level = site.typical_sea(hs[index]), levels[..., index, :, :]
+        level = np.where(level > 0, level, threshold)
+        shallow = law.too_shallow(level, sea) | (sea.hs > DEEPEST_SEA * site.depth)
+        masks[..., index, :, :] = (
+            BITS["too_steep"] * law.too_steep(level, sea)
+            | BITS["too_shallow"] * shallow
+            | BITS["out_of_range"] * (_BELOW * sea.hs < threshold)
+        )
+    return masks
+
+
+def _base_masks(site: Assessment, hs: Array) -> Array:
+    sea, peaks = site.sea, site.sea.lattice.peaks
+    matter = (peaks > _BELOW * hs[..., None]) & (peaks < _ABOVE * hs[..., None])
+    floored = np.array([sea.model.bases.floored(peaks, lam) for lam in sea.lams])
+    negative = sea.kernel[:, ESTIMATE] < 0
+    return (
+        BITS["unrealistic_bases"] * (np.array(sea.lams)[:, None] < LOWEST_REALISTIC_LAMBDA)
+        | BITS["negative_density"] * (matter & negative[:, None]).any(axis=-1)
+        | BITS["base_floor"] * (matter & floored[:, None]).any(axis=-1)
+    )

@@ -1,0 +1,78 @@
+"""The time that a series spends above each level of Hs, by year, month and sector."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stormcrest.core.constants import Array
+from stormcrest.core.storms.calendar import Calendar
+
+LEVELS = 40
+TOP_RANK = 11  # the highest level lies at this largest sample: above it, shares of time are noise
+FEWEST_ABOVE = 3 * TOP_RANK
+
+SECTORS = 12
+SECTOR_WIDTH = 360 / SECTORS
+
+
+@dataclass(frozen=True)
+class Occupancy:
+    """Times are in seconds."""
+
+    levels: Array  # from the storm threshold up
+    observed: Array  # year × month
+    log_moments: Array  # year × month × (∫ ln Hs dt, ∫ ln² Hs dt)
+    above: Array  # year × month × level
+    above_by_sector: Array | None  # year × sector × level, where directions are known
+    samples_above: Array  # by month, over all years
+
+
+def sector_of(direction: Array) -> Array:
+    """0 is centred on north. A direction that is unknown gives SECTORS."""
+    known = (direction >= 0) & (direction <= 360)
+    sector = (np.where(known, direction, 0) * (1 / SECTOR_WIDTH) + 0.5).astype(np.intp)
+    sector[sector == SECTORS] = 0
+    sector[~known] = SECTORS
+    return sector
+
+
+def count_occupancy(
+    hs: Array,
+    direction: Array | None,
+    durations: Array,
+    calendar: Calendar,
+    observed: Array,
+    threshold: float,
+    above: Array,
+) -> Occupancy:
+    """`above` are the indices of the samples that pass the threshold."""
+    high, seconds, months = hs[above], durations[above], calendar.months_of(above)
+    top = float(np.partition(high, -TOP_RANK)[-TOP_RANK])
+    # The top level lies just under that sample, so that rounding never decides whether it counts.
+    step = (top - threshold) / (LEVELS - 0.99)
+    bins = np.minimum(((high - threshold) / step).astype(np.intp), LEVELS - 1)
+
+    by_sector = None
+    if direction is not None:
+        groups = months // 12 * (SECTORS + 1) + sector_of(direction[above])
+        by_sector = _time_above(groups, bins, seconds, (calendar.years, SECTORS + 1))[:, :SECTORS]
+    log_hs = np.log(hs)
+    weighted = log_hs * durations
+    first = calendar.total(weighted)
+    weighted *= log_hs
+    return Occupancy(
+        levels=threshold + step * np.arange(LEVELS),
+        observed=observed,
+        log_moments=np.stack([first, calendar.total(weighted)], axis=-1),
+        above=_time_above(months, bins, seconds, (calendar.years, 12)),
+        above_by_sector=by_sector,
+        samples_above=np.bincount(months, minlength=observed.size).reshape(-1, 12).sum(axis=0),
+    )
+
+
+_AT_OR_ABOVE = np.tri(LEVELS, dtype=np.float32)
+
+
+def _time_above(groups: Array, bins: Array, seconds: Array, shape: tuple[int, int]) -> Array:
+    within = np.bincount(groups * LEVELS + bins, seconds, shape[0] * shape[1] * LEVELS)
+    return (within.astype(np.float32).reshape(-1, LEVELS) @ _AT_OR_ABOVE).reshape(*shape, LEVELS)
