@@ -8,6 +8,7 @@ from typing import Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from stormcrest.catalog import storage
+from stormcrest.catalog.table_keys import TableKeys
 
 # Deeper than any sea: the value is in another unit, or is not a depth.
 MAX_DEPTH = 11_000.0
@@ -79,7 +80,7 @@ class Point(Place):
     lon: float
 
 
-class Source(Place):
+class Source(TableKeys, Place):
     """Files that together hold the series of one site or of many."""
 
     path: tuple[str, ...] = ()

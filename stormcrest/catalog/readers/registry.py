@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from stormcrest.catalog.readers import altimeter, cf, ndbc, ndbc_spectra
 from stormcrest.catalog.readers.base import InputFile, NoWaveHeight, Reader, Series, Track
+from stormcrest.catalog.readers.table import reader as table
 from stormcrest.catalog.sources import Source
 from stormcrest.core.errors import InputError
 
@@ -12,6 +13,7 @@ READERS: tuple[Reader, ...] = (
     cf,
     ndbc_spectra,
     ndbc,
+    table,
 )
 
 _OTHER_CONTENT = {

@@ -1,0 +1,51 @@
+"""Bytes to text."""
+
+import codecs
+import re
+
+from stormcrest.core.errors import InputError
+
+# Digits and separators are the same in every Windows code page, so only names can come out wrong.
+FALLBACK = "cp1252"
+
+# UTF-32's little-endian mark starts with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+
+
+def is_text(head: bytes) -> bool:
+    return _evident(head) is not None or not _CONTROL.search(head[:512])
+
+
+def decode(content: bytes, label: str, declared: str | None) -> tuple[str, bool]:
+    """The text, with lines that end in a line feed, and whether its encoding was assumed."""
+    encoding = _evident(content) or declared
+    try:
+        text, assumed = content.decode(encoding or "utf-8"), False
+    except UnicodeError as error:
+        if encoding:
+            raise InputError(
+                f"{label} is not sound {encoding} text ({error}). Save it again as UTF-8."
+            ) from None
+        text, assumed = content.decode(FALLBACK, "replace"), True
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    # Files that were joined end to end have a byte-order mark at each joint.
+    return text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a"), assumed
+
+
+def _evident(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[0:512:2], content[1:512:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if 2 * high.count(0) > len(high) and not _CONTROL.search(low):
+            return encoding
+    return None

@@ -1,0 +1,149 @@
+"""What a column's heading says that it holds."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
+DATE_PARTS = ("year", "month", "day", "hour", "minute", "second")
+TIME_ROLES = {"time", "day_of_year", *DATE_PARTS}
+
+_LENGTH_WORDS = {
+    word: unit
+    for unit, words in {
+        "m": "m meter meters metre metres metro metros metri mtr",
+        "cm": "cm centimeter centimeters centimetre centimetres",
+        "mm": "mm millimeter millimeters millimetre millimetres",
+        "ft": "ft feet foot",
+        "other": "in inch inches dm decimetres decimeters km yd yards fathoms",
+    }.items()
+    for word in words.split()
+}
+_UNIT_WORDS = {
+    *_LENGTH_WORDS,
+    *("s", "sec", "secs", "second", "seconds"),
+    *("deg", "degs", "degree", "degrees", "degt", "rad", "radians", "true", "tn"),
+    *("utc", "gmt", "z", "local", "lt", "lst"),
+}
+
+# Whole headings, without brackets, units, spaces and punctuation.
+_HEADINGS = {
+    "time": "time date datetime dateandtime timestamp datetimestamp validtime obstime timedate "
+    "epoch unixtime mjd datenum datum zeit uhrzeit datumzeit zeitstempel tijd tid dato fecha hora "
+    "fechahora heure dateheure data ora dataora yyyymmdd yyyymmddhh yyyymmddhhmm hhmm isotime",
+    "year": "year yr yy yyyy jahr annee ano anno aa",
+    "month": "month mon mo mm monat mois mes mese",
+    "day": "day dd dy tag jour dia giorno",
+    "day_of_year": "doy dayofyear yday julianday jday",
+    "hour": "hour hr hh hours hrs stunde",
+    "minute": "minute min mn mi minutes",
+    "second": "second sec ss",
+    "zone": "tz timezone utcoffset tzcd",
+    "tp": "tp tp1 tpeak peakperiod peakwaveperiod waveperiodpeak wavepeakperiod pp1d vtpk dpd "
+    "dominantperiod dominantwaveperiod dominantwpd wavetp spectralpeakperiod wppe "
+    "seasurfacewavepeakperiod seasurfacewaveperiodatvariancespectraldensitymaximum",
+    "tm01": "tm01 t01 tm1 mp1 vtm01 "
+    "seasurfacewavemeanperiodfromvariancespectraldensityfirstfrequencymoment",
+    "tm02": "tm02 t02 tm2 mp2 tz vtm02 vtza apd wavetz zerocrossingperiod zeroupcrossingperiod "
+    "zerodowncrossingperiod zerocrossingwaveperiod meanzerocrossingperiod "
+    "meanzerocrossingwaveperiod seasurfacewavezeroupcrossingperiod "
+    "seasurfacewavemeanperiodfromvariancespectraldensitysecondfrequencymoment",
+    "te": "te tm10 tmm10 t0m1 vtm10 energyperiod waveenergyperiod "
+    "seasurfacewavemeanperiodfromvariancespectraldensityinversefrequencymoment",
+    "period": "t tm tmean tavg period waveperiod meanperiod meanwaveperiod averageperiod mwp "
+    "averagewaveperiod seasurfacewavemeanperiod",
+    "direction": "mwd vmdr mdir dirm dm thq meandir meandirection meanwavedirection meanwavedir "
+    "wavedirection wavedir wvdir dir direction seasurfacewavefromdirection "
+    "seasurfacewavetodirection wavefromdirection wavetodirection directionfrom directionto "
+    "dirfrom dirto wavedirectionfrom wavedirectionto",
+    "peak_direction": "dp dirp pdir vped peakdir peakdirection peakwavedirection wavedp thtp pwd "
+    "dominantwavedirection",
+    "station": "station stationid stationname stationcode stn stnid site siteid sitename buoy "
+    "buoyid buoyname platform platformid platformcode location locationid point pointid wmoid",
+    "lat": "lat latitude latn latitudenorth lats latitudesouth",
+    "lon": "lon long lng longitude lone longitudeeast lonw longw longitudewest",
+    "depth": "waterdepth seadepth bottomdepth seafloordepth seafloordepthbelowsealevel",
+    "some_depth": "depth",
+}
+_ROLE_OF = {name: role for role, names in _HEADINGS.items() for name in names.split()}
+
+_HS_WORD = re.compile(
+    r"hs\d?|hm[0o]|swh|hsig|hsign|h13|h3|vhm0|vavh|vghs|vtdh|vcar|vwh|wvht|wavehs|wssh|whth|htsgw"
+)
+_HS_PHRASE = re.compile(
+    r"sig(n|nificant)?(wave)?(height|ht|hgt)|significant(swell|wind).*height|waveheightsig"
+    r"|signifikantewellenhoh?e|hauteursignificative|alturasignifica|altezzasignificativa"
+    r"|significantegolfhoogte|signifikantb.lgeh"
+)
+_WAVE_HEIGHT = re.compile(r"wave(height|ht|hgt)|wellenhohe|golfhoogte")
+_PART = re.compile(r"swell|wind|houle|dunung|\b(sw\d?|ww|ws|sea(?! surface| state)|part\w*|p\d)\b")
+_WHOLE = re.compile(r"total|combined|wind (\w+ )?and swell|sea and swell")
+_STATISTIC = re.compile(
+    r"\b(h?max\w*|min|minimum|std\w*|sd|err\w*|uncertainty|bias|diff\w*|anomaly|ratio|count|rms)\b"
+)
+_FLAG = re.compile(r"\b(q?flags?|qc\w*|qf|qa|quality|qual|qartod|status|valid|validity)\b")
+_BRACKETS = re.compile(r"[(\[{][^()\[\]{}]*[)\]}]")
+
+
+def words(text: str) -> list[str]:
+    """The words of a heading, in lower case and without accents."""
+    text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=^Hs)(?=[A-Z])", " ", text)
+    return re.findall(r"[^\W_]+", re.sub(r"1/3", "13", text).casefold())
+
+
+def key(heading: str) -> str:
+    """A heading without its brackets, units, spaces and punctuation."""
+    parts = words(_BRACKETS.sub(" ", heading))
+    while len(parts) > 1 and parts[-1] in _UNIT_WORDS:
+        parts.pop()
+    return "".join(parts)
+
+
+@lru_cache(maxsize=4096)
+def role(heading: str) -> str | None:
+    """One of the keys of `_HEADINGS`, or hs, wave_height, not_hs or flag."""
+    if len(heading) > 200:
+        return None
+    name, said = key(heading), words(heading)
+    phrase = " ".join(said)
+    if name not in _ROLE_OF and _FLAG.search(phrase):
+        return "flag"
+    is_hs = any(map(_HS_WORD.fullmatch, [name, *said])) or _HS_PHRASE.search("".join(said))
+    if is_hs or _WAVE_HEIGHT.search(name):
+        if is_part(phrase) or _STATISTIC.search(phrase) or (not is_hs and "mean" in said):
+            return "not_hs"
+        return "hs" if is_hs else "wave_height"
+    if is_part(phrase) and name not in _ROLE_OF and re.search(r"height|^h", name):
+        return "not_hs"
+    bracketed = (_ROLE_OF.get("".join(words(part))) for part in _BRACKETS.findall(heading))
+    found = _ROLE_OF.get(name)
+    if found in (None, "period"):  # as in "Mean period (Tz)"
+        found = next((each for each in bracketed if each in ("tp", "tm01", "tm02", "te")), found)
+    if found is None and {"time", "date", "datetime", "timestamp"} & set(said):
+        return "time"
+    return None if _PART.search(phrase) and found != "depth" else found
+
+
+def is_part(text: str) -> bool:
+    """Whether a text speaks of swell or wind sea, and not of the whole sea."""
+    phrase = " ".join(words(text))
+    return bool(_PART.search(phrase)) and not _WHOLE.search(phrase)
+
+
+def lengths(text: str) -> set[str]:
+    """The units of length in a text: keys of LENGTHS, or "other"."""
+    said = words(text)
+    # "in" is a preposition unless it comes last.
+    return {_LENGTH_WORDS[w] for w in said if w in _LENGTH_WORDS and (w != "in" or w == said[-1])}
+
+
+def about_something_else(flag_heading: str) -> bool:
+    """Whether a flag's heading names a quantity that is not Hs, as Tp_QC does."""
+    rest = _FLAG.sub(" ", " ".join(words(flag_heading))).split()
+    general = "q data wave waves record control code level primary agg aggregate overall is index"
+    rest = [word for word in rest if word not in general.split() and not word.isdigit()]
+    if not rest or role(" ".join(rest)) in ("hs", "wave_height"):
+        return False
+    other = r"temp|sst|press|pos|gps|batt|current|spread|speed|wspd|gust|sal|tide|dir|period|max"
+    return role(" ".join(rest)) is not None or bool(re.search(f"{other}|wind", "".join(rest)))
