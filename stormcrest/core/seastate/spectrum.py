@@ -176,6 +176,14 @@ class Spectrum:
         """
         return 2 * math.pi * max(SECOND_ORDER_BAND[1] / self.tp, 2.3 / self.tm01)
 
+    @property
+    def second_order_floor(self) -> float:
+        """The frequency in rad/s below which waves are kept linear.
+
+        Energy there is drift or bound long waves. In shallow water its kernels would dominate.
+        """
+        return 2 * math.pi * FULL_BAND[0] / max(self.tp, self.tm01)
+
     def _analytic_covariance(self, lag: ArrayLike) -> Array:
         """The transform of the piecewise linear density, which no coarse grid makes periodic."""
         lags = numbers("lag", lag, -_LARGEST, _LARGEST, "finite lags in seconds")[..., None]

@@ -58,17 +58,17 @@ def design_curve(
 def _bins(spectrum: Spectrum, count: int) -> tuple[Array, Array, Array]:
     """Each bin's rms frequency and share of the variance, and whether it takes part in η₂.
 
-    Bins are narrow where the energy is. All waves above the second-order limit are one last bin.
+    Bins are narrow where the energy is. All the waves that stay linear are one last bin.
     """
-    top = min(spectrum.second_order_limit, spectrum.omega[-1])
-    fine = np.linspace(spectrum.omega[0], top, 40 * count + 1)
-    if top < spectrum.omega[-1] * (1 - 1e-9):
-        fine = np.append(fine, np.linspace(top, spectrum.omega[-1], 10 * count + 1)[1:])
+    limits = spectrum.second_order_floor, spectrum.second_order_limit
+    low, high = np.clip(limits, spectrum.omega[0], spectrum.omega[-1])
+    fine = np.union1d(np.linspace(low, high, 40 * count + 1), spectrum.omega)
     energy = np.diff(spectrum.variance_below(fine)).clip(0) / spectrum.moment(0)
     centres = (fine[1:] + fine[:-1]) / 2
-    spacing = np.sqrt(energy) * (centres < top)
+    coupled = (centres > low) & (centres < high)
+    spacing = np.sqrt(energy * np.diff(fine)) * coupled
     index = ((np.cumsum(spacing) - spacing / 2) / spacing.sum() * count).astype(int)
-    index = np.where(centres < top, np.minimum(index, count - 1), count)
+    index = np.where(coupled, np.minimum(index, count - 1), count)
     shares, second_moments = (np.bincount(index, energy * centres**n, count + 1) for n in (0, 2))
     kept = np.flatnonzero(shares > 1e-12)
     return np.sqrt(second_moments[kept] / shares[kept]), shares[kept], kept < count
@@ -109,7 +109,7 @@ def _cell_kernels(omega: Array, turn: float, turns: int, depth: float) -> tuple[
     column = omega[:, None, None, None]
     plus, minus = (k.mean(axis=-1) for k in sharma_dean(column, column[..., 0], angle, depth))
     if omega.size > 1:
-        width = np.minimum(np.gradient(omega), omega / 4)[:, None, None, None]
+        width = np.minimum(np.abs(np.gradient(omega)), omega / 4)[:, None, None, None]
         half = width * offsets[_SUBCELLS // 2 :, None, None] / 2
         own = sharma_dean(column + half, column - half, angle, depth)[1].mean(axis=(1, 3))
         minus[np.diag_indices(omega.size)] = own

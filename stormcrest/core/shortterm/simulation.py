@@ -42,7 +42,8 @@ def simulate(
 
     coefficients = np.zeros((records, 2 * lines.size), dtype=complex)
     coefficients[:, : lines.size] = amplitudes
-    active = lines[(variances > 0) & (spacing * lines <= spectrum.second_order_limit)]
+    low, high = spectrum.second_order_floor, spectrum.second_order_limit
+    active = lines[(variances > 0) & (spacing * lines >= low) & (spacing * lines <= high)]
     if not linear and active.size:
         band = slice(active[0], active[-1] + 1)
         omega = spacing * lines[band]
