@@ -9,7 +9,9 @@ from stormcrest.core.site import PeriodKind
 
 MEAN_GAMMA = 3.3
 
-# Arena & Pavone's (2006) ratios are those of moments cut here, in peak frequencies.
+# Arena & Pavone's (2006) Tz = 10.6 √(Hs/g) and the ratios that go with it are those of a spectrum
+# with one σ on both sides of the peak, and of moments cut here, in peak frequencies.
+MOMENT_WIDTHS = (0.08, 0.08)
 MOMENT_CUT_OFF = 6.0
 
 
@@ -26,6 +28,6 @@ def jonswap_shape(w: Array, gamma: float, widths: tuple[float, float] = (0.07, 0
 def period_ratios(gamma: float) -> dict[PeriodKind, float]:
     """Each kind of period over the peak period."""
     w = np.linspace(0.3, MOMENT_CUT_OFF, 2000)
-    shape = jonswap_shape(w, gamma)
+    shape = jonswap_shape(w, gamma, MOMENT_WIDTHS)
     inverse, m0, m1, m2 = (float(np.trapezoid(w**order * shape, w)) for order in (-1, 0, 1, 2))
     return {"tp": 1.0, "te": inverse / m0, "tm01": m0 / m1, "tm02": (m0 / m2) ** 0.5}
