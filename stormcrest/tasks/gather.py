@@ -86,9 +86,13 @@ def _source_key(source: Source) -> str:
 
 def _ingest(workspace: Workspace, source: Source) -> IngestedArchive:
     root = workspace.root
-    # Sources that read the same files with other settings can lead to one archive or one cache,
-    # and so can copies of those files. The lease is therefore on ingest as a whole.
-    with hold(root, "ingest", lambda who: workspace.say(f"Waiting for the ingest by {who}.")):
+    # Copies of the same files lead to one archive, so the lease leaves out where they lie.
+    reading = {k: v for k, v in public_settings(source).items() if k not in ("path", "bathymetry")}
+    with hold(
+        root,
+        f"ingest/{digest(reading)}",
+        lambda who: workspace.say(f"Waiting for the ingest by {who}."),
+    ):
         archive = ingest_source(
             source,
             root.url,

@@ -8,8 +8,8 @@ from typing import Any
 
 import stormcrest
 from stormcrest.catalog.index import refresh_index
-from stormcrest.catalog.layout import Root
-from stormcrest.catalog.runs import Run, commit
+from stormcrest.catalog.layout import Root, slug
+from stormcrest.catalog.runs import Run, commit, sound_runs
 from stormcrest.core.settings import Analysis
 from stormcrest.tasks.entries import Entry
 from stormcrest.tasks.evaluate import Results
@@ -52,6 +52,10 @@ def register_run(
     sources: list[dict[str, Any]],
     results: Results,
 ) -> Run:
+    latest = next(sound_runs(root, slug(study), last=1), None)
+    if latest and latest.results == results.path:  # an earlier try failed after its commit
+        refresh_index(root)
+        return latest
     run = commit(
         root,
         study=study,
