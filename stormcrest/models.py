@@ -11,6 +11,7 @@ Lengths are in metres and times in seconds. Only the names in `__all__` are publ
 import math
 import warnings
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,22 +19,42 @@ from numpy.typing import ArrayLike
 from stormcrest.core import arguments
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
+from stormcrest.core.groups.design import DesignWave, checked_crest
+from stormcrest.core.groups.grid import Grid
+from stormcrest.core.groups.shapes import LONGEST_LAG, SHAPES
+from stormcrest.core.heights import maximum, record
+from stormcrest.core.heights.crossings import empirical_exceedance, zero_crossing_waves
+from stormcrest.core.heights.laws import series_fails
+from stormcrest.core.heights.parameters import Parameters
+from stormcrest.core.heights.registry import HEIGHT_LAWS, parameters_of
 from stormcrest.core.seastate.jonswap import MEAN_GAMMA, period_ratios
 from stormcrest.core.seastate.spectral_sea import SpectralSea
 from stormcrest.core.seastate.spectrum import Spectrum
 from stormcrest.core.seastate.state import SeaState
-from stormcrest.core.shortterm import simulation
+from stormcrest.core.shortterm import limits, simulation
 from stormcrest.core.shortterm.law import Law
 from stormcrest.core.shortterm.registry import CREST_LAWS
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 __all__ = [
     "Spectrum",
     "ValidityWarning",
     "crest_exceedance",
     "crest_level",
+    "design_wave",
+    "empirical_exceedance",
+    "expected_maximum_height",
+    "height_exceedance",
+    "height_level",
+    "height_parameters",
+    "mean_shape",
+    "recorded_sea",
     "sea_state",
     "simulate",
     "spectral_sea",
+    "zero_crossing_waves",
 ]
 
 _MOST_SAMPLES = 2e8
@@ -88,6 +109,21 @@ def spectral_sea(
     return SpectralSea.of(spectrum, depth, spreading)
 
 
+def recorded_sea(
+    elevation: ArrayLike, step: float, *, depth: float = math.inf, spreading: float = 10.0
+) -> SeaState:
+    """The sea of a record of the surface, positive upward, with `step` seconds between samples."""
+    depth, spreading = arguments.checked_depth(depth), arguments.checked_spreading(spreading)
+    sea = record.recorded_sea(elevation, step, depth, spreading)
+    if sea.parameters.skewness < -0.1:
+        message = (
+            f"The record's skewness is {sea.parameters.skewness:.2f}, and a sea's is positive. "
+            "If it is a distance down to the water, change its sign."
+        )
+        warnings.warn(message, ValidityWarning, stacklevel=2)
+    return sea
+
+
 def crest_exceedance(crest: ArrayLike, sea: SeaState, law: str = "forristall-3d") -> Array:
     """The probability that one wave's crest is higher than `crest` above the mean level."""
     return _exceedance("crest", crest, sea, CREST_LAWS, law)
@@ -96,6 +132,76 @@ def crest_exceedance(crest: ArrayLike, sea: SeaState, law: str = "forristall-3d"
 def crest_level(probability: ArrayLike, sea: SeaState, law: str = "forristall-3d") -> Array:
     """The crest that one wave exceeds with this probability."""
     return _level(probability, sea, CREST_LAWS, law)
+
+
+def height_exceedance(height: ArrayLike, sea: SeaState, law: str = "boccotti") -> Array:
+    """The probability that one wave is higher than `height` from crest to trough."""
+    probability = _exceedance("height", height, sea, HEIGHT_LAWS, law)
+    _warn_of_series(np.asarray(height), sea, law)
+    return probability
+
+
+def height_level(probability: ArrayLike, sea: SeaState, law: str = "boccotti") -> Array:
+    """The height that one wave exceeds with this probability."""
+    height = _level(probability, sea, HEIGHT_LAWS, law)
+    _warn_of_series(height, sea, law)
+    return height
+
+
+def height_parameters(sea: SeaState) -> Parameters:
+    """The numbers on which the laws of height depend, in Tayfun & Fedele's (2006) notation."""
+    return parameters_of(_checked_sea(sea))
+
+
+def expected_maximum_height(sea: SeaState, duration: ArrayLike, law: str = "boccotti") -> float:
+    """The mean of the highest wave in `duration` seconds of a sea.
+
+    Many sea states are taken as one storm, in which each lasts its `duration`.
+    """
+    seconds = arguments.numbers("duration", duration, 1, 1e10, "seconds, 1 or more")
+    _check_shapes({"duration": seconds, "sea": _checked_sea(sea).hs})
+    if not (seconds.size and sea.hs.size):
+        raise InputError("There is no sea state. Give one or more, and their duration.")
+    height = maximum.expected_maximum(_named(HEIGHT_LAWS, law), sea, seconds)
+    # Only the storm's highest seas can hold that wave.
+    _warn_outside_range(HEIGHT_LAWS[law], law, height * sea.hs / sea.hs.max(), sea)
+    _warn_of_series(height * sea.hs / sea.hs.max(), sea, law)
+    return height
+
+
+def mean_shape(time: ArrayLike, crest: float, sea: SeaState, shape: str = "narrow-band") -> Array:
+    """The mean elevation at `time` seconds from a high crest, at the same place."""
+    if not isinstance(shape, str) or shape not in SHAPES:
+        raise InputError(f"shape is {shape!r}. Choose from {', '.join(SHAPES)}.")
+    one = _one_sea(sea)
+    longest, sigma = LONGEST_LAG * float(one.tp), one.spectrum.sigma
+    what = f"seconds from the crest, within ±{longest:.0f}"
+    lag = arguments.numbers("time", time, -longest, longest, what)
+    return sigma * SHAPES[shape](lag, checked_crest(crest) / sigma, one)
+
+
+def design_wave(
+    crest: float,
+    sea: SeaState,
+    *,
+    t: ArrayLike | None = None,
+    x: ArrayLike | None = None,
+    z: ArrayLike | None = None,
+    cut_off: float | None = None,
+) -> "xr.Dataset":
+    """The second-order group with this crest at x = 0, t = 0, and the flow beneath it.
+
+    It is long-crested, whatever the sea's spreading. `cut_off` is the highest frequency of its free
+    waves, in peak frequencies, and 3 by default.
+    """
+    from stormcrest.catalog.wave_files import wave_dataset
+
+    wave = DesignWave.of(crest, _one_sea(sea), cut_off)
+    origin = {} if isinstance(sea, SpectralSea) else {"gamma": np.asarray(sea.gamma).item()}
+    dataset = wave_dataset(wave, Grid.of(wave, t, z, x), origin, wave.warnings)
+    for message in wave.warnings.values():
+        warnings.warn(message, ValidityWarning, stacklevel=2)
+    return dataset
 
 
 def simulate(
@@ -127,6 +233,8 @@ def simulate(
         )
     rng = np.random.default_rng(None if seed is None else arguments.whole("seed", seed, 0))
     samples = round(duration / step)
+    if not linear:
+        _warn_beyond_second_order(sea)
     elevation = simulation.simulate(
         spectrum,
         samples,
@@ -180,6 +288,21 @@ def _spectrum_of(sea: SeaState) -> Spectrum:
     return Spectrum.jonswap(sea.hs.item(), sea.tp.item(), np.asarray(sea.gamma).item())
 
 
+def _one_sea(sea: SeaState) -> SpectralSea:
+    if isinstance(sea, SpectralSea):
+        return sea
+    return SpectralSea.of(_spectrum_of(sea), sea.depth, sea.spreading)
+
+
+def _warn_of_series(height: Array, sea: SeaState, law: str) -> None:
+    if law in ("gram-charlier", "mer"):
+        p = parameters_of(sea, law)
+        cumulants = p.kurtosis / 24 if law == "mer" else p.cumulants
+        if series_fails(4 * height / sea.hs, cumulants).any():
+            message = f"The series of {law} is not a distribution at this kurtosis and height."
+            warnings.warn(message, ValidityWarning, stacklevel=3)
+
+
 def _check_shapes(arrays: Mapping[str, Array]) -> None:
     try:
         np.broadcast_shapes(*(array.shape for array in arrays.values()))
@@ -193,3 +316,10 @@ def _warn_outside_range(law: Law, name: str, levels: Array, sea: SeaState) -> No
         if outside(levels, sea).any():
             message = f"The sea is too {fault} for {name}. Its range: {law.validity}"
             warnings.warn(message, ValidityWarning, stacklevel=4)
+
+
+def _warn_beyond_second_order(sea: SeaState) -> None:
+    for fault, outside in (("steep", limits.too_steep), ("shallow", limits.too_shallow)):
+        if outside(sea.hs, sea).any():
+            message = f"The sea is too {fault} for a second-order simulation. Its range: "
+            warnings.warn(message + limits.SECOND_ORDER_RANGE, ValidityWarning, stacklevel=3)

@@ -7,18 +7,22 @@ an amplitude in proportion to its variance, and all are in phase under the crest
 import math
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from stormcrest.core.constants import GRAVITY, Array
 from stormcrest.core.errors import InputError
 from stormcrest.core.groups.harmonics import Flow, Harmonics, bound_waves, free_waves
 
 SEA_WATER_DENSITY = 1025.0
 
+# Above this kz of the shortest free wave, its e^(kz) would swamp the potential.
+_HIGHEST_KZ = 5.0
+
 
 @dataclass(frozen=True)
 class Kinematics:
     """Fields over time × z × x in SI units. u is along the waves' travel, and w is upward."""
 
-    potential: Array
     u: Array
     w: Array
     du_dt: Array
@@ -65,10 +69,17 @@ class WaveGroup:
         """η over time × x; eq. 33."""
         return self.free.surface(time, x) + self.bound.surface(time, x)
 
-    def kinematics(self, time: Array, z: Array, x: Array) -> Kinematics:
-        """Eqs. 35 and 41, whether or not the point is in the water.
+    def potential(self, time: Array, z: Array, x: Array) -> Array:
+        """φ over time × z × x; eq. 39. It is harmonic above z = 0 too, and NaN far above."""
+        ceiling = _HIGHEST_KZ / self.free.k.max()
+        where = time, np.minimum(z, ceiling), x
+        phi = self.free.potential_at(*where) + self.bound.potential_at(*where)
+        return np.where(z[:, None] <= ceiling, phi, np.nan)
 
-        Above z = 0 the short waves' e^(kz) would swamp the sum, so each field is its Taylor series
+    def kinematics(self, time: Array, z: Array, x: Array) -> Kinematics:
+        """The derivatives of the potential, and eq. 41, whether or not the point is in the water.
+
+        Above z = 0 e^(kz) inflates the short waves' velocities, so each field is its Taylor series
         about z = 0, to second order in the steepness, as are the surface conditions themselves.
         """
         first, second = self.free.flow(time, z, x, rise=True), self.bound.flow(time, z, x)
@@ -76,7 +87,7 @@ class WaveGroup:
         held = self.free.flow(time, z, x)
         dynamic = -SEA_WATER_DENSITY * (flow.potential_t + (held.u**2 + held.w**2) / 2)
         pressure = dynamic - SEA_WATER_DENSITY * GRAVITY * z[:, None]
-        return Kinematics(flow.potential, flow.u, flow.w, flow.u_t, flow.w_t, dynamic, pressure)
+        return Kinematics(flow.u, flow.w, flow.u_t, flow.w_t, dynamic, pressure)
 
 
 def _scaled(waves: Harmonics, factor: float) -> Harmonics:

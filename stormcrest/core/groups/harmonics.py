@@ -15,9 +15,8 @@ _POINTS_AT_ONCE = 16
 
 
 class Flow(NamedTuple):
-    """The potential and its derivatives, each over time × z × x."""
+    """The derivatives of the potential, each over time × z × x."""
 
-    potential: Array
     u: Array
     w: Array
     potential_t: Array
@@ -42,6 +41,10 @@ class Harmonics:
         """η over time × x."""
         return self._sums(self.elevation[None], time, x)[0][:, 0].real
 
+    def potential_at(self, time: Array, z: Array, x: Array) -> Array:
+        """φ over time × z × x."""
+        return self._sums(self.potential * self._profiles(z[:, None])[0], time, x)[0].imag
+
     def flow(self, time: Array, z: Array, x: Array, *, rise: bool = False) -> Flow:
         """Above z = 0 each field keeps its value there, or with `rise` its vertical gradient."""
         level, slope = self._profiles(np.minimum(z, 0)[:, None])
@@ -49,10 +52,10 @@ class Harmonics:
             lift = np.maximum(z, 0)[:, None] * self.k
             level, slope = level + lift * slope, slope + lift * level
         weights = self.potential * np.concatenate([level, self.k * level, self.k * slope])
-        (phi, u, w), (phi_t, u_t, w_t) = (
+        (_, u, w), (phi_t, u_t, w_t) = (
             np.split(sums, 3, axis=1) for sums in self._sums(weights, time, x)
         )
-        return Flow(phi.imag, u.real, w.imag, phi_t.imag, u_t.real, w_t.imag)
+        return Flow(u.real, w.imag, phi_t.imag, u_t.real, w_t.imag)
 
     def _profiles(self, z: Array) -> tuple[Array, Array]:
         """cosh k(z + d) and sinh k(z + d) over cosh kd, in a form that cannot overflow."""

@@ -69,8 +69,16 @@ def dawson(h: Array, p: Parameters) -> Array:
 
 def _edgeworth(h: Array, cumulants: Array | float) -> Array:
     """Eq. 26. With a negative Λ it reaches zero at a finite height, and stays there."""
-    factor = 1 + np.minimum(cumulants, LARGEST_CUMULANTS) / 16 * h**2 * (h**2 - 16)
-    return np.minimum(safe_log(factor) - h**2 / 8, 0)
+    return np.minimum(safe_log(_correction(h, cumulants)) - h**2 / 8, 0)
+
+
+def _correction(h: Array, cumulants: Array | float) -> Array:
+    return 1 + np.minimum(cumulants, LARGEST_CUMULANTS) / 16 * h**2 * (h**2 - 16)
+
+
+def series_fails(h: Array, cumulants: Array | float) -> Array:
+    """Where eq. 26 is no distribution, or is close to the height at which it reaches zero."""
+    return (cumulants > LARGEST_CUMULANTS) | ((cumulants < 0) & (_correction(h, cumulants) < 0.1))
 
 
 def gram_charlier(h: Array, p: Parameters) -> Array:

@@ -2,17 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from stormcrest.core.constants import GRAVITY, Array
 from stormcrest.core.errors import InputError
-from stormcrest.core.groups.harmonics import bound_waves
-
-# Waves outside this band, in mean frequencies, are themselves bound waves, or drift, or noise.
-FREE_BAND = (0.35, 5.0)
-_FREE_BANDS = 100
-_LAGS = np.linspace(0, 3, 151)  # in mean periods
+from stormcrest.core.groups.correlation import bound_correlation
+from stormcrest.core.seastate.spectrum import Spectrum
 
 
 @dataclass(frozen=True)
@@ -31,65 +28,35 @@ class Parameters:
     cumulants: Array | float  # Λ of eq. 23
 
 
-def spectral_parameters(omega: Array, variance: Array, depth: float = math.inf) -> Parameters:
-    """From the variance in m² at each frequency. Second-order terms are those of long crests."""
-    sigma, weight = math.sqrt(variance.sum()), variance / variance.sum()
-    half_period = math.pi / (weight @ omega)
-    lag = _lowest_lag(omega, weight, 2 * half_period)
-    cosines, curvature = np.cos(omega * lag), weight * omega**2
-    a, r = weight @ cosines, abs(weight @ np.exp(1j * omega * half_period))
-
-    free_omega, free = free_bands(omega, variance)
-    bound = bound_waves(free_omega, free / variance.sum(), depth)
-    # λ(τ) of eq. 4, at the crest and at the two estimates of its trough.
-    skewness, at_lag, at_half = (
-        6 * sigma * np.cos(np.outer([0, lag, half_period], bound.omega)) @ bound.elevation
-    )
-    kurtosis = narrow_band_kurtosis(skewness)
+@lru_cache(maxsize=16)
+def spectral_parameters(spectrum: Spectrum, depth: float = math.inf) -> Parameters:
+    """The second-order terms are those of a long-crested sea."""
+    sigma, lag, half_period = spectrum.sigma, spectrum.t_star, spectrum.tm01 / 2
+    rate = Spectrum(spectrum.omega, spectrum.omega**2 * spectrum.density)
+    a, b = -spectrum.psi_star, -float(rate.autocovariance(lag)) / rate.moment(0)
+    if a >= 0 or b <= 0:
+        raise InputError(
+            "The autocovariance has no trough below zero, so the spectrum is not that of waves. "
+            "Remove the tide and any slow drift."
+        )
+    r = float(spectrum.envelope(half_period)) / sigma**2
+    skewness, at_lag, at_half = bound_correlation(spectrum, depth, np.array([0, lag, half_period]))
+    # A spectrum says nothing of the kurtosis that free waves exchange. This is the bound waves'
+    # alone, in the narrow-band model of eq. 30: λ₃ = 3μ, λ₄₀ = 12μ² and Λ = λ₄₀/24.
+    kurtosis = 4 / 3 * skewness**2
     return Parameters(
         a=a,
-        b=-(curvature @ cosines) / curvature.sum(),
+        b=b,
         r=r,
         beta=(skewness - at_lag) / (3 * (1 - a) ** 2),
         beta_r=(skewness - at_half) / (3 * (1 + r) ** 2),
         alpha_d=0.25,
-        mu_d=sigma * curvature.sum() / GRAVITY,
+        mu_d=dawson_steepness(sigma, spectrum.tm02),
         skewness=skewness,
         kurtosis=kurtosis,
         cumulants=kurtosis / 24,
     )
 
 
-def narrow_band_kurtosis(skewness: Array) -> Array:
-    """λ₄₀ = 12 μ² of the model of eq. 30, whose λ₃ is 3μ. Its Λ is λ₄₀/24, as in eq. 27."""
-    return 4 / 3 * skewness**2
-
-
-def free_bands(omega: Array, variance: Array) -> tuple[Array, Array]:
-    """The spectrum within FREE_BAND, in few enough bands to take every pair of them."""
-    low, high = np.multiply(FREE_BAND, variance @ omega / variance.sum())
-    inside = (omega >= low) & (omega <= high)
-    return in_bands(omega[inside], variance[inside], _FREE_BANDS)
-
-
-def in_bands(omega: Array, variance: Array, most: int) -> tuple[Array, Array]:
-    """Neighbouring frequencies merged at their centroid into at most `most`, none of them empty."""
-    band = np.arange(omega.size) * min(most, omega.size) // max(omega.size, 1)
-    total, moment = np.bincount(band, variance), np.bincount(band, variance * omega)
-    filled = total > 1e-14 * total.sum()
-    return moment[filled] / total[filled], total[filled]
-
-
-def _lowest_lag(omega: Array, weight: Array, mean_period: float) -> float:
-    """τ*. With one spectral peak the lowest minimum is the first; with two it need not be."""
-    lags = _LAGS * mean_period
-    correlation = np.cos(np.outer(lags, omega)) @ weight
-    # The tilt picks the first of a regular wave's equal minima.
-    lowest = int(np.argmin(correlation + 0.005 * _LAGS))
-    if lowest == lags.size - 1 or correlation[lowest] >= 0:
-        raise InputError(
-            "The autocovariance has no trough below zero, so the spectrum is not that of waves. "
-            "Remove the tide and any slow drift."
-        )
-    lags = lags[lowest] + lags[1] * np.linspace(-1, 1, 101)
-    return float(lags[np.argmin(np.cos(np.outer(lags, omega)) @ weight)])
+def dawson_steepness(sigma: Array | float, period: Array | float) -> Array | float:
+    return sigma * (2 * np.pi / period) ** 2 / GRAVITY

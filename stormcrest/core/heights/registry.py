@@ -1,4 +1,7 @@
-"""The laws of wave height over JONSWAP seas, by the names that a study uses."""
+"""The laws of wave height, by the names that a study uses.
+
+The parameters of JONSWAP seas are tabulated over γ and the relative depth, once in a process.
+"""
 
 import math
 from dataclasses import astuple, replace
@@ -8,9 +11,12 @@ import numpy as np
 
 from stormcrest.core.constants import GRAVITY, Array
 from stormcrest.core.heights.laws import BREAKING_KH, FORMULAS, LINEAR
-from stormcrest.core.heights.parameters import Parameters, spectral_parameters
+from stormcrest.core.heights.parameters import Parameters, dawson_steepness, spectral_parameters
+from stormcrest.core.heights.record import RecordedSea
 from stormcrest.core.seastate.dispersion import wavenumber
-from stormcrest.core.seastate.jonswap import MEAN_GAMMA, MOMENT_CUT_OFF, jonswap_shape
+from stormcrest.core.seastate.jonswap import MEAN_GAMMA
+from stormcrest.core.seastate.spectral_sea import SpectralSea
+from stormcrest.core.seastate.spectrum import Spectrum
 from stormcrest.core.seastate.state import SeaState
 from stormcrest.core.shortterm.forristall import MAX_URSELL
 from stormcrest.core.shortterm.law import Law
@@ -26,10 +32,13 @@ _SHALLOWNESS = np.array([0, 0.15, 0.3, 0.45, 0.6, 0.8, 1, 1.3, 1.6, 2, 2.6, 3.3,
 @lru_cache(maxsize=4096)
 def _unit_sea(gamma: float, shallowness: float) -> Parameters:
     """The parameters of a sea whose steepness kσ is 1. Those of second order scale with it."""
-    omega = np.linspace(0.4, MOMENT_CUT_OFF, 400)
-    shape = jonswap_shape(omega, gamma)
     depth = GRAVITY / shallowness if shallowness else math.inf
-    return spectral_parameters(omega, GRAVITY**2 * shape / shape.sum(), depth)
+    return spectral_parameters(_unit_spectrum(gamma), depth)
+
+
+@lru_cache(maxsize=16)
+def _unit_spectrum(gamma: float) -> Spectrum:
+    return Spectrum.jonswap(4 * GRAVITY, 2 * math.pi, gamma)
 
 
 @lru_cache(maxsize=256)
@@ -54,7 +63,12 @@ def _look_up(gamma: Array, shallowness: Array | None) -> Parameters:
     return Parameters(*np.moveaxis((1 - g) * lower + g * upper, -1, 0))
 
 
-def _parameters(name: str, sea: SeaState) -> Parameters:
+def parameters_of(sea: SeaState, name: str = "") -> Parameters:
+    """The sea's parameters. For JONSWAP seas, a law's `name` spares those that it does not use."""
+    if isinstance(sea, RecordedSea):
+        return sea.parameters
+    if isinstance(sea, SpectralSea):
+        return spectral_parameters(sea.spectrum, sea.depth)
     gamma = np.asarray(sea.gamma, dtype=float)
     if name in LINEAR or name == "dawson":
         p = _look_up(gamma, None) if gamma.ndim else _unit_sea(float(gamma), 0.0)
@@ -66,28 +80,25 @@ def _parameters(name: str, sea: SeaState) -> Parameters:
             p,
             beta=p.beta * steepness,
             beta_r=p.beta_r * steepness,
+            skewness=p.skewness * steepness,
             kurtosis=p.kurtosis * steepness**2,
             cumulants=p.cumulants * steepness**2,
         )
-    if name == "dawson":
-        return replace(p, mu_d=_dawson_steepness(sea))
+    if name in ("", "dawson"):
+        return replace(p, mu_d=dawson_steepness(sea.hs / 4, sea.tm02))
     if name.startswith("naess"):
         # The spectrum gives 0.7325. The papers, and the storms' bases, round that to 0.73.
         return replace(p, a=p.a * PSI_STAR / -_unit_sea(MEAN_GAMMA, 0.0).a)
     return p
 
 
-def _dawson_steepness(sea: SeaState) -> Array:
-    return sea.hs / 4 * (2 * np.pi / sea.tm02) ** 2 / GRAVITY
-
-
 def _log_exceedance(name: str, height: Array, sea: SeaState) -> Array:
-    return FORMULAS[name](height * (4 / sea.hs), _parameters(name, sea))
+    return FORMULAS[name](height * (4 / sea.hs), parameters_of(sea, name))
 
 
 def _too_steep(name: str, height: Array, sea: SeaState) -> Array:
     if name == "dawson":
-        return _dawson_steepness(sea) * 4 * height / sea.hs > BREAKING_KH
+        return parameters_of(sea, name).mu_d * 4 * height / sea.hs > BREAKING_KH
     return height * wavenumber(2 * np.pi / sea.tp, math.inf) > BREAKING_KH
 
 

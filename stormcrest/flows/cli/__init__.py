@@ -7,17 +7,19 @@ import typer
 
 import stormcrest
 from stormcrest.core.errors import InputError
-from stormcrest.flows.cli import files, reading, running, upkeep
+from stormcrest.flows.cli import files, init, reading, running, upkeep, wave
 from stormcrest.flows.console import say
 
 # In the order of `--help`. A command takes its name and its help from its function.
 COMMANDS = (
     running.demo,
+    init.init,
     files.inspect,
     running.run,
     reading.query,
     reading.sites,
     reading.runs,
+    wave.wave,
     running.serve,
     upkeep.verify,
     upkeep.diff,

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from stormcrest.core.heights.laws import FORMULAS
 from stormcrest.core.heights.parameters import spectral_parameters
 from stormcrest.core.heights.registry import HEIGHT_LAWS
-from stormcrest.core.seastate.jonswap import jonswap_shape, period_ratios
+from stormcrest.core.seastate.jonswap import period_ratios
+from stormcrest.core.seastate.spectrum import Spectrum
 from stormcrest.core.seastate.state import SeaState
 
 
@@ -28,9 +29,7 @@ def test_naess_is_fedele_and_arenas_equation_2():
 @pytest.mark.parametrize(("depth", "gamma"), [(math.inf, 1.0), (70, 2.4), (28, 6.0)])
 def test_tables_agree_with_the_seas_own_spectrum(name, depth, gamma):
     hs, tp, heights = 9.0, 13.0, np.array([10.0, 15.0, 20.0])
-    w = np.linspace(0.3, 6, 1500)
-    shape = jonswap_shape(w, gamma)
-    direct = spectral_parameters(2 * np.pi / tp * w, (hs / 4) ** 2 * shape / shape.sum(), depth)
+    direct = spectral_parameters(Spectrum.jonswap(hs, tp, gamma), depth)
     expected = FORMULAS[name](4 * heights / hs, direct)
     for given_gamma in (gamma, np.array([gamma])):
         state = sea([hs], [tp], depth, given_gamma)

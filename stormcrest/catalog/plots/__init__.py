@@ -1,0 +1,1 @@
+"""Figures. Each function draws on the matplotlib axes that it is given."""
