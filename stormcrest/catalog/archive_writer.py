@@ -25,7 +25,10 @@ MARKER = "zarr.json"
 CHUNK_VALUES = 1_000_000
 CHUNK_SITES = 64
 
-_COMPRESSION: dict[str, Any] = {"cname": "zstd", "clevel": 1}
+# Zstandard packs 5% tighter than LZ4, at twice the CPU. That is spent only on Hs, which every
+# analysis fetches whole.
+_ZSTD: dict[str, Any] = {"cname": "zstd", "clevel": 1, "blocksize": 2**18}
+_LZ4: dict[str, Any] = {"cname": "lz4", "clevel": 5}
 
 _LABELS = {
     "hs": ("significant wave height", "m"),
@@ -71,7 +74,7 @@ def sites_per_chunk(sites: int, steps: int) -> int:
 def write_chunk(workspace: Workspace, path: str, name: str, number: int, values: Array) -> None:
     """Store one whole chunk. Going round zarr spares its copy and its scan for fill values."""
     little_endian = values.astype(values.dtype.newbyteorder("<"), copy=False)
-    encoded = Blosc(**_COMPRESSION, shuffle=Blosc.SHUFFLE).encode(little_endian)
+    encoded = Blosc(**_compression(name), shuffle=Blosc.SHUFFLE).encode(little_endian)
     workspace.write(f"{path}/{name}/c.{number}.0", encoded)
 
 
@@ -104,6 +107,10 @@ def complete(
         workspace.write(f"{path}/{key}", content[key].to_bytes())
 
 
+def _compression(name: str) -> dict[str, Any]:
+    return _ZSTD if name == "hs" else _LZ4
+
+
 def _create(
     group: zarr.Group,
     name: str,
@@ -119,7 +126,7 @@ def _create(
         chunks=chunks,
         dtype=dtype,
         fill_value={"f": np.nan, "U": ""}.get(kind, 0),
-        compressors=BloscCodec(**_COMPRESSION, shuffle="shuffle"),
+        compressors=BloscCodec(**_compression(name), shuffle="shuffle"),
         chunk_key_encoding={"name": "default", "separator": "."},
         dimension_names=dims,
         attributes=_ATTRIBUTES[name],

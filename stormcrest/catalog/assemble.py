@@ -1,5 +1,6 @@
 """Write one block of an archive's sites from the slabs, with quality control."""
 
+import json
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -69,7 +70,7 @@ def write_block(block: tuple[int, int], job: Job) -> dict[str, Any]:
             archive_writer.write_chunk(job.workspace, job.path, name, start // job.chunk, values)
         counts.update(chunk.counts)
     receipt = {"counts": dict(counts), "findings": [vars(each) for each in findings]}
-    job.workspace.write_json(receipt_path, receipt)
+    job.workspace.write(receipt_path, json.dumps(receipt).encode())
     return receipt
 
 

@@ -41,7 +41,10 @@ class _Spooled:
 
 def regroup(items: Iterable[Series | Track], scratch: Path) -> Iterator[Series | Track]:
     for stations, run in itertools.groupby(items, _shared_stations):
-        yield from run if stations is None else _regroup_tiles(cast(Iterator[Series], run), scratch)
+        if stations is None:
+            yield from run
+        else:
+            yield from _regroup_tiles(cast(Iterator[Series], run), scratch)
 
 
 def _regroup_tiles(tiles: Iterator[Series], scratch: Path) -> Iterator[Series]:

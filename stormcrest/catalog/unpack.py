@@ -4,7 +4,6 @@ import bz2
 import gzip
 import lzma
 import re
-import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -58,11 +57,13 @@ def _unpack(
         return
     if layer == limits.NESTED_PACKINGS:
         raise InputError(f"{file.label} is packed more than twice over. Unpack it first.")
-    for label, name, stream in _members(file, opener, allowance):
-        with tempfile.TemporaryDirectory(dir=scratch) as folder:
-            path = Path(folder, "unpacked")
+    for label, name, stream in _members(file, opener):
+        path = scratch / f"unpacked-{layer}"
+        try:
             size = _copy(label, stream, path, allowance)
             yield from _unpack(InputFile(label, name, path, size), scratch, allowance, layer + 1)
+        finally:
+            path.unlink(missing_ok=True)
 
 
 def _is_zip_of_files(file: InputFile, allowance: _Allowance) -> bool:
@@ -79,7 +80,7 @@ def _is_zip_of_files(file: InputFile, allowance: _Allowance) -> bool:
 
 
 def _members(
-    file: InputFile, opener: Callable[..., Any] | None, allowance: _Allowance
+    file: InputFile, opener: Callable[..., Any] | None
 ) -> Iterator[tuple[str, str, IO[bytes]]]:
     if opener:
         with opener(file.path, "rb") as stream:

@@ -65,7 +65,8 @@ def screen(time: Array, hs: Array, *, neighbours: bool = True) -> tuple[Array, A
 
         values = values[usable] if holes.size else values
         for why, test in ((Reason.SPIKE, _spikes), (Reason.FLAT_LINE, _flat_lines)):
-            found[why] = in_series(test(values, lambda at: time[in_series(at)]))
+            if (at := test(values, lambda at: time[in_series(at)])).size:
+                found[why] = in_series(at)
 
     index = np.concatenate(list(found.values()))
     if not (index.size or odd.size):
@@ -100,6 +101,9 @@ def _spikes(hs: Array, time: Callable[[Array], Array]) -> Array:
     step = hs[1:] - hs[:-1]
     jumps = np.abs(step, out=step) > SPIKE_METRES
     at = np.flatnonzero(jumps[:-1] & jumps[1:]) + 1
+    # Stormy seas jump often, but seldom by the least of the factors. This spares the rest.
+    least = SPIKE_FACTORS[0]
+    at = at[(hs[at] > least * hs[at - 1]) | (least * hs[at] < hs[at - 1])]
     if not at.size:
         return at
     hours = np.array([time(at) - time(at - 1), time(at + 1) - time(at)]) / HOUR

@@ -2,7 +2,6 @@
 
 import codecs
 import csv
-import io
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ from typing import NoReturn
 
 import numpy as np
 
+from stormcrest.catalog.readers import words
 from stormcrest.catalog.readers.base import InputFile, Station
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
@@ -42,27 +42,24 @@ class Table:
 
     def parse(self, columns: Sequence[int]) -> tuple[Array, Array]:
         """The time of each row, and the numbers in `columns` with NaN for MM."""
-        lines = self._row_lines()
-        if not lines.size:
-            return np.empty(0, np.int64), np.empty((0, len(columns)))
-        used = [*range(self.date_columns), *columns]
-        text = io.BytesIO(self.body.replace(b"MM", b"nan") if b"M" in self.body else self.body)
-        try:
-            numbers = np.loadtxt(text, usecols=used, ndmin=2, comments=None, encoding="latin-1")
-        except ValueError:
-            self._refuse_text(used)
-        dates, values = np.hsplit(numbers, [self.date_columns])
-        return self._times(dates, lines), values
+        found = words.split(self.body)
+        self._check_fields(found.per_line)
+        lines = np.flatnonzero(found.per_line)
+        used = np.array([*range(self.date_columns), *columns])
+        spellings, which = found.columns(used)
+        numbers = np.array([words.number(word) for word in spellings], float).take(which)
+        if np.isinf(numbers).any():
+            row, column = np.argwhere(np.isinf(numbers.T))[0]
+            shown = spellings[which[column, row]].strip()[:20].decode("latin-1")
+            name = self.names[used[column]]
+            self._refuse(lines[row], f"{name} is {shown!r}. Give a number, or MM.")
+        return self._times(numbers[: self.date_columns], lines), numbers[self.date_columns :].T
 
     def _refuse(self, line: int, complaint: str) -> NoReturn:
         raise InputError(f"{self.label}, line {self.first_line + line}: {complaint}")
 
-    def _row_lines(self) -> Array:
-        """The lines that hold a row. One that lacks a field would put its values under others."""
-        text = np.frombuffer(self.body, np.uint8)
-        blank = text <= ord(" ")
-        word_ends = np.flatnonzero(blank[1:] > blank[:-1])
-        fields = np.diff(np.searchsorted(word_ends, np.flatnonzero(text == ord("\n"))), prepend=0)
+    def _check_fields(self, fields: Array) -> None:
+        """A row that lacks a field would put its values under the wrong names."""
         wrong = (fields != len(self.names)) & (fields > 0)
         # TIDE came in during 2000, so that year's header fits only some of its rows.
         if self.names[-2:] == ["VIS", "TIDE"] and self.date_columns == 4:
@@ -76,29 +73,20 @@ class Table:
                 f"{fields[line]} values stand under {len(self.names)} names. "
                 "The file is cut or damaged: download it again, or mend the line.",
             )
-        return np.flatnonzero(fields)
-
-    def _refuse_text(self, used: Sequence[int]) -> NoReturn:
-        for line, row in enumerate(self.body.split(b"\n")):
-            for column, word in enumerate(row.split()):
-                if column in used and not re.fullmatch(rb"MM|nan|[-+]?(\d+\.?\d*|\.\d+)", word):
-                    shown = word[:20].decode("latin-1")
-                    self._refuse(line, f"{self.names[column]} is {shown!r}. Give a number, or MM.")
-        raise InputError(f"{self.label} has control characters in its rows. Download it again.")
 
     def _times(self, dates: Array, lines: Array) -> Array:
-        whole = np.clip(np.nan_to_num(dates, nan=-1), -1, 10_000).astype(np.int64)
-        year, month, day, hour = whole.T[:4]
-        minute = whole[:, 4] if self.date_columns == 5 else np.zeros_like(hour)
+        whole = np.fmin(np.fmax(dates, -1), 10_000).astype(np.int64)
+        year, month, day, hour = whole[:4]
+        minute = whole[4] if self.date_columns == 5 else np.zeros_like(hour)
         year = year + np.where(year < _CENTURY_PIVOT, 2000, np.where(year < 100, 1900, 0))
         months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
         days = months.astype("datetime64[D]") + (day - 1)
-        wrong = ((whole != dates) | (whole < 0)).any(axis=1) | (year < 1900) | (year > 2200)
+        wrong = ((whole != dates) | (whole < 0)).any(axis=0) | (year < 1900) | (year > 2200)
         wrong |= (month < 1) | (month > 12) | (hour > 23) | (minute > 59)
         wrong |= days.astype("datetime64[M]") != months
         if wrong.any():
             row = int(wrong.argmax())
-            date = " ".join(f"{part:g}" for part in dates[row])
+            date = " ".join(f"{part:g}" for part in dates[:, row])
             self._refuse(int(lines[row]), f"{date} is not a date and time. Mend the line.")
         return 86_400 * days.astype(np.int64) + 3600 * hour + 60 * minute
 
@@ -147,7 +135,7 @@ def _plain(content: bytes) -> bytes:
     if not content.isascii():
         content = content.replace(codecs.BOM_UTF8, b"").replace("\xa0".encode(), b" ")
     if b"\r" in content:
-        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        content = content.replace(b"\r", b"" if b"\r\n" in content else b"\n")
     return content.rstrip(b"\x1a")
 
 
@@ -167,12 +155,13 @@ def _table(label: str, header: bytes, body: bytes, first_line: int) -> Table:
     elif b"," in body:
         body = body.replace(b",", b".")
     units: list[str] = []
-    if row := re.match(rb"(?i)\s*#?\s*(yr\s[^\n]*)", body):
+    if row := re.match(rb"(?i)\s*#?\s*(yr\s[^\n]*)\n?", body):
         units = row[1].decode("latin-1").split()
-        body = b"\n" * row[0].count(b"\n") + body[row.end() :]
+        body, first_line = body[row.end() :], first_line + row[0].count(b"\n")
     if b"#" in body:
         body = re.sub(rb"(?m)^#.*", b"", body)
-    return Table(label, _names(header), units, body + b"\n", first_line)
+    body = body if body.endswith(b"\n") else body + b"\n"
+    return Table(label, _names(header), units, body, first_line)
 
 
 def _spaced(label: str, body: bytes, separator: str) -> bytes:

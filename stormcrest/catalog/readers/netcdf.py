@@ -158,7 +158,10 @@ def chunk_shape(variable: xr.DataArray) -> Mapping[Any, int]:
 
 
 def _open(file: InputFile) -> list[xr.Dataset]:
-    undecoded: dict[str, Any] = {"decode_cf": False, "create_default_indexes": False}
+    # Each is named, because `open_groups` takes no notice of `decode_cf`.
+    steps = ("mask_and_scale", "decode_times", "decode_timedelta", "decode_coords")
+    undecoded: dict[str, Any] = dict.fromkeys((*steps, "concat_characters"), False)
+    undecoded["create_default_indexes"] = False
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         if file.store is not None:
