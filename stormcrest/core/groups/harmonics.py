@@ -93,7 +93,7 @@ def bound_waves(omega: Array, amplitude: Array, depth: float) -> Harmonics:
     """The second-order waves of each pair of rising frequencies, at their sum and difference.
 
     In deep water these are Arena & Fedele's (2005) eqs. 33 and 39. Each pair counts once in the
-    potential, as in eq. 39; their eqs. 10 and 35 count it twice.
+    potential, as in eq. 39; their eqs. 10 and 35 lost that limit.
     """
     high, low = np.tril_indices(omega.size)
     same = high == low

@@ -28,7 +28,9 @@ def _axis(name: str, what: str) -> Any:
 
 def wave(
     out: Annotated[str, Option(metavar="FILE", help="The .nc or .csv file to write.")],
-    catalog: Annotated[str | None, Argument(help="The catalog's folder or URL.")] = None,
+    catalog: Annotated[
+        str | None, Argument(help="The catalog's folder or URL, unless --crest is given.")
+    ] = None,
     site: Annotated[str | None, Option(metavar="NAME", help="The site.")] = None,
     near: Annotated[str | None, Option(metavar="LAT,LON", help="Or the nearest site.")] = None,
     return_period: Annotated[float | None, _option("YEARS", "10000 by default.")] = None,
