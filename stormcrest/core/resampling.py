@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from scipy.special import ndtr, stdtrit
 
 from stormcrest.core.constants import Array
 from stormcrest.core.numerics import TINY
@@ -54,8 +55,9 @@ class Resampling:
         return cls(weights, factors, draws)
 
     @property
-    def has_resamples(self) -> bool:
-        return len(self.year_weights) > RESAMPLES.start
+    def years(self) -> int:
+        """The calendar years that hold any observation."""
+        return int(self.year_weights[ESTIMATE].sum())
 
     def over_years(self, table: Array) -> Array:
         """The weighted sum of a year × … table, fit × …."""
@@ -103,12 +105,21 @@ class ByYear:
         return slope, mean_y - slope * (mean_x + centre)
 
 
-def interval(values: Array, confidence: float) -> tuple[Array, Array]:
-    """Percentile bounds over the resamples of … × fit × value. They always hold the estimate."""
+def interval(values: Array, confidence: float, years: int) -> tuple[Array, Array]:
+    """Bounds from the resamples of positive `values`, … × fit × value.
+
+    They are percentiles, widened as Student's t is for so few years. Resamples that miss the few
+    largest storms come out low, so the bounds are also scaled to put their median on the estimate.
+    """
     ordered = np.sort(values[..., RESAMPLES, :], axis=-2)
     count = ordered.shape[-2]
-    rank = max(round((count + 1) * (1 - confidence) / 2) - 1, 0)
-    estimate = values[..., ESTIMATE, :]
-    return np.minimum(ordered[..., rank, :], estimate), np.maximum(
-        ordered[..., -1 - rank, :], estimate
-    )
+    rank = max(round((count + 1) * _tail_share(confidence, years)) - 1, 0)
+    estimate, median = values[..., ESTIMATE, :], ordered[..., count // 2, :]
+    usable = (median > 0) & (median < np.inf) & (estimate > 0) & (estimate < np.inf)
+    scale = np.divide(estimate, median, out=np.ones_like(estimate), where=usable)
+    return ordered[..., rank, :] * scale, ordered[..., -1 - rank, :] * scale
+
+
+@lru_cache(maxsize=256)
+def _tail_share(confidence: float, years: int) -> float:
+    return float(ndtr(stdtrit(years - 1, (1 - confidence) / 2)))

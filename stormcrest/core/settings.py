@@ -24,6 +24,12 @@ Name = Annotated[str, BeforeValidator(lambda name: str(name) if isinstance(name,
 _LISTED, _DISTINCT = BeforeValidator(as_list), AfterValidator(distinct)
 
 
+def _enough_resamples(count: int) -> int:
+    if count and not 10 <= count <= 10_000:
+        raise ValueError("Give a number of resamples from 10 to 10000, or 0 for no intervals.")
+    return count
+
+
 class Analysis(Settings):
     """What is computed at every site."""
 
@@ -49,7 +55,7 @@ class Analysis(Settings):
     period_scatter: bool = False
     base_model: Literal["weighted", "regression", "mean"] = "weighted"
     spreading: Annotated[float, between(0, 200, "s of the cos-2s spreading")] = 10.0
-    bootstrap: Annotated[int, between(0, 10_000, "a number of resamples")] = 200
+    bootstrap: Annotated[int, AfterValidator(_enough_resamples)] = 200
     confidence: Annotated[float, between(0.5, 0.999, "a probability")] = 0.9
     seed: Annotated[int, between(0, 2**32 - 1, "a whole number")] = 0
 

@@ -39,14 +39,13 @@ def fit_tail(
     exceedance: Array,
     events: int,
     resampling: Resampling,
-    power: float = WEIGHT_POWER,
 ) -> HsDistribution:
     if kind == "lognormal":
         moments = resampling.by_month(occupancy.log_moments)
         return fit_lognormal(resampling.by_month(occupancy.observed), moments)
     # A resample with next to no storms has no tail to fit, and keeps the estimate's.
     exceedance = np.where(exceedance[:, 2:3] > 0, exceedance, exceedance[ESTIMATE])
-    weights = exceedance**power
+    weights = exceedance**WEIGHT_POWER * (exceedance > 0)
     weights[OTHER_THRESHOLDS] *= np.arange(occupancy.levels.size) >= np.c_[list(OTHER_FIRST_LEVELS)]
     reduced = -np.log(np.minimum(np.maximum(exceedance, 1e-12), 0.999))
     curves = TailCurves(occupancy.levels, reduced, weights, events, resampling.prior_draws)

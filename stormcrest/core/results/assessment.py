@@ -93,8 +93,9 @@ class Assessment:
     def with_interval(self, name: str, values: Array) -> Fields:
         """The estimate of … × fit × value, and its interval where there are resamples."""
         fields = {name: known(values[..., ESTIMATE, :])}
-        if values.shape[-2] > RESAMPLES.start:
-            lower, upper = interval(values, self.analysis.confidence)
+        if self.evidence is not None and values.shape[-2] > RESAMPLES.start:
+            years = self.evidence.resampling.years
+            lower, upper = interval(values, self.analysis.confidence, years)
             absent = 0 * fields[name]
             fields |= {
                 f"{name}_lower": known(lower) + absent,

@@ -90,5 +90,6 @@ def _deck(
         periods = site.with_interval(
             "deck_return_period", return_periods_at(site, log_rates, crest)
         )
-        fields |= {name: (values * possible)[..., 0] for name, values in periods.items()}
+        for name, values in periods.items():
+            fields[name] = (np.minimum(values, LONGEST_RETURN_PERIOD) * possible)[..., 0]
     return fields

@@ -12,7 +12,7 @@ SHORTEST_GAP = 3 * HOUR
 
 # Samples further apart than this miss the peaks of storms.
 LONGEST_STEP = 6.5 * HOUR
-LONGEST_PASS = 15 * DAY
+LONGEST_PASS = 7 * DAY
 
 # The local step is the fifth longest of the 17 nearest intervals. A few holes do not stretch
 # it, and a rhythm such as 10, 50, 10, 50 minutes keeps its long beat.
@@ -50,11 +50,10 @@ def sampling_of(time: Array) -> Sampling:
 def pass_durations(time: Array, calendar: Calendar) -> Array:
     """The time that each altimeter pass stands for: its year, shared equally.
 
-    So years with many satellites do not outweigh the others. A year with very few passes is
-    given less weight, or its chance values would rule the tail.
+    So years with many satellites do not outweigh the others. A year with under a pass a week
+    gets less weight, or its chance values would rule the tail.
     """
     passes = np.diff(calendar.starts[::12])
     edges = month_edges(calendar.first_year, calendar.first_year + calendar.years - 1)[::12]
     spacing = np.diff(np.clip(edges, time[0], time[-1])) / np.maximum(passes, 1)
-    longest = min(2 * np.median(spacing[passes > 0]), LONGEST_PASS)
-    return np.repeat(np.clip(spacing, 1, max(longest, 1)), passes).astype(np.float32)
+    return np.repeat(np.clip(spacing, 1, LONGEST_PASS), passes).astype(np.float32)

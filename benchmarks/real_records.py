@@ -1,0 +1,71 @@
+"""The model against real records. It reads the files in ../shared/data.
+
+python -m benchmarks.real_records
+"""
+
+from itertools import product
+
+import numpy as np
+
+from tests import real
+
+BUOYS = ("46026", "44005", "benchmark A", "42040")
+
+
+def against_the_record() -> None:
+    print("| Base model | " + " | ".join(BUOYS) + " | ERA5, median | ERA5 cells within 5% |")
+    for model in ("weighted", "mean", "regression"):
+        buoys = [real.misses(*real.sites_of(name)[0], base_model=model) for name in BUOYS]
+        cells = np.array([real.misses(*cell, base_model=model) for cell in real.sites_of("ERA5")])
+        shown = [f"{one:+.1%} / {ten:+.1%}" for one, ten in [*buoys, np.median(cells, axis=0)]]
+        print(
+            f"| `{model}` | {' | '.join(shown)} | {(abs(cells[:, 0]) <= 0.05).sum()} of {len(cells)} |"
+        )
+
+
+def on_unseen_years() -> None:
+    print("\n| Record | Storms predicted | Storms seen |")
+    for name in (*BUOYS, "ERA5"):
+        counts = np.array([real.predicted_and_seen(*site) for site in real.sites_of(name)])
+        predicted, seen = np.median(counts, axis=0)
+        print(
+            f"| {name} | {predicted:.1f} | {seen:.1f} ({counts[:, 1].min():.1f} to {counts[:, 1].max():.1f}) |"
+        )
+
+
+def hurricanes() -> None:
+    print("\n| 42040 | 1 y | 10 y | 100 y | 10,000 y | Flags |")
+    for settings in ({"tail": "weibull"}, {"tail": "two-population"}, {"methods": "storm-pot"}):
+        found = real.results_of(
+            "42040", lambdas=1, return_periods=[1, 10, 100, 1e4], bootstrap=200, **settings
+        )
+        crests = zip(
+            *(found[key][0, 0, 0] for key in ("crest", "crest_lower", "crest_upper")), strict=True
+        )
+        cells = " | ".join(
+            f"{crest:.1f} ({lower:.1f}–{upper:.1f})" for crest, lower, upper in crests
+        )
+        print(f"| {settings} | {cells} | {found['flags']} |")
+    print("| The record | {:.1f} | {:.1f} | | | |".format(*found["record_crest"][0]))
+
+
+def altimeters() -> None:
+    print("\n| Thinned series | Full series' periods | Median error | 5% to 95% | Within 20% |")
+    series = {
+        "39.5° N 10° W": [real.open_sea_cell()],
+        "every 5th cell": [record for _, record in real.sites_of("ERA5")[::5]],
+    }
+    for (name, records), periods in product(series.items(), ("jonswap", "measured")):
+        errors = np.concatenate(
+            [real.thinning_errors(r, 200, period_model=periods) for r in records]
+        )
+        low, median, high = np.percentile(errors, [5, 50, 95])
+        within = np.mean(abs(errors) <= 0.2)
+        print(f"| {name} | {periods} | {median:+.1%} | {low:+.1%} to {high:+.1%} | {within:.1%} |")
+
+
+if __name__ == "__main__":
+    against_the_record()
+    on_unseen_years()
+    hurricanes()
+    altimeters()

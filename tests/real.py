@@ -1,0 +1,87 @@
+"""The real records, read as a run reads them, and experiments on them."""
+
+import tempfile
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from stormcrest.catalog import archive, storage
+from stormcrest.catalog.sources import Source
+from stormcrest.core.site import Record
+from stormcrest.tasks.ingest import in_turn, ingest_source
+from tests.climates import results_of_record
+from tests.conftest import REAL_DATA
+
+SOURCES = {
+    "46026": {"path": "buoy/ndbc/stdmet/46026/*.gz", "depth": 52.1},
+    "46026 to 2003": {"path": "buoy/ndbc/stdmet/46026/*.gz", "depth": 52.1, "end": "2003-12-31"},
+    "44005": {"path": "buoy/ndbc/stdmet/44005/*.gz", "depth": 180},
+    "42040": {"path": "buoy/ndbc/stdmet/42040/*.gz", "depth": 192},
+    "benchmark A": {"path": "buoy/ec-benchmark/*.gz", "depth": 49, "site": "A"},
+    "ERA5": {"path": "hindcast/era5_portugal_grid/*.nc", "depth": 3000},
+    "Biscay": {
+        "path": "satellite/imos_biscay/*.nc",
+        "points": [{"site": "biscay", "lat": 44.0, "lon": -3.5, "depth": 3000}],
+        "radius_km": 50,
+    },
+}
+
+
+@cache
+def sites_of(name):
+    """Each site of a source, with its record."""
+    source = Source(**SOURCES[name]).resolved(str(REAL_DATA))
+    with tempfile.TemporaryDirectory() as root:
+        ingested = ingest_source(source, root, map_tasks=in_turn)
+        url = storage.join(root, ingested.path)
+        return list(
+            zip(archive.read_sites(url), archive.read_records(url, 0, ingested.sites), strict=True)
+        )
+
+
+def results_of(name, **settings):
+    ((site, record),) = sites_of(name)
+    return results_of_record(record, site.depth, **settings)
+
+
+def open_sea_cell():
+    return next(record for site, record in sites_of("ERA5") if (site.lat, site.lon) == (39.5, -10))
+
+
+def misses(site, record, **settings):
+    """The model's 1- and 10-year crests over the record's own, less one."""
+    results = results_of_record(record, site.depth, lambdas=1, return_periods=[1, 10], **settings)
+    return results["crest"][0, 0, 0] / results["record_crest"][0] - 1
+
+
+def predicted_and_seen(site, record, return_period=1):
+    """Fit on odd years and count storms above that fit's crest in even years, and the reverse."""
+    year = record.time.astype("datetime64[s]").astype("datetime64[Y]").astype(int)
+    halves = [replace(record, hs=np.where(year % 2 == odd, record.hs, np.nan)) for odd in (0, 1)]
+    fits = [
+        results_of_record(h, site.depth, lambdas=1, return_periods=return_period) for h in halves
+    ]
+    predicted = seen = 0
+    for fit, other in (fits, fits[::-1]):
+        log_period = np.interp(
+            fit["crest"].flat[0], other["eta"], np.log(other["record_return_period"][0])
+        )
+        predicted += other["years"] / return_period
+        seen += other["years"] / np.exp(log_period)
+    return predicted, seen
+
+
+def thinning_errors(record, shifts, **settings):
+    """The error in the 100-year crest when a series is seen only at the Biscay pass times."""
+    passes = sites_of("Biscay")[0][1]
+    times = passes.time[passes.hs > 0]
+    settings |= {"lambdas": 1, "return_periods": 100}
+    whole = results_of_record(record, **settings)["crest"].flat[0]
+    errors = []
+    for shift in np.random.default_rng(0).integers(0, 4 * 365 * 86400, shifts):
+        at = times + shift
+        at = at[(at >= record.time[0]) & (at <= record.time[-1])]
+        thinned = Record(at, np.interp(at, record.time, record.hs), passes=True)
+        errors.append(results_of_record(thinned, **settings)["crest"].flat[0] / whole - 1)
+    return np.array(errors)
