@@ -17,7 +17,7 @@ DECLARED_RATIO = 5_000
 DECLARED_ALWAYS_ALLOWED = 1024 * MB
 CHUNK_BYTES = 512 * MB
 
-TIME_STEPS = 20_000_000
+TIME_STEPS = 10_000_000
 GRID_POINTS = 20_000_000
 
 # Each cell of a user's table becomes a Python string. 95 years of ten-minute rows fit.
@@ -28,3 +28,6 @@ WORKBOOK_BYTES = 256 * MB
 WORKBOOK_TEXT_BYTES = 64 * MB  # shared strings and styles
 WORKBOOK_CELLS = 20_000_000  # with the empty ones between
 WORKBOOK_COLUMNS = 1_000
+
+# A year of NDBC's ten-minute rows unpacks to 5 MB.
+DOWNLOAD_BYTES = 64 * MB

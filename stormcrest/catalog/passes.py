@@ -42,9 +42,9 @@ def samples_near(track: Track, source: Source, label: str) -> Array:
         source.covers(track.time) & ~np.isnan(track.hs) & ~quality.is_placeholder(track.hs)
     )
     centres = np.array([position for _, *position in asked])
-    angle = min((source.radius_km or DEFAULT_RADIUS_KM) / places.EARTH_RADIUS_KM, np.pi)
+    radius = places.chord(source.radius_km or DEFAULT_RADIUS_KM)
     tree = KDTree(places.unit_vectors(track.lat[keep], track.lon[keep]))
-    near = tree.query_ball_point(places.unit_vectors(*centres.T), 2 * np.sin(angle / 2))
+    near = tree.query_ball_point(places.unit_vectors(*centres.T), radius)
     index = keep[np.concatenate([np.array(each, np.intp) for each in near])]
 
     samples = np.zeros(index.size, SAMPLE)

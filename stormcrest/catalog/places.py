@@ -12,7 +12,8 @@ EARTH_RADIUS_KM = 6371.0
 # About 10 m. Coordinates stored as float32 differ from file to file by less.
 DECIMALS = 4
 
-# Which grid points are wet is known only once every file is read, so each keeps this many.
+# Which points are wet is known only once every file is read. So each file keeps this many around
+# each place asked for, and all within its radius.
 CANDIDATES = 64
 
 
@@ -24,6 +25,11 @@ def wrap(lon: Array) -> Array:
 def unit_vectors(lat: Array, lon: Array) -> Array:
     phi, lam = np.radians(lat), np.radians(lon)
     return np.stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], axis=-1)
+
+
+def chord(km: float) -> float:
+    """The straight distance between unit vectors that are `km` apart on the globe."""
+    return 2 * np.sin(min(km / EARTH_RADIUS_KM, np.pi) / 2)
 
 
 def distance_km(lat: Array, lon: Array, lat0: Array | float, lon0: Array | float) -> Array:
@@ -68,6 +74,8 @@ def wanted_points(lat: Array, lon: Array, source: Source) -> Array:
         from scipy.spatial import KDTree
 
         centres = unit_vectors(*np.array([position for _, *position in asked]).T)
-        _, nearest = KDTree(unit_vectors(lat[index], lon[index])).query(centres, CANDIDATES)
-        index = index[np.unique(nearest)]
+        tree = KDTree(unit_vectors(lat[index], lon[index]))
+        nearest = tree.query(centres, CANDIDATES)[1].ravel()
+        within = tree.query_ball_point(centres, chord(source.radius_km or 0))
+        index = index[np.unique(np.concatenate([nearest, *within]).astype(np.intp))]
     return index

@@ -1,7 +1,8 @@
 """Decide which sites a source has, and which rows of which slabs belong to each."""
 
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -85,9 +86,9 @@ def _stations(slabs: Sequence[Slab], source: Source, label: str) -> Stations:
     for slab, lone_key in zip(slabs, lone, strict=True):
         signature = (slab.position.tobytes(), tuple(slab.names))
         if signature not in seen:
-            rows = []
+            rows, known = [], len(number)
             for name, position in zip(slab.names, slab.position, strict=True):
-                key = lone_key or name.casefold() or (position[0], position[1])
+                key = lone_key or name.casefold() or _cell(position[0], position[1], number, known)
                 at = number.setdefault(key, len(number))
                 if at == len(names):
                     names.append(name)
@@ -111,6 +112,18 @@ def _stations(slabs: Sequence[Slab], source: Source, label: str) -> Stations:
     return Stations(names, np.array(positions), wet, of_slab, gridded, list(notes.values()))
 
 
+def _cell(
+    lat: float, lon: float, number: Mapping[object, int] | None = None, known: int = 0
+) -> tuple[int, int]:
+    """The key of a position. Rounding may put it next to one of the first `known` stations."""
+    row, column = round(lat * 10**places.DECIMALS), round(lon * 10**places.DECIMALS)
+    if number and known:
+        for down, across in itertools.product((0, -1, 1), repeat=2):
+            if number.get((row + down, column + across), known) < known:
+                return row + down, column + across
+    return row, column
+
+
 def _lone_keys(slabs: Sequence[Slab], source: Source, label: str) -> list[object]:
     """For each slab of one series with no name, the station that it belongs to; else None."""
     is_lone = [not slab.gridded and slab.names == [""] for slab in slabs]
@@ -123,18 +136,18 @@ def _lone_keys(slabs: Sequence[Slab], source: Source, label: str) -> list[object
     keys: list[object] = []
     for slab, lone in zip(slabs, is_lone, strict=True):
         lat, lon = slab.position[0, :2]
-        if not lone or is_one_site or math.isnan(lat):
+        if not lone or is_one_site or math.isnan(lat + lon):
             keys.append(next(iter(named), "one") if lone else None)
             continue
         near = [at for at in centres if places.distance_km(lat, lon, *at) <= SAME_SITE_KM]
         centres += [] if near else [(lat, lon)]
-        keys.append(near[0] if near else (lat, lon))
+        keys.append(_cell(*(near or centres[-1:])[0]))
     if any(isinstance(key, str) for key in keys) and (has_many or len(centres) > 1):
         raise InputError(
             f"{label} mixes several sites with files that do not say which site they are of. "
             "Give each site a source of its own."
         )
-    return [centres[0] if centres and isinstance(key, str) else key for key in keys]
+    return [_cell(*centres[0]) if centres and isinstance(key, str) else key for key in keys]
 
 
 def _selected(found: Stations, source: Source, label: str) -> tuple[Array, int]:
@@ -176,14 +189,15 @@ def _nearest(found: Stations, source: Source, label: str) -> tuple[Array, list[s
         closest = km.argmin()
         steps = places.distance_km(lats, lons, lats[closest], lons[closest])
         step = min(steps[steps > 0], default=0.0) if not found.names[closest] else 0.0
-        limit = source.radius_km or max(NEAREST_KM, 2 * step)
+        # Beyond its own candidates, a place would see only those of the other places.
+        last = min(places.CANDIDATES, km.size) - 1
+        limit = source.radius_km or min(max(NEAREST_KM, 2 * step), np.partition(km, last)[last])
         at = int(np.where(found.wet, km, np.inf).argmin())
         name = place.site or _name(found, at, "")
         if not found.wet[at] or km[at] > limit:
-            nearest = f"The nearest is {km[at]:.0f} km away. " if found.wet[at] else ""
             raise InputError(
-                f"{label} has no wet point near {place.site or 'the site'} ({lat:g}, {lon:g}). "
-                f"{nearest}Check lat and lon, or raise radius_km from {limit:.0f}."
+                f"{label} has no wet point near {place.site or 'the site'} ({lat:g}, {lon:g}): "
+                f"none within {limit:.0f} km. Check lat and lon, or search further with radius_km."
             )
         if km[at] > SAME_SITE_KM:
             found.notes.append(

@@ -69,7 +69,7 @@ def read_rows(
             data = np.fromfile(storage.local_path(url), np.uint8, size, offset=first)
         else:
             fs, path = storage.filesystem(url, storage_options)
-            data = np.frombuffer(fs.cat_file(path, first, first + size), np.uint8)
+            data = np.frombuffer(fs.cat_file(path, start=first, end=first + size), np.uint8)
     except FileNotFoundError:
         data = np.empty(0, np.uint8)
     if data.size != size:

@@ -9,13 +9,16 @@ import numpy as np
 import xarray as xr
 
 from stormcrest.catalog import places
-from stormcrest.catalog.readers import cf_flags, cf_layout, cf_names, netcdf, spectra
+from stormcrest.catalog.readers import cf_flags, cf_layout, cf_names, cf_ragged, netcdf, spectra
 from stormcrest.catalog.readers.base import VARIABLES, InputFile, NoWaveHeight, Packed, Rank, Series
 from stormcrest.catalog.sources import Source
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
 
 Box = dict[Any, slice]
+
+# Depth levels, versions or frequency bands of one place and time.
+_MAX_LAYERS = 2000
 
 
 @dataclass(frozen=True)
@@ -43,12 +46,14 @@ def read(file: InputFile, source: Source) -> Iterator[Series]:
         else ()
     )
     # A buoy may change from one measure of Hs, or one sensor, to another. A model has one.
+    is_model = False
     for order, (group, name) in enumerate(choices):
         for series in _read_fields(file, group, source, "hs", name):
-            if order and series.gridded:
-                return
+            is_model = is_model or series.gridded
             rank = max(series.rank, Rank.DERIVED) if order else series.rank
             yield replace(series, rank=rank, notes=series.notes + notes)
+        if is_model:
+            break
     if choices:
         return
     for group in groups if not source.hs_variable else ():
@@ -68,9 +73,16 @@ def read(file: InputFile, source: Source) -> Iterator[Series]:
 def _read_fields(
     file: InputFile, dataset: xr.Dataset, source: Source, quantity: str, name: str
 ) -> Iterator[Series]:
+    for part in cf_ragged.by_station(file, dataset, name):
+        yield from _read_tiles(file, part, source, quantity, name)
+
+
+def _read_tiles(
+    file: InputFile, dataset: xr.Dataset, source: Source, quantity: str, name: str
+) -> Iterator[Series]:
     main = dataset[name]
     netcdf.check_size(file, main)
-    layout = cf_layout.describe(file, dataset, main)
+    layout = cf_layout.describe(file, dataset, main, source)
     fields, notes = _fields(file, dataset, source, quantity, main)
     count = layout.lat.size
     if count > 1 and not layout.names and np.isnan(layout.lat + layout.lon).all():
@@ -78,13 +90,18 @@ def _read_fields(
     gridded = count > 1 and not (layout.names and np.isnan(layout.lat + layout.lon).any())
     points = places.wanted_points(layout.lat, layout.lon, source) if gridded else np.arange(count)
     dated = layout.time != netcdf.NO_TIME
-    if (undated := int((~dated).sum())) > 0:
-        notes += (f"{file.name}: {undated} records have no time and were left out.",)
+    if undated := int((~dated).sum()):
+        notes += (f"{file.name}: {undated} records with no time, or a bad one, were left out.",)
     steps = np.flatnonzero(dated & source.covers(layout.time))
     if not (points.size and steps.size):
         return
 
     layers = main.size // (count * layout.time.size)
+    if not 0 < layers <= _MAX_LAYERS:
+        raise InputError(
+            f"{file.label}: {name} has axes without a latitude and longitude "
+            f"({cf_names.listing(main.dims)}). Add those variables to the file."
+        )
     budget = cf_layout.TILE_VALUES // layers
     span = range(steps[0], steps[-1] + 1)
     for box, stations, offsets in cf_layout.tiles(

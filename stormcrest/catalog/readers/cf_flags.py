@@ -43,6 +43,11 @@ def meanings(flag: xr.DataArray) -> dict[int, str]:
     return dict(zip(map(int, values), words, strict=True)) if len(values) == len(words) else {}
 
 
+def condemned(flag: xr.DataArray) -> list[int]:
+    """The flag values whose stated meaning is bad."""
+    return [value for value, word in meanings(flag).items() if _BAD.search(word)]
+
+
 def accepted(
     file: InputFile, flag: xr.DataArray, source: Source, *, only_good: bool = False
 ) -> list[float]:
@@ -64,6 +69,4 @@ def accepted(
     if only_good:
         return [*good]
     unset = np.ravel(flag.attrs.get("_FillValue", [])).tolist()
-    return [value for value, word in scheme.items() if not _BAD.search(word)] + [
-        value for value in unset if value not in scheme
-    ]
+    return sorted({*scheme, *unset} - set(condemned(flag)))

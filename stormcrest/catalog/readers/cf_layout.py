@@ -11,8 +11,9 @@ import numpy as np
 import xarray as xr
 
 from stormcrest.catalog import limits, places
-from stormcrest.catalog.readers import cf_names, netcdf
+from stormcrest.catalog.readers import cf_flags, cf_names, netcdf
 from stormcrest.catalog.readers.base import InputFile, Station
+from stormcrest.catalog.sources import Source
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
 
@@ -81,22 +82,37 @@ def find_position(dataset: xr.Dataset, variable: xr.DataArray, axis: str) -> xr.
     return next(iter(on_its_axes or [each for each in found if each.ndim == 1]), None)
 
 
-def describe(file: InputFile, dataset: xr.Dataset, variable: xr.DataArray) -> Layout:
+def station_variables(dataset: xr.Dataset) -> list[xr.DataArray]:
+    """The variables that may hold the names of stations, the likeliest first."""
+    variables = {str(name).lower(): dataset[name] for name in dataset.variables}
+    by_role = [each for each in variables.values() if each.attrs.get("cf_role") == "timeseries_id"]
+    return [*by_role, *(variables[key] for key in _STATION_VARIABLES if key in variables)]
+
+
+def describe(
+    file: InputFile, dataset: xr.Dataset, variable: xr.DataArray, source: Source
+) -> Layout:
     time = find_time(file, dataset, variable)
     time_dim = time.dims[0] if time.ndim else None
     lat, lon = (find_position(dataset, variable, axis) for axis in ("lat", "lon"))
     placed = {dim for each in (lat, lon) if each is not None for dim in each.dims}
-    placed |= {dim for dim in variable.dims if re.search("(?i)station|site|node|point", str(dim))}
+    placed |= {
+        dim for dim in variable.dims if re.search("(?i)station|site|node|point|^lat|^lon", str(dim))
+    }
     space = {dim: size for dim, size in variable.sizes.items() if dim in placed - {time_dim}}
     count = math.prod(space.values())
     if count > limits.GRID_POINTS:
         raise InputError(f"{file.label} has over {limits.GRID_POINTS:,} points. Cut out a region.")
     seconds = netcdf.seconds(file, time).reshape(-1)
     with netcdf.readable(file):
-        if count == 1 and lat is not None and lon is not None:
+        if (flag := cf_flags.find(dataset, str(time.name))) is not None:
+            seconds[np.isin(flag.to_numpy(), cf_flags.condemned(flag)).reshape(-1)] = netcdf.NO_TIME
+        if count == 1 and lat is not None and lon is not None and source.lat is None:
             _check_moored(file, lat, lon)
         lats, lons = _per_point(file, lat, space), places.wrap(_per_point(file, lon, space))
         lats[np.abs(lats) > 90] = np.nan
+        if count == 1 and np.isnan(lats + lons).all():
+            lats[0], lons[0] = _stated_position(dataset)
         depth = _depth(file, dataset, variable, space)
         return Layout(time_dim, seconds, space, lats, lons, depth, _names(dataset, space))
 
@@ -144,12 +160,24 @@ def _check_moored(file: InputFile, lat: xr.DataArray, lon: xr.DataArray) -> None
         return
     lats, lons = lats[fixed], lons[fixed]
     middle = np.argsort(lats)[lats.size // 2]
-    if np.median(places.distance_km(lats, lons, lats[middle], lons[middle])) > MOORING_KM:
+    km = places.distance_km(lats, lons, lats[middle], lons[middle])
+    if np.quantile(km, 0.9) > MOORING_KM:  # a few fixes may be wild
         raise InputError(
-            f"{file.label} is from a moving platform, not a site, and is not an altimeter product "
-            "that stormcrest knows. If it is along-track data, name its Hs with hs_variable "
-            "and give points and radius_km."
+            f"{file.label} holds positions up to {km.max():.0f} km apart, so it is not of one "
+            "site. To take it as one all the same, give lat and lon."
         )
+
+
+def _stated_position(dataset: xr.Dataset) -> tuple[float, float]:
+    """The middle of the extent in the file's attributes, if that is no larger than a mooring."""
+    keys = [[f"geospatial_{axis}_{end}" for axis in ("lat", "lon")] for end in ("min", "max")]
+    try:
+        low, high = np.array([[float(dataset.attrs[key]) for key in corner] for corner in keys])
+    except (KeyError, ValueError, TypeError):
+        return math.nan, math.nan
+    if not places.distance_km(low[0], low[1], high[0], high[1]) <= MOORING_KM:
+        return math.nan, math.nan
+    return (low[0] + high[0]) / 2, (low[1] + high[1]) / 2
 
 
 def _per_point(file: InputFile, variable: xr.DataArray | None, space: dict[Any, int]) -> Array:
@@ -195,9 +223,7 @@ def _names(dataset: xr.Dataset, space: dict[Any, int]) -> list[str] | None:
     """The stations' own names, if each has one."""
     count = math.prod(space.values())
     if len(space) <= 1:
-        variables = {str(name).lower(): dataset[name] for name in dataset.variables}
-        by_role = [v for v in variables.values() if v.attrs.get("cf_role") == "timeseries_id"]
-        for each in [*by_role, *(variables[key] for key in _STATION_VARIABLES if key in variables)]:
+        for each in station_variables(dataset):
             if each.dims[: len(space)] != tuple(space) or not each.size:
                 continue
             if each.ndim > len(space) + (each.dtype == "S1"):

@@ -14,15 +14,12 @@ from stormcrest.core.errors import InputError
 _COLUMNS = {"WVHT": ("hs", 99), "DPD": ("tp", 99), "APD": ("tm02", 99), "MWD": ("direction", 999)}
 # The columns that only realtime .txt and .spec files have.
 _RANKS = {"PTDY": Rank.REALTIME, "STEEPNESS": Rank.REALTIME_SUMMARY}
-_OWN_COLUMNS = {*_COLUMNS, *_RANKS, "WSPD", "WDIR", "WD", "GST", "GDR", "OTMP"}
 _METRES = {"m": 1.0, "ft": 0.3048}
 _ROW_SECONDS = 600
 
 
 def recognises(file: InputFile) -> bool:
-    names = set(ndbc_text.header_names(file))
-    # A user's own table may have split date columns and a wind speed too.
-    return "WVHT" in names or (len(names & _OWN_COLUMNS) > 1 and "HS" not in names)
+    return "WVHT" in ndbc_text.header_names(file)
 
 
 def read(file: InputFile, source: Source) -> Iterator[Series]:

@@ -98,7 +98,7 @@ def outside_valid_range(variable: xr.DataArray, raw: Array) -> Array | None:
     declared = np.asarray(next(attrs[key] for key in ("valid_range", *given) if key in attrs))
     stored = packed(variable, raw)
     values = stored.unpack() if declared.dtype.kind == "f" and high < 200 else stored.raw
-    return (values < low) | (values > high)
+    return ((values < low) | (values > high)) & ~np.isin(stored.raw, stored.missing)
 
 
 def is_time(variable: xr.DataArray | xr.Variable) -> bool:

@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from stormcrest.core.quality import Reason, large_rejections, screen
+from stormcrest.core.synthetic import synthetic_hs
+
+
+def verdicts(hs, hours=1):
+    steps = np.cumsum(np.broadcast_to(hours, len(hs)))
+    _, index, reason = screen(3600 * steps, np.array(hs, float))
+    return dict(zip(index.tolist(), reason.tolist(), strict=True))
+
+
+@pytest.mark.parametrize(
+    ("hs", "hours", "expected"),
+    [
+        ([2.9, 2.9, 7.1, 2.8, 2.6], [1, 1, 1, 4, 1], {2: Reason.SPIKE}),
+        ([2.2, 2.0, 0.2, 2.0, 2.0], 1, {2: Reason.SPIKE}),
+        ([2.0, 2.1, 15.0, 2.2, 2.0], 3, {2: Reason.SPIKE}),
+        ([2.0, 26.53, 2.1, -1.5], 1, {1: Reason.RANGE, 3: Reason.RANGE}),
+        ([2.0, 2.1, np.nan, 9.0, 0.0, 2.0, 2.2], 1, {3: Reason.SPIKE}),
+        ([8.0, 8.1, 0.3, 8.4, 0.3, 8.2, 8.0], 1, {2: Reason.SPIKE, 4: Reason.SPIKE}),
+    ],
+    ids=["beside a gap", "dip", "3-hourly", "range", "among missing", "between dropouts"],
+)
+def test_faults_are_rejected(hs, hours, expected):
+    assert verdicts(hs, hours) == expected
+
+
+@pytest.mark.parametrize(
+    ("hs", "hours"),
+    [
+        ([12.0, 14.43, 16.91, 14.58, 12.0], 1),
+        ([3.0, 5.5, 12.5, 6.0, 3.5], 3),
+        ([2.0, 3.0, 11.0, 3.5, 2.0], 6),
+        ([1.0, 1.1, 9.0, 1.2, 1.0], 24),
+        ([9.0, 12.0, 15.96, 1.0, 1.1], [1, 1, 1, 1000, 1]),
+        ([0.4] * 72, 1),
+        ([2.0] * 10, [1] * 5 + [500] + [1] * 4),
+    ],
+    ids=["Katrina", "small hurricane", "6-hourly", "daily", "failed at the peak", "calm", "gap"],
+)
+def test_real_seas_are_kept(hs, hours):
+    assert verdicts(hs, hours) == {}
+
+
+def test_a_stuck_sensor_keeps_only_its_first_reading():
+    assert verdicts([2.0, *[2.5] * 30, 2.2]) == dict.fromkeys(range(2, 31), Reason.FLAT_LINE)
+
+
+def test_zeros_and_codes_are_blanked_in_a_copy_but_not_listed():
+    hs = np.array([1.0, 0.0, 99.0, -999.0, 9999.0, np.inf, 1.1])
+    clean, index, _ = screen(3600 * np.arange(7), hs)
+    assert np.isnan(clean[1:6]).all() and index.size == 0
+    assert hs[2] == 99
+
+
+def test_centuries_of_sound_data_lose_nothing():
+    hs = synthetic_hs(np.random.default_rng(0), 1_000_000).round(1)
+    assert screen(10_800 * np.arange(hs.size), hs)[0] is hs
+
+
+@given(st.lists(st.sampled_from([np.nan, 0.2, 2.0, 2.0, 2.0, 2.0, 7.0, 30.0]), max_size=60))
+def test_rows_without_a_value_change_no_verdict(values):
+    hs, time = np.array(values, float), 10_800 * np.arange(len(values))
+    present = ~np.isnan(hs)
+    np.testing.assert_array_equal(
+        screen(time, hs)[0][present], screen(time[present], hs[present])[0]
+    )
+
+
+def test_large_means_the_top_thousandth_or_the_top_ten():
+    clean = np.linspace(0, 10, 100_001)
+    assert large_rejections(clean, np.array([9.98, 9.995, 30])).tolist() == [False, True, True]
+    assert large_rejections(clean[::1000], np.array([8.5, 9.5])).tolist() == [False, True]
