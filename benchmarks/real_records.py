@@ -18,9 +18,8 @@ def against_the_record() -> None:
         buoys = [real.misses(*real.sites_of(name)[0], base_model=model) for name in BUOYS]
         cells = np.array([real.misses(*cell, base_model=model) for cell in real.sites_of("ERA5")])
         shown = [f"{one:+.1%} / {ten:+.1%}" for one, ten in [*buoys, np.median(cells, axis=0)]]
-        print(
-            f"| `{model}` | {' | '.join(shown)} | {(abs(cells[:, 0]) <= 0.05).sum()} of {len(cells)} |"
-        )
+        near = (abs(cells[:, 0]) <= 0.05).sum()
+        print(f"| `{model}` | {' | '.join(shown)} | {near} of {len(cells)} |")
 
 
 def on_unseen_years() -> None:
@@ -28,9 +27,7 @@ def on_unseen_years() -> None:
     for name in (*BUOYS, "ERA5"):
         counts = np.array([real.predicted_and_seen(*site) for site in real.sites_of(name)])
         predicted, seen = np.median(counts, axis=0)
-        print(
-            f"| {name} | {predicted:.1f} | {seen:.1f} ({counts[:, 1].min():.1f} to {counts[:, 1].max():.1f}) |"
-        )
+        print(f"| {name} | {predicted:.1f} | {seen:.1f} |")
 
 
 def hurricanes() -> None:

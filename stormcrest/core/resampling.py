@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import ndtr, stdtrit
+from scipy.special import ndtr, ndtri, stdtrit
 
 from stormcrest.core.constants import Array
 from stormcrest.core.numerics import TINY
@@ -19,6 +19,10 @@ OTHER_THRESHOLDS = slice(2, 5)
 RESAMPLES = slice(5, None)
 
 FEWEST_YEARS = 3
+
+# A record that by chance lacks great storms gives both a low estimate and a narrow interval. This
+# acceleration, in Efron's sense, makes simulated intervals miss about as often on either side.
+LEAN = 0.08
 
 # A month is weighted up by no more than this, or a few days would stand for all of it.
 _LARGEST_MONTH_FACTOR = 5.0
@@ -105,19 +109,22 @@ class ByYear:
         return slope, mean_y - slope * (mean_x + centre)
 
 
-def interval(values: Array, confidence: float, years: int) -> tuple[Array, Array]:
+def interval(values: Array, confidence: float, years: int, lean: float) -> tuple[Array, Array]:
     """Bounds from the resamples of positive `values`, … × fit × value.
 
-    They are percentiles, widened as Student's t is for so few years. Resamples that miss the few
-    largest storms come out low, so the bounds are also scaled to put their median on the estimate.
+    They are the percentiles' distances from the median, laid off from the estimate, and widened as
+    Student's t is for so few years. A `lean` above 0 moves both bounds up.
     """
     ordered = np.sort(values[..., RESAMPLES, :], axis=-2)
     count = ordered.shape[-2]
     rank = max(round((count + 1) * _tail_share(confidence, years)) - 1, 0)
     estimate, median = values[..., ESTIMATE, :], ordered[..., count // 2, :]
-    usable = (median > 0) & (median < np.inf) & (estimate > 0) & (estimate < np.inf)
-    scale = np.divide(estimate, median, out=np.ones_like(estimate), where=usable)
-    return ordered[..., rank, :] * scale, ordered[..., -1 - rank, :] * scale
+    stretch = lean * ndtri((1 + confidence) / 2)
+    # A value off the lattice is 0 or infinite, and leaves its bound unknown.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        lower = estimate * (ordered[..., rank, :] / median) ** (1 / (1 + stretch))
+        upper = estimate * (ordered[..., -1 - rank, :] / median) ** (1 / (1 - stretch))
+    return lower, upper
 
 
 @lru_cache(maxsize=256)

@@ -59,7 +59,7 @@ def test_intervals_of_a_normal_sample_are_students():
     values = 100 + np.random.default_rng(0).standard_normal((200_005, 1))
     values[0] = 100
     np.testing.assert_allclose(
-        np.ravel(interval(values, 0.9, years=10)) - 100, [-1.833, 1.833], atol=0.02
+        np.ravel(interval(values, 0.9, years=10, lean=0)) - 100, [-1.833, 1.833], atol=0.02
     )
 
 

@@ -16,7 +16,7 @@ from stormcrest.core.longterm.problem import Problem
 from stormcrest.core.longterm.sea import EquivalentSea
 from stormcrest.core.longterm.storm_pot import PotFit, fit_storm_pot
 from stormcrest.core.numerics import level_at_rate
-from stormcrest.core.resampling import ESTIMATE, RESAMPLES, interval
+from stormcrest.core.resampling import ESTIMATE, LEAN, RESAMPLES, interval
 from stormcrest.core.seastate.state import SeaState
 from stormcrest.core.settings import Analysis
 from stormcrest.core.shortterm.registry import CREST_LAWS
@@ -90,15 +90,14 @@ class Assessment:
     def typical_sea(self, hs: Array) -> SeaState:
         return self.sea.model.periods.sea_states(hs, self.depth, self.analysis.spreading)
 
-    def with_interval(self, name: str, values: Array) -> Fields:
+    def with_interval(self, name: str, values: Array, lean: float = LEAN) -> Fields:
         """The estimate of … × fit × value, and its interval where there are resamples."""
         fields = {name: known(values[..., ESTIMATE, :])}
         if self.evidence is not None and values.shape[-2] > RESAMPLES.start:
             years = self.evidence.resampling.years
-            lower, upper = interval(values, self.analysis.confidence, years)
-            absent = 0 * fields[name]
+            lower, upper = interval(values, self.analysis.confidence, years, lean)
             fields |= {
-                f"{name}_lower": known(lower) + absent,
-                f"{name}_upper": known(upper) + absent,
+                f"{name}_lower": known(lower),
+                f"{name}_upper": known(upper),
             }
         return fields

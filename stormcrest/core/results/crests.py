@@ -5,7 +5,7 @@ import numpy as np
 from stormcrest.core.constants import Array
 from stormcrest.core.longterm.registry import METHODS
 from stormcrest.core.numerics import cubic_weights, position_on, safe_log
-from stormcrest.core.resampling import ESTIMATE, RESAMPLES
+from stormcrest.core.resampling import ESTIMATE, LEAN, RESAMPLES
 from stormcrest.core.results.assessment import Assessment, Fields
 from stormcrest.core.settings import Deck
 
@@ -52,7 +52,7 @@ def _curves(site: Assessment, log_rates: Array, possible: Array) -> Fields:
     levels = site.crests.hazard.levels
     ends = site.crest_at(site.headline_rates[ESTIMATE], _CURVE_SPAN)
     eta = np.linspace(max(ends[0], levels[1]), min(ends[1], levels[-1]), CURVE_POINTS)
-    curves = site.with_interval("curve", return_periods_at(site, log_rates, eta))
+    curves = site.with_interval("curve", return_periods_at(site, log_rates, eta), -LEAN)
     fields = {name: _within_reach(curve) * possible for name, curve in curves.items()}
     # Arena & Pavone (2006), eq. 35.
     lifetimes = np.array(site.analysis.lifetimes)[:, None]
@@ -88,7 +88,7 @@ def _deck(
     if deck.height is not None:
         crest = np.array([(deck.height - still_water) / deck.area_factor])
         periods = site.with_interval(
-            "deck_return_period", return_periods_at(site, log_rates, crest)
+            "deck_return_period", return_periods_at(site, log_rates, crest), -LEAN
         )
         for name, values in periods.items():
             fields[name] = (np.minimum(values, LONGEST_RETURN_PERIOD) * possible)[..., 0]

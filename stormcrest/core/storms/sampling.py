@@ -12,7 +12,7 @@ SHORTEST_GAP = 3 * HOUR
 
 # Samples further apart than this miss the peaks of storms.
 LONGEST_STEP = 6.5 * HOUR
-LONGEST_PASS = 7 * DAY
+LONGEST_PASS = 14 * DAY
 
 # The local step is the fifth longest of the 17 nearest intervals. A few holes do not stretch
 # it, and a rhythm such as 10, 50, 10, 50 minutes keeps its long beat.
@@ -50,7 +50,7 @@ def sampling_of(time: Array) -> Sampling:
 def pass_durations(time: Array, calendar: Calendar) -> Array:
     """The time that each altimeter pass stands for: its year, shared equally.
 
-    So years with many satellites do not outweigh the others. A year with under a pass a week
+    So years with many satellites do not outweigh the others. A year with very few passes
     gets less weight, or its chance values would rule the tail.
     """
     passes = np.diff(calendar.starts[::12])
