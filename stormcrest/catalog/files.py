@@ -35,6 +35,7 @@ class Listed:
     stamp: str | None  # changes with the content; None where the server gives no such thing
     is_zarr: bool = False
     place: Place | None = None  # what is known of its site from elsewhere
+    copy: tuple[str, dict[str, Any]] | None = field(default=None, repr=False)  # URL and options
 
     @property
     def label(self) -> str:
@@ -76,6 +77,10 @@ def list_files(patterns: tuple[str, ...], source: Source) -> list[Listed]:
 
 def fetch(file: Listed, source: Source, scratch: Path) -> tuple[Path, str]:
     """The file on the local disk, and its SHA-256. A remote one is downloaded into `scratch`."""
+    if file.copy:
+        url, options = file.copy
+        file = Listed(url, file.size, file.stamp)
+        source = source.model_copy(update={"storage_options": options})
     if storage.is_local(file.url):
         path = storage.local_path(file.url)
         with reaching(file.url), path.open("rb") as stream:

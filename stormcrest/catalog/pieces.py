@@ -3,6 +3,7 @@
 Its folder has the slabs, their index, and a receipt that is written last.
 """
 
+import hashlib
 import tempfile
 from collections import Counter
 from collections.abc import Iterator
@@ -14,6 +15,7 @@ import msgpack
 import numpy as np
 
 from stormcrest.catalog import files, passes, storage
+from stormcrest.catalog.ndbc.keys import NdbcKeys
 from stormcrest.catalog.readers.base import InputFile, NoWaveHeight, Series, Station, Track
 from stormcrest.catalog.regroup import regroup
 from stormcrest.catalog.slabs import Column, Slab, make_slab
@@ -28,6 +30,7 @@ WORK = "work/ingest"
 
 # Keys that only say which files there are, or that take effect after the files are read.
 _NOT_FOR_READING = {"path", "storage_options", "depth", "bathymetry", "quality_control"}
+_NOT_FOR_READING |= set(NdbcKeys.model_fields)
 
 
 @dataclass(frozen=True)
@@ -128,7 +131,8 @@ def open_file(file: files.Listed, source: Source, scratch: Path) -> tuple[InputF
     """A listed file within a reader's reach, and its checksum. A store's is that of its listing."""
     if file.is_zarr:
         store = storage.zarr_store(file.url, source.storage_options)
-        return InputFile(file.label, file.name, scratch, file.size, store), str(file.stamp)
+        checksum = hashlib.sha256(str(file.stamp).encode()).hexdigest()
+        return InputFile(file.label, file.name, scratch, file.size, store), checksum
     path, sha256 = files.fetch(file, source, scratch)
     return InputFile(file.label, file.name, path, path.stat().st_size), sha256
 

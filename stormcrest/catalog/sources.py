@@ -8,6 +8,7 @@ from typing import Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from stormcrest.catalog import storage
+from stormcrest.catalog.ndbc.keys import NdbcKeys
 from stormcrest.catalog.table_keys import TableKeys
 
 # Deeper than any sea: the value is in another unit, or is not a depth.
@@ -80,7 +81,7 @@ class Point(Place):
     lon: float
 
 
-class Source(TableKeys, Place):
+class Source(NdbcKeys, TableKeys, Place):
     """Files that together hold the series of one site or of many."""
 
     path: tuple[str, ...] = ()
@@ -124,8 +125,12 @@ class Source(TableKeys, Place):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if not self.path:
+        if not self.path and not self.ndbc:
             raise ValueError("Give path: a file, folder, glob or URL, or a list of them.")
+        if self.ndbc and (self.path or self.points):
+            raise ValueError("Give ndbc a source of its own, without path or points.")
+        if len(self.ndbc) > 1 and (self.site or self.lat is not None):
+            raise ValueError("Give site, lat and lon only with a single station in ndbc.")
         if self.start and self.end and self.start > self.end:
             raise ValueError("Give a start that is not after the end.")
         if self.points and (self.bbox or self.lat is not None or self.site):

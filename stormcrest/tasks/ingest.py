@@ -21,10 +21,12 @@ from stormcrest.catalog import (
     files,
     ingest_report,
     pieces,
+    places,
     plan,
     storage,
 )
 from stormcrest.catalog.merge import Findings
+from stormcrest.catalog.ndbc import download as ndbc
 from stormcrest.catalog.pieces import Receipt, Workspace
 from stormcrest.catalog.site_table import choose_sites
 from stormcrest.catalog.slabs import Slab
@@ -80,7 +82,8 @@ def ingest_source(
 ) -> IngestedArchive:
     """The archive of a source in the catalog at `root`, made from only what is new."""
     workspace = Workspace(storage.absolute(root), storage_options)
-    listed = files.list_files(source.path, source)
+    fetched = ndbc.download(source, workspace, force=force) if source.ndbc else None
+    listed = fetched.files if fetched else files.list_files(source.path, source)
     sea_bed = depths.bathymetry_file(source)
     found = [None if force else pieces.find_receipt(file, source, workspace) for file in listed]
     receipts = _read_missing(listed, found, source, workspace, map_tasks)
@@ -88,7 +91,7 @@ def ingest_source(
         {"url": file.label, "size": receipt.size, "sha256": receipt.sha256}
         for file, receipt in zip(listed, receipts, strict=True)
     ]
-    work = [receipt.path for receipt in receipts]
+    work = [receipt.path for receipt in receipts] + (fetched.work if fetched else [])
     if sea_bed:
         work.append(depths.cache_folder(sea_bed))
         known = None if force else depths.find_checksum(sea_bed, workspace)
@@ -105,13 +108,13 @@ def ingest_source(
         (outline,) = map_tasks(outline_of, [receipts])
         blocks = map_tasks(partial(assemble.write_block, job=outline.job), outline.job.blocks())
         attrs = _complete(outline, blocks, source)
-    return IngestedArchive(
-        key, path, attrs["sites"], inputs, attrs["counts"], attrs["notes"], work, reused
-    )
+    notes = (fetched.notes if fetched else []) + attrs["notes"]
+    return IngestedArchive(key, path, attrs["sites"], inputs, attrs["counts"], notes, work, reused)
 
 
 def _label(source: Source) -> str:
-    paths = [storage.public_url(path) for path in source.path] or ["The source"]
+    paths = [storage.public_url(path) for path in source.path]
+    paths = paths or [f"NDBC {station}" for station in source.ndbc]
     return paths[0] + (f" with {len(paths) - 1} more" if len(paths) > 1 else "")
 
 
@@ -130,7 +133,7 @@ def _read_missing(
 
 def _key(source: Source, listed: list[files.Listed], inputs: list[dict[str, Any]]) -> str:
     """The same content under the same names gives the same key, wherever it lies."""
-    located = {"path", "bathymetry", "storage_options"}
+    located = {"path", "bathymetry", "storage_options", "ndbc_url", "ndbc_timeout_seconds"}
     settings = source.model_dump(mode="json", exclude=located, exclude_defaults=True)
     named = [(file.name, file.place and file.place.model_dump()) for file in listed]
     versions = VERSION, pieces.VERSION, quality.VERSION, archive.FORMAT
@@ -190,7 +193,9 @@ def _require_hs(slabs: list[Slab], source: Source, counts: Counter[str]) -> None
     with_hs = [slab for slab in slabs if slab.has_hs]
     if any(slab.wet.any() for slab in with_hs):
         return
-    limits = [key for key in ("start", "end", "bbox", "points", "lat") if getattr(source, key)]
+    if places.targets(source) and any(slab.gridded for slab in with_hs):
+        return  # the search for the nearest wet point says what is wrong
+    limits = [key for key in ("start", "end", "bbox", "points") if getattr(source, key)]
     if slabs and not with_hs:
         cause = "it holds periods or directions, but no significant wave height. Add those files"
     elif counts["missing"] or counts["zeros"]:

@@ -1,0 +1,1 @@
+"""Stations' files from the National Data Buoy Center. `download` is the way in."""

@@ -1,0 +1,62 @@
+"""The keys of a source that is downloaded from NDBC."""
+
+import os
+import re
+from typing import Any
+from urllib.parse import urlsplit
+
+from pydantic import BaseModel, field_validator
+
+from stormcrest.catalog import storage
+from stormcrest.core.errors import InputError
+
+DEFAULT_URL = "https://www.ndbc.noaa.gov"
+URL_VARIABLE = "STORMCREST_NDBC_URL"
+
+_GIVE_A_URL = f"Give the address of NDBC's site or of a mirror, such as {DEFAULT_URL}."
+
+
+class NdbcKeys(BaseModel):
+    ndbc: tuple[str, ...] = ()
+    ndbc_url: str | None = None
+    ndbc_timeout_seconds: float = 30.0
+
+    @field_validator("ndbc", mode="before")
+    @classmethod
+    def _stations(cls, given: Any) -> Any:
+        listed = given if isinstance(given, list | tuple) else [given]
+        codes = [str(code).strip().upper() for code in listed]
+        if bool in map(type, listed) or not all(re.fullmatch(r"[0-9A-Z]{5,7}", c) for c in codes):
+            raise ValueError('Give NDBC\'s codes of the stations, as in ["46002", "46006"].')
+        return tuple(dict.fromkeys(codes))
+
+    @field_validator("ndbc_url")
+    @classmethod
+    def _address(cls, url: str | None) -> str | None:
+        if url is not None and not _is_web_address(url):
+            raise ValueError(_GIVE_A_URL)
+        return url
+
+    @field_validator("ndbc_timeout_seconds")
+    @classmethod
+    def _patience(cls, seconds: float) -> float:
+        if not 0 < seconds <= 3600:
+            raise ValueError("Give the seconds to wait for the server, above 0 and up to 3600.")
+        return seconds
+
+
+def base_url(keys: NdbcKeys) -> str:
+    """The study's address, else the environment's, else NDBC's own."""
+    url = keys.ndbc_url or os.environ.get(URL_VARIABLE) or DEFAULT_URL
+    if not _is_web_address(url):
+        raise InputError(f"{URL_VARIABLE} is {storage.public_url(url)!r}. {_GIVE_A_URL}")
+    return url.rstrip("/")
+
+
+def _is_web_address(url: str) -> bool:
+    try:
+        parts = urlsplit(url)
+        has_host = bool(parts.hostname) and parts.port != 0
+    except ValueError:
+        return False
+    return parts.scheme in ("http", "https") and has_host and not re.search(r"[\s?#]", url)
