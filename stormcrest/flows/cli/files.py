@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Argument
 
+from stormcrest.flows.cli.keys import SetOption, parse_keys, source_of
 from stormcrest.flows.cli.options import Format, FormatOption
 from stormcrest.flows.console import say
 
@@ -12,11 +13,10 @@ _COLUMNS = ("site", "samples", "start", "end", "mean_hs", "max_hs", "max_time", 
 Files = Annotated[list[str], Argument(metavar="FILE...", help="Files, folders, globs or URLs.")]
 
 
-def inspect(files: Files, format: FormatOption = Format.TABLE) -> None:
+def inspect(files: Files, settings: SetOption = None, format: FormatOption = Format.TABLE) -> None:
     """Read and check files as one source, and print a row per site."""
-    from stormcrest.catalog.sources import Source
     from stormcrest.flows.tabulate import print_rows
     from stormcrest.tasks.inspect import inspect_source
 
-    source = Source(path=tuple(file if file.strip() else repr(file) for file in files))
-    print_rows(_COLUMNS, inspect_source(source.resolved("."), on_note=say), format)
+    source = source_of(files, parse_keys(settings))
+    print_rows(_COLUMNS, inspect_source(source, on_note=say), format)

@@ -1,0 +1,170 @@
+"""The text of a first study file for some groups of files."""
+
+import datetime as dt
+import json
+import math
+import os
+import re
+from collections.abc import Iterator
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from stormcrest.catalog import files, storage
+from stormcrest.catalog.readers.cf_names import listing
+from stormcrest.catalog.sources import Source
+from stormcrest.core.errors import InputError
+from stormcrest.core.settings import Analysis
+from stormcrest.flows.console import counted, printable
+from stormcrest.tasks.survey import Group, shared_start
+
+_ANALYSIS_COMMENTS = {
+    "return_periods": "years",
+    "crest_models": "laws of the crest within a sea state",
+    "methods": "long-term methods",
+    "lambdas": "storm shapes; 1 is the triangle",
+    "bootstrap": "resamples for the intervals; 0 turns them off",
+}
+_OF_ONE_SITE = ("site", "lat", "lon", "points")
+
+
+def study_text(groups: list[Group], keys: dict[str, Any], path: Path) -> str:
+    """A study, to be saved at `path`, with `keys` in each of its sources."""
+    if len(groups) > 1 and (key := next((key for key in _OF_ONE_SITE if key in keys), None)):
+        raise InputError(
+            f"--set {key} describes one source, but the files make {len(groups)}. "
+            "Leave it out, and add it to the study file afterwards."
+        )
+    lines = [
+        "# A stormcrest study. Relative paths start at this file.",
+        "",
+        f"name = {_toml(path.stem)}",
+        _line("catalog", "catalog", "where the results go: a folder or a URL"),
+    ]
+    taken = {name.casefold() for group in groups for name in group.names}
+    for group in groups:
+        lines += ["", *_source(group, keys, path.absolute().parent, taken)]
+    lines += ["", "# These are the defaults.", "[analysis]"]
+    defaults = Analysis().model_dump(mode="json")
+    lines += [_line(f"# {key}", defaults[key], why) for key, why in _ANALYSIS_COMMENTS.items()]
+    return "\n".join(lines) + "\n"
+
+
+def lacks_depth(group: Group, keys: dict[str, Any]) -> bool:
+    is_given = "depth" in keys or "bathymetry" in keys or "points" in keys
+    return not is_given and not any(station.depth > 0 for station in group.stations)
+
+
+def _source(group: Group, keys: dict[str, Any], folder: Path, taken: set[str]) -> Iterator[str]:
+    yield f"# {printable(_description(group))}"
+    if group.joined_by_name:
+        yield "# Names and dates suggest one site. If there are several, give each a source."
+    yield "[[sources]]"
+    paths = [_relative(url, folder) for url in _patterns(group, keys)]
+    if len(paths) == 1:
+        yield _line("path", paths[0])
+    else:
+        yield "\n".join(["path = [", *(f"    {_toml(path)}," for path in paths), "]"])
+    if group.kind == "series" and not {"site", "points"} & set(keys):
+        yield _line("site", _unused(group.stem, taken))
+    if group.kind == "tracks" and not {"points", "lat"} & set(keys):
+        lat, lon = group.busiest_point()
+        yield "# This is where the tracks are densest. Put your own sites here."
+        yield _line("points", [{"site": _unused("altimeter", taken), "lat": lat, "lon": lon}])
+    for key, value in keys.items():
+        if key != "storage_options":  # credentials stay out of a file that will be shared
+            yield _line(
+                key, _relative(storage.absolute(value), folder) if key == "bathymetry" else value
+            )
+    for key, value, why in _suggestions(group, keys):
+        if key not in keys:
+            yield _line(f"# {key}", value, why)
+
+
+def _suggestions(group: Group, keys: dict[str, Any]) -> Iterator[tuple[str, Any, str]]:
+    if lacks_depth(group, keys):
+        yield "depth", 100, "metres. Without it, deep water is assumed"
+    if group.kind == "grid":
+        yield "bathymetry", "gebco.nc", "a depth for each point, in place of depth"
+        yield "bbox", [-180, -90, 180, 90], "west, south, east, north"
+    elif group.kind == "tracks":
+        yield "radius_km", 50, "passes this near a point belong to it"
+        yield "base_hours", 70, 'passes cannot resolve a storm; or bases_from = "a buoy\'s site"'
+    elif len(group.names) < 2 and all(math.isnan(station.lat) for station in group.stations):
+        yield "lat", 0.0, "degrees north"
+        yield "lon", 0.0, "degrees east"
+
+
+def _description(group: Group) -> str:
+    what = {
+        "tracks": "Altimeter tracks",
+        "grid": "A model's output, with a site at each wet point",
+        "stations": f"At {listing(group.names, 6)}" if group.names else "Several points",
+        "series": "One site",
+    }[group.kind]
+    dates = ""
+    if group.spans and group.kind != "grid":  # of a grid, only a part was read
+        first, last = (
+            dt.date(1970, 1, 1) + dt.timedelta(seconds=pick(map(pick, group.spans)))
+            for pick in (min, max)
+        )
+        dates = f", {first} to {last}"
+    return f"{what}: {counted(len(group.files), 'file')}{dates}."
+
+
+def _patterns(group: Group, keys: dict[str, Any]) -> Iterator[str]:
+    urls = sorted((file.url for file in group.files), key=lambda url: url.rpartition("/"))
+    for folder, within in groupby(urls, lambda url: url.rpartition("/")[0]):
+        yield from _in_folder(folder, list(within), keys)
+
+
+def _in_folder(folder: str, urls: list[str], keys: dict[str, Any]) -> list[str]:
+    """One glob, if there is one that takes these files and no others."""
+    names = [url.removeprefix(f"{folder}/") for url in urls]
+    if len(urls) < 3 or folder.startswith("http") or re.search(r"[*?\[]", "".join(names)):
+        return urls
+    start = shared_start(names)
+    end = shared_start([name[len(start) :][::-1] for name in names])[::-1]
+    source = Source(path=(folder,), storage_options=keys.get("storage_options", {}))
+    # Without the digits that the years share, next year's file will match too.
+    for pattern in (f"{start.rstrip('0123456789')}*{end}", f"{start}*{end}"):
+        try:
+            matches = files.list_files((f"{folder}/{pattern}",), source)
+        except InputError:
+            continue
+        if sorted(file.url for file in matches) == urls:
+            return [f"{folder}/{pattern}"]
+    return urls
+
+
+def _relative(url: str, folder: Path) -> str:
+    """A path from the study's folder, if the data is near enough to be moved with it."""
+    if not storage.is_local(url):
+        return storage.public_url(url)
+    try:
+        relative = Path(os.path.relpath(url, folder)).as_posix()
+    except ValueError:  # on another drive
+        return url
+    return url if relative.startswith("../" * 3) else re.sub(r"^~", "./~", relative)
+
+
+def _unused(name: str, taken: set[str]) -> str:
+    candidates = (name if n == 1 else f"{name}-{n}" for n in range(1, len(taken) + 2))
+    free = next(each for each in candidates if each.casefold() not in taken)
+    taken.add(free.casefold())
+    return free
+
+
+def _line(key: str, value: Any, comment: str = "") -> str:
+    text = f"{key} = {_toml(value)}"
+    return f"{text:<30}  # {comment}" if comment else text
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_toml(each)}" for key, each in value.items()) + " }"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_toml, value))}]"
+    if isinstance(value, dt.date):
+        return value.isoformat()
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
