@@ -26,6 +26,10 @@ SPIKE_FACTORS = (2.0, 2.5, 4.0)
 # A whole storm can pass in a longer gap, so a value beside one is not judged.
 GAP_HOURS = 12.0
 
+# Two or three high values in a row are a fault only if they come and go faster than any storm.
+BURST_FACTOR = 3.0
+BURST_HOURS = 3.0
+
 FLAT_SAMPLES = 9
 FLAT_HOURS = 24.0
 # Old records have steps of 0.1 m, so a low sea can truly read the same for days.
@@ -97,10 +101,29 @@ def large_rejections(clean: Array, rejected: Array) -> Array:
 
 
 def _spikes(hs: Array, time: Callable[[Array], Array]) -> Array:
-    """Lone values far above, or far below, the samples on both sides."""
     step = hs[1:] - hs[:-1]
     jumps = np.abs(step, out=step) > SPIKE_METRES
-    at = np.flatnonzero(jumps[:-1] & jumps[1:]) + 1
+    found = []
+    for width in (1, 2, 3):
+        at = np.flatnonzero(jumps[:-width] & jumps[width:]) + 1
+        found.append(_lone(hs, time, at) if width == 1 else _bursts(hs, time, at, width))
+    return np.concatenate(found)
+
+
+def _bursts(hs: Array, time: Callable[[Array], Array], at: Array, width: int) -> Array:
+    """Of the runs that start `at`, the values of those far above the samples on both sides."""
+    at = at[hs[at] > BURST_FACTOR * hs[at - 1]]
+    if not at.size:
+        return at
+    runs = at[:, None] + np.arange(width)
+    lowest = hs[runs].min(axis=1)
+    outer = np.minimum(hs[np.maximum(at - 2, 0)], hs[np.minimum(at + width + 1, hs.size - 1)])
+    high = lowest > BURST_FACTOR * np.max([hs[at - 1], hs[at + width], outer], axis=0)
+    return runs[high & (time(at + width) - time(at - 1) <= BURST_HOURS * HOUR)].ravel()
+
+
+def _lone(hs: Array, time: Callable[[Array], Array], at: Array) -> Array:
+    """Which of the values `at` are far above, or far below, the samples on both sides."""
     # Stormy seas jump often, but seldom by the least of the factors. This spares the rest.
     least = SPIKE_FACTORS[0]
     at = at[(hs[at] > least * hs[at - 1]) | (least * hs[at] < hs[at - 1])]

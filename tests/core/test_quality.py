@@ -22,8 +22,9 @@ def verdicts(hs, hours=1):
         ([2.0, 26.53, 2.1, -1.5], 1, {1: Reason.RANGE, 3: Reason.RANGE}),
         ([2.0, 2.1, np.nan, 9.0, 0.0, 2.0, 2.2], 1, {3: Reason.SPIKE}),
         ([8.0, 8.1, 0.3, 8.4, 0.3, 8.2, 8.0], 1, {2: Reason.SPIKE, 4: Reason.SPIKE}),
+        ([2.0, 2.1, 14.0, 12.0, 2.2, 2.0], 1, {2: Reason.SPIKE, 3: Reason.SPIKE}),
     ],
-    ids=["beside a gap", "dip", "3-hourly", "range", "among missing", "between dropouts"],
+    ids=["beside a gap", "dip", "3-hourly", "range", "among missing", "between dropouts", "burst"],
 )
 def test_faults_are_rejected(hs, hours, expected):
     assert verdicts(hs, hours) == expected
@@ -37,10 +38,20 @@ def test_faults_are_rejected(hs, hours, expected):
         ([2.0, 3.0, 11.0, 3.5, 2.0], 6),
         ([1.0, 1.1, 9.0, 1.2, 1.0], 24),
         ([9.0, 12.0, 15.96, 1.0, 1.1], [1, 1, 1, 1000, 1]),
+        ([2.0, 3.0, 10.0, 11.0, 3.0, 2.0], 3),
         ([0.4] * 72, 1),
         ([2.0] * 10, [1] * 5 + [500] + [1] * 4),
     ],
-    ids=["Katrina", "small hurricane", "6-hourly", "daily", "failed at the peak", "calm", "gap"],
+    ids=[
+        "Katrina",
+        "small hurricane",
+        "6-hourly",
+        "daily",
+        "failed at the peak",
+        "two samples",
+        "calm",
+        "gap",
+    ],
 )
 def test_real_seas_are_kept(hs, hours):
     assert verdicts(hs, hours) == {}

@@ -1,9 +1,6 @@
-import functools
-import http.server
 import itertools
 import os
 import pickle
-import threading
 import uuid
 
 import fsspec
@@ -19,6 +16,7 @@ from stormcrest.catalog.sources import Source, SourceUnreachable
 from stormcrest.core.errors import InputError
 from stormcrest.tasks.ingest import in_turn, ingest_source
 from stormcrest.tasks.inspect import inspect_source
+from tests.services import SECRET, file_server, moto_bucket
 from tests.wave_files import by_site, grid, hours, ingested, ndbc_text, save, swell
 
 
@@ -46,19 +44,9 @@ def fetched(monkeypatch):
 
 @pytest.fixture
 def server(tmp_path):
-    class Handler(http.server.SimpleHTTPRequestHandler):
-        def send_head(self):
-            return self.send_error(httpd.failure) if httpd.failure else super().send_head()
-
-        def log_message(self, *_):
-            pass
-
-    handler = functools.partial(Handler, directory=tmp_path / "in")
-    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as httpd:
-        httpd.failure, httpd.url = None, f"http://user:hunter2@127.0.0.1:{httpd.server_port}"
-        threading.Thread(target=httpd.serve_forever, args=(0.01,), daemon=True).start()
-        yield httpd
-        httpd.shutdown()
+    (tmp_path / "in").mkdir()
+    with file_server(tmp_path / "in") as running:
+        yield running
 
 
 def test_only_new_or_changed_files_are_read(tmp_path, fetched):
@@ -148,16 +136,50 @@ def test_tasks_share_only_a_remote_store(tmp_path):
 @pytest.mark.parametrize("name", ["46026h2001.txt", "*.txt"])
 def test_a_web_server_and_its_password(tmp_path, server, fetched, name):
     write_year(tmp_path / "in", 2001)
-    url, root = f"{server.url}/{name}", tmp_path / "out"
+    url, root = f"http://user:hunter2@127.0.0.1:{server.server_port}/{name}", tmp_path / "out"
     done = ingest(url, root)
     assert done.counts["samples"] == 30 and ingest(url, root).reused and len(fetched) == 1
     assert "hunter2" not in repr(done)
     assert not any(b"hunter2" in path.read_bytes() for path in root.rglob("*") if path.is_file())
 
-    for server.failure, error in {503: SourceUnreachable, 404: InputError}.items():
+    (tmp_path / "in/46026h2001.txt").unlink()
+    for server.down, error in {True: SourceUnreachable, False: InputError}.items():
         with pytest.raises(error) as raised:
             ingest(url, root)
         assert "hunter2" not in str(raised.value)
+
+
+@pytest.mark.filterwarnings("ignore:Consolidated metadata")
+def test_zarr_on_a_web_server(tmp_path, server):
+    whole, url = grid(hours("2001-01-01", 9)), f"http://127.0.0.1:{server.server_port}/a.zarr"
+    whole.to_zarr(tmp_path / "in/a.zarr")
+    assert_allclose(ingested(url).hs, by_site(whole.swh), rtol=1e-6)
+    server.down = True
+    with pytest.raises(SourceUnreachable):
+        ingested(url)
+
+
+@pytest.mark.filterwarnings("ignore:Consolidated metadata")
+def test_files_stores_and_the_catalog_on_s3(tmp_path, fetched):
+    whole = grid(hours("2001-01-01", 9))
+    save(whole.isel(time=slice(0, 4)), tmp_path / "a.nc")
+    whole.isel(time=slice(4, None)).to_zarr(tmp_path / "b.zarr")
+    with moto_bucket() as (bucket, options):
+        fs = fsspec.filesystem("s3", use_listings_cache=False, **options)
+        fs.put(f"{tmp_path}/", f"{bucket}/in/", recursive=True)
+        for path in (
+            f"{bucket}/in",
+            f"{bucket}/in/*",
+            [f"{bucket}/in/a.nc", f"{bucket}/in/b.zarr"],
+        ):
+            source = Source(path=path, storage_options=options)
+            done = ingest_source(
+                source, f"{bucket}/out", map_tasks=in_turn, storage_options=options
+            )
+        assert done.reused and fetched == ["a.nc"]
+        found = xr.open_zarr(f"{bucket}/out/{done.path}", storage_options=options, chunks=None)
+        assert_allclose(found.hs, by_site(whole.swh), rtol=1e-6)
+        assert not any(SECRET.encode() in data for data in fs.cat(fs.find(bucket)).values())
 
 
 @pytest.mark.parametrize("name", ["absent.txt", "*.nc", ""])
