@@ -1,5 +1,6 @@
 """Processes and servers that tests start, all on 127.0.0.1."""
 
+import logging
 import os
 import signal
 import subprocess
@@ -12,13 +13,14 @@ from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import fsspec
+import httpx
 import psutil
 
 STORMCREST = [sys.executable, "-m", "stormcrest.flows.cli"]
 SECRET = "made-up-secret-for-moto"
 
 # Slow machines need it; nothing waits this long unless it fails.
-PATIENCE = 150
+PATIENCE = 400
 
 
 def wait_for(condition, what):
@@ -86,6 +88,7 @@ def moto_bucket():
     """The URL of an empty bucket on a new S3 server, and the storage options that reach it."""
     from moto.server import ThreadedMotoServer
 
+    logging.getLogger("werkzeug").setLevel(logging.ERROR)
     server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
     server.start()
     try:
@@ -121,3 +124,14 @@ def file_server(folder):
             yield server
         finally:
             server.shutdown()
+
+
+@contextmanager
+def prefect_server(env, log):
+    """The API's URL of a Prefect server that fires schedules. It answers once it has booted."""
+    command = [sys.executable, "-m", "stormcrest.flows.server", "lasting"]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with background(*command, env=env | {"PREFECT_UI_ENABLED": "0"}, log=log, **pipes) as server:
+        url = server.stdout.readline().decode().strip()
+        httpx.get(f"{url}/health", timeout=PATIENCE, trust_env=False).raise_for_status()
+        yield url

@@ -31,7 +31,7 @@ def unpack(packed: bytes) -> Any:
 
 def write_block(root: Root, path: str, packed: Iterable[bytes], **header: Any) -> None:
     body = msgpack.packb([{"format": FORMAT, **header}, list(packed)])
-    root.write(path, body + _check(body))
+    root.write(path, body + _check(body), sync=False)
 
 
 def read_header(root: Root, path: str) -> dict[str, Any] | None:

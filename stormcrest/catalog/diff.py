@@ -80,6 +80,7 @@ def _settings(run: Run) -> dict[str, Any]:
         f"sources[{number}]": {
             **(source["settings"] or {}),
             **source["options"],
+            "correction": source["calibration"],
             "stale": source["stale"],
         }
         for number, source in enumerate(run.sources)

@@ -76,8 +76,8 @@ class Root:
         except (json.JSONDecodeError, UnicodeDecodeError):
             raise CatalogDamaged(f"{self}/{path}") from None
 
-    def write(self, path: str, data: bytes) -> None:
-        storage.write_bytes(self.at(path), data, self.storage_options)
+    def write(self, path: str, data: bytes, *, sync: bool = True) -> None:
+        storage.write_bytes(self.at(path), data, self.storage_options, sync=sync)
 
     def write_json(self, path: str, content: Any, *, exclusive: bool = False) -> None:
         storage.write_json(self.at(path), content, self.storage_options, exclusive=exclusive)

@@ -4,6 +4,7 @@ A contender writes a file of its own and then lists the others. Of two that do s
 one sees the other and steps back, so this needs only a store whose listings are up to date.
 """
 
+import json
 import os
 import random
 import socket
@@ -72,7 +73,8 @@ class Lease:
             self._root.remove(self.path)
 
     def _write(self) -> None:
-        self._root.write_json(self.path, {**self._claim, "renewed": time.time()})
+        claim = json.dumps({**self._claim, "renewed": time.time()})
+        self._root.write(self.path, claim.encode(), sync=False)
 
     def _keep(self) -> None:
         while not self._released.wait(RENEW_SECONDS):

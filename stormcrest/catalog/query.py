@@ -60,12 +60,13 @@ class Catalog:
         crest_model: str | Sequence[str] | None = None,
         method: str | Sequence[str] | None = None,
         extra: str | Sequence[str] = (),
+        by: str | None = None,
     ) -> "pd.DataFrame":
         """Design crests, a row for each site, method, crest model, λ and return period.
 
         `near` is (lat, lon) and picks the nearest site; `attrs["distance_km"]` says how near it is.
         `bbox` is (west, south, east, north). `extra` names more variables of the design table or
-        the sites table to add as columns.
+        the sites table to add as columns. `by` is "month" or "sector": the headline crest of each.
         """
         selection = Selection(
             site=_several(site, str),
@@ -77,7 +78,7 @@ class Catalog:
             return_period=_several(return_period, float),
         )
         runs = find_runs(self.root, study, run)
-        return design_rows(self.root, runs, selection, _several(extra, str) or ()).to_frame()
+        return design_rows(self.root, runs, selection, _several(extra, str) or (), by).to_frame()
 
     def sites(
         self, *, study: str | None = None, run: str | None = None, extra: str | Sequence[str] = ()
@@ -95,7 +96,7 @@ class Catalog:
         return find_run(self.root, study, run)
 
     def table(self, name: str, *, study: str | None = None, run: str | None = None) -> "xr.Dataset":
-        """One run's "design", "curves", "sites" or "storms" table. Values load when used."""
+        """One run's "design", "curves", "sites", "storms" or other table. Values load when used."""
         store = rows.table_store(self.root, find_run(self.root, study, run), name)
         return _open_dataset(store)
 
@@ -161,8 +162,14 @@ def folders_of(root: Root, study: str | None) -> list[str]:
 
 
 def design_rows(
-    root: Root, runs: Sequence[Run], selection: Selection, extra: Sequence[str] = ()
+    root: Root,
+    runs: Sequence[Run],
+    selection: Selection,
+    extra: Sequence[str] = (),
+    by: str | None = None,
 ) -> Rows:
+    if by is not None:
+        return _part_rows(root, runs, selection, extra, by)
     if not runs:
         return Rows(rows.DESIGN_COLUMNS, [])
     designs = [Table(root, run, "design") for run in runs]
@@ -172,20 +179,44 @@ def design_rows(
     homes: list[dict[str, Table]] = [{} for _ in runs]
     if extra:
         tables = [[Table(root, run, "sites"), d] for run, d in zip(runs, designs, strict=True)]
-        homes = _homes(tables, extra, {"site", *rows.AXES}, rows.DESIGN_COLUMNS)
+        homes = _homes(tables, extra, rows.DESIGN_COLUMNS, per_site_only=False)
 
     def batches() -> Iterator[Batch]:
         for run, design, sites, home in zip(runs, designs, chosen, homes, strict=True):
             axes = rows.axis_picks(design, selection.axes)
             yield from rows.design_batches(run, design, sites, axes, home)
 
-    return Rows((*rows.DESIGN_COLUMNS, *extra), batches(), distance)
+    added = dict.fromkeys(name for home in homes for name in rows.added_columns(home))
+    return Rows((*rows.DESIGN_COLUMNS, *added), batches(), distance)
+
+
+def _part_rows(
+    root: Root, runs: Sequence[Run], selection: Selection, extra: Sequence[str], part: str
+) -> Rows:
+    if part not in ("month", "sector"):
+        raise InputError(f"by is {part!r}. Give month or sector.")
+    if extra or selection.method or selection.crest_model or selection.lam:
+        raise InputError(
+            f"Crests by {part} are stored only for the headline method, λ and crest model, with no "
+            "other variables. Choose only sites and return periods."
+        )
+    designs = [Table(root, run, "design") for run in runs]
+    check_axes(designs, selection)
+    chosen, distance = choose_sites(designs, selection)
+    tables = [Table(root, run, f"{part}s") for run in runs]
+
+    def batches() -> Iterator[Batch]:
+        for run, design, table, sites in zip(runs, designs, tables, chosen, strict=True):
+            periods = rows.axis_picks(design, selection.axes)["return_period"]
+            yield from rows.part_batches(run, table, part, sites, periods)
+
+    return Rows(rows.part_columns(part), batches(), distance)
 
 
 def site_rows(root: Root, runs: Sequence[Run], extra: Sequence[str] = ()) -> Rows:
     tables = [Table(root, run, "sites") for run in runs]
     extra = [name for name in dict.fromkeys(extra) if name not in rows.SITE_COLUMNS]
-    homes = _homes([[table] for table in tables], extra, {"site"}, rows.SITE_COLUMNS)
+    homes = _homes([[table] for table in tables], extra, rows.SITE_COLUMNS, per_site_only=True)
     batches = (
         batch
         for run, table, home in zip(runs, tables, homes, strict=True)
@@ -201,7 +232,10 @@ def run_rows(root: Root, study: str | None) -> Rows:
 
 
 def _homes(
-    tables: Sequence[Sequence[Table]], names: Sequence[str], dims: set[str], shown: Sequence[str]
+    tables: Sequence[Sequence[Table]],
+    names: Sequence[str],
+    shown: Sequence[str],
+    per_site_only: bool,
 ) -> list[dict[str, Table]]:
     """For each run, the table that holds each of `names`. A run may lack some that others have."""
     offered = [
@@ -209,14 +243,15 @@ def _homes(
             name: table
             for table in each
             for name in table.arrays
-            if "site" in table.dims(name) and dims.issuperset(table.dims(name))
+            if "site" in table.dims(name) and not name.endswith("flag_mask")
+            if len(table.dims(name)) == 1 or not per_site_only
         }
         for each in tables
     ]
     known = {name for each in offered for name in each}
     for name in names:
         if name not in known:
-            choices = ", ".join(sorted(known - {*shown, "flag_mask"}))
+            choices = ", ".join(sorted(known - {*shown}))
             raise InputError(f"There is no column {name!r} to add. Choose from {choices}.")
     return [{name: each[name] for name in names if name in each} for each in offered]
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -34,7 +34,7 @@ class _WholeStore(WrapperStore[Store]):
 
     async def get(self, key: str, *args: Any, **kwargs: Any) -> Any:
         found = await super().get(key, *args, **kwargs)
-        if found is None and ("/c/" in key or key == "zarr.json"):
+        if found is None and ("/c." in key or key == "zarr.json"):
             raise CatalogDamaged(storage.public_url(f"{self._store}/{key}"))
         return found
 
@@ -59,6 +59,9 @@ class Table:
 
     def dims(self, name: str) -> tuple[str, ...]:
         return tuple(self.arrays[name].metadata.dimension_names or ())
+
+    def is_axis(self, name: str) -> bool:
+        return name in self.arrays and self.dims(name) == (name,)
 
     def whole(self, name: str) -> Array:
         if name not in self._whole:
@@ -108,25 +111,56 @@ def same(value: Any, wish: Any) -> bool:
 def design_batches(
     run: Run, design: Table, sites: Array, axes: Mapping[str, Array], extra: Mapping[str, Table]
 ) -> Iterator[Batch]:
-    """DESIGN_COLUMNS, then the variables in `extra`, for the sites at these rising positions."""
+    """DESIGN_COLUMNS, then `added_columns(extra)`, for the sites at these rising positions."""
     uses_lambda = design.whole("uses_lambda").astype(bool)
-    # A method without λ has its row whichever λ is asked for.
-    lams = axes["lam"] if len(axes["lam"]) else np.array([0])
+    # A method without λ has one row, whichever λ is asked for. Its added columns are for λ near 1.
+    lams = axes["lam"] if len(axes["lam"]) else np.arange(len(design.whole("lam")))
+    stand_in = lams[np.argmin(np.abs(design.whole("lam")[lams] - 1))]
+    added = added_columns(extra)
+    more_axes = {n: np.arange(len(t.whole(n))) for n, t in added.items() if t.is_axis(n)}
     for chosen in _split(sites):
-        picks = {"site": chosen, **axes, "lam": lams}
-        shape = [len(pick) for pick in picks.values()]
-        has_lambda = uses_lambda[picks["method"]].reshape(1, -1, 1, 1, 1)
-        first_lambda = (np.arange(len(lams)) == 0).reshape(1, 1, 1, -1, 1)
-        keep = np.broadcast_to(np.where(has_lambda, len(axes["lam"]) > 0, first_lambda), shape)
-        columns = {
-            "study": np.array(run.study, dtype=object),
-            "run": np.array(run.run, dtype=object),
-            **{name: design.take(name, picks) for name in DESIGN_COLUMNS[2:-1]},
-            "flags": _flags(design, picks),
-            **{name: table.take(name, picks) for name, table in extra.items()},
-        }
+        picks = {"site": chosen, **axes, "lam": lams, **more_axes}
+        has_lambda = _along(picks, "method", uses_lambda[picks["method"]])
+        keep = np.where(has_lambda, len(axes["lam"]) > 0, _along(picks, "lam", lams == stand_in))
+        columns = {name: design.take(name, picks) for name in DESIGN_COLUMNS[2:-1]}
         columns["lam"] = np.where(has_lambda, columns["lam"], np.nan)
-        yield {name: np.broadcast_to(values, shape)[keep] for name, values in columns.items()}
+        columns["flags"] = _flags(design, "flag_mask", picks)
+        for name, table in added.items():
+            stored = name in table.arrays
+            columns[name] = table.take(name, picks) if stored else _flags(table, _mask(name), picks)
+        yield _flatten(run, picks, columns, keep)
+
+
+def added_columns(extra: Mapping[str, Table]) -> dict[str, Table]:
+    """The variables in `extra`, led by any axis that they add and followed by their own flags."""
+    added: dict[str, Table] = {}
+    for name, table in extra.items():
+        added |= {dim: table for dim in table.dims(name) if dim not in ("site", *AXES)}
+        added[name] = table
+    for name, table in extra.items():
+        if _mask(flags := f"{name.partition('_')[0]}_flags") in table.arrays:
+            added[flags] = table
+    return added
+
+
+def part_columns(part: str) -> tuple[str, ...]:
+    return (*DESIGN_COLUMNS[:5], part, *DESIGN_COLUMNS[8:-1], "storms", "reason", "flags")
+
+
+def part_batches(
+    run: Run, table: Table, part: str, sites: Array, return_periods: Array
+) -> Iterator[Batch]:
+    """The crests of each month or sector, with the site's flags."""
+    attrs = table.arrays["reason"].attrs
+    reasons = dict(zip(attrs["flag_values"], attrs["flag_meanings"].split(), strict=True))
+    for chosen in _split(sites):
+        every_part = np.arange(len(table.whole(part)))
+        picks = {"site": chosen, part: every_part, "return_period": return_periods}
+        columns = {name: table.take(name, picks) for name in part_columns(part)[2:]}
+        columns["reason"] = np.vectorize(reasons.get, [object])(columns["reason"])
+        raised = np.frompyfunc(str.split, 1, 1)(columns["flags"].astype(object))
+        columns["flags"] = _with_status(table, picks, raised)
+        yield _flatten(run, picks, columns, np.array(True))
 
 
 def site_batches(run: Run, table: Table, extra: Sequence[str]) -> Iterator[Batch]:
@@ -143,14 +177,33 @@ def _split(sites: Array) -> list[Array]:
     return np.split(sites, breaks) if len(sites) else []
 
 
-def _flags(design: Table, picks: Mapping[str, Array]) -> Array:
-    """Each value's flags as a list, led by the site's status if that is why there is no value."""
-    attrs = design.arrays["flag_mask"].attrs
+def _along(picks: Mapping[str, Array], dim: str, values: Array) -> Array:
+    return values.reshape([-1 if name == dim else 1 for name in picks])
+
+
+def _flatten(run: Run, picks: Mapping[str, Array], columns: Batch, keep: Array) -> Batch:
+    shape = [len(pick) for pick in picks.values()]
+    names = {"study": np.array(run.study, dtype=object), "run": np.array(run.run, dtype=object)}
+    keep = np.broadcast_to(keep, shape)
+    return {name: np.broadcast_to(each, shape)[keep] for name, each in (names | columns).items()}
+
+
+def _mask(flags: str) -> str:
+    return f"{flags.removesuffix('flags')}flag_mask"
+
+
+def _flags(table: Table, mask: str, picks: Mapping[str, Array]) -> Array:
+    """Decoded by the table's own legend, which may be of another release."""
+    attrs = table.arrays[mask].attrs
     bits = list(zip(attrs["flag_masks"], attrs["flag_meanings"].split(), strict=True))
+    decode = cache(lambda value: [name for bit, name in bits if value & bit])
+    return _with_status(table, picks, np.frompyfunc(decode, 1, 1)(table.take(mask, picks)))
 
-    def names(status: str, mask: int) -> list[str]:
-        raised = [name for bit, name in bits if mask & bit] if mask else []
-        return raised if status == "ok" or status in raised else [status, *raised]
 
-    status = design.take("status", picks).astype(object)
-    return np.frompyfunc(names, 2, 1)(status, design.take("flag_mask", picks))
+def _with_status(table: Table, picks: Mapping[str, Array], flags: Array) -> Array:
+    """Lists of flags, led by the site's status where that is why there is no value."""
+
+    def join(status: str, raised: list[str]) -> list[str]:
+        return [*raised] if status == "ok" else [status, *raised]
+
+    return np.frompyfunc(join, 2, 1)(table.take("status", picks).astype(object), flags)

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from stormcrest.catalog.places import distance_km, in_box
 from stormcrest.catalog.rows import AXES, Table, same
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
 
-_EARTH_RADIUS_KM = 6371.0
 # Sites this much farther than the nearest are at the same place.
 _TIE_KM = 0.001
 
@@ -73,11 +73,11 @@ def choose_sites(designs: Sequence[Table], selection: Selection) -> tuple[list[A
         chosen = [np.array([name in wanted for name in each], bool) for each in names]
     if selection.bbox is not None:
         for mask, design in zip(chosen, designs, strict=True):
-            mask &= _inside(design.whole("lat"), design.whole("lon"), *selection.bbox)
+            mask &= in_box(design.whole("lat"), design.whole("lon"), selection.bbox)
     nearest = np.nan
     if selection.near is not None:
         distances = [
-            np.where(mask, _distance_km(d.whole("lat"), d.whole("lon"), *selection.near), np.nan)
+            np.where(mask, distance_km(d.whole("lat"), d.whole("lon"), *selection.near), np.nan)
             for mask, d in zip(chosen, designs, strict=True)
         ]
         nearest = float(np.fmin.reduce(np.concatenate([[np.nan], *distances])))
@@ -97,22 +97,6 @@ def _check_sites(wanted: Iterable[str], known: set[str]) -> None:
 
 def _on_earth(lat: float, lon: float) -> bool:
     return -90 <= lat <= 90 and -180 <= lon <= 360
-
-
-def _inside(lat: Array, lon: Array, west: float, south: float, east: float, north: float) -> Array:
-    """The box runs eastward from `west`, across the date line if need be."""
-    edge = 1e-5  # positions may have been stored in single precision
-    width = 360 if east - west >= 360 else (east - west) % 360
-    between = (lon - west + edge) % 360 <= width + 2 * edge
-    return between & (lat >= south - edge) & (lat <= north + edge)
-
-
-def _distance_km(lat: Array, lon: Array, to_lat: float, to_lon: float) -> Array:
-    """Along the great circle, by the haversine formula."""
-    phi, to_phi = np.radians(lat), np.radians(to_lat)
-    along = np.sin((phi - to_phi) / 2) ** 2
-    across = np.cos(phi) * np.cos(to_phi) * np.sin(np.radians(lon - to_lon) / 2) ** 2
-    return 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(along + across, 1)))
 
 
 def _listed(values: Iterable[Any]) -> str:

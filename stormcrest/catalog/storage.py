@@ -118,14 +118,20 @@ def read_json(url: str, storage_options: Options = None) -> Any:
 
 
 def write_bytes(
-    url: str, data: bytes, storage_options: Options = None, *, exclusive: bool = False
+    url: str,
+    data: bytes,
+    storage_options: Options = None,
+    *,
+    exclusive: bool = False,
+    sync: bool = True,
 ) -> None:
     """Write a file, and its folders, so that a reader sees all of it or none.
 
-    With `exclusive`, raise FileExistsError rather than replace a file.
+    With `exclusive`, raise FileExistsError rather than replace a file. Without `sync`, do not wait
+    the milliseconds for the disk: that is for files whose loss in a power cut would be noticed.
     """
     if is_local(url):
-        _write_local(local_path(url), data, exclusive)
+        _write_local(local_path(url), data, exclusive, sync)
         return
     fs, path = filesystem(url, storage_options)
     protocols = {fs.protocol} if isinstance(fs.protocol, str) else set(fs.protocol)
@@ -159,14 +165,15 @@ def remove(url: str, storage_options: Options = None) -> None:
             target.unlink()
 
 
-def _write_local(path: Path, data: bytes, exclusive: bool) -> None:
+def _write_local(path: Path, data: bytes, exclusive: bool, sync: bool) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f"{path.name}.{uuid.uuid4().hex[:8]}{PARTIAL}")
     try:
         with partial.open("wb") as file:
             file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
+            if sync:
+                file.flush()
+                os.fsync(file.fileno())
         if exclusive:
             _link_new(partial, path)
         else:

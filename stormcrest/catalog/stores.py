@@ -1,28 +1,28 @@
-"""A table as the files of a Zarr store, so that many workers can each write their own sites.
+"""A table as the files of a Zarr 3 store, so that many workers can each write their own sites.
 
-Chunks are encoded here and not through `to_zarr(region=...)`, which costs several milliseconds a
+The files are made here and not through `to_zarr(region=...)`, which costs several milliseconds a
 variable: more than the science of a small block. It also yields each file's bytes for its checksum.
 """
 
-import warnings
+import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import xarray as xr
-import zarr
 from numcodecs import CRC32C, Blosc, VLenUTF8
-from xarray.backends.zarr import FillValueCoder
-from zarr.codecs import BloscCodec, Crc32cCodec
-from zarr.storage import MemoryStore
 
 from stormcrest.core.constants import Array
 
 # Every look-up starts by reading these for all sites, so each is stored in one piece.
 INDEX_COLUMNS = ("site", "lat", "lon")
 
-_COMPRESSION: dict[str, Any] = {"cname": "lz4", "clevel": 5}
-_TIME = {"units": "seconds since 1970-01-01", "calendar": "proleptic_gregorian"}
+_COMPRESSION: dict[str, Any] = {"cname": "lz4", "clevel": 5, "blocksize": 0}
+_TIME = {
+    "units": "seconds since 1970-01-01",
+    "calendar": "proleptic_gregorian",
+    "_FillValue": int(np.iinfo("int64").min),
+}
 
 Files = Iterator[tuple[str, bytes]]
 
@@ -34,32 +34,32 @@ def frame_files(
 
     `sample` is the table for any of the sites; `index` holds the INDEX_COLUMNS of all of them.
     """
-    metadata: dict[str, Any] = {}
-    attributes = _json({**sample.attrs, **attrs})
-    if coordinates := [str(name) for name in sample.coords if name not in sample.dims]:
-        attributes["coordinates"] = " ".join(coordinates)
-    group = zarr.create_group(MemoryStore(metadata), zarr_format=3, attributes=attributes)
+    arrays = {}
     for name, variable in _variables(sample):
         values = _stored(variable.values)
         if _is_split(name, variable):
             shape = (len(index["site"]), *values.shape[1:])
-            _declare(group, name, variable, shape, (chunk_sites, *values.shape[1:]))
-            continue
-        if "site" in variable.dims:
-            values = index[name].astype(values.dtype)
-        _declare(group, name, variable, values.shape, values.shape)
-        if values.size:
+            chunks = (chunk_sites, *values.shape[1:])
+        else:
+            values = index[name].astype(values.dtype) if "site" in variable.dims else values
+            shape = chunks = values.shape
             yield _chunk_key(name, 0, values.ndim), _encode(values)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Consolidated metadata is currently not part")
-        zarr.consolidate_metadata(group.store)
-    yield from ((key, buffer.to_bytes()) for key, buffer in metadata.items())
+        arrays[name] = _array_metadata(variable, values, shape, chunks)
+        yield f"{name}/zarr.json", _json(arrays[name])
+    coordinates = " ".join(str(name) for name in sample.coords if name not in sample.dims)
+    group = {
+        "zarr_format": 3,
+        "node_type": "group",
+        "attributes": {**sample.attrs, **attrs, "coordinates": coordinates},
+        "consolidated_metadata": {"kind": "inline", "must_understand": False, "metadata": arrays},
+    }
+    yield "zarr.json", _json(group)
 
 
 def chunk_files(table: xr.Dataset, number: int, chunk_sites: int) -> Files:
     """Chunk `number` of every variable that is split by site. The last may have fewer sites."""
     for name, variable in _variables(table):
-        if _is_split(name, variable) and variable.size:
+        if _is_split(name, variable):
             values = _stored(variable.values)
             if missing := chunk_sites - len(values):
                 padding = np.full((missing, *values.shape[1:]), _fill(values), values.dtype)
@@ -88,41 +88,45 @@ def _is_split(name: str, variable: xr.Variable) -> bool:
 
 def _stored(values: Array) -> Array:
     if values.dtype.kind == "M":
-        return values.astype("datetime64[s]").view("int64")
-    return values.astype(object) if values.dtype.kind in "UT" else values
+        values = values.astype("datetime64[s]").view("int64")
+    if values.dtype.kind in "OUT":
+        return values.astype(object, copy=False)
+    return values.astype(values.dtype.newbyteorder("<"), copy=False)
 
 
 def _fill(values: Array) -> Any:
-    return {"f": np.nan, "O": "", "b": False}.get(values.dtype.kind, 0)
+    return {"f": "NaN", "O": "", "b": False}.get(values.dtype.kind, 0)
 
 
-def _declare(
-    group: zarr.Group,
-    name: str,
-    variable: xr.Variable,
-    shape: tuple[int, ...],
-    chunks: tuple[int, ...],
-) -> None:
-    values = _stored(variable.values)
-    attributes = _json(variable.attrs)
-    if variable.dtype.kind == "M":
-        attributes |= _TIME | {"_FillValue": int(np.iinfo("int64").min)}
-    elif variable.dtype.kind == "f" and name not in variable.dims:
-        attributes["_FillValue"] = FillValueCoder.encode(np.nan, values.dtype)
-    group.create_array(
-        name,
-        shape=shape,
-        chunks=tuple(max(size, 1) for size in chunks),
-        dtype=str if values.dtype.hasobject else values.dtype,
-        fill_value=_fill(values),
-        compressors=[BloscCodec(shuffle="shuffle", **_COMPRESSION), Crc32cCodec()],
-        dimension_names=[str(dim) for dim in variable.dims],
-        attributes=attributes,
-    )
+def _array_metadata(
+    variable: xr.Variable, values: Array, shape: tuple[int, ...], chunks: tuple[int, ...]
+) -> dict[str, Any]:
+    is_text = values.dtype.hasobject
+    blosc = {**_COMPRESSION, "shuffle": "shuffle", "typesize": 1 if is_text else values.itemsize}
+    return {
+        "zarr_format": 3,
+        "node_type": "array",
+        "shape": shape,
+        "data_type": "string" if is_text else values.dtype.name,
+        "chunk_grid": _extension("regular", chunk_shape=chunks),
+        "chunk_key_encoding": _extension("default", separator="."),
+        "fill_value": _fill(values),
+        "codecs": [
+            _extension("vlen-utf8") if is_text else _extension("bytes", endian="little"),
+            _extension("blosc", **blosc),
+            {"name": "crc32c"},
+        ],
+        "dimension_names": variable.dims,
+        "attributes": {**variable.attrs, **(_TIME if variable.dtype.kind == "M" else {})},
+    }
+
+
+def _extension(name: str, **configuration: Any) -> dict[str, Any]:
+    return {"name": name, "configuration": configuration}
 
 
 def _chunk_key(name: str, number: int, ndim: int) -> str:
-    return "/".join([name, "c", *[str(number), *"0" * ndim][:ndim]])
+    return ".".join([f"{name}/c", *[str(number), *"0" * ndim][:ndim]])
 
 
 def _encode(values: Array) -> bytes:
@@ -132,8 +136,5 @@ def _encode(values: Array) -> bytes:
     return bytes(CRC32C(location="end").encode(compressed))
 
 
-def _json(attrs: Mapping[Any, Any]) -> dict[str, Any]:
-    return {
-        str(key): value.tolist() if isinstance(value, np.ndarray | np.generic) else value
-        for key, value in attrs.items()
-    }
+def _json(content: Mapping[str, Any]) -> bytes:
+    return json.dumps(content, default=lambda value: value.tolist()).encode()

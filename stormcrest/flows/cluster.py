@@ -3,9 +3,10 @@
 import logging
 import pickle
 import queue
+import signal
 import time
-from collections.abc import Callable, Iterable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
@@ -118,17 +119,18 @@ class Cluster:
         from distributed import Client, LocalCluster
         from distributed.system import MEMORY_LIMIT
 
-        cluster = LocalCluster(
-            n_workers=self._workers or max(1, min(CPU_COUNT, MEMORY_LIMIT // _WORKER_MEMORY)),
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-            silence_logs=logging.CRITICAL,
-            # Blocks bound their own memory and return next to nothing, so there is none to spill.
-            memory_limit=0,
-        )
-        self._exits.enter_context(cluster)
+        with _deaf_to_ctrl_c():
+            cluster = LocalCluster(
+                n_workers=self._workers or max(1, min(CPU_COUNT, MEMORY_LIMIT // _WORKER_MEMORY)),
+                threads_per_worker=1,
+                host="127.0.0.1",
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+                silence_logs=logging.CRITICAL,
+                # Blocks bound their own memory, and return too little to spill.
+                memory_limit=0,
+            )
+            self._exits.enter_context(cluster)
         return self._exits.enter_context(Client(cluster, set_as_default=False))
 
 
@@ -151,6 +153,22 @@ def _result(future: Any) -> Any:
     if outcome == "failed":
         raise value
     return value
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Processes started within never get SIGINT, so the client alone answers it, and ends them."""
+    if not hasattr(signal, "pthread_sigmask"):  # Windows
+        yield
+        return
+    from multiprocessing import resource_tracker
+
+    resource_tracker.ensure_running()  # its start would lift the mask
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _silence_dask() -> Callable[[], None]:

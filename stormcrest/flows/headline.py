@@ -13,7 +13,9 @@ from stormcrest.catalog.runs import Run
 from stormcrest.flows.console import counted, printable
 from stormcrest.flows.tabulate import advice, cell, records
 
-COLUMNS = ("site", "lat", "lon", "crest", "lower", "upper", "flags")
+DECK_NOTE = (
+    "The deck level adds tide and surge to the crest, which ignores their joint probability."
+)
 
 _MOST_SITES = 10
 _PREFERRED = {"method": "eps", "crest_model": "forristall-3d", "lam": 1.0, "return_period": 1e4}
@@ -22,6 +24,7 @@ _PREFERRED = {"method": "eps", "crest_model": "forristall-3d", "lam": 1.0, "retu
 @dataclass(frozen=True)
 class Headline:
     title: str
+    columns: tuple[str, ...]
     rows: list[dict[str, Any]]
     notes: list[str]
 
@@ -39,19 +42,22 @@ def headline(root: Root, run: Run) -> Headline:
         parts = np.array_split(sites, run.sites // 4096 + 1)
         crests = np.concatenate([design.take("crest", {"site": p, **axes}).ravel() for p in parts])
         sites = np.sort(np.argsort(-crests, kind="stable")[:_MOST_SITES])
-    rows = list(records(design_batches(run, design, sites, axes, {})))
+    has_deck = any(source["options"].get("deck") for source in run.sources)
+    extra = {"deck_level": design} if has_deck else {}
+    rows = list(records(design_batches(run, design, sites, axes, extra)))
     if run.sites > _MOST_SITES:
         rows.sort(key=lambda row: -(row["crest"] or 0))
-    return Headline(_title(run, rows[0]), rows, _notes(run))
+    columns = ("site", "lat", "lon", "crest", "lower", "upper", *extra, "flags")
+    return Headline(_title(run, rows), columns, rows, _notes(run) + [DECK_NOTE] * has_deck)
 
 
 def markdown_summary(root: Root, run: Run, new: bool) -> str:
     top = headline(root, run)
     state = "New run" if new else "Nothing has changed since run"
     table = [
-        _markdown_row(COLUMNS),
-        "|" + "---|" * len(COLUMNS),
-        *(_markdown_row(cell(name, row[name]) for name in COLUMNS) for row in top.rows),
+        _markdown_row(top.columns),
+        "|" + "---|" * len(top.columns),
+        *(_markdown_row(cell(name, row[name]) for name in top.columns) for row in top.rows),
     ]
     flags = [f"- {_escaped(f'{flag}: {text}')}" for flag, text in advice(top.rows).items()]
     paragraphs = [
@@ -65,11 +71,12 @@ def markdown_summary(root: Root, run: Run, new: bool) -> str:
     return "\n\n".join(filter(None, paragraphs))
 
 
-def _title(run: Run, row: dict[str, Any]) -> str:
+def _title(run: Run, rows: list[dict[str, Any]]) -> str:
+    row = rows[0]
     lam = [] if row["lam"] is None else [f"λ = {row['lam']:g}"]
     models = ", ".join([row["method"], *lam, row["crest_model"]])
     title = f"{row['return_period']:,.10g}-year crest in metres ({models})"
-    if row["lower"] is not None:
+    if any(each["lower"] is not None for each in rows):
         title += f", with its {100 * run.analysis['confidence']:g}% interval"
     if run.sites > _MOST_SITES:
         title += f": the {_MOST_SITES} highest of {run.sites:,} sites"

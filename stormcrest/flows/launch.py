@@ -58,7 +58,7 @@ def launch(
 
 def print_summary(study: Study, run_id: str, new: bool) -> None:
     from stormcrest.catalog.query import find_run
-    from stormcrest.flows.headline import COLUMNS, headline
+    from stormcrest.flows.headline import headline
     from stormcrest.flows.tabulate import print_rows
 
     if not new:
@@ -66,7 +66,7 @@ def print_summary(study: Study, run_id: str, new: bool) -> None:
     run = find_run(study.root, study.name, run_id)
     top = headline(study.root, run)
     print(f"\n{top.title}\n")
-    print_rows(COLUMNS, top.rows, "table")
+    print_rows(top.columns, top.rows, "table")
     print("", *top.notes, sep="\n")
     print(printable(f"Run {run.run} of {run.study} is in {study.root}/{INDEX}"))
     print(printable(f"All rows: stormcrest query {shlex.quote(str(study.root))}"))

@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from stormcrest.flows.server import set_defaults
+from stormcrest.flows.server import console_is_quiet, set_defaults
 
 set_defaults()
 
@@ -17,6 +17,7 @@ from prefect import flow, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.context import TaskRunContext
+from prefect.runtime import deployment
 
 from stormcrest.catalog.layout import digest
 from stormcrest.flows import stages
@@ -47,7 +48,7 @@ def run_study(
         scheduler: Address of an existing Dask scheduler, in place of local workers.
         force: Do all the work again, even if nothing has changed.
     """
-    return _conduct(stages.run_stages, load_study(study, catalog), workers, scheduler, force)
+    return _conduct(stages.run_stages, study, catalog, workers, scheduler, force)
 
 
 @flow(name="stormcrest-ingest", persist_result=False)
@@ -59,7 +60,7 @@ def ingest_study(
     force: bool = False,
 ) -> dict[str, Any]:
     """Bring a study's archives up to date, and register no run."""
-    return _conduct(stages.run_ingest, load_study(study, catalog), workers, scheduler, force)
+    return _conduct(stages.run_ingest, study, catalog, workers, scheduler, force)
 
 
 @flow(name="stormcrest-analyse", persist_result=False)
@@ -71,24 +72,34 @@ def analyse_study(
     force: bool = False,
 ) -> dict[str, Any]:
     """Register a run from the archives of the study's last ingest, without reading its sources."""
-    return _conduct(stages.run_analysis, load_study(study, catalog), workers, scheduler, force)
+    return _conduct(stages.run_analysis, study, catalog, workers, scheduler, force)
 
 
 def _conduct(
     work: Callable[[Study, Workspace, stages.RunStage], stages.Outcome | None],
-    study: Study,
+    path: str,
+    catalog: str | None,
     workers: int | None,
     scheduler: str | None,
     force: bool,
 ) -> dict[str, Any]:
-    def tell(message: str) -> None:
-        message = scrub(message, study.secrets)
-        get_run_logger().info(message)
-        say(message)
+    secrets: tuple[str, ...] = ()
 
-    for warning in study.analysis.warnings():
-        tell(warning)
+    def tell(message: str) -> None:
+        message = scrub(message, secrets)
+        get_run_logger().info(message)
+        if console_is_quiet():
+            say(message)
+
+    def conclude(message: str) -> None:
+        if deployment.id:  # no command line is there to sum up
+            tell(f"{time.strftime('%Y-%m-%dT%H:%M:%SZ', time.gmtime())} {message}")
+
     try:
+        study = load_study(path, catalog)
+        secrets = study.secrets
+        for warning in study.analysis.warnings():
+            tell(warning)
         with Cluster(workers, scheduler, tell) as cluster:
             if scheduler:
                 check_workers(cluster, study)
@@ -101,10 +112,11 @@ def _conduct(
             key=f"stormcrest-{digest(str(study.root), study.name)[:12]}",
             description="Design crests",
         )
-    except Exception as error:
-        failure = explained(error, study.secrets)
-    else:
+        conclude(f"{'Registered' if outcome.new else 'Nothing new since'} run {outcome.run.run}.")
         return {"study": study.name, "run": outcome.run.run, "new": outcome.new}
+    except Exception as error:
+        failure = explained(error, secrets)
+    conclude(f"Failed: {getattr(failure, 'details', '')}{failure}")
     raise failure  # outside `except`, so that the raw error is not chained to it and logged
 
 

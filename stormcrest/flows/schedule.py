@@ -47,7 +47,7 @@ def serve_study(
             schedule=schedule,
             parameters=parameters,
             entrypoint_type=EntrypointType.MODULE_PATH,
-            limit=1,
+            limit=2,  # with one, a run that is due would queue here and never meet the limit below
             # A run that is due while another goes on would find the same data, so it is dropped.
             global_limit=ConcurrencyLimitConfig(
                 limit=1, collision_strategy=ConcurrencyLimitStrategy.CANCEL_NEW

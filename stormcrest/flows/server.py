@@ -41,6 +41,10 @@ def set_defaults(*, quiet: bool = False) -> None:
             os.environ.setdefault(f"PREFECT_LOGGING_HANDLERS_{handler}_LEVEL", "CRITICAL")
 
 
+def console_is_quiet() -> bool:
+    return os.environ.get("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL") == "CRITICAL"
+
+
 @contextmanager
 def prefect_api(
     *, lasting: bool = False, meanwhile: Callable[[], object] = lambda: None

@@ -91,15 +91,16 @@ def _analyse(
     path = f"{RESULTS}/{folder}/{key}" + (f"-{uuid.uuid4().hex[:6]}" if workspace.force else "")
     attrs = table_attrs(study.name, key)
 
-    slots = run_stage("storms", lambda _: find_storms(workspace, plan))
+    found = run_stage("storms", lambda _: find_storms(workspace, plan))
     run_stage("fit", lambda _: fit_climates(workspace, plan, analysis))
     results = run_stage(
-        "evaluate", lambda _: evaluate_sites(workspace, plan, analysis, slots, path, attrs)
+        "evaluate",
+        lambda _: evaluate_sites(workspace, plan, analysis, found.most_storms, path, attrs),
     )
 
     def register(_: bool) -> Run:
         lease.check()
-        sources = describe_sources(study.entries, ingested, plan)
+        sources = describe_sources(study.entries, ingested, plan, found.corrections)
         return register_run(root, study.name, key, analysis, sources, results)
 
     return Outcome(run_stage("register", register), new=True)

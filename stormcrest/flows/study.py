@@ -18,7 +18,7 @@ from stormcrest.catalog.sources import Source
 from stormcrest.core.errors import InputError
 from stormcrest.core.settings import Analysis, PublishedClimate, SiteOptions, explain
 from stormcrest.flows.secrets import find_secrets, scrub
-from stormcrest.tasks.entries import Entry, check_names
+from stormcrest.tasks.entries import Entry, check_methods, check_names
 
 _LARGEST_FILE = 16 * 2**20
 # UTF-32's little-endian mark starts with UTF-16's.
@@ -138,12 +138,14 @@ def _build(
     top = _validate(_TopLevel, {"name": PurePosixPath(path).stem, **document}, "")
     entries = [_entry(table, f"sources[{n}]", base) for n, table in enumerate(top.sources)]
     check_names([entry.declared_names() for entry in entries], [e.options for e in entries])
+    analysis = _validate(Analysis, top.analysis, "analysis")
+    check_methods(entries, analysis)
     return Study(
         path=path,
         name=top.name,
         root=locate(catalog or storage.absolute(top.catalog, base), top.storage_options),
         entries=tuple(entries),
-        analysis=_validate(Analysis, top.analysis, "analysis"),
+        analysis=analysis,
         retries=top.retries,
         retry_seconds=top.retry_seconds,
         allow_stale=top.if_unreachable == "stale",

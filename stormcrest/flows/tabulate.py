@@ -14,14 +14,15 @@ from typing import Any
 
 from rich.cells import cell_len
 
-from stormcrest.core.flags import FLAGS
+from stormcrest.core.flags import FLAGS, STATUSES
 from stormcrest.flows.console import printable
 
 Row = Mapping[str, Any]
 
 _DECIMALS = {"lat": 3, "lon": 3, "depth": 1, "base_hours": 1, "years": 1}
 _DECIMALS |= dict.fromkeys(["weibull_u", "weibull_w", "weibull_hl"], 3)
-_EXACT = ("lam", "return_period")
+_EXACT = ("lam", "return_period", "lifetime", "sector")
+_ADVICE = STATUSES | FLAGS
 # Column widths come from this many rows, so that a table of any length can be streamed.
 _SAMPLE_ROWS = 5000
 
@@ -55,8 +56,11 @@ def cell(column: str, value: Any) -> str:
 
 def advice(rows: Iterable[Row]) -> dict[str, str]:
     """What to do about each flag and status in these rows."""
-    seen = (name for row in rows for name in [row.get("status"), *(row.get("flags") or ())])
-    return {name: FLAGS[name] for name in seen if name in FLAGS}
+    seen = []
+    for row in rows:
+        seen.append(row.get("status", ""))
+        seen += [name for value in row.values() if isinstance(value, list) for name in value]
+    return {name: _ADVICE[name] for name in seen if name in _ADVICE}
 
 
 def _shortest(values: Any) -> Any:

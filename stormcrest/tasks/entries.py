@@ -1,12 +1,19 @@
 """The sources of a study, and the rules for the names of their sites."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+import numpy as np
+
+from stormcrest.catalog.places import distance_km
 from stormcrest.catalog.sources import Source
 from stormcrest.core.errors import InputError
-from stormcrest.core.settings import PublishedClimate, SiteOptions
+from stormcrest.core.longterm.registry import METHODS
+from stormcrest.core.settings import Analysis, PublishedClimate, SiteOptions
+from stormcrest.core.site import Site
+
+FARTHEST_COMPARISON_KM = 100
 
 
 @dataclass(frozen=True)
@@ -29,7 +36,7 @@ class Entry:
 def check_names(
     names: Sequence[Sequence[str] | None], options: Sequence[SiteOptions]
 ) -> dict[str, int]:
-    """Refuse a name that is used twice, or a `bases_from` that cannot lend. Return each's source.
+    """Refuse a name that is used twice, or a key that names an unfit site. Return their sources.
 
     `names` has None for a source whose files, not yet read, will name its sites.
     """
@@ -43,19 +50,74 @@ def check_names(
                     "in a single source."
                 )
             homes[name] = number
-    for number, donor in enumerate(each.bases_from for each in options):
-        if donor is None or (donor not in homes and None in names):
-            continue
-        where = f"sources[{number}].bases_from is {donor!r}"
-        if donor not in homes:
-            close = get_close_matches(donor, homes, n=3) or list(homes)[:3]
-            raise InputError(
-                f"{where}, which is no site of this study. "
-                f"Name a buoy or hindcast site, such as {' or '.join(map(repr, close))}."
-            )
-        if options[homes[donor]].bases_from is not None:
-            raise InputError(
-                f"{where}, which borrows its own bases. Name a buoy or hindcast site of another "
-                "source, one without bases_from."
-            )
+    for number in range(len(options)):
+        for key, site, fault in _references(number, options):
+            if site is None or (site not in homes and None in names):
+                continue
+            if problem := fault(homes[site]) if site in homes else _unknown(site, homes):
+                raise InputError(f"sources[{number}].{key} is {site!r}, {problem}")
     return homes
+
+
+def nearest_name(source: int, sites: Sequence[Site], to: Site) -> str:
+    """The site of a calibrated source that is compared with the measurements at `to`."""
+    lat, lon = np.array([(site.lat, site.lon) for site in sites]).T
+    distances = distance_km(lat, lon, to.lat, to.lon)
+    where = f"sources[{source}].calibration.to is {to.name!r}"
+    if np.isnan(distances).all():
+        if len(sites) == 1:
+            return sites[0].name
+        raise InputError(
+            f"{where}, and without positions its nearest site is unknown. "
+            "Give lat and lon, or name the site to compare with `at`."
+        )
+    nearest = int(np.nanargmin(distances))
+    if distances[nearest] > FARTHEST_COMPARISON_KM:
+        raise InputError(
+            f"{where}, which is {distances[nearest]:,.0f} km from the nearest site, "
+            f"{sites[nearest].name!r}. Choose one within {FARTHEST_COMPARISON_KM} km, or name the "
+            "site to compare with `at`."
+        )
+    return sites[nearest].name
+
+
+def check_methods(entries: Sequence[Entry], analysis: Analysis) -> None:
+    """Refuse a method that needs observed storms, where the study alone shows there are none."""
+    if any(entry.source and entry.source.radius_km is None for entry in entries):
+        return
+    for method in analysis.methods:
+        if METHODS[method].needs_storms:
+            raise InputError(
+                f"analysis.methods has {method!r}, which needs observed storms, and neither a "
+                "published climate nor an altimeter has them. Remove it, or add a buoy or hindcast."
+            )
+
+
+def _references(
+    number: int, options: Sequence[SiteOptions]
+) -> Iterator[tuple[str, str | None, Callable[[int], str | None]]]:
+    """Each key that names a site, with what is wrong if that site lies in a given source."""
+
+    def lender(home: int) -> str | None:
+        if options[home].bases_from is None:
+            return None
+        return "which borrows its own bases. Name a site of a source without bases_from."
+
+    def measured(home: int) -> str | None:
+        if not (options[home].calibration or isinstance(options[home], PublishedClimate)):
+            return None
+        return "which is not a measurement. Name a buoy or altimeter site with no calibration."
+
+    def modelled(home: int) -> str | None:
+        return None if home == number else "a site of another source. Name one of this source."
+
+    own = options[number]
+    yield "bases_from", own.bases_from, lender
+    if own.calibration:
+        yield "calibration.to", own.calibration.to, measured
+        yield "calibration.at", own.calibration.at, modelled
+
+
+def _unknown(name: str, homes: dict[str, int]) -> str:
+    close = get_close_matches(name, homes, n=3) or list(homes)[:3]
+    return f"which is no site of this study. Name one, such as {' or '.join(map(repr, close))}."

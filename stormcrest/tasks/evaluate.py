@@ -145,7 +145,7 @@ def _write(target: _Target, share: _Share, tables: dict[str, "xr.Dataset"]) -> d
             files.append(frame_files(table, share.index, target.chunk_sites, target.attrs))
         for key, data in (file for group in files for file in group):
             path = f"{target.path}/{name}.zarr/{key}"
-            target.root.write(path, data)
+            target.root.write(path, data, sync=False)
             written[path] = checksum(data)
     flags: Sequence[str] = tables["sites"]["flags"].values.tolist()
     return {

@@ -34,7 +34,7 @@ def _climates(
         lender = donors[block.options.bases_from]
         donor = next(read_block(root, lender.block.climates, lender.offset))
     if isinstance(block.options, PublishedClimate):
-        yield published_climate(block.options, analysis, *([donor] if donor else []))
+        yield published_climate(block.options, analysis, donor)
         return
     assert block.summaries
     for site, summary in zip(block.sites, read_block(root, block.summaries), strict=True):

@@ -58,7 +58,9 @@ def last_ingested(root: Root, study: str, entries: Sequence[Entry]) -> list[Inge
                 f"sources[{number}] has not been ingested with these settings. "
                 "Run the ingest flow, or the whole study, first."
             )
-    return [Ingested(e.options, e.source and known[_source_key(e.source)]) for e in entries]
+    return [
+        Ingested(e.options, known[_source_key(e.source)] if e.source else None) for e in entries
+    ]
 
 
 def public_settings(source: Source) -> dict[str, Any]:

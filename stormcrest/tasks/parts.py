@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 import stormcrest
 from stormcrest.catalog.archive import read_sites, site_blocks
 from stormcrest.catalog.layout import FORMAT, WORK, Root, digest
-from stormcrest.core import evaluation, fitting, published, summary
+from stormcrest.core import calibration, evaluation, fitting, published, summary
 from stormcrest.core.settings import Analysis, PublishedClimate, SiteOptions
 from stormcrest.core.site import Site
-from stormcrest.tasks.entries import check_names
+from stormcrest.tasks.entries import check_names, nearest_name
 from stormcrest.tasks.ingest import IngestedArchive
 
 
@@ -43,14 +43,24 @@ class Block:
 class SiteRef:
     """Where one site's values lie."""
 
+    name: str
     block: Block
     offset: int
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The two sites from which a source's calibration is fitted."""
+
+    modelled: SiteRef
+    measured: SiteRef
 
 
 @dataclass(frozen=True)
 class Plan:
     blocks: list[Block]
     donors: dict[str, SiteRef]  # the sites that others name in `bases_from`
+    comparisons: dict[int, Comparison]  # by source
 
     @property
     def sites(self) -> list[Site]:
@@ -60,6 +70,7 @@ class Plan:
 def algorithm_versions() -> dict[str, int | str]:
     return {
         "stormcrest": stormcrest.__version__,
+        "calibration": calibration.VERSION,
         "storms": summary.VERSION,
         "fit": fitting.VERSION,
         "published": published.VERSION,
@@ -80,11 +91,11 @@ def plan_blocks(root: Root, sources: Sequence[Ingested], analysis: Analysis) -> 
     sites = [_sites(root, source, f"sources[{n}]") for n, source in enumerate(sources)]
     names = [[site.name for site in each] for each in sites]
     homes = check_names(names, [source.options for source in sources])
+    keys = [_storms_key(source, sources, homes) for source in sources]
     blocks = []
     for number, source in enumerate(sources):
-        donor = source.options.bases_from
-        donor_key = donor and _fit_key(sources[homes[donor]], analysis, None)
-        fit_key = _fit_key(source, analysis, donor_key)
+        lenders = [homes[name] for name in [source.options.bases_from] if name]
+        fit_key = _fit_key([(keys[n], sources[n]) for n in (number, *lenders)], analysis)
         for start, stop in _bounds(root, source):
             file = f"{start:07d}-{stop:07d}.msgpack"
             blocks.append(
@@ -93,19 +104,28 @@ def plan_blocks(root: Root, sources: Sequence[Ingested], analysis: Analysis) -> 
                     start=start,
                     sites=tuple(sites[number][start:stop]),
                     options=source.options,
-                    archive=source.archive and source.archive.path,
-                    summaries=source.archive and f"{WORK}/storms/{_storms_key(source)}/{file}",
+                    archive=source.archive.path if source.archive else None,
+                    summaries=f"{WORK}/storms/{keys[number]}/{file}" if source.archive else None,
                     climates=f"{WORK}/fit/{fit_key}/{file}",
                 )
             )
-    wanted = {source.options.bases_from for source in sources}
-    donors = {
-        site.name: SiteRef(replace(block, sites=()), offset)
+    donors = {name: _find(blocks, name) for s in sources if (name := s.options.bases_from)}
+    comparisons = {}
+    for number, given in enumerate(source.options.calibration for source in sources):
+        if given and given.to:
+            measured = next(s for s in sites[homes[given.to]] if s.name == given.to)
+            at = given.at or nearest_name(number, sites[number], measured)
+            comparisons[number] = Comparison(_find(blocks, at), _find(blocks, given.to))
+    return Plan(blocks, donors, comparisons)
+
+
+def _find(blocks: Sequence[Block], name: str) -> SiteRef:
+    return next(
+        SiteRef(name, replace(block, sites=()), offset)
         for block in blocks
         for offset, site in enumerate(block.sites)
-        if site.name in wanted
-    }
-    return Plan(blocks, donors)
+        if site.name == name
+    )
 
 
 def _sites(root: Root, source: Ingested, label: str) -> list[Site]:
@@ -123,11 +143,16 @@ def _bounds(root: Root, source: Ingested) -> list[tuple[int, int]]:
     return site_blocks(root.at(source.archive.path), root.storage_options)
 
 
-def _storms_key(source: Ingested) -> str:
-    archive = source.archive and source.archive.key
-    return digest(FORMAT, archive, stormcrest.__version__, summary.VERSION)
+def _storms_key(source: Ingested, sources: Sequence[Ingested], homes: dict[str, int]) -> str:
+    series, correction = [source], None
+    if given := source.options.calibration:
+        series += [sources[homes[given.to]]] if given.to else []
+        correction = given.model_dump(), calibration.VERSION
+    archives = [each.archive and each.archive.key for each in series]
+    return digest(FORMAT, archives, correction, stormcrest.__version__, summary.VERSION)
 
 
-def _fit_key(source: Ingested, analysis: Analysis, donor_key: str | None) -> str:
-    settings = (source.options.model_dump(), source.stale, analysis.model_dump())
-    return digest(_storms_key(source), settings, donor_key, fitting.VERSION, published.VERSION)
+def _fit_key(inputs: Sequence[tuple[str, Ingested]], analysis: Analysis) -> str:
+    """`inputs` has the source, and the one that lends it bases, each with its storms' key."""
+    settings = [(key, source.options.model_dump(), source.stale) for key, source in inputs]
+    return digest(settings, analysis.model_dump(), fitting.VERSION, published.VERSION)

@@ -10,7 +10,9 @@ import stormcrest
 from stormcrest.catalog.index import refresh_index
 from stormcrest.catalog.layout import Root, slug
 from stormcrest.catalog.runs import Run, commit, sound_runs
+from stormcrest.core.calibration import Correction
 from stormcrest.core.settings import Analysis
+from stormcrest.tasks.calibrate import calibration_record
 from stormcrest.tasks.entries import Entry
 from stormcrest.tasks.evaluate import Results
 from stormcrest.tasks.gather import archive_record, public_settings
@@ -25,18 +27,23 @@ def table_attrs(study: str, key: str) -> dict[str, Any]:
 
 
 def describe_sources(
-    entries: Sequence[Entry], ingested: Sequence[Ingested], plan: Plan
+    entries: Sequence[Entry],
+    ingested: Sequence[Ingested],
+    plan: Plan,
+    corrections: dict[int, Correction],
 ) -> list[dict[str, Any]]:
     described = []
     for number, (entry, source) in enumerate(zip(entries, ingested, strict=True)):
         blocks = [block for block in plan.blocks if block.source == number]
         files = filter(None, (blocks[0].summaries, blocks[0].climates))
+        correction, comparison = corrections.get(number), plan.comparisons.get(number)
         described.append(
             {
                 "sites": sum(len(block.sites) for block in blocks),
                 "settings": entry.source and public_settings(entry.source),
                 "options": json.loads(entry.options.model_dump_json()),
                 "archive": source.archive and archive_record(source.archive),
+                "calibration": correction and calibration_record(correction, comparison),
                 "stale": source.stale,
                 "work": [file.rpartition("/")[0] for file in files],
             }

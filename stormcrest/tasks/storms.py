@@ -1,23 +1,34 @@
 """The storm stage: the only one that reads the series."""
 
+from dataclasses import dataclass
 from functools import partial
 
 from stormcrest.catalog.archive import read_records
 from stormcrest.catalog.blocks import pack, read_header, write_block
 from stormcrest.catalog.layout import Root
+from stormcrest.core.calibration import Correction
 from stormcrest.core.summary import summarise
+from stormcrest.tasks.calibrate import find_corrections
 from stormcrest.tasks.parts import Block, Plan
 from stormcrest.tasks.workspace import Workspace
 
 
-def find_storms(workspace: Workspace, plan: Plan) -> int:
-    """Summarise every series. Return the largest number of storms at a site."""
+@dataclass(frozen=True)
+class Found:
+    most_storms: int  # at any one site
+    corrections: dict[int, Correction]  # by source
+
+
+def find_storms(workspace: Workspace, plan: Plan) -> Found:
+    corrections = find_corrections(workspace, plan)
     blocks = [block for block in plan.blocks if block.archive]
-    task = partial(summarise_block, workspace.root, workspace.force)
-    return max(workspace.map_tasks(task, blocks), default=0)
+    task = partial(summarise_block, workspace.root, workspace.force, corrections)
+    return Found(max(workspace.map_tasks(task, blocks), default=0), corrections)
 
 
-def summarise_block(root: Root, force: bool, block: Block) -> int:
+def summarise_block(
+    root: Root, force: bool, corrections: dict[int, Correction], block: Block
+) -> int:
     assert block.archive and block.summaries
     if not force and (done := read_header(root, block.summaries)):
         return done["most_storms"]
@@ -25,6 +36,8 @@ def summarise_block(root: Root, force: bool, block: Block) -> int:
     records = read_records(
         root.at(block.archive), block.start, stop, storage_options=root.storage_options
     )
+    if correction := corrections.get(block.source):
+        records = map(correction.apply, records)
     packed, most_storms = [], 0
     for summary in map(summarise, records):
         packed.append(pack(summary))

@@ -77,6 +77,43 @@ def test_query_rows_are_the_stored_values(finished, cli):
         assert (row["lat"], row["lon"], row["depth"]) == (stored.lat, stored.lon, 200)
 
 
+def test_an_added_variable_brings_its_own_axis_and_flags(tmp_path):
+    more = 'methods = ["eps", "rice"]\nheight_models = ["naess", "rayleigh"]'
+    run(write_study(tmp_path, published(), analysis=ANALYSIS.replace("[1, 2]", "[2, 1]") + more))
+    catalog = open_catalog(tmp_path / "catalog")
+    design = catalog.table("design").isel(site=0)
+    rows = catalog.query(crest_model="rayleigh", return_period=100, extra="hmax")
+    assert list(rows)[-3:] == ["height_model", "hmax", "hmax_flags"]
+    assert list(rows.lam.fillna(0)) == [2, 2, 1, 1, 0, 0]  # rice has no λ
+    for row in rows.fillna({"lam": 1}).itertuples():
+        assert row.hmax == design.hmax.sel(
+            height_model=row.height_model, lam=row.lam, return_period=100
+        )
+    assert len(catalog.query(method="rice", lam=2)) == len(catalog.query(method="rice")) == 4
+
+
+def test_crests_by_month_and_sector_say_why_one_is_missing(finished, cli):
+    catalog = open_catalog(finished / "catalog")
+    site = catalog.sites().site[2]
+    options = ["--site", site, "--return-period", 100, "--format", "json"]
+    rows = rows_of(cli("query", finished / "catalog", "--by", "month", *options))
+    stored = catalog.table("months").crest.sel(site=site, return_period=100)
+    assert [row["month"] for row in rows] == list(range(1, 13))
+    assert [row["crest"] for row in rows] == stored.where(stored > 0, None).values.tolist()
+    assert all((row["reason"] == "ok") == (row["crest"] is not None) for row in rows)
+    assert "ok" in {row["reason"] for row in rows}
+    assert set(catalog.query(by="sector").reason) == {"no_data"}  # the grid has no directions
+
+
+def test_a_deck_level_comes_with_its_caveat(tmp_path, cli):
+    outcome = run(write_study(tmp_path, published() + "deck = { tide = 1.5, surge = 0.5 }"))
+    result = cli("query", tmp_path / "catalog", "--with", "deck_level", "--format", "json")
+    assert all(row["deck_level"] == pytest.approx(row["crest"] + 2) for row in rows_of(result))
+    assert "joint probability" in result.err
+    summary = markdown_summary(open_catalog(tmp_path / "catalog").root, outcome.run, True)
+    assert "joint probability" in summary
+
+
 def test_csv_and_json_agree(finished, cli):
     rows = rows_of(cli("sites", finished / "catalog", "--format", "json"))
     text = cli("sites", finished / "catalog", "--format", "csv").out
@@ -137,6 +174,8 @@ def test_a_flag_comes_with_its_advice_and_a_missing_number_is_null(globe, cli):
         (["--near", "-122.8,37.7"], "Give latitude"),
         (["--near", "37.7N"], "such as 37.7,-122.8"),
         (["--bbox", "0,10,5,0"], "south not above north"),
+        (["--by", "week"], "month or sector"),
+        (["--by", "month", "--lambda", "2"], "only for the headline"),
         (["--with", "x"], "mean_hs"),
         (["--site", "nowhere", "--near", "0,0"], "has a position"),
     ],

@@ -125,7 +125,7 @@ def test_damaged_work_is_done_again_and_never_used(study, finished):
     catalog = study.parent / "catalog"
     first = run(study).run
     (catalog / first.manifest).unlink()
-    next((catalog / first.results).glob("design.zarr/crest/c/0/0/0/0/0")).unlink()
+    next((catalog / first.results).glob("design.zarr/crest/c.0.0.0.0.0")).unlink()
     for block in (catalog / "work").rglob("*.msgpack"):
         block.write_bytes(block.read_bytes()[:-20] + bytes(20))
     run(study)

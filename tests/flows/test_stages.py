@@ -114,11 +114,13 @@ def test_the_manifest_names_inputs_settings_and_versions(finished):
 
 
 def test_bases_come_from_the_site_named_wherever_it_stands(study):
-    borrower = published(base_hours=None, bases_from="51.00N_19.00W")
-    run(write_study(study.parent, borrower, GRID))
-    bases = open_catalog(study.parent / "catalog").sites().set_index("site").base_hours
-    assert bases["paper"] == pytest.approx(bases["51.00N_19.00W"])
-    assert bases["paper"] != pytest.approx(bases["51.00N_18.00W"])
+    def crests(keys, hours):
+        run(write_study(study.parent, GRID + keys, published(base_hours=hours)))
+        return list(open_catalog(study.parent / "catalog").query(near=(51, -19), lam=1).crest)
+
+    short, long = (crests('bases_from = "paper"', hours) for hours in (10, 400))
+    assert short != pytest.approx(long, rel=1e-3)
+    assert long == pytest.approx(crests("base_hours = 400", 10))
 
 
 @pytest.mark.parametrize(

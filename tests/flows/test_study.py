@@ -73,6 +73,8 @@ def test_paths_start_at_the_study_file_but_an_override_at_the_working_folder(tmp
         (published("a") + published("a"), "sources[0] and sources[1] both have a site 'a'"),
         (published("buoy") + published("b", base_hours=None, bases_from="bouy"), "such as 'buoy'"),
         (published("a", base_hours=None, bases_from="a"), "borrows its own bases"),
+        (published() + '[analysis]\nmethods = ["storm-pot"]', "'storm-pot', which needs observed"),
+        (published() + GRID + 'calibration = { to = "paper" }', "which is not a measurement"),
         (published() + 'path = "x"', "sources[0].path = 'x' is not a known key"),
     ],
 )

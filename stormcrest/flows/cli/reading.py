@@ -26,6 +26,7 @@ Lambdas = Annotated[
 ]
 Models = Annotated[list[str] | None, Option(metavar="NAME", help="Only this crest model.")]
 Methods = Annotated[list[str] | None, Option(metavar="NAME", help="Only this long-term method.")]
+By = Annotated[str | None, Option(metavar="month|sector", help="The headline crest of each.")]
 Extra = Annotated[
     list[str] | None,
     Option("--with", metavar="NAME", help="Add a column. An unknown name lists the choices."),
@@ -44,14 +45,16 @@ def query(
     crest_model: Models = None,
     method: Methods = None,
     extra: Extra = None,
+    by: By = None,
     format: FormatOption = Format.TABLE,
 ) -> None:
-    """Print design crests, in metres above still water.
+    """Print design crests, in metres above the mean water level.
 
     Repeat --site, --return-period, --lambda, --crest-model, --method or --with to give several.
     """
     from stormcrest.catalog.query import design_rows, find_runs, open_catalog
     from stormcrest.catalog.selection import Selection
+    from stormcrest.flows.headline import DECK_NOTE
 
     selection = Selection(
         site=site,
@@ -63,10 +66,14 @@ def query(
         return_period=return_period,
     )
     root = open_catalog(catalog).root
-    rows = design_rows(root, find_runs(root, study, run), selection, extra or ())
+    rows = design_rows(root, find_runs(root, study, run), selection, extra or (), by)
     if rows.distance_km >= 0:
         say(f"The nearest site is {rows.distance_km:,.1f} km away.")
     show(rows, format)
+    if any(column.startswith("deck_") for column in rows.columns):
+        say(DECK_NOTE)
+    if by == "sector":
+        say("A sector is 30° wide, about the direction that waves come from, clockwise from north.")
 
 
 def sites(
