@@ -46,7 +46,7 @@ class Truth:
 
 def _crests_per_step(crest: float, hs: np.ndarray) -> np.ndarray:
     """Forristall's 3-D law, with the mean JONSWAP's steepness and periods."""
-    s1 = 2 * np.pi / (10.6 * 1.0612) ** 2
+    s1 = 2 * np.pi / (10.6 * 0.84 / 0.79) ** 2
     exceedance = np.exp(-((crest / ((8**-0.5 + 0.2568 * s1) * hs)) ** (2 - 1.7912 * s1)))
     return exceedance * STEP / (10.6 * np.sqrt(hs / 9.81))
 

@@ -11,7 +11,7 @@ from scipy.optimize import brentq, minimize_scalar
 
 G = 9.81
 YEAR = 365.25 * 86400
-TM01_OVER_TZ = 1.0612  # of the mean JONSWAP spectrum, cut at six peak frequencies
+TM01_OVER_TZ = 0.84 / 0.79  # Arena & Pavone (2006), mean JONSWAP
 
 
 def tz(h):

@@ -1,16 +1,18 @@
 """Sites' results, gathered into the tables that a run publishes."""
 
 from collections.abc import Collection, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
+from xarray.indexes import PandasIndex
 
 from stormcrest.catalog.fields import AXES, SITE_COORDINATES, TABLES, TIME, Field
-from stormcrest.core.constants import Array
 from stormcrest.core.longterm.registry import METHODS
 from stormcrest.core.longterm.storm_pot import STORMS_PER_YEAR
-from stormcrest.core.results.crests import CURVE_POINTS
+from stormcrest.core.results.curves import CURVE_POINTS
 from stormcrest.core.settings import Analysis
 from stormcrest.core.site import Site
 from stormcrest.core.storms.occupancy import LEVELS, SECTOR_WIDTH, SECTORS
@@ -35,36 +37,47 @@ def build_tables(
         {"lat": site.lat, "lon": site.lon, "depth": site.depth, "source": site.source, **result}
         for site, result in zip(sites, results, strict=True)
     ]
-    axes = _axes(analysis) | {"site": np.array([site.name for site in sites], dtype=object)}
-    sizes = {name: values.size for name, values in axes.items()}
+    axes = _axes(analysis) | {"site": _axis("site", [site.name for site in sites], object)}
+    sizes = {name: variable.size for name, (_, variable) in axes.items()}
     sizes |= _FIXED_SIZES | {"storm": max(storm_slots, 1)}
 
     def variables(fields: dict[str, Field]) -> dict[str, xr.Variable]:
         return {name: _gather(spec.key or name, spec, rows, sizes) for name, spec in fields.items()}
 
-    place = variables(SITE_COORDINATES)
-    tables = {}
+    place, tables = variables(SITE_COORDINATES), {}
     for name in names:
         dims = {"site"}.union(*(spec.dims for spec in TABLES[name].values()))
-        coords = {dim: xr.Variable(dim, axes[dim], AXES[dim].attrs) for dim in axes if dim in dims}
+        coords = {dim: variable for dim, (_, variable) in axes.items() if dim in dims}
+        indexes: dict[Any, Any] = {dim: axes[dim][0] for dim in coords}
         if "method" in dims:
-            uses = [METHODS[method].uses_lambda for method in analysis.methods]
-            coords["uses_lambda"] = xr.Variable("method", np.array(uses), AXES["uses_lambda"].attrs)
-        tables[name] = xr.Dataset(variables(TABLES[name]), coords | place, _attrs(analysis))
+            uses = np.array([METHODS[method].uses_lambda for method in analysis.methods])
+            coords["uses_lambda"] = xr.Variable("method", uses, AXES["uses_lambda"].attrs)
+        frame = xr.Coordinates(coords | place, indexes)
+        tables[name] = xr.Dataset(variables(TABLES[name]), frame, _attrs(analysis))
     return tables
 
 
-def _axes(analysis: Analysis) -> dict[str, Array]:
-    return {
-        "method": np.array(analysis.methods, dtype=object),
-        "crest_model": np.array(analysis.crest_models, dtype=object),
-        "lam": np.array(analysis.lambdas),
-        "return_period": np.array(analysis.return_periods),
-        "height_model": np.array(analysis.height_models, dtype=object),
-        "lifetime": np.array(analysis.lifetimes),
-        "month": np.arange(1, 13, dtype=np.int32),
-        "sector": SECTOR_WIDTH * np.arange(SECTORS),
+def _axis(name: str, labels: Sequence[Any], dtype: type) -> tuple[PandasIndex, xr.Variable]:
+    index = PandasIndex(pd.Index(labels, dtype=dtype), name)
+    variable = index.create_variables()[name]
+    variable.attrs = AXES[name].attrs
+    return index, variable
+
+
+@lru_cache(maxsize=8)
+def _axes(analysis: Analysis) -> dict[str, tuple[PandasIndex, xr.Variable]]:
+    """Kept, because making the indexes takes xarray longer than one site's integrals take."""
+    labels: dict[str, tuple[Sequence[Any], type]] = {
+        "method": (analysis.methods, object),
+        "crest_model": (analysis.crest_models, object),
+        "lam": (analysis.lambdas, float),
+        "return_period": (analysis.return_periods, float),
+        "height_model": (analysis.height_models, object),
+        "lifetime": (analysis.lifetimes, float),
+        "month": (range(1, 13), np.int32),
+        "sector": ([SECTOR_WIDTH * sector for sector in range(SECTORS)], float),
     }
+    return {name: _axis(name, list(values), dtype) for name, (values, dtype) in labels.items()}
 
 
 def _attrs(analysis: Analysis) -> dict[str, Any]:

@@ -19,7 +19,8 @@ class Evidence:
     """What a fitted climate keeps of its record."""
 
     resampling: Resampling
-    exceedance: Array  # observed, at the occupancy's levels
+    levels: Array
+    exceedance: Array  # observed, at those levels
     months: Shares
     sectors: Shares | None
 

@@ -16,7 +16,7 @@ from stormcrest.core.storms.equivalent import equivalent_bases
 from stormcrest.core.storms.occupancy import SECTORS, Occupancy, sector_of
 from stormcrest.core.summary import Storms, Summary
 
-VERSION = 2
+VERSION = 3
 
 FEWEST_YEARS = 0.95
 FEWEST_STORMS = 10
@@ -96,4 +96,4 @@ def _evidence(
         events = np.bincount(sector_of(storms.direction), minlength=SECTORS + 1)[:SECTORS]
         above = resampling.over_years(occupancy.above_by_sector[..., ::LEVEL_STRIDE])
         sectors = fit_shares(above, reduced, events) if events.any() else None
-    return Evidence(resampling, exceedance, months, sectors)
+    return Evidence(resampling, occupancy.levels, exceedance, months, sectors)

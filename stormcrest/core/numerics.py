@@ -52,8 +52,9 @@ def level_at_rate(levels: Array, rates: Array, wanted: Array) -> Array:
     c2 = (y0 + y2) / 2 - y1 - 3 * c3
     c1 = y1 - y0 - c2 - c3
     low = passed - 1 - first
-    x = low + 0.5
-    for _ in range(4):
+    above, below = curves.take(start + low, mode="clip"), curves.take(start + low + 1, mode="clip")
+    x = low + (above - target) / np.maximum(above - below, 1e-9)
+    for _ in range(2):  # Newton's steps, from the straight line
         slope = np.minimum(c1 + x * (2 * c2 + 3 * c3 * x), -1e-9)
         x = x - (y0 - target + x * (c1 + x * (c2 + x * c3))) / slope
         x = np.minimum(np.maximum(x, low), low + 1)

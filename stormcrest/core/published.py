@@ -14,7 +14,7 @@ from stormcrest.core.seastate.periods import ChiPeriods, LognormalPeriods, Perio
 from stormcrest.core.settings import Analysis, PublishedClimate
 from stormcrest.core.storms.extraction import THRESHOLD_OVER_MEAN
 
-VERSION = 2
+VERSION = 3
 
 
 def published_climate(

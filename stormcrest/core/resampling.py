@@ -85,7 +85,7 @@ class ByYear:
 
     def total(self, values: Array) -> Array:
         """fit × column, from storm × column."""
-        starts = np.flatnonzero(np.diff(self.year, prepend=-1))
+        starts = np.flatnonzero(np.append(True, self.year[1:] != self.year[:-1]))
         return self.year_weights[:, self.year[starts]] @ np.add.reduceat(values, starts, axis=0)
 
     def mean(self, values: Array, weights: Array) -> Array:

@@ -16,7 +16,7 @@ from stormcrest.core.storms.extraction import THRESHOLD_OVER_MEAN, find_storms
 from stormcrest.core.storms.occupancy import FEWEST_ABOVE, Occupancy, count_occupancy
 from stormcrest.core.storms.sampling import LONGEST_STEP, Sampling, pass_durations, sampling_of
 
-VERSION = 2
+VERSION = 3
 
 
 @dataclass(frozen=True)
@@ -89,8 +89,7 @@ def summarise(record: Record) -> Summary:
 
 def _without_missing(record: Record) -> Record:
     hs = record.hs.astype(np.float32, copy=False)
-    present = hs > 0
-    keep = slice(None) if present.all() else present
+    keep = slice(None) if hs.size and hs.min() > 0 else hs > 0
     period, direction = (x if x is None else x[keep] for x in (record.period, record.direction))
     return Record(record.time[keep], hs[keep], period, record.period_kind, direction, record.passes)
 

@@ -40,7 +40,7 @@ def analyse(
         summary = summarise(record)
         climate = fit_climate(summary, site, options, analysis)
         sites.append(site)
-        results.append(evaluate(climate, summary, site, options, analysis))
+        results.append(evaluate(climate, summary, site, options, analysis, [table]))
         most_storms = max(most_storms, summary.storm_count)
     return build_tables(sites, results, analysis, most_storms, [table])[table]
 

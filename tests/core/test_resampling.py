@@ -3,11 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from stormcrest.core.evaluation import assess
 from stormcrest.core.fitting import fit_climate
 from stormcrest.core.longterm.bases import Bases
 from stormcrest.core.longterm.weibull import Weibull
 from stormcrest.core.resampling import RESAMPLES, interval
+from stormcrest.core.results.assessment import Assessment
 from stormcrest.core.settings import Analysis, SiteOptions
 from stormcrest.core.site import Record, Site
 from stormcrest.core.summary import summarise
@@ -36,7 +36,7 @@ def test_a_resample_gives_what_its_own_parameters_would():
     summary = summarise(replace(record, period=3.6 * np.sqrt(record.hs) * noise))
     site, analysis = Site("synthetic", depth=60), Analysis(bootstrap=10)
     climate = fit_climate(summary, site, SiteOptions(), analysis)
-    together = assess(climate, summary, site, analysis)
+    together = Assessment(climate, summary, site.depth, analysis)
     crests, model = together.crest_at(together.storm_rates), climate.model
 
     for row in range(RESAMPLES.start, crests.shape[2]):
@@ -49,7 +49,7 @@ def test_a_resample_gives_what_its_own_parameters_would():
             for key in ("slope", "intercept", "lowest", "highest")
         }
         own = replace(model, tail=tail, bases=bases, periods=replace(model.periods, **lines))
-        alone = assess(replace(climate, model=own), None, site, analysis)
+        alone = Assessment(replace(climate, model=own), None, site.depth, analysis)
         np.testing.assert_allclose(
             crests[:, :, row], alone.crest_at(alone.storm_rates)[:, :, 0], rtol=0.01
         )

@@ -50,9 +50,9 @@ def boccotti_rates(problem: Problem) -> Array:
         replace(hazard, levels=hazard.levels * np.exp(nudge)).intensity
         for nudge in (-_NUDGE, _NUDGE)
     )
-    waves_at_level = ((lower - higher) / (2 * _NUDGE))[:, None] @ sea.storm_seconds[shape]
+    waves_at_level = sea.in_storms((lower - higher) / (2 * _NUDGE), shape)
     exposure = problem.exposure[:, shape]
-    density = np.maximum(waves_at_level, 0) * np.exp(-exposure)
+    density = waves_at_level * np.exp(-exposure)
     return integral_above(_over_storms(sea, shape, density, density * (1 - exposure)), LEVEL_STEP)
 
 

@@ -48,7 +48,7 @@ class Hazard:
         logs = np.empty((len(self.laws), self.seas.chances.size, levels.size, sea.hs.size))
         for row, law in zip(logs, self.laws, strict=True):
             row[...] = law.log_exceedance(levels, sea)
-        return np.exp(np.clip(logs, -300, -1e-9, out=logs), out=logs)
+        return np.exp(np.clip(logs, -100, -1e-9, out=logs), out=logs)
 
     @cached_property
     def intensity_by_period(self) -> Array:

@@ -1,7 +1,7 @@
 """The geometric grids of Hs, storm peaks and wave levels that all the integrals share.
 
 On a geometric grid a storm of any peak spends the same share of its base at each node below
-that peak. Borgman's integral over a power storm is then one row of a fixed matrix.
+that peak. Borgman's integral over a power storm is then one fixed set of weights.
 """
 
 import math
@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import roots_jacobi
 
 from stormcrest.core.constants import Array
@@ -49,20 +50,16 @@ class Lattice:
 
     def levels(self, over_hs: float) -> Array:
         """Crests or heights, for waves that reach about `over_hs` times Hs in a storm."""
-        count = math.ceil(math.log(2.6 * self.peaks[-1] / self.threshold) / LEVEL_STEP)
-        return 0.6 * over_hs * self.threshold * np.exp(LEVEL_STEP * np.arange(count))
+        count = math.ceil(math.log(1.75 * self.peaks[-1] / self.threshold) / LEVEL_STEP)
+        return 0.72 * over_hs * self.threshold * np.exp(LEVEL_STEP * np.arange(count))
 
-    def power_storm(self, lam: float) -> Array:
-        """The share of a power storm's base that each Hs stands for, hs × peak."""
-        return _power_storm_matrix(lam, self.peaks.size)
-
-
-@lru_cache(maxsize=512)
-def _power_storm_matrix(lam: float, peaks: int) -> Array:
-    matrix = np.zeros((DEPTH + 2 * peaks - 1, peaks))
-    columns = np.arange(peaks)
-    matrix[DEPTH + 2 * columns - np.arange(DEPTH + 1)[:, None], columns] = _shares(lam)[:, None]
-    return matrix
+    def in_power_storms(self, per_second: Array, lams: tuple[float, ...]) -> Array:
+        """The mean over a power storm's base of law × level × Hs, law × λ × level × peak."""
+        laws, levels, _ = per_second.shape
+        below_peaks = sliding_window_view(per_second, DEPTH + 1, axis=-1)[:, :, ::2]
+        shares = np.array([_shares(lam)[::-1] for lam in lams])
+        means = shares @ below_peaks.reshape(laws, -1, DEPTH + 1).mT
+        return means.reshape(laws, len(lams), levels, -1)
 
 
 @lru_cache(maxsize=64)

@@ -28,7 +28,7 @@ class Problem:
 
         Fedele & Arena (2010), eq. 5, with the estimate's bases.
         """
-        return np.maximum(self.hazard.intensity[:, None] @ self.sea.storm_seconds, 0)
+        return self.sea.in_storms(self.hazard.intensity)
 
     @cached_property
     def exceeding(self) -> Array:

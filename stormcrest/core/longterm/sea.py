@@ -79,8 +79,8 @@ class EquivalentSea:
         peaks = self.lattice.peaks
         return np.maximum(self.kernel, 0) * (YEAR * peaks * self.lattice.peak_widths) / self.base
 
-    @cached_property
-    def storm_seconds(self) -> Array:
-        """The time that the estimate's storms spend at each Hs, λ × Hs × peak."""
-        shares = np.array([self.lattice.power_storm(lam) for lam in self.lams])
-        return shares * self.base[:, ESTIMATE, None]
+    def in_storms(self, per_second: Array, shapes: slice = slice(None)) -> Array:
+        """The integral over the estimate's storms of law × level × Hs, law × λ × level × peak."""
+        means = self.lattice.in_power_storms(per_second, self.lams[shapes])
+        means *= self.base[shapes, ESTIMATE, None]
+        return np.maximum(means, 0, out=means)

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from stormcrest.core.constants import Array
-from stormcrest.core.longterm.observed import ObservedStorms
 from stormcrest.core.longterm.problem import Problem
 from stormcrest.core.numerics import level_at_rate, peak_position, value_at
 from stormcrest.core.resampling import ESTIMATE, OTHER_THRESHOLDS
@@ -54,36 +53,41 @@ def fit_storm_pot(problem: Problem, law: int) -> PotFit:
     # Their model of the spread: −ln P(maximum < η) = exp(−ln N ((η / most probable)² − 1)).
     log_waves = np.log(100) / np.maximum((rare / probable) ** 2 - 1, 0.1)
 
-    def rates(threshold: float) -> Array:
-        above = probable > threshold
-        tail = _tail_per_year(observed, large[above], probable[above] / threshold)
-        over_probable = levels / (threshold * _OVER_THRESHOLD[:, None])
-        exponent = np.maximum(log_waves[above].mean() * (1 - over_probable**2), -300)
-        # Storms below the threshold are counted as they were seen.
-        replaced = observed.by_year.only(large[above]).total(
-            problem.observed_exceeding[law, large[above]]
-        )
-        seen = np.maximum(problem.observed_rates[law] - replaced / observed.years, 0)
-        return tail @ -np.expm1(-np.exp(exponent)) + seen
+    # Each fit has its threshold, and its weight on every storm above that.
+    trial = np.zeros(len(observed.years), dtype=np.intp)
+    trial[OTHER_THRESHOLDS] = 1, 2, 3
+    above = probable > thresholds[:, None]
+    counted = observed.resampling.year_weights[:, observed.by_year.year[large]] * above[trial]
+    tail = _tail(counted * observed.weights[large], probable, thresholds[trial, None])
 
-    fitted = rates(thresholds[0])
-    fitted[OTHER_THRESHOLDS] = [rates(threshold)[ESTIMATE] for threshold in thresholds[1:]]
-    return PotFit(fitted, thresholds)
+    over_probable = levels / (thresholds[:, None, None] * _OVER_THRESHOLD[:, None])
+    mean_log_waves = (above @ log_waves / above.sum(axis=1))[:, None, None]
+    exceeding = -np.expm1(-np.exp(np.maximum(mean_log_waves * (1 - over_probable**2), -100)))
+    storms = tail @ exceeding[0]
+    storms[OTHER_THRESHOLDS] = (tail[OTHER_THRESHOLDS, None] @ exceeding[1:])[:, 0]
+    # Storms below the threshold are counted as they were seen.
+    replaced = counted @ problem.observed_exceeding[law, large] / observed.years
+    seen = np.maximum(problem.observed_rates[law] - replaced, 0)
+    return PotFit(storms / observed.years + seen, thresholds)
 
 
-def _tail_per_year(observed: ObservedStorms, storms: Array, y: Array) -> Array:
-    """Storms a year at each of _OVER_THRESHOLD, from those seen at `y` times the threshold.
+def _tail(weights: Array, probable: Array, threshold: Array) -> Array:
+    """The number of storms at each of _OVER_THRESHOLD, for `weights` shaped fit × storm.
 
-    P(Y > y) = exp(−(yᵏ − 1)/s). For each k the likeliest s is a mean, so k is simply searched.
+    With y the most probable maximum over the threshold, P(Y > y) = exp(−(yᵏ − 1)/s). For each k
+    the likeliest s is a mean, so k is simply searched.
     """
-    by_year, weights, log_y = observed.by_year.only(storms), observed.weights[storms], np.log(y)
-    shapes = np.exp(_LOG_SHAPES)
-    count = by_year.total(weights[:, None])
-    means = by_year.mean(np.column_stack([log_y, np.expm1(log_y[:, None] * shapes)]), weights)
-    log_scales = np.log(means[:, 1:] / shapes)  # s/k, which is nearly straight in k
-    position = peak_position(count * (shapes * means[:, :1] - log_scales) + _PRIOR)[:, None]
+    shapes, log_probable = np.exp(_LOG_SHAPES), np.log(probable)
+    count = weights.sum(axis=1, keepdims=True)
+    # A resample that drew none of these storms has no tail, whatever its shape.
+    shares = np.where(count > 0, weights, weights[ESTIMATE])
+    shares /= shares.sum(axis=1, keepdims=True)
+    mean_log = shares @ log_probable[:, None] - np.log(threshold)
+    scales = shares @ np.exp(log_probable[:, None] * shapes) / threshold**shapes - 1
+    log_scales = np.log(scales / shapes)  # s/k, which is nearly straight in k
+    position = peak_position(count * (shapes * mean_log - log_scales) + _PRIOR)[:, None]
     k = np.exp(_LOG_SHAPES[0] + position * (_LOG_SHAPES[1] - _LOG_SHAPES[0]))
     s = k * np.exp(value_at(log_scales, np.minimum(position, _LOG_SHAPES.size - 1.000001)))
-    power = _OVER_THRESHOLD**k
-    density = k * power / s * np.exp(np.maximum((1 - power) / s, -300))
-    return count / observed.years * density / density.sum(axis=1, keepdims=True)
+    power = np.exp(k * np.log(_OVER_THRESHOLD))
+    density = power * np.exp(np.maximum((1 - power) / s, -100))
+    return count * density / density.sum(axis=1, keepdims=True)

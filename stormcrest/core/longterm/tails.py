@@ -46,7 +46,9 @@ def fit_tail(
     # A resample with next to no storms has no tail to fit, and keeps the estimate's.
     exceedance = np.where(exceedance[:, 2:3] > 0, exceedance, exceedance[ESTIMATE])
     weights = exceedance**WEIGHT_POWER * (exceedance > 0)
-    weights[OTHER_THRESHOLDS] *= np.arange(occupancy.levels.size) >= np.c_[list(OTHER_FIRST_LEVELS)]
+    weights[OTHER_THRESHOLDS] *= (
+        np.arange(occupancy.levels.size) >= np.array(OTHER_FIRST_LEVELS)[:, None]
+    )
     reduced = -np.log(np.minimum(np.maximum(exceedance, 1e-12), 0.999))
     curves = TailCurves(occupancy.levels, reduced, weights, events, resampling.prior_draws)
     return fit_weibull(curves) if kind == "weibull" else fit_two_populations(curves)

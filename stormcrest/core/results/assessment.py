@@ -7,21 +7,29 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from stormcrest.core.climate import Evidence
+from stormcrest.core.climate import Climate
 from stormcrest.core.constants import Array
 from stormcrest.core.heights.registry import HEIGHT_LAWS
 from stormcrest.core.longterm.eps import eps_rates
 from stormcrest.core.longterm.hazard import Hazard, SeaStates
+from stormcrest.core.longterm.observed import ObservedStorms
 from stormcrest.core.longterm.problem import Problem
+from stormcrest.core.longterm.registry import METHODS
 from stormcrest.core.longterm.sea import EquivalentSea
 from stormcrest.core.longterm.storm_pot import PotFit, fit_storm_pot
-from stormcrest.core.numerics import level_at_rate
+from stormcrest.core.numerics import cubic_weights, level_at_rate, position_on
 from stormcrest.core.resampling import ESTIMATE, LEAN, RESAMPLES, interval
 from stormcrest.core.seastate.state import SeaState
 from stormcrest.core.settings import Analysis
 from stormcrest.core.shortterm.registry import CREST_LAWS
+from stormcrest.core.storms.change import Change, find_change
+from stormcrest.core.storms.equivalent import equivalent_bases
+from stormcrest.core.summary import Summary
 
 Fields: TypeAlias = dict[str, Any]
+
+# The lattice ends where longer return periods would need it to go on.
+LONGEST_RETURN_PERIOD = 1e8
 
 _HEIGHT_OVER_HS = 1.75
 
@@ -33,10 +41,36 @@ def known(levels: Array) -> Array:
 
 @dataclass(frozen=True)
 class Assessment:
-    sea: EquivalentSea
-    evidence: Evidence | None
+    """Whatever two results share is a cached property here, worked out when first needed."""
+
+    climate: Climate
+    summary: Summary | None
     given_depth: float
     analysis: Analysis
+
+    @cached_property
+    def sea(self) -> EquivalentSea:
+        model, evidence, summary = self.climate.model, self.climate.evidence, self.summary
+        assert model is not None
+        observed = None
+        if evidence and summary and summary.storms and summary.occupancy:
+            observed = ObservedStorms(
+                summary.storms, summary.occupancy.observed, evidence.resampling
+            )
+        return EquivalentSea(model, self.analysis.shapes, observed)
+
+    @cached_property
+    def observed_bases(self) -> Array:
+        """Seconds, storm × λ."""
+        assert self.sea.observed is not None
+        storms = self.sea.observed.storms
+        return equivalent_bases(storms.peak, storms.maximum, self.sea.lams)
+
+    @cached_property
+    def change(self) -> Change | None:
+        if self.summary is None or self.summary.occupancy is None:
+            return None
+        return find_change(self.summary.occupancy, self.summary.first_year)
 
     @property
     def depth(self) -> float:
@@ -75,6 +109,28 @@ class Assessment:
         """The rates of `eps`, law × λ × fit × level. The checks use them whatever the methods."""
         return eps_rates(self.crests) * self.crests.period_factor
 
+    @cached_property
+    def possible(self) -> Array:
+        """1 for each method that the site's data allow, else NaN, shaped to multiply results."""
+        lacking = [
+            METHODS[name].needs_storms and not self.sea.observed for name in self.analysis.methods
+        ]
+        return np.where(lacking, np.nan, 1.0)[:, None, None, None]
+
+    @cached_property
+    def method_rates(self) -> Array:
+        """1/R per year, method × law × λ asked for × fit × level; 0 where not `possible`."""
+        asked = self.storm_rates[:, self.asked]
+        rates = np.zeros((len(self.analysis.methods), *asked.shape))
+        for row, name, possible in zip(
+            rates, self.analysis.methods, self.possible.flat, strict=True
+        ):
+            if name == "eps":
+                row[...] = asked
+            elif possible == 1:
+                row[...] = METHODS[name].rates(self.crests) * self.crests.period_factor
+        return rates
+
     @property
     def headline_rates(self) -> Array:
         return self.storm_rates[self.headline_law, self.sea.triangle]
@@ -87,14 +143,20 @@ class Assessment:
         wanted = self.design_rates if wanted is None else wanted
         return level_at_rate(self.crests.hazard.levels, rates, wanted)
 
+    def return_periods_at(self, rates: Array, crests: Array) -> Array:
+        levels = self.crests.hazard.levels
+        weights = cubic_weights(position_on(levels, crests), levels.size)
+        # Without the floor, a curve that has dropped to nothing would make the cubics swing.
+        return np.exp(-np.log(np.maximum(rates, 1e-40)) @ weights)
+
     def typical_sea(self, hs: Array) -> SeaState:
         return self.sea.model.periods.sea_states(hs, self.depth, self.analysis.spreading)
 
     def with_interval(self, name: str, values: Array, lean: float = LEAN) -> Fields:
         """The estimate of … × fit × value, and its interval where there are resamples."""
         fields = {name: known(values[..., ESTIMATE, :])}
-        if self.evidence is not None and values.shape[-2] > RESAMPLES.start:
-            years = self.evidence.resampling.years
+        if self.climate.evidence is not None and values.shape[-2] > RESAMPLES.start:
+            years = self.climate.evidence.resampling.years
             lower, upper = interval(values, self.analysis.confidence, years, lean)
             fields |= {
                 f"{name}_lower": known(lower),

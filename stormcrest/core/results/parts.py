@@ -23,13 +23,14 @@ class Reason(IntEnum):
     TOO_FEW_STORMS = 2
 
 
-def part_fields(site: Assessment) -> Fields:
-    if site.evidence is None:
-        return {}
-    fields = _divide(site, site.evidence.months, "month")
-    if site.evidence.sectors is not None:
-        fields |= _divide(site, site.evidence.sectors, "sector")
-    return fields
+def month_fields(site: Assessment) -> Fields:
+    evidence = site.climate.evidence
+    return _divide(site, evidence.months, "month") if evidence else {}
+
+
+def sector_fields(site: Assessment) -> Fields:
+    evidence = site.climate.evidence
+    return _divide(site, evidence.sectors, "sector") if evidence and evidence.sectors else {}
 
 
 def _divide(site: Assessment, shares: Shares, name: str) -> Fields:

@@ -31,9 +31,9 @@ def sampling_of(time: Array) -> Sampling:
 
     The step is local because buoys change it over the years. Holes are not filled.
     """
-    intervals = (time[1:] - time[:-1]).astype(np.float32)
-    change = np.flatnonzero(intervals[1:] != intervals[:-1])
-    uneven = np.union1d(change, change + 1)
+    intervals = np.empty(time.size - 1, dtype=np.float32)
+    np.subtract(time[1:], time[:-1], out=intervals, casting="unsafe")
+    uneven = _either_side(np.flatnonzero(intervals[1:] != intervals[:-1]))
     centre = np.minimum(np.maximum(uneven, _NEIGHBOURS[-1]), intervals.size + _NEIGHBOURS[0] - 1)
     nearby = intervals.take(centre[:, None] + _NEIGHBOURS, mode="wrap")
     step = np.sort(nearby, axis=1)[:, _STEP_RANK]
@@ -44,7 +44,13 @@ def sampling_of(time: Array) -> Sampling:
     np.add(intervals[1:], intervals[:-1], out=durations[1:-1])
     durations[1:-1] *= 0.5
     durations[0], durations[-1] = intervals[0], intervals[-1]
-    return Sampling(durations, np.unique(np.concatenate([[0, time.size - 1], gaps, gaps + 1])))
+    return Sampling(durations, _either_side(np.concatenate([[-1], gaps, [time.size - 1]]))[1:-1])
+
+
+def _either_side(indices: Array) -> Array:
+    """These rising indices and the one after each, without repeats."""
+    both = np.column_stack([indices, indices + 1]).ravel()
+    return both[np.append(True, both[1:] != both[:-1])[: both.size]]
 
 
 def pass_durations(time: Array, calendar: Calendar) -> Array:
