@@ -12,8 +12,9 @@ from stormcrest.core.longterm.weibull import USUAL_LOCATION, Weibull
 RARE_SHAPE = 2.0
 
 _ITERATIONS = 60
-# A faint pull toward the first guess settles whatever the data leave open.
-_PULL = 2e-3
+# A faint pull toward the first guess settles whatever the data leave open. It is strongest on the
+# rare storms' scale, which one freak storm would otherwise stretch without limit.
+_PULL = np.array([2e-3, 2e-3, 2e-3, 3e-2])
 # How far ln u, ln w, ln(share) and ln(rare scale) may go from that guess.
 _RANGE = np.array([[-0.6, -2, -8, -1], [1, 2, 8, 0.7]])
 

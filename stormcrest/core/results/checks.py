@@ -10,6 +10,8 @@ from stormcrest.core.results.assessment import Assessment, Fields, known
 # The model may miss the record's crest by the first share, plus the second over the root of the
 # number of storms that exceed it. Records whose law is a true Weibull seldom miss by more.
 MISS, MISS_OF_ONE_STORM = 0.04, 0.13
+# Triangles come out up to this much lower again where storms have round peaks. The tail is sound.
+MISS_OF_SHAPE = 0.04
 # With no storms to compare, the model may miss the highest level of the fit by this share.
 MISS_OF_HS = 0.10
 # Leaving out the two largest storms may lower the 10,000-year crest by this share.
@@ -65,8 +67,9 @@ def model_flags(site: Assessment) -> list[str]:
     ]
     crests = known(site.crest_at(np.array(curves), np.append(storms / years, _CHECKED_RATES)))
     of_record, without_largest, of_pot = crests[1:] / crests[0] - 1
+    allowed = MISS + MISS_OF_ONE_STORM / np.sqrt(storms)
     raised = {
-        "tail_misfit": np.abs(of_record[:2]) > MISS + MISS_OF_ONE_STORM / np.sqrt(storms),
+        "tail_misfit": (of_record[:2] < -allowed) | (of_record[:2] > allowed + MISS_OF_SHAPE),
         "dominant_storms": without_largest[-1] < -DOMINANCE,
         "methods_disagree": np.abs(of_pot[2:]) > DISAGREEMENT,
     }
