@@ -20,10 +20,11 @@ CHUNK_BYTES = 512 * MB
 TIME_STEPS = 10_000_000
 GRID_POINTS = 20_000_000
 
-# Each cell of a user's table becomes a Python string. 95 years of ten-minute rows fit.
-TABLE_ROWS = 5_000_000
+# Each cell of a user's table becomes a Python string. 57 years of ten-minute rows fit.
+TABLE_ROWS = 3_000_000
 TABLE_LINE_CHARACTERS = 100_000
 TABLE_HEAD_ROWS = 1_000  # searched for the header
+TABLE_HEAD_CHARACTERS = 300_000
 WORKBOOK_BYTES = 256 * MB
 WORKBOOK_TEXT_BYTES = 64 * MB  # shared strings and styles
 WORKBOOK_CELLS = 20_000_000  # with the empty ones between

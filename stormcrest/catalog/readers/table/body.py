@@ -22,11 +22,14 @@ def gather(layout: Layout, chosen: dict[str, int], notes: list[str]) -> dict[str
     _check_above(layout, time, hs)
     pick = itemgetter(*chosen.values())
     repeats = {_key(cells) for _, cells in layout.skipped}
+    is_unnamed_after_hs = layout.names[hs + 1 : hs + 2] == [""] and any(layout.names)
     lines: list[int] = []
-    picked: list[tuple[str, ...]] = []
+    picked: list[str] = []  # row after row
     strays: list[Row] = []  # rows without a date, which may only come last
     short: list[Row] = []
     for line, cells in dropwhile(lambda row: row[0] < layout.sample[0][0], layout.grid.rows()):
+        if layout.grid.separator == "," and (len(cells) > width or is_unnamed_after_hs):
+            _check_decimal_comma(layout, (line, cells), hs)
         if len(cells) != width or not cells[time][:1].isdigit() or cells[0][:1] in "#%!/":
             cells = [cell.strip() for cell in cells]
             if _is_filler(layout, (line, cells), repeats):
@@ -42,7 +45,7 @@ def gather(layout: Layout, chosen: dict[str, int], notes: list[str]) -> dict[str
         if strays:
             _refuse_stray(layout, strays[0], time)
         lines.append(line)
-        picked.append(pick(cells))
+        picked += pick(cells)
 
     _check_ends(layout, lines, strays, short, time, notes)
     grid, at_lines = layout.grid, np.array(lines)
@@ -51,9 +54,10 @@ def gather(layout: Layout, chosen: dict[str, int], notes: list[str]) -> dict[str
             grid.label,
             layout.names[at] or f"column {at + 1}",
             layout.below[at],
-            [row[place].strip() for row in picked],
+            [cell.strip() for cell in picked[place :: len(chosen)]],
             at_lines,
             grid.row_word,
+            layout.above[at],
         )
         for place, (role, at) in enumerate(chosen.items())
     }
@@ -93,6 +97,17 @@ def _fitted(layout: Layout, row: Row, time: int) -> list[str]:
             remedy = "Put quotes round a value that holds the separator, such as a decimal comma."
         _refuse(layout, row, f"{count} values stand under {width} names. {remedy}")
     return cells + [""] * (width - len(cells))
+
+
+def _check_decimal_comma(layout: Layout, row: Row, hs: int) -> None:
+    """A decimal comma splits Hs in two, which a spare column at the end can hide."""
+    cells = row[1]
+    value = ",".join(cells[hs : hs + 2]).strip()
+    if not re.fullmatch(r"\d,\d+", value) or COMMENT.match(cells[0]):
+        return
+    if not any(len(other) == len(cells) and "." in other[hs] for _, other in layout.sample):
+        remedy = "Put quotes round such values, or save the table with semicolons."
+        _refuse(layout, row, f"Hs seems to be {value!r}, split at a decimal comma. {remedy}")
 
 
 def _check_above(layout: Layout, time: int, hs: int) -> None:

@@ -1,6 +1,6 @@
 """One column's cells, and the wording of a refusal that points at one of them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NoReturn
@@ -19,6 +19,7 @@ class Column:
     cells: list[str]
     lines: Array
     row_word: str = "line"
+    above: str = ""  # the name of its group
 
     @property
     def heading(self) -> str:
@@ -50,10 +51,11 @@ class Column:
         return np.array(values, float)[index]
 
 
-def factorise(cells: list[str]) -> tuple[list[str], Array]:
+def factorise(cells: Iterable[str]) -> tuple[list[str], Array]:
     """The distinct cells in order of appearance, and which of them each row has."""
-    places = {cell: at for at, cell in enumerate(dict.fromkeys(cells))}
-    return list(places), np.fromiter(map(places.__getitem__, cells), np.intp, len(cells))
+    places: dict[str, int] = {}
+    index = np.fromiter((places.setdefault(cell, len(places)) for cell in cells), np.intp)
+    return list(places), index
 
 
 def groups(index: Array) -> list[Array]:

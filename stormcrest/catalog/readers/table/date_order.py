@@ -99,7 +99,9 @@ def _evident_order(readings: dict[str, Array], usual: str | None, column: Column
 
 def _leaps_years(days: Array) -> bool:
     steps = np.abs(np.diff(days))
-    return bool(np.count_nonzero(steps) > 1 and np.median(steps[steps > 0]) > 360)
+    if np.count_nonzero(steps) < 2 or (steps.all() and steps.size < 100):  # could be yearly values
+        return False
+    return bool(np.median(steps[steps > 0]) > 360)
 
 
 def _exchanged(days: Array) -> Array:

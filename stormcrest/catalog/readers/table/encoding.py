@@ -16,11 +16,13 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+# Byte by byte, since a file that was edited on two systems can hold both encodings.
+_STRAYS = {0xDC00 + byte: bytes([byte]).decode(FALLBACK, "replace") for byte in range(128, 256)}
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
 def is_text(head: bytes) -> bool:
-    return _evident(head) is not None or not _CONTROL.search(head[:512])
+    return _evident(head) is not None or len(_CONTROL.findall(head[:512])) < 8
 
 
 def decode(content: bytes, label: str, declared: str | None) -> tuple[str, bool]:
@@ -33,7 +35,7 @@ def decode(content: bytes, label: str, declared: str | None) -> tuple[str, bool]
             raise InputError(
                 f"{label} is not sound {encoding} text ({error}). Save it again as UTF-8."
             ) from None
-        text, assumed = content.decode(FALLBACK, "replace"), True
+        text, assumed = content.decode("utf-8", "surrogateescape").translate(_STRAYS), True
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     # Files that were joined end to end have a byte-order mark at each joint.

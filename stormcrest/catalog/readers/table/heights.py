@@ -15,7 +15,7 @@ _HIGHEST_MEDIAN = 8.0
 _NINES = (9.9, 9.99, 9.999, *quality.MISSING_CODES)
 _SET_UNITS = 'Set hs_units to "m", "cm", "mm" or "ft".'
 _UNIT_AFTER_VALUE = re.compile(r"(?<=\d) ?(m|cm|mm|ft)$")
-_ABOUT_HEIGHTS = re.compile(r"(?i)\b(units?|hs|hm0|hsig|swh|heights|wave ?heights?|values)\b")
+_ABOUT_HEIGHTS = re.compile(r"(?i)\b(units?|hs|hm0|hsig|swh|heights|waves?|values)\b")
 _MEASURE_OR_FORMAT = re.compile(r"(?i)\d ?[a-z]+\b|[a-z]+[-/:.]mm\b|\bmm[-/:.][a-z]+|\b\w+/s\b")
 _DECLARED_CODE = re.compile(
     r"(?i)(?:missing|fill.?value|no.?data)[a-z _]{0,25}[:= ]\s*(-?\d+(?:\.\d+)?)(?![\d.%]| ?%)"
@@ -64,6 +64,7 @@ def _stated_unit(
 ) -> str | None:
     found = names.lengths(column.name) | names.lengths(column.below) | suffixes
     if not found:
+        remarks = [*remarks, f"Units: {column.above}"]
         own = [line for line in remarks if names.words(line)[:1] == names.words(column.name)]
         for line in own or filter(_ABOUT_HEIGHTS.search, remarks):
             found |= names.lengths(_MEASURE_OR_FORMAT.sub(" ", line))

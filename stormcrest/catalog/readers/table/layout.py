@@ -23,8 +23,8 @@ class Layout:
     remarks: list[str]  # the other lines above the values
     skipped: list[Row]  # every row above the values
     sample: list[Row]  # the first rows of values
-    has_hs: bool
-    fits: bool  # the first values are as many as the names
+    has_hs: bool = False
+    fits: bool = True  # the first values are as many as the names
 
     def first_value(self, column: int) -> str:
         cells = (row[column] for _, row in self.sample if column < len(row))
@@ -36,10 +36,21 @@ def find(grids: Sequence[Grid], hs_name: str | None) -> Layout | None:
     others: list[Layout] = []
     for grid in grids:
         for layout in _tables(grid, hs_name):
-            if layout.has_hs and layout.fits and has_time(layout):
+            if grid.spaced and _splits_names(layout):
+                continue
+            if layout.has_hs and layout.fits and has_time(layout) and _has_heights(layout):
                 return layout
             others.append(layout)
     return max(others, key=_promise, default=None)
+
+
+def _splits_names(layout: Layout) -> bool:
+    """Whether the spaces are inside names, as in "time,Swell Hs", and not between them."""
+    return any(
+        re.match(r"[^(\[]*[,;]|.*[,;]$", name)
+        or (names.is_part(name) and spellings.is_time_of_day(layout.first_value(at)))
+        for at, name in enumerate(layout.names)
+    )
 
 
 def _promise(layout: Layout) -> tuple[bool, ...]:
@@ -76,8 +87,11 @@ def _tables(grid: Grid, hs_name: str | None) -> Iterator[Layout]:
     head = islice(grid.rows(), limits.TABLE_HEAD_ROWS)
     stripped = ((line, [cell.strip() for cell in cells]) for line, cells in head)
     rows: list[Row] = []
-    words_since, run = 0, 0
+    words_since, run, characters = 0, 0, 0
     for row in stripped:
+        characters += len(row[1]) + sum(map(len, row[1]))
+        if characters > limits.TABLE_HEAD_CHARACTERS:
+            break
         if not any(row[1]):
             continue
         rows.append(row)
@@ -106,32 +120,36 @@ def _layout(grid: Grid, rows: list[Row], since: int, start: int, hs_name: str | 
 
     at = max(range(max(since, start - _HEADER_ROWS), start), key=merit, default=None)
     if at is None or (len(rows[at][1]) < 2 and width):
-        blank = [""] * width
-        remarks = [_line(row) for row in rows[:start]]
-        skipped, sample = rows[:start], rows[start:]
+        blank, remarks = [""] * width, [_line(row) for row in rows[:start]]
         return Layout(
-            grid, sample[0][0], blank, blank, blank, remarks, skipped, sample, False, True
+            grid, rows[start][0], blank, blank, blank, remarks, rows[:start], rows[start:]
         )
-
     # A first row with a fault in it is still a row, and not a line of units.
     start = next((n for n in range(at + 1, start) if _has_a_number(rows[n][1], rows[at][1])), start)
+    return _under_header(grid, rows, at, start, has_hs=merit(at)[0])
+
+
+def _under_header(grid: Grid, rows: list[Row], at: int, start: int, *, has_hs: bool) -> Layout:
     written = headings(rows[at][1], grid.spaced)
     header = _with_index(written, rows[start:])
+    shift = [""] * (len(header) - len(written))
     under = [headings(cells, grid.spaced) for _, cells in rows[at + 1 : start]]
     aligned = [cells for cells in under if len(cells) == len(written) or not grid.spaced]
-    shift = [""] * (len(header) - len(written))
-    below = [
-        " ".join(cells[n] for cells in aligned if n < len(cells)).strip()
-        for n in range(len(written))
-    ]
-    above = _groups(rows[at - 1][1] if at and not grid.spaced else [], len(written))
+    below = [" ".join(c[n] for c in aligned if n < len(c)).strip() for n in range(len(written))]
     remarks = [_line(row) for row in rows[:at]]
     remarks += [f"Units: {' '.join(cells)}" for cells in under if cells not in aligned]
-    fits = start == len(rows) or _fits(header, rows[start][1], grid.spaced)
     return Layout(
-        grid, rows[at][0], header, shift + below, shift + above, remarks, rows[:start], rows[start:],
-        merit(at)[0], fits,
-    )  # fmt: skip
+        grid=grid,
+        line=rows[at][0],
+        names=header,
+        below=shift + below,
+        above=shift + _groups(rows[at - 1][1] if at and not grid.spaced else [], len(written)),
+        remarks=remarks,
+        skipped=rows[:start],
+        sample=rows[start:],
+        has_hs=has_hs,
+        fits=start == len(rows) or _fits(header, rows[start][1], grid.spaced),
+    )
 
 
 def _line(row: Row) -> str:
@@ -154,13 +172,18 @@ def _has_a_number(cells: list[str], header: list[str]) -> bool:
 def has_time(layout: Layout) -> bool:
     roles = [names.role(name) for name in layout.names]
     values = [layout.first_value(at) for at in range(len(roles))]
-    if any(role == "hs" and spellings.is_date(v) for role, v in zip(roles, values, strict=True)):
-        return False
     named = any(
         role in names.TIME_ROLES and (value[:1].isdigit() or not layout.sample)
         for role, value in zip(roles, values, strict=True)
     )
     return named or any(map(spellings.is_date, values))
+
+
+def _has_heights(layout: Layout) -> bool:
+    """Whether numbers stand under Hs, as they do not under a title that speaks of it."""
+    columns = [at for at, name in enumerate(layout.names) if _names_hs([name], None)]
+    values = [layout.first_value(at) for at in columns]
+    return not values or any(not v or numbers.is_number(v) for v in values)
 
 
 def _fits(header: list[str], cells: list[str], spaced: bool) -> bool:

@@ -38,7 +38,7 @@ _HEADINGS = {
     "hour": "hour hr hh hours hrs stunde",
     "minute": "minute min mn mi minutes",
     "second": "second sec ss",
-    "zone": "tz timezone utcoffset tzcd",
+    "zone": "timezone utcoffset tzcd",
     "tp": "tp tp1 tpeak peakperiod peakwaveperiod waveperiodpeak wavepeakperiod pp1d vtpk dpd "
     "dominantperiod dominantwaveperiod dominantwpd wavetp spectralpeakperiod wppe "
     "seasurfacewavepeakperiod seasurfacewaveperiodatvariancespectraldensitymaximum",
@@ -72,12 +72,16 @@ _HS_WORD = re.compile(
 )
 _HS_PHRASE = re.compile(
     r"sig(n|nificant)?(wave)?(height|ht|hgt)|significant(swell|wind).*height|waveheightsig"
-    r"|signifikantewellenhoh?e|hauteursignificative|alturasignifica|altezzasignificativa"
+    r"|signifikantewellenhoh?e|hauteursignificative|alturasignif|altezzasignificativa"
     r"|significantegolfhoogte|signifikantb.lgeh"
 )
 _WAVE_HEIGHT = re.compile(r"wave(height|ht|hgt)|wellenhohe|golfhoogte")
-_PART = re.compile(r"swell|wind|houle|dunung|\b(sw\d?|ww|ws|sea(?! surface| state)|part\w*|p\d)\b")
-_WHOLE = re.compile(r"total|combined|wind (\w+ )?and swell|sea and swell")
+_PART = re.compile(
+    r"swell|wind|houle|dunung|infragrav|\b(ig|sw\d?|ww|ws|sea(?! surface| state)|part\w*|p\d)\b"
+)
+_WHOLE = re.compile(
+    r"wind (\w+ )?and swell|sea (and )?swell|swell and (wind|sea)|(total|combined) sea"
+)
 _STATISTIC = re.compile(
     r"\b(h?max\w*|min|minimum|std\w*|sd|err\w*|uncertainty|bias|diff\w*|anomaly|ratio|count|rms)\b"
 )
@@ -94,7 +98,7 @@ def words(text: str) -> list[str]:
 
 def key(heading: str) -> str:
     """A heading without its brackets, units, spaces and punctuation."""
-    parts = words(_BRACKETS.sub(" ", heading))
+    parts = words(_BRACKETS.sub(" ", unicodedata.normalize("NFKC", heading)))
     while len(parts) > 1 and parts[-1] in _UNIT_WORDS:
         parts.pop()
     return "".join(parts)
@@ -114,7 +118,7 @@ def role(heading: str) -> str | None:
         if is_part(phrase) or _STATISTIC.search(phrase) or (not is_hs and "mean" in said):
             return "not_hs"
         return "hs" if is_hs else "wave_height"
-    if is_part(phrase) and name not in _ROLE_OF and re.search(r"height|^h", name):
+    if name == "hmax" or (is_part(phrase) and re.search(r"height|^h", name)):
         return "not_hs"
     bracketed = (_ROLE_OF.get("".join(words(part))) for part in _BRACKETS.findall(heading))
     found = _ROLE_OF.get(name)
@@ -123,6 +127,14 @@ def role(heading: str) -> str | None:
     if found is None and {"time", "date", "datetime", "timestamp"} & set(said):
         return "time"
     return None if _PART.search(phrase) and found != "depth" else found
+
+
+def is_plainly_hs(heading: str) -> bool:
+    """Whether a heading has no qualifier, as Hs_w has, that might stand for a part of the sea."""
+    name = key(heading)
+    return bool(
+        (_HS_WORD.fullmatch(name) and not re.fullmatch(r"hs\d", name)) or _HS_PHRASE.search(name)
+    )
 
 
 def is_part(text: str) -> bool:

@@ -4,7 +4,6 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
-from functools import partial
 
 from stormcrest.catalog.readers.table.column import Column
 from stormcrest.core.constants import Array
@@ -69,5 +68,8 @@ def read(
     )
 
 
-def with_thousands(marks: str) -> Callable[[str], float | None]:
-    return partial(number, thousands=marks)
+def thousands_mark(columns: Sequence[Column]) -> str:
+    """The mark that these columns do not use for decimals, which tells 1,200 from 1.200."""
+    cells = " ".join(cell for column in columns for cell in column.distinct[0][:100])
+    decimal = re.search(r"\d([.,])(?!\d{3}\b)\d", cells) or re.search(r"\d([.,])\d", cells)
+    return "." if decimal and decimal[1] == "," else ","

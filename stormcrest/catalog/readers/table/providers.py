@@ -9,7 +9,8 @@ from stormcrest.catalog.readers.table import names
 @dataclass(frozen=True)
 class Provider:
     name: str = ""
-    signature: tuple[str, ...] = ()  # headings that all its files have, as `names.key` gives them
+    # Headings as `names.key` gives them. A file has one from each text, which may list several.
+    signature: tuple[str, ...] = ()
     roles: Mapping[str, str | None] = field(default_factory=dict)
     good_flags: tuple[str, ...] | None = None
     date_order: str | None = None
@@ -23,7 +24,7 @@ PROVIDERS = (
     # the buoy's own, VWH$ and VTP$. Flags: 0 unchecked, 1 good, 5 changed, 6 acceptable.
     Provider(
         "MEDS",
-        ("stnid", "qflag"),
+        ("stnid qflag", "vcar vwh"),
         {"vwh": "spare_hs", "vtp": "spare_tp", "depth": "depth"},
         ("0", "1", "5", "6"),
         date_order="mdy",
@@ -31,7 +32,9 @@ PROVIDERS = (
         hs_units="m",
         west_positive=True,
     ),
-    Provider("the Channel Coastal Observatory", ("flag", "hs", "tz", "dirp", "spread"), {}, ("0",)),
+    Provider(
+        "the Channel Coastal Observatory", ("flag", "hs", "dirp", "spread", "sst"), {}, ("0",)
+    ),
     # Flags: 0 unknown, 1 good, 9 missing.
     Provider(
         "the Marine Institute",
@@ -50,4 +53,5 @@ PROVIDERS = (
 
 def recognise(headings: Sequence[str]) -> Provider:
     keys = {names.key(heading) for heading in headings}
-    return next((each for each in PROVIDERS if keys.issuperset(each.signature)), Provider())
+    fitting = (each for each in PROVIDERS if all(keys & set(s.split()) for s in each.signature))
+    return next(fitting, Provider())

@@ -1,5 +1,6 @@
 """Choose the column for each quantity: by the study's word, else by its heading."""
 
+import re
 from collections import defaultdict
 from typing import NoReturn
 
@@ -55,15 +56,29 @@ def _by_heading(layout: Layout, provider: Provider) -> _Found:
     found: _Found = defaultdict(list)
     for at, name in enumerate(layout.names):
         role = provider.roles.get(names.key(name), names.role(name))
-        if found["year"] and role is None and not found[_LETTERS.get(names.key(name))]:
+        if (
+            role is None
+            and (found["year"] or names.key(name) == "y")
+            and not found[_LETTERS.get(names.key(name))]
+        ):
             role = _LETTERS.get(names.key(name))
         if found["hour"] and found["month"] and names.key(name) in ("mm", "m"):
             role = "minute"
+        if names.key(name) == "tz" and re.match(
+            r"[-+]\d\d:|UTC|GMT|[A-Z]{1,3}T$", layout.first_value(at)
+        ):
+            role = "zone"
+        if names.key(name) in ("dir", "direction") and _follows_the_wind(layout, at):
+            role = None
         if role in _OF_THE_SEA and names.is_part(f"{layout.above[at]} {layout.below[at]}"):
             role = "not_hs" if role in ("hs", "wave_height") else None
         if role and not (role == "flag" and names.about_something_else(name)):
             found[role].append(at)
     return found
+
+
+def _follows_the_wind(layout: Layout, at: int) -> bool:
+    return at > 0 and bool(re.search(r"(?i)wind|speed|wspd|current", layout.names[at - 1]))
 
 
 def _hs(layout: Layout, found: _Found, source: Source, notes: list[str]) -> int:
@@ -77,8 +92,8 @@ def _hs(layout: Layout, found: _Found, source: Source, notes: list[str]) -> int:
         )
     if not candidates:
         _refuse_without_hs(layout, found["not_hs"])
-    if candidates == found["wave_height"]:
-        notes.append(f"{layout.names[candidates[0]]} is taken as the significant wave height.")
+    if not names.is_plainly_hs(name := layout.names[candidates[0]]):
+        notes.append(f"{name} is taken as the significant wave height of the whole sea.")
     return candidates[0]
 
 
@@ -161,6 +176,7 @@ def _one_of(
             at for at in candidates if names.key(layout.names[hs]) in names.key(layout.names[at])
         ]
         overall = [at for at in own if "agg" in names.key(layout.names[at])]
+        overall = overall or [at for at in candidates if "primary" in names.key(layout.names[at])]
         candidates = overall or own or candidates
     if len(candidates) == 1 or role == "station":  # a station's name and its code agree
         return {role: candidates[0]}

@@ -76,7 +76,7 @@ class Stamps:
 
 def is_date(cell: str) -> bool:
     cell = numbers.tidy(cell)
-    if cell.isdigit() and not re.match(r"(19|20|21)\d\d[01]\d[0-3]\d(\d\d){0,3}$", cell):
+    if numbers.is_number(cell) and not re.match(r"(19|20|21)\d\d[01]\d[0-3]\d(\d\d){0,3}$", cell):
         return False
     return len(cell) < 60 and _match(cell.translate(_ZEROS), False) is not None
 
@@ -97,7 +97,7 @@ def read(column: Column, *, time_of_day: bool = False) -> Stamps:
     joined = "\n".join(cells)
     if not joined.isascii() or "'" in joined or '"' in joined:
         cells = [numbers.tidy(cell) for cell in cells]
-    shapes, index = factorise([cell.translate(_ZEROS) for cell in cells])
+    shapes, index = factorise(cell.translate(_ZEROS) for cell in cells)
     fields = {name: np.zeros(len(cells), np.int64) for name in _FIELDS}
     open_order, short_year = np.zeros((2, len(cells)), bool)
     zones = np.full(len(cells), "", object)

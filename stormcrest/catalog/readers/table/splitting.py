@@ -14,7 +14,7 @@ Row = tuple[int, list[str]]  # the line's number and its cells
 COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|%|//|!|```)")
 
 _SEPARATORS = "\t;|,"
-_WORD = re.compile(r'"([^"]*)"|((?:[^\s(\[]|[(\[][^()\[\]]*[)\]]|[(\[])+)')
+_WORD = re.compile(r'"((?:[^"]|"")*)"|((?:[^\s(\[]|[(\[][^()\[\]]*[)\]]|[(\[])+)')
 _WIDE_GAP = re.compile(r"\s{2,}|\t")
 _GLUE = "\ue000"  # stands for a space that does not end a cell
 _UNIT_AFTER_NAME = re.compile(r"(?<=[^\s)\]]) (?=[(\[])")
@@ -29,9 +29,17 @@ class Grid:
 
     label: str
     rows: Callable[[], Iterator[Row]]
-    spaced: bool = False  # an empty cell leaves no trace
+    separator: str = ""  # none in a workbook
     ends_abruptly: bool = False
-    row_word: str = "line"
+
+    @property
+    def spaced(self) -> bool:
+        """Whether an empty cell leaves no trace."""
+        return self.separator == " "
+
+    @property
+    def row_word(self) -> str:
+        return "line" if self.separator else "row"
 
 
 def grids(text: str, label: str) -> list[Grid]:
@@ -50,9 +58,9 @@ def grids(text: str, label: str) -> list[Grid]:
     declared = re.match(r'(?i)"?sep=(.)', lines[0])
     separators = declared[1] if declared else [each for each in _SEPARATORS if each in text]
     cut = bool(lines[-1].strip())
-    found = [Grid(label, partial(_delimited, lines, each), False, cut) for each in separators]
+    found = [Grid(label, partial(_delimited, lines, each), each, cut) for each in separators]
     splitters = _words, _words_and_times, _wide_cells
-    return found + [Grid(label, partial(_spaced, lines, each), True, cut) for each in splitters]
+    return found + [Grid(label, partial(_spaced, lines, each), " ", cut) for each in splitters]
 
 
 def _delimited(lines: list[str], separator: str) -> Iterator[Row]:

@@ -2,7 +2,9 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -39,8 +41,16 @@ def identify(columns: dict[str, Column], clock: Array) -> tuple[list[str | None]
                 np.array([not text for text in texts])[index],
                 "but other rows name a station. Fill it in, or set columns = { station = false }.",
             )
+        if len(texts) > max(10, clock.size // 2):
+            column.refuse(
+                1,
+                "and most rows have a name of their own. If these are not stations, "
+                "set columns = { station = false }.",
+            )
         # A spreadsheet turns the code 46026 into 46026.0.
-        tidy = [re.sub(r"(?<=^\d{5})\.0$", "", text) for text in texts]
+        tidy = [
+            re.sub(r"(?<=^\d{5})\.0$", "", unicodedata.normalize("NFC", text)) for text in texts
+        ]
         folded, merged = factorise([text.casefold() for text in tidy])
         return [tidy[int((merged == at).argmax())] or None for at in range(len(folded))], merged[
             index
@@ -65,7 +75,7 @@ def locate(
 ) -> list[Station]:
     """Each station at the median of its rows' positions and depths."""
     lat, lon = (_angles(columns, role, remarks, hs.size) for role in ("lat", "lon"))
-    lon = -lon if provider.west_positive else lon
+    lon = -np.abs(lon) if provider.west_positive else lon
     unknown = np.isnan(lat + lon) | ((lat == 0) & (lon == 0))
     depth = _depths(columns, remarks, hs, provider, notes)
     stations = []
@@ -136,10 +146,10 @@ def _depths(
     provider: Provider,
     notes: list[str],
 ) -> Array:
-    # "1,200" is over a kilometre where Hs is written with a point.
-    marks = "." if any("," in cell for cell in columns["hs"].distinct[0]) else ","
+    others = [columns[role] for role in ("hs", "lat", "tp", "tm02") if role in columns]
+    marks = numbers.thousands_mark(others)
     if column := columns.get("depth"):
-        parse = numbers.with_thousands(marks)
+        parse = partial(numbers.number, thousands=marks)
         values = numbers.read(column, (999.9, 9999, 9999.9), parse=parse, remedy=leave_out("depth"))
         name, units = column.name, names.lengths(column.heading)
     elif stated := next(filter(None, map(_STATED_DEPTH.search, remarks)), None):

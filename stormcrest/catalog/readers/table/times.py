@@ -79,6 +79,13 @@ def _from_count(column: Column, notes: list[str]) -> Stamps:
         fitting = (kind for kind, (low, high, *_) in _COUNTS.items() if low <= counts[0] <= high)
         kind = next(fitting, None) or column.refuse(0, NOT_A_TIME)
         low, high, step, at_1970 = _COUNTS[kind]
+        unit = re.search(r"(?i)\b(hours?|hrs?|h|minutes?|min|seconds|s)\b", column.heading)
+        if unit and (step == DAY or unit[1][0] not in "sS"):
+            column.refuse(
+                0,
+                "a count from no stated date. Write dates, or name the column like "
+                "'hours since 2000-01-01'.",
+            )
         column.refuse_any(~((counts >= low / 2) & (counts <= 2 * high)), NOT_A_TIME)
         notes.append(f"{column.name} is taken as {kind}.")
         seconds, zone = (counts - at_1970) * step, "" if at_1970 else "Z"

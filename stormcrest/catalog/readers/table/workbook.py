@@ -36,8 +36,7 @@ def sheets(file: InputFile) -> dict[str, Grid]:
         file.resources.callback(book.close)
     labels = {sheet: f"{file.label}, sheet {sheet.title!r}" for sheet in book.worksheets}
     return {
-        sheet.title: Grid(label, partial(_rows, sheet, label), row_word="row")
-        for sheet, label in labels.items()
+        sheet.title: Grid(label, partial(_rows, sheet, label)) for sheet, label in labels.items()
     }
 
 

@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -30,6 +31,8 @@ _MENTION = re.compile(
     r"(?![^\W_])"
 )
 _ABOUT_THE_CLOCK = re.compile(r"(?i)\btimes?\b|time_?zone|timestamps|\bdates\b|\btz\b|zeit")
+_IN_BRACKETS = re.compile(r"[(\[]([A-Z]{1,3}[SD]T)[)\]]")
+_DECLARED = re.compile(r"(?i)^\W*time[ _]?zone ?[:= ] ?(\S.*)")
 _ABOUT_THE_EXPORT = re.compile(r"(?i)generated|created|exported|downloaded|printed")
 
 
@@ -43,12 +46,16 @@ def says_utc(heading: str) -> bool:
 
 def stated(columns: Sequence[Column], preamble: Sequence[str]) -> list[str]:
     """What the headings say of the clock, or failing that the lines above them."""
-    lines = (
-        line for line in preamble if _ABOUT_THE_CLOCK.search(line)
-        and not _ABOUT_THE_EXPORT.search(line)
-    )  # fmt: skip
-    in_headings = [each for column in columns for each in mentions(column.heading)]
-    return in_headings or [each for line in lines for each in mentions(line)]
+    headings = [column.heading for column in columns]
+    said = [zone for text in headings for zone in mentions(text) or _IN_BRACKETS.findall(text)]
+    if said:
+        return said
+    for line, following in pairwise([*preamble, ""]):
+        if _ABOUT_THE_CLOCK.search(line) and not _ABOUT_THE_EXPORT.search(line):
+            said += mentions(line) or _DECLARED.findall(line)
+            if "timezone" in line and not said:  # a row of names, with the values below it
+                said += mentions(following)
+    return said
 
 
 def to_utc(
@@ -68,8 +75,8 @@ def to_utc(
     zone = clock_zone(key) if key else _stated_zone(said, column, int(bare.argmax()))
     if zone is None and (np.nan_to_num(offset) != 0).any():
         column.refuse_any(bare, f"with no offset, though other rows have one. {SET_ZONE}")
-    if fixed := isinstance(zone or dt.UTC, dt.timezone) and (zone or dt.UTC):
-        offset[bare] = (fixed.utcoffset(None) or dt.timedelta()).total_seconds()
+    if zone is None or isinstance(zone, dt.timezone):
+        offset[bare] = zone.utcoffset(None).total_seconds() if zone else 0
     else:
         offset[bare] = _changing_offsets(clock, zone, station)[bare]
         column.refuse_any(
@@ -109,7 +116,7 @@ def _stated_zone(said: list[str], column: Column, row: int) -> dt.tzinfo | None:
     return next(iter(zones), None)
 
 
-def _changing_offsets(clock: Array, zone: dt.tzinfo | None, station: Array) -> Array:
+def _changing_offsets(clock: Array, zone: dt.tzinfo, station: Array) -> Array:
     """NaN in the hour that spring skips. The hour that autumn repeats goes by the rows' order."""
     import pandas as pd
 
