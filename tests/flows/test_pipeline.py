@@ -1,0 +1,247 @@
+"""The real components: the command line, a Prefect server, Dask processes and S3 on moto."""
+
+import json
+import os
+import signal
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+from types import SimpleNamespace
+
+import fsspec
+import httpx
+import psutil
+import pytest
+import yaml
+
+from stormcrest import open_catalog
+from stormcrest.flows.cluster import Cluster
+from stormcrest.flows.failures import RunFailed
+from stormcrest.flows.preflight import check_workers
+from stormcrest.flows.study import load_study
+from tests import services, studies
+from tests.services import STORMCREST, background, call, environment, wait_for
+from tests.studies import GRID, published, write_study
+
+PREFECT = [sys.executable, "-m", "prefect", "--no-prompt"]
+DASK = [sys.executable, "-m", "dask"]
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+DEPLOYMENTS = Path(__file__).parents[2] / "deployments" / "prefect.yaml"
+
+# Under xdist these stay in one process, to share their servers.
+pytestmark = pytest.mark.xdist_group("servers")
+
+
+@pytest.fixture(scope="module")
+def home(tmp_path_factory):
+    """Prefect's folder. Making its database is slow, so all tests share one."""
+    return tmp_path_factory.mktemp("prefect")
+
+
+@pytest.fixture(scope="module")
+def prefect(home):
+    with (
+        services.prefect_server(environment(home), home / "server.log") as url,
+        httpx.Client(base_url=url, timeout=services.PATIENCE, trust_env=False) as api,
+    ):
+        yield SimpleNamespace(api=api, env=environment(home, PREFECT_API_URL=url))
+
+
+@pytest.fixture(scope="module")
+def scheduler(home):
+    """The address of a `dask scheduler` that has no workers of its own."""
+    file = home / "scheduler.json"
+    command = [*DASK, "scheduler", *LOOPBACK, "--port", 0, "--scheduler-file", file]
+    with background(*command, env=environment(home), log=home / "scheduler.log"):
+        wait_for(lambda: file.exists() and file.read_text().endswith("}"), "the scheduler")
+        yield json.loads(file.read_text())["address"]
+
+
+def worker(scheduler, folder, name, **env):
+    (own := folder / name).mkdir(exist_ok=True)
+    command = [*DASK, "worker", scheduler, *LOOPBACK, "--no-nanny", "--nthreads", 1, "--name", name]
+    return background(*command, env=environment(own, **env), log=folder / f"{name}.log", cwd=own)
+
+
+def find(prefect, what, **filters):
+    return prefect.api.post(f"/{what}/filter", json=filters).raise_for_status().json()
+
+
+def flow_runs_of(prefect, study):
+    runs = find(prefect, "flow_runs", sort="START_TIME_ASC")
+    return [run for run in runs if run["parameters"].get("study") == str(study)]
+
+
+def stages_of(prefect, flow_run):
+    filters = {"flow_runs": {"id": {"any_": [flow_run["id"]]}}, "sort": "EXPECTED_START_TIME_ASC"}
+    return find(prefect, "task_runs", **filters)
+
+
+def test_the_demo_needs_no_set_up_and_prints_no_noise(tmp_path, home):
+    done = call(*STORMCREST, "demo", "--workers", 1, env=environment(home), cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    lines = done.stderr.splitlines()
+    stages = [line.split()[0] for line in lines if " done in " in line]
+    assert stages[:5] == ["ingest", "storms", "fit", "evaluate", "register"]
+    assert "synthetic" in lines[0]
+    assert all(" done in " in line or line.startswith("sources[0]: ") for line in lines[2:]), lines
+    assert "10,000-year crest" in done.stdout
+    assert open_catalog(tmp_path / "demo-catalog").manifest().statuses == {"ok": 21}
+
+
+def test_ctrl_c_leaves_no_process_and_a_valid_catalog(study, home):
+    catalog, log = study.parent / "catalog", study.parent / "log"
+    command = [*STORMCREST, "run", study, "--workers", 1]
+    with background(*command, env=environment(home), log=log) as process:
+        wait_for(lambda: (catalog / "work").exists() or process.poll() is not None, "ingest")
+        children = psutil.Process(process.pid).children(recursive=True)
+        assert len(children) >= 2  # the Prefect server and a worker
+        os.killpg(process.pid, signal.SIGINT)
+        assert process.wait(services.PATIENCE) == 130
+        wait_for(lambda: not services.still_running(children), "the children to end")
+    assert "Traceback" not in log.read_text()
+    assert list((catalog / "leases").iterdir()) == []
+    assert studies.faults(catalog) == []
+
+
+def test_a_served_schedule_fires_and_shows_its_stages(tmp_path, prefect):
+    study = write_study(tmp_path, published())
+    command = [*STORMCREST, "serve", study, "--interval", 5, "--workers", 1]
+    env = prefect.env | {"PREFECT_RUNNER_POLL_FREQUENCY": "1"}
+
+    def completed():
+        assert process.poll() is None, (tmp_path / "log").read_text()
+        runs = flow_runs_of(prefect, study)
+        assert not {run["state_type"] for run in runs} & {"FAILED", "CRASHED"}
+        return [run for run in runs if run["state_type"] == "COMPLETED"]
+
+    with background(*command, env=env, log=tmp_path / "log") as process:
+        flow_run = wait_for(completed, "a scheduled run")[0]
+        os.killpg(process.pid, signal.SIGINT)
+        process.wait(services.PATIENCE)
+    assert flow_run["auto_scheduled"]
+    (run,) = open_catalog(tmp_path / "catalog").runs().run
+    wait_for(lambda: len(stages_of(prefect, flow_run)) >= 5, "the stages to be recorded")
+    names = [stage["name"] for stage in stages_of(prefect, flow_run)]
+    assert names[:5] == ["ingest", "storms", "fit", "evaluate", "register"]
+    (artifact,) = find(prefect, "artifacts", artifacts={"flow_run_id": {"any_": [flow_run["id"]]}})
+    assert run in artifact["data"]
+    assert "| paper |" in artifact["data"]
+
+
+def test_a_deployment_of_prefect_yaml_fires_on_a_work_pool(tmp_path, prefect):
+    from prefect.workers.process import ProcessWorker
+
+    # Not `prefect work-pool create`, which has the server fetch templates from the internet.
+    template = ProcessWorker.get_default_base_job_template()
+    pool = {"name": "stormcrest", "type": "process", "base_job_template": template}
+    prefect.api.post("/work_pools/", json=pool).raise_for_status()
+    study = write_study(tmp_path, published())
+    env = prefect.env | {"STORMCREST_STUDY": str(study)}
+    done = call(*PREFECT, "deploy", "--prefect-file", DEPLOYMENTS, "--all", env=env, cwd=tmp_path)
+    assert done.returncode == 0, done.stdout + done.stderr
+    deployed = {each["name"]: each for each in find(prefect, "deployments")}
+    assert {each["name"] for each in yaml.safe_load(DEPLOYMENTS.read_text())["deployments"]} <= {
+        *deployed
+    }
+
+    # The file's own schedule is nightly.
+    soon = {"schedule": {"interval": 3}, "active": True}
+    prefect.api.post(f"/deployments/{deployed['study']['id']}/schedules", json=[soon])
+
+    def completed():
+        runs = flow_runs_of(prefect, study)
+        states = {run["state_type"] for run in runs}
+        assert not states & {"FAILED", "CRASHED"}, (tmp_path / "log").read_text()
+        return "COMPLETED" in states
+
+    command = [*PREFECT, "worker", "start", "--pool", "stormcrest", "--limit", 1]
+    env = prefect.env | {"PREFECT_WORKER_QUERY_SECONDS": "1"}
+    with background(*command, env=env, log=tmp_path / "log", cwd=tmp_path):
+        wait_for(completed, "the deployment's run")
+    prefect.api.delete(f"/deployments/{deployed['study']['id']}")
+    assert len(open_catalog(tmp_path / "catalog").runs()) == 1
+
+
+def test_a_cluster_on_s3_gives_the_local_numbers_though_a_worker_is_killed(
+    tmp_path, finished, prefect, scheduler, bucket
+):
+    url, options = bucket
+    s3 = fsspec.filesystem("s3", use_listings_cache=False, **options)
+    s3.put(f"{finished}/grid/", f"{url}/grid/", recursive=True)
+    source = GRID.replace("grid/", f"{url}/grid/") + services.as_toml(options)
+    top = f'catalog = "{url}/catalog"\n{services.as_toml(options)}'
+    study = write_study(tmp_path, source, top=top)
+    command = [*STORMCREST, "run", study, "--scheduler", scheduler]
+    with ExitStack() as stack:
+        cluster = stack.enter_context(Cluster(scheduler=scheduler))
+        workers = {n: stack.enter_context(worker(scheduler, tmp_path, n)) for n in ("one", "two")}
+        cluster.client.wait_for_workers(2, services.PATIENCE)
+        process = stack.enter_context(background(*command, env=prefect.env, log=tmp_path / "log"))
+
+        def busy():
+            assert process.poll() is None, (tmp_path / "log").read_text()
+            at_work = cluster.client.run_on_scheduler(
+                lambda dask_scheduler: [
+                    each.name for each in dask_scheduler.workers.values() if each.processing
+                ]
+            )
+            return at_work and at_work[0]
+
+        workers[wait_for(busy, "a worker to take a task")].kill()
+        assert process.wait(services.PATIENCE) == 0, (tmp_path / "log").read_text()
+    remote = open_catalog(f"{url}/catalog", options)
+    studies.assert_same_results(remote, finished / "catalog")
+
+    stored = list(s3.cat(f"{url}/catalog", recursive=True, on_error="omit").values())
+    stored += [log.read_bytes() for log in tmp_path.glob("*log")]
+    for what in ("flow_runs", "task_runs", "logs", "artifacts"):
+        stored.append(json.dumps(find(prefect, what)).encode())
+    assert len(stored) > 100
+    assert not [text for text in stored if services.SECRET.encode() in text]
+
+
+def test_workers_that_cannot_do_the_work_are_named_before_it_starts(study, scheduler):
+    shadows = {
+        "bare": "raise ModuleNotFoundError(\"No module named 'stormcrest'\")",
+        "older": "__version__ = '0.0.1'",
+    }
+    folder = study.parent
+    with ExitStack() as stack:
+        cluster = stack.enter_context(Cluster(scheduler=scheduler))
+        wait_for(lambda: not cluster.client.nthreads(), "earlier workers to leave")
+        for name, code in shadows.items():
+            (folder / name).mkdir()
+            (folder / name / "stormcrest.py").write_text(code)
+            stack.enter_context(worker(scheduler, folder, name, PYTHONPATH=str(folder / name)))
+        stack.enter_context(worker(scheduler, folder, "apart"))
+        cluster.client.wait_for_workers(3, services.PATIENCE)
+        with pytest.raises(RunFailed) as failure:
+            # Each process has its own memory filesystem, as each machine has its own disk.
+            check_workers(cluster, load_study(str(study), "memory://catalog"))
+    for said in (
+        "3 of 3",
+        "cannot import stormcrest",
+        "has stormcrest 0.0.1",
+        "not see the catalog",
+    ):
+        assert said in str(failure.value)
+
+
+def test_an_unreachable_source_is_retried_and_then_taken_as_stale(tmp_path, prefect):
+    (tmp_path / "buoy.txt").write_text(studies.buoy_text())
+    with services.file_server(tmp_path) as server:
+        url = f"http://127.0.0.1:{server.server_port}/buoy.txt?token=hunter22"
+        top = 'retries = 1\nretry_seconds = 0\nif_unreachable = "stale"'
+        study = write_study(tmp_path, f'[[sources]]\npath = "{url}"\ndepth = 100', top=top)
+        studies.run(study)
+        server.down = True
+        done = call(*STORMCREST, "run", study, "--workers", 1, env=prefect.env)
+    assert done.returncode == 0, done.stderr
+    assert done.stderr.count("Trying again") == 1
+    assert "stale: The source could not be reached" in done.stdout
+    (flow_run,) = flow_runs_of(prefect, study)
+    wait_for(lambda: len(stages_of(prefect, flow_run)) >= 5, "the stages to be recorded")
+    assert stages_of(prefect, flow_run)[0]["run_count"] == 2
+    files = [content for _, content in studies.snapshot(tmp_path / "catalog").values()]
+    assert "hunter22" not in repr([done, find(prefect, "logs"), files])
