@@ -11,6 +11,7 @@ from stormcrest.catalog.readers.table.splitting import COMMENT, Grid, Row
 
 # The names may stand this many rows above the first values.
 _HEADER_ROWS = 5
+_REMARK_CHARACTERS = 1_000
 
 
 @dataclass(frozen=True)
@@ -153,7 +154,7 @@ def _under_header(grid: Grid, rows: list[Row], at: int, start: int, *, has_hs: b
 
 
 def _line(row: Row) -> str:
-    return " ".join(filter(None, row[1]))
+    return " ".join(filter(None, row[1]))[:_REMARK_CHARACTERS]
 
 
 def _names_hs(cells: list[str], hs_name: str | None) -> bool:

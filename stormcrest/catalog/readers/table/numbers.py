@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from stormcrest.catalog.readers.table.column import Column
 from stormcrest.core.constants import Array
 
-_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eEdD][-+]?\d{1,3})?", re.ASCII)
+_NUMBER = re.compile(r"[-+]?(\d++[.,]?\d*+|[.,]\d+)([eEdD][-+]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:([ ,.'’])\d{3})(?:\1\d{3})*(?!\1)([.,]\d+)?", re.ASCII)
 _NO_VALUE = re.compile(
     r"(?i)|[-+]?(nan|inf|infinity|∞)|n\.?[/ ]?[ad]\.?|<na>|nat|null|none|nil|missing|no ?data|mm"

@@ -6,7 +6,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import Any
+from typing import IO, Any
 
 from stormcrest.catalog import limits
 from stormcrest.catalog.readers.base import InputFile
@@ -16,6 +16,7 @@ from stormcrest.core.errors import InputError
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _SHEET_ROWS = 2**20  # Excel's own limit
+_ROW_BYTES = 4 * limits.MB  # a row is parsed whole
 _SAVE_AGAIN = "Save it again as xlsx or CSV."
 
 
@@ -56,11 +57,22 @@ def _check_parts(file: InputFile) -> None:
                 )
         for part in parts:
             with archive.open(part) as stream:
-                if b"<!DOCTYPE" in stream.read(4096).replace(b"\0", b""):
-                    raise InputError(
-                        f"{file.label} defines XML entities, which can unpack without limit and "
-                        f"which no spreadsheet writes. {_SAVE_AGAIN}"
-                    )
+                _check_xml(stream, "worksheets/" in part.filename, file.label)
+
+
+def _check_xml(stream: IO[bytes], is_sheet: bool, label: str) -> None:
+    block = stream.read(_ROW_BYTES)
+    if b"<!DOCTYPE" in block.replace(b"\0", b""):
+        raise InputError(
+            f"{label} defines XML entities, which can unpack without limit and which no "
+            f"spreadsheet writes. {_SAVE_AGAIN}"
+        )
+    while is_sheet and len(block) == _ROW_BYTES:
+        if b"row" not in block:
+            raise InputError(
+                f"{label} has a row of over {_ROW_BYTES // limits.MB} MB, the limit. {_SAVE_AGAIN}"
+            )
+        block = stream.read(_ROW_BYTES)
 
 
 def _rows(sheet: Any, label: str) -> Iterator[Row]:

@@ -79,6 +79,7 @@ REFUSED = {
     "line 49: the file ends part-way": table("time,hs,tp", "{t},{hs},8.5")[:-6],
     "line 48: time is ''": "".join(ROWS[:-2]) + ",7.1\n,7.2\n",
     "line 2: 2 values stand under 3 names": table("time Swell Hs", "{t} {hs}"),
+    "line 6: hs is '111": with_row(5, f"{TIMES[4]},{'1' * 90_000}x"),
     "a header but no rows": ROWS[0],
     "no header.*hs_variable = 2": "".join(ROWS[1:]),
     "no format that stormcrest reads": "Dear colleague,\nhere are the files.\n",

@@ -80,6 +80,7 @@ HOSTILE = {
     "unpacks to more than": lambda: rows_added(b" " * 40 * limits.MB),
     "spans over": lambda: rows_added(b'<row r="999999999"/>'),
     "limit for a sheet": lambda: rows_added(b"".join(FAR_CELL % (n, n) for n in range(50, 2000))),
+    "a row of over": lambda: rows_added(b"<row>" + b"<c/>" * 3 * limits.MB + b"</row>"),
     "XML entities": lambda: edited(lambda xml: b'<!DOCTYPE a [<!ENTITY b "c">]>' + xml),
     "is damaged": lambda: edited(lambda xml: xml[:-300]),
     "cut short": lambda: workbook(Waves=ROWS)[:-300],
