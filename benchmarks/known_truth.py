@@ -83,6 +83,9 @@ def main() -> None:
     run(truths.NDBC_46002, "`two-population`", tail="two-population")
     for truth in (truths.PONZA, truths.HIGH_FLOOR, truths.LOGNORMAL, truths.HURRICANES):
         run(truth, "default")
+    with mock.patch.object(tails, "WEIGHT_POWER", 0.5):
+        run(truths.LOGNORMAL, "weights P^0.5")
+        run(truths.HURRICANES, "weights P^0.5")
     run(truths.LOGNORMAL, "`lognormal`", tail="lognormal")
     run(truths.HURRICANES, "`two-population`", tail="two-population")
     blanked_winters(records)
