@@ -113,6 +113,7 @@ def extract(file: files.Listed, source: Source, workspace: Workspace) -> Receipt
             if rows is not None:
                 workspace.write(slab.path, rows.view(np.uint8).data)
                 parts.append(part)
+            del item, rows  # before the next tile is read
     index = {"slabs": [_to_plain(slab) for slab in slabs], "tracks": tracks}
     workspace.write(f"{path}/index", msgpack.packb(index))
     receipt = Receipt(path, whole.size, sha256, dict(counts), list(dict.fromkeys(notes)), parts)

@@ -19,7 +19,7 @@ from stormcrest.catalog.slabs import gather
 from stormcrest.core.constants import Array
 
 SHORT_STEPS = 512
-GROUP_VALUES = 12_000_000
+GROUP_VALUES = 4_000_000
 
 _FLAGGED = "flagged"
 

@@ -119,6 +119,8 @@ def site_order(names: list[str], position: Array) -> Array:
 
 
 def _as_rows(values: Array | Packed) -> Packed:
+    if isinstance(values, Packed) and values.raw.itemsize > 4:
+        values = values.unpack()  # the archive has no use for more than float32
     if not isinstance(values, Packed):
         with np.errstate(over="ignore"):
             values = Packed(np.asarray(values, np.float32))

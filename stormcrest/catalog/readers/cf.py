@@ -102,7 +102,8 @@ def _read_tiles(
             f"{file.label}: {name} has axes without a latitude and longitude "
             f"({cf_names.listing(main.dims)}). Add those variables to the file."
         )
-    budget = cf_layout.TILE_VALUES // layers
+    width = sum(field.variable.dtype.itemsize for field in fields.values())
+    budget = min(cf_layout.TILE_VALUES, cf_layout.TILE_BYTES // width) // layers
     span = range(steps[0], steps[-1] + 1)
     for box, stations, offsets in cf_layout.tiles(
         layout, points, span, netcdf.chunk_shape(main), budget

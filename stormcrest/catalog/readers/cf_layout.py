@@ -17,8 +17,9 @@ from stormcrest.catalog.sources import Source
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
 
-# Values of one variable that are in memory at a time.
+# A tile has at most this many values of a variable, and this many bytes of all of them.
 TILE_VALUES = 12_000_000
+TILE_BYTES = 96 * limits.MB
 
 # Further than any mooring lets a buoy swing.
 MOORING_KM = 25.0
