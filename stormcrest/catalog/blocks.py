@@ -1,66 +1,90 @@
 """Files that carry one value per site from a stage to the next.
 
-The values are the frozen dataclasses of `stormcrest.core`. They are stored as msgpack rather than
-pickled, so that reading a shared catalog can never run someone else's code.
+The values are the frozen dataclasses of `stormcrest.core`. Their structure is stored as msgpack
+rather than pickled, so that reading a shared catalog can never run someone else's code. Their
+arrays follow raw and are read back as views: compressing them would cost as much as the fit.
 """
 
 import dataclasses
 import zlib
 from collections.abc import Iterable, Iterator
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
+from itertools import islice
 from typing import Any
 
 import msgpack
 import numpy as np
-from numcodecs import LZ4
 
-from stormcrest.catalog.layout import FORMAT, CatalogDamaged, Root
+from stormcrest.catalog import storage
+from stormcrest.catalog.layout import CatalogDamaged, Root
 
 _ARRAY, _SCALAR, _TUPLE, _DATACLASS = "\0array", "\0scalar", "\0tuple", "\0dataclass"
-_CODEC = LZ4()
+_WORD, _CRC = 8, 4  # bytes
 
 
-def pack(value: Any) -> bytes:
-    return _CODEC.encode(msgpack.packb(value, default=_to_plain, strict_types=True))
-
-
-def unpack(packed: bytes) -> Any:
-    return msgpack.unpackb(_CODEC.decode(packed), object_hook=_from_plain, strict_map_key=False)
-
-
-def write_block(root: Root, path: str, packed: Iterable[bytes], **header: Any) -> None:
-    body = msgpack.packb([{"format": FORMAT, **header}, list(packed)])
-    root.write(path, body + _check(body), sync=False)
-
-
-def read_header(root: Root, path: str) -> dict[str, Any] | None:
-    """The header of a block that is there and whole, else None."""
-    content = _read(root, path)
-    return content[0] if content else None
+def write_block(root: Root, path: str, values: Iterable[Any]) -> None:
+    """Each value is written as it comes."""
+    storage.write_parts(root.at(path), _checked(_framed(map(pack, values))), root.storage_options)
 
 
 def read_block(root: Root, path: str, start: int = 0, stop: int | None = None) -> Iterator[Any]:
-    """The values from `start` to `stop`, unpacked one at a time."""
-    content = _read(root, path)
-    if content is None:
+    """The values from `start` to `stop`, unpacked one at a time. Their arrays are read-only."""
+    try:
+        data = storage.view_bytes(root.at(path), root.storage_options)
+    except FileNotFoundError:
+        data = memoryview(b"")
+    if len(data) <= _CRC or data[-_CRC:] != zlib.crc32(data[:-_CRC]).to_bytes(_CRC, "little"):
         raise CatalogDamaged(f"{root}/{path}")
-    return map(unpack, content[1][start:stop])
+    return map(unpack, islice(_pieces(data[:-_CRC]), start, stop))
 
 
-def _read(root: Root, path: str) -> list[Any] | None:
-    data = memoryview(root.read(path) or b"")
-    body = data[:-4]
-    return msgpack.unpackb(body) if body and data[-4:] == _check(body) else None
+def finished_block(root: Root, path: str) -> Iterator[Any] | None:
+    """The values of a block that is there and whole, else None."""
+    try:
+        return read_block(root, path)
+    except CatalogDamaged:
+        return None
 
 
-def _check(body: bytes | memoryview) -> bytes:
-    return zlib.crc32(body).to_bytes(4, "little")
+def pack(value: Any) -> bytes:
+    arrays: list[Any] = []
+    structure = msgpack.packb(value, default=partial(_to_plain, arrays), strict_types=True)
+    return b"".join(_framed([structure, *arrays]))
 
 
-def _to_plain(value: Any) -> dict[str, Any]:
+def unpack(packed: bytes | memoryview) -> Any:
+    structure, *arrays = _pieces(memoryview(packed))
+    hook = partial(_from_plain, arrays)
+    return msgpack.unpackb(structure, object_hook=hook, strict_map_key=False)
+
+
+def _checked(parts: Iterable[Any]) -> Iterator[Any]:
+    crc = 0
+    for part in parts:
+        crc = zlib.crc32(part, crc)
+        yield part
+    yield crc.to_bytes(_CRC, "little")
+
+
+def _framed(pieces: Iterable[Any]) -> Iterator[Any]:
+    """Each piece after its length, and padded so that the next one is aligned for NumPy."""
+    for piece in pieces:
+        yield from (len(piece).to_bytes(_WORD, "little"), piece, bytes(-len(piece) % _WORD))
+
+
+def _pieces(data: memoryview) -> Iterator[memoryview]:
+    start = _WORD
+    while start <= len(data):
+        size = int.from_bytes(data[start - _WORD : start], "little")
+        yield data[start : start + size]
+        start += size + -size % _WORD + _WORD
+
+
+def _to_plain(arrays: list[Any], value: Any) -> dict[str, Any]:
     if isinstance(value, np.ndarray) and not value.dtype.hasobject:
-        return {_ARRAY: [value.dtype.str, list(value.shape), value.tobytes()]}
+        arrays.append(value.ravel().view(np.uint8))
+        return {_ARRAY: [value.dtype.str, list(value.shape), len(arrays) - 1]}
     if isinstance(value, np.generic):
         return {_SCALAR: [value.dtype.str, value.tobytes()]}
     if type(value) is tuple:
@@ -71,10 +95,10 @@ def _to_plain(value: Any) -> dict[str, Any]:
     raise TypeError(f"A block cannot hold a {type(value).__name__}.")
 
 
-def _from_plain(plain: dict[Any, Any]) -> Any:
+def _from_plain(arrays: list[memoryview], plain: dict[Any, Any]) -> Any:
     if _ARRAY in plain:
-        dtype, shape, data = plain[_ARRAY]
-        return np.frombuffer(data, dtype).reshape(shape)
+        dtype, shape, number = plain[_ARRAY]
+        return np.frombuffer(arrays[number], dtype).reshape(shape)
     if _SCALAR in plain:
         dtype, data = plain[_SCALAR]
         return np.frombuffer(data, dtype)[0]

@@ -4,11 +4,12 @@ Every function takes a URL literally: `*` and `[` in it are part of a name, not 
 """
 
 import json
+import mmap
 import os
 import re
 import shutil
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -109,6 +110,14 @@ def read_bytes(url: str, storage_options: Options = None) -> bytes:
     return fs.cat_file(path)
 
 
+def view_bytes(url: str, storage_options: Options = None) -> memoryview:
+    """As `read_bytes`, but a file on disk is mapped and not copied."""
+    if not is_local(url) or not local_path(url).stat().st_size:
+        return memoryview(read_bytes(url, storage_options))
+    with local_path(url).open("rb") as file:
+        return memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+
+
 def read_json(url: str, storage_options: Options = None) -> Any:
     """The file's content, or None if there is no such file."""
     try:
@@ -131,7 +140,7 @@ def write_bytes(
     the milliseconds for the disk: that is for files whose loss in a power cut would be noticed.
     """
     if is_local(url):
-        _write_local(local_path(url), data, exclusive, sync)
+        _write_local(local_path(url), [data], exclusive, sync)
         return
     fs, path = filesystem(url, storage_options)
     protocols = {fs.protocol} if isinstance(fs.protocol, str) else set(fs.protocol)
@@ -144,6 +153,14 @@ def write_bytes(
     fs.makedirs(path.rpartition("/")[0], exist_ok=True)
     fs.pipe_file(partial, data)
     fs.mv(partial, path)
+
+
+def write_parts(url: str, parts: Iterable[Any], storage_options: Options = None) -> None:
+    """As `write_bytes` without `sync`. On disk, a large file never has to be whole in memory."""
+    if is_local(url):
+        _write_local(local_path(url), parts, exclusive=False, sync=False)
+    else:
+        write_bytes(url, b"".join(parts), storage_options)
 
 
 def write_json(
@@ -165,12 +182,12 @@ def remove(url: str, storage_options: Options = None) -> None:
             target.unlink()
 
 
-def _write_local(path: Path, data: bytes, exclusive: bool, sync: bool) -> None:
+def _write_local(path: Path, parts: Iterable[Any], exclusive: bool, sync: bool) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f"{path.name}.{uuid.uuid4().hex[:8]}{PARTIAL}")
     try:
         with partial.open("wb") as file:
-            file.write(data)
+            file.writelines(parts)
             if sync:
                 file.flush()
                 os.fsync(file.fileno())

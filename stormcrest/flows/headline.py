@@ -91,6 +91,8 @@ def _notes(run: Run) -> list[str]:
     notes = [f"No result: {tally(failed)}."] if failed else []
     if run.flags and run.sites > _MOST_SITES:
         notes.append(f"Flags in the whole study: {tally(run.flags)}.")
+    if notes and run.sites > _MOST_SITES:
+        notes.append("`stormcrest sites` shows where, and what to do.")
     return notes
 
 

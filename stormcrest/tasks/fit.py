@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from stormcrest.catalog.blocks import pack, read_block, read_header, write_block
+from stormcrest.catalog.blocks import finished_block, read_block, write_block
 from stormcrest.catalog.layout import Root
 from stormcrest.core.fitting import Climate, fit_climate
 from stormcrest.core.published import published_climate
@@ -22,8 +22,8 @@ def fit_climates(workspace: Workspace, plan: Plan, analysis: Analysis) -> None:
 def fit_block(
     root: Root, force: bool, analysis: Analysis, donors: dict[str, SiteRef], block: Block
 ) -> None:
-    if force or not read_header(root, block.climates):
-        write_block(root, block.climates, map(pack, _climates(root, analysis, donors, block)))
+    if force or finished_block(root, block.climates) is None:
+        write_block(root, block.climates, _climates(root, analysis, donors, block))
 
 
 def _climates(

@@ -97,7 +97,7 @@ def plan_blocks(root: Root, sources: Sequence[Ingested], analysis: Analysis) -> 
         lenders = [homes[name] for name in [source.options.bases_from] if name]
         fit_key = _fit_key([(keys[n], sources[n]) for n in (number, *lenders)], analysis)
         for start, stop in _bounds(root, source):
-            file = f"{start:07d}-{stop:07d}.msgpack"
+            file = f"{start:07d}-{stop:07d}.block"
             blocks.append(
                 Block(
                     source=number,

@@ -1,13 +1,14 @@
 """The storm stage: the only one that reads the series."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
 from stormcrest.catalog.archive import read_records
-from stormcrest.catalog.blocks import pack, read_header, write_block
+from stormcrest.catalog.blocks import finished_block, write_block
 from stormcrest.catalog.layout import Root
 from stormcrest.core.calibration import Correction
-from stormcrest.core.summary import summarise
+from stormcrest.core.summary import Summary, summarise
 from stormcrest.tasks.calibrate import find_corrections
 from stormcrest.tasks.parts import Block, Plan
 from stormcrest.tasks.workspace import Workspace
@@ -30,17 +31,20 @@ def summarise_block(
     root: Root, force: bool, corrections: dict[int, Correction], block: Block
 ) -> int:
     assert block.archive and block.summaries
-    if not force and (done := read_header(root, block.summaries)):
-        return done["most_storms"]
+    if not force and (done := finished_block(root, block.summaries)):
+        return max(summary.storm_count for summary in done)
     stop = block.start + len(block.sites)
     records = read_records(
         root.at(block.archive), block.start, stop, storage_options=root.storage_options
     )
     if correction := corrections.get(block.source):
         records = map(correction.apply, records)
-    packed, most_storms = [], 0
-    for summary in map(summarise, records):
-        packed.append(pack(summary))
-        most_storms = max(most_storms, int(summary.storm_count))
-    write_block(root, block.summaries, packed, most_storms=most_storms)
-    return most_storms
+    counts = []
+
+    def summaries() -> Iterator[Summary]:
+        for summary in map(summarise, records):
+            counts.append(summary.storm_count)
+            yield summary
+
+    write_block(root, block.summaries, summaries())
+    return max(counts)

@@ -1,9 +1,7 @@
-import msgpack
 import numpy as np
 import pytest
-from numcodecs import LZ4
 
-from stormcrest.catalog.blocks import pack, read_block, read_header, unpack, write_block
+from stormcrest.catalog.blocks import finished_block, pack, read_block, unpack, write_block
 from stormcrest.catalog.layout import CatalogDamaged, Root
 from stormcrest.core.site import Record, Site
 
@@ -19,20 +17,18 @@ def test_values_come_back_with_their_types():
 
 @pytest.mark.parametrize("name", ["pathlib:Path", "stormcrest.core.site:dataclass"])
 def test_only_dataclasses_of_the_core_are_ever_built(name):
+    packed = pack({"\0dataclass": [name, []]})
     with pytest.raises(TypeError, match="only the dataclasses"):
-        unpack(LZ4().encode(msgpack.packb({"\0dataclass": [name, []]})))
+        unpack(packed)
 
 
 def test_a_block_that_is_cut_anywhere_is_not_read(tmp_path):
     root = Root(str(tmp_path))
-    write_block(root, "block", map(pack, range(4)), note=7)
-    assert (read_header(root, "block")["note"], list(read_block(root, "block", 1, 3))) == (
-        7,
-        [1, 2],
-    )
+    write_block(root, "block", range(4))
+    assert list(read_block(root, "block", 1, 3)) == [1, 2]
     whole = root.read("block")
     for size in range(len(whole)):
         (tmp_path / "block").write_bytes(whole[:size])
-        assert read_header(root, "block") is None
+        assert finished_block(root, "block") is None
     with pytest.raises(CatalogDamaged):
         read_block(root, "block")

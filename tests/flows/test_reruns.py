@@ -126,8 +126,11 @@ def test_damaged_work_is_done_again_and_never_used(study, finished):
     first = run(study).run
     (catalog / first.manifest).unlink()
     next((catalog / first.results).glob("design.zarr/crest/c.0.0.0.0.0")).unlink()
-    for block in (catalog / "work").rglob("*.msgpack"):
-        block.write_bytes(block.read_bytes()[:-20] + bytes(20))
+    blocks = list((catalog / "work").rglob("*.block"))
+    assert blocks
+    for block in blocks:
+        data = block.read_bytes()
+        block.write_bytes(data[:999] + bytes(999) + data[1998:])
     run(study)
     studies.assert_same_results(catalog, finished / "catalog")
 
