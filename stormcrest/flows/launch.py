@@ -1,11 +1,13 @@
 """A study from the command line: checked, run as a flow, and summed up."""
 
+import glob
 import shlex
 from contextlib import ExitStack
 from functools import partial
 from importlib import import_module
 
 from stormcrest.catalog import storage
+from stormcrest.catalog.files import list_files
 from stormcrest.catalog.layout import INDEX, check_usable
 from stormcrest.core.errors import InputError
 from stormcrest.flows.console import counted, printable, progress, say
@@ -27,6 +29,7 @@ def prepare(
     refuse_credentials("--catalog", catalog)
     refuse_credentials("--scheduler", scheduler)
     study = load_study(path, catalog)
+    _refuse_absent_files(study)
     try:
         check_usable(study.root)
     except Exception as error:
@@ -52,7 +55,11 @@ def launch(
         with progress("starting "):
             load_flows = partial(import_module, "stormcrest.flows.pipeline")
             exits.enter_context(prefect_api(meanwhile=load_flows))
-        outcome = load_flows().run_study(**parameters, force=force)
+        try:
+            outcome = load_flows().run_study(**parameters, force=force)
+        except KeyboardInterrupt:
+            say("Stopped. Finished work is kept, so the next run goes on from here.")
+            raise
     print_summary(study, outcome["run"], outcome["new"])
 
 
@@ -70,3 +77,16 @@ def print_summary(study: Study, run_id: str, new: bool) -> None:
     print("", *top.notes, sep="\n")
     print(printable(f"Run {run.run} of {run.study} is in {study.root}/{INDEX}"))
     print(printable(f"All rows: stormcrest query {shlex.quote(str(study.root))}"))
+    if study.root.exists(run.report):
+        print(printable(f"Report: {study.root}/{run.report}"))
+
+
+def _refuse_absent_files(study: Study) -> None:
+    """A slip in a path should not wait for Prefect to start. Ingest's own listing words it."""
+    for number, source in enumerate(entry.source for entry in study.entries):
+        for path in filter(storage.is_local, source.path if source else ()):
+            if source and not next(glob.iglob(path, recursive=True), None):  # noqa: PTH207
+                try:
+                    list_files([path], source)
+                except InputError as error:
+                    raise InputError(f"sources[{number}]: {error}") from None

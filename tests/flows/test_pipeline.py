@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import sys
 from contextlib import ExitStack
@@ -23,6 +24,7 @@ from tests import services, studies
 from tests.services import STORMCREST, background, call, environment, wait_for
 from tests.studies import GRID, published, write_study
 
+STAGES = ["ingest", "storms", "fit", "evaluate", "register"]
 PREFECT = [sys.executable, "-m", "prefect", "--no-prompt"]
 DASK = [sys.executable, "-m", "dask"]
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -82,11 +84,12 @@ def test_the_demo_needs_no_set_up_and_prints_no_noise(tmp_path, home):
     assert done.returncode == 0, done.stderr
     lines = done.stderr.splitlines()
     stages = [line.split()[0] for line in lines if " done in " in line]
-    assert stages[:5] == ["ingest", "storms", "fit", "evaluate", "register"]
+    assert stages[:5] == STAGES
     assert "synthetic" in lines[0]
     assert all(" done in " in line or line.startswith("sources[0]: ") for line in lines[2:]), lines
     assert "10,000-year crest" in done.stdout
-    assert open_catalog(tmp_path / "demo-catalog").manifest().statuses == {"ok": 21}
+    assert open_catalog(tmp_path / "demo-catalog").manifest().statuses == {"ok": 45}
+    assert Path(done.stdout.splitlines()[-1].removeprefix("Report: ")).is_file()
 
 
 def test_ctrl_c_leaves_no_process_and_a_valid_catalog(study, home):
@@ -104,29 +107,30 @@ def test_ctrl_c_leaves_no_process_and_a_valid_catalog(study, home):
     assert studies.faults(catalog) == []
 
 
-def test_a_served_schedule_fires_and_shows_its_stages(tmp_path, prefect):
-    study = write_study(tmp_path, published())
+def test_serve_starts_a_server_whose_schedule_fires_and_shows_the_stages(tmp_path, home):
+    study, log = write_study(tmp_path, published()), tmp_path / "log"
     command = [*STORMCREST, "serve", study, "--interval", 5, "--workers", 1]
-    env = prefect.env | {"PREFECT_RUNNER_POLL_FREQUENCY": "1"}
+    env = environment(home, PREFECT_RUNNER_POLL_FREQUENCY="1", PREFECT_UI_ENABLED="0")
 
-    def completed():
-        assert process.poll() is None, (tmp_path / "log").read_text()
-        runs = flow_runs_of(prefect, study)
-        assert not {run["state_type"] for run in runs} & {"FAILED", "CRASHED"}
-        return [run for run in runs if run["state_type"] == "COMPLETED"]
+    def registered():
+        assert process.poll() is None and "Failed" not in log.read_text(), log.read_text()
+        return re.search(r"(?s)(http://127.0.0.1:\d+).*Registered run (\S+)\.", log.read_text())
 
-    with background(*command, env=env, log=tmp_path / "log") as process:
-        flow_run = wait_for(completed, "a scheduled run")[0]
+    with background(*command, env=env, log=log) as process:
+        url, run = wait_for(registered, "a scheduled run").groups()
+        with httpx.Client(base_url=f"{url}/api", timeout=60, trust_env=False) as api:
+            prefect = SimpleNamespace(api=api)
+            (artifact,) = [each for each in find(prefect, "artifacts") if run in each["data"]][:1]
+            flow_run = api.get(f"/flow_runs/{artifact['flow_run_id']}").json()
+            wait_for(lambda: len(stages_of(prefect, flow_run)) >= 5, "the stages to be recorded")
+            assert [stage["name"] for stage in stages_of(prefect, flow_run)][:5] == STAGES
+        children = psutil.Process(process.pid).children(recursive=True)
         os.killpg(process.pid, signal.SIGINT)
         process.wait(services.PATIENCE)
+        wait_for(lambda: not services.still_running(children), "the children to end")
     assert flow_run["auto_scheduled"]
-    (run,) = open_catalog(tmp_path / "catalog").runs().run
-    wait_for(lambda: len(stages_of(prefect, flow_run)) >= 5, "the stages to be recorded")
-    names = [stage["name"] for stage in stages_of(prefect, flow_run)]
-    assert names[:5] == ["ingest", "storms", "fit", "evaluate", "register"]
-    (artifact,) = find(prefect, "artifacts", artifacts={"flow_run_id": {"any_": [flow_run["id"]]}})
-    assert run in artifact["data"]
     assert "| paper |" in artifact["data"]
+    assert list(open_catalog(tmp_path / "catalog").runs().run) == [run]
 
 
 def test_a_deployment_of_prefect_yaml_fires_on_a_work_pool(tmp_path, prefect):

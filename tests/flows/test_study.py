@@ -102,6 +102,12 @@ def test_a_misplaced_credential_is_not_echoed(tmp_path, cli, text):
     assert "hunter22" not in result.err
 
 
+def test_a_path_with_no_file_is_refused_before_any_work(tmp_path, cli):
+    result = cli("run", study := write_study(tmp_path))
+    assert (result.code, result.err.startswith("sources[0]: ")) == (2, True)
+    assert list(tmp_path.iterdir()) == [study]
+
+
 def test_credentials_in_an_argument_are_refused(tmp_path, cli):
     result = cli("run", write_study(tmp_path), "--catalog", "sftp://me:hunter22@127.0.0.1/x")
     assert result.code == 2
@@ -111,7 +117,7 @@ def test_credentials_in_an_argument_are_refused(tmp_path, cli):
 
 def test_a_folder_with_other_work_in_it_is_not_made_a_catalog(tmp_path, cli):
     (tmp_path / "results").mkdir()
-    result = cli("run", write_study(tmp_path, top='catalog = "."'))
+    result = cli("run", write_study(tmp_path, published(), top='catalog = "."'))
     assert result.code == 2
     assert "already holds results" in result.err
 
