@@ -87,6 +87,6 @@ def _refuse_absent_files(study: Study) -> None:
         for path in filter(storage.is_local, source.path if source else ()):
             if source and not next(glob.iglob(path, recursive=True), None):  # noqa: PTH207
                 try:
-                    list_files([path], source)
+                    list_files((path,), source)
                 except InputError as error:
                     raise InputError(f"sources[{number}]: {error}") from None
