@@ -68,17 +68,36 @@ class Catalog:
         `bbox` is (west, south, east, north). `extra` names more variables of the design table or
         the sites table to add as columns. `by` is "month" or "sector": the headline crest of each.
         """
-        selection = Selection(
-            site=_several(site, str),
-            near=near,
-            bbox=bbox,
-            method=_several(method, str),
-            crest_model=_several(crest_model, str),
-            lam=_several(lam, float),
-            return_period=_several(return_period, float),
-        )
+        selection = _selection(site, near, bbox, method, crest_model, lam, return_period)
         runs = find_runs(self.root, study, run)
         return design_rows(self.root, runs, selection, _several(extra, str) or (), by).to_frame()
+
+    def export(
+        self,
+        out: str | os.PathLike[str],
+        *,
+        study: str | None = None,
+        run: str | None = None,
+        site: str | Sequence[str] | None = None,
+        near: Sequence[float] | None = None,
+        bbox: Sequence[float] | None = None,
+        return_period: float | Sequence[float] | None = None,
+        lam: float | Sequence[float] | None = None,
+        crest_model: str | Sequence[str] | None = None,
+        method: str | Sequence[str] | None = None,
+        extra: str | Sequence[str] = (),
+        by: str | None = None,
+    ) -> list[str]:
+        """Write what `query` gives to a .csv, .xlsx, .nc or .geojson file, or replace that file.
+
+        Units, intervals, advice on each flag and provenance go with the numbers. Returns the names
+        of the files, as a CSV file has a second one beside it.
+        """
+        from stormcrest.catalog.exports.registry import write_export
+
+        selection = _selection(site, near, bbox, method, crest_model, lam, return_period)
+        runs, names = find_runs(self.root, study, run), _several(extra, str) or ()
+        return write_export(os.fspath(out), self.root, runs, selection, names, by)[1]
 
     def sites(
         self, *, study: str | None = None, run: str | None = None, extra: str | Sequence[str] = ()
@@ -254,6 +273,20 @@ def _homes(
             choices = ", ".join(sorted(known - {*shown}))
             raise InputError(f"There is no column {name!r} to add. Choose from {choices}.")
     return [{name: each[name] for name in names if name in each} for each in offered]
+
+
+def _selection(
+    site: Any, near: Any, bbox: Any, method: Any, crest_model: Any, lam: Any, return_period: Any
+) -> Selection:
+    return Selection(
+        site=_several(site, str),
+        near=_several(near, float),
+        bbox=_several(bbox, float),
+        method=_several(method, str),
+        crest_model=_several(crest_model, str),
+        lam=_several(lam, float),
+        return_period=_several(return_period, float),
+    )
 
 
 def _several(value: Any, kind: type) -> list[Any] | None:

@@ -26,6 +26,15 @@ SITE_COLUMNS = (
     *("weibull_u", "weibull_w", "weibull_hl", "base_hours"),
 )
 
+DECK_NOTE = (
+    "The deck level adds tide and surge to the crest, which ignores their joint probability."
+)
+SECTOR_NOTE = (
+    "A sector is 30° wide, about the direction that waves come from, clockwise from north."
+)
+
+HEADLINE = {"method": "eps", "crest_model": "forristall-3d", "lam": 1.0, "return_period": 1e4}
+
 _BATCH_SITES = 1024
 
 
@@ -56,6 +65,10 @@ class Table:
     @cached_property
     def arrays(self) -> dict[str, Any]:
         return dict(self._group.arrays())
+
+    @property
+    def attrs(self) -> Mapping[str, Any]:
+        return self._group.attrs
 
     def dims(self, name: str) -> tuple[str, ...]:
         return tuple(self.arrays[name].metadata.dimension_names or ())
@@ -104,6 +117,15 @@ def axis_picks(design: Table, wanted: Mapping[str, Sequence[Any] | None]) -> dic
     }
 
 
+def headline_picks(design: Table) -> dict[str, Array]:
+    """Where HEADLINE lies, or else the longest return period and the first of anything else."""
+    picks = axis_picks(design, {axis: [value] for axis, value in HEADLINE.items()})
+    spare = dict.fromkeys(AXES, 0) | {"return_period": design.whole("return_period").argmax()}
+    return {
+        axis: pick[:1] if pick.size else np.array([spare[axis]]) for axis, pick in picks.items()
+    }
+
+
 def same(value: Any, wish: Any) -> bool:
     return value == wish if isinstance(value, str) else math.isclose(value, wish, rel_tol=1e-6)
 
@@ -118,7 +140,7 @@ def design_batches(
     stand_in = lams[np.argmin(np.abs(design.whole("lam")[lams] - 1))]
     added = added_columns(extra)
     more_axes = {n: np.arange(len(t.whole(n))) for n, t in added.items() if t.is_axis(n)}
-    for chosen in _split(sites):
+    for chosen in split_sites(sites):
         picks = {"site": chosen, **axes, "lam": lams, **more_axes}
         has_lambda = _along(picks, "method", uses_lambda[picks["method"]])
         keep = np.where(has_lambda, len(axes["lam"]) > 0, _along(picks, "lam", lams == stand_in))
@@ -153,7 +175,7 @@ def part_batches(
     """The crests of each month or sector, with the site's flags."""
     attrs = table.arrays["reason"].attrs
     reasons = dict(zip(attrs["flag_values"], attrs["flag_meanings"].split(), strict=True))
-    for chosen in _split(sites):
+    for chosen in split_sites(sites):
         every_part = np.arange(len(table.whole(part)))
         picks = {"site": chosen, part: every_part, "return_period": return_periods}
         columns = {name: table.take(name, picks) for name in part_columns(part)[2:]}
@@ -165,13 +187,13 @@ def part_batches(
 
 def site_batches(run: Run, table: Table, extra: Sequence[str]) -> Iterator[Batch]:
     """SITE_COLUMNS, then the variables in `extra`, then the study."""
-    for chosen in _split(np.arange(run.sites)):
+    for chosen in split_sites(np.arange(run.sites)):
         batch = {name: table.take(name, {"site": chosen}) for name in (*SITE_COLUMNS, *extra)}
         batch["flags"] = np.frompyfunc(str.split, 1, 1)(batch["flags"].astype(object))
         yield batch | {"study": np.full(len(chosen), run.study, dtype=object)}
 
 
-def _split(sites: Array) -> list[Array]:
+def split_sites(sites: Array) -> list[Array]:
     """Runs of positions that lie close enough to be read as one slice."""
     breaks = np.flatnonzero(np.diff(sites // _BATCH_SITES)) + 1
     return np.split(sites, breaks) if len(sites) else []

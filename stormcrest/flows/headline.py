@@ -7,18 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from stormcrest.catalog.cells import printable, records
 from stormcrest.catalog.layout import Root
-from stormcrest.catalog.rows import Table, axis_picks, design_batches, same
+from stormcrest.catalog.rows import DECK_NOTE, Table, design_batches, headline_picks
 from stormcrest.catalog.runs import Run
-from stormcrest.flows.console import counted, printable
-from stormcrest.flows.tabulate import advice, cell, records
-
-DECK_NOTE = (
-    "The deck level adds tide and surge to the crest, which ignores their joint probability."
-)
+from stormcrest.flows.console import counted
+from stormcrest.flows.tabulate import advice, cell
 
 _MOST_SITES = 10
-_PREFERRED = {"method": "eps", "crest_model": "forristall-3d", "lam": 1.0, "return_period": 1e4}
 
 
 @dataclass(frozen=True)
@@ -32,12 +28,7 @@ class Headline:
 def headline(root: Root, run: Run) -> Headline:
     """The 10,000-year crest by the usual models, or the nearest thing that the run has."""
     design = Table(root, run, "design")
-    wanted = {}
-    for axis, preferred in _PREFERRED.items():
-        stored = design.whole(axis).tolist()
-        fallback = max(stored) if axis == "return_period" else stored[0]
-        wanted[axis] = [preferred if any(same(v, preferred) for v in stored) else fallback]
-    axes, sites = axis_picks(design, wanted), np.arange(run.sites)
+    axes, sites = headline_picks(design), np.arange(run.sites)
     if run.sites > _MOST_SITES:
         parts = np.array_split(sites, run.sites // 4096 + 1)
         crests = np.concatenate([design.take("crest", {"site": p, **axes}).ravel() for p in parts])

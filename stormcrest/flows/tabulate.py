@@ -1,10 +1,7 @@
 """Rows as a terminal table, CSV or JSON, on standard output."""
 
 import csv
-import datetime as dt
 import json
-import math
-import re
 import shutil
 import sys
 import textwrap
@@ -14,8 +11,8 @@ from typing import Any
 
 from rich.cells import cell_len
 
+from stormcrest.catalog.cells import csv_cell, plain, printable
 from stormcrest.core.flags import FLAGS, STATUSES
-from stormcrest.flows.console import printable
 
 Row = Mapping[str, Any]
 
@@ -27,16 +24,8 @@ _ADVICE = STATUSES | FLAGS
 _SAMPLE_ROWS = 5000
 
 
-def records(batches: Iterable[Mapping[str, Any]]) -> Iterator[dict[str, Any]]:
-    """Rows of plain values from batches of columns."""
-    for batch in batches:
-        columns = [_shortest(values).tolist() for values in batch.values()]
-        for values in zip(*columns, strict=True):
-            yield dict(zip(batch, map(_plain, values), strict=True))
-
-
 def print_rows(columns: Sequence[str], rows: Iterable[Row], format: str) -> None:
-    flat = ({name: _plain(row.get(name)) for name in columns} for row in rows)
+    flat = ({name: plain(row.get(name)) for name in columns} for row in rows)
     {"table": _print_table, "csv": _print_csv, "json": _print_json}[format](columns, flat)
 
 
@@ -61,19 +50,6 @@ def advice(rows: Iterable[Row]) -> dict[str, str]:
         seen.append(row.get("status", ""))
         seen += [name for value in row.values() if isinstance(value, list) for name in value]
     return {name: _ADVICE[name] for name in seen if name in _ADVICE}
-
-
-def _shortest(values: Any) -> Any:
-    """A stored 13.7 should print as 13.7, not as the double that is nearest to the single."""
-    return values.astype(str).astype(float) if values.dtype == "float32" else values
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    if isinstance(value, dt.datetime):
-        return f"{value:%Y-%m-%dT%H:%M:%SZ}"
-    return value
 
 
 def _print_table(columns: Sequence[str], rows: Iterator[Row]) -> None:
@@ -105,14 +81,6 @@ def _print_csv(columns: Sequence[str], rows: Iterator[Row]) -> None:
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(columns)
     writer.writerows([csv_cell(row[column]) for column in columns] for row in rows)
-
-
-def csv_cell(value: Any) -> Any:
-    """Text that a spreadsheet would run as a formula gets the apostrophe that marks it as text."""
-    if not isinstance(value, str | list):
-        return value
-    text = printable(" ".join(value) if isinstance(value, list) else value)
-    return f"'{text}" if re.match(r"\s*[=+@-]", text) else text
 
 
 def _print_json(columns: Sequence[str], rows: Iterator[Row]) -> None:

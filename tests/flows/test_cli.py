@@ -114,6 +114,17 @@ def test_a_deck_level_comes_with_its_caveat(tmp_path, cli):
     assert "joint probability" in summary
 
 
+def test_out_writes_the_query_to_a_file_and_prints_no_rows(globe, tmp_path, cli):
+    options = ["--near", "61,2", "--lambda", 1, "--with", "deck_level"]
+    result = cli("query", globe, *options, "--out", out := tmp_path / "new" / "crests.GeoJSON")
+    assert (result.code, result.out) == (0, "")
+    assert all(said in result.err for said in ("111.2 km", f"Wrote {out}.", "joint probability"))
+    features = json.loads(out.read_text())["features"]
+    printed = rows_of(cli("query", globe, *options, "--format", "json"))
+    for feature, row in zip(features, printed, strict=True):
+        assert row.items() <= feature["properties"].items()
+
+
 def test_csv_and_json_agree(finished, cli):
     rows = rows_of(cli("sites", finished / "catalog", "--format", "json"))
     text = cli("sites", finished / "catalog", "--format", "csv").out
@@ -177,6 +188,8 @@ def test_a_flag_comes_with_its_advice_and_a_missing_number_is_null(globe, cli):
         (["--by", "week"], "month or sector"),
         (["--by", "month", "--lambda", "2"], "only for the headline"),
         (["--with", "x"], "mean_hs"),
+        (["--out", "crests.txt"], "ends in one of .csv"),
+        (["--out", "crests.nc", "--format", "csv"], "Leave out --format"),
         (["--site", "nowhere", "--near", "0,0"], "has a position"),
     ],
 )

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from stormcrest.core.errors import InputError
 from stormcrest.flows.cli.options import (
     CatalogArgument,
     Format,
@@ -31,6 +32,10 @@ Extra = Annotated[
     list[str] | None,
     Option("--with", metavar="NAME", help="Add a column. An unknown name lists the choices."),
 ]
+Out = Annotated[
+    str | None,
+    Option(metavar="FILE", help="Write a .csv, .xlsx, .nc or .geojson file, and print no rows."),
+]
 
 
 def query(
@@ -46,15 +51,16 @@ def query(
     method: Methods = None,
     extra: Extra = None,
     by: By = None,
+    out: Out = None,
     format: FormatOption = Format.TABLE,
 ) -> None:
-    """Print design crests, in metres above the mean water level.
+    """Print or export design crests, in metres above the mean water level.
 
     Repeat --site, --return-period, --lambda, --crest-model, --method or --with to give several.
     """
     from stormcrest.catalog.query import design_rows, find_runs, open_catalog
+    from stormcrest.catalog.rows import DECK_NOTE, SECTOR_NOTE
     from stormcrest.catalog.selection import Selection
-    from stormcrest.flows.headline import DECK_NOTE
 
     selection = Selection(
         site=site,
@@ -65,15 +71,24 @@ def query(
         lam=lam,
         return_period=return_period,
     )
+    if out is not None and format != Format.TABLE:
+        raise InputError("The ending of --out chooses the file's format. Leave out --format.")
     root = open_catalog(catalog).root
-    rows = design_rows(root, find_runs(root, study, run), selection, extra or (), by)
-    if rows.distance_km >= 0:
-        say(f"The nearest site is {rows.distance_km:,.1f} km away.")
-    show(rows, format)
-    if any(column.startswith("deck_") for column in rows.columns):
+    asked = root, find_runs(root, study, run), selection, extra or (), by
+    if out is None:
+        rows = design_rows(*asked)
+        _say_distance(rows.distance_km)
+        show(rows, format)
+    else:
+        from stormcrest.catalog.exports.registry import write_export
+
+        export, files = write_export(out, *asked)
+        _say_distance(export.distance_km)
+        say(f"Wrote {' and '.join(files)}.")
+    if any(name.startswith("deck_") for name in extra or ()):
         say(DECK_NOTE)
     if by == "sector":
-        say("A sector is 30° wide, about the direction that waves come from, clockwise from north.")
+        say(SECTOR_NOTE)
 
 
 def sites(
@@ -99,7 +114,13 @@ def runs(
     show(run_rows(open_catalog(catalog).root, study), format)
 
 
+def _say_distance(km: float) -> None:
+    if km >= 0:
+        say(f"The nearest site is {km:,.1f} km away.")
+
+
 def show(rows: "Rows", format: Format) -> None:
-    from stormcrest.flows.tabulate import print_rows, records
+    from stormcrest.catalog.cells import records
+    from stormcrest.flows.tabulate import print_rows
 
     print_rows(rows.columns, records(rows.batches), format)
