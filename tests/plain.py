@@ -128,7 +128,7 @@ def level_at(rate, return_period, low, high):
 
 def fit_weibull(hs):
     threshold = 1.5 * np.mean(hs)
-    levels = np.linspace(threshold, np.sort(hs)[-11] - 1e-3, 40)
+    levels = np.linspace(threshold, np.sort(hs)[-4] - 1e-3, 40)
     exceedance = np.array([np.mean(hs > level) for level in levels])
     y, weights = np.log(-np.log(exceedance)), exceedance**0.25 * -np.log(exceedance)
 

@@ -9,7 +9,7 @@ import zarr
 from stormcrest.catalog import storage
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
-from stormcrest.core.site import PERIOD_PREFERENCE, PeriodKind, Record, Site
+from stormcrest.core.site import PERIOD_PREFERENCE, Record, Site
 
 FORMAT = 1
 
@@ -18,9 +18,6 @@ BLOCK_VALUES = 30_000_000
 BLOCK_SITES = 256
 # A small archive is still cut into this many blocks, so that every worker has some.
 MIN_BLOCKS = 4
-
-# A kind of period is passed over if another is known for over twice as many sea states.
-WELL_FILLED = 0.5
 
 
 def read_sites(url: str, storage_options: storage.Options = None) -> list[Site]:
@@ -71,13 +68,6 @@ def read_records(
                 _if_any(direction[row]) if direction is not None else None,
                 passes,
             )
-
-
-def preferred_period(filled: dict[PeriodKind, int]) -> int:
-    """The place in PERIOD_PREFERENCE of a site's period, from how many of each kind it has."""
-    most = max(filled.values(), default=0)
-    kinds = enumerate(PERIOD_PREFERENCE)
-    return next((at for at, kind in kinds if filled.get(kind, 0) > WELL_FILLED * most), -1)
 
 
 def open_archive(url: str, storage_options: storage.Options = None) -> Any:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stormcrest.catalog.merge import CONFLICT_METRES, Findings
+from stormcrest.catalog.merge import Findings
 from stormcrest.core.errors import InputError
-from stormcrest.core.quality import Reason
+from stormcrest.core.quality import CONFLICT_METRES, Reason
 
 MAX_NOTES = 40
 

@@ -6,19 +6,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from stormcrest.catalog import archive
 from stormcrest.catalog.slabs import REASON, Column
 from stormcrest.core import quality
 from stormcrest.core.constants import Array
-from stormcrest.core.site import PERIOD_PREFERENCE
-
-MAX_PERIOD = 40.0
+from stormcrest.core.site import PERIOD_PREFERENCE, preferred_period
 
 # Products stamp one record at its start, middle or end, so within this they are the same record.
 SAME_RECORD_SECONDS = 1800
-
-# Two copies of one record differ by no more than rounding and reprocessing.
-CONFLICT_METRES = 0.25
 
 
 @dataclass(frozen=True)
@@ -76,9 +70,9 @@ def check(chunk: Chunk, time: Array, sites: int, *, neighbours: bool) -> list[Fi
     """Run quality control on the first `sites` rows, moving rejected Hs to `hs_rejected`."""
     for name, values in chunk.values.items():
         if name == "direction":
-            _tidy_direction(values)
+            quality.tidy_direction(values)
         elif name != "hs":
-            _tidy_period(values)
+            quality.tidy_period(values)
     return [_check_site(chunk, time, row, neighbours) for row in range(sites)]
 
 
@@ -123,7 +117,7 @@ def _fill_gaps(chunk: Chunk, part: Part, better: Array | None) -> None:
         take = has & (~had | (was_bad & (reason == 0) & (hs <= quality.MAX_HS)))
         if better is not None:
             take &= ~better[where]
-        differs = has & had & ~take & ~was_bad & (np.abs(old - hs) > CONFLICT_METRES)
+        differs = has & had & ~take & ~was_bad & (np.abs(old - hs) > quality.CONFLICT_METRES)
         chunk.counts["read"] += hs.size
         chunk.counts["repeated"] += int((has & (had | ~take)).sum())
         if better is None:  # data of a lower rank is expected to differ
@@ -147,27 +141,6 @@ def _near_a_value(time: Array, hs: Array) -> Array:
     first = np.searchsorted(time, time - SAME_RECORD_SECONDS, side="left")
     last = np.searchsorted(time, time + SAME_RECORD_SECONDS, side="right")
     return so_far[:, last] > so_far[:, first]
-
-
-def _extremes(values: Array) -> tuple[float, float]:
-    return np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
-
-
-def _tidy_period(period: Array) -> None:
-    low, high = _extremes(period)
-    if low <= 0 or high > MAX_PERIOD:
-        period[(period <= 0) | (period > MAX_PERIOD)] = np.nan
-
-
-def _tidy_direction(direction: Array) -> None:
-    """Onto 0 up to 360. Files use -180 to 180 too, and turning "to" into "from" adds 180."""
-    low, high = _extremes(direction)
-    if low < -180 or high > 541:
-        direction[(direction < -180) | (direction > 541)] = np.nan
-    if low < 0:
-        np.add(direction, 360, out=direction, where=direction < 0)
-    if low < 0 or high >= 360:
-        np.subtract(direction, 360, out=direction, where=direction >= 360)
 
 
 def _check_site(chunk: Chunk, time: Array, row: int, neighbours: bool) -> Findings:
@@ -203,4 +176,4 @@ def _check_site(chunk: Chunk, time: Array, row: int, neighbours: bool) -> Findin
         if kind in chunk.values
     }
     samples = int(np.count_nonzero(present))
-    return Findings(samples, archive.preferred_period(filled), rejected.size, large.size, largest)
+    return Findings(samples, preferred_period(filled), rejected.size, large.size, largest)

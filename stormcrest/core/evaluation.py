@@ -20,7 +20,7 @@ from stormcrest.core.settings import Analysis, SiteOptions
 from stormcrest.core.site import Site
 from stormcrest.core.summary import Summary
 
-VERSION = 3
+VERSION = 4
 
 # The design table is always worked out, because every table carries its flags.
 _OTHER_TABLES: dict[str, Callable[[Assessment], Fields]] = {
@@ -33,7 +33,7 @@ _OTHER_TABLES: dict[str, Callable[[Assessment], Fields]] = {
 }
 
 # A site is known by its headline crest, so it carries these flags of that crest as its own.
-_OF_THE_HEADLINE = mask_of(["too_steep", "too_shallow"])
+_OF_THE_HEADLINE = mask_of(["too_steep", "too_shallow", "implausible"])
 
 
 def evaluate(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from stormcrest.core.climate import Climate, Evidence, outside_bases
-from stormcrest.core.constants import HOUR, Array
+from stormcrest.core.constants import HOUR, YEAR, Array
 from stormcrest.core.longterm.bases import Bases, fit_bases
 from stormcrest.core.longterm.sea import StormModel
 from stormcrest.core.longterm.shares import LEVEL_STRIDE, fit_shares
@@ -16,10 +16,15 @@ from stormcrest.core.storms.equivalent import equivalent_bases
 from stormcrest.core.storms.occupancy import SECTORS, Occupancy, sector_of
 from stormcrest.core.summary import Storms, Summary
 
-VERSION = 3
+VERSION = 4
 
 FEWEST_YEARS = 0.95
 FEWEST_STORMS = 10
+FEWEST_STEPS = 5  # in the observed tail; coarsely rounded values give too few to fit
+
+# Directions speak for the record if they cover this many years' storms, and this much of their
+# spread over the months.
+_DIRECTED_YEARS, _DIRECTED_SEASONS = 3, 0.75
 
 
 def fit_climate(
@@ -40,12 +45,13 @@ def fit_climate(
 
     resampling = Resampling.of(occupancy.observed, analysis.bootstrap, analysis.seed)
     exceedance = observed_exceedance(occupancy, storms, resampling)
-    if exceedance[ESTIMATE, -1] > exceedance[ESTIMATE, 0] / 2:
-        return Climate("no_fit", mean_hs=summary.mean_hs)  # the high values are all alike
+    curve = exceedance[ESTIMATE]
+    if curve[-1] > curve[0] / 2 or np.count_nonzero(curve[1:] < 0.999 * curve[:-1]) < FEWEST_STEPS:
+        return Climate("no_fit", mean_hs=summary.mean_hs)
     events = summary.storm_count or int(occupancy.samples_above.sum())
     tail = fit_tail(options.tail or analysis.tail, occupancy, exceedance, events, resampling)
 
-    if storms is None or options.base_hours or options.bases_from:
+    if storms is None or options.base_hours or (donor and donor.model):
         bases, flags = outside_bases(options, donor)
     else:
         bases, flags = _own_bases(storms, analysis, resampling), ()
@@ -55,7 +61,7 @@ def fit_climate(
     periods = periods or named_periods(options.period_law, options.gamma)
 
     model = StormModel(float(occupancy.levels[0]), tail, bases, periods)
-    evidence = _evidence(occupancy, storms, resampling, exceedance[ESTIMATE])
+    evidence = _evidence(occupancy, storms, resampling, curve)
     return Climate("ok", model, summary.mean_hs, flags, evidence)
 
 
@@ -95,5 +101,13 @@ def _evidence(
     if storms is not None and occupancy.above_by_sector is not None:
         events = np.bincount(sector_of(storms.direction), minlength=SECTORS + 1)[:SECTORS]
         above = resampling.over_years(occupancy.above_by_sector[..., ::LEVEL_STRIDE])
-        sectors = fit_shares(above, reduced, events) if events.any() else None
+        sectors = fit_shares(above, reduced, events) if _directions_suffice(storms) else None
     return Evidence(resampling, occupancy.levels, exceedance, months, sectors)
+
+
+def _directions_suffice(storms: Storms) -> bool:
+    month, known = storms.month % 12, sector_of(storms.direction) < SECTORS
+    if known.mean() < min(0.9, _DIRECTED_YEARS * YEAR / storms.observed.sum()):
+        return False
+    shares = [np.bincount(chosen, minlength=12) / chosen.size for chosen in (month, month[known])]
+    return bool(np.minimum(*shares).sum() >= _DIRECTED_SEASONS)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 FLAGS: dict[str, str] = {
     "depth_assumed": "No depth was known, so deep water was assumed. Give `depth` or `bathymetry`.",
     "bases_assumed": "No storm durations were known, so a mean base of 70 h was assumed. "
-    "Give `base_hours` or `bases_from`.",
+    "Give `base_hours`, or in `bases_from` a site that has results.",
     "periods_assumed": "Measured periods were asked for but too few exist, so JONSWAP's were used. "
     "Add periods to the source, or set `period_model`.",
     "unrealistic_bases": "Below λ = 0.7 storms last many hundreds of hours and short return "
@@ -41,12 +41,14 @@ FLAGS: dict[str, str] = {
     "alone with `start`, and compare.",
     "step": "Hs steps up or down in one year, as when a sensor or a model changes. Analyse each "
     "side with `start` and `end`, and compare.",
-    "sparse_samples": "The samples are too far apart to resolve storms, so the tail rests on few "
-    "values and cannot be checked against the record. Confirm with a hindcast or a buoy.",
+    "sparse_samples": "Some or all samples are too far apart to resolve storms, so the tail "
+    "rests on few values and is poorly checked. Confirm with a hindcast or a buoy.",
     "no_interval": "There are too few years to resample, so there is no interval. "
     "Use a record of three years or more.",
     "needs_storms": "This method works on observed storms, and the site has none. "
     "Use another method here.",
+    "implausible": "The design sea state is higher or longer than any ever measured. Check that "
+    "Hs is in metres, and look at the fit of the tail and of the periods.",
 }
 
 # Why a site has no result.
@@ -55,8 +57,8 @@ STATUSES: dict[str, str] = {
     "too_short": "Under a year is observed. Give a longer record.",
     "too_few_storms": "Hs seldom passes 1.5 times its mean, so there are too few storms to model. "
     "Give a longer record.",
-    "no_fit": "The high values of Hs do not fall off as a tail does. Look for a stuck sensor or a "
-    "missing code among them.",
+    "no_fit": "The high values of Hs are too few or too alike to give a tail. Look for coarse "
+    "rounding, a stuck sensor or a missing code, or check the published parameters.",
 }
 
 BITS = {name: 1 << place for place, name in enumerate(FLAGS)}

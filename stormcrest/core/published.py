@@ -14,7 +14,9 @@ from stormcrest.core.seastate.periods import ChiPeriods, LognormalPeriods, Perio
 from stormcrest.core.settings import Analysis, PublishedClimate
 from stormcrest.core.storms.extraction import THRESHOLD_OVER_MEAN
 
-VERSION = 3
+VERSION = 4
+
+_STORMLESS = 1e-5  # share of the time above the storm threshold: minutes a year
 
 
 def published_climate(
@@ -22,7 +24,7 @@ def published_climate(
 ) -> Climate:
     tail, own_mean = _distribution(published)
     mean = published.mean_hs or own_mean
-    if mean <= 0:
+    if mean <= 0 or tail.derivative(np.array([THRESHOLD_OVER_MEAN * mean]), 0).item() < _STORMLESS:
         return Climate("no_fit")
     bases, flags = outside_bases(published, donor)
     if published.bases:

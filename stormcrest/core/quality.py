@@ -17,6 +17,9 @@ VERSION = 1
 MAX_HS = 25.0
 # Below this a value is a zero that packing has rounded.
 MIN_HS = 0.001
+MAX_PERIOD = 40.0
+# Two copies of one record differ by no more than rounding and reprocessing.
+CONFLICT_METRES = 0.25
 MISSING_CODES = (99.0, 99.9, 99.99, 999.0, 999.9, 999.99, 9999.0, 9999.9, 99999.0)
 
 SPIKE_METRES = 1.5
@@ -162,3 +165,25 @@ def _flat_lines(hs: Array, time: Callable[[Array], Array]) -> Array:
         if np.minimum(np.diff(time(run)), GAP_HOURS * HOUR).sum() >= seconds:
             stuck.append(run[1:])
     return np.concatenate(stuck)
+
+
+def _extremes(values: Array) -> tuple[float, float]:
+    return np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
+
+
+def tidy_period(period: Array) -> None:
+    """Blank, in place, the zeros and missing codes."""
+    low, high = _extremes(period)
+    if low <= 0 or high > MAX_PERIOD:
+        period[(period <= 0) | (period > MAX_PERIOD)] = np.nan
+
+
+def tidy_direction(direction: Array) -> None:
+    """In place, onto 0 up to 360. Files use -180 to 180 too, and "to" into "from" adds 180."""
+    low, high = _extremes(direction)
+    if low < -180 or high > 541:
+        direction[(direction < -180) | (direction > 541)] = np.nan
+    if low < 0:
+        np.add(direction, 360, out=direction, where=direction < 0)
+    if low < 0 or high >= 360:
+        np.subtract(direction, 360, out=direction, where=direction >= 360)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import ndtr, ndtri, stdtrit
+from scipy.special import ndtri, stdtrit
 
 from stormcrest.core.constants import Array
 from stormcrest.core.numerics import TINY
@@ -19,6 +19,8 @@ OTHER_THRESHOLDS = slice(2, 5)
 RESAMPLES = slice(5, None)
 
 FEWEST_YEARS = 3
+# A year with less than this share of the fullest one's time is drawn with its nearest neighbour.
+_STUB = 0.25
 
 # A record that by chance lacks great storms gives both a low estimate and a narrow interval. This
 # acceleration, in Efron's sense, makes simulated intervals miss about as often on either side.
@@ -42,26 +44,25 @@ class Resampling:
     year_weights: Array  # fit × year
     month_factors: Array  # fit × month: they give each month its due share of the time
     prior_draws: Array  # a standard normal for each resample
+    years: int  # that are drawn from
 
     @classmethod
     def of(cls, observed: Array, resamples: int, seed: int) -> "Resampling":
         """For a record with these `observed` seconds, year × month."""
-        seen = observed.any(axis=1)
-        resamples = resamples if seen.sum() >= FEWEST_YEARS else 0
-        weights = np.ones((RESAMPLES.start + resamples, seen.size)) * seen
+        seconds = observed.sum(axis=1)
+        whole = np.flatnonzero(seconds >= _STUB * seconds.max())
+        resamples = resamples if whole.size >= FEWEST_YEARS else 0
+        weights = np.ones((RESAMPLES.start + resamples, seconds.size))
         draws = np.zeros(len(weights))
         if resamples:
-            weights[RESAMPLES, seen], draws[RESAMPLES] = _draws(int(seen.sum()), resamples, seed)
+            counts, draws[RESAMPLES] = _draws(whole.size, resamples, seed)
+            nearest = np.abs(np.arange(seconds.size)[:, None] - whole).argmin(axis=1)
+            weights[RESAMPLES] = counts[:, nearest]
         months = weights @ observed
         total = months.sum(axis=1, keepdims=True)
         factors = np.minimum(MONTH_SHARES * total / np.maximum(months, 1), _LARGEST_MONTH_FACTOR)
         factors *= total / (factors * months).sum(axis=1, keepdims=True)
-        return cls(weights, factors, draws)
-
-    @property
-    def years(self) -> int:
-        """The calendar years that hold any observation."""
-        return int(self.year_weights[ESTIMATE].sum())
+        return cls(weights, factors, draws, whole.size)
 
     def over_years(self, table: Array) -> Array:
         """The weighted sum of a year × … table, fit × …."""
@@ -117,16 +118,22 @@ def interval(values: Array, confidence: float, years: int, lean: float) -> tuple
     """
     ordered = np.sort(values[..., RESAMPLES, :], axis=-2)
     count = ordered.shape[-2]
-    rank = max(round((count + 1) * _tail_share(confidence, years)) - 1, 0)
+    rank, widening = _percentile(count, confidence, years)
     estimate, median = values[..., ESTIMATE, :], ordered[..., count // 2, :]
     stretch = lean * ndtri((1 + confidence) / 2)
     # A value off the lattice is 0 or infinite, and leaves its bound unknown.
-    with np.errstate(divide="ignore", invalid="ignore"):
-        lower = estimate * (ordered[..., rank, :] / median) ** (1 / (1 + stretch))
-        upper = estimate * (ordered[..., -1 - rank, :] / median) ** (1 / (1 - stretch))
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        lower = estimate * (ordered[..., rank, :] / median) ** (widening / (1 + stretch))
+        upper = estimate * (ordered[..., -1 - rank, :] / median) ** (widening / (1 - stretch))
     return lower, upper
 
 
 @lru_cache(maxsize=256)
-def _tail_share(confidence: float, years: int) -> float:
-    return float(ndtr(stdtrit(years - 1, (1 - confidence) / 2)))
+def _percentile(count: int, confidence: float, years: int) -> tuple[int, float]:
+    """The rank to read, and the factor from its normal deviate to Student's at `confidence`.
+
+    The last few resamples are too noisy to read, so a high confidence is reached by the factor.
+    """
+    tail = (1 - confidence) / 2
+    rank = max(round((count + 1) * tail), min(5, count // 5))
+    return rank - 1, float(stdtrit(years - 1, tail) / ndtri(rank / (count + 1)))

@@ -10,6 +10,15 @@ PeriodKind = Literal["tm02", "tm01", "te", "tp"]
 
 # The crest laws need the mean periods, so the nearer to those the better.
 PERIOD_PREFERENCE: tuple[PeriodKind, ...] = ("tm02", "tm01", "te", "tp")
+# A kind of period is passed over if another is known for over twice as many sea states.
+WELL_FILLED = 0.5
+
+
+def preferred_period(filled: dict[PeriodKind, int]) -> int:
+    """The place in PERIOD_PREFERENCE of a site's period, from how many of each kind it has."""
+    most = max(filled.values(), default=0)
+    kinds = enumerate(PERIOD_PREFERENCE)
+    return next((at for at, kind in kinds if filled.get(kind, 0) > WELL_FILLED * most), -1)
 
 
 @dataclass(frozen=True)

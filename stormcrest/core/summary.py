@@ -16,13 +16,14 @@ from stormcrest.core.storms.extraction import THRESHOLD_OVER_MEAN, find_storms
 from stormcrest.core.storms.occupancy import FEWEST_ABOVE, Occupancy, count_occupancy
 from stormcrest.core.storms.sampling import LONGEST_STEP, Sampling, pass_durations, sampling_of
 
-VERSION = 3
+VERSION = 4
 
 
 @dataclass(frozen=True)
 class Storms:
     """A site's storms, in order of time. Times are seconds since 1970."""
 
+    observed: Array  # seconds in which storms could be seen, year × month
     start: Array
     peak_time: Array
     end: Array
@@ -73,8 +74,8 @@ def summarise(record: Record) -> Summary:
         occupancy = count_occupancy(
             hs, record.direction, durations, calendar, observed, threshold, above
         )
-        if sampling is not None and observed.sum() <= LONGEST_STEP * hs.size:
-            storms = _storms(record, calendar, sampling, above, occupancy.levels)
+        if sampling is not None:
+            storms = _storms(record, calendar, sampling, above, occupancy)
     return Summary(
         samples=hs.size,
         first_year=calendar.first_year,
@@ -95,8 +96,15 @@ def _without_missing(record: Record) -> Record:
 
 
 def _storms(
-    record: Record, calendar: Calendar, sampling: Sampling, above: Array, levels: Array
-) -> Storms:
+    record: Record, calendar: Calendar, sampling: Sampling, above: Array, occupancy: Occupancy
+) -> Storms | None:
+    """The storms of those stretches of the record whose step is short enough to show them."""
+    observed, levels = occupancy.observed, occupancy.levels
+    if sampling.durations.max() > LONGEST_STEP:
+        fine = sampling.durations <= LONGEST_STEP
+        observed, above = calendar.total(sampling.durations * fine), above[fine[above]]
+        if observed.sum() < min(YEAR, occupancy.observed.sum() / 2) or above.size < FEWEST_ABOVE:
+            return None
     spans = find_storms(record.time, record.hs, sampling, above)
     peak = record.hs[spans.summit]
 
@@ -109,6 +117,7 @@ def _storms(
 
     largest = np.argsort(peak)[-2:]
     return Storms(
+        observed=observed,
         start=record.time[spans.first],
         peak_time=record.time[spans.summit],
         end=record.time[spans.last],

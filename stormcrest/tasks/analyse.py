@@ -8,6 +8,7 @@ from pydantic import ValidationError
 
 from stormcrest.catalog.fields import TABLES
 from stormcrest.catalog.tables import build_tables
+from stormcrest.core.calibration import Correction
 from stormcrest.core.errors import InputError
 from stormcrest.core.evaluation import evaluate
 from stormcrest.core.fitting import fit_climate
@@ -35,9 +36,11 @@ def analyse(
     for message in analysis.warnings():
         warnings.warn(message, stacklevel=2)
 
+    given = options.calibration
+    correction = Correction(given.slope or 1.0, given.offset or 0.0) if given else None
     sites, results, most_storms = [], [], 0
     for site, record in sites_in(hs, depth):
-        summary = summarise(record)
+        summary = summarise(correction.apply(record) if correction else record)
         climate = fit_climate(summary, site, options, analysis)
         sites.append(site)
         results.append(evaluate(climate, summary, site, options, analysis, [table]))
@@ -54,4 +57,6 @@ def _read_settings(settings: dict[str, Any]) -> tuple[Analysis, SiteOptions]:
         raise InputError(explain(error, "analyse")) from None
     if options.bases_from is not None:
         raise InputError("analyse: bases_from names a site of a study. Give base_hours instead.")
+    if options.calibration and options.calibration.to:
+        raise InputError("analyse: calibration.to names a site of a study. Give slope and offset.")
     return analysis, options

@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from stormcrest.core import quality
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
-from stormcrest.core.quality import large_rejections, screen
-from stormcrest.core.site import PERIOD_PREFERENCE, Record, Site
+from stormcrest.core.site import PERIOD_PREFERENCE, Record, Site, preferred_period
 
-Waves = pd.Series | pd.DataFrame | xr.DataArray | xr.Dataset
+Waves: TypeAlias = pd.Series | pd.DataFrame | xr.DataArray | xr.Dataset
 
 _VARIABLES = ("hs", *PERIOD_PREFERENCE, "direction")
 _METRES = {"", "m", "meter", "meters", "metre", "metres"}
@@ -37,9 +37,14 @@ def _from_pandas(waves: pd.Series | pd.DataFrame, depth: Any) -> tuple[Site, Rec
     if isinstance(waves, pd.Series):
         name, columns = "site" if waves.name is None else str(waves.name), {"hs": waves}
     else:
+        if waves.columns.has_duplicates:
+            raise InputError(f"The columns {list(waves.columns)} repeat a name. Keep one of each.")
         name, columns = "site", {key: waves[key] for key in _present(waves)}
     try:
-        values = {k: v.to_numpy(np.float32, na_value=np.nan) for k, v in columns.items()}
+        values = {
+            key: _in_seconds(column).to_numpy(np.float32, na_value=np.nan)
+            for key, column in columns.items()
+        }
     except (TypeError, ValueError) as error:
         raise InputError(f"The values are not numbers ({error}). Use pandas.to_numeric.") from error
     return _checked(Site(name, depth=_depth(depth)), time, values)
@@ -61,6 +66,10 @@ def _from_xarray(waves: xr.DataArray | xr.Dataset, depth: Any) -> Iterator[tuple
     if not dims:
         data, dims = data.expand_dims("_point"), ["_point"]
 
+    if not hs.size:
+        raise InputError(f"Hs is empty, with sizes {dict(hs.sizes)}. Check the selection.")
+    if wider := [name for name in names if not set(data[name].dims) <= set(data["hs"].dims)]:
+        raise InputError(f"{wider[0]} has a dimension that Hs lacks. Select one value along it.")
     plan = data["hs"].isel({times[0]: 0}, drop=True).transpose(*dims)
     sites = _sites(plan, data.get("depth") if depth is None else depth)
     # Whole rows of the first dimension keep each Dask chunk from being read many times over.
@@ -69,7 +78,10 @@ def _from_xarray(waves: xr.DataArray | xr.Dataset, depth: Any) -> Iterator[tuple
     for start in range(0, plan.shape[0], rows):
         block = data[names].isel({dims[0]: slice(start, start + rows)}).compute()
         arrays = {
-            name: block[name].broadcast_like(block["hs"]).transpose(*dims, times[0]).to_numpy()
+            name: _in_seconds(block[name])
+            .broadcast_like(block["hs"])
+            .transpose(*dims, times[0])
+            .to_numpy()
             for name in names
         }
         flat = {
@@ -85,7 +97,14 @@ def _present(table: pd.DataFrame | xr.Dataset) -> list[str]:
             f"There is no 'hs' among {[str(key) for key in table]}. Rename the significant wave "
             f"height to 'hs', and any of the others to {', '.join(_VARIABLES[1:])}."
         )
+    if miscased := [k for k in map(str, table) if k.lower() in _VARIABLES and k not in _VARIABLES]:
+        raise InputError(f"{miscased[0]!r} would be ignored. Rename it to {miscased[0].lower()!r}.")
     return [name for name in _VARIABLES if name in table]
+
+
+def _in_seconds(values: Any) -> Any:
+    """xarray decodes a period whose unit is "seconds" as a time delta."""
+    return values / np.timedelta64(1, "s") if values.dtype.kind == "m" else values
 
 
 def _sites(plan: xr.DataArray, depth: Any) -> list[Site]:
@@ -103,6 +122,9 @@ def _sites(plan: xr.DataArray, depth: Any) -> list[Site]:
     lat = coordinate("lat", "latitude")
     lon = coordinate("lon", "longitude")
     lon = np.where(lon > 180, lon - 360, lon)
+    if isinstance(depth, xr.DataArray) and (depth > 0).any():
+        # Land has a depth of 0 or less. Should such a point hold waves, it is flagged.
+        depth = depth.where(depth > 0)
     depths = spread(depth) if isinstance(depth, xr.DataArray) else [depth] * plan.size
     labels = ["site"] if "site" in plan.coords else [d for d in plan.dims if d != "_point"]
     parts = zip(*(spread(plan[label]) for label in labels), strict=True)
@@ -135,13 +157,29 @@ def _seconds(index: pd.Index) -> Array:
 
 def _checked(site: Site, time: Array, values: Mapping[str, Array]) -> tuple[Site, Record]:
     if (time[1:] <= time[:-1]).any():
-        # Of a repeated time, the first copy that holds a value is kept.
-        order = np.lexsort((~(values["hs"] > 0), time))
-        order = order[np.append(True, np.diff(time[order]) > 0)]
+        order = _in_order(site, time, values["hs"])
         time, values = time[order], {name: series[order] for name, series in values.items()}
-    hs, rejected, _ = screen(time, values["hs"])
-    if rejected.size and large_rejections(hs, values["hs"][rejected]).any():
+    values = {name: series if name == "hs" else series.copy() for name, series in values.items()}
+    for name in values.keys() - {"hs"}:
+        (quality.tidy_direction if name == "direction" else quality.tidy_period)(values[name])
+    hs, rejected, _ = quality.screen(time, values["hs"])
+    if rejected.size and quality.large_rejections(hs, values["hs"][rejected]).any():
         site = Site(site.name, site.lat, site.lon, site.depth, flags=("large_value_rejected",))
-    filled = {kind: (values[kind] > 0).sum() for kind in PERIOD_PREFERENCE if kind in values}
-    kind = next((kind for kind in filled if 2 * filled[kind] >= max(filled.values())), "tm02")
+    filled = {kind: int((values[kind] > 0).sum()) for kind in PERIOD_PREFERENCE if kind in values}
+    kind = PERIOD_PREFERENCE[max(preferred_period(filled), 0)]
     return site, Record(time, hs, values.get(kind), kind, values.get("direction"))
+
+
+def _in_order(site: Site, time: Array, hs: Array) -> Array:
+    """The samples by time. Of a repeated time, the first copy that holds a value is kept."""
+    usable = (hs > 0) & (hs <= quality.MAX_HS)
+    order = np.lexsort((~usable, time))
+    repeats = np.diff(time[order]) == 0
+    differ = repeats & usable[order][1:] & (np.abs(np.diff(hs[order])) > quality.CONFLICT_METRES)
+    if differ.any():
+        first = np.datetime64(int(time[order][differ.argmax()]), "s")
+        raise InputError(
+            f"{site.name}: {differ.sum()} times have two different values of Hs, first at {first}. "
+            "Give each station its own series, or keep one copy of each time."
+        )
+    return order[np.append(True, ~repeats)]

@@ -65,6 +65,28 @@ def test_shorter_measured_periods_raise_the_crest(series):
     assert (with_period(0.9) > with_period(1.0)).all()
 
 
+def test_periods_and_directions_are_screened_as_in_a_run(series):
+    tp, early = 4.9 * np.sqrt(series), series.index < "1974"
+    clean = pd.DataFrame({"hs": series, "tp": tp.mask(early), "direction": 300.0})
+    coded = clean.assign(tp=tp.mask(early, 99), tm02=99.0, direction=-60.0)
+    as_deltas = clean.assign(tp=pd.to_timedelta(clean.tp, unit="s"))
+    expected = crest(clean, table="sectors")
+    assert np.isfinite(expected[0, 10]).all()
+    for waves in (coded, as_deltas, as_deltas.to_xarray()):
+        np.testing.assert_allclose(crest(waves, table="sectors"), expected, rtol=1e-6)
+    assert (coded.direction == -60).all()
+
+
+def test_a_given_calibration_is_applied(series):
+    np.testing.assert_allclose(crest(series, calibration={"slope": 1.2}), crest(1.2 * series), 1e-4)
+
+
+def test_land_with_no_depth_does_not_stop_a_grid(series):
+    wet = xr.DataArray([1, np.nan], dims="x")
+    design = stormcrest.analyse(series.to_xarray() * wet, depth=wet.fillna(0) * 80)
+    assert design.status.values.tolist() == ["ok", "no_data"]
+
+
 def test_a_missing_depth_is_flagged(series):
     assert "depth_assumed" in stormcrest.analyse(series)["flags"].item()
     assert "depth_assumed" not in stormcrest.analyse(series, depth=80)["flags"].item()
@@ -84,6 +106,7 @@ def test_a_low_lambda_warns(series):
         ({"crest_models": "stokes"}, "Choose from rayleigh"),
         ({"return_periods": []}, "at least one"),
         ({"bootstrap": True}, "not true or false"),
+        ({"calibration": {"to": "buoy"}}, "Give slope and offset"),
         ({"table": "crests"}, "Choose from design"),
     ],
 )
@@ -99,6 +122,10 @@ def test_bad_settings_are_refused_with_a_remedy(series, settings, message):
         (lambda s: s.reset_index(drop=True), "a time for every value"),
         (lambda s: s.iloc[:0], "a time for every value"),
         (lambda s: s.to_frame("swh"), "Rename"),
+        (lambda s: s.to_frame("hs").assign(Tp=10), "'Tp' would be ignored"),
+        (lambda s: pd.concat([s / 2, s]), "two different values"),
+        (lambda s: pd.concat([s, s], axis=1, keys=["hs", "hs"]), "repeat a name"),
+        (lambda s: s.to_xarray().expand_dims(x=0), "empty"),
         (lambda s: s.astype(str) + " m", "not numbers"),
         (lambda s: s.to_xarray().assign_attrs(units="ft"), "Convert it to metres"),
     ],

@@ -17,13 +17,13 @@ _STRIDE = round(profiles.STEP / STEP)
 @dataclass(frozen=True)
 class ObservedStorms:
     storms: Storms
-    observed: Array  # seconds, year × month
     resampling: Resampling
 
     @cached_property
     def years(self) -> Array:
         """The observed time of each fit, as a column."""
-        return self.resampling.over_years(self.observed).sum(axis=1, keepdims=True) / YEAR
+        seconds = self.resampling.over_years(self.storms.observed).sum(axis=1, keepdims=True)
+        return np.maximum(seconds, 1) / YEAR
 
     @cached_property
     def weights(self) -> Array:

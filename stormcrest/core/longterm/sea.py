@@ -44,6 +44,8 @@ class EquivalentSea:
     @cached_property
     def lattice(self) -> Lattice:
         top = float(self.model.tail.level(_NEGLIGIBLE).max())
+        if self.observed is not None:
+            top = max(top, float(self.observed.storms.peak.max()))
         return Lattice(self.model.threshold, min(top, _HIGHEST_HS))
 
     @cached_property

@@ -53,10 +53,8 @@ class Assessment:
         model, evidence, summary = self.climate.model, self.climate.evidence, self.summary
         assert model is not None
         observed = None
-        if evidence and summary and summary.storms and summary.occupancy:
-            observed = ObservedStorms(
-                summary.storms, summary.occupancy.observed, evidence.resampling
-            )
+        if evidence and summary and summary.storms:
+            observed = ObservedStorms(summary.storms, evidence.resampling)
         return EquivalentSea(model, self.analysis.shapes, observed)
 
     @cached_property

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from stormcrest.core.longterm.lognormal import SeasonalLognormal
 from stormcrest.core.longterm.tails import OTHER_FIRST_LEVELS
 from stormcrest.core.numerics import safe_log
 from stormcrest.core.resampling import ESTIMATE, OTHER_THRESHOLDS, WITHOUT_LARGEST
@@ -14,6 +15,8 @@ MISS, MISS_OF_ONE_STORM = 0.04, 0.13
 MISS_OF_SHAPE = 0.04
 # With no storms to compare, the model may miss the highest level of the fit by this share.
 MISS_OF_HS = 0.10
+# The model must give a record of this length at least this chance of its own largest Hs.
+CHANCE_OF_LARGEST = 0.01
 # Leaving out the two largest storms may lower the 10,000-year crest by this share.
 DOMINANCE = 0.10
 # The second opinion may differ by these shares, at 100 and at 10,000 years.
@@ -40,9 +43,10 @@ def fit_fields(site: Assessment) -> Fields:
         "fit_level": evidence.levels,
         "observed_exceedance": evidence.exceedance,
         "fitted_exceedance": site.sea.model.tail.derivative(evidence.levels, 0)[ESTIMATE],
-        "eps_threshold": evidence.levels[[0, *OTHER_FIRST_LEVELS]],
-        "eps_by_threshold": known(site.crest_at(site.headline_rates[_TRIALS])),
     }
+    if not isinstance(site.sea.model.tail, SeasonalLognormal):  # it is fitted with no threshold
+        fields["eps_threshold"] = evidence.levels[[0, *OTHER_FIRST_LEVELS]]
+        fields["eps_by_threshold"] = known(site.crest_at(site.headline_rates[_TRIALS]))
     if site.sea.observed is not None:
         fields["pot_threshold"] = site.second_opinion.thresholds
         fields["pot_by_threshold"] = known(site.crest_at(site.second_opinion.rates[_TRIALS]))
@@ -55,7 +59,8 @@ def model_flags(site: Assessment) -> list[str]:
     if (observed := site.sea.observed) is None:
         reduced = -safe_log(site.sea.exceedance[ESTIMATE])
         top = np.interp(-np.log(evidence.exceedance[-1]), reduced, site.sea.lattice.peaks)
-        return ["tail_misfit"] if abs(top / evidence.levels[-1] - 1) > MISS_OF_HS else []
+        missed = abs(top / evidence.levels[-1] - 1) > MISS_OF_HS
+        return ["tail_misfit"] if missed or _largest_is_unlikely(site) else []
 
     years = float(observed.years[ESTIMATE, 0])
     storms = np.array([max(years, 4), 4])  # at a year, and as far out as the record can speak
@@ -73,4 +78,14 @@ def model_flags(site: Assessment) -> list[str]:
         "dominant_storms": without_largest[-1] < -DOMINANCE,
         "methods_disagree": np.abs(of_pot[2:]) > DISAGREEMENT,
     }
+    raised["tail_misfit"] |= _largest_is_unlikely(site)
     return [name for name, found in raised.items() if found.any()]
+
+
+def _largest_is_unlikely(site: Assessment) -> bool:
+    """One great storm is too brief to move the fit, so it is looked at by itself."""
+    assert site.summary is not None
+    largest = np.array([site.summary.max_hs])
+    # As if each sample were a new chance, which can only overstate the model's.
+    chance = site.summary.samples * site.sea.model.tail.derivative(largest, 0)[ESTIMATE, 0]
+    return bool(chance < CHANCE_OF_LARGEST)

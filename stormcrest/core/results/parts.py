@@ -9,6 +9,7 @@ from stormcrest.core.longterm.shares import Shares
 from stormcrest.core.numerics import safe_log
 from stormcrest.core.resampling import ESTIMATE
 from stormcrest.core.results.assessment import Assessment, Fields
+from stormcrest.core.storms.calendar import MONTH_SHARES
 
 FEWEST_STORMS = 15
 # With fewer storms than this in a return period, seas that are no storms would matter.
@@ -18,14 +19,20 @@ FEWEST_PER_RETURN_PERIOD = 2
 class Reason(IntEnum):
     """Why a month or a sector has no crest. The numbers are stored."""
 
-    NO_DATA = 0  # no record, no result for the site, or no directions
+    NO_DATA = 0  # no record, no result for the site, or too few directions
     OK = 1
     TOO_FEW_STORMS = 2
 
 
 def month_fields(site: Assessment) -> Fields:
-    evidence = site.climate.evidence
-    return _divide(site, evidence.months, "month") if evidence else {}
+    evidence, summary = site.climate.evidence, site.summary
+    if not (evidence and summary and summary.occupancy):
+        return {}
+    # The whole lets the months seen stand in for those never seen, as under ice. A month does not.
+    seen = summary.occupancy.observed.any(axis=0)
+    fields = _divide(site, evidence.months, "month", MONTH_SHARES @ seen)
+    fields["month_reason"][~seen] = Reason.NO_DATA
+    return fields
 
 
 def sector_fields(site: Assessment) -> Fields:
@@ -33,15 +40,15 @@ def sector_fields(site: Assessment) -> Fields:
     return _divide(site, evidence.sectors, "sector") if evidence and evidence.sectors else {}
 
 
-def _divide(site: Assessment, shares: Shares, name: str) -> Fields:
+def _divide(site: Assessment, shares: Shares, name: str, covered: float = 1.0) -> Fields:
     at_peaks = shares.at(-safe_log(site.sea.exceedance[ESTIMATE]))
     rates = eps_rates_by_part(site.crests, site.headline_law, at_peaks)
     # Each resample's own bases and periods reach the parts through the whole.
-    rates *= site.headline_rates / np.maximum(rates.sum(axis=0), 1e-300)
+    rates *= covered * site.headline_rates / np.maximum(rates.sum(axis=0), 1e-300)
 
     crests = site.crest_at(rates)
     storms = rates[:, ESTIMATE, :1] / site.design_rates
     enough = (shares.events[:, None] >= FEWEST_STORMS) & (storms >= FEWEST_PER_RETURN_PERIOD)
-    fields = site.with_interval(f"{name}_crest", crests * enough[:, None])
+    fields = site.with_interval(f"{name}_crest", np.where(enough[:, None], crests, 0))
     reason = np.where(enough, Reason.OK, Reason.TOO_FEW_STORMS)
     return fields | {f"{name}_reason": reason, f"{name}_storms": shares.events}

@@ -11,6 +11,8 @@ from stormcrest.core.summary import Storms
 SHORT_RECORD_YEARS = 15
 UNDER_SAMPLED = 0.5  # of a month's share of the time
 
+MOSTLY_RESOLVED = 0.8  # of the time, at a step that shows storms
+
 LARGE_STORMS = 10
 NEAR_PEAK = 0.8  # a gap that starts or ends above this share of the peak may hide a higher one
 
@@ -24,7 +26,8 @@ def record_flags(site: Assessment) -> list[str]:
         "short_record": summary.years < SHORT_RECORD_YEARS,
         "no_interval": site.analysis.bootstrap > 0 and evidence.resampling.years < FEWEST_YEARS,
         "season_undersampled": (by_month < UNDER_SAMPLED * MONTH_SHARES * by_month.sum()).any(),
-        "sparse_samples": summary.storms is None,
+        "sparse_samples": not summary.storms
+        or summary.storms.observed.sum() < MOSTLY_RESOLVED * by_month.sum(),
     }
     if (storms := summary.storms) is not None:
         large = largest_storms(storms)

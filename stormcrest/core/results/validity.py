@@ -1,17 +1,28 @@
 """Flags on single results: where a law or a method is used outside its range."""
 
+import math
+
 import numpy as np
 
 from stormcrest.core.constants import Array
 from stormcrest.core.flags import BITS
 from stormcrest.core.longterm.problem import Problem
 from stormcrest.core.longterm.registry import METHODS
+from stormcrest.core.quality import MAX_HS
 from stormcrest.core.resampling import ESTIMATE
 from stormcrest.core.results.assessment import Assessment, Fields
+from stormcrest.core.results.design_storm import high_wave_period
+from stormcrest.core.seastate.dispersion import wavenumber
+from stormcrest.core.seastate.jonswap import MEAN_GAMMA
 from stormcrest.core.storms.equivalent import LOWEST_REALISTIC_LAMBDA
 
 # Whatever the law, the highest waves break once Hs passes about this share of the depth.
 DEEPEST_SEA = 0.45
+
+# The highest wave that can stand is this share of its length times tanh kd (Miche), and about
+# three quarters of it is crest.
+_BREAKING, _CREST_SHARE = 0.142, 0.75
+LONGEST_PEAK_PERIOD = 30.0
 
 # The seas that bring a design crest lie within these factors of the most probable one.
 _BELOW, _ABOVE = 0.8, 1.25
@@ -21,14 +32,13 @@ def crest_masks(site: Assessment, fields: Fields) -> Array:
     """The flags' bits, method × crest model × λ × return period."""
     crests, hs = fields["crest"], fields["sea_hs"]
     masks = np.zeros(crests.shape, dtype=np.int32)
-    masks |= _law_masks(site, site.crests, crests, hs)
+    masks |= _law_masks(site, site.crests, crests, hs, _CREST_SHARE)
     on_bases = _base_masks(site, hs[:, None])
-    for mask, crest, name in zip(masks, crests, site.analysis.methods, strict=True):
+    for mask, name in zip(masks, site.analysis.methods, strict=True):
         method = METHODS[name]
         if method.needs_storms and site.sea.observed is None:
             mask[...] = BITS["needs_storms"]
             continue
-        mask |= BITS["out_of_range"] * np.isnan(crest)
         if method.uses_bases:
             mask |= (
                 on_bases[:, site.asked] if method.uses_lambda else on_bases[:, [site.sea.triangle]]
@@ -40,22 +50,30 @@ def height_masks(site: Assessment, fields: Fields) -> Array:
     """The flags' bits, height model × λ × return period."""
     hs = fields["hmax_sea_hs"]
     on_bases = _base_masks(site, hs[:, None])[:, site.asked]
-    return _law_masks(site, site.heights, fields["hmax"], hs) | on_bases
+    return _law_masks(site, site.heights, fields["hmax"], hs, 1.0) | on_bases
 
 
-def _law_masks(site: Assessment, problem: Problem, levels: Array, hs: Array) -> Array:
+def _law_masks(
+    site: Assessment, problem: Problem, levels: Array, hs: Array, of_height: float
+) -> Array:
     """For `levels` shaped … × law × λ × return period, and `hs` law × return period."""
     threshold = site.sea.model.threshold
     hs = np.where(hs > 0, hs, threshold)
     masks = np.zeros(levels.shape, dtype=np.int32)
     for index, law in enumerate(problem.hazard.laws):
         sea, level = site.typical_sea(hs[index]), levels[..., index, :, :]
-        level = np.where(level > 0, level, threshold)
+        missing, level = np.isnan(level), np.where(level > 0, level, threshold)
         shallow = law.too_shallow(level, sea) | (sea.hs > DEEPEST_SEA * site.depth)
+        if math.isfinite(site.depth):
+            k = wavenumber(2 * np.pi / (high_wave_period(MEAN_GAMMA) * sea.tp), site.depth)
+            highest = _BREAKING * 2 * np.pi / k * np.tanh(k * site.depth)
+            shallow = shallow | (level > of_height * highest)
+        unheard_of = (sea.hs > MAX_HS) | (sea.tp > LONGEST_PEAK_PERIOD)
         masks[..., index, :, :] = (
             BITS["too_steep"] * law.too_steep(level, sea)
             | BITS["too_shallow"] * shallow
-            | BITS["out_of_range"] * (_BELOW * sea.hs < threshold)
+            | BITS["out_of_range"] * (missing | (_BELOW * sea.hs < threshold))
+            | BITS["implausible"] * unheard_of
         )
     return masks
 

@@ -4,12 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stormcrest.core.constants import Array
+from stormcrest.core.constants import HOUR, Array
 from stormcrest.core.storms.calendar import Calendar
+from stormcrest.core.storms.sampling import LONGEST_STEP
 
 LEVELS = 40
-TOP_RANK = 11  # the highest level lies at this largest sample: above it, shares of time are noise
-FEWEST_ABOVE = 3 * TOP_RANK
+FEWEST_ABOVE = 33
+
+# The highest level is exceeded for this long; above it, shares of time are noise. A count of
+# samples would leave a whole hurricane out of a 3-hourly record, and keep it in an hourly one.
+TOP_SECONDS = 11 * HOUR
+_FEWEST_AT_TOP = 4
+_TOP_PASSES = 11  # where samples are too far apart to tell how long a sea lasted
 
 SECTORS = 12
 SECTOR_WIDTH = 360 / SECTORS
@@ -47,7 +53,10 @@ def count_occupancy(
 ) -> Occupancy:
     """`above` are the indices of the samples that pass the threshold."""
     high, seconds, months = hs[above], durations[above], calendar.months_of(above)
-    top = float(np.partition(high, -TOP_RANK)[-TOP_RANK])
+    step_seconds = float(seconds[high.argmax()])
+    rank = round(TOP_SECONDS / step_seconds) if step_seconds <= LONGEST_STEP else _TOP_PASSES
+    rank = min(max(rank, _FEWEST_AT_TOP), high.size // 3)
+    top = float(np.partition(high, -rank)[-rank])
     # The top level lies just under that sample, so that rounding never decides whether it counts.
     step = (top - threshold) / (LEVELS - 0.99)
     bins = np.minimum(((high - threshold) / step).astype(np.intp), LEVELS - 1)
