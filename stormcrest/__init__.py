@@ -4,22 +4,27 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from stormcrest import models, plots
     from stormcrest.catalog.query import open_catalog
     from stormcrest.core.errors import InputError
     from stormcrest.tasks.analyse import analyse
+    from stormcrest.tasks.report.build import report
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "analyse", "open_catalog"]
+__all__ = ["InputError", "analyse", "models", "open_catalog", "plots", "report"]
 
 # Loaded on first use, so that `--help` and queries never pay for SciPy, Dask or Prefect.
 _HOMES = {
     "InputError": "stormcrest.core.errors",
     "analyse": "stormcrest.tasks.analyse",
     "open_catalog": "stormcrest.catalog.query",
+    "report": "stormcrest.tasks.report.build",
 }
 
 
 def __getattr__(name: str) -> Any:
+    if name in ("models", "plots"):
+        return import_module(f"{__name__}.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'stormcrest' has no attribute {name!r}")
     return getattr(import_module(_HOMES[name]), name)

@@ -15,3 +15,14 @@ def real_data():
     if not REAL_DATA.is_dir():
         pytest.skip("the real data is not in ../shared/data")
     return REAL_DATA
+
+
+@pytest.fixture(scope="session")
+def mixed(tmp_path_factory):
+    """The catalog of a study with every awkward kind of site. Read only."""
+    from stormcrest import open_catalog
+    from tests import reports, studies
+
+    folder = tmp_path_factory.mktemp("mixed")
+    studies.run(reports.write_mixed_study(folder))
+    return open_catalog(folder / "catalog")

@@ -60,8 +60,11 @@ def buoy_text(days=1500, seed=0):
     )
 
 
-def write_study(folder, *sources, name="study", top="", analysis=ANALYSIS, file="study.toml"):
+def write_study(
+    folder, *sources, name="study", top="", analysis=ANALYSIS, file="study.toml", report=False
+):
     path = folder / file
+    top = top if report else f"report = false\n{top}"
     text = "\n".join([f"name = {json.dumps(name)}", top, *(sources or [GRID]), analysis])
     path.write_text(text, encoding="utf-8")
     return path

@@ -4,6 +4,7 @@ What is deleted goes from the outside in: first the entry in `catalog.yaml`, the
 the files. So a prune that is killed leaves only more for the next one to delete.
 """
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ from stormcrest.catalog.layout import (
     ARCHIVES,
     CHECKSUMS,
     INGESTED,
+    REPORTS,
     RESULTS,
     RUNS,
     WORK,
@@ -25,6 +27,11 @@ from stormcrest.catalog.layout import (
 from stormcrest.catalog.leases import EVERYTHING, hold, hold_if_free, study_lease
 from stormcrest.catalog.query import folders_of
 from stormcrest.catalog.runs import Run, manifest_path, read_run, run_ids, study_folders
+
+# A run's own report, whole or cut short. What a user saved beside it stays.
+_REPORT = re.compile(
+    rf".*/\d{{8}}T\d{{6}}Z-[0-9a-f]{{6}}\.html(\.\w+{re.escape(storage.PARTIAL)})?"
+)
 
 
 @dataclass(frozen=True)
@@ -50,6 +57,8 @@ def prune_catalog(
         doomed = [("run", path) for path in old]
         for folder in folders:
             doomed += _unneeded(root, "results", f"{RESULTS}/{folder}", {r.results for r in kept})
+            reports = root.files(f"{REPORTS}/{folder}").keys() - {run.report for run in kept}
+            doomed += [("report", path) for path in sorted(reports) if _REPORT.fullmatch(path)]
         if idle:  # archives and work are shared, and a run does not say which it is about to use
             doomed += _shared_unneeded(root, kept)
         removed = [

@@ -6,7 +6,15 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
-from stormcrest.catalog.layout import FORMAT, RUNS, CatalogDamaged, Root, check_format, slug
+from stormcrest.catalog.layout import (
+    FORMAT,
+    REPORTS,
+    RUNS,
+    CatalogDamaged,
+    Root,
+    check_format,
+    slug,
+)
 
 _STAMP = "%Y%m%dT%H%M%SZ"
 
@@ -32,6 +40,11 @@ class Run:
     @property
     def manifest(self) -> str:
         return manifest_path(slug(self.study), self.run)
+
+    @property
+    def report(self) -> str:
+        """Where its report is, if one was drawn."""
+        return f"{REPORTS}/{slug(self.study)}/{self.run}.html"
 
     @property
     def archives(self) -> list[dict[str, Any]]:

@@ -113,6 +113,8 @@ class SiteOptions(Settings):
     tail: Tail | None = None
     deck: Deck | None = None
     calibration: Calibration | None = None
+    credit: str | None = None  # whom the report names for the data
+    synthetic: bool = False
 
     @model_validator(mode="after")
     def _one_kind_of_base(self) -> Self:

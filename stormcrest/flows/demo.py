@@ -10,6 +10,18 @@ from stormcrest.flows.console import say
 
 _YEARS = range(1996, 2021)
 _FOLDER = "synthetic"
+_WINTER = 0.5
+# The grid, with north at the top and # for land.
+_COAST = (
+    ".......",
+    ".......",
+    ".......",
+    "......#",
+    ".....##",
+    "......#",
+    "....###",
+    "...####",
+)
 
 _STUDY = """\
 # Written by `stormcrest demo`. The data is SYNTHETIC: no value in it was measured anywhere.
@@ -18,7 +30,9 @@ catalog = ".."
 
 [[sources]]
 path = "hindcast.nc"
+synthetic = true
 depth = 150
+deck = { tide = 1.2, surge = 0.6, area_factor = 1.1, height = 28 }
 
 [analysis]
 lambdas = [0.75, 1, 2]
@@ -42,26 +56,34 @@ def write_demo(catalog: str) -> str:
 
 
 def _hindcast() -> bytes:
-    """A netCDF grid whose seas grow to the north-west, with land in the opposite corner."""
+    """A netCDF grid whose seas grow away from a coast in the south-east."""
     import numpy as np
     import xarray as xr
 
-    from stormcrest.core.synthetic import synthetic_hs
+    from stormcrest.core.synthetic import storm_weather, synthetic_hs
 
     time = np.arange(f"{_YEARS.start}-01-01", f"{_YEARS.stop}-01-01", 3, dtype="datetime64[h]")
-    lat, lon = np.arange(45, 47, 0.5), np.arange(-32, -29, 0.5)
+    lat, lon = 45 + np.arange(len(_COAST)) / 4, -32.5 + np.arange(len(_COAST[0])) / 2
+    land = np.array([[cell == "#" for cell in row] for row in reversed(_COAST)])
     rng = np.random.default_rng(0)
-    region = synthetic_hs(rng, len(time), seasonality=0.2)
-    hs = np.full((len(time), len(lat), len(lon)), np.nan, "float32")
-    for row, column in np.ndindex(len(lat), len(lon)):
-        if column - row < len(lon) - 2:
-            # Neighbours share their storms, as the cells of a real hindcast do.
-            local = synthetic_hs(rng, len(time), seasonality=0.2)
-            exposure = 1 + 0.04 * row - 0.05 * column
-            hs[:, row, column] = exposure * region * (local / local.mean()) ** 0.05
-    attrs = {"standard_name": "sea_surface_wave_significant_height", "units": "m"}
+    region = synthetic_hs(rng, len(time), seasonality=_WINTER)
+    north, east = (storm_weather(rng, len(time)) for _ in range(2))
+    hs = np.full((len(time), *land.shape), np.nan, "float32")
+    for row, column in np.argwhere(~land):
+        offshore = np.hypot(*(np.argwhere(land) - (row, column)).T).min()
+        # Neighbours share their storms, as the cells of a real hindcast do.
+        local = np.exp(0.007 * ((row - 5) * north + column * east))
+        hs[:, row, column] = (1 - 0.35 * np.exp(-offshore / 3)) * region * local
+    heading = ((280 + 45 * storm_weather(rng, len(time))) % 360).astype("float32")
+    fields = {
+        "hs": (hs, "sea_surface_wave_significant_height", "m"),
+        "direction": (0 * hs + heading[:, None, None], "sea_surface_wave_from_direction", "degree"),
+    }
     grid = xr.Dataset(
-        {"hs": (("time", "lat", "lon"), hs, attrs)},
+        {
+            name: (("time", "lat", "lon"), values, {"standard_name": standard, "units": units})
+            for name, (values, standard, units) in fields.items()
+        },
         coords={
             "time": time.astype("datetime64[s]"),
             "lat": ("lat", lat, {"standard_name": "latitude", "units": "degrees_north"}),

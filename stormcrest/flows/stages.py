@@ -11,12 +11,14 @@ from stormcrest.catalog.layout import RESULTS, create, slug
 from stormcrest.catalog.leases import Lease, hold, study_lease
 from stormcrest.catalog.runs import Run, sound_runs
 from stormcrest.core.errors import InputError
+from stormcrest.flows.failures import explained
 from stormcrest.flows.study import Study
 from stormcrest.tasks.evaluate import evaluate_sites
 from stormcrest.tasks.fit import fit_climates
 from stormcrest.tasks.gather import ingest_entries, last_ingested
 from stormcrest.tasks.parts import Ingested, plan_blocks, run_key
 from stormcrest.tasks.register import describe_sources, register_run, table_attrs
+from stormcrest.tasks.report.build import store_report
 from stormcrest.tasks.storms import find_storms
 from stormcrest.tasks.workspace import Workspace
 
@@ -82,6 +84,7 @@ def _analyse(
     key = run_key(study.name, ingested, analysis)
     latest = next(sound_runs(root, folder, last=1), None)
     if latest and latest.key == key and not workspace.force:
+        _report(study, workspace, run_stage, latest)
         return Outcome(latest, new=False)
     try:
         plan = plan_blocks(root, ingested, analysis)
@@ -103,4 +106,22 @@ def _analyse(
         sources = describe_sources(study.entries, ingested, plan, found.corrections)
         return register_run(root, study.name, key, analysis, sources, results)
 
-    return Outcome(run_stage("register", register), new=True)
+    run = run_stage("register", register)
+    _report(study, workspace, run_stage, run)
+    return Outcome(run, new=True)
+
+
+def _report(study: Study, workspace: Workspace, run_stage: RunStage, run: Run) -> None:
+    """The run is already committed, so a report that cannot be drawn does not fail it."""
+
+    def draw(_: bool) -> None:
+        try:
+            store_report(workspace, run)
+        except Exception as error:
+            workspace.say(
+                f"The results are saved, but their report is not. {explained(error, study.secrets)}"
+                "\nThe next run tries again, as does `stormcrest report`."
+            )
+
+    if study.report and not workspace.root.exists(run.report):
+        run_stage("report", draw)

@@ -41,6 +41,7 @@ class _TopLevel(BaseModel):
     retries: int = Field(default=2, ge=0, le=100, strict=True)
     retry_seconds: float = Field(default=10, ge=0, le=86400)
     if_unreachable: Literal["fail", "stale"] = "fail"
+    report: bool = Field(default=True, strict=True)
     sources: list[dict[str, Any]]
     analysis: dict[str, Any] = Field(default_factory=dict)
 
@@ -62,6 +63,7 @@ class Study:
     retries: int
     retry_seconds: float
     allow_stale: bool
+    report: bool
     secrets: tuple[str, ...] = field(repr=False)
 
 
@@ -149,6 +151,7 @@ def _build(
         retries=top.retries,
         retry_seconds=top.retry_seconds,
         allow_stale=top.if_unreachable == "stale",
+        report=top.report,
         secrets=secrets,
     )
 

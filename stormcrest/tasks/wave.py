@@ -4,12 +4,13 @@ import io
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from pathlib import PurePosixPath
 from typing import Any
 
 from stormcrest.catalog import storage, wave_files
 from stormcrest.catalog.layout import Root
-from stormcrest.catalog.rows import AXES, Table, axis_picks, design_batches, same
+from stormcrest.catalog.outputs import suffix_of
+from stormcrest.catalog.results import SiteResults
+from stormcrest.catalog.rows import AXES, HEADLINE, Table, axis_picks, design_batches, same
 from stormcrest.catalog.runs import Run
 from stormcrest.catalog.selection import Selection, check_axes, choose_sites
 from stormcrest.core.arguments import checked_depth
@@ -24,7 +25,6 @@ from stormcrest.core.seastate.spectrum import Spectrum
 DATA_SUFFIXES = (".nc", ".csv")
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
-_HEADLINE = {"method": "eps", "crest_model": "forristall-3d", "lam": 1.0, "return_period": 1e4}
 _OPTIONS = {"method": "--method", "crest_model": "--crest-model", "lam": "--lambda"}
 
 
@@ -89,10 +89,16 @@ def catalog_case(root: Root, run: Run, selection: Selection, cut_off: float | No
     return _case_of(row | {"distance_km": distance}, cut_off)
 
 
+def headline_case(site: SiteResults) -> Case:
+    results = site.results
+    axes: dict[str, Any] = {axis: [value] for axis, value in results.headline.items()}
+    return catalog_case(results.root, results.run, Selection(site=[site.name], **axes))
+
+
 def _default(design: Table, axis: str) -> Any:
     stored = design.whole(axis).tolist()
-    if any(same(value, _HEADLINE[axis]) for value in stored):
-        return _HEADLINE[axis]
+    if any(same(value, HEADLINE[axis]) for value in stored):
+        return HEADLINE[axis]
     if len(stored) == 1 or (axis == "lam" and not design.whole("uses_lambda").any()):
         return stored[0]
     choices = ", ".join(value if isinstance(value, str) else f"{value:g}" for value in stored)
@@ -115,20 +121,6 @@ def _case_of(row: dict[str, Any], cut_off: float | None) -> Case:
     kept = ("study", "run", "site", "lat", "lon", "distance_km", *AXES, "lower", "upper")
     origin = {name: row[name] for name in kept} | {"gamma": gamma}
     return replace(case, origin=origin, inherited={name: FLAGS.get(name, "") for name in flags})
-
-
-def suffix_of(option: str, path: str, allowed: tuple[str, ...]) -> str:
-    """The format that a file's name asks for, if the file can be written there."""
-    if (suffix := PurePosixPath(path).suffix.lower()) not in allowed:
-        raise InputError(
-            f"{option} is {storage.public_url(path)!r}. Give a name that ends in one of "
-            f"{', '.join(allowed)}."
-        )
-    if storage.is_local(path):
-        target = storage.local_path(path)
-        if target.is_dir() or any(parent.is_file() for parent in target.parents):
-            raise InputError(f"{option} is {path!r}, where no file can be made. Give another name.")
-    return suffix
 
 
 def write_wave(case: Case, grid: Grid, out: str, plot: str | None) -> list[str]:

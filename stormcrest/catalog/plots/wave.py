@@ -9,9 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
+from stormcrest.catalog.plots.style import MUTED, SEA, finish
 from stormcrest.core.groups.design import ORIGIN, DesignWave
 
-_SEA, _MUTED, _BED = "#0b4f79", "#8a8f98", "#b9a684"
+_BED = "#b9a684"
 _SHAPES = {"narrow-band": ("narrow-band shape", "#d55e00"), "jensen": ("Jensen's shape", "#009e73")}
 
 
@@ -19,16 +20,16 @@ def draw_history(axes: Axes, wave: DesignWave) -> None:
     """The surface in time at the place of the crest, beside the other mean shapes."""
     time = float(wave.sea.tp) * np.linspace(-2, 2, 401)
     surface, linear = (part.surface(time, ORIGIN)[:, 0] for part in (wave.group, wave.group.free))
-    axes.axhline(0, color=_MUTED, linewidth=0.6)
-    axes.plot(time, surface, color=_SEA, linewidth=2, label="second-order group", zorder=3)
-    axes.plot(time, linear, "--", color=_MUTED, linewidth=1.2, label="its linear part")
+    axes.axhline(0, color=MUTED, linewidth=0.6)
+    axes.plot(time, surface, color=SEA, linewidth=2, label="second-order group", zorder=3)
+    axes.plot(time, linear, "--", color=MUTED, linewidth=1.2, label="its linear part")
     for name, (label, colour) in _SHAPES.items():
         axes.plot(time, wave.mean_shape(name, time), color=colour, linewidth=0.9, label=label)
     _mark(axes, 0, wave.crest, f"{wave.crest:.2f} m")
     axes.set(xlabel="time from the crest (s)", ylabel="elevation (m)", xlim=time[[0, -1]])
-    axes.margins(y=0.1)
-    axes.legend(loc="upper left", frameon=False, fontsize="small")
-    _finish(axes, "Surface at the place of the crest")
+    axes.set_ylim(top=1.5 * wave.crest)  # room for the legend
+    axes.legend(loc="upper left", ncols=2, frameon=False, fontsize="small")
+    finish(axes, "Surface at the place of the crest")
 
 
 def draw_section(axes: Axes, wave: DesignWave) -> None:
@@ -49,25 +50,28 @@ def draw_section(axes: Axes, wave: DesignWave) -> None:
     rows, columns = slice(3, None, 5), slice(4, None, 8)
     arrows = x[columns], z[rows], u[rows, columns], w[rows, columns]
     axes.quiver(*arrows, color="#30343b", width=0.002, scale=18 * fastest, pivot="middle")
-    axes.plot(x, surface, color=_SEA, linewidth=1.6)
-    axes.axhline(0, color=_MUTED, linewidth=0.6)
+    axes.plot(x, surface, color=SEA, linewidth=1.6)
+    axes.axhline(0, color=MUTED, linewidth=0.6)
     axes.set(xlabel="distance in the direction of travel (m)", xlim=x[[0, -1]])
     _vertical_axis(axes, wave, z[0])
-    _finish(axes, "Flow at the instant of the crest")
+    finish(axes, "Flow at the instant of the crest")
 
 
 def draw_profile(axes: Axes, wave: DesignWave) -> None:
     """The horizontal velocity under the crest."""
     z = np.union1d(_levels(wave, 81), ORIGIN)
     u = wave.group.kinematics(ORIGIN, z, ORIGIN).u.ravel()
-    axes.axhline(0, color=_MUTED, linewidth=0.6)
-    axes.plot(u[z <= 0], z[z <= 0], color=_SEA, linewidth=2)
-    axes.plot(u[z >= 0], z[z >= 0], "--", color=_SEA, linewidth=2, label="Taylor series")
+    axes.axhline(0, color=MUTED, linewidth=0.6)
+    axes.plot(u[z <= 0], z[z <= 0], color=SEA, linewidth=2)
+    axes.plot(u[z >= 0], z[z >= 0], "--", color=SEA, linewidth=2, label="Taylor series")
     _mark(axes, u[-1], wave.crest, f"{u[-1]:.1f} m/s")
     axes.set(xlabel="horizontal velocity (m/s)", xlim=(min(u.min(), 0), 1.55 * u.max()))
     axes.legend(loc="center right", frameon=False, fontsize="small")
     _vertical_axis(axes, wave, z[0])
-    _finish(axes, "Under the crest")
+    finish(axes, "Under the crest")
+
+
+VIEWS = {"history": draw_history, "section": draw_section, "profile": draw_profile}
 
 
 def draw_wave(history: Axes, section: Axes, profile: Axes, wave: DesignWave) -> None:
@@ -108,10 +112,5 @@ def _vertical_axis(axes: Axes, wave: DesignWave, bottom: float) -> None:
 
 
 def _mark(axes: Axes, x: float, y: float, text: str) -> None:
-    axes.plot(x, y, "o", color=_SEA, markersize=4)
-    axes.annotate(text, (x, y), xytext=(8, 0), textcoords="offset points", va="center", color=_SEA)
-
-
-def _finish(axes: Axes, title: str) -> None:
-    axes.set_title(title, loc="left", fontsize="medium")
-    axes.spines[["top", "right"]].set_visible(False)
+    axes.plot(x, y, "o", color=SEA, markersize=4)
+    axes.annotate(text, (x, y), xytext=(8, 0), textcoords="offset points", va="center", color=SEA)

@@ -7,7 +7,7 @@ import typer
 
 import stormcrest
 from stormcrest.core.errors import InputError
-from stormcrest.flows.cli import files, init, reading, running, upkeep, wave
+from stormcrest.flows.cli import files, init, reading, report, running, upkeep, wave
 from stormcrest.flows.console import say
 
 # In the order of `--help`. A command takes its name and its help from its function.
@@ -19,6 +19,7 @@ COMMANDS = (
     reading.query,
     reading.sites,
     reading.runs,
+    report.report,
     wave.wave,
     running.serve,
     upkeep.verify,

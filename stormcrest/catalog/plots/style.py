@@ -1,0 +1,21 @@
+"""What all figures share. The first colours are Okabe and Ito's, for colour-blind readers."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+
+SEA, PALE_SEA, MUTED, INK, ACCENT = "#0b4f79", "#9dbfd6", "#8a8f98", "#1d2730", "#d55e00"
+OTHERS = ("#009e73", "#e69f00", "#cc79a7", "#56b4e9", "#8a8f98", "#7a5195", "#a6761d")
+
+
+def finish(axes: Axes, title: str) -> None:
+    axes.set_title(title, loc="left", fontsize="medium")
+    axes.spines[["top", "right"]].set_visible(False)
+
+
+def legend(axes: Axes, place: Any, **options: Any) -> None:
+    axes.legend(loc=place, frameon=False, fontsize="small", **options)
+
+
+def years(period: float) -> str:
+    return f"{period:,.10g}"

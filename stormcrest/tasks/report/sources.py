@@ -1,0 +1,64 @@
+"""What the report says of each source: whose data it is, and what was read."""
+
+import re
+from typing import Any
+
+from stormcrest.catalog.runs import Run
+
+# The manifest has the rest.
+MOST_SOURCES, MOST_FILES, MOST_NOTES = 50, 200, 20
+
+_NDBC = "NOAA National Data Buoy Center"
+_NAMED_BY_PROVIDER = {
+    r"\w{5}[hw]\d{4}\.txt(\.gz)?": _NDBC,
+    r"IMOS_SRS-Surface-Waves_MW_.*": "Australia's Integrated Marine Observing System (IMOS); "
+    "Ribal & Young (2019), CC BY 4.0",
+}
+
+
+def describe_sources(run: Run) -> list[dict[str, Any]]:
+    return [_describe(source) for source in run.sources[:MOST_SOURCES]]
+
+
+def credits_of(run: Run) -> list[str]:
+    """Every credit once, also of the sources that are not listed."""
+    return list(dict.fromkeys(filter(None, map(_credit, run.sources))))
+
+
+def _describe(source: dict[str, Any]) -> dict[str, Any]:
+    archive = source["archive"] or {"inputs": [], "notes": [], "counts": {}}
+    given = (source["settings"] or {}) | source["options"]
+    counts = {name: count for name, count in archive["counts"].items() if count}
+    given |= {"calibration applied": source["calibration"], "counts": counts or None}
+    hidden = ("credit", "synthetic")
+    return {
+        "sites": source["sites"],
+        "published": source["archive"] is None,
+        "synthetic": source["options"].get("synthetic"),
+        "credit": _credit(source),
+        "stale": source["stale"],
+        "settings": {k: v for k, v in given.items() if v not in (None, []) and k not in hidden},
+        "notes": archive["notes"][:MOST_NOTES],
+        "note_count": len(archive["notes"]),
+        "files": [each | {"name": _name(each)} for each in archive["inputs"][:MOST_FILES]],
+        "file_count": len(archive["inputs"]),
+    }
+
+
+def _credit(source: dict[str, Any]) -> str | None:
+    """The study's own words, or else the provider that the files' names show."""
+    if (given := source["options"].get("credit")) or source["options"].get("synthetic"):
+        return given
+    if not source["archive"]:
+        return None
+    if source["settings"].get("ndbc"):
+        return _NDBC
+    names = [_name(each) for each in source["archive"]["inputs"]]
+    for pattern, provider in _NAMED_BY_PROVIDER.items():
+        if names and all(re.fullmatch(pattern, name) for name in names):
+            return f"{provider} (going by the files' names)"
+    return None
+
+
+def _name(file: dict[str, Any]) -> str:
+    return re.split(r"[/\\]", file["url"])[-1]
