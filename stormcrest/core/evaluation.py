@@ -20,7 +20,7 @@ from stormcrest.core.settings import Analysis, SiteOptions
 from stormcrest.core.site import Site
 from stormcrest.core.summary import Summary
 
-VERSION = 4
+VERSION = 5
 
 # The design table is always worked out, because every table carries its flags.
 _OTHER_TABLES: dict[str, Callable[[Assessment], Fields]] = {

@@ -6,6 +6,10 @@ from stormcrest.core.constants import Array
 
 TINY = 1e-300
 
+_FOUR_NODES = np.arange(4)[:, None]
+# From a function's values at 0, 1, 2 and 3 to the coefficients of the cubic through them.
+_CUBIC = np.linalg.inv(np.vander(np.arange(4.0), increasing=True))
+
 
 def safe_log(values: Array) -> Array:
     return np.log(np.maximum(values, TINY))
@@ -41,24 +45,25 @@ def level_at_rate(levels: Array, rates: Array, wanted: Array) -> Array:
     replaces a search with the full model.
     """
     size = levels.size
-    curves = safe_log(rates).reshape(-1, size)
-    target = np.log(wanted)
-    passed = (curves[:, None, :] >= target[:, None]).sum(axis=-1)
+    curves = rates.reshape(-1, size)
+    by_level = np.ascontiguousarray(curves.T)  # NumPy sums far faster over a first axis
+    passed = (by_level[:, None] >= wanted[:, None]).sum(axis=0, dtype=np.uint16).T.astype(np.intp)
     first = np.minimum(np.maximum(passed - 2, 0), size - 4)
-    start = first + size * np.arange(len(curves))[:, None]
-    y0, y1, y2, y3 = (curves.take(start + shift) for shift in range(4))
-    # The cubic's coefficients in the distance from the first of the four nodes.
-    c3 = (y3 - y0) / 6 + (y1 - y2) / 2
-    c2 = (y0 + y2) / 2 - y1 - 3 * c3
-    c1 = y1 - y0 - c2 - c3
-    low = passed - 1 - first
-    above, below = curves.take(start + low, mode="clip"), curves.take(start + low + 1, mode="clip")
-    x = low + (above - target) / np.maximum(above - below, 1e-9)
+    start = (first + np.arange(0, curves.size, size)[:, None]).ravel()
+    excess = safe_log(curves.take(start + _FOUR_NODES).reshape(4, -1, wanted.size) / wanted)
+    c0, c1, c2, c3 = _CUBIC @ excess.reshape(4, -1)
+
+    def cubic(x: Array) -> Array:
+        """ln(rate / wanted) at x steps from the first of the four nodes."""
+        return c0 + x * (c1 + x * (c2 + x * c3))
+
+    low = (passed - 1.0 - first).ravel()
+    high, above = low + 1, cubic(low)
+    x = low + above / np.maximum(above - cubic(high), 1e-9)
     for _ in range(2):  # Newton's steps, from the straight line
         slope = np.minimum(c1 + x * (2 * c2 + 3 * c3 * x), -1e-9)
-        x = x - (y0 - target + x * (c1 + x * (c2 + x * c3))) / slope
-        x = np.minimum(np.maximum(x, low), low + 1)
-    found = levels[0] * (levels[1] / levels[0]) ** (first + x)
+        x = np.minimum(np.maximum(x - cubic(x) / slope, low), high)
+    found = levels[0] * (levels[1] / levels[0]) ** (first + x.reshape(first.shape))
     found[passed == 0] = 0
     found[passed == size] = np.inf
     return found.reshape(*rates.shape[:-1], wanted.size)
@@ -82,13 +87,8 @@ def value_at(table: Array, position: Array) -> Array:
 def cubic_weights(position: Array, size: int) -> Array:
     """The matrix, node × position, that interpolates a table by cubics."""
     first = np.minimum(np.maximum(position.astype(np.intp) - 1, 0), size - 4)
-    a, b, c, d = position - first - np.arange(4)[:, None]
     weights = np.zeros((size, position.size))
-    rows = first + np.arange(4)[:, None]
-    weights[rows, np.arange(position.size)] = (
-        -b * c * d / 6,
-        a * c * d / 2,
-        -a * b * d / 2,
-        a * b * c / 6,
+    weights[first + _FOUR_NODES, np.arange(position.size)] = (
+        _CUBIC.T @ (position - first) ** _FOUR_NODES
     )
     return weights

@@ -84,14 +84,11 @@ class ByYear:
     def only(self, chosen: Array) -> "ByYear":
         return ByYear(self.year[chosen], self.year_weights)
 
-    def total(self, values: Array) -> Array:
-        """fit × column, from storm × column."""
-        starts = np.flatnonzero(np.append(True, self.year[1:] != self.year[:-1]))
-        return self.year_weights[:, self.year[starts]] @ np.add.reduceat(values, starts, axis=0)
-
     def mean(self, values: Array, weights: Array) -> Array:
-        weights = weights.astype(float)[:, None]
-        sums = self.total(np.hstack([weights, weights * values]))
+        """fit × quantity, from quantity × storm."""
+        starts = np.flatnonzero(np.append(True, self.year[1:] != self.year[:-1]))
+        weights, years = weights.astype(float), self.year_weights[:, self.year[starts]]
+        sums = years @ np.add.reduceat(np.vstack([weights, weights * values]), starts, axis=1).T
         # A resample that drew none of these storms keeps the estimate.
         sums = np.where(sums[:, :1] > 0, sums, sums[ESTIMATE])
         return sums[:, 1:] / np.maximum(sums[:, :1], TINY)
@@ -99,8 +96,8 @@ class ByYear:
     def regress(self, x: Array, y: Array, weights: Array) -> tuple[Array, Array]:
         """Least-squares slopes and intercepts, fit × column, of the columns of `y` on `x`."""
         centre = x.mean()
-        x = (x - centre)[:, None]
-        means = self.mean(np.hstack([x, x * x, y, x * y]), weights)
+        x = x - centre
+        means = self.mean(np.vstack([x, x * x, y.T, x * y.T]), weights)
         mean_x, mean_y, mean_xy = (
             means[:, :1],
             means[:, 2 : 2 + y.shape[1]],

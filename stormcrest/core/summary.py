@@ -4,7 +4,8 @@ A summary depends on no setting, so no change to an analysis reads the series ag
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from stormcrest.core.storms.extraction import THRESHOLD_OVER_MEAN, find_storms
 from stormcrest.core.storms.occupancy import FEWEST_ABOVE, Occupancy, count_occupancy
 from stormcrest.core.storms.sampling import LONGEST_STEP, Sampling, pass_durations, sampling_of
 
-VERSION = 4
+VERSION = 5
 
 
 @dataclass(frozen=True)
@@ -54,17 +55,44 @@ class Summary:
         return 0 if self.storms is None else self.storms.peak.size
 
 
-def summarise(record: Record) -> Summary:
-    record = _without_missing(record)
-    time, hs = record.time, record.hs
-    if hs.size < 2:
-        mean = float(hs[0]) if hs.size else math.nan
-        return Summary(hs.size, mean_hs=mean, max_hs=mean)
+@dataclass(frozen=True)
+class _Timeline:
+    """What depends only on the times of a record's samples."""
 
-    calendar = Calendar.of(time)
-    sampling = None if record.passes else sampling_of(time)
-    durations = pass_durations(time, calendar) if sampling is None else sampling.durations
-    observed = calendar.total(durations)
+    time: Array
+    calendar: Calendar
+    sampling: Sampling | None  # None for altimeter passes
+    durations: Array
+    observed: Array  # seconds, year × month
+
+    @classmethod
+    def of(cls, record: Record) -> "_Timeline":
+        time, calendar = record.time, Calendar.of(record.time)
+        sampling = None if record.passes else sampling_of(time)
+        durations = pass_durations(time, calendar) if sampling is None else sampling.durations
+        return cls(time, calendar, sampling, durations, calendar.total(durations))
+
+
+def summarise(record: Record) -> Summary:
+    return next(summarise_each([record]))
+
+
+def summarise_each(records: Iterable[Record]) -> Iterator[Summary]:
+    """The sites of one source. A hindcast's have the same times, which are worked through once."""
+    timeline = None
+    for record in map(_without_missing, records):
+        if record.hs.size < 2:
+            mean = float(record.hs[0]) if record.hs.size else math.nan
+            yield Summary(record.hs.size, mean_hs=mean, max_hs=mean)
+            continue
+        if timeline is None or timeline.time is not record.time:
+            timeline = _Timeline.of(record)
+        yield _summary(record, timeline)
+
+
+def _summary(record: Record, timeline: _Timeline) -> Summary:
+    hs, calendar, sampling = record.hs, timeline.calendar, timeline.sampling
+    durations, observed = timeline.durations, timeline.observed
     mean = float(calendar.total(hs * durations).sum() / observed.sum())
     threshold = THRESHOLD_OVER_MEAN * mean
     above = np.flatnonzero(hs > threshold)
@@ -90,7 +118,9 @@ def summarise(record: Record) -> Summary:
 
 def _without_missing(record: Record) -> Record:
     hs = record.hs.astype(np.float32, copy=False)
-    keep = slice(None) if hs.size and hs.min() > 0 else hs > 0
+    if hs.size and hs.min() > 0:
+        return replace(record, hs=hs)
+    keep = hs > 0
     period, direction = (x if x is None else x[keep] for x in (record.period, record.direction))
     return Record(record.time[keep], hs[keep], period, record.period_kind, direction, record.passes)
 

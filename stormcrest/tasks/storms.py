@@ -8,7 +8,7 @@ from stormcrest.catalog.archive import read_records
 from stormcrest.catalog.blocks import finished_block, write_block
 from stormcrest.catalog.layout import Root
 from stormcrest.core.calibration import Correction
-from stormcrest.core.summary import Summary, summarise
+from stormcrest.core.summary import Summary, summarise_each
 from stormcrest.tasks.calibrate import find_corrections
 from stormcrest.tasks.parts import Block, Plan
 from stormcrest.tasks.workspace import Workspace
@@ -42,7 +42,7 @@ def summarise_block(
     counts = []
 
     def summaries() -> Iterator[Summary]:
-        for summary in map(summarise, records):
+        for summary in summarise_each(records):
             counts.append(summary.storm_count)
             yield summary
 

@@ -3,8 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from stormcrest.catalog.blocks import pack
 from stormcrest.core.site import Record
-from stormcrest.core.summary import summarise
+from stormcrest.core.summary import summarise, summarise_each
 from tests import plain
 from tests.climates import STEP, results_of_record, synthetic_record
 
@@ -63,3 +64,11 @@ def test_a_site_with_no_result_says_why(hs, status):
     results = results_of_record(Record(STEP * np.arange(hs.size), hs))
     assert results["status"] == status
     assert "crest" not in results
+
+
+def test_sites_that_share_their_times_are_summarised_as_if_alone():
+    whole = synthetic_record(3)
+    gappy = np.where(np.arange(whole.hs.size) % 500 < 40, np.nan, whole.hs)
+    series = (whole.hs, whole.hs[::-1], gappy, np.nan * gappy, 2 * whole.hs)
+    records = [Record(whole.time, hs) for hs in series]
+    assert list(map(pack, summarise_each(records))) == [pack(summarise(r)) for r in records]

@@ -33,20 +33,22 @@ class Bases:
     def mean(cls, hours: float) -> "Bases":
         return cls((1.0,), np.zeros((1, 1)), np.array([[hours]]))
 
-    def at(self, peaks: Array, lam: float) -> Array:
-        """Seconds, fit × peak. `peaks` rise from the storm threshold.
+    def at(self, peaks: Array, lams: tuple[float, ...]) -> Array:
+        """Seconds, λ × fit × peak. `peaks` rise from the storm threshold.
 
         A λ that was not fitted gets the storms with the same expected maxima as the known λ
         nearest to 1.
         """
-        known = self._known(lam)
-        seconds = HOUR * np.maximum(*self._line_and_floor(peaks, known))
-        return seconds if known == lam else convert_base(peaks, seconds, known, lam)
+        seconds = HOUR * np.maximum(*self._line_and_floor(peaks, lams))
+        for row, lam in zip(seconds, lams, strict=True):
+            if lam not in self.lams:
+                row[...] = convert_base(peaks, row, self._known(lam), lam)
+        return seconds
 
-    def floored(self, peaks: Array, lam: float) -> Array:
-        """Where the first fit's line has been replaced by the floor."""
-        line, floor = self._line_and_floor(peaks, self._known(lam))
-        return line[0] < floor[0]
+    def floored(self, peaks: Array, lams: tuple[float, ...]) -> Array:
+        """Where the first fit's line has been replaced by the floor, λ × peak."""
+        line, floor = self.estimate()._line_and_floor(peaks, lams)
+        return (line < floor)[:, 0]
 
     def lines(self, lams: tuple[float, ...]) -> Array:
         """The first fit's k1 and k2 at these λ, NaN where there is no line of that λ's own."""
@@ -60,11 +62,11 @@ class Bases:
     def _known(self, lam: float) -> float:
         return lam if lam in self.lams else min(self.lams, key=lambda known: abs(known - 1))
 
-    def _line_and_floor(self, peaks: Array, lam: float) -> tuple[Array, Array]:
-        column = self.lams.index(lam)
-        k1, k2 = self.k1[:, column, None], self.k2[:, column, None]
+    def _line_and_floor(self, peaks: Array, lams: tuple[float, ...]) -> tuple[Array, Array]:
+        columns = [self.lams.index(self._known(lam)) for lam in lams]
+        k1, k2 = self.k1.T[columns, :, None], self.k2.T[columns, :, None]
         line = k1 * np.log(np.minimum(peaks, self.highest_peak)) + k2
-        ordinary = np.maximum(line[:, :1], line[:, :1] + k1 / 2)
+        ordinary = np.maximum(line[..., :1], line[..., :1] + k1 / 2)
         return line, np.maximum(FLOOR * ordinary, _SHORTEST_HOURS)
 
 
@@ -74,7 +76,7 @@ def fit_bases(
     """The mean or the regression of the storms' bases in `hours`, storm × λ."""
     weights = peak**LARGE_STORM_POWER if model == "weighted" else np.ones(peak.size)
     if model == "mean":
-        mean = by_year.mean(hours, weights)
+        mean = by_year.mean(hours.T, weights)
         return Bases(lams, np.zeros_like(mean), mean)
     k1, k2 = by_year.regress(np.log(peak, dtype=float), hours, weights)
     return Bases(lams, k1, k2, float(peak.max()))

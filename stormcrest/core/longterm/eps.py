@@ -1,5 +1,6 @@
 """The methods that count equivalent storms whose largest wave passes a level."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -19,7 +20,7 @@ _NUDGE = 1e-3
 def eps_rates(problem: Problem) -> Array:
     """Fedele & Arena (2010), eq. 24. At λ = 1 it is eq. 26 of Arena & Pavone (2006)."""
     exposure, exceeding = problem.exposure, problem.exceeding
-    return _over_storms(problem.sea, slice(None), exceeding, exposure * (1 - exceeding))
+    return _over_storms(problem.sea, slice(None), exceeding, lambda: exposure * (1 - exceeding))
 
 
 def eps_rates_by_part(problem: Problem, law: int, shares: Array) -> Array:
@@ -36,7 +37,9 @@ def actual_bases_rates(problem: Problem) -> Array:
     ratios, chances = _base_classes(sea)
     exposure = problem.exposure[:, shape, ..., None] * ratios
     exceeding = -np.expm1(-exposure)
-    return _over_storms(sea, shape, exceeding @ chances, (exposure * (1 - exceeding)) @ chances)
+    return _over_storms(
+        sea, shape, exceeding @ chances, lambda: (exposure * (1 - exceeding)) @ chances
+    )
 
 
 def boccotti_rates(problem: Problem) -> Array:
@@ -53,10 +56,14 @@ def boccotti_rates(problem: Problem) -> Array:
     waves_at_level = sea.in_storms((lower - higher) / (2 * _NUDGE), shape)
     exposure = problem.exposure[:, shape]
     density = waves_at_level * np.exp(-exposure)
-    return integral_above(_over_storms(sea, shape, density, density * (1 - exposure)), LEVEL_STEP)
+    return integral_above(
+        _over_storms(sea, shape, density, lambda: density * (1 - exposure)), LEVEL_STEP
+    )
 
 
-def _over_storms(sea: EquivalentSea, shapes: slice, response: Array, per_log_base: Array) -> Array:
+def _over_storms(
+    sea: EquivalentSea, shapes: slice, response: Array, per_log_base: Callable[[], Array]
+) -> Array:
     """The yearly sum over storms of `response` (law × λ × level × peak), for every fit.
 
     A resample's bases differ little from the estimate's, so the response is taken as linear in
@@ -65,7 +72,7 @@ def _over_storms(sea: EquivalentSea, shapes: slice, response: Array, per_log_bas
     storms, base = sea.storms_per_year[shapes], sea.base[shapes]
     rates = storms @ response.mT
     if base.shape[1] > RESAMPLES.start:
-        rates += (storms * (base / base[:, ESTIMATE, None] - 1)) @ per_log_base.mT
+        rates += (storms * (base / base[:, ESTIMATE, None] - 1)) @ per_log_base().mT
     return rates
 
 

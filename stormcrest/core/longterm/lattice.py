@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import roots_jacobi
 
 from stormcrest.core.constants import Array
@@ -53,13 +52,17 @@ class Lattice:
         count = math.ceil(math.log(1.75 * self.peaks[-1] / self.threshold) / LEVEL_STEP)
         return 0.72 * over_hs * self.threshold * np.exp(LEVEL_STEP * np.arange(count))
 
-    def in_power_storms(self, per_second: Array, lams: tuple[float, ...]) -> Array:
-        """The mean over a power storm's base of law × level × Hs, law × λ × level × peak."""
-        laws, levels, _ = per_second.shape
-        below_peaks = sliding_window_view(per_second, DEPTH + 1, axis=-1)[:, :, ::2]
-        shares = np.array([_shares(lam)[::-1] for lam in lams])
-        means = shares @ below_peaks.reshape(laws, -1, DEPTH + 1).mT
-        return means.reshape(laws, len(lams), levels, -1)
+    def storm_shares(self, lams: tuple[float, ...]) -> Array:
+        """The share of a power storm's base that each Hs stands for, λ × Hs × peak."""
+        return _below_each_peak(lams, self.peaks.size)
+
+
+@lru_cache(maxsize=64)
+def _below_each_peak(lams: tuple[float, ...], peaks: int) -> Array:
+    shares, peak = np.zeros((len(lams), DEPTH + 2 * peaks - 1, peaks)), np.arange(peaks)[:, None]
+    nodes = DEPTH + 2 * peak - np.arange(DEPTH + 1)
+    shares[:, nodes, peak] = np.array([_shares(lam) for lam in lams])[:, None]
+    return shares
 
 
 @lru_cache(maxsize=64)

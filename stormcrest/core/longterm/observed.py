@@ -7,7 +7,7 @@ import numpy as np
 
 from stormcrest.core.constants import YEAR, Array
 from stormcrest.core.longterm.lattice import STEP, Lattice
-from stormcrest.core.resampling import ESTIMATE, ByYear, Resampling
+from stormcrest.core.resampling import ESTIMATE, Resampling
 from stormcrest.core.storms import profiles
 from stormcrest.core.summary import Storms
 
@@ -25,14 +25,14 @@ class ObservedStorms:
         seconds = self.resampling.over_years(self.storms.observed).sum(axis=1, keepdims=True)
         return np.maximum(seconds, 1) / YEAR
 
-    @cached_property
-    def weights(self) -> Array:
-        """How many storms each stands for, once the seasons are evened out."""
-        return self.resampling.month_factors[ESTIMATE, self.storms.month % 12]
-
-    @cached_property
-    def by_year(self) -> ByYear:
-        return ByYear(self.storms.month // 12, self.resampling.year_weights)
+    def weights(self, fits: slice) -> Array:
+        """How many storms each stands for once the seasons are evened out, fit × storm."""
+        by_month = (
+            self.resampling.year_weights[fits, :, None] * self.resampling.month_factors[ESTIMATE]
+        )
+        return (
+            by_month.reshape(len(by_month), -1).astype(np.float32).take(self.storms.month, axis=1)
+        )
 
     def exposure(self, lattice: Lattice, intensity: Array) -> Array:
         """−ln P(no wave of a storm passes the level), law × storm × level.

@@ -18,7 +18,19 @@ def _laguerre(nodes: int, mu: float) -> tuple[Array, Array]:
     return s, weights * np.exp(s) / math.gamma(1 - mu)
 
 
-def peak_kernel(tail: HsDistribution, peaks: Array, lam: float, nodes: int = 8) -> Array:
+def peak_kernels(tail: HsDistribution, peaks: Array, lams: tuple[float, ...]) -> Array:
+    """λ × fit × peak."""
+    # Somewhat under the distance in which the tail falls by e, as most tails steepen further out.
+    fall = tail.derivative(peaks, 0) / np.maximum(-tail.derivative(peaks, 1), TINY)
+    scale = 0.7 * np.minimum(fall, peaks)
+    return np.array([_kernel(tail, peaks, lam, scale) for lam in lams])
+
+
+def peak_kernel(tail: HsDistribution, peaks: Array, lam: float) -> Array:
+    return peak_kernels(tail, peaks, (lam,))[0]
+
+
+def _kernel(tail: HsDistribution, peaks: Array, lam: float, scale: Array, nodes: int = 8) -> Array:
     """G(λ, a), with which storms of peak a come at the rate a G / b(a) per metre of a.
 
     It solves P(h) = ∫ a G (1 − h/a)^ν da with ν = 1/λ = n + μ; Fedele & Arena (2010), eqs. 13
@@ -34,8 +46,5 @@ def peak_kernel(tail: HsDistribution, peaks: Array, lam: float, nodes: int = 8) 
         return -factor * tail.derivative(peaks, n + 1)
 
     s, weights = _laguerre(nodes, mu)
-    # Somewhat under the distance in which the tail falls by e, as most tails steepen further out.
-    fall = tail.derivative(peaks, 0) / np.maximum(-tail.derivative(peaks, 1), TINY)
-    scale = 0.7 * np.minimum(fall, peaks)
     values = tail.derivative(peaks + s[:, None, None] * scale, n + 2)
     return factor * scale ** (1 - mu) * (weights @ values.reshape(nodes, -1)).reshape(scale.shape)

@@ -15,6 +15,12 @@ from stormcrest.core.seastate.periods import ChiPeriods
 _LONGER = 1.02
 
 
+def _chance_of_any(exposure: Array) -> Array:
+    """1 − exp(−exposure), in one new array: these are the largest of a site."""
+    chance = -exposure
+    return np.negative(np.expm1(chance, out=chance), out=chance)
+
+
 @dataclass(frozen=True)
 class Problem:
     """It holds what several methods and results share, so that each is worked out once."""
@@ -33,7 +39,7 @@ class Problem:
     @cached_property
     def exceeding(self) -> Array:
         """The chance that a power storm has a wave above the level, shaped like `exposure`."""
-        return -np.expm1(-self.exposure)
+        return _chance_of_any(self.exposure)
 
     @cached_property
     def observed_exposure(self) -> Array:
@@ -43,20 +49,16 @@ class Problem:
 
     @cached_property
     def observed_exceeding(self) -> Array:
-        """The real storms that have a wave above the level, with the seasons evened out."""
-        assert self.sea.observed is not None
-        return np.expm1(-self.observed_exposure) * -self.sea.observed.weights[:, None].astype(
-            np.float32
-        )
+        """The chance that a real storm had a wave above the level, law × storm × level."""
+        return _chance_of_any(self.observed_exposure)
 
     @cached_property
     def observed_rates(self) -> Array:
-        """The record's own 1/R, law × fit × level. It needs no fit of Hs."""
+        """The record's own 1/R, law × level. It needs no fit of Hs."""
         observed = self.sea.observed
         assert observed is not None
-        return np.array(
-            [observed.by_year.total(law) / observed.years for law in self.observed_exceeding]
-        )
+        weights = observed.weights(slice(ESTIMATE + 1))[ESTIMATE]
+        return weights @ self.observed_exceeding / observed.years[ESTIMATE]
 
     @cached_property
     def waves_per_year(self) -> Array:

@@ -10,7 +10,7 @@ from stormcrest.core.longterm.bases import Bases
 from stormcrest.core.longterm.distribution import HsDistribution
 from stormcrest.core.longterm.lattice import Lattice
 from stormcrest.core.longterm.observed import ObservedStorms
-from stormcrest.core.longterm.peak_density import peak_kernel
+from stormcrest.core.longterm.peak_density import peak_kernels
 from stormcrest.core.resampling import ESTIMATE
 from stormcrest.core.seastate.periods import PeriodLaw
 
@@ -66,14 +66,12 @@ class EquivalentSea:
     @cached_property
     def kernel(self) -> Array:
         """G(λ, a). It can be negative at low a, which no storms can be."""
-        return np.array(
-            [peak_kernel(self.model.tail, self.lattice.peaks, lam) for lam in self.lams]
-        )
+        return peak_kernels(self.model.tail, self.lattice.peaks, self.lams)
 
     @cached_property
     def base(self) -> Array:
         """In seconds."""
-        return np.array([self.model.bases.at(self.lattice.peaks, lam) for lam in self.lams])
+        return self.model.bases.at(self.lattice.peaks, self.lams)
 
     @cached_property
     def storms_per_year(self) -> Array:
@@ -83,6 +81,10 @@ class EquivalentSea:
 
     def in_storms(self, per_second: Array, shapes: slice = slice(None)) -> Array:
         """The integral over the estimate's storms of law × level × Hs, law × λ × level × peak."""
-        means = self.lattice.in_power_storms(per_second, self.lams[shapes])
-        means *= self.base[shapes, ESTIMATE, None]
-        return np.maximum(means, 0, out=means)
+        exposure = per_second[:, None] @ self._seconds_in_storms[shapes]
+        return np.maximum(exposure, 0, out=exposure)
+
+    @cached_property
+    def _seconds_in_storms(self) -> Array:
+        """λ × Hs × peak."""
+        return self.lattice.storm_shares(self.lams) * self.base[:, ESTIMATE, None]

@@ -37,7 +37,7 @@ def storm_pot_rates(problem: Problem) -> Array:
     return np.array([fit_storm_pot(problem, law).rates for law in laws])[:, None]
 
 
-def fit_storm_pot(problem: Problem, law: int) -> PotFit:
+def fit_storm_pot(problem: Problem, law: int, fits: slice = slice(None)) -> PotFit:
     observed, levels = problem.sea.observed, problem.hazard.levels
     assert observed is not None
     exposure, peak = problem.observed_exposure[law], observed.storms.peak
@@ -54,11 +54,11 @@ def fit_storm_pot(problem: Problem, law: int) -> PotFit:
     log_waves = np.log(100) / np.maximum((rare / probable) ** 2 - 1, 0.1)
 
     # Each fit has its threshold, and its weight on every storm above that.
-    trial = np.zeros(len(observed.years), dtype=np.intp)
+    weights, years = observed.weights(fits), observed.years[fits]
+    trial = np.zeros(len(years), dtype=np.intp)
     trial[OTHER_THRESHOLDS] = 1, 2, 3
     above = probable > thresholds[:, None]
-    counted = observed.resampling.year_weights[:, observed.by_year.year[large]] * above[trial]
-    tail = _tail(counted * observed.weights[large], probable, thresholds[trial, None])
+    tail = _tail(weights[:, large].astype(float) * above[trial], probable, thresholds[trial, None])
 
     over_probable = levels / (thresholds[:, None, None] * _OVER_THRESHOLD[:, None])
     mean_log_waves = (above @ log_waves / above.sum(axis=1))[:, None, None]
@@ -66,9 +66,8 @@ def fit_storm_pot(problem: Problem, law: int) -> PotFit:
     storms = tail @ exceeding[0]
     storms[OTHER_THRESHOLDS] = (tail[OTHER_THRESHOLDS, None] @ exceeding[1:])[:, 0]
     # Storms below the threshold are counted as they were seen.
-    replaced = counted @ problem.observed_exceeding[law, large] / observed.years
-    seen = np.maximum(problem.observed_rates[law] - replaced, 0)
-    return PotFit(storms / observed.years + seen, thresholds)
+    weights[:, large] *= ~above[trial]
+    return PotFit((storms + weights @ problem.observed_exceeding[law]) / years, thresholds)
 
 
 def _tail(weights: Array, probable: Array, threshold: Array) -> Array:

@@ -135,7 +135,7 @@ class Assessment:
 
     @cached_property
     def second_opinion(self) -> PotFit:
-        return fit_storm_pot(self.crests, self.headline_law)
+        return fit_storm_pot(self.crests, self.headline_law, fits=slice(RESAMPLES.start))
 
     def crest_at(self, rates: Array, wanted: Array | None = None) -> Array:
         wanted = self.design_rates if wanted is None else wanted

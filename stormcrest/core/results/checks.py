@@ -31,7 +31,7 @@ def record_crests(site: Assessment) -> Fields:
     if (observed := site.sea.observed) is None:
         return {}
     within_record = site.design_rates * observed.years[ESTIMATE] >= 0.999
-    crests = known(site.crest_at(site.crests.observed_rates[:, ESTIMATE]))
+    crests = known(site.crest_at(site.crests.observed_rates))
     return {"record_crest": np.where(within_record, crests, np.nan)}
 
 
@@ -66,7 +66,7 @@ def model_flags(site: Assessment) -> list[str]:
     storms = np.array([max(years, 4), 4])  # at a year, and as far out as the record can speak
     curves = [
         site.headline_rates[ESTIMATE],
-        site.crests.observed_rates[site.headline_law, ESTIMATE],
+        site.crests.observed_rates[site.headline_law],
         site.headline_rates[WITHOUT_LARGEST],
         site.second_opinion.rates[ESTIMATE],
     ]

@@ -28,7 +28,7 @@ def curve_fields(site: Assessment) -> Fields:
     fields["lifetime_probability"] = -np.expm1(-lifetimes / fields["curve"][..., None, :])
 
     if (observed := site.sea.observed) is not None:
-        own = site.return_periods_at(site.crests.observed_rates[:, ESTIMATE], eta)
+        own = site.return_periods_at(site.crests.observed_rates, eta)
         reach = _RECORD_REACH * observed.years[ESTIMATE]
         fields["record_return_period"] = np.where(own <= reach, own, np.nan)
     return fields | {"eta": eta}

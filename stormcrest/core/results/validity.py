@@ -81,7 +81,7 @@ def _law_masks(
 def _base_masks(site: Assessment, hs: Array) -> Array:
     sea, peaks = site.sea, site.sea.lattice.peaks
     matter = (peaks > _BELOW * hs[..., None]) & (peaks < _ABOVE * hs[..., None])
-    floored = np.array([sea.model.bases.floored(peaks, lam) for lam in sea.lams])
+    floored = sea.model.bases.floored(peaks, sea.lams)
     negative = sea.kernel[:, ESTIMATE] < 0
     return (
         BITS["unrealistic_bases"] * (np.array(sea.lams)[:, None] < LOWEST_REALISTIC_LAMBDA)

@@ -22,6 +22,7 @@ LOWEST_REALISTIC_LAMBDA = 0.7
 # Heights over the peak Hs. Any storm has a wave above the first, and none above the last.
 _HEIGHT_STEP = 0.1
 HEIGHTS = np.arange(0.5, 3.5, _HEIGHT_STEP)
+_HEIGHT_WIDTHS = np.full(HEIGHTS.size, _HEIGHT_STEP)
 
 _LOG_PERIODS = np.linspace(2, 19, 400)
 _MAXIMA = np.linspace(0.8, 2.6, 400)
@@ -41,7 +42,7 @@ _AT_NODES = _log_survival_per_period(FRACTIONS).astype(np.float32)
 def _expected_maximum(log_survival: Array) -> Array:
     """Eq. 3, over the peak."""
     survival = np.exp(np.maximum(log_survival, -60))
-    return HEIGHTS[-1] + _HEIGHT_STEP / 2 - _HEIGHT_STEP * survival.sum(axis=-1, dtype=float)
+    return HEIGHTS[-1] + _HEIGHT_STEP / 2 - survival @ _HEIGHT_WIDTHS
 
 
 def log_survival(peak: Array, profile: Array) -> Array:
@@ -72,16 +73,16 @@ def _maxima(lam: float) -> Array:
 @lru_cache(maxsize=64)
 def _log_periods(lams: tuple[float, ...]) -> Array:
     """The inverse, at even steps of the expected maximum so that it needs no search."""
-    return np.column_stack([np.interp(_MAXIMA, _maxima(lam), _LOG_PERIODS) for lam in lams])
+    return np.array([np.interp(_MAXIMA, _maxima(lam), _LOG_PERIODS) for lam in lams])
 
 
 def equivalent_bases(peak: Array, maximum: Array, lams: tuple[float, ...]) -> Array:
     """Seconds, … × λ, of the power storms with these peaks and expected maxima over the peak."""
     position = np.clip((maximum - _MAXIMA[0]) / (_MAXIMA[1] - _MAXIMA[0]), 0, _MAXIMA.size - 1.001)
     node, table = position.astype(np.intp), _log_periods(lams)
-    low = table.take(node, axis=0)
-    log_periods = low + (position - node)[..., None] * (table.take(node + 1, axis=0) - low)
-    return np.exp(log_periods) * wind_sea_period(peak)[..., None]
+    low = table.take(node, axis=1)
+    log_periods = low + (position - node) * (table.take(node + 1, axis=1) - low)
+    return np.moveaxis(np.exp(log_periods) * wind_sea_period(peak), 0, -1)
 
 
 def equivalent_base(peak: Array, maximum: Array, lam: float) -> Array:
@@ -90,7 +91,7 @@ def equivalent_base(peak: Array, maximum: Array, lam: float) -> Array:
 
 def convert_base(peak: Array, base: Array, lam: float, to_lam: float) -> Array:
     """The base at `to_lam` of the storm whose base at `lam` is `base` seconds."""
-    maximum = np.interp(np.log(base / wind_sea_period(peak)), _log_periods((lam,))[:, 0], _MAXIMA)
+    maximum = np.interp(np.log(base / wind_sea_period(peak)), _log_periods((lam,))[0], _MAXIMA)
     return equivalent_base(peak, maximum, to_lam)
 
 

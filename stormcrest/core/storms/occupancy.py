@@ -65,18 +65,24 @@ def count_occupancy(
     if direction is not None:
         groups = months // 12 * (SECTORS + 1) + sector_of(direction[above])
         by_sector = _time_above(groups, bins, seconds, (calendar.years, SECTORS + 1))[:, :SECTORS]
-    log_hs = np.log(hs)
-    weighted = log_hs * durations
-    first = calendar.total(weighted)
-    weighted *= log_hs
     return Occupancy(
         levels=threshold + step * np.arange(LEVELS),
         observed=observed,
-        log_moments=np.stack([first, calendar.total(weighted)], axis=-1),
+        log_moments=_log_moments(hs, durations, calendar),
         above=_time_above(months, bins, seconds, (calendar.years, 12)),
         above_by_sector=by_sector,
         samples_above=np.bincount(months, minlength=observed.size).reshape(-1, 12).sum(axis=0),
     )
+
+
+def _log_moments(hs: Array, durations: Array, calendar: Calendar) -> Array:
+    """Worked in one array, as a new one of a record's length costs more than its logarithms."""
+    moment = np.log(hs)
+    moment *= durations
+    first = calendar.total(moment)
+    moment *= moment
+    moment /= durations
+    return np.stack([first, calendar.total(moment)], axis=-1)
 
 
 _AT_OR_ABOVE = np.tri(LEVELS, dtype=np.float32)
