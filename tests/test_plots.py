@@ -2,6 +2,7 @@ import io
 
 import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 
@@ -94,6 +95,21 @@ def test_a_map_runs_across_the_date_line(tmp_path, ax):
     assert ax.xaxis.get_major_formatter()(182) == "178°W"
     with pytest.raises(InputError, match="a position and an interval"):
         plots.region(tmp_path / "catalog", show="uncertainty", ax=ax)
+
+
+def test_land_is_drawn_round_a_lake_and_not_in_it(tmp_path, ax):
+    places = [studies.published(str(lat), lat=lat, lon=-87) for lat in (42.2, 45)]
+    studies.run(studies.write_study(tmp_path, *places))
+    canvas = FigureCanvasAgg(plots.region(tmp_path / "catalog", ax=ax).figure)
+    canvas.draw()
+    pixels = np.asarray(canvas.buffer_rgba())[::-1]
+
+    def blue_less_red(lon, lat):
+        x, y = ax.transData.transform((lon, lat)).astype(int)
+        return int(pixels[y, x, 2]) - int(pixels[y, x, 0])
+
+    assert blue_less_red(-87, 43.5) > 0  # Lake Michigan
+    assert blue_less_red(-88.1, 43.5) < 0  # Wisconsin
 
 
 def test_a_name_with_dollars_is_not_mathematics(mixed, ax):

@@ -18,7 +18,7 @@ from stormcrest.catalog.plots.style import INK, MUTED, years
 from stormcrest.catalog.results import RunResults
 from stormcrest.core.constants import Array
 
-_LAND, _SHORE, _WATER, _NO_RESULT = "#d9cdb0", "#8d846f", "#fbfcfd", "#b9bdc4"
+_LAND, _SHORE, _WATER, _NO_RESULT = "#d9cdb0", "#5f5847", "#fbfcfd", "#b9bdc4"
 _NARROWEST = 1.0  # degrees
 _MOST_OBLONG = 1.7
 
@@ -85,7 +85,7 @@ def _draw_map(
     reach = max(reach, 0.02 * middle)
     paint: dict[str, Any] = {"cmap": colours, "norm": Normalize(middle - reach, middle + reach)}
     for grid in chart.grids:
-        _draw_cells(axes, *grid, values, paint, dry=_WATER if chart.shores else _LAND)
+        _draw_cells(axes, *grid, values, paint, dry="none" if chart.shores else _LAND)
     _draw_shores(axes, chart)
     _draw_dots(axes, chart, values, paint)
 
@@ -126,15 +126,20 @@ def _draw_shores(axes: Axes, chart: Chart) -> None:
     for points, _ in chart.shores:
         points = points.clip((west - 2, south - 2), (east + 2, north + 2))
         outlines.append(points[np.append(True, np.diff(points, axis=0).any(axis=1))])
-    fills = [_LAND if land else "none" for _, land in chart.shores]
-    coast = PolyCollection(outlines, facecolors=fills, edgecolors=_SHORE, linewidths=0.4)
-    coast.set_rasterized(True)
-    axes.add_collection(coast, autolim=False)
+    fills = [_LAND if land else _WATER for _, land in chart.shores]
+    # Land lies under the cells, so that it cannot hide a result in a fjord that it does not know.
+    for layer in (
+        PolyCollection(outlines, facecolors=fills, edgecolors="none", zorder=-1),
+        PolyCollection(outlines, facecolors="none", edgecolors=_SHORE, linewidths=0.5),
+    ):
+        layer.set_rasterized(True)
+        axes.add_collection(layer, autolim=False)
 
 
 def _draw_dots(axes: Axes, chart: Chart, values: Array, paint: dict[str, Any]) -> None:
     if not (dots := chart.dots).size:
         return
+    dots = dots[np.argsort(np.nan_to_num(values[dots]))]  # the highest on top
     many = dots.size > 200
     axes.scatter(
         chart.lon[dots],

@@ -45,6 +45,8 @@ def describe_region(
     }
     columns |= {name: results.values("sites", name) for name in ("years", "max_hs")}
     columns["x"] = unwrapped(columns["lon"])
+    made_up = [bool(source["options"].get("synthetic")) for source in results.run.sources]
+    columns["synthetic"] = np.array(made_up, int)[results.source_numbers]
     crest, flags = columns["crest"], results.flags(np.arange(results.run.sites))
     by_height = np.argsort(-crest, kind="stable")
 
@@ -62,6 +64,7 @@ def describe_region(
         "unplaced": int(np.isnan(columns["lat"] + columns["lon"]).sum()),
         "has_deck": bool(np.isfinite(columns["deck_level"]).any()),
         "has_interval": bool(np.isfinite(columns["lower"]).any()),
+        "lacks_interval": bool(np.isnan(columns["lower"] + columns["upper"]).any()),
         "maps": maps,
         "listed": listed.size,
         "data": _table_data(results, columns, flags, listed, list(details)),

@@ -23,7 +23,7 @@ def page(chromium, mixed_report):
 
 
 def names(page):
-    return page.locator("#table tbody td:first-child").all_text_contents()
+    return page.locator("#table tbody button").all_text_contents()
 
 
 def test_the_table_sorts_both_ways_with_missing_values_last(page, mixed):
@@ -70,7 +70,7 @@ def test_the_pins_lie_on_the_drawn_sites(page):
         const pin = document.querySelector('.pin[title=short]').getBoundingClientRect();
         const pen = new OffscreenCanvas(frame.width, frame.height).getContext('2d');
         pen.drawImage(image, 0, 0, frame.width, frame.height);
-        const [x, y] = [pin.x + pin.width / 2 - frame.x, pin.y + pin.height / 2 - frame.y];
+        const [x, y] = [pin.left - frame.x, pin.bottom - frame.y];
         return [...pen.getImageData(x, y, 1, 1).data];
     }""")
     assert colour == [0xB9, 0xBD, 0xC4, 255]  # the grey of a site with no result
@@ -83,6 +83,13 @@ def test_hostile_names_stay_text(page):
         assert page.text_content("#card-name") == name
     assert page.title().startswith("</title><i>sea")
     assert page.locator("img:not([src^='data:image/svg'])").count() == 0
+
+
+def test_synthetic_sites_are_marked_among_real_ones(page):
+    marked = page.locator("#table tbody td:first-child:has(.tag) button").all_text_contents()
+    assert sorted(marked) == sorted(name for name in names(page) if name.endswith(".00W"))
+    page.get_by_role("button", name=marked[0]).click()
+    assert page.inner_text("#card-facts").startswith("Synthetic data")
 
 
 def test_it_fits_a_phone_and_every_picture_loads(page):

@@ -9,6 +9,7 @@ const DECIMALS = { width: 0, depth: 1, years: 1 };
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const everyone = data.site.map((_, site) => site);
+const partlySynthetic = data.synthetic.includes(0);
 const flagsOf = (site) => data.flagSets[data.flags[site]];
 data.width = data.crest.map((crest, site) =>
   [crest, data.lower[site], data.upper[site]].includes(null)
@@ -57,7 +58,8 @@ function cell(key, site) {
   if (key !== "site") return make("td", "", fixed(data[key][site], DECIMALS[key] ?? 2));
   const button = make("button", "", make("bdi", "", data.site[site]));
   button.onclick = () => choose(site);
-  return make("td", "text name", button);
+  const marks = partlySynthetic && data.synthetic[site] ? ["synthetic"] : [];
+  return make("td", "text name", button, " ", ...tags(marks));
 }
 
 function showRows(limit = view.limit) {
@@ -130,6 +132,7 @@ function facts(site) {
   const degrees = (value, sides) => `${Math.abs(value)}° ${sides[+(value >= 0)]}`;
   const [lat, lon, depth, years] = ["lat", "lon", "depth", "years"].map((key) => data[key][site]);
   return [
+    data.synthetic[site] && "Synthetic data",
     lat !== null && lon !== null && `${degrees(lat, "SN")}, ${degrees(lon, "WE")}`,
     depth !== null && `${grouped(depth)} m of water`,
     years && `${fixed(years, 1)} years observed`,
