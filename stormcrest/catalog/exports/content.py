@@ -78,7 +78,7 @@ class Export:
     @property
     def provenance(self) -> dict[str, Any]:
         asked = asdict(self.selection) | {"extra": self.extra or None, "by": self.by}
-        asked |= {"distance_km": self.distance_km if self.distance_km >= 0 else None}
+        asked["distance_km"] = self.distance_km if self.distance_km >= 0 else None
         return {
             "written_by": f"stormcrest {stormcrest.__version__}",
             "catalog": str(self.root),

@@ -55,7 +55,7 @@ def _with_gaps_filled(axis: Array) -> Array:
     if len(axis) < 2:
         return axis
     gaps = np.diff(axis)
-    steps = np.rint(gaps / gaps.min()).astype(int)
+    steps = np.rint(gaps / gaps[gaps < 1.5 * gaps.min()].mean()).astype(int)
     if gaps.min() < 5 * _ROUNDING or np.ptp(gaps / steps) > _ROUNDING:
         return axis
     runs = zip(pairwise(axis), steps, strict=True)

@@ -129,15 +129,15 @@ def test_netcdf_reads_back_with_the_same_values(catalog, tmp_path, query):
             assert [status + each for each in flags] == list(rows["flags"])
 
 
-@each_query
-def test_netcdf_passes_the_cf_checker_offline(catalog, tmp_path, monkeypatch, query):
+@pytest.mark.parametrize("name", ["grid", "points", "grid and points", "no result", "months"])
+def test_netcdf_passes_the_cf_checker_offline(catalog, tmp_path, monkeypatch, name):
     reached = []
 
     def refuse(*address):
         reached.append(address)
         raise OSError("no network in this test")
 
-    catalog.export(tmp_path / "out.nc", **query)
+    catalog.export(tmp_path / "out.nc", **QUERIES[name])
     monkeypatch.setattr(socket, "getaddrinfo", refuse)
     monkeypatch.setattr(socket.socket, "connect", refuse)
     suite = CheckSuite()
