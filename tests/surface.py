@@ -1,0 +1,156 @@
+"""Everything that users may rely on, as a line each.
+
+`python -m tests.surface` adds new lines to surface.txt. It never takes one away.
+"""
+
+import dataclasses
+import inspect
+import typing
+from functools import cache
+from pathlib import Path
+
+import typer
+from pydantic import BaseModel
+
+import stormcrest
+from stormcrest.catalog import fields, query, rows, wave_files
+from stormcrest.catalog.exports.content import LABELS
+from stormcrest.catalog.exports.registry import FORMATS
+from stormcrest.catalog.runs import Run
+from stormcrest.catalog.sources import Source
+from stormcrest.catalog.table_keys import ROLES
+from stormcrest.core.flags import BITS, STATUSES
+from stormcrest.core.groups.shapes import SHAPES
+from stormcrest.core.heights.crossings import Exceedance, Waves
+from stormcrest.core.heights.parameters import Parameters
+from stormcrest.core.heights.registry import HEIGHT_LAWS
+from stormcrest.core.longterm.registry import METHODS
+from stormcrest.core.results.parts import Reason
+from stormcrest.core.seastate.state import SeaState
+from stormcrest.core.settings import Analysis, PublishedClimate, SiteOptions
+from stormcrest.core.shortterm.registry import CREST_LAWS
+from stormcrest.flows.cli import app, files
+from stormcrest.flows.study import _TopLevel
+from tests.manual.pages import ROOT, code_words
+
+FROZEN = Path(__file__).with_suffix(".txt")
+
+# Users get these from functions. Of their members, those in docs/python.md are public.
+_RETURNED = (query.Catalog, SeaState, Parameters, Waves, Exceedance, stormcrest.models.Spectrum)
+_CHOICES = {
+    "analysis.crest_models": CREST_LAWS,
+    "analysis.height_models": HEIGHT_LAWS,
+    "analysis.methods": METHODS,
+    "mean_shape": SHAPES,
+    "export": [suffix[1:] for suffix in FORMATS],
+}
+_COLUMNS = {
+    "query": rows.DESIGN_COLUMNS,
+    "query-by-month": rows.part_columns("month"),
+    "query-by-sector": rows.part_columns("sector"),
+    "inspect": files._COLUMNS,
+    "wave": wave_files._VARIABLES,
+    "export": LABELS,
+    "sites": rows.SITE_COLUMNS,
+    "runs": query.RUN_COLUMNS,
+    "manifest": [field.name for field in dataclasses.fields(Run)],
+}
+
+
+def frozen():
+    return FROZEN.read_text("utf-8").splitlines()
+
+
+@cache
+def current():
+    return sorted({*_python(stormcrest), *_members(), *_commands(), *_study(), *_stored()})
+
+
+@cache
+def command_options():
+    return {
+        name: [option for each in command.params for option in each.opts if option[0] == "-"]
+        for name, command in typer.main.get_command(app).commands.items()
+    }
+
+
+def _python(module):
+    for name in module.__all__:
+        value = getattr(module, name)
+        if inspect.ismodule(value):
+            yield from _python(value)
+        else:
+            yield from _callable(f"{module.__name__}.{name}", value)
+
+
+def _members():
+    documented = code_words(ROOT / "docs" / "python.md")
+    for kind in _RETURNED:
+        names = {*dir(kind), *(field.name for field in dataclasses.fields(kind))}
+        for name in names & documented:
+            if not name.startswith("_"):
+                yield from _callable(f"{kind.__name__}.{name}", getattr(kind, name, None))
+
+
+def _callable(name, value):
+    """A new argument with a default changes no line, unless it shifts the others."""
+    if not callable(value) or (inspect.isclass(value) and issubclass(value, Exception)):
+        yield f"python {name}"
+        return
+    arguments = [p for p in inspect.signature(value).parameters.values() if p.name != "self"]
+    needed = [p.name for p in arguments if p.default is p.empty and p.kind != p.VAR_KEYWORD]
+    yield f"python {name} ({', '.join(needed)})"
+    for position, each in enumerate(arguments):
+        place = f" position {position}" if each.kind == each.POSITIONAL_OR_KEYWORD else ""
+        default = "" if each.default is each.empty else f" default {each.default!r}"
+        yield f"argument {name}:{each.name}{place}{default}"
+
+
+def _commands():
+    for name, command in typer.main.get_command(app).commands.items():
+        arguments = [p for p in command.params if p.opts[0][0] != "-"]
+        yield f"command {name} {' '.join(p.name for p in arguments)}".rstrip()
+        yield from (f"option {name}:{option}" for option in command_options()[name])
+
+
+def _study():
+    yield from _keys("", _TopLevel)
+    yield from _keys("analysis.", Analysis)
+    for model in (Source, SiteOptions, PublishedClimate):
+        yield from _keys("sources.", model)
+    yield from (f"key sources.columns.{role}" for role in ROLES)
+    for key, names in _CHOICES.items():
+        yield from (f"choice {key}:{name}" for name in names)
+
+
+def _keys(table, model):
+    for name, field in model.model_fields.items():
+        yield f"key {table}{name}"
+        for kind in _within(field.annotation):
+            if inspect.isclass(kind) and issubclass(kind, BaseModel):
+                yield from _keys(f"{table}{name}.", kind)
+            elif typing.get_origin(kind) is typing.Literal:
+                words = (each for each in typing.get_args(kind) if isinstance(each, str))
+                yield from (f"choice {table}{name}:{word}" for word in words)
+
+
+def _within(annotation):
+    yield annotation
+    for inner in typing.get_args(annotation):
+        yield from _within(inner)
+
+
+def _stored():
+    for table, variables in fields.TABLES.items():
+        for name, field in (variables | fields.SITE_COORDINATES).items():
+            dims = ", ".join(("site", *field.dims))
+            yield f"variable {table}.{name} ({dims}) {field.units or ''}".rstrip()
+    for command, names in _COLUMNS.items():
+        yield from (f"column {command}:{name}" for name in names)
+    yield from (f"flag {name} {bit}" for name, bit in BITS.items())
+    yield from (f"status {name}" for name in ("ok", *STATUSES))
+    yield from (f"reason {reason.name.lower()} {reason.value}" for reason in Reason)
+
+
+if __name__ == "__main__":
+    FROZEN.write_text("".join(f"{line}\n" for line in sorted({*frozen(), *current()})), "utf-8")
