@@ -76,16 +76,14 @@ def main() -> None:
         run(truths.NDBC_46002, "default", years)
     with mock.patch.object(weibull, "_MISFIT_PER_STANDARD_ERROR", 0):
         run(truths.NDBC_46002, "no prior on hl")
-    for power in (0, 0.5):
+    for power in (0.25, 0.5):
         with mock.patch.object(tails, "WEIGHT_POWER", power):
             run(truths.NDBC_46002, f"weights P^{power}")
+            run(truths.LOGNORMAL, f"weights P^{power}")
     run(truths.NDBC_46002, "`storm-pot`", methods="storm-pot")
     run(truths.NDBC_46002, "`two-population`", tail="two-population")
     for truth in (truths.PONZA, truths.HIGH_FLOOR, truths.LOGNORMAL, truths.HURRICANES):
         run(truth, "default")
-    with mock.patch.object(tails, "WEIGHT_POWER", 0.5):
-        run(truths.LOGNORMAL, "weights P^0.5")
-        run(truths.HURRICANES, "weights P^0.5")
     run(truths.LOGNORMAL, "`lognormal`", tail="lognormal")
     run(truths.HURRICANES, "`two-population`", tail="two-population")
     blanked_winters(records)

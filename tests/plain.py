@@ -130,7 +130,7 @@ def fit_weibull(hs):
     threshold = 1.5 * np.mean(hs)
     levels = np.linspace(threshold, np.sort(hs)[-4] - 1e-3, 40)
     exceedance = np.array([np.mean(hs > level) for level in levels])
-    y, weights = np.log(-np.log(exceedance)), exceedance**0.25 * -np.log(exceedance)
+    y, weights = np.log(-np.log(exceedance)), exceedance**0.375 * -np.log(exceedance)
 
     def line(hl):
         return np.polyfit(np.log(levels - hl), y, 1, w=weights, full=True)

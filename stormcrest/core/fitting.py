@@ -16,7 +16,7 @@ from stormcrest.core.storms.equivalent import equivalent_bases
 from stormcrest.core.storms.occupancy import SECTORS, Occupancy, sector_of
 from stormcrest.core.summary import Storms, Summary
 
-VERSION = 5
+VERSION = 6
 
 FEWEST_YEARS = 0.95
 FEWEST_STORMS = 10

@@ -11,9 +11,9 @@ from stormcrest.core.resampling import ESTIMATE, OTHER_THRESHOLDS, WITHOUT_LARGE
 from stormcrest.core.storms.occupancy import Occupancy
 from stormcrest.core.summary import Storms
 
-# A residual in ln P counts as this power of P. At ½ the fit is steadier on a true Weibull, but
-# lets the many low seas overrule the high ones of real records.
-WEIGHT_POWER = 0.25
+# A residual in ln P counts as this power of P. At ½ the fit is steadiest on a true Weibull, but
+# falls short of a heavier tail. At ¼ it follows the few highest seas, and their noise.
+WEIGHT_POWER = 0.375
 
 # The levels from which the fit is tried again, to show how it depends on its threshold.
 OTHER_FIRST_LEVELS = (6, 12, 18)
