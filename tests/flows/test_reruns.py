@@ -1,12 +1,13 @@
-"""A rerun does only new work. Reads are counted at the files, and science at its functions."""
+"""A rerun does only new work. Reads are counted at the files, and sites as they are written."""
 
 import shutil
 from collections import Counter
+from functools import partial
 
 import pytest
 
 from stormcrest import InputError, open_catalog
-from stormcrest.catalog import archive
+from stormcrest.catalog import archive, blocks, tables
 from stormcrest.catalog.sources import SourceUnreachable
 from stormcrest.flows.stages import run_analysis, run_ingest
 from stormcrest.tasks import evaluate, fit, gather, storms
@@ -21,18 +22,21 @@ def calls(monkeypatch):
     """How many sites each stage has worked on."""
     counts = Counter()
 
-    def count(module, name):
-        original = getattr(module, name)
-
-        def counted(*args, **options):
+    def counted(name, values):
+        for value in values:
             counts[name] += 1
-            return original(*args, **options)
+            yield value
 
-        monkeypatch.setattr(module, name, counted)
+    def write_counted(name, root, path, values):
+        blocks.write_block(root, path, counted(name, values))
 
-    count(storms, "summarise")
-    count(fit, "fit_climate")
-    count(evaluate, "evaluate")
+    def build_counted(sites, *args, build=tables.build_tables, **options):
+        counts["evaluate"] += len(sites)
+        return build(sites, *args, **options)
+
+    monkeypatch.setattr(storms, "write_block", partial(write_counted, "storms"))
+    monkeypatch.setattr(fit, "write_block", partial(write_counted, "fit"))
+    monkeypatch.setattr(tables, "build_tables", build_counted)
     return counts
 
 
@@ -84,7 +88,7 @@ def test_new_lambdas_or_return_periods_do_not_read_the_series(study, calls, chan
     with files_read() as paths:
         assert run(study).new
     assert (sources_in(paths), series_in(paths)) == ([], [])
-    assert calls == {"fit_climate": SITES, "evaluate": SITES}
+    assert calls == {"fit": SITES, "evaluate": SITES}
     run(study, study.parent / "afresh")
     studies.assert_same_results(study.parent / "catalog", study.parent / "afresh")
 
@@ -117,7 +121,7 @@ def test_a_stopped_run_resumes_from_its_finished_blocks(study, finished, calls, 
     with files_read() as paths:
         run(study)
     assert sources_in(paths) == []
-    assert calls == {"summarise": SITES, "fit_climate": SITES, "evaluate": SITES}
+    assert calls == {"storms": SITES, "fit": SITES, "evaluate": SITES}
     studies.assert_same_results(study.parent / "catalog", finished / "catalog")
 
 
@@ -126,9 +130,9 @@ def test_damaged_work_is_done_again_and_never_used(study, finished):
     first = run(study).run
     (catalog / first.manifest).unlink()
     next((catalog / first.results).glob("design.zarr/crest/c.0.0.0.0.0")).unlink()
-    blocks = list((catalog / "work").rglob("*.block"))
-    assert blocks
-    for block in blocks:
+    files = list((catalog / "work").rglob("*.block"))
+    assert files
+    for block in files:
         data = block.read_bytes()
         block.write_bytes(data[:999] + bytes(999) + data[1998:])
     run(study)
@@ -144,7 +148,7 @@ def test_force_redoes_all_and_leaves_the_earlier_run_alone(study, calls):
     with files_read() as paths:
         second = run(study, force=True).run
     assert len(sources_in(paths)) == len(studies.YEARS)
-    assert calls == {"summarise": SITES, "fit_climate": SITES, "evaluate": SITES}
+    assert calls == {"storms": SITES, "fit": SITES, "evaluate": SITES}
     assert second.run > first.run
     assert [snapshot(store) for store in stores] == before
     assert not run(study).new
