@@ -52,8 +52,10 @@ def build_tables(
         if "method" in dims:
             uses = np.array([METHODS[method].uses_lambda for method in analysis.methods])
             coords["uses_lambda"] = xr.Variable("method", uses, AXES["uses_lambda"].attrs)
-        frame = xr.Coordinates(coords | place, indexes)
-        tables[name] = xr.Dataset(variables(TABLES[name]), frame, _attrs(analysis))
+        # Through Coordinates, xarray skips an alignment that takes longer than a site's fit.
+        everything = xr.Coordinates(variables(TABLES[name]) | coords | place, indexes)
+        tables[name] = everything.to_dataset().reset_coords(list(TABLES[name]))
+        tables[name].attrs = _attrs(analysis)
     return tables
 
 

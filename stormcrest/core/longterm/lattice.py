@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import roots_jacobi
 
 from stormcrest.core.constants import Array
@@ -52,17 +53,16 @@ class Lattice:
         count = math.ceil(math.log(1.75 * self.peaks[-1] / self.threshold) / LEVEL_STEP)
         return 0.72 * over_hs * self.threshold * np.exp(LEVEL_STEP * np.arange(count))
 
-    def storm_shares(self, lams: tuple[float, ...]) -> Array:
-        """The share of a power storm's base that each Hs stands for, λ × Hs × peak."""
-        return _below_each_peak(lams, self.peaks.size)
+    def in_power_storms(self, per_second: Array, lams: tuple[float, ...], bases: Array) -> Array:
+        """The integral of law × level × Hs over storms with `bases` (λ × peak) in seconds.
 
-
-@lru_cache(maxsize=64)
-def _below_each_peak(lams: tuple[float, ...], peaks: int) -> Array:
-    shares, peak = np.zeros((len(lams), DEPTH + 2 * peaks - 1, peaks)), np.arange(peaks)[:, None]
-    nodes = DEPTH + 2 * peak - np.arange(DEPTH + 1)
-    shares[:, nodes, peak] = np.array([_shares(lam) for lam in lams])[:, None]
-    return shares
+        The result is law × λ × level × peak.
+        """
+        # With Hs before the level, the nodes below each peak are one matrix, and need no copy.
+        by_hs = np.ascontiguousarray(per_second.mT)
+        below_peaks = sliding_window_view(by_hs, DEPTH + 1, axis=1)[:, ::2].mT
+        seconds = bases.T[..., None] * np.array([_shares(lam)[::-1] for lam in lams])
+        return (seconds @ below_peaks).transpose(0, 2, 3, 1)
 
 
 @lru_cache(maxsize=64)

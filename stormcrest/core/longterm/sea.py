@@ -81,10 +81,6 @@ class EquivalentSea:
 
     def in_storms(self, per_second: Array, shapes: slice = slice(None)) -> Array:
         """The integral over the estimate's storms of law × level × Hs, law × λ × level × peak."""
-        exposure = per_second[:, None] @ self._seconds_in_storms[shapes]
+        lams, bases = self.lams[shapes], self.base[shapes, ESTIMATE]
+        exposure = self.lattice.in_power_storms(per_second, lams, bases)
         return np.maximum(exposure, 0, out=exposure)
-
-    @cached_property
-    def _seconds_in_storms(self) -> Array:
-        """λ × Hs × peak."""
-        return self.lattice.storm_shares(self.lams) * self.base[:, ESTIMATE, None]
