@@ -21,6 +21,9 @@ spec:
           image: stormcrest
           args: [dask, worker, --name, $(DASK_WORKER_NAME), --nthreads, "1"]
           envFrom: [{ secretRef: { name: stormcrest-s3 } }]
+          env: # see docs/performance.md
+            - { name: MALLOC_TRIM_THRESHOLD_, value: "268435456" }
+            - { name: MALLOC_MMAP_THRESHOLD_, value: "33554432" }
           resources:
             requests: { cpu: "1", memory: 2Gi }
   scheduler:

@@ -22,6 +22,15 @@ if TYPE_CHECKING:
 WORKER_WAIT_SECONDS = 1800.0
 _CONNECT_SECONDS = 30
 _WORKER_MEMORY = 2 * 2**30
+_LOCAL_SETTINGS = {
+    # Dask has glibc give freed memory back at once, so each of a site's temporary arrays would be
+    # paged in anew. With these limits the next site reuses it.
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 256 * 2**20,
+    "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 32 * 2**20,
+    # These two interrupt the work every 10 and 20 ms, for a dashboard that a local cluster lacks.
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "500ms",
+}
 
 
 class Cluster:
@@ -115,11 +124,12 @@ class Cluster:
         return self._exits.enter_context(client)
 
     def _start(self) -> "Client":
+        import dask
         from dask.system import CPU_COUNT
         from distributed import Client, LocalCluster
         from distributed.system import MEMORY_LIMIT
 
-        with _deaf_to_ctrl_c():
+        with _deaf_to_ctrl_c(), dask.config.set(_LOCAL_SETTINGS):
             cluster = LocalCluster(
                 n_workers=self._workers or max(1, min(CPU_COUNT, MEMORY_LIMIT // _WORKER_MEMORY)),
                 threads_per_worker=1,
