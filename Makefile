@@ -2,6 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PEERS := $(VENV)-peers
 
 # uv is several times as fast. pip takes over where only its settings reach a package index.
 PINNED = --quiet --constraint constraints.txt --editable $(1)
@@ -11,7 +12,7 @@ IDENTITY := import sys; print("%d.%d" % sys.version_info[:2])
 # Another PYTHON than last time makes a new environment.
 CREATED := $(VENV)/.python-$(shell $(PYTHON) -c '$(IDENTITY)')
 
-.PHONY: demo test lint install pins clean
+.PHONY: demo test bench lint install pins picture clean
 
 demo: install
 	$(BIN)/stormcrest demo
@@ -20,6 +21,10 @@ install: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup
+
+# Add FULL=1 for the sizes of docs/performance.md.
+bench: $(VENV)/.installed-dev $(PEERS)/.installed
+	$(BIN)/python -m benchmarks --peers $(PEERS)/bin/python $(if $(FULL),--full)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -31,8 +36,12 @@ pins: $(CREATED)
 	$(BIN)/uv pip compile --quiet pyproject.toml --all-extras --universal --python-version 3.11 \
 		--no-annotate --no-header --output-file constraints.txt $(UPGRADE)
 
+# The README's picture, from the demo's catalog.
+picture: demo
+	$(BIN)/python docs/images/demo.py demo-catalog docs/images/demo.png
+
 clean:
-	rm -rf $(VENV) demo-catalog examples/catalog
+	rm -rf $(VENV) $(PEERS) demo-catalog examples/catalog
 
 $(CREATED):
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
@@ -48,3 +57,9 @@ $(VENV)/.installed: $(CREATED) pyproject.toml constraints.txt
 $(VENV)/.installed-dev: $(CREATED) pyproject.toml constraints.txt
 	$(call INSTALL,".[dev]")
 	@touch $@ $(VENV)/.installed
+
+$(PEERS)/.installed: $(CREATED) benchmarks/peers.txt
+	$(PYTHON) -m venv --clear $(PEERS)
+	$(BIN)/uv pip install --python $(PEERS)/bin/python --quiet -r benchmarks/peers.txt || \
+		$(PEERS)/bin/python -m pip install --quiet -r benchmarks/peers.txt
+	@touch $@

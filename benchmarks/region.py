@@ -1,0 +1,162 @@
+"""From an archive to a registered run on Dask workers, against only reading that archive's Hs.
+
+python -m benchmarks.region          # 1,000 sites × 40 years
+python -m benchmarks.region --full   # 10,000 sites × 40 years; needs 20 GB in the temporary folder
+
+Every run starts a client and workers of its own, finds no earlier work, and writes all seven
+tables. Its CPU is that of all its processes. Prefect's fixed cost is in `benchmarks.startup`.
+"""
+
+import argparse
+import shutil
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import zarr
+
+from benchmarks.hindcast import write_hindcast
+from benchmarks.meter import Clocks, in_new_process, peak_megabytes
+from stormcrest.flows.cluster import Cluster
+from stormcrest.flows.stages import run_analysis, run_ingest
+from stormcrest.flows.study import load_study
+from stormcrest.tasks.workspace import Workspace
+
+STUDY = """name = "region"
+report = false
+[[sources]]
+path = "files/*.nc"
+depth = 200
+[analysis]
+lambdas = [0.75, 1, 1.5, 2, 3]
+crest_models = ["forristall-3d", "rayleigh"]
+"""
+_LEFT_BY_A_RUN = ("runs", "results", "work/storms", "work/fit")
+
+
+@dataclass(frozen=True)
+class Cost:
+    startup: Clocks  # of Dask, with the workers' imports
+    work: Clocks
+    stages: dict[str, float]  # CPU seconds
+    client_megabytes: float
+    worker_megabytes: float
+
+    def __str__(self) -> str:
+        stages = ", ".join(f"{name} {cpu:.1f}" for name, cpu in self.stages.items())
+        return (
+            f"{self.work.elapsed:.1f} s; CPU {self.work.cpu:.1f} s ({stages}), "
+            f"{self.work.client:.1f} of it in the client, after {self.startup.cpu:.1f} to start; "
+            f"peak {self.worker_megabytes:.0f} MB a worker, {self.client_megabytes:.0f} MB client"
+        )
+
+
+def _load_libraries() -> None:
+    for name in ("tasks.evaluate", "tasks.storms", "catalog.tables", "catalog.stores"):
+        import_module(f"stormcrest.{name}")
+
+
+def _on_dask(stages: Callable[..., Any], path: Path, workers: int) -> Cost:
+    study, costs, start = load_study(str(path)), {}, Clocks.now()
+
+    def run_stage(name: str, stage: Callable[[bool], Any]) -> Any:
+        before, result = Clocks.now(), stage(True)
+        costs[name] = Clocks.now().since(before).cpu
+        return result
+
+    with Cluster(workers) as cluster:
+        cluster.client.run(_load_libraries)
+        ready = Clocks.now()
+        outcome = stages(study, Workspace(study.root, cluster.map), run_stage)
+        work = Clocks.now().since(ready)
+        peak = max(cluster.client.run(peak_megabytes).values())
+    assert outcome is None or outcome.run.statuses == {"ok": outcome.run.sites}
+    return Cost(ready.since(start), work, costs, peak_megabytes(), peak)
+
+
+@contextmanager
+def archive(sites: int, years: int, step: int = 3, whole: bool = False) -> Iterator[Path]:
+    """A folder whose catalog holds an ingested hindcast, and nothing else."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        held = "Hs, period and direction" if whole else "Hs"
+        print(f"{sites:,} synthetic sites × {years} years, every {step} h, with {held}")
+        in_new_process(write_hindcast, folder / "files", sites, years, step, whole)
+        (folder / "study.toml").write_text(STUDY)
+        print("  ingest:", in_new_process(_on_dask, run_ingest, folder / "study.toml", 2))
+        print("  ingest leaves", _sizes(folder, "archives", "work"))
+        shutil.rmtree(folder / "files")
+        shutil.rmtree(folder / "catalog" / "work")
+        yield folder
+
+
+def run(folder: Path, workers: int = 2, intervals: bool = False) -> Cost:
+    (folder / "study.toml").write_text(STUDY + ("" if intervals else "bootstrap = 0\n"))
+    cost = in_new_process(_on_dask, run_analysis, folder / "study.toml", workers)
+    print(f"  run on {workers}, {'with' if intervals else 'no'} intervals: {cost}")
+    if intervals:
+        print("  it leaves", _sizes(folder, "results", "work"))
+    for name in _LEFT_BY_A_RUN:
+        shutil.rmtree(folder / "catalog" / name)
+    return cost
+
+
+def _sizes(folder: Path, *names: str) -> str:
+    def megabytes(name: str) -> float:
+        files = (folder / "catalog" / name).rglob("*")
+        return sum(file.stat().st_size for file in files if file.is_file()) / 1e6
+
+    return ", ".join(f"{megabytes(name):,.0f} MB in {name}/" for name in names)
+
+
+def read_hs(folder: Path) -> float:
+    """The least CPU seconds in which zarr alone reads every chunk, with no Dask and no imports."""
+    (store,) = (folder / "catalog" / "archives").iterdir()
+    hs, seconds = zarr.open_array(store / "hs", mode="r"), []
+    for _ in range(2):
+        start = time.process_time()
+        for number in range(hs.cdata_shape[0]):
+            hs.blocks[number]
+        seconds.append(time.process_time() - start)
+    return min(seconds)
+
+
+def against_reading(folder: Path, cost: Cost) -> None:
+    reading = in_new_process(read_hs, folder)
+    print(
+        f"  run / reading Hs ({reading:.2f} s): {cost.work.cpu / reading:.1f} in CPU, or "
+        f"{(cost.work.cpu + cost.startup.cpu) / reading:.1f} with start-up"
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--full", action="store_true")
+    sites = 10_000 if parser.parse_args().full else 1_000
+    with archive(sites, 40) as folder:
+        large = run(folder)
+        against_reading(folder, large)
+        intervals, alone = run(folder, intervals=True), run(folder, workers=1)
+    with archive(sites // 10, 40) as folder:
+        small = run(folder)
+    with archive(sites // 10, 4) as folder:
+        short = run(folder)
+    with archive(sites // 10, 40, whole=True) as folder:
+        against_reading(folder, run(folder))
+    print("The target for run / reading Hs is at most 10, and for peak memory under 1,500 MB.")
+    for title, over, under, target in (
+        ("with intervals / without", intervals, large, "at most 5"),
+        ("ten times the sites", large, small, "at most 11"),
+        ("ten times the years", small, short, "at most 11"),
+        ("one worker / two", alone, large, "at least 1.7"),
+    ):
+        print(f"{title}: {over.work.elapsed / under.work.elapsed:.2f} in time; {target} is wanted")
+
+
+if __name__ == "__main__":
+    main()
