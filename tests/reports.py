@@ -10,6 +10,7 @@ import numpy as np
 from stormcrest.core.synthetic import synthetic_hs
 from tests import studies
 
+HEADLINE = {"return_period": 10000, "lam": 1, "crest_model": "forristall-3d"}
 HOSTILE = (
     "<script>alert(1)</script>",
     '"><img src=x onerror=alert(2)>',
@@ -54,7 +55,7 @@ def write_mixed_study(folder):
     return studies.write_study(
         folder,
         series_source("buoy.csv", BUOY, buoy),
-        series_source("short.csv", "short", "lat = 52.5\nlon = -17.0"),
+        series_source("short.csv", "short", "lat = 52.5\nlon = -11.0"),
         series_source("sparse.csv", "sparse"),
         studies.GRID + "synthetic = true\n",
         *climates,

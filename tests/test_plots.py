@@ -3,16 +3,15 @@ import io
 import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import QuadMesh
 from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 
 from stormcrest import InputError, plots
 from tests import studies
-from tests.reports import BUOY, GAP, HOSTILE, PEAK, PEAK_TIME
+from tests.reports import BUOY, GAP, HEADLINE, HOSTILE, PEAK, PEAK_TIME
 
 pytestmark = pytest.mark.xdist_group("report")
-
-HEADLINE = {"return_period": 10000, "lam": 1, "crest_model": "forristall-3d"}
 
 
 @pytest.fixture
@@ -79,12 +78,12 @@ def test_the_other_figures_show_the_catalogs_values(mixed):
 
 
 def test_each_cell_of_the_map_has_its_own_crest(mixed, ax):
-    image = plots.region(mixed, ax=ax).images[-1]
-    assert list(image.get_extent()) == [-20.5, -17.5, 49.5, 51.5]
+    mesh = plots.region(mixed, ax=ax).findobj(QuadMesh)[1]
+    corners = mesh.get_coordinates()
+    assert [*corners[0, 0], *corners[-1, -1]] == [-20.5, 49.5, -17.5, 51.5]
     rows = mixed.query(bbox=(-20, 50, -18, 51), **HEADLINE)
     expected = rows.pivot(index="lat", columns="lon", values="crest").to_numpy()
-    assert image.origin == "lower"
-    np.testing.assert_allclose(image.get_array().filled(np.nan), expected)
+    np.testing.assert_allclose(mesh.get_array().filled(np.nan), expected)
 
 
 def test_a_map_runs_across_the_date_line(tmp_path, ax):

@@ -114,9 +114,9 @@ def _draw_cells(
     is_site = np.zeros(field.shape)
     field[rows.cells, columns.cells], is_site[rows.cells, columns.cells] = values[sites], 1
     ground = {"cmap": ListedColormap([dry, _NO_RESULT]), "vmin": 0, "vmax": 1}
-    edges = (*columns.edges[[0, -1]], *rows.edges[[0, -1]])
+    # Not imshow: after a rasterized layer, it comes out of an SVG or PDF at the wrong scale.
     for layer, colouring in ((is_site, ground), (field, paint)):
-        axes.imshow(layer, origin="lower", extent=edges, interpolation="nearest", **colouring)
+        axes.pcolormesh(columns.edges, rows.edges, layer, rasterized=True, **colouring)
 
 
 def _draw_shores(axes: Axes, chart: Chart) -> None:

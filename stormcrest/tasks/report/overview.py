@@ -60,6 +60,7 @@ def describe_region(
         "highest": row(by_height[0]),
         "lowest": row(by_height[max(with_crest - 1, 0)]),
         "details": [row(site) | {"why": why} for site, why in details.items()],
+        "leftward": _leftward(columns["x"][list(details)], columns["lat"][list(details)]),
         "flags": dict(Counter(flag for each in flags for flag in each).most_common()),
         "unplaced": int(np.isnan(columns["lat"] + columns["lon"]).sum()),
         "has_deck": bool(np.isfinite(columns["deck_level"]).any()),
@@ -69,6 +70,13 @@ def describe_region(
         "listed": listed.size,
         "data": _table_data(results, columns, flags, listed, list(details)),
     }
+
+
+def _leftward(x: Array, y: Array) -> list[bool]:
+    """Which pins lean to the left, so that each leans away from its nearest neighbour."""
+    apart = np.nan_to_num(np.hypot(x - x[:, None], y - y[:, None]), nan=np.inf)
+    np.fill_diagonal(apart, np.inf)
+    return [(x[pin], pin) < (x[near], near) for pin, near in enumerate(apart.argmin(axis=1))]
 
 
 def _table_data(

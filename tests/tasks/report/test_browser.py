@@ -1,12 +1,24 @@
 import pytest
 
 from tests import browser
-from tests.reports import BUOY, HOSTILE
+from tests.reports import BUOY, HEADLINE, HOSTILE
 
 pytestmark = [
     pytest.mark.xdist_group("report"),
     pytest.mark.skipif(browser.CHROMIUM is None, reason="there is no chromium on the PATH"),
 ]
+
+
+COLOUR_AT = """([lat, lon]) => {
+    const image = document.querySelector('.map img'), frame = image.getBoundingClientRect();
+    const plane = document.querySelector('.plane'), box = plane.getBoundingClientRect();
+    const [west, south, east, north] = plane.dataset.box.split(',').map(Number);
+    const pen = new OffscreenCanvas(frame.width, frame.height).getContext('2d');
+    pen.drawImage(image, 0, 0, frame.width, frame.height);
+    const x = box.x - frame.x + box.width * (lon - west) / (east - west);
+    const y = box.y - frame.y + box.height * (north - lat) / (north - south);
+    return [...pen.getImageData(x, y, 1, 1).data].slice(0, 3);
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -27,7 +39,7 @@ def names(page):
 
 
 def test_the_table_sorts_both_ways_with_missing_values_last(page, mixed):
-    rows = mixed.query(return_period=10000, lam=1, crest_model="forristall-3d").round(2)
+    rows = mixed.query(**HEADLINE).round(2)
 
     def by(column, rising):
         return rows.sort_values(column, ascending=rising, kind="stable").site.tolist()
@@ -63,17 +75,19 @@ def test_a_click_on_the_map_leads_to_the_site_there(page, mixed):
     assert page.inner_text("article:target h2 bdi") == "short"
 
 
-def test_the_pins_lie_on_the_drawn_sites(page):
-    """The picture is matplotlib's and the pins are the page's, so they could drift apart."""
-    colour = page.evaluate("""() => {
-        const image = document.querySelector('.map img'), frame = image.getBoundingClientRect();
-        const pin = document.querySelector('.pin[title=short]').getBoundingClientRect();
-        const pen = new OffscreenCanvas(frame.width, frame.height).getContext('2d');
-        pen.drawImage(image, 0, 0, frame.width, frame.height);
-        const [x, y] = [pin.left - frame.x, pin.bottom - frame.y];
-        return [...pen.getImageData(x, y, 1, 1).data];
-    }""")
-    assert colour == [0xB9, 0xBD, 0xC4, 255]  # the grey of a site with no result
+def test_the_drawn_map_lies_where_the_page_takes_it_to(page, mixed):
+    """The picture is matplotlib's and the pointer is the page's, so they could drift apart."""
+
+    def colour(lat, lon):
+        return page.evaluate(COLOUR_AT, [lat, lon])
+
+    assert colour(52.5, -11) == [0xB9, 0xBD, 0xC4]  # the grey of a site with no result
+    assert colour(52.4, -9.5) == [0xD9, 0xCD, 0xB0]  # Ireland
+    assert colour(50, -20) == colour(51, -17.3) == colour(51.7, -18) == colour(48, -14)  # no cell
+    cells = mixed.query(bbox=(-20, 50, -18, 51), **HEADLINE).sort_values("crest")
+    lightness = [sum(colour(cell.lat, cell.lon)) for cell in cells.itertuples()]
+    assert lightness == sorted(lightness, reverse=True)
+    assert sum(colour(48, -14)) > lightness[0] > lightness[-1]
 
 
 def test_hostile_names_stay_text(page):

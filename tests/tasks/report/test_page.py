@@ -8,11 +8,9 @@ from stormcrest.core.flags import FLAGS, STATUSES
 from stormcrest.tasks.report import overview
 from stormcrest.tasks.report.sources import credits_of
 from tests import studies
-from tests.reports import BUOY, HOSTILE, PEAK, Page, series_source, write_series
+from tests.reports import BUOY, HEADLINE, HOSTILE, PEAK, Page, series_source, write_series
 
 pytestmark = pytest.mark.xdist_group("report")
-
-HEADLINE = {"return_period": 10000, "lam": 1, "crest_model": "forristall-3d"}
 
 
 @pytest.fixture(scope="module")
