@@ -1,6 +1,8 @@
 """The time and memory of a client together with its Dask cluster."""
 
+import cProfile
 import multiprocessing
+import pstats
 import resource
 import sys
 import time
@@ -40,6 +42,15 @@ def peak_megabytes() -> float:
     """Of this process's resident memory, mapped files included."""
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+
+
+def profile(call: Callable[[], object], *names: str) -> str:
+    """The share of a call's time that each of these functions takes, with all that it calls."""
+    with cProfile.Profile(builtins=False) as profiler:
+        call()
+    stats = pstats.Stats(profiler)
+    ours = {key[2]: row[3] for key, row in stats.stats.items() if "stormcrest" in key[0]}
+    return ", ".join(f"{name} {ours[name] / stats.total_tt:.0%}" for name in names)
 
 
 def in_new_process(work: Callable[..., Any], *args: object) -> Any:

@@ -19,12 +19,14 @@ import numpy as np
 import pandas as pd
 
 import stormcrest
+from benchmarks.meter import profile
 from stormcrest.core.seastate.jonswap import MEAN_GAMMA, period_ratios
 from stormcrest.core.seastate.periods import wind_sea_period
 from stormcrest.core.synthetic import synthetic_hs
 from tests.conftest import REAL_DATA
 
 LAMBDAS = (0.75, 1, 1.5, 2, 3)
+STEPS = ("sites_in", "summarise", "fit_climate", "evaluate", "build_tables")
 ROWS, DEPTH = 175_320, 49
 
 
@@ -79,6 +81,7 @@ def main() -> None:
                     f"{title} / analyse: {min(theirs) / min(ours):.1f} ({1e3 * min(theirs):.1f} ms "
                     f"/ {1e3 * min(ours):.2f} ms); the target is at least {target}"
                 )
+    print("Profile:", profile(lambda: [plain() for _ in range(100)], *STEPS))
 
 
 def ask(peers: subprocess.Popen, name: str) -> float:

@@ -21,7 +21,7 @@ from typing import Any
 import zarr
 
 from benchmarks.hindcast import write_hindcast
-from benchmarks.meter import Clocks, in_new_process, peak_megabytes
+from benchmarks.meter import Clocks, in_new_process, peak_megabytes, profile
 from stormcrest.flows.cluster import Cluster
 from stormcrest.flows.stages import run_analysis, run_ingest
 from stormcrest.flows.study import load_study
@@ -36,6 +36,8 @@ depth = 200
 lambdas = [0.75, 1, 1.5, 2, 3]
 crest_models = ["forristall-3d", "rayleigh"]
 """
+_STEPS = ("read_records", "_summary", "fit_climate", "evaluate", "build_tables")
+_OF_EVALUATE = ("eps_rates", "observed_rates", "fit_storm_pot", "level_at_rate")
 _LEFT_BY_A_RUN = ("runs", "results", "work/storms", "work/fit")
 
 
@@ -134,6 +136,13 @@ def against_reading(folder: Path, cost: Cost) -> None:
     )
 
 
+def profile_run(folder: Path) -> str:
+    """Of the last run's study, in one process."""
+    study = load_study(str(folder / "study.toml"))
+    _load_libraries()
+    return profile(lambda: run_analysis(study, Workspace(study.root)), *_STEPS, *_OF_EVALUATE)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--full", action="store_true")
@@ -144,6 +153,7 @@ def main() -> None:
         intervals, alone = run(folder, intervals=True), run(folder, workers=1)
     with archive(sites // 10, 40) as folder:
         small = run(folder)
+        print("  profile:", in_new_process(profile_run, folder))
     with archive(sites // 10, 4) as folder:
         short = run(folder)
     with archive(sites // 10, 40, whole=True) as folder:
