@@ -24,12 +24,13 @@ import pandas as pd
 import xarray as xr
 
 from stormcrest.catalog import archive
+from stormcrest.catalog.ingest.unpack import unpack
 from stormcrest.catalog.readers import registry
 from stormcrest.catalog.readers.base import InputFile
 from stormcrest.catalog.sources import Source
-from stormcrest.catalog.unpack import unpack
 from stormcrest.core.synthetic import synthetic_hs
-from stormcrest.tasks.ingest import in_turn, ingest_source
+from stormcrest.tasks.ingest import ingest_source
+from stormcrest.tasks.workspace import map_here
 
 STEPS = 2920
 COLUMNS = 100
@@ -111,7 +112,7 @@ def read_netcdf(folder: Path) -> None:
 
 
 def ingest(folder: Path, catalog: Path) -> None:
-    ingest_source(Source(path=folder), str(catalog), map_tasks=in_turn)
+    ingest_source(Source(path=folder), str(catalog), map_tasks=map_here)
 
 
 def read_hs(catalog: Path) -> None:

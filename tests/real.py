@@ -9,7 +9,8 @@ import numpy as np
 from stormcrest.catalog import archive, storage
 from stormcrest.catalog.sources import Source
 from stormcrest.core.site import Record
-from stormcrest.tasks.ingest import in_turn, ingest_source
+from stormcrest.tasks.ingest import ingest_source
+from stormcrest.tasks.workspace import map_here
 from tests.climates import results_of_record
 from tests.conftest import REAL_DATA
 
@@ -33,7 +34,7 @@ def sites_of(name):
     """Each site of a source, with its record."""
     source = Source(**SOURCES[name]).resolved(str(REAL_DATA))
     with tempfile.TemporaryDirectory() as root:
-        ingested = ingest_source(source, root, map_tasks=in_turn)
+        ingested = ingest_source(source, root, map_tasks=map_here)
         url = storage.join(root, ingested.path)
         return list(
             zip(archive.read_sites(url), archive.read_records(url, 0, ingested.sites), strict=True)

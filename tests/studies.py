@@ -12,7 +12,7 @@ import numpy as np
 import xarray as xr
 
 import stormcrest
-from stormcrest.catalog.verify import verify_catalog
+from stormcrest.catalog.upkeep.verify import verify_catalog
 from stormcrest.core.synthetic import synthetic_hs
 from stormcrest.flows.stages import run_stages
 from stormcrest.flows.study import load_study

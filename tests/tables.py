@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from stormcrest.catalog import pieces
+from stormcrest.catalog.ingest import pieces
 from stormcrest.catalog.readers.base import InputFile
 from stormcrest.catalog.sources import Source
 

@@ -7,7 +7,8 @@ import pandas as pd
 import xarray as xr
 
 from stormcrest.catalog.sources import Source
-from stormcrest.tasks.ingest import in_turn, ingest_source
+from stormcrest.tasks.ingest import ingest_source
+from stormcrest.tasks.workspace import map_here
 
 HS = "sea_surface_wave_significant_height"
 
@@ -24,7 +25,7 @@ NDBC_HEADERS = {
 def ingested(path, **keys):
     """The archive of a source in memory, as plain xarray opens it."""
     with tempfile.TemporaryDirectory() as root:
-        done = ingest_source(Source(path=path, **keys), root, map_tasks=in_turn)
+        done = ingest_source(Source(path=path, **keys), root, map_tasks=map_here)
         return xr.open_zarr(f"{root}/{done.path}", chunks=None).load()
 
 

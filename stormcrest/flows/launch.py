@@ -7,7 +7,7 @@ from functools import partial
 from importlib import import_module
 
 from stormcrest.catalog import storage
-from stormcrest.catalog.files import list_files
+from stormcrest.catalog.ingest.files import list_files
 from stormcrest.catalog.layout import INDEX, check_usable
 from stormcrest.core.errors import InputError
 from stormcrest.flows.console import counted, printable, progress, say

@@ -10,7 +10,8 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from stormcrest.catalog import files, storage
+from stormcrest.catalog import storage
+from stormcrest.catalog.ingest import files
 from stormcrest.catalog.readers.cf_names import listing
 from stormcrest.catalog.sources import Source
 from stormcrest.core.errors import InputError

@@ -6,39 +6,36 @@ checked and written; the metadata completes the archive. Every step can be repea
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from stormcrest.catalog import (
-    archive,
+from stormcrest.catalog import archive, places, storage
+from stormcrest.catalog.ingest import (
     archive_writer,
     assemble,
     depths,
     files,
     ingest_report,
     pieces,
-    places,
     plan,
-    storage,
 )
-from stormcrest.catalog.merge import Findings
+from stormcrest.catalog.ingest.merge import Findings
+from stormcrest.catalog.ingest.pieces import Receipt, Workspace
+from stormcrest.catalog.ingest.site_table import choose_sites
+from stormcrest.catalog.ingest.slabs import Slab
 from stormcrest.catalog.ndbc import download as ndbc
-from stormcrest.catalog.pieces import Receipt, Workspace
-from stormcrest.catalog.site_table import choose_sites
-from stormcrest.catalog.slabs import Slab
 from stormcrest.catalog.sources import Source
 from stormcrest.core import quality
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
+from stormcrest.tasks.workspace import MapTasks
 
 # Raise it when the same pieces would give another archive.
 VERSION = 1
-
-MapTasks = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
 
 
 @dataclass(frozen=True)
@@ -65,11 +62,6 @@ class _Outline:
     counts: Counter[str]
     notes: list[str]
     passes: bool
-
-
-def in_turn(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
-    """`map_tasks` without a cluster."""
-    return [function(item) for item in items]
 
 
 def ingest_source(

@@ -8,14 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from stormcrest.catalog import archive, files, passes, pieces, storage
-from stormcrest.catalog.ingest_report import timestamp
+from stormcrest.catalog import archive, storage
+from stormcrest.catalog.ingest import files, passes, pieces
+from stormcrest.catalog.ingest.ingest_report import timestamp
 from stormcrest.catalog.readers.base import Track
 from stormcrest.catalog.sources import Source
 from stormcrest.core import quality
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
-from stormcrest.tasks.ingest import in_turn, ingest_source
+from stormcrest.tasks.ingest import ingest_source
+from stormcrest.tasks.workspace import map_here
 
 
 def inspect_source(
@@ -24,7 +26,7 @@ def inspect_source(
     """A row for each site. `on_note` is given each sentence that the user should also read."""
     with tempfile.TemporaryDirectory(prefix="stormcrest-") as root:
         try:
-            ingested = ingest_source(source, root, map_tasks=in_turn)
+            ingested = ingest_source(source, root, map_tasks=map_here)
         except passes.PointsNeeded:
             on_note("These are altimeter tracks: a row sums up the measurements of one mission.")
             return _missions(source, Path(root))

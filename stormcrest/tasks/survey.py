@@ -11,9 +11,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from stormcrest.catalog import files, pieces, places
+from stormcrest.catalog import places
+from stormcrest.catalog.ingest import files, pieces
+from stormcrest.catalog.ingest.site_table import SAME_SITE_KM
 from stormcrest.catalog.readers.base import NoWaveHeight, Series, Station, Track
-from stormcrest.catalog.site_table import SAME_SITE_KM
 from stormcrest.catalog.sources import Source
 from stormcrest.core.errors import InputError
 

@@ -8,8 +8,8 @@ import intake
 import pytest
 
 from stormcrest import open_catalog
-from stormcrest.catalog.diff import changes, find_pair
-from stormcrest.catalog.prune import prune_catalog
+from stormcrest.catalog.upkeep.diff import changes, find_pair
+from stormcrest.catalog.upkeep.prune import prune_catalog
 from tests.studies import faults, published, run, write_study
 
 HEADLINE = {"method": "eps", "crest_model": "forristall-3d", "lam": 1, "return_period": 10000}

@@ -13,7 +13,7 @@ import yaml
 
 from stormcrest import open_catalog
 from stormcrest.catalog.layout import Root, create
-from stormcrest.catalog.prune import prune_catalog
+from stormcrest.catalog.upkeep.prune import prune_catalog
 from stormcrest.flows.failures import explained
 from tests import services, studies
 from tests.studies import listening, published, run, write_study

@@ -1,7 +1,7 @@
 import pytest
 
 from stormcrest import open_catalog
-from stormcrest.catalog.prune import prune_catalog
+from stormcrest.catalog.upkeep.prune import prune_catalog
 from stormcrest.tasks.report import build
 from stormcrest.tasks.workspace import map_here
 from tests import studies

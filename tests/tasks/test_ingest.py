@@ -11,11 +11,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from stormcrest.catalog import archive, files, storage
+from stormcrest.catalog import archive, storage
+from stormcrest.catalog.ingest import files
 from stormcrest.catalog.sources import Source, SourceUnreachable
 from stormcrest.core.errors import InputError
-from stormcrest.tasks.ingest import in_turn, ingest_source
+from stormcrest.tasks.ingest import ingest_source
 from stormcrest.tasks.inspect import inspect_source
+from stormcrest.tasks.workspace import map_here
 from tests.services import SECRET, file_server, moto_bucket
 from tests.wave_files import by_site, grid, hours, ingested, ndbc_text, save, swell
 
@@ -29,7 +31,7 @@ def write_year(folder, year, station="46026", hs=None):
 
 
 def ingest(path, root, force=False, **keys):
-    return ingest_source(Source(path=path, **keys), str(root), map_tasks=in_turn, force=force)
+    return ingest_source(Source(path=path, **keys), str(root), map_tasks=map_here, force=force)
 
 
 @pytest.fixture
@@ -174,7 +176,7 @@ def test_files_stores_and_the_catalog_on_s3(tmp_path, fetched):
         ):
             source = Source(path=path, storage_options=options)
             done = ingest_source(
-                source, f"{bucket}/out", map_tasks=in_turn, storage_options=options
+                source, f"{bucket}/out", map_tasks=map_here, storage_options=options
             )
         assert done.reused and fetched == ["a.nc"]
         found = xr.open_zarr(f"{bucket}/out/{done.path}", storage_options=options, chunks=None)

@@ -10,9 +10,10 @@ from dataclasses import asdict, dataclass, field
 
 import httpx
 
-from stormcrest.catalog import files, storage
+from stormcrest.catalog import storage
+from stormcrest.catalog.ingest import files
+from stormcrest.catalog.ingest.pieces import WORK, Workspace
 from stormcrest.catalog.ndbc import web
-from stormcrest.catalog.pieces import WORK, Workspace
 
 
 @dataclass(frozen=True)

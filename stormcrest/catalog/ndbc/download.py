@@ -8,11 +8,11 @@ from functools import partial
 from typing import TypeVar
 
 from stormcrest.catalog import storage
-from stormcrest.catalog.files import Listed
+from stormcrest.catalog.ingest.files import Listed
+from stormcrest.catalog.ingest.pieces import Workspace
 from stormcrest.catalog.ndbc import addresses, pages, web
 from stormcrest.catalog.ndbc.cache import Cache, Copy
 from stormcrest.catalog.ndbc.keys import base_url
-from stormcrest.catalog.pieces import Workspace
 from stormcrest.catalog.sources import Place, Source
 from stormcrest.core.errors import InputError
 

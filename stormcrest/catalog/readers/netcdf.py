@@ -10,7 +10,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import xarray as xr
 
-from stormcrest.catalog import files, limits, storage
+from stormcrest.catalog import limits, storage
+from stormcrest.catalog.ingest import files
 from stormcrest.catalog.readers import netcdf_classic
 from stormcrest.catalog.readers.base import InputFile, Packed
 from stormcrest.core.constants import Array

@@ -15,7 +15,7 @@ def verify(catalog: CatalogArgument, format: FormatOption = Format.TABLE) -> Non
     Prints a row for each file that is missing or damaged, and exits with 1 if there is any.
     """
     from stormcrest.catalog.query import open_catalog
-    from stormcrest.catalog.verify import verify_catalog
+    from stormcrest.catalog.upkeep.verify import verify_catalog
     from stormcrest.flows.tabulate import print_rows
 
     with progress("verify"):
@@ -48,9 +48,9 @@ def diff(
 
     The inputs and settings that changed go to standard error, the crests to standard output.
     """
-    from stormcrest.catalog.diff import changes, crest_moves, find_pair
     from stormcrest.catalog.query import open_catalog
     from stormcrest.catalog.selection import Selection
+    from stormcrest.catalog.upkeep.diff import changes, crest_moves, find_pair
 
     root = open_catalog(catalog).root
     before, after = find_pair(root, study, old, new)
@@ -75,8 +75,8 @@ def prune(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Delete old runs, and work that no run needs."""
-    from stormcrest.catalog.prune import prune_catalog
     from stormcrest.catalog.query import open_catalog
+    from stormcrest.catalog.upkeep.prune import prune_catalog
     from stormcrest.flows.tabulate import print_rows
 
     pruned = prune_catalog(open_catalog(catalog).root, keep, study, dry_run=dry_run)

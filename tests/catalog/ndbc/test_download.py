@@ -5,13 +5,15 @@ import pickle
 import pytest
 from pydantic import ValidationError
 
-from stormcrest.catalog import archive, limits, pieces
+from stormcrest.catalog import archive, limits
+from stormcrest.catalog.ingest import pieces
 from stormcrest.catalog.ndbc import web
 from stormcrest.catalog.ndbc.download import download
 from stormcrest.catalog.ndbc.keys import URL_VARIABLE
 from stormcrest.catalog.sources import Source, SourceUnreachable
 from stormcrest.core.errors import InputError
-from stormcrest.tasks.ingest import in_turn, ingest_source
+from stormcrest.tasks.ingest import ingest_source
+from stormcrest.tasks.workspace import map_here
 from tests.ndbc_server import INDEX, packed, serving, station_page, synthetic_file
 from tests.services import moto_bucket
 
@@ -62,7 +64,7 @@ def ingest(root, options=None, **keys):
 
     def on_workers(function, items):
         read.extend(item.name for item in items if hasattr(item, "stamp"))
-        return in_turn(*pickle.loads(pickle.dumps((function, items))))
+        return map_here(*pickle.loads(pickle.dumps((function, items))))
 
     source = Source(**{"ndbc": "46026"} | keys)
     return ingest_source(source, str(root), map_tasks=on_workers, storage_options=options), read

@@ -8,8 +8,9 @@ from stormcrest.catalog import archive as archives
 from stormcrest.catalog.sources import Source
 from stormcrest.core.errors import InputError
 from stormcrest.core.quality import Reason
-from stormcrest.tasks.ingest import in_turn, ingest_source
+from stormcrest.tasks.ingest import ingest_source
 from stormcrest.tasks.inspect import inspect_source
+from stormcrest.tasks.workspace import map_here
 from tests.wave_files import HS, ingested, save
 
 POINT = {"site": "sea", "lat": 44.0, "lon": -3.5}
@@ -72,7 +73,7 @@ def test_many_points_and_one_that_no_track_reaches(tmp_path):
     save(cci("2018-01-03", [np.nan] * 3), tmp_path / "c.nc")
     points = [POINT | {"site": "none", "lon": 90}, POINT | {"site": "far", "lon": 179.9}, POINT]
     source = Source(path=tmp_path / "*.nc", points=points)
-    done = ingest_source(source, str(tmp_path / "out"), map_tasks=in_turn)
+    done = ingest_source(source, str(tmp_path / "out"), map_tasks=map_here)
     records = list(archives.read_records(str(tmp_path / "out" / done.path), 0, 3))
     assert_allclose([each.hs for each in records], [[np.nan] * 2, [np.nan, 3], [2, np.nan]])
     assert records[0].passes and done.notes == ["none: no altimeter passed within 50 km."]

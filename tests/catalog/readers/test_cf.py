@@ -4,7 +4,7 @@ import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
 
-from stormcrest.catalog import assemble, regroup
+from stormcrest.catalog.ingest import assemble, regroup
 from stormcrest.catalog.readers import cf_layout
 from stormcrest.core.errors import InputError
 from tests.wave_files import HS, by_site, grid, hours, ingested, save, swell

@@ -6,8 +6,9 @@ import pytest
 
 from stormcrest.catalog import archive
 from stormcrest.catalog.sources import Source
-from stormcrest.tasks.ingest import in_turn, ingest_source
+from stormcrest.tasks.ingest import ingest_source
 from stormcrest.tasks.inspect import inspect_source
+from stormcrest.tasks.workspace import map_here
 
 
 @pytest.mark.parametrize(
@@ -47,6 +48,6 @@ def test_erddap_has_five_stations(real_data):
 
 def test_meds_lies_west_of_greenwich(real_data, tmp_path):
     source = Source(path=str(real_data / "buoy/canada-meds"))
-    ingested = ingest_source(source, str(tmp_path), map_tasks=in_turn)
+    ingested = ingest_source(source, str(tmp_path), map_tasks=map_here)
     (site,) = archive.read_sites(str(tmp_path / ingested.path))
     assert (site.name, site.lat, site.lon, site.depth) == ("MEDS210", 44.38, -58.03, 55)

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from stormcrest.catalog import files, pieces, storage
-from stormcrest.catalog.site_table import SiteTable
+from stormcrest.catalog import storage
+from stormcrest.catalog.ingest import files, pieces
+from stormcrest.catalog.ingest.site_table import SiteTable
+from stormcrest.catalog.ingest.unpack import unpack
 from stormcrest.catalog.sources import MAX_DEPTH, Source
-from stormcrest.catalog.unpack import unpack
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
 

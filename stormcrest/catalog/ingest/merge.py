@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from stormcrest.catalog.slabs import REASON, Column
+from stormcrest.catalog.ingest.slabs import REASON, Column
 from stormcrest.core import quality
 from stormcrest.core.constants import Array
 from stormcrest.core.site import PERIOD_PREFERENCE, preferred_period

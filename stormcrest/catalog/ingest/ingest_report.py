@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stormcrest.catalog.merge import Findings
+from stormcrest.catalog.ingest.merge import Findings
 from stormcrest.core.errors import InputError
 from stormcrest.core.quality import CONFLICT_METRES, Reason
 

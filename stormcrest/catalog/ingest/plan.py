@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from stormcrest.catalog import limits, passes, places
-from stormcrest.catalog.pieces import Workspace
+from stormcrest.catalog import limits, places
+from stormcrest.catalog.ingest import passes
+from stormcrest.catalog.ingest.pieces import Workspace
+from stormcrest.catalog.ingest.site_table import SiteTable
+from stormcrest.catalog.ingest.slabs import REASON, Column, Slab
 from stormcrest.catalog.readers.base import VARIABLES
-from stormcrest.catalog.site_table import SiteTable
-from stormcrest.catalog.slabs import REASON, Column, Slab
 from stormcrest.catalog.sources import Source
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from stormcrest.catalog import limits
-from stormcrest.catalog.files import is_beside_the_data
+from stormcrest.catalog.ingest.files import is_beside_the_data
 from stormcrest.catalog.readers.base import InputFile
 from stormcrest.core.errors import InputError
 

@@ -14,8 +14,8 @@ from typing import cast
 
 import numpy as np
 
+from stormcrest.catalog.ingest.slabs import gather
 from stormcrest.catalog.readers.base import Packed, Series, Track
-from stormcrest.catalog.slabs import gather
 from stormcrest.core.constants import Array
 
 SHORT_STEPS = 512

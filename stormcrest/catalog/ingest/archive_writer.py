@@ -15,7 +15,7 @@ from zarr.codecs import BloscCodec
 from zarr.storage import MemoryStore
 
 from stormcrest.catalog import archive
-from stormcrest.catalog.pieces import Workspace
+from stormcrest.catalog.ingest.pieces import Workspace
 from stormcrest.catalog.readers.cf_names import QUANTITIES
 from stormcrest.core.constants import Array
 from stormcrest.core.quality import Reason

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from stormcrest.catalog import places
+from stormcrest.catalog.ingest.slabs import Slab, site_order
 from stormcrest.catalog.readers.cf_names import listing
-from stormcrest.catalog.slabs import Slab, site_order
 from stormcrest.catalog.sources import Source
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from stormcrest.catalog import archive_writer, merge, plan, slabs
-from stormcrest.catalog.pieces import Workspace
+from stormcrest.catalog.ingest import archive_writer, merge, plan, slabs
+from stormcrest.catalog.ingest.pieces import Workspace
 from stormcrest.core.constants import Array
 from stormcrest.core.quality import Reason
 

@@ -14,13 +14,14 @@ from typing import Any
 import msgpack
 import numpy as np
 
-from stormcrest.catalog import files, passes, storage
+from stormcrest.catalog import storage
+from stormcrest.catalog.ingest import files, passes
+from stormcrest.catalog.ingest.regroup import regroup
+from stormcrest.catalog.ingest.slabs import Column, Slab, make_slab
+from stormcrest.catalog.ingest.unpack import unpack
 from stormcrest.catalog.ndbc.keys import NdbcKeys
 from stormcrest.catalog.readers.base import InputFile, NoWaveHeight, Series, Station, Track
-from stormcrest.catalog.regroup import regroup
-from stormcrest.catalog.slabs import Column, Slab, make_slab
 from stormcrest.catalog.sources import Place, Source
-from stormcrest.catalog.unpack import unpack
 from stormcrest.core.constants import Array
 
 # Raise it when a reader would give another result for the same file.

@@ -1,0 +1,1 @@
+"""Looking after a catalog: checking it, comparing its runs and pruning it."""
