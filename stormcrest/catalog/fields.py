@@ -201,7 +201,11 @@ def _parts_table(part: str) -> dict[str, Field]:
             "ok, or why there is no crest", None, dims, np.int8, f"{part}_reason", reasons
         ),
         "storms": Field(
-            f"storms that peak in the {part}", "1", (part,), np.int32, f"{part}_storms"
+            f"storms in the {part}, or high samples if none show",
+            "1",
+            (part,),
+            np.int32,
+            f"{part}_storms",
         ),
     }
 

@@ -41,3 +41,7 @@ def outside_bases(options: SiteOptions, donor: Climate | None) -> tuple[Bases, t
     if donor is not None and donor.model is not None:
         return donor.model.bases.estimate(), tuple({"bases_assumed"}.intersection(donor.flags))
     return Bases.mean(ASSUMED_BASE_HOURS), ("bases_assumed",)
+
+
+def loan_flags(options: SiteOptions, donor: Climate | None) -> tuple[str, ...]:
+    return ("bases_not_lent",) if options.bases_from and not (donor and donor.model) else ()

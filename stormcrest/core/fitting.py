@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stormcrest.core.climate import Climate, Evidence, outside_bases
+from stormcrest.core.climate import Climate, Evidence, loan_flags, outside_bases
 from stormcrest.core.constants import HOUR, YEAR, Array
 from stormcrest.core.longterm.bases import Bases, fit_bases
 from stormcrest.core.longterm.sea import StormModel
@@ -16,7 +16,7 @@ from stormcrest.core.storms.equivalent import equivalent_bases
 from stormcrest.core.storms.occupancy import SECTORS, Occupancy, sector_of
 from stormcrest.core.summary import Storms, Summary
 
-VERSION = 6
+VERSION = 7
 
 FEWEST_YEARS = 0.95
 FEWEST_STORMS = 10
@@ -55,6 +55,7 @@ def fit_climate(
         bases, flags = outside_bases(options, donor)
     else:
         bases, flags = _own_bases(storms, analysis, resampling), ()
+    flags += loan_flags(options, donor)
     periods = _measured_periods(summary, options, analysis, resampling)
     if periods is None and analysis.period_model == "measured" and not options.period_law:
         flags += ("periods_assumed",)

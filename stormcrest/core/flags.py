@@ -49,6 +49,8 @@ FLAGS: dict[str, str] = {
     "Use another method here.",
     "implausible": "The design sea state is higher or longer than any ever measured. Check that "
     "Hs is in metres, and look at the fit of the tail and of the periods.",
+    "bases_not_lent": "The site in `bases_from` has no result, so its bases could not be used. "
+    "Name another site, or give `base_hours`.",
 }
 
 # Why a site has no result.

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from stormcrest.core.climate import Climate, outside_bases
+from stormcrest.core.climate import Climate, loan_flags, outside_bases
 from stormcrest.core.longterm.bases import Bases
 from stormcrest.core.longterm.distribution import HsDistribution
 from stormcrest.core.longterm.lognormal import SeasonalLognormal
@@ -14,7 +14,7 @@ from stormcrest.core.seastate.periods import ChiPeriods, LognormalPeriods, Perio
 from stormcrest.core.settings import Analysis, PublishedClimate
 from stormcrest.core.storms.extraction import THRESHOLD_OVER_MEAN
 
-VERSION = 4
+VERSION = 5
 
 _STORMLESS = 1e-5  # share of the time above the storm threshold: minutes a year
 
@@ -27,6 +27,7 @@ def published_climate(
     if mean <= 0 or tail.derivative(np.array([THRESHOLD_OVER_MEAN * mean]), 0).item() < _STORMLESS:
         return Climate("no_fit")
     bases, flags = outside_bases(published, donor)
+    flags += loan_flags(published, donor)
     if published.bases:
         lams, k1, k2 = zip(*((line.lam, line.k1, line.k2) for line in published.bases), strict=True)
         bases, flags = Bases(lams, np.array([k1]), np.array([k2])), ()

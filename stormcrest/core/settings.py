@@ -9,7 +9,7 @@ from stormcrest.core.heights.registry import HEIGHT_LAWS
 from stormcrest.core.longterm.registry import METHODS
 from stormcrest.core.seastate.jonswap import MEAN_GAMMA
 from stormcrest.core.shortterm.registry import CREST_LAWS
-from stormcrest.core.site import Site
+from stormcrest.core.site import MAX_DEPTH, Site
 from stormcrest.core.storms.equivalent import LOWEST_REALISTIC_LAMBDA
 from stormcrest.core.validation import Settings, as_list, between, distinct, explain, one_of
 
@@ -19,7 +19,7 @@ Lambda = Annotated[float, between(0.5, 5, "a storm shape λ")]
 ReturnPeriod = Annotated[float, between(0.25, 1e6, "a return period in years")]
 Lifetime = Annotated[float, between(1, 1000, "a lifetime in years")]
 Tail = Literal["weibull", "two-population", "lognormal"]
-Depth = Annotated[float, between(0.1, 12_000, "the water depth in metres as a positive number,")]
+Depth = Annotated[float, between(0.1, MAX_DEPTH, "the water depth in metres as a positive number,")]
 Name = Annotated[str, BeforeValidator(lambda name: str(name) if isinstance(name, int) else name)]
 _LISTED, _DISTINCT = BeforeValidator(as_list), AfterValidator(distinct)
 
@@ -181,6 +181,8 @@ class PublishedClimate(SiteOptions):
             raise ValueError("Give either weibull or lognormal.")
         if sum(law is not None for law in (self.period_law, self.chi, self.peak_period)) > 1:
             raise ValueError("Give only one of period_law, chi and peak_period.")
+        if (self.lat is None) != (self.lon is None):
+            raise ValueError("Give both lat and lon, or neither.")
         if self.tail or self.calibration:
             raise ValueError("tail and calibration apply to data. Remove them from this climate.")
         if self.weibull and 1.5 * (self.mean_hs or math.inf) <= self.weibull.hl:

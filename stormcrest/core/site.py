@@ -6,6 +6,8 @@ from typing import Literal
 
 from stormcrest.core.constants import Array
 
+MAX_DEPTH = 11_000.0  # the deepest trench
+
 PeriodKind = Literal["tm02", "tm01", "te", "tp"]
 
 # The crest laws need the mean periods, so the nearer to those the better.

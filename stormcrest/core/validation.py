@@ -60,6 +60,15 @@ def distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
     return values
 
 
+_REMEDIES = {
+    "model_type": "Give a table of keys, as in { key = value }.",
+    "tuple_type": "Give a list in square brackets.",
+    "float_parsing": "Give a number, with a decimal point and no unit.",
+    "float_type": "Give a number.",
+    "string_type": "Give text in quotation marks.",
+}
+
+
 def explain(error: ValidationError, where: str) -> str:
     """One line for each fault: where it is, the value, and what is allowed."""
     return "\n".join(f"{where}: {_sentence(dict(fault))}" for fault in error.errors())
@@ -69,6 +78,9 @@ def _sentence(fault: dict[str, Any]) -> str:
     key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in fault["loc"])
     key = key.lstrip(".")
     remedy = fault["msg"].removeprefix("Value error, ").rstrip(".") + "."
+    remedy = _REMEDIES.get(fault["type"], remedy)
+    if fault["type"] == "missing" and fault["loc"] and isinstance(fault["loc"][-1], int):
+        return f"{key.rpartition('[')[0]} has too few values. Give the whole list."
     if fault["type"] == "missing":
         return f"{key} is missing. Add it."
     if fault["type"] == "extra_forbidden":

@@ -11,7 +11,7 @@ import xarray as xr
 from stormcrest.core import quality
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
-from stormcrest.core.site import PERIOD_PREFERENCE, Record, Site, preferred_period
+from stormcrest.core.site import MAX_DEPTH, PERIOD_PREFERENCE, Record, Site, preferred_period
 
 Waves: TypeAlias = pd.Series | pd.DataFrame | xr.DataArray | xr.Dataset
 
@@ -47,7 +47,11 @@ def _from_pandas(waves: pd.Series | pd.DataFrame, depth: Any) -> tuple[Site, Rec
         }
     except (TypeError, ValueError) as error:
         raise InputError(f"The values are not numbers ({error}). Use pandas.to_numeric.") from error
-    return _checked(Site(name, depth=_depth(depth)), time, values)
+    return _checked(Site(name, depth=_depth(depth)), time, values, _are_passes(waves))
+
+
+def _are_passes(waves: Waves) -> bool:
+    return waves.attrs.get("sampling") == "passes"
 
 
 def _from_xarray(waves: xr.DataArray | xr.Dataset, depth: Any) -> Iterator[tuple[Site, Record]]:
@@ -88,7 +92,8 @@ def _from_xarray(waves: xr.DataArray | xr.Dataset, depth: Any) -> Iterator[tuple
             k: np.ascontiguousarray(v, np.float32).reshape(-1, time.size) for k, v in arrays.items()
         }
         for index, site in enumerate(sites[start * row : (start + rows) * row]):
-            yield _checked(site, time, {name: values[index] for name, values in flat.items()})
+            series = {name: values[index] for name, values in flat.items()}
+            yield _checked(site, time, series, _are_passes(waves))
 
 
 def _present(table: pd.DataFrame | xr.Dataset) -> list[str]:
@@ -140,7 +145,7 @@ def _depth(depth: Any) -> float:
         metres = math.nan if depth is None else float(depth)
     except (TypeError, ValueError):
         metres = -1
-    if metres <= 0:
+    if metres <= 0 or MAX_DEPTH < metres < math.inf:
         raise InputError(f"depth is {depth}. Give the water depth in metres as a positive number.")
     return metres
 
@@ -155,19 +160,21 @@ def _seconds(index: pd.Index) -> Array:
     return index.asi8 // per_second
 
 
-def _checked(site: Site, time: Array, values: Mapping[str, Array]) -> tuple[Site, Record]:
+def _checked(
+    site: Site, time: Array, values: Mapping[str, Array], passes: bool
+) -> tuple[Site, Record]:
     if (time[1:] <= time[:-1]).any():
         order = _in_order(site, time, values["hs"])
         time, values = time[order], {name: series[order] for name, series in values.items()}
     values = {name: series if name == "hs" else series.copy() for name, series in values.items()}
     for name in values.keys() - {"hs"}:
         (quality.tidy_direction if name == "direction" else quality.tidy_period)(values[name])
-    hs, rejected, _ = quality.screen(time, values["hs"])
+    hs, rejected, _ = quality.screen(time, values["hs"], neighbours=not passes)
     if rejected.size and quality.large_rejections(hs, values["hs"][rejected]).any():
         site = Site(site.name, site.lat, site.lon, site.depth, flags=("large_value_rejected",))
     filled = {kind: int((values[kind] > 0).sum()) for kind in PERIOD_PREFERENCE if kind in values}
     kind = PERIOD_PREFERENCE[max(preferred_period(filled), 0)]
-    return site, Record(time, hs, values.get(kind), kind, values.get("direction"))
+    return site, Record(time, hs, values.get(kind), kind, values.get("direction"), passes)
 
 
 def _in_order(site: Site, time: Array, hs: Array) -> Array:

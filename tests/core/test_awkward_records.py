@@ -97,3 +97,9 @@ def test_a_lognormal_tail_claims_no_stability_against_thresholds():
 def test_a_published_tail_below_its_own_threshold_is_no_fit():
     climate = {"weibull": {"u": 3, "w": 1, "hl": -4}, "mean_hs": 2}
     assert results_of_published(climate)["status"] == "no_fit"
+
+
+def test_a_lender_with_no_result_leaves_the_sites_own_bases_and_a_flag():
+    found = results_of_record(RECORD, options={"bases_from": "too short"})
+    np.testing.assert_array_equal(found["crest"], results_of_record(RECORD)["crest"])
+    assert "bases_not_lent" in found["flags"]

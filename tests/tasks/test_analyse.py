@@ -4,7 +4,8 @@ import pytest
 import xarray as xr
 
 import stormcrest
-from tests.climates import synthetic_record
+from stormcrest.core.site import Record
+from tests.climates import results_of_record, synthetic_record
 
 
 @pytest.fixture(scope="module")
@@ -87,6 +88,13 @@ def test_land_with_no_depth_does_not_stop_a_grid(series):
     assert design.status.values.tolist() == ["ok", "no_data"]
 
 
+def test_passes_are_weighed_as_in_a_run(series):
+    passes = series.sample(900, random_state=0).sort_index()
+    passes.attrs["sampling"] = "passes"
+    record = Record(passes.index.as_unit("s").asi8, passes.to_numpy(), passes=True)
+    np.testing.assert_allclose(crest(passes)[0], results_of_record(record, 80)["crest"], rtol=1e-6)
+
+
 def test_a_missing_depth_is_flagged(series):
     assert "depth_assumed" in stormcrest.analyse(series)["flags"].item()
     assert "depth_assumed" not in stormcrest.analyse(series, depth=80)["flags"].item()
@@ -107,6 +115,8 @@ def test_a_low_lambda_warns(series):
         ({"return_periods": []}, "at least one"),
         ({"bootstrap": True}, "not true or false"),
         ({"calibration": {"to": "buoy"}}, "Give slope and offset"),
+        ({"depth": 1e6}, "in metres"),
+        ({"deck": 24}, r"deck is 24\. Give a table"),
         ({"table": "crests"}, "Choose from design"),
     ],
 )

@@ -5,7 +5,7 @@ from functools import cache, partial
 import numpy as np
 from scipy.optimize import brentq
 
-from stormcrest.core.longterm.peak_density import peak_kernel
+from stormcrest.core.longterm.peak_density import peak_kernels
 from stormcrest.core.longterm.weibull import Weibull
 from tests.climates import results_of_published
 from tests.papers import (
@@ -43,7 +43,9 @@ def value(site, field="crest", model="forristall-3d", years=100, lam=1, method="
 def lowest_valid_peak(site):
     """h*, above which the density of triangular storms is positive; eq. 28."""
     tail = Weibull.of(**CLIMATES[site]["weibull"])
-    return brentq(lambda h: peak_kernel(tail, np.array([h]), 1).item(), tail.hl.item() + 1e-6, 5)
+    return brentq(
+        lambda h: peak_kernels(tail, np.array([h]), (1,)).item(), tail.hl.item() + 1e-6, 5
+    )
 
 
 @cache

@@ -26,10 +26,6 @@ def peak_kernels(tail: HsDistribution, peaks: Array, lams: tuple[float, ...]) ->
     return np.array([_kernel(tail, peaks, lam, scale) for lam in lams])
 
 
-def peak_kernel(tail: HsDistribution, peaks: Array, lam: float) -> Array:
-    return peak_kernels(tail, peaks, (lam,))[0]
-
-
 def _kernel(tail: HsDistribution, peaks: Array, lam: float, scale: Array, nodes: int = 8) -> Array:
     """G(λ, a), with which storms of peak a come at the rate a G / b(a) per metre of a.
 

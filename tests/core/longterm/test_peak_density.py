@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.integrate import quad
 
-from stormcrest.core.longterm.peak_density import peak_kernel
+from stormcrest.core.longterm.peak_density import peak_kernels
 from stormcrest.core.longterm.weibull import Weibull
 from tests import plain
 
@@ -17,7 +17,7 @@ def test_the_kernel_solves_the_volterra_equation(lam, weibull):
     tail, nu = Weibull.of(*weibull), 1 / lam
 
     def integrand(a):
-        return a ** (1 - nu) * peak_kernel(tail, np.array([a]), lam)[0, 0]
+        return a ** (1 - nu) * peak_kernels(tail, np.array([a]), (lam,)).item()
 
     for h in (4.1, 8.0, 15.0):
         time = quad(integrand, h, h + 60, weight="alg", wvar=(nu, 0), epsabs=0, epsrel=1e-9)[0]
@@ -29,4 +29,4 @@ def test_the_kernel_is_continuous_where_one_over_lambda_is_whole(lam):
     tail, peaks = Weibull.of(*NDBC_46006), np.array([5.0, 12.0])
     for near in (lam * (1 - 1e-6), lam * (1 + 1e-6)):
         if near > 0.5:
-            assert_allclose(peak_kernel(tail, peaks, near), peak_kernel(tail, peaks, lam), 1e-4)
+            assert_allclose(*peak_kernels(tail, peaks, (near, lam)), rtol=1e-4)
