@@ -3,9 +3,20 @@
 import datetime as dt
 import math
 import os
+import re
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from stormcrest.catalog import storage
 from stormcrest.catalog.ndbc.keys import NdbcKeys
@@ -13,6 +24,16 @@ from stormcrest.catalog.table_keys import TableKeys
 
 # Deeper than any sea: the value is in another unit, or is not a depth.
 MAX_DEPTH = 11_000.0
+
+_REMEDIES = {
+    "bbox": "Give four numbers, [west, south, east, north], as in bbox = [-10, 40, -5, 45].",
+    "hs_units": 'Give "m", "cm", "mm" or "ft", as in hs_units = "ft".',
+    "date_order": 'Give "dmy", "mdy", "ymd" or "mixed", as in date_order = "dmy".',
+    "direction_convention": 'Give "from" or "to", as in direction_convention = "to".',
+    "missing_values": 'Give finite numbers or texts, as in missing_values = [9.99, "ERR"].',
+    "quality_control": "Give true or false, as in quality_control = false.",
+    "storage_options": "Give a table, as in storage_options = { anon = true }.",
+}
 
 
 class SourceUnreachable(Exception):
@@ -104,6 +125,35 @@ class Source(NdbcKeys, TableKeys, Place):
         if not all(isinstance(each, str | os.PathLike) and str(each).strip() for each in paths):
             raise ValueError("Give a file, folder, glob or URL in quotes, or a list of them.")
         return tuple(os.fspath(each) for each in paths)
+
+    @field_validator("start", "end", mode="wrap")
+    @classmethod
+    def _day(cls, given: Any, parse: Callable[[Any], Any], info: ValidationInfo) -> Any:
+        # pydantic would take a number for seconds since 1970.
+        if not re.fullmatch(r"[-+\d][\d.]*", str(given)):
+            with suppress(ValidationError):
+                return parse(given)
+        year = given if re.fullmatch(r"[12]\d{3}", str(given)) else 2003
+        example = f"start = {year}-01-01" if info.field_name == "start" else f"end = {year}-12-31"
+        raise ValueError(f"Give a date as year-month-day, with no time, as in {example}.")
+
+    @field_validator("points", mode="before")
+    @classmethod
+    def _list_of_tables(cls, given: Any) -> Any:
+        if isinstance(given, list | tuple) and all(isinstance(p, dict | Point) for p in given):
+            return given
+        raise ValueError(
+            "Give a list of tables, even for one point, as in "
+            'points = [{ site = "north", lat = 44.0, lon = -3.5 }].'
+        )
+
+    @field_validator(*_REMEDIES, mode="wrap")
+    @classmethod
+    def _with_example(cls, given: Any, parse: Callable[[Any], Any], info: ValidationInfo) -> Any:
+        try:
+            return parse(given)
+        except ValidationError:
+            raise ValueError(_REMEDIES[str(info.field_name)]) from None
 
     @field_validator("bbox")
     @classmethod

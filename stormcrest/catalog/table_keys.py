@@ -33,7 +33,7 @@ def clock_zone(text: str) -> dt.tzinfo:
 
 
 class TableKeys(BaseModel):
-    """With `hs_variable`, `good_flags` and `direction_convention`, which netCDF files share."""
+    """`readers.keys` says which of these, and of a source's own, each format can use."""
 
     columns: dict[str, tuple[str, ...]] = Field(default_factory=dict)
     date_order: Literal["dmy", "mdy", "ymd", "mixed"] | None = None

@@ -30,7 +30,7 @@ _OF_ONE_SITE = ("site", "lat", "lon", "points")
 
 
 def study_text(groups: list[Group], keys: dict[str, Any], path: Path) -> str:
-    """A study, to be saved at `path`, with `keys` in each of its sources."""
+    """A study, to be saved at `path`, with `keys` in each source that can use them."""
     if len(groups) > 1 and (key := next((key for key in _OF_ONE_SITE if key in keys), None)):
         raise InputError(
             f"--set {key} describes one source, but the files make {len(groups)}. "
@@ -44,7 +44,8 @@ def study_text(groups: list[Group], keys: dict[str, Any], path: Path) -> str:
     ]
     taken = {name.casefold() for group in groups for name in group.names}
     for group in groups:
-        lines += ["", *_source(group, keys, path.absolute().parent, taken)]
+        its_keys = {key: value for key, value in keys.items() if group.can_use(key, groups)}
+        lines += ["", *_source(group, its_keys, path.absolute().parent, taken)]
     lines += ["", "# These are the defaults.", "[analysis]"]
     defaults = Analysis().model_dump(mode="json")
     lines += [_line(f"# {key}", defaults[key], why) for key, why in _ANALYSIS_COMMENTS.items()]

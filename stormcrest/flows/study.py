@@ -1,6 +1,5 @@
 """The study file: read, checked as a whole, and refused before any work if anything is wrong."""
 
-import codecs
 import re
 import tomllib
 import unicodedata
@@ -13,6 +12,7 @@ from typing import Any, Literal, TypeVar
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from stormcrest.catalog import storage
+from stormcrest.catalog.byte_order import marked_encoding
 from stormcrest.catalog.layout import Root, locate
 from stormcrest.catalog.sources import Source
 from stormcrest.core.errors import InputError
@@ -21,13 +21,6 @@ from stormcrest.flows.secrets import find_secrets, scrub
 from stormcrest.tasks.entries import Entry, check_methods, check_names
 
 _LARGEST_FILE = 16 * 2**20
-# UTF-32's little-endian mark starts with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -96,11 +89,12 @@ def _read_text(path: str) -> str:
         raise InputError(
             f"{where} is too large for a study file. Give the TOML file, not the data."
         )
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in data[:2]:  # UTF-16 with no mark
+    encoding = marked_encoding(data) or "utf-8"
+    if encoding == "utf-8" and b"\0" in data[:2]:  # UTF-16 with no mark
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
-        return re.sub(r"\r+\n|\r", "\n", data.decode(encoding)).removesuffix("\x1a")
+        text = data.decode(encoding).removeprefix("\ufeff")
+        return re.sub(r"\r+\n|\r", "\n", text).removesuffix("\x1a")
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
         raise InputError(

@@ -7,7 +7,7 @@ checked and written; the metadata completes the archive. Every step can be repea
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -24,10 +24,12 @@ from stormcrest.catalog.ingest import (
     plan,
 )
 from stormcrest.catalog.ingest.merge import Findings
-from stormcrest.catalog.ingest.pieces import Receipt, Workspace
+from stormcrest.catalog.ingest.pieces import Receipt, WorkFiles
 from stormcrest.catalog.ingest.site_table import choose_sites
 from stormcrest.catalog.ingest.slabs import Slab
+from stormcrest.catalog.layout import ARCHIVES, digest
 from stormcrest.catalog.ndbc import download as ndbc
+from stormcrest.catalog.readers import keys
 from stormcrest.catalog.sources import Source
 from stormcrest.core import quality
 from stormcrest.core.constants import Array
@@ -73,17 +75,26 @@ def ingest_source(
     force: bool = False,
 ) -> IngestedArchive:
     """The archive of a source in the catalog at `root`, made from only what is new."""
-    workspace = Workspace(storage.absolute(root), storage_options)
+    workspace = WorkFiles(storage.absolute(root), storage_options)
     fetched = ndbc.download(source, workspace, force=force) if source.ndbc else None
     listed = fetched.files if fetched else files.list_files(source.path, source)
     sea_bed = depths.bathymetry_file(source)
-    found = [None if force else pieces.find_receipt(file, source, workspace) for file in listed]
-    receipts = _read_missing(listed, found, source, workspace, map_tasks)
+    receipts = _receipts(listed, source, workspace, map_tasks, force)
+    work = [receipt.path for receipt in receipts] + (fetched.work if fetched else [])
+    formats = {name for receipt in receipts for name in receipt.formats}
+    keys.require_usable(source, formats, _label(source))
+    if source.hs_units and formats & keys.TABLES and "cf" in formats:
+        # Only now is it known that hs_units has tables to speak of.
+        listed = [
+            replace(file, own_units="cf" in receipt.formats)
+            for file, receipt in zip(listed, receipts, strict=True)
+        ]
+        receipts = _receipts(listed, source, workspace, map_tasks, force)
+        work += [receipt.path for receipt in receipts if "cf" in receipt.formats]
     inputs = [
         {"url": file.label, "size": receipt.size, "sha256": receipt.sha256}
         for file, receipt in zip(listed, receipts, strict=True)
     ]
-    work = [receipt.path for receipt in receipts] + (fetched.work if fetched else [])
     if sea_bed:
         work.append(depths.cache_folder(sea_bed))
         known = None if force else depths.find_checksum(sea_bed, workspace)
@@ -110,11 +121,22 @@ def _label(source: Source) -> str:
     return paths[0] + (f" with {len(paths) - 1} more" if len(paths) > 1 else "")
 
 
+def _receipts(
+    listed: list[files.Listed],
+    source: Source,
+    workspace: WorkFiles,
+    map_tasks: MapTasks,
+    force: bool,
+) -> list[Receipt]:
+    found = [None if force else pieces.find_receipt(file, source, workspace) for file in listed]
+    return _read_missing(listed, found, source, workspace, map_tasks)
+
+
 def _read_missing(
     listed: list[files.Listed],
     found: Sequence[Receipt | None],
     source: Source,
-    workspace: Workspace,
+    workspace: WorkFiles,
     map_tasks: MapTasks,
 ) -> list[Receipt]:
     new = [file for file, receipt in zip(listed, found, strict=True) if receipt is None]
@@ -129,18 +151,18 @@ def _key(source: Source, listed: list[files.Listed], inputs: list[dict[str, Any]
     settings = source.model_dump(mode="json", exclude=located, exclude_defaults=True)
     named = [(file.name, file.place and file.place.model_dump()) for file in listed]
     versions = VERSION, pieces.VERSION, quality.VERSION, archive.FORMAT
-    return files.digest(versions, settings, named, [each["sha256"] for each in inputs])
+    return digest(versions, settings, named, [each["sha256"] for each in inputs])
 
 
-def _find_archive(key: str, workspace: Workspace, force: bool) -> tuple[str, dict[str, Any] | None]:
+def _find_archive(key: str, workspace: WorkFiles, force: bool) -> tuple[str, dict[str, Any] | None]:
     """The newest store of this key, and its attributes if it is complete.
 
     Earlier runs point at a complete store, so `force` starts another beside it.
     """
-    names = storage.list_names(workspace.url("archives"), workspace.options)
+    names = storage.list_names(workspace.url(ARCHIVES), workspace.options)
     matches = (re.fullmatch(rf"{key}-(\d+)\.zarr", name) for name in names)
     numbers = [int(match[1]) for match in matches if match]
-    path = f"archives/{key}-{max(numbers, default=-1 if force else 0) + force}.zarr"
+    path = f"{ARCHIVES}/{key}-{max(numbers, default=-1 if force else 0) + force}.zarr"
     marker = workspace.read_json(f"{path}/{archive_writer.MARKER}")
     return path, marker and marker["attributes"]
 
@@ -149,7 +171,7 @@ def _outline(
     source: Source,
     first_name: str,
     sea_bed: files.Listed | None,
-    workspace: Workspace,
+    workspace: WorkFiles,
     path: str,
     receipts: list[Receipt],
 ) -> _Outline:
@@ -187,14 +209,20 @@ def _require_hs(slabs: list[Slab], source: Source, counts: Counter[str]) -> None
         return
     if places.targets(source) and any(slab.gridded for slab in with_hs):
         return  # the search for the nearest wet point says what is wrong
-    limits = [key for key in ("start", "end", "bbox", "points") if getattr(source, key)]
+    dates = {key: day for key in ("start", "end") if (day := getattr(source, key))}
+    where = [key for key in ("bbox", "points") if getattr(source, key)]
+    words = {"start": "on or after", "end": "on or before"}
+    when = " and ".join(f"{words[key]} {key} = {day}" for key, day in dates.items())
     if slabs and not with_hs:
         cause = "it holds periods or directions, but no significant wave height. Add those files"
     elif counts["missing"] or counts["zeros"]:
         cause = f"{counts['missing']:,} values are missing and {counts['zeros']:,} are zero"
         cause += ". Give files of a time when the sensor worked"
-    elif limits:
-        cause = f"nothing but land or no record lies within its {' and '.join(limits)}. Check those"
+    elif where:
+        cause = f"it has no sea point with a record within its {where[0]} {when}".rstrip()
+        cause += f". Check {' and '.join([*where, *dates])}"
+    elif dates:
+        cause = f"it has no record {when}. Give dates that the files cover, or leave them out"
     else:
         cause = "it has no records, or only missing values. Check the download"
     raise InputError(f"{_label(source)} has no usable Hs: {cause}.")

@@ -11,6 +11,7 @@ import numpy as np
 from stormcrest.catalog import archive, storage
 from stormcrest.catalog.ingest import files, passes, pieces
 from stormcrest.catalog.ingest.ingest_report import timestamp
+from stormcrest.catalog.readers import keys
 from stormcrest.catalog.readers.base import Track
 from stormcrest.catalog.sources import Source
 from stormcrest.core import quality
@@ -57,6 +58,7 @@ def _row(site: str, time: Array, hs: Array, rejected: int) -> dict[str, Any]:
 
 def _missions(source: Source, scratch: Path) -> list[dict[str, Any]]:
     """Tracks are summed up one by one, since a global product does not fit in memory."""
+    keys.require_usable(source, {"altimeter"}, "altimeter tracks")
     rows = defaultdict(list)
     for file in files.list_files(source.path, source):
         opened, _ = pieces.open_file(file, source, scratch)

@@ -14,6 +14,7 @@ import numpy as np
 from stormcrest.catalog import places
 from stormcrest.catalog.ingest import files, pieces
 from stormcrest.catalog.ingest.site_table import SAME_SITE_KM
+from stormcrest.catalog.readers import keys
 from stormcrest.catalog.readers.base import NoWaveHeight, Series, Station, Track
 from stormcrest.catalog.sources import Source
 from stormcrest.core.errors import InputError
@@ -34,6 +35,7 @@ class Group:
     samples: list[tuple[float, float]] = field(default_factory=list)  # positions along tracks
     has_hs: bool = True
     joined_by_name: bool = False
+    formats: set[str] = field(default_factory=set)
 
     @property
     def names(self) -> list[str]:
@@ -45,6 +47,12 @@ class Group:
         stems = [file.name.partition(".")[0] for file in self.files]
         shared = shared_start(stems)
         return re.sub(r"[\W_]*\d*$" if len(set(stems)) > 1 else r"[\W_]+$", "", shared) or stems[0]
+
+    def can_use(self, key: str, beside: "list[Group]") -> bool:
+        """Whether a key given for all groups is for this one. hs_units is first for tables."""
+        if key == "hs_units" and any(group.formats & keys.TABLES for group in beside):
+            return bool(self.formats & keys.TABLES)
+        return keys.is_usable(key, self.formats)
 
     def busiest_point(self) -> tuple[float, float]:
         """The middle of the half-degree cell with the most altimeter measurements."""
@@ -75,6 +83,8 @@ def survey(source: Source, on_note: Callable[[str], object]) -> list[Group]:
         refusals += [NoWaveHeight(f"{file.label} has no usable Hs.") for file in group.files]
     if not groups:
         raise InputError(str(refusals[0]))
+    formats = {name for group in groups for name in group.formats}
+    keys.require_usable(source, formats, "these files")
     for reason in refusals:
         on_note(f"Left out: {reason}")
     return sorted(groups, key=lambda group: min(file.url for file in group.files))
@@ -89,7 +99,7 @@ def _look_into(file: files.Listed, source: Source) -> Group:
     group = Group("series", [file], has_hs=False)
     with tempfile.TemporaryDirectory(prefix="stormcrest-") as scratch:
         opened, _ = pieces.open_file(file, source, Path(scratch))
-        contents: Any = pieces.contents(opened, source, Path(scratch), [])
+        contents: Any = pieces.contents(opened, source, Path(scratch), [], group.formats)
         with closing(contents):
             times = list(_take_in(contents, group))
     if times:
@@ -175,4 +185,5 @@ def _joined(one: Group, other: Group) -> Group:
         one.samples + other.samples,
         one.has_hs or other.has_hs,
         one.kind == "series" and bool(np.isnan(one.stations[0].lat)),
+        one.formats | other.formats,
     )

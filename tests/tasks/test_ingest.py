@@ -232,7 +232,7 @@ def test_start_and_end_are_inclusive(tmp_path):
     write_year(tmp_path, 2001, hs=swell(96))
     (row,) = inspect_source(Source(path=tmp_path, start="2001-01-02", end="2001-01-03"))
     assert (row["start"], row["end"]) == ("2001-01-02T00:00:00Z", "2001-01-03T23:00:00Z")
-    with pytest.raises(InputError, match="within its start"):
+    with pytest.raises(InputError, match="no record on or after start"):
         ingested(tmp_path, start="2005-01-01")
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from stormcrest.catalog.ingest import archive_writer, merge, plan, slabs
-from stormcrest.catalog.ingest.pieces import Workspace
+from stormcrest.catalog.ingest.pieces import WorkFiles
 from stormcrest.core.constants import Array
 from stormcrest.core.quality import Reason
 
@@ -24,7 +24,7 @@ SCRATCH = "unfinished"
 class Job:
     """An archive being written."""
 
-    workspace: Workspace
+    workspace: WorkFiles
     path: str
     sites: int
     steps: int
@@ -75,7 +75,7 @@ def write_block(block: tuple[int, int], job: Job) -> dict[str, Any]:
 
 
 def _read_rows(
-    layout: plan.Plan, sites: slice, workspace: Workspace
+    layout: plan.Plan, sites: slice, workspace: WorkFiles
 ) -> Iterator[tuple[plan.Route, Array, Array]]:
     """For each slab that has some of the sites: the numbers of its rows for them, and the rows."""
     for route in layout.routes:

@@ -11,6 +11,7 @@ from stormcrest.catalog import storage
 from stormcrest.catalog.ingest import files, pieces
 from stormcrest.catalog.ingest.site_table import SiteTable
 from stormcrest.catalog.ingest.unpack import unpack
+from stormcrest.catalog.layout import digest
 from stormcrest.catalog.sources import MAX_DEPTH, Source
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
@@ -26,14 +27,14 @@ def bathymetry_file(source: Source) -> files.Listed | None:
 
 
 def cache_folder(file: files.Listed) -> str:
-    return f"{pieces.WORK}/{files.digest('bathymetry', pieces.VERSION, file.label, file.stamp)}"
+    return f"{pieces.WORK}/{digest('bathymetry', pieces.VERSION, file.label, file.stamp)}"
 
 
-def find_checksum(file: files.Listed, workspace: pieces.Workspace) -> dict[str, Any] | None:
+def find_checksum(file: files.Listed, workspace: pieces.WorkFiles) -> dict[str, Any] | None:
     return workspace.read_json(f"{cache_folder(file)}/receipt.json") if file.stamp else None
 
 
-def checksum(file: files.Listed, source: Source, workspace: pieces.Workspace) -> dict[str, Any]:
+def checksum(file: files.Listed, source: Source, workspace: pieces.WorkFiles) -> dict[str, Any]:
     """The grid's line in the provenance. Depths taken from an earlier reading are dropped."""
     storage.remove(workspace.url(cache_folder(file)), workspace.options)
     with tempfile.TemporaryDirectory(prefix="stormcrest-") as scratch:
@@ -44,7 +45,7 @@ def checksum(file: files.Listed, source: Source, workspace: pieces.Workspace) ->
 
 
 def with_depths(
-    table: SiteTable, source: Source, grid: files.Listed | None, workspace: pieces.Workspace
+    table: SiteTable, source: Source, grid: files.Listed | None, workspace: pieces.WorkFiles
 ) -> SiteTable:
     position, notes = table.position.copy(), list(table.notes)
     depth = position[:, 2]
@@ -69,11 +70,11 @@ def with_depths(
 
 
 def _sampled(
-    grid: files.Listed, position: Array, source: Source, workspace: pieces.Workspace
+    grid: files.Listed, position: Array, source: Source, workspace: pieces.WorkFiles
 ) -> Array:
     from stormcrest.catalog.readers import bathymetry
 
-    path = f"{cache_folder(grid)}/{files.digest(position.tolist())}.depths"
+    path = f"{cache_folder(grid)}/{digest(position.tolist())}.depths"
     if not storage.exists(workspace.url(path), workspace.options):
         with tempfile.TemporaryDirectory(prefix="stormcrest-") as scratch:
             members = unpack(pieces.open_file(grid, source, Path(scratch))[0], Path(scratch))

@@ -1,15 +1,16 @@
 """Find a source's files, tell whether they have changed, and fetch them."""
 
 import hashlib
-import json
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from stormcrest.catalog import limits, storage
+from stormcrest.catalog import layout, limits, storage
+from stormcrest.catalog.layout import digest
 from stormcrest.catalog.sources import Place, Source, SourceUnreachable
 from stormcrest.core.errors import InputError
 
@@ -19,6 +20,10 @@ _ZARR_MARKERS = ("zarr.json", ".zgroup", ".zmetadata")
 _CHANGE_MARKERS = (
     "etag", "mtime", "created", "lastmodified", "last-modified", "last_modified", "updated",
     "modify", "generation", "content-md5",
+)  # fmt: skip
+_OF_A_CATALOG = (
+    layout.MARKER, layout.INDEX, layout.RUNS, layout.RESULTS, layout.REPORTS, layout.ARCHIVES,
+    layout.CHECKSUMS, layout.INGESTED, layout.WORK, layout.LEASES,
 )  # fmt: skip
 _NOT_DATA = re.compile(
     r"(?i)^(readme|licen[cs]e|copying|thumbs\.db|desktop\.ini|~\$)"
@@ -36,6 +41,7 @@ class Listed:
     is_zarr: bool = False
     place: Place | None = None  # what is known of its site from elsewhere
     copy: tuple[str, dict[str, Any]] | None = field(default=None, repr=False)  # URL and options
+    own_units: bool = False  # as in InputFile
 
     @property
     def label(self) -> str:
@@ -45,11 +51,6 @@ class Listed:
     def name(self) -> str:
         path = self.url.partition("?")[0] if _is_http(self.url) else self.url
         return path.rstrip("/").rpartition("/")[2]
-
-
-def digest(*parts: Any) -> str:
-    """A short key for JSON-able values."""
-    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:20]
 
 
 def is_beside_the_data(path: str) -> bool:
@@ -155,7 +156,7 @@ def _expand(url: str, options: storage.Options) -> list[Listed]:
     files = []
     for name, info in sorted(matches.items()):
         if info["type"] == "directory":
-            files += _folder(fs, name, origin)
+            files += _folder(fs, name, origin, is_named=True)
         else:
             files.append(Listed(origin + name, info.get("size") or 0, _stamp(info)))
     return files
@@ -172,10 +173,23 @@ def _glob(fs: Any, pattern: str) -> dict[str, dict[str, Any]]:
         if "[" in part and fs.isdir("/".join(pattern.split("/")[: depth + 1])):
             parts[depth] = part.replace("[", "[[]")
     found = fs.glob("/".join(parts), detail=True)
+    fixed = next((depth for depth, part in enumerate(parts) if _has_magic(part)), len(parts))
+    is_catalog = cache(lambda folder: fs.exists(f"{folder}/{layout.MARKER}"))
+
+    def is_a_catalogs(name: str, info: dict[str, Any]) -> bool:
+        """Whether a wildcard, and not the user's own spelling, has led to a catalog's files."""
+        if _is_http(name):
+            return False
+        steps = name.rstrip("/").split("/")
+        if steps[fixed:] and steps[fixed] in _OF_A_CATALOG and is_catalog("/".join(steps[:fixed])):
+            return True
+        last = len(steps) + (info["type"] == "directory")
+        return any(is_catalog("/".join(steps[:depth])) for depth in range(fixed + 1, last))
+
     return {
         name: _followed(fs, name, info)
         for name, info in found.items()
-        if not is_beside_the_data(name.rpartition("/")[2])
+        if not is_beside_the_data(name.rpartition("/")[2]) and not is_a_catalogs(name, info)
     }
 
 
@@ -184,9 +198,16 @@ def _followed(fs: Any, name: str, info: dict[str, Any]) -> dict[str, Any]:
     return fs.info(name) if info.get("islink") or _is_http(name) else info
 
 
-def _folder(fs: Any, folder: str, origin: str) -> list[Listed]:
+def _folder(fs: Any, folder: str, origin: str, *, is_named: bool = False) -> list[Listed]:
+    """The files below a folder. Of a catalog, only the user's own, and only if it `is_named`."""
     entries = {info["name"].rstrip("/"): info for info in fs.ls(folder, detail=True)}
     entries.pop(folder.rstrip("/"), None)
+    if any(name.rpartition("/")[2] == layout.MARKER for name in entries):
+        entries = {
+            name: info
+            for name, info in entries.items()
+            if is_named and name.rpartition("/")[2] not in _OF_A_CATALOG
+        }
     if any(name.rpartition("/")[2] in _ZARR_MARKERS for name in entries):
         parts = sorted(fs.find(folder, detail=True).items())
         stamp = digest([(name.removeprefix(folder), _stamp(info)) for name, info in parts])

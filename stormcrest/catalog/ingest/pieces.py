@@ -19,13 +19,14 @@ from stormcrest.catalog.ingest import files, passes
 from stormcrest.catalog.ingest.regroup import regroup
 from stormcrest.catalog.ingest.slabs import Column, Slab, make_slab
 from stormcrest.catalog.ingest.unpack import unpack
+from stormcrest.catalog.layout import digest
 from stormcrest.catalog.ndbc.keys import NdbcKeys
 from stormcrest.catalog.readers.base import InputFile, NoWaveHeight, Series, Station, Track
 from stormcrest.catalog.sources import Place, Source
 from stormcrest.core.constants import Array
 
 # Raise it when a reader would give another result for the same file.
-VERSION = 1
+VERSION = 2
 
 WORK = "work/ingest"
 
@@ -35,14 +36,14 @@ _NOT_FOR_READING |= set(NdbcKeys.model_fields)
 
 
 @dataclass(frozen=True)
-class Workspace:
-    """The catalog, as workers reach it."""
+class WorkFiles:
+    """The catalog, as ingest reaches it. Unlike `layout.Root`, it passes on every failed read."""
 
     root: str
     options: storage.Options = None
 
     def __repr__(self) -> str:
-        return f"Workspace({storage.public_url(self.root)!r})"
+        return f"WorkFiles({storage.public_url(self.root)!r})"
 
     def url(self, *parts: str) -> str:
         return storage.join(self.root, *parts)
@@ -71,15 +72,16 @@ class Receipt:
     counts: dict[str, int]
     notes: list[str]
     parts: list[str]  # the files of the piece
+    formats: list[str]  # as `readers.keys` names them
 
 
 def piece_path(file: files.Listed, source: Source) -> str:
     settings = source.model_dump(mode="json", exclude=_NOT_FOR_READING, exclude_defaults=True)
     place = file.place and file.place.model_dump()
-    return f"{WORK}/{files.digest(VERSION, file.label, file.stamp, place, settings)}"
+    return f"{WORK}/{digest(VERSION, file.label, file.stamp, place, file.own_units, settings)}"
 
 
-def find_receipt(file: files.Listed, source: Source, workspace: Workspace) -> Receipt | None:
+def find_receipt(file: files.Listed, source: Source, workspace: WorkFiles) -> Receipt | None:
     """The receipt of an earlier reading of the file as it is now."""
     if file.stamp is None:
         return None
@@ -87,23 +89,25 @@ def find_receipt(file: files.Listed, source: Source, workspace: Workspace) -> Re
     return Receipt(**found) if found else None
 
 
-def is_whole(receipt: Receipt, workspace: Workspace) -> bool:
+def is_whole(receipt: Receipt, workspace: WorkFiles) -> bool:
     return set(receipt.parts) <= set(
         storage.list_names(workspace.url(receipt.path), workspace.options)
     )
 
 
-def extract(file: files.Listed, source: Source, workspace: Workspace) -> Receipt:
+def extract(file: files.Listed, source: Source, workspace: WorkFiles) -> Receipt:
     """Read one source file into its piece."""
     path = piece_path(file, source)
     storage.remove(workspace.url(path, "receipt.json"), workspace.options)
     counts: Counter[str] = Counter()
     notes: list[str] = []
     slabs: list[Slab] = []
+    formats: set[str] = set()
     tracks, parts = [], ["index"]
     with tempfile.TemporaryDirectory(prefix="stormcrest-") as scratch:
         whole, sha256 = open_file(file, source, Path(scratch))
-        for item in regroup(contents(whole, source, Path(scratch), notes), Path(scratch)):
+        found = contents(whole, source, Path(scratch), notes, formats, own_units=file.own_units)
+        for item in regroup(found, Path(scratch)):
             if isinstance(item, Track):
                 tracks.append(passes.samples_near(item, source, file.label).tobytes())
                 continue
@@ -117,12 +121,14 @@ def extract(file: files.Listed, source: Source, workspace: Workspace) -> Receipt
             del item, rows  # before the next tile is read
     index = {"slabs": [_to_plain(slab) for slab in slabs], "tracks": tracks}
     workspace.write(f"{path}/index", msgpack.packb(index))
-    receipt = Receipt(path, whole.size, sha256, dict(counts), list(dict.fromkeys(notes)), parts)
+    receipt = Receipt(
+        path, whole.size, sha256, dict(counts), list(dict.fromkeys(notes)), parts, sorted(formats)
+    )
     workspace.write_json(f"{path}/receipt.json", asdict(receipt))
     return receipt
 
 
-def read_index(receipt: Receipt, workspace: Workspace) -> tuple[list[Slab], list[Array]]:
+def read_index(receipt: Receipt, workspace: WorkFiles) -> tuple[list[Slab], list[Array]]:
     """A piece's slabs, and its altimeter samples."""
     index = msgpack.unpackb(workspace.read(f"{receipt.path}/index"))
     tracks = [np.frombuffer(each, passes.SAMPLE) for each in index["tracks"]]
@@ -140,17 +146,26 @@ def open_file(file: files.Listed, source: Source, scratch: Path) -> tuple[InputF
 
 
 def contents(
-    file: InputFile, source: Source, scratch: Path, notes: list[str]
+    file: InputFile,
+    source: Source,
+    scratch: Path,
+    notes: list[str],
+    formats: set[str] | None = None,
+    *,
+    own_units: bool = False,
 ) -> Iterator[Series | Track]:
     """All that the readers find in a file. In a zip file, one member with waves is enough."""
     from stormcrest.catalog.readers import registry
 
+    formats = set() if formats is None else formats
     refusals, members = [], 0
     for member in unpack(file, scratch):
         members += 1
+        before = set(formats)
         try:
-            yield from registry.read(member, source)
+            yield from registry.read(replace(member, own_units=own_units), source, formats)
         except NoWaveHeight as refusal:
+            formats.intersection_update(before)
             refusals.append(refusal)
             notes.append(f"{member.name} in {file.name} has no wave height and was passed over.")
     if len(refusals) == members:

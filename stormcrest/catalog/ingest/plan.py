@@ -11,7 +11,7 @@ import numpy as np
 
 from stormcrest.catalog import limits, places
 from stormcrest.catalog.ingest import passes
-from stormcrest.catalog.ingest.pieces import Workspace
+from stormcrest.catalog.ingest.pieces import WorkFiles
 from stormcrest.catalog.ingest.site_table import SiteTable
 from stormcrest.catalog.ingest.slabs import REASON, Column, Slab
 from stormcrest.catalog.readers.base import VARIABLES
@@ -93,7 +93,7 @@ def as_slice(index: Array) -> Array | slice:
 
 
 def pass_slabs(
-    tracks: Sequence[Array], source: Source, workspace: Workspace, folder: str, label: str
+    tracks: Sequence[Array], source: Source, workspace: WorkFiles, folder: str, label: str
 ) -> tuple[list[Slab], SiteTable, Counter[str]]:
     """A slab and a site for each point of an altimeter source."""
     asked = places.targets(source)
@@ -131,7 +131,7 @@ def pass_slabs(
     return slabs, SiteTable(names, position, np.arange(len(asked)), of_slab, 0, notes), counts
 
 
-def save(plan: Plan, workspace: Workspace, path: str) -> None:
+def save(plan: Plan, workspace: WorkFiles, path: str) -> None:
     arrays: dict[str, Any] = {"time": plan.time}
 
     def named(values: Array | slice) -> str | list[int]:
@@ -152,7 +152,7 @@ def save(plan: Plan, workspace: Workspace, path: str) -> None:
     workspace.write(path, buffer.getvalue())
 
 
-def load(workspace: Workspace, path: str) -> Plan:
+def load(workspace: WorkFiles, path: str) -> Plan:
     arrays = dict(np.load(io.BytesIO(workspace.read(path))))
     header = json.loads(arrays["header"].tobytes())
     for route in header["routes"]:

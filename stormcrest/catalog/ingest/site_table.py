@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -20,6 +21,8 @@ SAME_SITE_KM = 1.0
 NEAREST_KM = 50.0
 # A difference of position that the user should hear of.
 MOVED_KM = 10.0
+# NDBC's and WMO's codes, such as 46026 and FPSN7. In lower case, "buoy1" would be one.
+_STATION_CODE = re.compile(r"[0-9A-Z]{4}\d")
 
 
 @dataclass
@@ -55,6 +58,8 @@ def choose_sites(slabs: Sequence[Slab], source: Source, label: str, fallback: st
     else:
         chosen, land = _selected(found, source, label)
         names = [source.site or _name(found, at, fallback) for at in chosen]
+        if source.site and chosen.size:
+            found.notes += _renaming(found.names[chosen[0]], source.site, label)
     position = found.position[chosen]
 
     if source.lat is not None and source.lon is not None and not found.gridded:
@@ -68,6 +73,18 @@ def choose_sites(slabs: Sequence[Slab], source: Source, label: str, fallback: st
             found.notes.append(f"{names[0]}: lat and lon are {km:.0f} km from the files' position.")
         position[0, :2] = source.lat, places.wrap(np.array(source.lon))
     return SiteTable(names, position, chosen, found.of_slab, land, found.notes)
+
+
+def _renaming(own: str, site: str, label: str) -> list[str]:
+    """A note if `site` is not the files' own name. Another station's code is refused."""
+    if not own or own.casefold() == site.strip().casefold():
+        return []
+    if _STATION_CODE.fullmatch(own) and _STATION_CODE.fullmatch(site.strip()):
+        raise InputError(
+            f"{label} holds station {own}, but site is {site!r}, the code of another. "
+            f'Give the files of {site}, or set site = "{own}" or a name that is not a code.'
+        )
+    return [f"{site}: the files name their station {own}."]
 
 
 def _name(found: Stations, at: int, fallback: str) -> str:

@@ -11,8 +11,8 @@ from dataclasses import asdict, dataclass, field
 import httpx
 
 from stormcrest.catalog import storage
-from stormcrest.catalog.ingest import files
-from stormcrest.catalog.ingest.pieces import WORK, Workspace
+from stormcrest.catalog.ingest.pieces import WORK, WorkFiles
+from stormcrest.catalog.layout import digest
 from stormcrest.catalog.ndbc import web
 
 
@@ -29,7 +29,7 @@ class Copy:
 class Cache:
     client: httpx.Client
     base: str = field(repr=False)  # may hold credentials
-    workspace: Workspace
+    workspace: WorkFiles
     force: bool
     used: list[str] = field(default_factory=list)  # the paths that a later run will want
     notes: list[str] = field(default_factory=list)
@@ -66,7 +66,7 @@ class Cache:
 
     @property
     def _folder(self) -> str:
-        return f"{WORK}/ndbc-{files.digest(storage.public_url(self.base))}"
+        return f"{WORK}/ndbc-{digest(storage.public_url(self.base))}"
 
     def _recorded(self, record: str) -> Copy | None:
         """The copy that a record names, unless either is lost or damaged."""

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from stormcrest.catalog import storage
 from stormcrest.catalog.ingest.files import Listed
-from stormcrest.catalog.ingest.pieces import Workspace
+from stormcrest.catalog.ingest.pieces import WorkFiles
 from stormcrest.catalog.ndbc import addresses, pages, web
 from stormcrest.catalog.ndbc.cache import Cache, Copy
 from stormcrest.catalog.ndbc.keys import base_url
@@ -30,7 +30,7 @@ class Downloaded:
 
 
 def download(
-    source: Source, workspace: Workspace, *, force: bool = False, today: dt.date | None = None
+    source: Source, workspace: WorkFiles, *, force: bool = False, today: dt.date | None = None
 ) -> Downloaded:
     """Raises SourceUnreachable rather than go on without a file that may exist."""
     today = today or dt.datetime.now(dt.UTC).date()

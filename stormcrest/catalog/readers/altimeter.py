@@ -44,7 +44,8 @@ def read(file: InputFile, source: Source) -> Iterator[Track]:
     time, lat, lon = position
     with netcdf.readable(file):
         raw = variable.to_numpy()
-        hs = netcdf.packed(variable, raw, cf_names.metres(file, variable)).unpack()
+        factor, _ = cf_names.hs_metres(file, variable, source)
+        hs = netcdf.packed(variable, raw, factor, netcdf.missing_codes(source)).unpack()
         reason = np.zeros(hs.shape, np.uint8)
         if (flag := _flag(dataset, names[0])) is not None:
             # IMOS's "probably good" is near land or ice, and takes in values of 32.767 m.

@@ -52,6 +52,7 @@ class InputFile:
     size: int
     store: Any = None  # a Zarr store, which has no local path
     resources: ExitStack = field(default_factory=ExitStack)  # closed once the file is read
+    own_units: bool = False  # hs_units is for the source's tables: a unit that netCDF states stands
 
     @cached_property
     def head(self) -> bytes:

@@ -30,6 +30,7 @@ class _Field:
     turn: float = 0.0  # degrees added to a direction
     flag: xr.DataArray | None = None
     accepted: tuple[float, ...] = ()
+    missing: tuple[float, ...] = ()  # the study's codes for no value
 
 
 def recognises(file: InputFile) -> bool:
@@ -136,15 +137,16 @@ def _fields(
     if "tp" in variables:
         variables.pop("frequency_of_peak", None)
 
-    fields, notes = {}, []
+    fields = {}
+    notes: list[str] = []
     for key, variable in variables.items():
         netcdf.check_size(file, variable)
-        field = _Field(variable)
+        field = _Field(variable, missing=netcdf.missing_codes(source))
         units = str(variable.attrs.get("units", "")).strip().lower()
         if key == "hs":
-            field = replace(field, factor=cf_names.metres(file, variable))
-            if not units:
-                notes.append(f"{variable.name} has no units and was taken to be in metres.")
+            factor, doubts = cf_names.hs_metres(file, variable, source)
+            field = replace(field, factor=factor)
+            notes += doubts
         elif key == "direction":
             given = source.direction_convention
             is_to = cf_names.points_to(variable) if given is None else given == "to"
@@ -155,7 +157,8 @@ def _fields(
                 )
                 continue
             factor = math.degrees(1) if units.startswith("rad") else 1.0
-            field = replace(field, factor=factor, turn=180.0 * is_to)
+            codes = tuple(code for code in field.missing if not 0 <= code <= 360)  # 99° is real
+            field = replace(field, factor=factor, turn=180.0 * is_to, missing=codes)
         if (flag := cf_flags.find(dataset, str(variable.name))) is not None:
             field = replace(field, flag=flag, accepted=tuple(cf_flags.accepted(file, flag, source)))
         fields[key] = field
@@ -187,7 +190,7 @@ class _Tile:
     def values(self, field: _Field) -> tuple[Packed, Array | None]:
         """A field on (point, time, layer), and where its provider rejects it."""
         raw = self.read(field.variable, field.variable)
-        stored = netcdf.packed(field.variable, raw, field.factor)
+        stored = netcdf.packed(field.variable, raw, field.factor, field.missing)
         bad = netcdf.outside_valid_range(field.variable, raw)
         if field.flag is not None:
             flag = self.read(field.flag, field.variable)

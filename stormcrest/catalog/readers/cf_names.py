@@ -109,14 +109,35 @@ def find_hs(file: InputFile, dataset: xr.Dataset, source: Source) -> list[str]:
 
 def metres(file: InputFile, variable: xr.DataArray) -> float:
     """Metres per unit of a length. One with no units is in metres, as CF has it."""
-    unit = str(variable.attrs.get("units", "")).strip().lower() or "m"
-    factor = _METRES.get(unit) or _METRES.get(unit.removesuffix("s"))
+    unit = _unit(variable) or "m"
+    factor = _length(unit)
     if factor is None:
         raise InputError(
             f"{file.label}: {variable.name} is in {unit!r}, which is not a known length. "
             "Give it the units m, cm, mm or ft, or name another variable with hs_variable."
         )
     return factor
+
+
+def hs_metres(
+    file: InputFile, variable: xr.DataArray, source: Source
+) -> tuple[float, tuple[str, ...]]:
+    """Metres per unit of Hs, by `hs_units` or else the file, with a note if that is in doubt."""
+    name, unit, given = variable.name, _unit(variable), source.hs_units
+    stated = _length(unit)
+    if given is None:
+        if unit and stated is None:
+            raise InputError(
+                f"{file.label}: {name} is in {unit!r}, which is not a known length. Set hs_units "
+                'to "m", "cm", "mm" or "ft", or name another variable with hs_variable.'
+            )
+        assumed = f"{name} has no units and was taken to be in metres. If not, set hs_units."
+        return stated or 1.0, () if unit else (assumed,)
+    if stated is None or stated == _METRES[given]:
+        return _METRES[given], ()
+    if file.own_units:
+        return stated, (f"{name} is read in {unit}, as its file says. hs_units is for the tables.",)
+    return _METRES[given], (f"{name} is read in {given}, by hs_units. Its file says {unit}.",)
 
 
 def points_to(variable: xr.DataArray) -> bool | None:
@@ -137,6 +158,14 @@ def listing(names: Iterable[object], most: int = 12) -> str:
     shown = [str(name) for name in names]
     more = f" and {len(shown) - most} more" if len(shown) > most else ""
     return (", ".join(shown[:most]) or "none") + more
+
+
+def _unit(variable: xr.DataArray) -> str:
+    return str(variable.attrs.get("units", "")).strip().lower()
+
+
+def _length(unit: str) -> float | None:
+    return _METRES.get(unit) or _METRES.get(unit.removesuffix("s"))
 
 
 def _place(name: str, known: tuple[str, ...]) -> int:

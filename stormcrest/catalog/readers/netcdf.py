@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -14,6 +14,7 @@ from stormcrest.catalog import limits, storage
 from stormcrest.catalog.ingest import files
 from stormcrest.catalog.readers import netcdf_classic
 from stormcrest.catalog.readers.base import InputFile, Packed
+from stormcrest.catalog.sources import Source
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
 
@@ -63,8 +64,13 @@ def readable(file: InputFile) -> Iterator[None]:
         ) from None
 
 
-def packed(variable: xr.DataArray, raw: Array, factor: float = 1.0) -> Packed:
-    """Raw values of `variable`, with its packing and missing codes. `factor` converts units."""
+def packed(
+    variable: xr.DataArray, raw: Array, factor: float = 1.0, missing: Sequence[float] = ()
+) -> Packed:
+    """Raw values of `variable`, with its packing and missing codes. `factor` converts units.
+
+    `missing` has more codes, as they read once unpacked.
+    """
     attrs = variable.attrs
     codes = [*_numbers(attrs.get("_FillValue")), *_numbers(attrs.get("missing_value"))]
     if "_FillValue" not in attrs:
@@ -75,10 +81,27 @@ def packed(variable: xr.DataArray, raw: Array, factor: float = 1.0) -> Packed:
         raw = raw.view(raw.dtype.str.replace("i", "u"))
     scale = next(iter(_numbers(attrs.get("scale_factor"))), 1.0)
     offset = next(iter(_numbers(attrs.get("add_offset"))), 0.0)
+    codes += [each for code in missing for each in _stored(code, raw.dtype, scale, offset)]
     codes = sorted({code for code in codes if math.isfinite(code)})
     if raw.dtype.kind != "f":  # whole codes compare without converting the array
         codes = [int(code) for code in codes if code == int(code)]
     return Packed(raw, scale * factor, offset * factor, tuple(codes))
+
+
+def missing_codes(source: Source) -> tuple[float, ...]:
+    """The numbers among the source's `missing_values`."""
+    return tuple(code for each in source.missing_values or () for code in _numbers(each))
+
+
+def _stored(code: float, dtype: np.dtype[Any], scale: float, offset: float) -> list[float]:
+    """The raw values that stand for an unpacked one."""
+    if not scale or not abs(raw := (code - offset) / scale) < 1e38:
+        return []
+    if dtype.kind == "f":  # the file may have been in single precision once
+        return [raw, float(np.float32(raw))]
+    whole, held = round(raw), np.iinfo(dtype)
+    is_same = math.isclose(whole * scale + offset, code, rel_tol=1e-6, abs_tol=5e-4)
+    return [whole] if is_same and held.min <= whole <= held.max else []
 
 
 def decoded(variable: xr.DataArray) -> Array:

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from stormcrest.catalog.readers import altimeter, cf, ndbc, ndbc_spectra
+from stormcrest.catalog.readers import altimeter, cf, cf_names, ndbc, ndbc_spectra, netcdf
 from stormcrest.catalog.readers.base import InputFile, NoWaveHeight, Reader, Series, Track
 from stormcrest.catalog.readers.table import reader as table
+from stormcrest.catalog.readers.table.workbook import is_workbook
 from stormcrest.catalog.sources import Source
 from stormcrest.core.errors import InputError
 
@@ -25,8 +26,10 @@ _OTHER_CONTENT = {
 }
 
 
-def read(file: InputFile, source: Source) -> Iterator[Series | Track]:
-    """What the file holds, by the first reader that recognises it."""
+def read(
+    file: InputFile, source: Source, formats: set[str] | None = None
+) -> Iterator[Series | Track]:
+    """What the file holds, by the first reader that recognises it. Its format joins `formats`."""
     if file.store is None and not file.size:
         raise InputError(f"{file.label} is empty. Download it again, or leave it out.")
     start = file.head[:256].lstrip().lower()
@@ -40,4 +43,16 @@ def read(file: InputFile, source: Source) -> Iterator[Series | Track]:
                 f"{file.label} is in no format that stormcrest reads. "
                 "Give netCDF, Zarr, an NDBC file or a table with a time and an Hs column."
             )
+        if formats is not None:
+            formats.add(_format(reader, file, source))
         yield from reader.read(file, source)
+
+
+def _format(reader: object, file: InputFile, source: Source) -> str:
+    """The name under which `keys` lists what the file can use."""
+    if reader is table:
+        return "workbook" if is_workbook(file.head) else "table"
+    if reader is cf:
+        has_hs = any(cf_names.find_hs(file, group, source) for group in netcdf.groups(file))
+        return "cf" if has_hs else "cf_without_hs"
+    return "altimeter" if reader is altimeter else "other"

@@ -45,7 +45,7 @@ def site(monkeypatch):
 def fetch(tmp_path):
     def call(today=dt.date(2002, 2, 10), force=False, **keys):
         source = Source(**{"ndbc": "46026"} | keys)
-        return download(source, pieces.Workspace(str(tmp_path)), force=force, today=today)
+        return download(source, pieces.WorkFiles(str(tmp_path)), force=force, today=today)
 
     return call
 

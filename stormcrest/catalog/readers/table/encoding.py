@@ -1,21 +1,13 @@
 """Bytes to text."""
 
-import codecs
 import re
 
+from stormcrest.catalog.byte_order import marked_encoding
 from stormcrest.core.errors import InputError
 
 # Digits and separators are the same in every Windows code page, so only names can come out wrong.
 FALLBACK = "cp1252"
 
-# UTF-32's little-endian mark starts with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
 # Byte by byte, since a file that was edited on two systems can hold both encodings.
 _STRAYS = {0xDC00 + byte: bytes([byte]).decode(FALLBACK, "replace") for byte in range(128, 256)}
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
@@ -43,9 +35,8 @@ def decode(content: bytes, label: str, declared: str | None) -> tuple[str, bool]
 
 
 def _evident(content: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
+    if marked := marked_encoding(content):
+        return marked
     even, odd = content[0:512:2], content[1:512:2]
     for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if 2 * high.count(0) > len(high) and not _CONTROL.search(low):
