@@ -23,6 +23,21 @@ INGESTED = "ingested"
 WORK = "work"
 LEASES = "leases"
 
+_KEY = "[0-9a-f]{20}"
+_RUN = r"\d{8}T\d{6}Z-[0-9a-f]{6}"
+_TABLE = "(design|curves|sites|storms|fit|months|sectors)"
+_OWN_PATHS = (
+    rf"{RUNS}/[^/]+/{_RUN}\.json",
+    rf"{REPORTS}/[^/]+/{_RUN}\.html",
+    rf"{RESULTS}/[^/]+/{_KEY}(-[0-9a-f]{{6}})?(/({_TABLE}\.zarr|receipts)(/.+)?)?",
+    rf"{ARCHIVES}/{_KEY}-\d+\.zarr",
+    rf"{CHECKSUMS}/{_KEY}-\d+\.zarr\.json",
+    rf"{WORK}/(ingest|storms|fit)/(ndbc-)?{_KEY}(/.+)?",
+    rf"{WORK}/probes/[0-9a-f]{{32}}(-[0-9a-f]{{32}})?",
+    rf"{LEASES}/[0-9a-f]{{32}}\.json",
+    rf".+\.[0-9a-f]{{8,32}}{re.escape(storage.PARTIAL)}",
+)
+
 
 class CatalogDamaged(Exception):
     """A file of the catalog is missing or is not what was written."""
@@ -120,8 +135,13 @@ def check_format(content: Any, what: str) -> None:
         )
 
 
+def is_own(path: str) -> bool:
+    """Whether stormcrest makes such a name. No other may be deleted: users save files here too."""
+    return any(re.fullmatch(pattern, path) for pattern in _OWN_PATHS)
+
+
 def check_usable(root: Root) -> None:
-    """Refuse a place where a catalog would share names with other files, which `prune` deletes."""
+    """Refuse a place where a catalog would share names with other files."""
     if storage.is_local(root.url) and storage.local_path(root.url).is_file():
         raise InputError(f"The catalog {root} is a file. Give a folder or a URL.")
     present = set(root.names(""))

@@ -18,7 +18,7 @@ from typing import Any
 
 import psutil
 
-from stormcrest.catalog.layout import LEASES, CatalogDamaged, Root
+from stormcrest.catalog.layout import LEASES, CatalogDamaged, Root, is_own
 
 EVERYTHING = "*"
 
@@ -86,7 +86,7 @@ class Lease:
         mine = self._claim["name"]
         for file in self._root.names(LEASES):
             path = f"{LEASES}/{file}"
-            if path == self.path:
+            if path == self.path or not is_own(path):
                 continue
             try:
                 claim = self._root.read_json(path)

@@ -2,6 +2,7 @@
 
 import math
 import os
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -12,7 +13,7 @@ from stormcrest.catalog import rows, storage
 from stormcrest.catalog.layout import Root, is_catalog, locate, slug
 from stormcrest.catalog.rows import Batch, Table
 from stormcrest.catalog.runs import Run, latest_run, read_run, run_ids, study_folders, study_runs
-from stormcrest.catalog.selection import Selection, check_axes, choose_sites
+from stormcrest.catalog.selection import Selection, choose, choose_sites
 from stormcrest.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -29,6 +30,7 @@ class Rows:
     columns: tuple[str, ...]
     batches: Iterable[Batch]
     distance_km: float = math.nan
+    omissions: Sequence[str] = ()
 
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd
@@ -66,11 +68,14 @@ class Catalog:
 
         `near` is (lat, lon) and picks the nearest site; `attrs["distance_km"]` says how near it is.
         `bbox` is (west, south, east, north). `extra` names more variables of the design table or
-        the sites table to add as columns. `by` is "month" or "sector": the headline crest of each.
+        the sites table to add as columns. `by` is "month" or "sector": the `eps` crest of each.
+        A study that lacks a setting that is asked for is named in a warning.
         """
         selection = _selection(site, near, bbox, method, crest_model, lam, return_period)
         runs = find_runs(self.root, study, run)
-        return design_rows(self.root, runs, selection, _several(extra, str) or (), by).to_frame()
+        answer = design_rows(self.root, runs, selection, _several(extra, str) or (), by)
+        _warn(answer.omissions)
+        return answer.to_frame()
 
     def export(
         self,
@@ -97,7 +102,9 @@ class Catalog:
 
         selection = _selection(site, near, bbox, method, crest_model, lam, return_period)
         runs, names = find_runs(self.root, study, run), _several(extra, str) or ()
-        return write_export(os.fspath(out), self.root, runs, selection, names, by)[1]
+        export, files = write_export(os.fspath(out), self.root, runs, selection, names, by)
+        _warn(export.omissions)
+        return files
 
     def sites(
         self, *, study: str | None = None, run: str | None = None, extra: str | Sequence[str] = ()
@@ -161,8 +168,14 @@ def find_runs(root: Root, study: str | None, run: str | None) -> list[Run]:
     return found
 
 
-def find_run(root: Root, study: str | None, run: str | None) -> Run:
+def find_run(
+    root: Root, study: str | None, run: str | None, holding: Selection | None = None
+) -> Run:
+    """The one run that is meant. Of several studies, the sites of `holding` may single one out."""
     found = find_runs(root, study, run)
+    if holding and len(found) > 1:
+        chosen, _ = choose_sites([Table(root, each, "design") for each in found], holding)
+        found = [each for each, sites in zip(found, chosen, strict=True) if len(sites)] or found
     if not found:
         raise InputError(f"The catalog {root} has no run yet. `stormcrest run` makes one.")
     if len(found) > 1:
@@ -192,8 +205,7 @@ def design_rows(
     if not runs:
         return Rows(rows.DESIGN_COLUMNS, [])
     designs = [Table(root, run, "design") for run in runs]
-    check_axes(designs, selection)
-    chosen, distance = choose_sites(designs, selection)
+    choice = choose({run.study: d for run, d in zip(runs, designs, strict=True)}, selection)
     extra = [name for name in dict.fromkeys(extra) if name not in rows.DESIGN_COLUMNS]
     homes: list[dict[str, Table]] = [{} for _ in runs]
     if extra:
@@ -201,12 +213,12 @@ def design_rows(
         homes = _homes(tables, extra, rows.DESIGN_COLUMNS, per_site_only=False)
 
     def batches() -> Iterator[Batch]:
-        for run, design, sites, home in zip(runs, designs, chosen, homes, strict=True):
+        for run, design, sites, home in zip(runs, designs, choice.sites, homes, strict=True):
             axes = rows.axis_picks(design, selection.axes)
             yield from rows.design_batches(run, design, sites, axes, home)
 
     added = dict.fromkeys(name for home in homes for name in rows.added_columns(home))
-    return Rows((*rows.DESIGN_COLUMNS, *added), batches(), distance)
+    return Rows((*rows.DESIGN_COLUMNS, *added), batches(), choice.distance_km, choice.omissions)
 
 
 def _part_rows(
@@ -216,20 +228,20 @@ def _part_rows(
         raise InputError(f"by is {part!r}. Give month or sector.")
     if extra or selection.method or selection.crest_model or selection.lam:
         raise InputError(
-            f"Crests by {part} are stored only for the headline method, λ and crest model, with no "
-            "other variables. Choose only sites and return periods."
+            f"Crests by {part} are stored only by `eps` at λ = 1, whichever methods the study "
+            "lists, and for one crest model, which the rows name. They have no other variables. "
+            "Choose only sites and return periods."
         )
     designs = [Table(root, run, "design") for run in runs]
-    check_axes(designs, selection)
-    chosen, distance = choose_sites(designs, selection)
+    choice = choose({run.study: d for run, d in zip(runs, designs, strict=True)}, selection)
     tables = [Table(root, run, f"{part}s") for run in runs]
 
     def batches() -> Iterator[Batch]:
-        for run, design, table, sites in zip(runs, designs, tables, chosen, strict=True):
+        for run, design, table, sites in zip(runs, designs, tables, choice.sites, strict=True):
             periods = rows.axis_picks(design, selection.axes)["return_period"]
             yield from rows.part_batches(run, table, part, sites, periods)
 
-    return Rows(rows.part_columns(part), batches(), distance)
+    return Rows(rows.part_columns(part), batches(), choice.distance_km, choice.omissions)
 
 
 def site_rows(root: Root, runs: Sequence[Run], extra: Sequence[str] = ()) -> Rows:
@@ -273,6 +285,11 @@ def _homes(
             choices = ", ".join(sorted(known - {*shown}))
             raise InputError(f"There is no column {name!r} to add. Choose from {choices}.")
     return [{name: each[name] for name in names if name in each} for each in offered]
+
+
+def _warn(omissions: Sequence[str]) -> None:
+    for omission in omissions:
+        warnings.warn(omission, stacklevel=3)
 
 
 def _selection(

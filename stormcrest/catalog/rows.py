@@ -15,6 +15,7 @@ from stormcrest.catalog.layout import CatalogDamaged, Root
 from stormcrest.catalog.runs import Run
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
+from stormcrest.core.flags import FLAGS, STATUSES
 
 # Columns of equal length, by name.
 Batch = dict[str, Array]
@@ -26,12 +27,14 @@ SITE_COLUMNS = (
     *("weibull_u", "weibull_w", "weibull_hl", "base_hours"),
 )
 
+ADVICE = STATUSES | FLAGS
 DECK_NOTE = (
     "The deck level adds tide and surge to the crest, which ignores their joint probability."
 )
 SECTOR_NOTE = (
     "A sector is 30° wide, about the direction that waves come from, clockwise from north."
 )
+SYNTHETIC_NOTE = "The data is synthetic, and describes no real place."
 
 HEADLINE = {"method": "eps", "crest_model": "forristall-3d", "lam": 1.0, "return_period": 1e4}
 
@@ -165,20 +168,29 @@ def added_columns(extra: Mapping[str, Table]) -> dict[str, Table]:
     return added
 
 
+def part_model(run: Run) -> dict[str, Any]:
+    """The one method, crest model and λ for which a run has months and sectors."""
+    laws, usual = run.analysis["crest_models"], HEADLINE["crest_model"]
+    return {"method": "eps", "crest_model": usual if usual in laws else laws[0], "lam": 1.0}
+
+
 def part_columns(part: str) -> tuple[str, ...]:
-    return (*DESIGN_COLUMNS[:5], part, *DESIGN_COLUMNS[8:-1], "storms", "reason", "flags")
+    return (*DESIGN_COLUMNS[:8], part, *DESIGN_COLUMNS[8:-1], "storms", "reason", "flags")
 
 
 def part_batches(
     run: Run, table: Table, part: str, sites: Array, return_periods: Array
 ) -> Iterator[Batch]:
     """The crests of each month or sector, with the site's flags."""
-    attrs = table.arrays["reason"].attrs
+    attrs, model = table.arrays["reason"].attrs, part_model(run)
     reasons = dict(zip(attrs["flag_values"], attrs["flag_meanings"].split(), strict=True))
     for chosen in split_sites(sites):
         every_part = np.arange(len(table.whole(part)))
         picks = {"site": chosen, part: every_part, "return_period": return_periods}
-        columns = {name: table.take(name, picks) for name in part_columns(part)[2:]}
+        columns = {
+            name: np.array(model[name]) if name in model else table.take(name, picks)
+            for name in part_columns(part)[2:]
+        }
         columns["reason"] = np.vectorize(reasons.get, [object])(columns["reason"])
         raised = np.frompyfunc(str.split, 1, 1)(columns["flags"].astype(object))
         columns["flags"] = _with_status(table, picks, raised)

@@ -1,6 +1,6 @@
 """Which sites and values a query asks for."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from stormcrest.catalog.places import distance_km, in_box
-from stormcrest.catalog.rows import AXES, Table, same
+from stormcrest.catalog.rows import AXES, Table, axis_picks, same
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
 
@@ -51,16 +51,66 @@ class Selection:
         return {axis: getattr(self, axis) for axis in AXES}
 
 
-def check_axes(designs: Sequence[Table], selection: Selection) -> None:
+@dataclass(frozen=True)
+class Choice:
+    """What a selection finds in several studies."""
+
+    sites: list[Array]  # the positions in each study's tables
+    distance_km: float
+    omissions: list[str]  # a sentence for each study that lacks some of the rows asked for
+
+
+def choose(designs: Mapping[str, Table], selection: Selection) -> Choice:
+    """Choose the sites of these studies, and hold the other wishes against those that have any."""
+    chosen, distance = choose_sites(list(designs.values()), selection)
+    holders = {s: d for (s, d), sites in zip(designs.items(), chosen, strict=True) if len(sites)}
+    whose = "The results"
+    if 0 < len(holders) < len(designs):
+        whose += f" at the chosen sites (study {', '.join(map(repr, holders))})"
+    check_axes(list((holders or designs).values()), selection, whose)
+    omissions = [
+        f"Study {study!r} has no {' and no '.join(lacks)}, so "
+        f"{'those rows are' if _has_rows(design, selection) else 'it is'} left out."
+        for study, design in holders.items()
+        if (lacks := _lacks(design, selection))
+    ]
+    if omissions and not any(_has_rows(design, selection) for design in holders.values()):
+        raise InputError(f"No study has all that is asked for. {' '.join(omissions)} Ask for less.")
+    return Choice(chosen, distance, omissions)
+
+
+def check_axes(designs: Sequence[Table], selection: Selection, whose: str = "The results") -> None:
     """Refuse a value that no run has, rather than answer with fewer rows than were asked for."""
     for axis, wishes in selection.axes.items():
         stored = list(dict.fromkeys(v for design in designs for v in design.whole(axis).tolist()))
-        for wish in wishes or ():
-            if not any(same(value, wish) for value in stored):
-                raise InputError(
-                    f"The results have no {axis} {_listed([wish])}. They have {_listed(stored)}. "
-                    "Add it to [analysis] in the study file and run the study again."
-                )
+        for wish in _absent(wishes, stored):
+            close = get_close_matches(wish.lower(), stored) if isinstance(wish, str) else []
+            hint = f"Did you mean {' or '.join(map(repr, close))}? " if close else ""
+            raise InputError(
+                f"{whose} have no {axis} {_listed([wish])}. {hint}They have {_listed(stored)}. "
+                "For another, add it to [analysis] in the study file and run the study again."
+            )
+
+
+def _absent(wishes: Sequence[Any] | None, stored: Sequence[Any]) -> list[Any]:
+    return [wish for wish in wishes or () if not any(same(value, wish) for value in stored)]
+
+
+def _lacks(design: Table, selection: Selection) -> list[str]:
+    absent = {axis: _absent(w, design.whole(axis).tolist()) for axis, w in selection.axes.items()}
+    if absent["lam"] and not _uses_lambda(design, selection).any():
+        del absent["lam"]
+    return [f"{axis} {_listed(values)}" for axis, values in absent.items() if values]
+
+
+def _has_rows(design: Table, selection: Selection) -> bool:
+    empty = {axis for axis, pick in axis_picks(design, selection.axes).items() if not pick.size}
+    return not empty or (empty == {"lam"} and not _uses_lambda(design, selection).all())
+
+
+def _uses_lambda(design: Table, selection: Selection) -> Array:
+    """For each chosen method. One without λ has its row whichever λ is asked for."""
+    return design.whole("uses_lambda")[axis_picks(design, selection.axes)["method"]]
 
 
 def choose_sites(designs: Sequence[Table], selection: Selection) -> tuple[list[Array], float]:

@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 import stormcrest
+from stormcrest.catalog.rows import SYNTHETIC_NOTE
 from stormcrest.core.constants import GRAVITY
 from stormcrest.core.groups.design import DesignWave
 from stormcrest.core.groups.grid import Grid
@@ -97,7 +98,7 @@ def wave_dataset(
         "source": f"stormcrest {stormcrest.__version__}",
         "history": "Computed by stormcrest from the figures in these attributes",
         "references": "Arena & Fedele (2005), J. Offshore Mech. Arct. Eng., doi:10.1115/1.1854705",
-        "comment": ABOVE_MEAN_LEVEL,
+        "comment": f"{SYNTHETIC_NOTE} " * ("synthetic" in origin) + ABOVE_MEAN_LEVEL,
         **{key: value for key, value in origin.items() if value is not None and value == value},
         **describe(wave),
         "cut_off": round(wave.cut_off * float(wave.sea.tp) / (2 * math.pi), 9),

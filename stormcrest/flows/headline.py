@@ -11,6 +11,7 @@ from stormcrest.catalog.cells import printable, records
 from stormcrest.catalog.layout import Root
 from stormcrest.catalog.rows import DECK_NOTE, Table, design_batches, headline_picks
 from stormcrest.catalog.runs import Run
+from stormcrest.core.constants import Array
 from stormcrest.flows.console import counted
 from stormcrest.flows.tabulate import advice, cell
 
@@ -32,7 +33,7 @@ def headline(root: Root, run: Run) -> Headline:
     if run.sites > _MOST_SITES:
         parts = np.array_split(sites, run.sites // 4096 + 1)
         crests = np.concatenate([design.take("crest", {"site": p, **axes}).ravel() for p in parts])
-        sites = np.sort(np.argsort(-crests, kind="stable")[:_MOST_SITES])
+        sites = _shown(run, crests)
     has_deck = any(source["options"].get("deck") for source in run.sources)
     extra = {"deck_level": design} if has_deck else {}
     rows = list(records(design_batches(run, design, sites, axes, extra)))
@@ -40,6 +41,14 @@ def headline(root: Root, run: Run) -> Headline:
         rows.sort(key=lambda row: -(row["crest"] or 0))
     columns = ("site", "lat", "lon", "crest", "lower", "upper", *extra, "flags")
     return Headline(_title(run, rows), columns, rows, _notes(run) + [DECK_NOTE] * has_deck)
+
+
+def _shown(run: Run, crests: Array) -> Array:
+    """The highest sites, and as many again that are a source alone: a grid must not hide a buoy."""
+    counts = np.array([source["sites"] for source in run.sources])
+    alone = np.repeat(counts == 1, counts)
+    highest, others = np.split(np.argsort(-crests, kind="stable"), [_MOST_SITES])
+    return np.sort(np.concatenate([highest, others[alone[others]][:_MOST_SITES]]))
 
 
 def markdown_summary(root: Root, run: Run, new: bool) -> str:
@@ -71,6 +80,8 @@ def _title(run: Run, rows: list[dict[str, Any]]) -> str:
         title += f", with its {100 * run.analysis['confidence']:g}% interval"
     if run.sites > _MOST_SITES:
         title += f": the {_MOST_SITES} highest of {run.sites:,} sites"
+    if len(rows) > _MOST_SITES:
+        title += f", and {counted(len(rows) - _MOST_SITES, 'single-site source')}"
     return title
 
 

@@ -13,6 +13,7 @@ from stormcrest.catalog.runs import Run, sound_runs
 from stormcrest.core.errors import InputError
 from stormcrest.flows.failures import explained
 from stormcrest.flows.study import Study
+from stormcrest.tasks.entries import check_ingested_methods
 from stormcrest.tasks.evaluate import evaluate_sites
 from stormcrest.tasks.fit import fit_climates
 from stormcrest.tasks.gather import ingest_entries, last_ingested
@@ -87,6 +88,7 @@ def _analyse(
         _report(study, workspace, run_stage, latest)
         return Outcome(latest, new=False)
     try:
+        check_ingested_methods(root, [s.archive.path for s in ingested if s.archive], analysis)
         plan = plan_blocks(root, ingested, analysis)
     except InputError as error:
         raise InputError(f"{study.path}: {error}") from None

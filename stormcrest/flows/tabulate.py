@@ -12,14 +12,13 @@ from typing import Any
 from rich.cells import cell_len
 
 from stormcrest.catalog.cells import csv_cell, plain, printable
-from stormcrest.core.flags import FLAGS, STATUSES
+from stormcrest.catalog.rows import ADVICE
 
 Row = Mapping[str, Any]
 
 _DECIMALS = {"lat": 3, "lon": 3, "depth": 1, "base_hours": 1, "years": 1}
 _DECIMALS |= dict.fromkeys(["weibull_u", "weibull_w", "weibull_hl"], 3)
 _EXACT = ("lam", "return_period", "lifetime", "sector")
-_ADVICE = STATUSES | FLAGS
 # Column widths come from this many rows, so that a table of any length can be streamed.
 _SAMPLE_ROWS = 5000
 
@@ -49,7 +48,7 @@ def advice(rows: Iterable[Row]) -> dict[str, str]:
     for row in rows:
         seen.append(row.get("status", ""))
         seen += [name for value in row.values() if isinstance(value, list) for name in value]
-    return {name: _ADVICE[name] for name in seen if name in _ADVICE}
+    return {name: ADVICE[name] for name in seen if name in ADVICE}
 
 
 def _print_table(columns: Sequence[str], rows: Iterator[Row]) -> None:

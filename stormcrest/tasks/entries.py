@@ -6,6 +6,8 @@ from difflib import get_close_matches
 
 import numpy as np
 
+from stormcrest.catalog.archive import open_archive
+from stormcrest.catalog.layout import Root
 from stormcrest.catalog.places import distance_km
 from stormcrest.catalog.sources import Source
 from stormcrest.core.errors import InputError
@@ -83,8 +85,20 @@ def nearest_name(source: int, sites: Sequence[Site], to: Site) -> str:
 
 def check_methods(entries: Sequence[Entry], analysis: Analysis) -> None:
     """Refuse a method that needs observed storms, where the study alone shows there are none."""
-    if any(entry.source and entry.source.radius_km is None for entry in entries):
+    if not any(entry.source and entry.source.radius_km is None for entry in entries):
+        _refuse_storm_methods(analysis)
+
+
+def check_ingested_methods(root: Root, archives: Sequence[str], analysis: Analysis) -> None:
+    """The same once ingest has shown which of the study's archives hold altimeter passes."""
+    if not any(METHODS[method].needs_storms for method in analysis.methods):
         return
+    opened = (open_archive(root.at(path), root.storage_options) for path in archives)
+    if all(archive.attrs["sampling"] == "passes" for archive in opened):
+        _refuse_storm_methods(analysis)
+
+
+def _refuse_storm_methods(analysis: Analysis) -> None:
     for method in analysis.methods:
         if METHODS[method].needs_storms:
             raise InputError(

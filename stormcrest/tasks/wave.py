@@ -8,8 +8,8 @@ from typing import Any
 
 from stormcrest.catalog import storage, wave_files
 from stormcrest.catalog.layout import Root
-from stormcrest.catalog.outputs import suffix_of
-from stormcrest.catalog.results import SiteResults
+from stormcrest.catalog.outputs import check_not_inputs, suffix_of
+from stormcrest.catalog.results import RunResults, SiteResults
 from stormcrest.catalog.rows import AXES, HEADLINE, Table, axis_picks, design_batches, same
 from stormcrest.catalog.runs import Run
 from stormcrest.catalog.selection import Selection, check_axes, choose_sites
@@ -35,6 +35,7 @@ class Case:
     wave: DesignWave
     origin: Mapping[str, Any]
     inherited: Mapping[str, str]
+    root: Root | None = None  # the catalog, if it comes from one
 
     @property
     def flags(self) -> dict[str, str]:
@@ -44,9 +45,8 @@ class Case:
     def title(self) -> str:
         if "site" not in self.origin:
             return f"Design wave with a crest of {self.wave.crest:.4g} m"
-        return "Design wave at {site}: the {return_period:,g}-year crest by {crest_model}".format(
-            **self.origin
-        )
+        title = "Design wave at {site}: the {return_period:,g}-year crest by {crest_model}"
+        return title.format(**self.origin) + " (synthetic)" * ("synthetic" in self.origin)
 
 
 def given_case(
@@ -86,7 +86,10 @@ def catalog_case(root: Root, run: Run, selection: Selection, cut_off: float | No
     wanted = {axis: selection.axes[axis] or [_default(design, axis)] for axis in AXES}
     (batch,) = design_batches(run, design, chosen, axis_picks(design, wanted), homes)
     row = {name: values.tolist()[0] for name, values in batch.items()}
-    return _case_of(row | {"distance_km": distance}, cut_off)
+    case = _case_of(row | {"distance_km": distance}, cut_off)
+    source = SiteResults(RunResults(root, run), int(chosen[0])).source
+    mark = {"synthetic": "true"} if source["options"].get("synthetic") else {}  # netCDF has no bool
+    return replace(case, origin={**case.origin, **mark}, root=root)
 
 
 def headline_case(site: SiteResults) -> Case:
@@ -133,6 +136,8 @@ def write_wave(case: Case, grid: Grid, out: str, plot: str | None) -> list[str]:
         files[f"{out}-metadata.json"] = wave_files.metadata_bytes(dataset)
     if plot is not None:
         files[plot] = _picture(case, suffix_of("--plot", plot, PLOT_SUFFIXES))
+    if case.root:
+        check_not_inputs(case.root, files)
     for name, content in files.items():
         storage.write_bytes(storage.absolute(name), content)
     return [storage.public_url(name) for name in files]

@@ -45,7 +45,7 @@ def test_names_are_apart_but_everything_excludes_them_all(root):
 @pytest.mark.parametrize(("age", "free"), [(10, False), (leases.EXPIRY_SECONDS + 10, True)])
 def test_a_lease_of_another_machine_lasts_until_it_expires(root, age, free):
     claim = {"name": "a", "machine": "far", "host": "far", "pid": 1, "renewed": time.time() - age}
-    root.write("leases/far.json", json.dumps(claim).encode())
+    root.write(f"leases/{32 * 'f'}.json", json.dumps(claim).encode())
     assert is_free(root, "a") == free
 
 

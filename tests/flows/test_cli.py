@@ -186,7 +186,7 @@ def test_a_flag_comes_with_its_advice_and_a_missing_number_is_null(globe, cli):
         (["--near", "37.7N"], "such as 37.7,-122.8"),
         (["--bbox", "0,10,5,0"], "south not above north"),
         (["--by", "week"], "month or sector"),
-        (["--by", "month", "--lambda", "2"], "only for the headline"),
+        (["--by", "month", "--lambda", "2"], "only by `eps`"),
         (["--with", "x"], "mean_hs"),
         (["--out", "crests.txt"], "ends in one of .csv"),
         (["--out", "crests.nc", "--format", "csv"], "Leave out --format"),
@@ -309,7 +309,7 @@ def test_prune_deletes_old_runs_and_abandoned_work_and_nothing_that_is_needed(st
     first = run(study).run
     write_grid(folder, [2006], seed=1)
     second = run(study).run
-    (abandoned := catalog / "results" / "gone" / "abc").mkdir(parents=True)
+    (abandoned := catalog / "results" / "gone" / ("ab" * 10)).mkdir(parents=True)
     before = studies.snapshot(catalog)
     planned = rows_of(cli("prune", catalog, "--keep", 1, "--dry-run", "--format", "json"))
     assert studies.snapshot(catalog) == before

@@ -12,16 +12,13 @@ from stormcrest.catalog.cells import records
 from stormcrest.catalog.fields import AXES, TABLES
 from stormcrest.catalog.layout import Root
 from stormcrest.catalog.query import design_rows
-from stormcrest.catalog.rows import DECK_NOTE, SECTOR_NOTE, Batch, Table
+from stormcrest.catalog.rows import ADVICE, DECK_NOTE, SECTOR_NOTE, SYNTHETIC_NOTE, Batch, Table
 from stormcrest.catalog.runs import Run
 from stormcrest.catalog.selection import Selection, choose_sites
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
-from stormcrest.core.flags import FLAGS, STATUSES
 from stormcrest.core.results.parts import FEWEST_PER_RETURN_PERIOD, FEWEST_STORMS
-from stormcrest.core.settings import Analysis
 
-ADVICE = STATUSES | FLAGS
 TITLE = "Design wave crests"
 
 # Columns that no table stores in this form.
@@ -34,7 +31,6 @@ LABELS = {
     "advice": "caveats, and what to do about the warnings",
 }
 
-_SYNTHETIC = "The data is synthetic, and describes no real place."
 _NOTES = (
     "Crests are above the mean water level, at a point. A return period is the mean time between "
     "storms with a higher crest, in years of 365.25 days.",
@@ -62,6 +58,7 @@ class Export:
     columns: dict[str, dict[str, str]]  # each one's long_name, and its units if it has any
     batches: Iterable[Batch]
     distance_km: float
+    omissions: Sequence[str]
 
     @property
     def notes(self) -> list[str]:
@@ -70,10 +67,10 @@ class Export:
         for run, number, _ in self._sources():
             options, where = run.sources[number]["options"], f"{run.study}, sources[{number}]"
             if options.get("synthetic"):
-                notes.append(f"Study {where}. {_SYNTHETIC}")
+                notes.append(f"Study {where}. {SYNTHETIC_NOTE}")
             if credit := options.get("credit"):
                 notes.append(f"Study {where}. Data: {credit.rstrip('.')}.")
-        return notes
+        return [*notes, *self.omissions]
 
     @property
     def provenance(self) -> dict[str, Any]:
@@ -92,7 +89,7 @@ class Export:
 
     def rows(self) -> Iterator[dict[str, Any]]:
         """Plain values under every one of `columns`."""
-        shared = {run.study: self._shared(run) for run in self.runs}
+        shared = {run.study: {"confidence": run.analysis["confidence"]} for run in self.runs}
         bounds = [name for name in self.columns if name.endswith("lower")]
         decks = [name for name in self.columns if name.startswith("deck_")]
         synthetic = {
@@ -105,7 +102,7 @@ class Export:
             row = dict.fromkeys(self.columns) | shared[stored["study"]] | stored
             if all(row[name] is None for name in bounds):
                 row["confidence"] = None
-            caveats = [_SYNTHETIC] * ((row["study"], row["site"]) in synthetic)
+            caveats = [SYNTHETIC_NOTE] * ((row["study"], row["site"]) in synthetic)
             caveats += [DECK_NOTE] * any(row[name] is not None for name in decks)
             advice = (f"{flag}: {advice_on(flag)}" for flag in flags_in(row))
             yield row | {"advice": " ".join([*caveats, *advice])}
@@ -117,9 +114,6 @@ class Export:
             numbers = np.searchsorted(ends, sites, side="right")
             for number in np.unique(numbers).tolist():
                 yield run, number, sites[numbers == number]
-
-    def _shared(self, run: Run) -> dict[str, Any]:
-        return {"confidence": run.analysis["confidence"], **(headline_case(run) if self.by else {})}
 
 
 def gather(
@@ -135,8 +129,6 @@ def gather(
 
     names = [*answer.columns, "advice"]
     names.insert(names.index("upper") + 1, "confidence")
-    if by:
-        names[names.index(by) : names.index(by)] = headline_case(runs[0])
     kinds = [f"{by}s", "design"] if by else ["design", "sites"]
     tables = [Table(root, run, kind) for kind in kinds for run in runs]
     return Export(
@@ -149,13 +141,8 @@ def gather(
         columns={name: _meaning(name, tables) for name in names},
         batches=chain([first], batches),
         distance_km=answer.distance_km,
+        omissions=answer.omissions,
     )
-
-
-def headline_case(run: Run) -> dict[str, Any]:
-    """The one method, crest model and λ for which a run has months and sectors."""
-    law = Analysis.model_construct(crest_models=run.analysis["crest_models"]).headline_model
-    return {"method": "eps", "crest_model": law, "lam": 1.0}
 
 
 def flags_in(row: dict[str, Any]) -> dict[str, None]:

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from stormcrest.catalog.exports.content import LABELS, Export, headline_case
+from stormcrest.catalog.exports.content import LABELS, Export
 from stormcrest.catalog.fields import AXES
 from stormcrest.catalog.query import Catalog
-from stormcrest.catalog.rows import same
+from stormcrest.catalog.rows import part_model, same
 from stormcrest.catalog.runs import Run
 from stormcrest.core.constants import Array
 
@@ -36,7 +36,7 @@ def _stored(export: Export, run: Run, sites: Array) -> xr.Dataset:
 
     if export.by:
         found = table(f"{export.by}s").reset_coords()
-        for axis, label in headline_case(run).items():
+        for axis, label in part_model(run).items():
             for name in ("crest", "lower", "upper"):
                 found[name] = found[name].expand_dims({axis: [label]}, axis=-3)
             found[axis].attrs = AXES[axis].attrs

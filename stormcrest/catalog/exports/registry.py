@@ -7,7 +7,7 @@ from stormcrest.catalog import storage
 from stormcrest.catalog.exports.content import Export, gather
 from stormcrest.catalog.exports.text import csv_metadata
 from stormcrest.catalog.layout import Root
-from stormcrest.catalog.outputs import suffix_of
+from stormcrest.catalog.outputs import check_not_inputs, suffix_of
 from stormcrest.catalog.runs import Run
 from stormcrest.catalog.selection import Selection
 
@@ -30,12 +30,12 @@ def write_export(
 ) -> tuple[Export, list[str]]:
     """Write each file whole or not at all. Return what was exported, and the files' names."""
     suffix = suffix_of("The file to write", out, tuple(FORMATS))
+    files = [out, f"{out}-metadata.json"] if suffix == ".csv" else [out]
+    check_not_inputs(root, files)
     export = gather(root, runs, selection, extra, by)
     module, function = FORMATS[suffix]
     parts = getattr(import_module(f"{__package__}.{module}"), function)(export)
     storage.write_parts(storage.absolute(out), parts)
-    files = [out]
     if suffix == ".csv":
-        files.append(f"{out}-metadata.json")
         storage.write_bytes(storage.absolute(files[-1]), csv_metadata(export))
     return export, [storage.public_url(file) for file in files]

@@ -4,7 +4,6 @@ What is deleted goes from the outside in: first the entry in `catalog.yaml`, the
 the files. So a prune that is killed leaves only more for the next one to delete.
 """
 
-import re
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -23,15 +22,11 @@ from stormcrest.catalog.layout import (
     WORK,
     Root,
     check_format,
+    is_own,
 )
 from stormcrest.catalog.leases import EVERYTHING, hold, hold_if_free, study_lease
 from stormcrest.catalog.query import folders_of
 from stormcrest.catalog.runs import Run, manifest_path, read_run, run_ids, study_folders
-
-# A run's own report, whole or cut short. What a user saved beside it stays.
-_REPORT = re.compile(
-    rf".*/\d{{8}}T\d{{6}}Z-[0-9a-f]{{6}}\.html(\.\w+{re.escape(storage.PARTIAL)})?"
-)
 
 
 @dataclass(frozen=True)
@@ -58,7 +53,7 @@ def prune_catalog(
         for folder in folders:
             doomed += _unneeded(root, "results", f"{RESULTS}/{folder}", {r.results for r in kept})
             reports = root.files(f"{REPORTS}/{folder}").keys() - {run.report for run in kept}
-            doomed += [("report", path) for path in sorted(reports) if _REPORT.fullmatch(path)]
+            doomed += [("report", path) for path in sorted(reports) if is_own(path)]
         if idle:  # archives and work are shared, and a run does not say which it is about to use
             doomed += _shared_unneeded(root, kept)
         removed = [
@@ -79,7 +74,7 @@ def _divide(
     old: list[str] = []
     kept: list[Run] = []
     for folder in folders:
-        ids = run_ids(root, folder)
+        ids = [each for each in run_ids(root, folder) if is_own(manifest_path(folder, each))]
         first = max(len(ids) - (keep.get(folder) or len(ids)), 0)
         old += [manifest_path(folder, run_id) for run_id in ids[:first]]
         kept += filter(None, (read_run(root, folder, run_id) for run_id in ids[first:]))
@@ -97,7 +92,7 @@ def _shared_unneeded(root: Root, kept: list[Run]) -> Iterator[tuple[str, str]]:
         yield from _unneeded(root, "work", f"{WORK}/{stage}", work)
     for folder in (RUNS, RESULTS, CHECKSUMS, INGESTED):
         cut_short = (path for path in root.files(folder) if path.endswith(storage.PARTIAL))
-        yield from (("work", path) for path in cut_short)
+        yield from (("work", path) for path in cut_short if is_own(path))
 
 
 def _last_ingested(root: Root) -> list[dict[str, Any]]:
@@ -112,14 +107,19 @@ def _last_ingested(root: Root) -> list[dict[str, Any]]:
 
 
 def _unneeded(root: Root, kind: str, folder: str, needed: set[str]) -> list[tuple[str, str]]:
-    """The largest pieces of `folder` that neither are nor hold anything in `needed`."""
+    """The largest pieces of `folder` that neither are nor hold a user's file or a needed one."""
     holders = {parent for path in needed for parent in _parents(path)}
+
+    def inside(path: str) -> list[str]:
+        return root.names(path) if kind == "results" else []  # stores and work are ours whole
 
     def search(folder: str) -> Iterator[str]:
         for path in (f"{folder}/{name}" for name in root.names(folder)):
-            if path in holders:
+            if path in needed or not is_own(path):
+                continue
+            if path in holders or not all(is_own(f"{path}/{n}") for n in inside(path)):
                 yield from search(path)
-            elif path not in needed:
+            else:
                 yield path
 
     return [] if folder in needed else [(kind, path) for path in search(folder)]

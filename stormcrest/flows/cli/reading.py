@@ -27,7 +27,7 @@ Lambdas = Annotated[
 ]
 Models = Annotated[list[str] | None, Option(metavar="NAME", help="Only this crest model.")]
 Methods = Annotated[list[str] | None, Option(metavar="NAME", help="Only this long-term method.")]
-By = Annotated[str | None, Option(metavar="month|sector", help="The headline crest of each.")]
+By = Annotated[str | None, Option(metavar="month|sector", help="The crest of each, by eps.")]
 Extra = Annotated[
     list[str] | None,
     Option("--with", metavar="NAME", help="Add a column. An unknown name lists the choices."),
@@ -79,12 +79,16 @@ def query(
         rows = design_rows(*asked)
         _say_distance(rows.distance_km)
         show(rows, format)
+        omissions = rows.omissions
     else:
         from stormcrest.catalog.exports.registry import write_export
 
         export, files = write_export(out, *asked)
         _say_distance(export.distance_km)
         say(f"Wrote {' and '.join(files)}.")
+        omissions = export.omissions
+    for omission in omissions:
+        say(omission)
     if any(name.startswith("deck_") for name in extra or ()):
         say(DECK_NOTE)
     if by == "sector":

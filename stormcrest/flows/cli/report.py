@@ -25,7 +25,9 @@ def report(
     A region's highest and most doubtful sites are shown in detail. Repeat --site to add others.
     """
     from stormcrest.catalog import storage
+    from stormcrest.catalog.outputs import suffix_of
     from stormcrest.tasks.report import build
 
+    suffix_of("--out", out, build.SUFFIXES)
     build.report(catalog, out, study=study, run=run, site=site or ())
     say(f"Wrote {storage.public_url(out)}.")

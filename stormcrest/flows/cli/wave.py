@@ -88,7 +88,7 @@ def wave(
         lists: dict[str, Any] = {name: [wish] for name, wish in _given(wishes).items()}
         selection = Selection(**lists, near=numbers("--near", near, "37.7,-122.8"))
         root = open_catalog(catalog).root
-        case = task.catalog_case(root, find_run(root, study, run), selection, cut_off)
+        case = task.catalog_case(root, find_run(root, study, run, selection), selection, cut_off)
     _show(case, task.write_wave(case, Grid.of(case.wave, *axes), out, plot), format)
 
 
@@ -122,6 +122,7 @@ def _values(option: str, text: str | None) -> list[float] | None:
 
 
 def _show(case: "Case", files: list[str], format: Format) -> None:
+    from stormcrest.catalog.rows import SYNTHETIC_NOTE
     from stormcrest.catalog.wave_files import ABOVE_MEAN_LEVEL, describe
     from stormcrest.flows.tabulate import print_rows
 
@@ -135,5 +136,7 @@ def _show(case: "Case", files: list[str], format: Format) -> None:
     print_rows(columns, [row], format)
     for name, text in case.flags.items():
         say(textwrap.fill(f"Warning, {name}: {text}", 100, subsequent_indent="  "))
+    if "synthetic" in case.origin:
+        say(SYNTHETIC_NOTE)
     say(textwrap.fill(ABOVE_MEAN_LEVEL, 100))
     say(f"Wrote {', '.join(files)}.")

@@ -7,12 +7,14 @@ from typing import Any
 
 from stormcrest.catalog import storage
 from stormcrest.catalog.layout import Root
-from stormcrest.catalog.outputs import suffix_of
+from stormcrest.catalog.outputs import check_not_inputs, suffix_of
 from stormcrest.catalog.results import CatalogLike, RunResults, SiteResults, open_results
 from stormcrest.catalog.runs import Run
 from stormcrest.tasks.report.overview import choose_details, describe_region
 from stormcrest.tasks.report.page import render_page
 from stormcrest.tasks.workspace import MapTasks, Workspace, map_here
+
+SUFFIXES = (".html", ".htm")
 
 
 @dataclass(frozen=True)
@@ -34,8 +36,9 @@ def report(
     site: str | Sequence[str] = (),
 ) -> None:
     """Write a run's report to the HTML file `out`. `site` names more sites to show in detail."""
-    suffix_of("out", out := os.fspath(out), (".html", ".htm"))
+    suffix_of("out", out := os.fspath(out), SUFFIXES)
     results = open_results(catalog, study, run)
+    check_not_inputs(results.root, [out])
     names = [site] if isinstance(site, str | int) else site
     page = draw_report(results, results.positions([str(name) for name in names]))
     storage.write_bytes(storage.absolute(out), page)

@@ -16,7 +16,8 @@ import stormcrest
 from stormcrest.catalog import coast
 from stormcrest.catalog.cells import printable
 from stormcrest.catalog.results import RunResults
-from stormcrest.core.flags import FLAGS, STATUSES
+from stormcrest.catalog.rows import ADVICE
+from stormcrest.core.flags import STATUSES
 from stormcrest.core.results.assessment import LONGEST_RETURN_PERIOD
 from stormcrest.tasks.report.sources import credits_of, describe_sources
 
@@ -73,7 +74,7 @@ def _environment() -> Environment:
     }
     environment.tests["known"] = math.isfinite
     environment.globals |= {
-        "FLAGS": STATUSES | FLAGS,
+        "FLAGS": ADVICE,
         "STATUSES": STATUSES,
         "MONTHS": calendar.month_abbr,
         "COAST": coast.CREDIT,

@@ -38,6 +38,7 @@ QUERIES = {
     "sectors": {"by": "sector", **THE_GRID},
 }
 HEADLINE_MODELS = {"field": "forristall-3d", "=other": "rayleigh"}
+pytestmark = pytest.mark.filterwarnings("ignore:Study .* left out")
 each_query = pytest.mark.parametrize("query", QUERIES.values(), ids=QUERIES)
 
 
@@ -268,7 +269,7 @@ def test_a_failure_part_way_leaves_the_old_file_whole(tmp_path, suffix):
     [
         ("out.xls", {}, "ends in one of .csv, .xlsx, .nc, .geojson"),
         ("out.nc", {"bbox": (0, 0, 1, 1)}, "no rows"),
-        ("out.csv", {"site": "007", "return_period": 10000}, "no rows"),
+        ("out.csv", {"site": "007", "return_period": 10000}, "no return_period 10000"),
         ("out.csv", {"extra": "colour"}, "no column 'colour'"),
         ("out.xlsx", {}, "more than Excel can open"),
     ],
