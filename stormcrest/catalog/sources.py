@@ -21,9 +21,9 @@ from pydantic import (
 from stormcrest.catalog import storage
 from stormcrest.catalog.ndbc.keys import NdbcKeys
 from stormcrest.catalog.table_keys import TableKeys
+from stormcrest.core.site import MAX_DEPTH
 
 # Deeper than any sea: the value is in another unit, or is not a depth.
-MAX_DEPTH = 11_000.0
 
 _REMEDIES = {
     "bbox": "Give four numbers, [west, south, east, north], as in bbox = [-10, 40, -5, 45].",

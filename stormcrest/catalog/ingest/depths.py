@@ -12,9 +12,10 @@ from stormcrest.catalog.ingest import files, pieces
 from stormcrest.catalog.ingest.site_table import SiteTable
 from stormcrest.catalog.ingest.unpack import unpack
 from stormcrest.catalog.layout import digest
-from stormcrest.catalog.sources import MAX_DEPTH, Source
+from stormcrest.catalog.sources import Source
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
+from stormcrest.core.site import MAX_DEPTH
 
 
 def bathymetry_file(source: Source) -> files.Listed | None:

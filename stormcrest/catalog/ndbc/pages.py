@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 from stormcrest.catalog import limits
 from stormcrest.catalog.ndbc.web import Unsound
-from stormcrest.catalog.sources import MAX_DEPTH
+from stormcrest.core.site import MAX_DEPTH
 
 Position = tuple[float, float]
 

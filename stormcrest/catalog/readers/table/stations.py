@@ -14,8 +14,8 @@ from stormcrest.catalog.readers.table import names, numbers
 from stormcrest.catalog.readers.table.column import Column, factorise, groups
 from stormcrest.catalog.readers.table.providers import Provider
 from stormcrest.catalog.readers.table.waves import leave_out
-from stormcrest.catalog.sources import MAX_DEPTH
 from stormcrest.core.constants import Array
+from stormcrest.core.site import MAX_DEPTH
 
 # Further than a mooring lets a buoy swing.
 _MOVED_KM = 10.0
