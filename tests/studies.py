@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import xarray as xr
+from threadpoolctl import threadpool_limits
 
 import stormcrest
 from stormcrest.catalog.upkeep.verify import verify_catalog
@@ -72,7 +73,9 @@ def write_study(
 
 def run(path, catalog=None, stages=run_stages, **workspace):
     study = load_study(str(path), catalog and str(catalog))
-    return stages(study, Workspace(study.root, **workspace))
+    # As on a worker. More BLAS threads round differently, and the tests compare every bit.
+    with threadpool_limits(1):
+        return stages(study, Workspace(study.root, **workspace))
 
 
 def assert_same_results(catalog, other):
