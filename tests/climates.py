@@ -16,13 +16,13 @@ STEP = 3 * 3600
 def results_of_published(climate, **settings):
     analysis, published = Analysis(**settings), PublishedClimate(site="paper", **climate)
     site = published.to_site()
-    return evaluate(published_climate(published, analysis), None, site, published, analysis)
+    return evaluate(published_climate(published), None, site, published, analysis)
 
 
 def results_of_record(record, depth=3000.0, options=None, **settings):
     analysis, site = Analysis(**{"bootstrap": 0} | settings), Site("synthetic", depth=depth)
     options, summary = SiteOptions(**options or {}), summarise(record)
-    return evaluate(fit_climate(summary, site, options, analysis), summary, site, options, analysis)
+    return evaluate(fit_climate(summary, options, analysis), summary, site, options, analysis)
 
 
 def synthetic_record(years, seed=0, **climate):

@@ -11,7 +11,6 @@ from stormcrest.core.longterm.tails import fit_tail, observed_exceedance
 from stormcrest.core.resampling import ESTIMATE, ByYear, Resampling
 from stormcrest.core.seastate.periods import PeriodLaw, fit_periods, named_periods
 from stormcrest.core.settings import Analysis, SiteOptions
-from stormcrest.core.site import Site
 from stormcrest.core.storms.equivalent import equivalent_bases
 from stormcrest.core.storms.occupancy import SECTORS, Occupancy, sector_of
 from stormcrest.core.summary import Storms, Summary
@@ -29,7 +28,6 @@ _DIRECTED_YEARS, _DIRECTED_SEASONS = 3, 0.75
 
 def fit_climate(
     summary: Summary,
-    site: Site,
     options: SiteOptions,
     analysis: Analysis,
     donor: Climate | None = None,

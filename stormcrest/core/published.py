@@ -11,7 +11,7 @@ from stormcrest.core.longterm.lognormal import SeasonalLognormal
 from stormcrest.core.longterm.sea import StormModel
 from stormcrest.core.longterm.weibull import Weibull
 from stormcrest.core.seastate.periods import ChiPeriods, LognormalPeriods, PeriodLaw, named_periods
-from stormcrest.core.settings import Analysis, PublishedClimate
+from stormcrest.core.settings import PublishedClimate
 from stormcrest.core.storms.extraction import THRESHOLD_OVER_MEAN
 
 VERSION = 5
@@ -19,9 +19,7 @@ VERSION = 5
 _STORMLESS = 1e-5  # share of the time above the storm threshold: minutes a year
 
 
-def published_climate(
-    published: PublishedClimate, analysis: Analysis, donor: Climate | None = None
-) -> Climate:
+def published_climate(published: PublishedClimate, donor: Climate | None = None) -> Climate:
     tail, own_mean = _distribution(published)
     mean = published.mean_hs or own_mean
     if mean <= 0 or tail.derivative(np.array([THRESHOLD_OVER_MEAN * mean]), 0).item() < _STORMLESS:

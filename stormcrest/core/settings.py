@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, NonNegativeFloat, model_validator
 
+from stormcrest.core.calibration import Correction
 from stormcrest.core.heights.registry import HEIGHT_LAWS
 from stormcrest.core.longterm.registry import METHODS
 from stormcrest.core.seastate.jonswap import MEAN_GAMMA
@@ -101,6 +102,10 @@ class Calibration(Settings):
         if given == (self.to is not None) or (given and self.at is not None):
             raise ValueError('Give slope and offset, or to = "<a site of this study>".')
         return self
+
+    def as_given(self) -> Correction:
+        """The correction of a calibration that has no `to`."""
+        return Correction(self.slope or 1.0, self.offset or 0.0)
 
 
 class SiteOptions(Settings):

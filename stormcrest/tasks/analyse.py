@@ -8,7 +8,6 @@ from pydantic import ValidationError
 
 from stormcrest.catalog.fields import TABLES
 from stormcrest.catalog.tables import build_tables
-from stormcrest.core.calibration import Correction
 from stormcrest.core.errors import InputError
 from stormcrest.core.evaluation import evaluate
 from stormcrest.core.fitting import fit_climate
@@ -36,12 +35,11 @@ def analyse(
     for message in analysis.warnings():
         warnings.warn(message, stacklevel=2)
 
-    given = options.calibration
-    correction = Correction(given.slope or 1.0, given.offset or 0.0) if given else None
+    correction = options.calibration.as_given() if options.calibration else None
     sites, results, most_storms = [], [], 0
     for site, record in sites_in(hs, depth):
         summary = summarise(correction.apply(record) if correction else record)
-        climate = fit_climate(summary, site, options, analysis)
+        climate = fit_climate(summary, options, analysis)
         sites.append(site)
         results.append(evaluate(climate, summary, site, options, analysis, [table]))
         most_storms = max(most_storms, summary.storm_count)

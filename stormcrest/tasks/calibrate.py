@@ -16,7 +16,7 @@ from stormcrest.tasks.workspace import Workspace
 def find_corrections(workspace: Workspace, plan: Plan) -> dict[int, Correction]:
     """By source. One that is fitted is kept beside the source's summaries."""
     corrections = {
-        block.source: Correction(given.slope or 1.0, given.offset or 0.0)
+        block.source: given.as_given()
         for block in plan.blocks
         if (given := block.options.calibration) and given.to is None
     }

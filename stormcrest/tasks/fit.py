@@ -34,8 +34,8 @@ def _climates(
         lender = donors[block.options.bases_from]
         donor = next(read_block(root, lender.block.climates, lender.offset))
     if isinstance(block.options, PublishedClimate):
-        yield published_climate(block.options, analysis, donor)
+        yield published_climate(block.options, donor)
         return
     assert block.summaries
-    for site, summary in zip(block.sites, read_block(root, block.summaries), strict=True):
-        yield fit_climate(summary, site, block.options, analysis, donor)
+    for _, summary in zip(block.sites, read_block(root, block.summaries), strict=True):
+        yield fit_climate(summary, block.options, analysis, donor)
