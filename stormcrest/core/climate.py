@@ -9,11 +9,13 @@ from stormcrest.core.longterm.sea import StormModel
 from stormcrest.core.longterm.shares import Shares
 from stormcrest.core.resampling import Resampling
 from stormcrest.core.settings import SiteOptions
+from stormcrest.core.tags import stored_as
 
 # Midway between the mean bases of Arena & Pavone's (2006) three buoys, 59 to 77 h.
 ASSUMED_BASE_HOURS = 70.0
 
 
+@stored_as("fit-to-record")
 @dataclass(frozen=True)
 class Evidence:
     """What a fitted climate keeps of its record."""
@@ -25,6 +27,7 @@ class Evidence:
     sectors: Shares | None
 
 
+@stored_as("climate")
 @dataclass(frozen=True)
 class Climate:
     status: str  # "ok", or why there is no model

@@ -12,6 +12,7 @@ from scipy.special import ndtri, stdtrit
 from stormcrest.core.constants import Array
 from stormcrest.core.numerics import TINY
 from stormcrest.core.storms.calendar import MONTH_SHARES
+from stormcrest.core.tags import stored_as
 
 ESTIMATE = 0
 WITHOUT_LARGEST = 1  # the two largest storms left out
@@ -39,6 +40,7 @@ def _draws(years: int, resamples: int, seed: int) -> tuple[Array, Array]:
     return counts, rng.standard_normal(resamples)
 
 
+@stored_as("resampling")
 @dataclass(frozen=True)
 class Resampling:
     year_weights: Array  # fit × year

@@ -16,10 +16,12 @@ from stormcrest.core.storms.equivalent import expected_maximum
 from stormcrest.core.storms.extraction import THRESHOLD_OVER_MEAN, find_storms
 from stormcrest.core.storms.occupancy import FEWEST_ABOVE, Occupancy, count_occupancy
 from stormcrest.core.storms.sampling import LONGEST_STEP, Sampling, pass_durations, sampling_of
+from stormcrest.core.tags import stored_as
 
 VERSION = 5
 
 
+@stored_as("storms")
 @dataclass(frozen=True)
 class Storms:
     """A site's storms, in order of time. Times are seconds since 1970."""
@@ -39,6 +41,7 @@ class Storms:
     largest_above: Array  # and the seconds that each spends above the occupancy's levels
 
 
+@stored_as("summary")
 @dataclass(frozen=True)
 class Summary:
     samples: int = 0

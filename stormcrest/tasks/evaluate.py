@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from stormcrest.catalog.blocks import read_block
 from stormcrest.catalog.checksums import checksum, faults, receipt_path
 from stormcrest.catalog.layout import FORMAT, CatalogDamaged, Root, digest
+from stormcrest.catalog.work_files import read_work
 from stormcrest.core.constants import Array
 from stormcrest.core.evaluation import evaluate
 from stormcrest.core.settings import Analysis
@@ -123,10 +123,10 @@ def _tables(target: _Target, share: _Share) -> dict[str, "xr.Dataset"]:
     results = []
     for block, offset in share.pieces:
         span = offset, offset + len(block.sites)
-        climates = read_block(target.root, block.climates, *span)
+        climates = read_work(target.root, block.climates, *span)
         summaries: Iterable[Any] = repeat(None, len(block.sites))
         if block.summaries:
-            summaries = read_block(target.root, block.summaries, *span)
+            summaries = read_work(target.root, block.summaries, *span)
         results += [
             evaluate(climate, summary, site, block.options, target.analysis)
             for climate, summary, site in zip(climates, summaries, block.sites, strict=True)

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from functools import partial
 
-from stormcrest.catalog.blocks import finished_block, read_block, write_block
 from stormcrest.catalog.layout import Root
+from stormcrest.catalog.work_files import finished_work, read_work, write_work
 from stormcrest.core.fitting import Climate, fit_climate
 from stormcrest.core.published import published_climate
 from stormcrest.core.settings import Analysis, PublishedClimate
@@ -22,8 +22,8 @@ def fit_climates(workspace: Workspace, plan: Plan, analysis: Analysis) -> None:
 def fit_block(
     root: Root, force: bool, analysis: Analysis, donors: dict[str, SiteRef], block: Block
 ) -> None:
-    if force or finished_block(root, block.climates) is None:
-        write_block(root, block.climates, _climates(root, analysis, donors, block))
+    if force or finished_work(root, block.climates) is None:
+        write_work(root, block.climates, _climates(root, analysis, donors, block))
 
 
 def _climates(
@@ -32,10 +32,10 @@ def _climates(
     donor = None
     if block.options.bases_from:
         lender = donors[block.options.bases_from]
-        donor = next(read_block(root, lender.block.climates, lender.offset))
+        donor = next(read_work(root, lender.block.climates, lender.offset))
     if isinstance(block.options, PublishedClimate):
         yield published_climate(block.options, donor)
         return
     assert block.summaries
-    for _, summary in zip(block.sites, read_block(root, block.summaries), strict=True):
+    for _, summary in zip(block.sites, read_work(root, block.summaries), strict=True):
         yield fit_climate(summary, block.options, analysis, donor)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from stormcrest.catalog.archive import read_records
-from stormcrest.catalog.blocks import finished_block, write_block
 from stormcrest.catalog.layout import Root
+from stormcrest.catalog.work_files import finished_work, write_work
 from stormcrest.core.calibration import Correction
 from stormcrest.core.summary import Summary, summarise_each
 from stormcrest.tasks.calibrate import find_corrections
@@ -31,7 +31,7 @@ def summarise_block(
     root: Root, force: bool, corrections: dict[int, Correction], block: Block
 ) -> int:
     assert block.archive and block.summaries
-    if not force and (done := finished_block(root, block.summaries)):
+    if not force and (done := finished_work(root, block.summaries)):
         return max(summary.storm_count for summary in done)
     stop = block.start + len(block.sites)
     records = read_records(
@@ -46,5 +46,5 @@ def summarise_block(
             counts.append(summary.storm_count)
             yield summary
 
-    write_block(root, block.summaries, summaries())
+    write_work(root, block.summaries, summaries())
     return max(counts)

@@ -1,9 +1,10 @@
+from dataclasses import asdict
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stormcrest.catalog.blocks import pack
 from stormcrest.core.site import Record
 from stormcrest.core.summary import summarise, summarise_each
 from tests import plain
@@ -71,4 +72,5 @@ def test_sites_that_share_their_times_are_summarised_as_if_alone():
     gappy = np.where(np.arange(whole.hs.size) % 500 < 40, np.nan, whole.hs)
     series = (whole.hs, whole.hs[::-1], gappy, np.nan * gappy, 2 * whole.hs)
     records = [Record(whole.time, hs) for hs in series]
-    assert list(map(pack, summarise_each(records))) == [pack(summarise(r)) for r in records]
+    together = [asdict(summary) for summary in summarise_each(records)]
+    np.testing.assert_equal(together, [asdict(summarise(record)) for record in records])

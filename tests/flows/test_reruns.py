@@ -7,7 +7,7 @@ from functools import partial
 import pytest
 
 from stormcrest import InputError, open_catalog
-from stormcrest.catalog import archive, blocks, tables
+from stormcrest.catalog import archive, tables, work_files
 from stormcrest.catalog.sources import SourceUnreachable
 from stormcrest.flows.stages import run_analysis, run_ingest
 from stormcrest.tasks import evaluate, fit, gather, storms
@@ -28,14 +28,14 @@ def calls(monkeypatch):
             yield value
 
     def write_counted(name, root, path, values):
-        blocks.write_block(root, path, counted(name, values))
+        work_files.write_work(root, path, counted(name, values))
 
     def build_counted(sites, *args, build=tables.build_tables, **options):
         counts["evaluate"] += len(sites)
         return build(sites, *args, **options)
 
-    monkeypatch.setattr(storms, "write_block", partial(write_counted, "storms"))
-    monkeypatch.setattr(fit, "write_block", partial(write_counted, "fit"))
+    monkeypatch.setattr(storms, "write_work", partial(write_counted, "storms"))
+    monkeypatch.setattr(fit, "write_work", partial(write_counted, "fit"))
     monkeypatch.setattr(tables, "build_tables", build_counted)
     return counts
 

@@ -7,6 +7,7 @@ import numpy as np
 from stormcrest.core.constants import HOUR, Array
 from stormcrest.core.resampling import ByYear
 from stormcrest.core.storms.equivalent import convert_base
+from stormcrest.core.tags import stored_as
 
 # A regression is followed down to this share of its base among ordinary storms.
 FLOOR = 0.2
@@ -17,6 +18,7 @@ _SHORTEST_HOURS = 0.1
 LARGE_STORM_POWER = 4
 
 
+@stored_as("bases")
 @dataclass(frozen=True)
 class Bases:
     """b(a) = k1 ln a + k2 in hours; Fedele & Arena (2010), eq. 28. k1 = 0 is a mean base.

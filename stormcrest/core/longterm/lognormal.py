@@ -7,6 +7,7 @@ from scipy.special import i0, ndtr, ndtri
 
 from stormcrest.core.constants import Array
 from stormcrest.core.storms.calendar import MONTH_SHARES
+from stormcrest.core.tags import stored_as
 
 # The year's mean of a smooth function of cos(φt) needs only a few points of half a cycle.
 _SEASONS = np.cos(np.pi * (np.arange(10) + 0.5) / 10)
@@ -16,6 +17,7 @@ _DAMPING = np.sinc(MONTH_SHARES)  # of a harmonic, by averaging over a month
 _MONTHLY = np.column_stack([np.ones(12), _DAMPING * np.cos(_PHASES), _DAMPING * np.sin(_PHASES)])
 
 
+@stored_as("seasonal-lognormal")
 @dataclass(frozen=True)
 class SeasonalLognormal:
     """ln Hs = b0 + b1 cos φt + b2 sin φt + σε; Baxevani, Hagberg & Rychlik (2009), section 3.2.

@@ -13,12 +13,14 @@ from stormcrest.core.longterm.observed import ObservedStorms
 from stormcrest.core.longterm.peak_density import peak_kernels
 from stormcrest.core.resampling import ESTIMATE
 from stormcrest.core.seastate.periods import PeriodLaw
+from stormcrest.core.tags import stored_as
 
 # Seas that take less than this share of the time add nothing, even once in a million years.
 _NEGLIGIBLE = 1e-15
 _HIGHEST_HS = 1000.0
 
 
+@stored_as("storm-model")
 @dataclass(frozen=True)
 class StormModel:
     """The tail has a row for each fit of `resampling`. Bases and periods have as many, or one."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from stormcrest.core.constants import Array
 from stormcrest.core.numerics import TINY
+from stormcrest.core.tags import stored_as
 
 LEVEL_STRIDE = 4  # ten bands of Hs are enough to show a slope
 
@@ -18,6 +19,7 @@ LEVEL_STRIDE = 4  # ten bands of Hs are enough to show a slope
 _SLOPE_SPREAD = 0.3
 
 
+@stored_as("shares")
 @dataclass(frozen=True)
 class Shares:
     """A part's share at Hs = h goes as exp(offset + slope · t), with t = −ln P(Hs > h)."""

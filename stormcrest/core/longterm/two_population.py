@@ -7,6 +7,7 @@ import numpy as np
 from stormcrest.core.constants import Array
 from stormcrest.core.longterm.distribution import TailCurves
 from stormcrest.core.longterm.weibull import USUAL_LOCATION, Weibull
+from stormcrest.core.tags import stored_as
 
 # A handful of hurricanes cannot give their population a shape, so it is assumed: Rayleigh's.
 RARE_SHAPE = 2.0
@@ -19,6 +20,7 @@ _PULL = np.array([2e-3, 2e-3, 2e-3, 3e-2])
 _RANGE = np.array([[-0.6, -2, -8, -1], [1, 2, 8, 0.7]])
 
 
+@stored_as("two-populations")
 @dataclass(frozen=True)
 class TwoPopulations:
     """P(Hs > h) = (1 − p) P_common(h) + p P_rare(h), where p is the rare storms' share of time."""

@@ -7,8 +7,10 @@ import numpy as np
 from stormcrest.core.constants import Array
 from stormcrest.core.longterm.distribution import TailCurves
 from stormcrest.core.numerics import peak_position
+from stormcrest.core.tags import stored_as
 
 
+@stored_as("weibull")
 @dataclass(frozen=True)
 class Weibull:
     """P(Hs > h) = exp(−((h − hl)/w)^u); Arena & Pavone (2006), eq. 17.

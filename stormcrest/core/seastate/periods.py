@@ -11,6 +11,7 @@ from stormcrest.core.resampling import ESTIMATE, ByYear
 from stormcrest.core.seastate.jonswap import period_ratios
 from stormcrest.core.seastate.state import SeaState
 from stormcrest.core.site import PeriodKind
+from stormcrest.core.tags import stored_as
 
 # χ at which 2π Hs / (g Tz²) is 1/10, a steepness that no real sea state passes.
 BREAKING_CHI = math.sqrt(20 * math.pi) / 10.6
@@ -34,6 +35,7 @@ def wind_sea_period(hs: Array) -> Array:
     return 10.6 * np.sqrt(hs / GRAVITY)
 
 
+@stored_as("chi-periods")
 @dataclass(frozen=True)
 class ChiPeriods:
     """Tz = χ · 10.6 √(Hs/g) with χ = slope · ln Hs + intercept; Arena & Pavone (2006), eq. 33.
@@ -112,6 +114,7 @@ def fit_periods(
     return ChiPeriods.through(slope, intercept, (peak.min(), peak.max()), gamma, spread)
 
 
+@stored_as("regional-periods")
 @dataclass(frozen=True)
 class RegionalPeriods:
     """Labeyrie's or Krogstad's Tz; Baxevani, Hagberg & Rychlik (2009), eqs. 21–23."""
@@ -141,6 +144,7 @@ def named_periods(name: str | None, gamma: float) -> PeriodLaw:
     )
 
 
+@stored_as("lognormal-periods")
 @dataclass(frozen=True)
 class LognormalPeriods:
     """ln Tp is normal with mean a + b Hs^c and variance a + b exp(−c Hs).

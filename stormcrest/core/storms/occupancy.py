@@ -7,6 +7,7 @@ import numpy as np
 from stormcrest.core.constants import HOUR, Array
 from stormcrest.core.storms.calendar import Calendar
 from stormcrest.core.storms.sampling import LONGEST_STEP
+from stormcrest.core.tags import stored_as
 
 LEVELS = 40
 FEWEST_ABOVE = 33
@@ -21,6 +22,7 @@ SECTORS = 12
 SECTOR_WIDTH = 360 / SECTORS
 
 
+@stored_as("time-above")
 @dataclass(frozen=True)
 class Occupancy:
     """Times are in seconds."""

@@ -1,0 +1,107 @@
+import zlib
+from dataclasses import dataclass
+
+import msgpack
+import numpy as np
+import pytest
+
+from stormcrest.catalog.layout import CatalogDamaged, Root
+from stormcrest.catalog.work_files import WorkOutdated, finished_work, read_work, write_work
+from stormcrest.core import tags
+
+
+@pytest.fixture
+def root(tmp_path):
+    return Root(str(tmp_path))
+
+
+@pytest.fixture
+def tagged():
+    """Makes a dataclass the only one with the tag "example"."""
+
+    def forget():
+        tags.TAG_OF_CLASS.pop(tags.CLASS_OF_TAG.pop("example", None), None)
+
+    def tag(kind):
+        forget()
+        return tags.stored_as("example")(dataclass(frozen=True)(kind))
+
+    tag.forget = forget
+    yield tag
+    forget()
+
+
+def test_values_come_back_with_their_types(root, tagged):
+    @tagged
+    class Sample:
+        name: str
+        hs: np.ndarray
+
+    hs = np.arange(6, dtype="float32").reshape(2, 3).T
+    write_work(root, "work", [(Sample("é", hs), np.float32(0.1), np.array([], "int64"))])
+    ((sample, number, empty),) = read_work(root, "work")
+    assert (type(sample), sample.name) == (Sample, "é")
+    assert (number, type(number)) == (np.float32(0.1), np.float32)
+    np.testing.assert_array_equal(sample.hs, hs, strict=True)
+    np.testing.assert_array_equal(empty, np.array([], "int64"), strict=True)
+
+
+def test_a_class_may_be_moved_and_renamed(root, tagged):
+    @tagged
+    class Before:
+        hs: float
+
+    write_work(root, "work", [Before(2.5)])
+
+    @tagged
+    class After:
+        hs: float
+
+    assert list(read_work(root, "work")) == [After(2.5)]
+
+
+def test_other_fields_or_an_unknown_tag_are_work_to_redo(root, tagged):
+    @tagged
+    class Before:
+        hs: float
+
+    write_work(root, "work", [Before(2.5)])
+
+    @tagged
+    class After:
+        tp: float
+
+    assert finished_work(root, "work") is None
+    tagged.forget()
+    with pytest.raises(WorkOutdated, match="Run the study again"):
+        read_work(root, "work")
+
+
+def test_a_file_that_names_its_classes_by_module_is_outdated_and_not_damaged(root):
+    """The layout of release f39cc9c: framed msgpack and a CRC-32, with no signature."""
+
+    def framed(content):
+        return len(content).to_bytes(8, "little") + content + bytes(-len(content) % 8)
+
+    value = {"\0dataclass": ["stormcrest.core.climate:Climate", ["no_data", None, 1.0, [], None]]}
+    content = framed(framed(msgpack.packb(value)))
+    root.write("work", content + zlib.crc32(content).to_bytes(4, "little"))
+    assert finished_work(root, "work") is None
+    with pytest.raises(WorkOutdated):
+        read_work(root, "work")
+
+
+def test_a_class_with_no_tag_is_refused(root):
+    with pytest.raises(TypeError, match="stored_as"):
+        write_work(root, "work", [root])
+
+
+def test_a_file_that_is_cut_anywhere_is_not_read(root, tmp_path):
+    write_work(root, "work", range(4))
+    assert list(read_work(root, "work", 1, 3)) == [1, 2]
+    whole = root.read("work")
+    for size in range(len(whole)):
+        (tmp_path / "work").write_bytes(whole[:size])
+        assert finished_work(root, "work") is None
+    with pytest.raises(CatalogDamaged):
+        read_work(root, "work")
