@@ -24,13 +24,13 @@ import pandas as pd
 import xarray as xr
 
 from stormcrest.catalog import archive
-from stormcrest.catalog.ingest.unpack import unpack
-from stormcrest.catalog.readers import registry
-from stormcrest.catalog.readers.base import InputFile
-from stormcrest.catalog.sources import Source
+from stormcrest.catalog.workspace import map_here
 from stormcrest.core.synthetic import synthetic_hs
-from stormcrest.tasks.ingest import ingest_source
-from stormcrest.tasks.workspace import map_here
+from stormcrest.sources.ingest import ingest_source
+from stormcrest.sources.readers import registry
+from stormcrest.sources.readers.base import InputFile
+from stormcrest.sources.source import Source
+from stormcrest.sources.unpack import unpack
 
 STEPS = 2920
 COLUMNS = 100

@@ -22,10 +22,10 @@ import zarr
 
 from benchmarks.hindcast import write_hindcast
 from benchmarks.meter import Clocks, in_new_process, peak_megabytes, profile
+from stormcrest.catalog.workspace import Workspace
 from stormcrest.flows.cluster import Cluster
 from stormcrest.flows.stages import run_analysis, run_ingest
 from stormcrest.flows.study import load_study
-from stormcrest.tasks.workspace import Workspace
 
 STUDY = """name = "region"
 report = false

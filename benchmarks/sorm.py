@@ -22,6 +22,7 @@ import xarray as xr
 
 import stormcrest
 from stormcrest import models
+from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.seastate.spectrum import SECOND_ORDER_BAND
 from stormcrest.core.seastate.state import SeaState
 from stormcrest.core.shortterm.quadratic import DesignCurve, design_curve
@@ -29,7 +30,6 @@ from stormcrest.core.shortterm.registry import CREST_LAWS
 from stormcrest.core.synthetic import synthetic_hs
 from stormcrest.flows.stages import run_stages
 from stormcrest.flows.study import load_study
-from stormcrest.tasks.workspace import Workspace
 
 YEARS = 10
 DEPTHS = (30, 3000)

@@ -26,4 +26,4 @@ if __name__ == "__main__":
     ) as cluster:
         cluster.scale(jobs=4)
         run = ["run", *sys.argv[1:], "--scheduler", cluster.scheduler_address]
-        sys.exit(subprocess.call([sys.executable, "-m", "stormcrest.flows.cli", *run]))
+        sys.exit(subprocess.call([sys.executable, "-m", "stormcrest.cli", *run]))

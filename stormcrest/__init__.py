@@ -3,22 +3,23 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from stormcrest.core.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from stormcrest import models, plots
-    from stormcrest.catalog.query import open_catalog
+    from stormcrest.api.analyse import analyse
+    from stormcrest.api.catalog import open_catalog
+    from stormcrest.api.report import report
     from stormcrest.core.errors import InputError
-    from stormcrest.tasks.analyse import analyse
-    from stormcrest.tasks.report.build import report
 
-__version__ = "0.1.0"
 __all__ = ["InputError", "analyse", "models", "open_catalog", "plots", "report"]
 
 # Loaded on first use, so that `--help` and queries never pay for SciPy, Dask or Prefect.
 _HOMES = {
     "InputError": "stormcrest.core.errors",
-    "analyse": "stormcrest.tasks.analyse",
-    "open_catalog": "stormcrest.catalog.query",
-    "report": "stormcrest.tasks.report.build",
+    "analyse": "stormcrest.api.analyse",
+    "open_catalog": "stormcrest.api.catalog",
+    "report": "stormcrest.api.report",
 }
 
 

@@ -7,10 +7,10 @@ from functools import cache
 import numpy as np
 
 from stormcrest.catalog import archive, storage
-from stormcrest.catalog.sources import Source
+from stormcrest.catalog.workspace import map_here
 from stormcrest.core.site import Record
-from stormcrest.tasks.ingest import ingest_source
-from stormcrest.tasks.workspace import map_here
+from stormcrest.sources.ingest import ingest_source
+from stormcrest.sources.source import Source
 from tests.climates import results_of_record
 from tests.conftest import REAL_DATA
 

@@ -16,7 +16,7 @@ import fsspec
 import httpx
 import psutil
 
-STORMCREST = [sys.executable, "-m", "stormcrest.flows.cli"]
+STORMCREST = [sys.executable, "-m", "stormcrest.cli"]
 SECRET = "made-up-secret-for-moto"
 
 # Slow machines need it; nothing waits this long unless it fails.

@@ -14,10 +14,10 @@ from threadpoolctl import threadpool_limits
 
 import stormcrest
 from stormcrest.catalog.upkeep.verify import verify_catalog
+from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.synthetic import synthetic_hs
 from stormcrest.flows.stages import run_stages
 from stormcrest.flows.study import load_study
-from stormcrest.tasks.workspace import Workspace
 
 YEARS = range(2001, 2007)
 GRID = '[[sources]]\npath = "grid/*.nc"\ndepth = 200\n'

@@ -13,12 +13,11 @@ import typer
 from pydantic import BaseModel
 
 import stormcrest
-from stormcrest.catalog import fields, query, rows, wave_files
-from stormcrest.catalog.exports.content import LABELS
-from stormcrest.catalog.exports.registry import FORMATS
+from stormcrest.api.catalog import Catalog
+from stormcrest.catalog import fields, query, rows
 from stormcrest.catalog.runs import Run
-from stormcrest.catalog.sources import Source
-from stormcrest.catalog.table_keys import ROLES
+from stormcrest.cli import files
+from stormcrest.cli.app import app
 from stormcrest.core.flags import BITS, STATUSES
 from stormcrest.core.groups.shapes import SHAPES
 from stormcrest.core.heights.crossings import Exceedance, Waves
@@ -29,14 +28,18 @@ from stormcrest.core.results.parts import Reason
 from stormcrest.core.seastate.state import SeaState
 from stormcrest.core.settings import Analysis, PublishedClimate, SiteOptions
 from stormcrest.core.shortterm.registry import CREST_LAWS
-from stormcrest.flows.cli import app, files
 from stormcrest.flows.study import _TopLevel
+from stormcrest.outputs import wave_files
+from stormcrest.outputs.exports.content import LABELS
+from stormcrest.outputs.exports.registry import FORMATS
+from stormcrest.sources.source import Source
+from stormcrest.sources.table_keys import ROLES
 from tests.manual.pages import ROOT, code_words
 
 FROZEN = Path(__file__).with_suffix(".txt")
 
 # Users get these from functions. Of their members, those in docs/python.md are public.
-_RETURNED = (query.Catalog, SeaState, Parameters, Waves, Exceedance, stormcrest.models.Spectrum)
+_RETURNED = (Catalog, SeaState, Parameters, Waves, Exceedance, stormcrest.models.Spectrum)
 _CHOICES = {
     "analysis.crest_models": CREST_LAWS,
     "analysis.height_models": HEIGHT_LAWS,

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from stormcrest.catalog.ingest import pieces
-from stormcrest.catalog.readers.base import InputFile
-from stormcrest.catalog.sources import Source
+from stormcrest.sources.merging import pieces
+from stormcrest.sources.readers.base import InputFile
+from stormcrest.sources.source import Source
 
 # Six-hourly over a month's end, with days on both sides of 12.
 TIMES = [dt.datetime(2020, 1, 25) + dt.timedelta(hours=6 * step) for step in range(48)]

@@ -1,6 +1,7 @@
-"""Imports run one way: flows → tasks → catalog → core. Those inside functions count too."""
+"""Imports go down the floors only, with no circles. Those inside functions count too."""
 
 import ast
+import graphlib
 from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
@@ -8,7 +9,18 @@ from pathlib import Path
 import pytest
 
 PACKAGE = Path(__file__).resolve().parents[1] / "stormcrest"
-LAYERS = ("core", "catalog", "tasks", "flows")
+FLOORS = {
+    "core": 0,
+    "catalog": 1,
+    "sources": 2,
+    "outputs": 2,
+    "tasks": 3,
+    "api": 4,
+    "flows": 4,
+    "cli": 5,
+}
+# Released import paths. They only pass names on, and nothing in the package imports them.
+FRONT_DOORS = {"stormcrest", "stormcrest.models", "stormcrest.plots", "stormcrest.flows.cli"}
 
 # All that the science may import. None of it reaches a file, a process or a network.
 CORE_LIBRARIES = {"numpy", "scipy", "pydantic", "pydantic_core"}
@@ -17,57 +29,95 @@ CORE_STANDARD = {
     *("functools", "itertools", "math", "operator", "re", "typing", "warnings"),
 }
 FILE_CALLS = {"open", "load", "save", "savez", "loadtxt", "savetxt", "fromfile", "tofile", "memmap"}
-ONLY_IN_FLOWS = {"prefect", "distributed", "typer"}
+# The only folders that may import each of these libraries.
+HOMES = {
+    "prefect": {"flows"},
+    "distributed": {"flows"},
+    "typer": {"cli"},
+    "matplotlib": {"outputs", "api"},
+    "jinja2": {"outputs"},
+}
 
 
 @cache
-def nodes(layer):
-    paths = sorted((PACKAGE / layer).rglob("*.py"))
-    assert paths
-    trees = {p.relative_to(PACKAGE.parent): ast.parse(p.read_text("utf-8")) for p in paths}
-    return [(path, node) for path, tree in trees.items() for node in ast.walk(tree)]
+def modules():
+    """The syntax tree and the package of each module, by its full name."""
+    found = {}
+    for path in sorted(PACKAGE.rglob("*.py")):
+        parts = path.relative_to(PACKAGE.parent).with_suffix("").parts
+        name = ".".join(parts).removesuffix(".__init__")
+        found[name] = ast.parse(path.read_text("utf-8")), ".".join(parts[:-1])
+    return found
 
 
-def imports(layer):
-    """Each place that imports something, and the parts of that thing's full name."""
-    for path, node in nodes(layer):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            start = ""
-            if isinstance(node, ast.ImportFrom):
-                relative = "." * node.level + (node.module or "")
-                start = f"{resolve_name(relative, '.'.join(path.parent.parts))}."
-            for alias in node.names:
-                yield f"{path}:{node.lineno}", f"{start}{alias.name}".split(".")
+def imported_by(tree, package):
+    """The modules that a syntax tree imports, at any depth."""
+    found = set()
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            found |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            home = resolve_name("." * node.level + (node.module or ""), package)
+            names = (f"{home}.{alias.name}" for alias in node.names)
+            found |= {name if name in modules() else home for name in names}
+    return found
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_no_layer_imports_one_above_it_or_the_public_modules(layer):
-    allowed = {*LAYERS[: LAYERS.index(layer) + 1], "__version__"}
-    ours = [(where, name) for where, name in imports(layer) if name[0] == "stormcrest"]
-    assert [where for where, name in ours if not set(name[1:2]) <= allowed] == []
+@cache
+def imports():
+    return {name: imported_by(*module) for name, module in modules().items()}
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_the_package_itself_gives_only_its_version(layer):
-    """`stormcrest.analyse` would be a way round the rule above."""
-    assert [
-        f"{path}:{node.lineno}"
-        for path, node in nodes(layer)
-        if isinstance(node, ast.Attribute) and getattr(node.value, "id", "") == "stormcrest"
-        if node.attr != "__version__"
-    ] == []
+def folder_of(module):
+    return module.split(".")[1]
 
 
-def test_the_core_has_no_files_dask_prefect_or_xarray():
+def inner_imports():
+    """Each (importer, imported) pair that starts behind the front doors."""
+    pairs = [(a, b) for a, targets in imports().items() if a not in FRONT_DOORS for b in targets]
+    assert len(pairs) > 1000
+    return pairs
+
+
+def test_every_module_is_on_a_floor():
+    assert {folder_of(name) for name in modules().keys() - FRONT_DOORS} == set(FLOORS)
+
+
+def test_imports_go_only_down():
+    def allowed(importer, imported):
+        if imported in FRONT_DOORS:
+            return False
+        upper, lower = folder_of(importer), folder_of(imported)
+        return upper == lower or FLOORS[upper] > FLOORS[lower]
+
+    ours = [(a, b) for a, b in inner_imports() if b.split(".")[0] == "stormcrest"]
+    assert [pair for pair in ours if not allowed(*pair)] == []
+
+
+def test_there_is_no_import_circle():
+    graphlib.TopologicalSorter(imports()).prepare()  # raises CycleError, naming the circle
+
+
+def test_an_import_inside_a_function_is_seen():
+    tree = ast.parse("def late():\n    from ..catalog import query\n    import prefect.tasks")
+    assert imported_by(tree, "stormcrest.core") == {"stormcrest.catalog.query", "prefect.tasks"}
+
+
+def test_the_core_has_no_files_dask_prefect_or_pandas():
     allowed = {"stormcrest", *CORE_LIBRARIES, *CORE_STANDARD}
-    assert [(where, name[0]) for where, name in imports("core") if name[0] not in allowed] == []
+    of_core = [(a, b) for a, b in inner_imports() if folder_of(a) == "core"]
+    assert [(a, b) for a, b in of_core if b.split(".")[0] not in allowed] == []
     assert [
-        f"{path}:{node.lineno}"
-        for path, node in nodes("core")
+        f"{name}:{node.lineno}"
+        for name, (tree, _) in modules().items()
+        if name.startswith("stormcrest.core")
+        for node in ast.walk(tree)
         if isinstance(node, ast.Call) and ast.unparse(node.func).rpartition(".")[2] in FILE_CALLS
     ] == []
 
 
-@pytest.mark.parametrize("layer", ["catalog", "tasks"])
-def test_only_flows_know_of_prefect_clusters_and_the_command_line(layer):
-    assert [where for where, name in imports(layer) if name[0] in ONLY_IN_FLOWS] == []
+@pytest.mark.parametrize("library", HOMES)
+def test_a_library_stays_in_its_folders(library):
+    users = {folder_of(a) for a, b in inner_imports() if b.split(".")[0] == library}
+    assert users
+    assert users <= HOMES[library]

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from stormcrest.catalog.sources import Source
-from stormcrest.tasks.ingest import ingest_source
-from stormcrest.tasks.workspace import map_here
+from stormcrest.catalog.workspace import map_here
+from stormcrest.sources.ingest import ingest_source
+from stormcrest.sources.source import Source
 
 HS = "sea_surface_wave_significant_height"
 

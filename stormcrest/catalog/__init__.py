@@ -1,1 +1,1 @@
-"""Data at rest: source files, archives, runs and the intake catalog."""
+"""What is stored, and how it is found again."""

@@ -15,7 +15,6 @@ from stormcrest.catalog.layout import CatalogDamaged, Root
 from stormcrest.catalog.runs import Run
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
-from stormcrest.core.flags import FLAGS, STATUSES
 
 # Columns of equal length, by name.
 Batch = dict[str, Array]
@@ -27,7 +26,6 @@ SITE_COLUMNS = (
     *("weibull_u", "weibull_w", "weibull_hl", "base_hours"),
 )
 
-ADVICE = STATUSES | FLAGS
 DECK_NOTE = (
     "The deck level adds tide and surge to the crest, which ignores their joint probability."
 )

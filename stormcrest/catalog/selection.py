@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from stormcrest.catalog.places import distance_km, in_box
 from stormcrest.catalog.rows import AXES, Table, axis_picks, same
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
+from stormcrest.core.geography import distance_km, in_box
 
 # Sites this much farther than the nearest are at the same place.
 _TIE_KM = 0.001

@@ -13,7 +13,7 @@ A frame is a length, that many bytes, and padding to a multiple of eight.
 import dataclasses
 import zlib
 from collections.abc import Iterable, Iterator
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import msgpack
@@ -55,7 +55,7 @@ def read_work(root: Root, path: str, start: int = 0, stop: int | None = None) ->
 
     *values, legend = _frames(content[len(_SIGNATURE) :])
     for tag, fields in msgpack.unpackb(legend).items():
-        if tag not in CLASS_OF_TAG or tuple(fields) != _field_names(CLASS_OF_TAG[tag]):
+        if tag not in CLASS_OF_TAG or tuple(fields) != _field_names(tag):
             raise WorkOutdated(f"{root}/{path}")
     return map(_unpack, values[start:stop])
 
@@ -73,7 +73,7 @@ def _file_parts(values: Iterable[Any]) -> Iterator[Any]:
     yield _SIGNATURE
     for value in values:
         yield from _framed(_pack(value, tags))
-    legend = {tag: _field_names(CLASS_OF_TAG[tag]) for tag in sorted(tags)}
+    legend = {tag: _field_names(tag) for tag in sorted(tags)}
     yield from _framed(msgpack.packb(legend))
 
 
@@ -122,7 +122,8 @@ def _to_plain(arrays: list[Any], tags: set[str], value: Any) -> dict[str, Any]:
         return {_TUPLE: list(value)}
     if tag := TAG_OF_CLASS.get(type(value)):
         tags.add(tag)
-        return {_DATACLASS: [tag, [getattr(value, name) for name in _field_names(type(value))]]}
+        names = _field_names(tag)
+        return {_DATACLASS: [tag, [getattr(value, name) for name in names]]}
     raise TypeError(f"A work file cannot hold a {type(value).__name__}. Mark it with stored_as.")
 
 
@@ -138,10 +139,10 @@ def _from_plain(arrays: list[memoryview], plain: dict[Any, Any]) -> Any:
     if _DATACLASS in plain:
         tag, values = plain[_DATACLASS]
         kind = CLASS_OF_TAG[tag]
-        return kind(**dict(zip(_field_names(kind), values, strict=True)))
+        return kind(**dict(zip(_field_names(tag), values, strict=True)))
     return plain
 
 
-@cache
-def _field_names(kind: Any) -> tuple[str, ...]:
+def _field_names(tag: str) -> tuple[str, ...]:
+    kind: Any = CLASS_OF_TAG[tag]
     return tuple(field.name for field in dataclasses.fields(kind) if field.init)

@@ -63,6 +63,7 @@ STATUSES: dict[str, str] = {
     "rounding, a stuck sensor or a missing code, or check the published parameters.",
 }
 
+ADVICE = STATUSES | FLAGS
 BITS = {name: 1 << place for place, name in enumerate(FLAGS)}
 
 

@@ -1,1 +1,1 @@
-"""The study file, the Prefect flows and the command line."""
+"""The study file, and the Prefect flows that chain the stages on a Dask cluster."""

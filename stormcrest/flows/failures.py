@@ -4,9 +4,9 @@ import errno
 
 from stormcrest.catalog.layout import CatalogDamaged
 from stormcrest.catalog.leases import LeaseLost
-from stormcrest.catalog.sources import SourceUnreachable
 from stormcrest.core.errors import InputError
 from stormcrest.flows.secrets import scrub
+from stormcrest.sources.source import SourceUnreachable
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _NETWORK_LIBRARIES = ("aiohttp", "aiobotocore", "botocore", "urllib3")

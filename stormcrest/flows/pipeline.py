@@ -20,15 +20,15 @@ from prefect.context import TaskRunContext
 from prefect.runtime import deployment
 
 from stormcrest.catalog.layout import digest
+from stormcrest.catalog.workspace import Workspace
 from stormcrest.flows import stages
 from stormcrest.flows.cluster import Cluster
 from stormcrest.flows.console import say
 from stormcrest.flows.failures import RunFailed, explained
-from stormcrest.flows.headline import markdown_summary
 from stormcrest.flows.preflight import check_workers
 from stormcrest.flows.secrets import scrub
 from stormcrest.flows.study import Study, load_study
-from stormcrest.tasks.workspace import Workspace
+from stormcrest.outputs.summary import markdown_summary
 
 
 @flow(name="stormcrest", persist_result=False)

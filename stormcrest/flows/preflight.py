@@ -12,7 +12,7 @@ from stormcrest.flows import worker
 from stormcrest.flows.cluster import Cluster
 from stormcrest.flows.failures import RunFailed
 from stormcrest.flows.study import Study
-from stormcrest.tasks.parts import algorithm_versions
+from stormcrest.tasks.plan import algorithm_versions
 
 _Place = tuple[str, storage.Options]
 

@@ -10,18 +10,18 @@ from stormcrest.catalog.index import refresh_index
 from stormcrest.catalog.layout import RESULTS, create, slug
 from stormcrest.catalog.leases import Lease, hold, study_lease
 from stormcrest.catalog.runs import Run, sound_runs
+from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.errors import InputError
 from stormcrest.flows.failures import explained
 from stormcrest.flows.study import Study
-from stormcrest.tasks.entries import check_ingested_methods
 from stormcrest.tasks.evaluate import evaluate_sites
 from stormcrest.tasks.fit import fit_climates
-from stormcrest.tasks.gather import ingest_entries, last_ingested
-from stormcrest.tasks.parts import Ingested, plan_blocks, run_key
+from stormcrest.tasks.ingest import ingest_entries, last_ingested
+from stormcrest.tasks.plan import Ingested, plan_blocks, run_key
 from stormcrest.tasks.register import describe_sources, register_run, table_attrs
-from stormcrest.tasks.report.build import store_report
+from stormcrest.tasks.report import store_report
 from stormcrest.tasks.storms import find_storms
-from stormcrest.tasks.workspace import Workspace
+from stormcrest.tasks.study_sources import check_ingested_methods
 
 # Runs a named stage, perhaps several times. It tells the stage whether this try is the last.
 RunStage = Callable[[str, Callable[[bool], Any]], Any]

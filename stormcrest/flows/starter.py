@@ -11,13 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from stormcrest.catalog import storage
-from stormcrest.catalog.ingest import files
-from stormcrest.catalog.readers.cf_names import listing
-from stormcrest.catalog.sources import Source
 from stormcrest.core.errors import InputError
 from stormcrest.core.settings import Analysis
-from stormcrest.flows.console import counted, printable
-from stormcrest.tasks.survey import Group, shared_start
+from stormcrest.flows.console import printable
+from stormcrest.outputs.cells import counted
+from stormcrest.sources import files
+from stormcrest.sources.readers.cf_names import listing
+from stormcrest.sources.source import Source
+from stormcrest.sources.survey import Group, shared_start
 
 _ANALYSIS_COMMENTS = {
     "return_periods": "years",

@@ -12,13 +12,13 @@ from typing import Any, Literal, TypeVar
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from stormcrest.catalog import storage
-from stormcrest.catalog.byte_order import marked_encoding
 from stormcrest.catalog.layout import Root, locate
-from stormcrest.catalog.sources import Source
 from stormcrest.core.errors import InputError
 from stormcrest.core.settings import Analysis, PublishedClimate, SiteOptions, explain
 from stormcrest.flows.secrets import find_secrets, scrub
-from stormcrest.tasks.entries import Entry, check_methods, check_names
+from stormcrest.sources.byte_order import marked_encoding
+from stormcrest.sources.source import Source
+from stormcrest.tasks.study_sources import Entry, check_methods, check_names
 
 _LARGEST_FILE = 16 * 2**20
 

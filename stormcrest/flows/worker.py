@@ -6,17 +6,19 @@ At module level it must import only the standard library.
 import asyncio
 import pickle
 import warnings
+from importlib import import_module
 from typing import Any
 
 
 def find_fault(versions: dict[str, Any]) -> str | None:
     """Why this process cannot do the work of a client with these versions, if it cannot."""
     try:
-        import stormcrest
+        # Every release has this attribute, wherever it keeps its modules.
+        installed = import_module("stormcrest").__version__
 
-        if stormcrest.__version__ != versions["stormcrest"]:
-            return f"has stormcrest {stormcrest.__version__}, not {versions['stormcrest']}"
-        from stormcrest.tasks.parts import algorithm_versions
+        if installed != versions["stormcrest"]:
+            return f"has stormcrest {installed}, not {versions['stormcrest']}"
+        from stormcrest.tasks.plan import algorithm_versions
     except ImportError as error:
         return f"cannot import stormcrest ({error})"
     if algorithm_versions() != versions:
@@ -39,7 +41,7 @@ def run_task(item: bytes, function: bytes, versions: dict[str, Any]) -> tuple[st
             warnings.simplefilter("ignore")
             return "done", pickle.loads(function)(pickle.loads(item))
     except Exception as error:
-        from stormcrest.catalog.sources import SourceUnreachable
+        from stormcrest.sources.source import SourceUnreachable
 
         # The client may answer an unreachable source with its last data.
         keep = isinstance(error, SourceUnreachable)

@@ -6,11 +6,11 @@ from typing import Any
 
 from stormcrest.catalog.archive import read_records
 from stormcrest.catalog.layout import Root
+from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.calibration import Correction, fit_correction
 from stormcrest.core.errors import InputError
 from stormcrest.core.site import Record
-from stormcrest.tasks.parts import Comparison, Plan, SiteRef
-from stormcrest.tasks.workspace import Workspace
+from stormcrest.tasks.plan import Comparison, Plan, SiteRef
 
 
 def find_corrections(workspace: Workspace, plan: Plan) -> dict[int, Correction]:

@@ -13,11 +13,11 @@ import numpy as np
 from stormcrest.catalog.checksums import checksum, faults, receipt_path
 from stormcrest.catalog.layout import FORMAT, CatalogDamaged, Root, digest
 from stormcrest.catalog.work_files import read_work
+from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.constants import Array
 from stormcrest.core.evaluation import evaluate
 from stormcrest.core.settings import Analysis
-from stormcrest.tasks.parts import Block, Plan
-from stormcrest.tasks.workspace import Workspace
+from stormcrest.tasks.plan import Block, Plan
 
 if TYPE_CHECKING:
     import xarray as xr

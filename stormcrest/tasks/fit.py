@@ -5,11 +5,11 @@ from functools import partial
 
 from stormcrest.catalog.layout import Root
 from stormcrest.catalog.work_files import finished_work, read_work, write_work
+from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.fitting import Climate, fit_climate
 from stormcrest.core.published import published_climate
 from stormcrest.core.settings import Analysis, PublishedClimate
-from stormcrest.tasks.parts import Block, Plan, SiteRef
-from stormcrest.tasks.workspace import Workspace
+from stormcrest.tasks.plan import Block, Plan, SiteRef
 
 
 def fit_climates(workspace: Workspace, plan: Plan, analysis: Analysis) -> None:

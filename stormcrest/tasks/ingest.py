@@ -1,254 +1,140 @@
-"""The ingest stage: a source's files to a site × time archive.
+"""The ingest stage of a whole study: every source's archive, or the last one that it gave."""
 
-Each new file is read into a piece; the pieces' indexes give a plan; each block of sites is merged,
-checked and written; the metadata completes the archive. Every step can be repeated after a kill.
-"""
-
-import re
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-import numpy as np
+from pydantic import TypeAdapter
 
-from stormcrest.catalog import archive, places, storage
-from stormcrest.catalog.ingest import (
-    archive_writer,
-    assemble,
-    depths,
-    files,
-    ingest_report,
-    pieces,
-    plan,
-)
-from stormcrest.catalog.ingest.merge import Findings
-from stormcrest.catalog.ingest.pieces import Receipt, WorkFiles
-from stormcrest.catalog.ingest.site_table import choose_sites
-from stormcrest.catalog.ingest.slabs import Slab
-from stormcrest.catalog.layout import ARCHIVES, digest
-from stormcrest.catalog.ndbc import download as ndbc
-from stormcrest.catalog.readers import keys
-from stormcrest.catalog.sources import Source
-from stormcrest.core import quality
-from stormcrest.core.constants import Array
+from stormcrest.catalog import storage
+from stormcrest.catalog.checksums import archive_checksums_path, measure
+from stormcrest.catalog.layout import FORMAT, INGESTED, Root, digest, slug
+from stormcrest.catalog.leases import hold
+from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.errors import InputError
-from stormcrest.tasks.workspace import MapTasks
+from stormcrest.sources.ingest import IngestedArchive, ingest_source
+from stormcrest.sources.source import Source, SourceUnreachable
+from stormcrest.tasks.plan import Ingested
+from stormcrest.tasks.study_sources import Entry
 
-# Raise it when the same pieces would give another archive.
-VERSION = 1
-
-
-@dataclass(frozen=True)
-class IngestedArchive:
-    """An archive and where it came from. Paths are relative to the catalog."""
-
-    key: str
-    path: str
-    sites: int
-    inputs: list[dict[str, Any]]  # url, size and sha256 of each file
-    counts: dict[str, int]
-    notes: list[str]
-    work: list[str]
-    reused: bool
+_CHECKSUM_TASK_BYTES, _CHECKSUM_TASK_FILES = 256 * 2**20, 2000
+_ARCHIVE = TypeAdapter(IngestedArchive)
 
 
-@dataclass(frozen=True)
-class _Outline:
-    """What the client keeps of a plan."""
+def ingest_entries(
+    workspace: Workspace, study: str, entries: Sequence[Entry], *, allow_stale: bool = False
+) -> list[Ingested]:
+    """With `allow_stale`, an unreachable source is replaced by the archive that it last gave."""
+    known = _recall(workspace.root, study, entries)
+    ingested = []
+    for number, entry in enumerate(entries):
+        if entry.source is None:
+            ingested.append(Ingested(entry.options))
+            continue
+        key, stale = _source_key(entry.source), False
+        try:
+            archive = _ingest(workspace, entry.source)
+        except InputError as error:
+            raise InputError(f"sources[{number}]: {error}") from None
+        except SourceUnreachable as error:
+            if not (allow_stale and key in known):
+                raise SourceUnreachable(f"sources[{number}]: {error}") from None
+            workspace.say(f"sources[{number}]: {error} Going on with its last data, as stale.")
+            archive, stale = known[key], True
+        known[key] = archive
+        _remember(workspace.root, study, known)
+        for note in archive.notes:
+            workspace.say(f"sources[{number}]: {note}")
+        ingested.append(Ingested(entry.options, archive, stale))
+    return ingested
 
-    job: assemble.Job
-    names: list[str]
-    position: Array
-    counts: Counter[str]
-    notes: list[str]
-    passes: bool
 
-
-def ingest_source(
-    source: Source,
-    root: str,
-    *,
-    map_tasks: MapTasks,
-    storage_options: storage.Options = None,
-    force: bool = False,
-) -> IngestedArchive:
-    """The archive of a source in the catalog at `root`, made from only what is new."""
-    workspace = WorkFiles(storage.absolute(root), storage_options)
-    fetched = ndbc.download(source, workspace, force=force) if source.ndbc else None
-    listed = fetched.files if fetched else files.list_files(source.path, source)
-    sea_bed = depths.bathymetry_file(source)
-    receipts = _receipts(listed, source, workspace, map_tasks, force)
-    work = [receipt.path for receipt in receipts] + (fetched.work if fetched else [])
-    formats = {name for receipt in receipts for name in receipt.formats}
-    keys.require_usable(source, formats, _label(source))
-    if source.hs_units and formats & keys.TABLES and "cf" in formats:
-        # Only now is it known that hs_units has tables to speak of.
-        listed = [
-            replace(file, own_units="cf" in receipt.formats)
-            for file, receipt in zip(listed, receipts, strict=True)
-        ]
-        receipts = _receipts(listed, source, workspace, map_tasks, force)
-        work += [receipt.path for receipt in receipts if "cf" in receipt.formats]
-    inputs = [
-        {"url": file.label, "size": receipt.size, "sha256": receipt.sha256}
-        for file, receipt in zip(listed, receipts, strict=True)
+def last_ingested(root: Root, study: str, entries: Sequence[Entry]) -> list[Ingested]:
+    """What the study's last ingest left, without a look at the sources."""
+    known = _recall(root, study, entries)
+    for number, entry in enumerate(entries):
+        if entry.source and _source_key(entry.source) not in known:
+            raise InputError(
+                f"sources[{number}] has not been ingested with these settings. "
+                "Run the ingest flow, or the whole study, first."
+            )
+    return [
+        Ingested(e.options, known[_source_key(e.source)] if e.source else None) for e in entries
     ]
-    if sea_bed:
-        work.append(depths.cache_folder(sea_bed))
-        known = None if force else depths.find_checksum(sea_bed, workspace)
-        checksum = partial(depths.checksum, source=source, workspace=workspace)
-        inputs.append(known or map_tasks(checksum, [sea_bed])[0])
-
-    key = _key(source, listed, inputs)
-    path, attrs = _find_archive(key, workspace, force)
-    reused = attrs is not None
-    if attrs is None:
-        whole = [each if pieces.is_whole(each, workspace) else None for each in receipts]
-        receipts = _read_missing(listed, whole, source, workspace, map_tasks)
-        outline_of = partial(_outline, source, listed[0].name, sea_bed, workspace, path)
-        (outline,) = map_tasks(outline_of, [receipts])
-        blocks = map_tasks(partial(assemble.write_block, job=outline.job), outline.job.blocks())
-        attrs = _complete(outline, blocks, source)
-    notes = (fetched.notes if fetched else []) + attrs["notes"]
-    return IngestedArchive(key, path, attrs["sites"], inputs, attrs["counts"], notes, work, reused)
 
 
-def _label(source: Source) -> str:
-    paths = [storage.public_url(path) for path in source.path]
-    paths = paths or [f"NDBC {station}" for station in source.ndbc]
-    return paths[0] + (f" with {len(paths) - 1} more" if len(paths) > 1 else "")
+def public_settings(source: Source) -> dict[str, Any]:
+    """The keys that the user set, without credentials."""
+    settings = source.model_dump(mode="json", exclude={"storage_options"}, exclude_defaults=True)
+    return _public(settings)
 
 
-def _receipts(
-    listed: list[files.Listed],
-    source: Source,
-    workspace: WorkFiles,
-    map_tasks: MapTasks,
-    force: bool,
-) -> list[Receipt]:
-    found = [None if force else pieces.find_receipt(file, source, workspace) for file in listed]
-    return _read_missing(listed, found, source, workspace, map_tasks)
+def archive_record(archive: IngestedArchive) -> dict[str, Any]:
+    record = _ARCHIVE.dump_python(archive, mode="json")
+    return _public({name: value for name, value in record.items() if name != "reused"})
 
 
-def _read_missing(
-    listed: list[files.Listed],
-    found: Sequence[Receipt | None],
-    source: Source,
-    workspace: WorkFiles,
-    map_tasks: MapTasks,
-) -> list[Receipt]:
-    new = [file for file, receipt in zip(listed, found, strict=True) if receipt is None]
-    extract = partial(pieces.extract, source=source, workspace=workspace)
-    read = iter(map_tasks(extract, new) if new else [])
-    return [receipt or next(read) for receipt in found]
+def _public(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _public(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_public(each) for each in value]
+    return storage.public_url(value) if isinstance(value, str) and "://" in value else value
 
 
-def _key(source: Source, listed: list[files.Listed], inputs: list[dict[str, Any]]) -> str:
-    """The same content under the same names gives the same key, wherever it lies."""
-    located = {"path", "bathymetry", "storage_options", "ndbc_url", "ndbc_timeout_seconds"}
-    settings = source.model_dump(mode="json", exclude=located, exclude_defaults=True)
-    named = [(file.name, file.place and file.place.model_dump()) for file in listed]
-    versions = VERSION, pieces.VERSION, quality.VERSION, archive.FORMAT
-    return digest(versions, settings, named, [each["sha256"] for each in inputs])
+def _source_key(source: Source) -> str:
+    return digest(public_settings(source))
 
 
-def _find_archive(key: str, workspace: WorkFiles, force: bool) -> tuple[str, dict[str, Any] | None]:
-    """The newest store of this key, and its attributes if it is complete.
-
-    Earlier runs point at a complete store, so `force` starts another beside it.
-    """
-    names = storage.list_names(workspace.url(ARCHIVES), workspace.options)
-    matches = (re.fullmatch(rf"{key}-(\d+)\.zarr", name) for name in names)
-    numbers = [int(match[1]) for match in matches if match]
-    path = f"{ARCHIVES}/{key}-{max(numbers, default=-1 if force else 0) + force}.zarr"
-    marker = workspace.read_json(f"{path}/{archive_writer.MARKER}")
-    return path, marker and marker["attributes"]
-
-
-def _outline(
-    source: Source,
-    first_name: str,
-    sea_bed: files.Listed | None,
-    workspace: WorkFiles,
-    path: str,
-    receipts: list[Receipt],
-) -> _Outline:
-    """Choose the sites, and leave the plan where the workers find it."""
-    label = _label(source)
-    indexes = [pieces.read_index(receipt, workspace) for receipt in receipts]
-    slabs = [slab for its_slabs, _ in indexes for slab in its_slabs]
-    tracks = [track for _, its_tracks in indexes for track in its_tracks]
-    counts = sum((Counter(receipt.counts) for receipt in receipts), Counter[str]())
-    if tracks and slabs:
-        raise InputError(f"{label} mixes altimeter tracks with series. Give each its own source.")
-    if tracks:
-        scratch = f"{path}/{assemble.SCRATCH}"
-        slabs, table, more = plan.pass_slabs(tracks, source, workspace, scratch, label)
-        counts += more
-    else:
-        _require_hs(slabs, source, counts)
-        table = choose_sites(slabs, source, label, first_name.partition(".")[0] or "site")
-        if not table.names:
-            raise InputError(f"{label} has no Hs at the sites asked for. Check site and bbox.")
-        counts["land"] = table.land
-    table = depths.with_depths(table, source, sea_bed, workspace)
-
-    layout = plan.make_plan(slabs, table, label)
-    neighbours = source.quality_control and not tracks
-    job = assemble.Job(workspace, path, len(table.names), layout.time.size, neighbours)
-    plan.save(layout, workspace, job.plan_path)
-    notes = [note for receipt in receipts for note in receipt.notes] + table.notes
-    return _Outline(job, table.names, table.position, counts, notes, bool(tracks))
+def _ingest(workspace: Workspace, source: Source) -> IngestedArchive:
+    root = workspace.root
+    # Copies of the same files lead to one archive, so the lease leaves out where they lie.
+    reading = {k: v for k, v in public_settings(source).items() if k not in ("path", "bathymetry")}
+    with hold(
+        root,
+        f"ingest/{digest(reading)}",
+        lambda who: workspace.say(f"Waiting for the ingest by {who}."),
+    ):
+        archive = ingest_source(
+            source,
+            root.url,
+            map_tasks=workspace.map_tasks,
+            storage_options=root.storage_options,
+            force=workspace.force,
+        )
+        if not archive.reused or not root.exists(archive_checksums_path(archive.path)):
+            _record_checksums(workspace, archive.path)
+    return archive
 
 
-def _require_hs(slabs: list[Slab], source: Source, counts: Counter[str]) -> None:
-    with_hs = [slab for slab in slabs if slab.has_hs]
-    if any(slab.wet.any() for slab in with_hs):
-        return
-    if places.targets(source) and any(slab.gridded for slab in with_hs):
-        return  # the search for the nearest wet point says what is wrong
-    dates = {key: day for key in ("start", "end") if (day := getattr(source, key))}
-    where = [key for key in ("bbox", "points") if getattr(source, key)]
-    words = {"start": "on or after", "end": "on or before"}
-    when = " and ".join(f"{words[key]} {key} = {day}" for key, day in dates.items())
-    if slabs and not with_hs:
-        cause = "it holds periods or directions, but no significant wave height. Add those files"
-    elif counts["missing"] or counts["zeros"]:
-        cause = f"{counts['missing']:,} values are missing and {counts['zeros']:,} are zero"
-        cause += ". Give files of a time when the sensor worked"
-    elif where:
-        cause = f"it has no sea point with a record within its {where[0]} {when}".rstrip()
-        cause += f". Check {' and '.join([*where, *dates])}"
-    elif dates:
-        cause = f"it has no record {when}. Give dates that the files cover, or leave them out"
-    else:
-        cause = "it has no records, or only missing values. Check the download"
-    raise InputError(f"{_label(source)} has no usable Hs: {cause}.")
+def _record_checksums(workspace: Workspace, archive: str) -> None:
+    batches: list[list[str]] = []
+    load = _CHECKSUM_TASK_BYTES
+    for path, size in workspace.root.files(archive).items():
+        if path.endswith(storage.PARTIAL):
+            continue
+        if load >= _CHECKSUM_TASK_BYTES or len(batches[-1]) >= _CHECKSUM_TASK_FILES:
+            batches.append([])
+            load = 0
+        batches[-1].append(path)
+        load += size
+    measured = workspace.map_tasks(partial(measure, workspace.root), batches)
+    files = {path: value for batch in measured for path, value in batch.items()}
+    workspace.root.write_json(archive_checksums_path(archive), {"format": FORMAT, "files": files})
 
 
-def _complete(outline: _Outline, blocks: list[dict[str, Any]], source: Source) -> dict[str, Any]:
-    job = outline.job
-    findings = [Findings(**each) for block in blocks for each in block["findings"]]
-    merged = sum((Counter(block["counts"]) for block in blocks), Counter[str]())
-    counts = ingest_report.totals(outline.counts, merged, findings)
-    if not counts["samples"]:
-        storage.remove(job.workspace.url(job.path), job.workspace.options)
-    ingest_report.require_samples(counts, _label(source))
-
-    layout = plan.load(job.workspace, job.plan_path)
-    attrs = {
-        "sites": job.sites,
-        "variables": layout.variables,
-        "sampling": "passes" if outline.passes else "series",
-        "counts": counts,
-        "notes": ingest_report.notes(outline.notes, outline.names, findings, counts),
+def _recall(root: Root, study: str, entries: Sequence[Entry]) -> dict[str, IngestedArchive]:
+    current = {_source_key(entry.source) for entry in entries if entry.source}
+    stored = root.read_json(f"{INGESTED}/{slug(study)}.json") or {"archives": {}}
+    return {
+        key: _ARCHIVE.validate_python({**record, "reused": True})
+        for key, record in stored["archives"].items()
+        if key in current
     }
-    per_site = {"site": np.array(outline.names, object)}
-    per_site |= dict(zip(("lat", "lon", "depth"), outline.position.T, strict=True))
-    for name in ("period_kind", "rejections", "large_rejections"):
-        per_site[name] = np.array([getattr(each, name) for each in findings], np.int32)
-    archive_writer.complete(job.workspace, job.path, layout.time, per_site, attrs)
-    storage.remove(job.workspace.url(job.path, assemble.SCRATCH), job.workspace.options)
-    return attrs
+
+
+def _remember(root: Root, study: str, known: dict[str, IngestedArchive]) -> None:
+    path = f"{INGESTED}/{slug(study)}.json"
+    content = {"format": FORMAT, "archives": {k: archive_record(a) for k, a in known.items()}}
+    if root.read_json(path) != content:
+        root.write_json(path, content)

@@ -6,24 +6,24 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from typing import Any
 
-import stormcrest
 from stormcrest.catalog.index import refresh_index
 from stormcrest.catalog.layout import Root, slug
 from stormcrest.catalog.runs import Run, commit, sound_runs
 from stormcrest.core.calibration import Correction
 from stormcrest.core.settings import Analysis
+from stormcrest.core.version import __version__
 from stormcrest.tasks.calibrate import calibration_record
-from stormcrest.tasks.entries import Entry
 from stormcrest.tasks.evaluate import Results
-from stormcrest.tasks.gather import archive_record, public_settings
-from stormcrest.tasks.parts import Ingested, Plan, algorithm_versions
+from stormcrest.tasks.ingest import archive_record, public_settings
+from stormcrest.tasks.plan import Ingested, Plan, algorithm_versions
+from stormcrest.tasks.study_sources import Entry
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "xarray", "zarr", "dask", "prefect")
 
 
 def table_attrs(study: str, key: str) -> dict[str, Any]:
     """What leads from a table back to its manifest."""
-    return {"study": study, "run_key": key, "stormcrest_version": stormcrest.__version__}
+    return {"study": study, "run_key": key, "stormcrest_version": __version__}
 
 
 def describe_sources(

@@ -7,11 +7,11 @@ from functools import partial
 from stormcrest.catalog.archive import read_records
 from stormcrest.catalog.layout import Root
 from stormcrest.catalog.work_files import finished_work, write_work
+from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.calibration import Correction
 from stormcrest.core.summary import Summary, summarise_each
 from stormcrest.tasks.calibrate import find_corrections
-from stormcrest.tasks.parts import Block, Plan
-from stormcrest.tasks.workspace import Workspace
+from stormcrest.tasks.plan import Block, Plan
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,11 @@ import pickle
 import pytest
 
 from stormcrest import InputError
-from stormcrest.catalog.sources import SourceUnreachable
 from stormcrest.flows.failures import explained
 from stormcrest.flows.secrets import find_secrets
 from stormcrest.flows.worker import run_task
-from stormcrest.tasks.parts import algorithm_versions
+from stormcrest.sources.source import SourceUnreachable
+from stormcrest.tasks.plan import algorithm_versions
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,7 @@ from pathlib import Path, PurePosixPath
 
 import pytest
 
-from stormcrest.flows.cli import main
+from stormcrest.cli.app import main
 from stormcrest.flows.study import load_study
 from tests.manual.pages import ROOT
 from tests.surface import command_options

@@ -7,12 +7,12 @@ from dataclasses import replace
 import matplotlib
 import pytest
 
+from stormcrest.catalog.workspace import Workspace
+from stormcrest.cli import launch
 from stormcrest.core.errors import InputError
-from stormcrest.flows import launch
 from stormcrest.flows.demo import write_demo
 from stormcrest.flows.stages import run_stages
 from stormcrest.flows.study import load_study
-from stormcrest.tasks.workspace import Workspace
 from tests.manual.examples import check_names, follow
 from tests.manual.pages import PAGES, blocks, spans
 

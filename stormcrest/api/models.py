@@ -1,0 +1,325 @@
+"""The waves of one sea state: spectra, laws of crests and heights, and simulated seas.
+
+    from stormcrest import models
+
+    sea = models.sea_state(hs=12, tp=14, depth=80)
+    models.crest_level(1e-4, sea, "sorm")
+
+Lengths are in metres and times in seconds. Only the names in `__all__` are public.
+"""
+
+import math
+import warnings
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stormcrest.core import arguments
+from stormcrest.core.constants import Array
+from stormcrest.core.errors import InputError
+from stormcrest.core.groups.design import DesignWave, checked_crest
+from stormcrest.core.groups.grid import Grid
+from stormcrest.core.groups.shapes import LONGEST_LAG, SHAPES
+from stormcrest.core.heights import maximum, record
+from stormcrest.core.heights.crossings import empirical_exceedance, zero_crossing_waves
+from stormcrest.core.heights.laws import series_fails
+from stormcrest.core.heights.parameters import Parameters
+from stormcrest.core.heights.registry import HEIGHT_LAWS, parameters_of
+from stormcrest.core.seastate.jonswap import MEAN_GAMMA, period_ratios
+from stormcrest.core.seastate.spectral_sea import SpectralSea
+from stormcrest.core.seastate.spectrum import Spectrum
+from stormcrest.core.seastate.state import SeaState
+from stormcrest.core.shortterm import limits, simulation
+from stormcrest.core.shortterm.law import Law
+from stormcrest.core.shortterm.registry import CREST_LAWS
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+__all__ = [
+    "Spectrum",
+    "ValidityWarning",
+    "crest_exceedance",
+    "crest_level",
+    "design_wave",
+    "empirical_exceedance",
+    "expected_maximum_height",
+    "height_exceedance",
+    "height_level",
+    "height_parameters",
+    "mean_shape",
+    "recorded_sea",
+    "sea_state",
+    "simulate",
+    "spectral_sea",
+    "zero_crossing_waves",
+]
+
+_MOST_SAMPLES = 2e8
+_MOST_PERIODS = 20_000
+
+
+class ValidityWarning(UserWarning):
+    """A law was used outside the range that it is valid for."""
+
+
+def sea_state(
+    hs: ArrayLike,
+    *,
+    tp: ArrayLike | None = None,
+    tm02: ArrayLike | None = None,
+    gamma: ArrayLike = MEAN_GAMMA,
+    depth: float = math.inf,
+    spreading: float = 10.0,
+) -> SeaState:
+    """A JONSWAP sea from its peak or zero-crossing period, or many if arrays are given.
+
+    `spreading` is s of the cos-2s spreading, and 0 is a long-crested sea.
+    """
+    if (tp is None) == (tm02 is None):
+        raise InputError("sea_state needs one period. Give either tp or tm02.")
+    kind, given = ("tp", tp) if tp is not None else ("tm02", tm02)
+    assert given is not None
+    heights, period = arguments.checked_hs(hs), arguments.checked_period(kind, given)
+    gammas = arguments.checked_gamma(gamma)
+    _check_shapes({"hs": heights, kind: period, "gamma": gammas})
+    tm01_ratio, tm02_ratio = np.vectorize(
+        lambda g: (period_ratios(g)["tm01"], period_ratios(g)["tm02"]), otypes=[float, float]
+    )(gammas)
+    peak = period if kind == "tp" else period / tm02_ratio
+    heights, peak, tm01, zero_crossing = np.broadcast_arrays(
+        heights, peak, peak * tm01_ratio, peak * tm02_ratio
+    )
+    depth, spreading = arguments.checked_depth(depth), arguments.checked_spreading(spreading)
+    return SeaState(heights, peak, tm01, zero_crossing, depth, gammas, spreading)
+
+
+def spectral_sea(
+    spectrum: Spectrum, *, depth: float = math.inf, spreading: float = 10.0
+) -> SeaState:
+    """The sea whose linear part has this spectrum. The laws then use no JONSWAP shape or table."""
+    if not isinstance(spectrum, Spectrum):
+        raise InputError(
+            f"spectrum is a {type(spectrum).__name__}. Make one with Spectrum.measured or "
+            "Spectrum.jonswap."
+        )
+    depth, spreading = arguments.checked_depth(depth), arguments.checked_spreading(spreading)
+    return SpectralSea.of(spectrum, depth, spreading)
+
+
+def recorded_sea(
+    elevation: ArrayLike, step: float, *, depth: float = math.inf, spreading: float = 10.0
+) -> SeaState:
+    """The sea of a record of the surface, positive upward, with `step` seconds between samples."""
+    depth, spreading = arguments.checked_depth(depth), arguments.checked_spreading(spreading)
+    sea = record.recorded_sea(elevation, step, depth, spreading)
+    if sea.parameters.skewness < -0.1:
+        message = (
+            f"The record's skewness is {sea.parameters.skewness:.2f}, and a sea's is positive. "
+            "If it is a distance down to the water, change its sign."
+        )
+        warnings.warn(message, ValidityWarning, stacklevel=2)
+    return sea
+
+
+def crest_exceedance(crest: ArrayLike, sea: SeaState, law: str = "forristall-3d") -> Array:
+    """The probability that one wave's crest is higher than `crest` above the mean level."""
+    return _exceedance("crest", crest, sea, CREST_LAWS, law)
+
+
+def crest_level(probability: ArrayLike, sea: SeaState, law: str = "forristall-3d") -> Array:
+    """The crest that one wave exceeds with this probability."""
+    return _level(probability, sea, CREST_LAWS, law)
+
+
+def height_exceedance(height: ArrayLike, sea: SeaState, law: str = "boccotti") -> Array:
+    """The probability that one wave is higher than `height` from crest to trough."""
+    probability = _exceedance("height", height, sea, HEIGHT_LAWS, law)
+    _warn_of_series(np.asarray(height), sea, law)
+    return probability
+
+
+def height_level(probability: ArrayLike, sea: SeaState, law: str = "boccotti") -> Array:
+    """The height that one wave exceeds with this probability."""
+    height = _level(probability, sea, HEIGHT_LAWS, law)
+    _warn_of_series(height, sea, law)
+    return height
+
+
+def height_parameters(sea: SeaState) -> Parameters:
+    """The numbers on which the laws of height depend, in Tayfun & Fedele's (2006) notation."""
+    return parameters_of(_checked_sea(sea))
+
+
+def expected_maximum_height(sea: SeaState, duration: ArrayLike, law: str = "boccotti") -> float:
+    """The mean of the highest wave in `duration` seconds of a sea.
+
+    Many sea states are taken as one storm, in which each lasts its `duration`.
+    """
+    seconds = arguments.numbers("duration", duration, 1, 1e10, "seconds, 1 or more")
+    _check_shapes({"duration": seconds, "sea": _checked_sea(sea).hs})
+    if not (seconds.size and sea.hs.size):
+        raise InputError("There is no sea state. Give one or more, and their duration.")
+    height = maximum.expected_maximum(_named(HEIGHT_LAWS, law), sea, seconds)
+    # Only the storm's highest seas can hold that wave.
+    _warn_outside_range(HEIGHT_LAWS[law], law, height * sea.hs / sea.hs.max(), sea)
+    _warn_of_series(height * sea.hs / sea.hs.max(), sea, law)
+    return height
+
+
+def mean_shape(time: ArrayLike, crest: float, sea: SeaState, shape: str = "narrow-band") -> Array:
+    """The mean elevation at `time` seconds from a high crest, at the same place."""
+    if not isinstance(shape, str) or shape not in SHAPES:
+        raise InputError(f"shape is {shape!r}. Choose from {', '.join(SHAPES)}.")
+    one = _one_sea(sea)
+    longest, sigma = LONGEST_LAG * float(one.tp), one.spectrum.sigma
+    what = f"seconds from the crest, within ±{longest:.0f}"
+    lag = arguments.numbers("time", time, -longest, longest, what)
+    return sigma * SHAPES[shape](lag, checked_crest(crest) / sigma, one)
+
+
+def design_wave(
+    crest: float,
+    sea: SeaState,
+    *,
+    t: ArrayLike | None = None,
+    x: ArrayLike | None = None,
+    z: ArrayLike | None = None,
+    cut_off: float | None = None,
+) -> "xr.Dataset":
+    """The second-order group with this crest at x = 0, t = 0, and the flow beneath it.
+
+    It is long-crested, whatever the sea's spreading. `cut_off` is the highest frequency of its free
+    waves, in peak frequencies, and 3 by default.
+    """
+    from stormcrest.outputs.wave_files import wave_dataset
+
+    wave = DesignWave.of(crest, _one_sea(sea), cut_off)
+    origin = {} if isinstance(sea, SpectralSea) else {"gamma": np.asarray(sea.gamma).item()}
+    dataset = wave_dataset(wave, Grid.of(wave, t, z, x), origin, wave.warnings)
+    for message in wave.warnings.values():
+        warnings.warn(message, ValidityWarning, stacklevel=2)
+    return dataset
+
+
+def simulate(
+    sea: SeaState,
+    duration: float,
+    *,
+    step: float | None = None,
+    records: int | None = None,
+    linear: bool = False,
+    seed: int | None = None,
+) -> tuple[Array, Array]:
+    """Times, and the elevation at one point of a random sea: second order, unless `linear`.
+
+    The record repeats after `duration`. `step` is Tp/40 by default. With `records` the elevation
+    is record × time, which is far quicker than one record as long as all of them.
+    """
+    spectrum = _spectrum_of(sea)
+    tp = spectrum.tp
+    shortest, longest = 10 * tp, math.inf if linear else _MOST_PERIODS * tp
+    what = f"seconds, 10 peak periods or more, and at most {_MOST_PERIODS:,} to second order"
+    duration = arguments.number("duration", duration, shortest * (1 - 1e-9), longest, what)
+    step = tp / 40 if step is None else step
+    step = arguments.number("step", step, 1e-6, tp / 2, "seconds, above 0 and at most Tp/2")
+    count = 1 if records is None else arguments.whole("records", records, 1)
+    if count * duration / step > _MOST_SAMPLES:
+        raise InputError(
+            f"That is {count * duration / step:.3g} samples, and {_MOST_SAMPLES:.0e} is the most. "
+            "Simulate them in parts, each with its own seed."
+        )
+    rng = np.random.default_rng(None if seed is None else arguments.whole("seed", seed, 0))
+    samples = round(duration / step)
+    if not linear:
+        _warn_beyond_second_order(sea)
+    elevation = simulation.simulate(
+        spectrum,
+        samples,
+        step,
+        rng,
+        records=count,
+        depth=sea.depth,
+        spreading=sea.spreading,
+        linear=linear,
+    )
+    return step * np.arange(samples), elevation[0] if records is None else elevation
+
+
+def _exceedance(
+    noun: str, level: ArrayLike, sea: SeaState, laws: Mapping[str, Law], name: str
+) -> Array:
+    law = _named(laws, name)
+    levels = arguments.numbers(noun, level, 0, 1e4, f"a {noun} in metres, of 0 or more")
+    _check_shapes({noun: levels, "sea": _checked_sea(sea).hs})
+    _warn_outside_range(law, name, levels, sea)
+    return np.exp(law.log_exceedance(levels, sea))
+
+
+def _level(probability: ArrayLike, sea: SeaState, laws: Mapping[str, Law], name: str) -> Array:
+    law = _named(laws, name)
+    what = "a probability per wave, from 1e-30 to 1"
+    probabilities = arguments.numbers("probability", probability, 1e-30, 1, what)
+    _check_shapes({"probability": probabilities, "sea": _checked_sea(sea).hs})
+    levels = law.level(probabilities, sea)
+    _warn_outside_range(law, name, levels, sea)
+    return levels
+
+
+def _named(laws: Mapping[str, Law], name: str) -> Law:
+    if not isinstance(name, str) or name not in laws:
+        raise InputError(f"law is {name!r}. Choose from {', '.join(laws)}.")
+    return laws[name]
+
+
+def _checked_sea(sea: SeaState) -> SeaState:
+    if not isinstance(sea, SeaState):
+        raise InputError(f"sea is a {type(sea).__name__}. Make one with sea_state or spectral_sea.")
+    return sea
+
+
+def _spectrum_of(sea: SeaState) -> Spectrum:
+    if isinstance(sea, SpectralSea):
+        return sea.spectrum
+    if (count := _checked_sea(sea).hs.size) != 1:
+        raise InputError(f"sea holds {count} sea states. Give one.")
+    return Spectrum.jonswap(sea.hs.item(), sea.tp.item(), np.asarray(sea.gamma).item())
+
+
+def _one_sea(sea: SeaState) -> SpectralSea:
+    if isinstance(sea, SpectralSea):
+        return sea
+    return SpectralSea.of(_spectrum_of(sea), sea.depth, sea.spreading)
+
+
+def _warn_of_series(height: Array, sea: SeaState, law: str) -> None:
+    if law in ("gram-charlier", "mer"):
+        p = parameters_of(sea, law)
+        cumulants = p.kurtosis / 24 if law == "mer" else p.cumulants
+        if series_fails(4 * height / sea.hs, cumulants).any():
+            message = f"The series of {law} is not a distribution at this kurtosis and height."
+            warnings.warn(message, ValidityWarning, stacklevel=3)
+
+
+def _check_shapes(arrays: Mapping[str, Array]) -> None:
+    try:
+        np.broadcast_shapes(*(array.shape for array in arrays.values()))
+    except ValueError:
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
+        raise InputError(f"The shapes differ: {shapes}. Give arrays that broadcast.") from None
+
+
+def _warn_outside_range(law: Law, name: str, levels: Array, sea: SeaState) -> None:
+    for fault, outside in (("steep", law.too_steep), ("shallow", law.too_shallow)):
+        if outside(levels, sea).any():
+            message = f"The sea is too {fault} for {name}. Its range: {law.validity}"
+            warnings.warn(message, ValidityWarning, stacklevel=4)
+
+
+def _warn_beyond_second_order(sea: SeaState) -> None:
+    for fault, outside in (("steep", limits.too_steep), ("shallow", limits.too_shallow)):
+        if outside(sea.hs, sea).any():
+            message = f"The sea is too {fault} for a second-order simulation. Its range: "
+            warnings.warn(message + limits.SECOND_ORDER_RANGE, ValidityWarning, stacklevel=3)

@@ -1,0 +1,68 @@
+"""The command line. A command imports what it needs when it runs, so `--help` is instant."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from stormcrest.cli import files, init, reading, report, running, upkeep, wave
+from stormcrest.core.errors import InputError
+from stormcrest.core.version import __version__
+from stormcrest.flows.console import say
+
+# In the order of `--help`. A command takes its name and its help from its function.
+COMMANDS = (
+    running.demo,
+    init.init,
+    files.inspect,
+    running.run,
+    reading.query,
+    reading.sites,
+    reading.runs,
+    report.report,
+    wave.wave,
+    running.serve,
+    upkeep.verify,
+    upkeep.diff,
+    upkeep.prune,
+)
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for command in COMMANDS:
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"stormcrest {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Return periods of wave crests, and design crests, from buoys, altimeters and hindcasts."""
+
+
+def main(args: list[str] | None = None) -> None:
+    """Exit with 0 on success, 2 on bad input, 130 if interrupted and 1 on any other failure."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # λ on a terminal that lacks it
+    try:
+        app(args, prog_name="stormcrest")
+    except Exception as error:
+        from stormcrest.flows.failures import explained
+
+        failure = explained(error)
+        say(f"{getattr(failure, 'details', '')}{failure}")
+        sys.exit(2 if isinstance(failure, InputError) else 1)

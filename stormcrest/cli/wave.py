@@ -1,0 +1,142 @@
+"""The command that writes a design wave."""
+
+import math
+import textwrap
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from stormcrest.cli.options import Format, FormatOption, RunOption, StudyOption, numbers
+from stormcrest.core.errors import InputError
+from stormcrest.flows.console import say
+
+if TYPE_CHECKING:
+    from stormcrest.outputs.design_wave import Case
+
+_ORIGIN = ("site", "method", "crest_model", "lam", "return_period")
+_FIGURES = ("crest", "hs", "tp", "gamma", "depth", "height", "period", "crest_velocity", "flags")
+
+
+def _option(metavar: str, text: str, *names: str) -> Any:
+    return Option(*names, metavar=metavar, help=text, show_default=False)
+
+
+def _axis(name: str, what: str) -> Any:
+    return Option(name, metavar="VALUES", help=f"{what}: A,B,C or FIRST:LAST:STEP.")
+
+
+def wave(
+    out: Annotated[str, Option(metavar="FILE", help="The .nc or .csv file to write.")],
+    catalog: Annotated[
+        str | None, Argument(help="The catalog's folder or URL, unless --crest is given.")
+    ] = None,
+    site: Annotated[str | None, Option(metavar="NAME", help="The site.")] = None,
+    near: Annotated[str | None, Option(metavar="LAT,LON", help="Or the nearest site.")] = None,
+    return_period: Annotated[float | None, _option("YEARS", "10000 by default.")] = None,
+    crest_model: Annotated[str | None, _option("NAME", "forristall-3d by default.")] = None,
+    method: Annotated[str | None, _option("NAME", "eps by default.")] = None,
+    lam: Annotated[float | None, _option("NUMBER", "1 by default.", "--lambda")] = None,
+    study: StudyOption = None,
+    run: RunOption = None,
+    crest: Annotated[float | None, _option("METRES", "Without a catalog: the crest.")] = None,
+    hs: Annotated[float | None, _option("METRES", "Its sea's Hs.")] = None,
+    tp: Annotated[float | None, _option("SECONDS", "Its sea's peak period.")] = None,
+    gamma: Annotated[float | None, _option("NUMBER", "Its sea's γ; 3.3 by default.")] = None,
+    depth: Annotated[float | None, _option("METRES", "The water depth, or inf.")] = None,
+    t: Annotated[str | None, _axis("--t", "Seconds from the crest")] = None,
+    x: Annotated[str | None, _axis("--x", "Metres from the crest, along its travel")] = None,
+    z: Annotated[str | None, _axis("--z", "Metres above the mean water level")] = None,
+    cut_off: Annotated[
+        float | None, _option("NUMBER", "The highest frequency over the peak's; 3 by default.")
+    ] = None,
+    plot: Annotated[
+        str | None, _option("FILE", "A .png, .svg or .pdf; by default a .png beside --out.")
+    ] = None,
+    no_plot: Annotated[bool, Option("--no-plot", help="Draw no plot.")] = False,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """Write the wave group that has a design crest: its surface, velocities and pressure.
+
+    Give a catalog and a site, or --crest, --hs and --tp.
+    """
+    from stormcrest.catalog.query import find_run, open_root
+    from stormcrest.catalog.selection import Selection
+    from stormcrest.core.groups.grid import Grid
+    from stormcrest.outputs import design_wave as task
+
+    suffix = task.suffix_of("--out", out, task.DATA_SUFFIXES)
+    if no_plot and plot is not None:
+        raise InputError("--plot and --no-plot are both given. Leave one out.")
+    if not no_plot:
+        plot = f"{out[: -len(suffix)]}.png" if plot is None else plot
+        task.suffix_of("--plot", plot, task.PLOT_SUFFIXES)
+    axes = _values("--t", t), _values("--z", z), _values("--x", x)
+    sea = {"crest": crest, "hs": hs, "tp": tp, "gamma": gamma, "depth": depth}
+    wishes = {"site": site, "method": method, "crest_model": crest_model, "lam": lam}
+    wishes |= {"return_period": return_period}
+
+    if catalog is None:
+        _refuse(wishes | {"near": near, "study": study, "run": run}, "needs a catalog. Give one")
+        if missing := [f"--{name}" for name in ("crest", "hs", "tp") if sea[name] is None]:
+            raise InputError(
+                f"There is no {' or '.join(missing)}. Give --crest, --hs and --tp, or a catalog."
+            )
+        case = task.given_case(**_given(sea), cut_off=cut_off)
+    else:
+        _refuse(sea, "comes from the catalog. Leave out the catalog to give your own")
+        lists: dict[str, Any] = {name: [wish] for name, wish in _given(wishes).items()}
+        selection = Selection(**lists, near=numbers("--near", near, "37.7,-122.8"))
+        root = open_root(catalog)
+        case = task.catalog_case(root, find_run(root, study, run, selection), selection, cut_off)
+    _show(case, task.write_wave(case, Grid.of(case.wave, *axes), out, plot), format)
+
+
+def _given(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _refuse(options: Mapping[str, Any], why: str) -> None:
+    for name in _given(options):
+        option = "--lambda" if name == "lam" else f"--{name.replace('_', '-')}"
+        raise InputError(f"{option} {why}, or leave {option} out.")
+
+
+def _values(option: str, text: str | None) -> list[float] | None:
+    """A list with commas, or a range that includes its last value."""
+    from stormcrest.core.groups.grid import MOST_ON_AXIS
+
+    if text is None or ":" not in text:
+        return numbers(option, text, "-10,0,10; or a range, such as -20:20:0.5")
+    try:
+        first, last, step = map(float, text.replace("−", "-").split(":"))
+        steps = (last - first) / step
+    except (ValueError, ZeroDivisionError):
+        steps = math.nan
+    if not (0 <= steps < MOST_ON_AXIS and math.isfinite(step)):
+        raise InputError(
+            f"{option} is {text!r}. Give FIRST:LAST:STEP, such as -20:20:0.5, with at most "
+            f"{MOST_ON_AXIS:,} values."
+        )
+    return [round(first + n * step, 10) + 0.0 for n in range(math.floor(steps + 1e-9) + 1)]
+
+
+def _show(case: "Case", files: list[str], format: Format) -> None:
+    from stormcrest.catalog.rows import SYNTHETIC_NOTE
+    from stormcrest.cli.tabulate import print_rows
+    from stormcrest.outputs.wave_files import ABOVE_MEAN_LEVEL, describe
+
+    if (distance := case.origin.get("distance_km", math.nan)) >= 0:
+        say(f"The nearest site is {distance:,.1f} km away.")
+    row = {**case.origin, **describe(case.wave), "flags": list(case.flags)}
+    columns = (*(name for name in _ORIGIN if name in row), *_FIGURES)
+    if format == Format.TABLE:
+        # The flags follow in full, and the table would repeat the advice on some.
+        columns = columns[:-1]
+    print_rows(columns, [row], format)
+    for name, text in case.flags.items():
+        say(textwrap.fill(f"Warning, {name}: {text}", 100, subsequent_indent="  "))
+    if "synthetic" in case.origin:
+        say(SYNTHETIC_NOTE)
+    say(textwrap.fill(ABOVE_MEAN_LEVEL, 100))
+    say(f"Wrote {', '.join(files)}.")

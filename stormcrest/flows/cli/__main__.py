@@ -1,4 +1,0 @@
-from stormcrest.flows.cli import main
-
-if __name__ == "__main__":
-    main()

@@ -1,0 +1,130 @@
+"""An Excel workbook: the rows under their units, then notes and provenance."""
+
+import io
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, islice
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Alignment, Font
+from openpyxl.utils import get_column_letter
+
+from stormcrest.catalog.rows import Batch
+from stormcrest.core.errors import InputError
+from stormcrest.outputs.cells import as_text, looks_like_formula
+from stormcrest.outputs.exports.content import TITLE, Export, advice_on, flags_in
+
+MOST_ROWS = 2**20 - 1  # Excel's, less the header
+_WIDEST, _SAMPLE_ROWS = 40, 500
+_NOT_XML = re.compile("[\ufffe\uffff]")
+
+
+def workbook_parts(export: Export) -> Iterator[bytes]:
+    # Reading is quick and writing slow, so find out first whether the rows fit.
+    export = replace(export, batches=list(_within_limit(export.batches)))
+    book = Workbook(write_only=True)
+    book.properties.creator, book.properties.title = export.provenance["written_by"], TITLE
+    flags = _write_crests(book.create_sheet("Crests"), export)
+
+    notes = [("note", None, None, note) for note in export.notes]
+    advice = [("flag", flag, None, advice_on(flag)) for flag in flags]
+    columns = [("column", n, c.get("units"), c["long_name"]) for n, c in export.columns.items()]
+    heads = {"kind": 10, "name": 26, "units": 15, "meaning": 100}
+    _write_list(book.create_sheet("Notes"), heads, notes + advice + columns)
+    origin = _flattened("", export.provenance)
+    _write_list(book.create_sheet("Provenance"), {"item": 52, "value": 100}, origin)
+    book.save(content := io.BytesIO())
+    yield content.getvalue()
+
+
+def _within_limit(batches: Iterable[Batch]) -> Iterator[Batch]:
+    count = 0
+    for batch in batches:
+        if (count := count + len(batch["site"])) > MOST_ROWS:
+            raise InputError(
+                f"The query has over {MOST_ROWS:,} rows, which is more than Excel can open. "
+                "Choose fewer sites or settings, or write a .csv or .nc file."
+            )
+        yield batch
+
+
+def _write_crests(sheet: Any, export: Export) -> dict[str, None]:
+    """Return the flags that were met."""
+    units = {name: column.get("units", "1") for name, column in export.columns.items()}
+    heads = [name if unit == "1" else f"{name} ({unit})" for name, unit in units.items()]
+    rows = export.rows()
+    sample = list(islice(rows, _SAMPLE_ROWS))
+    widths = [
+        max(len(head) + 3, *(_width(row[name]) for row in sample))
+        for name, head in zip(units, heads, strict=True)
+    ]
+    _start(sheet, dict(zip(heads, widths, strict=True)))
+    rounded = [unit in ("m", "s", "hour") for unit in units.values()]
+    flags: dict[str, None] = {}
+    last = 1
+    for row in chain(sample, rows):
+        sheet.append([_cell(sheet, *each) for each in zip(row.values(), rounded, strict=True)])
+        flags |= flags_in(row)
+        last += 1
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(heads))}{last}"
+    return flags
+
+
+def _write_list(sheet: Any, widths: dict[str, int], rows: Iterable[Sequence[Any]]) -> None:
+    _start(sheet, widths)
+    wrapped = Alignment(horizontal="left", vertical="top", wrap_text=True)
+    for row in rows:
+        cells = [_text(sheet, v) if isinstance(v, str) else WriteOnlyCell(sheet, v) for v in row]
+        for cell in cells:
+            cell.alignment = wrapped
+        sheet.append(cells)
+
+
+def _start(sheet: Any, widths: dict[str, int]) -> None:
+    for number, width in enumerate(widths.values(), 1):
+        sheet.column_dimensions[get_column_letter(number)].width = width
+    sheet.freeze_panes = "A2"
+    cells = [_text(sheet, head) for head in widths]
+    for cell in cells:
+        cell.font = Font(bold=True)
+    sheet.append(cells)
+
+
+def _width(value: Any) -> int:
+    return min(len(as_text(value)) + 2, _WIDEST) if isinstance(value, str | list) else 9
+
+
+def _cell(sheet: Any, value: Any, rounded: bool) -> Any:
+    if isinstance(value, str | list):
+        return _text(sheet, value) if value else None
+    if value is None or not rounded:
+        return value
+    cell = WriteOnlyCell(sheet, value)
+    cell.number_format = "0.00"  # only as shown
+    return cell
+
+
+def _text(sheet: Any, value: str | list[str]) -> Any:
+    text = _NOT_XML.sub(lambda found: ascii(found[0])[1:-1], as_text(value))
+    cell = WriteOnlyCell(sheet, text)
+    cell.data_type = "s"  # openpyxl would take =1+1 for a formula and #N/A for an error
+    if looks_like_formula(text):
+        cell.quotePrefix = True  # and so would Excel, once the cell is edited
+    return cell
+
+
+def _flattened(name: str, value: Any) -> Iterator[tuple[str, Any]]:
+    """Nested content as a row for each value, under names such as `runs[0].analysis.seed`."""
+    if isinstance(value, dict):
+        for key, each in value.items():
+            yield from _flattened(f"{name}.{key}".lstrip("."), each)
+    elif isinstance(value, list) and value and all(isinstance(v, int | float) for v in value):
+        yield name, ", ".join(f"{each:.10g}" for each in value)
+    elif isinstance(value, list):
+        for number, each in enumerate(value):
+            yield from _flattened(f"{name}[{number}]", each)
+    elif value is not None:
+        yield name, value

@@ -1,0 +1,104 @@
+"""A site's design crests: R(η), and how they move with λ and with the threshold."""
+
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, NullLocator
+
+from stormcrest.outputs.figures.style import (
+    ACCENT,
+    INK,
+    MUTED,
+    OTHERS,
+    PALE_SEA,
+    SEA,
+    finish,
+    legend,
+    years,
+)
+from stormcrest.outputs.view import SiteResults
+
+_TITLES = {"crest_model": "R(η) by crest model", "method": "R(η) by method"}
+
+
+def draw_curves(axes: Axes, site: SiteResults, by: str = "crest_model") -> None:
+    """The headline R(η) in its interval, the record's own, and the other values of axis `by`."""
+    results, eta = site.results, site.get("curves", "eta")
+    chosen, period = results.headline[by], results.headline["return_period"]
+    curve, lower, upper = (
+        site.get("curves", f"return_period{end}") for end in ("", "_lower", "_upper")
+    )
+    axes.plot(curve, eta, color=SEA, linewidth=2, zorder=3, label=chosen)
+    if np.isfinite(lower).any():
+        label = f"{100 * results.run.analysis['confidence']:g}% interval"
+        axes.fill_betweenx(eta, lower, upper, color=PALE_SEA, alpha=0.5, lw=0, label=label)
+    colours = cycle(OTHERS)
+    for name, other in zip(results.axis(by), site.get("curves", "return_period", by), strict=True):
+        if name != chosen and np.isfinite(other).any():
+            axes.plot(other, eta, color=next(colours), linewidth=1.1, label=name)
+    if np.isfinite(own := site.get("curves", "record_return_period")).any():
+        axes.plot(own, eta, "o", color=INK, ms=3.5, mfc="none", zorder=4, label="record, no fit")
+    if np.isfinite(crest := site.get("design", "crest")):
+        axes.plot(period, crest, "o", color=ACCENT, markersize=5, zorder=5)
+        aside: dict[str, Any] = {"xytext": (-6, 6), "textcoords": "offset points", "ha": "right"}
+        axes.annotate(f"{crest:.1f} m", (period, crest), color=ACCENT, weight="bold", **aside)
+
+    shortest, longest = min(0.5, period / 2), max(1e5, 3 * period)
+    top = min(1.03 * eta[np.fmin(lower, curve) <= longest].max(initial=eta[1]), eta[-1])
+    decades = 10.0 ** np.arange(0, np.log10(longest) - 0.1)
+    axes.set(xscale="log", xlim=(shortest, longest), ylim=(eta[0], top))
+    axes.set_xticks(decades, map(years, decades))
+    axes.xaxis.set_minor_locator(NullLocator())
+    axes.set(xlabel="return period R (years)", ylabel="crest η above mean water level (m)")
+    axes.grid(color=MUTED, alpha=0.2)
+    legend(axes, "upper left", labelspacing=0.25)
+    finish(axes, _TITLES[by])
+
+
+def draw_lambdas(axes: Axes, site: SiteResults) -> None:
+    """The headline crest at each storm shape λ, with its interval."""
+    order = np.argsort(site.results.axis("lam"))
+    lams = np.array(site.results.axis("lam"))[order]
+    crest, lower, upper = (each[order] for each in site.interval("design", "lam"))
+    places = np.arange(len(lams))
+    axes.vlines(places, lower, upper, color=PALE_SEA, linewidth=6)
+    axes.plot(places, crest, "o", color=SEA)
+    for place in places[np.isfinite(crest)]:
+        point = place, crest[place]
+        axes.annotate(f"{point[1]:.2f}", point, (7, -3), textcoords="offset points", color=SEA)
+    axes.set_xticks(places, [f"{lam:g}" for lam in lams])
+    axes.set(xlabel="storm shape λ", xlim=(-0.5, len(lams) - 0.3))
+    _crest_axis(axes, site)
+    finish(axes, "Sensitivity to λ")
+
+
+def draw_thresholds(axes: Axes, site: SiteResults) -> None:
+    """The crest of eps, and of storm-pot, fitted from each of their four thresholds."""
+    fits = ("eps", "eps: threshold on Hs", SEA), ("pot", "storm-pot: on the crest", OTHERS[0])
+    used = []
+    for name, label, colour in fits:
+        levels, crests = (site.get("fit", name + end) for end in ("_threshold", "_by_threshold"))
+        if np.isfinite(crests).any():
+            order = np.argsort(levels)
+            axes.plot(levels[order], crests[order], "o-", color=colour, markersize=4, label=label)
+            used.append((levels[0], crests[0]))
+    axes.plot(*zip(*used, strict=True), "o", color=ACCENT, ms=10, mfc="none", label="the one used")
+    axes.set(xlabel="threshold of the fit (m)")
+    axes.margins(x=0.08)
+    _crest_axis(axes, site, headroom=0.4)
+    legend(axes, "upper left", labelspacing=0.25)
+    finish(axes, "Sensitivity to the threshold")
+
+
+def _crest_axis(axes: Axes, site: SiteResults, headroom: float = 0) -> None:
+    """At least ±5%, so that a change of a centimetre does not look like a slope."""
+    low, high = axes.get_ylim()
+    middle = (low + high) / 2
+    reach = max(0.55 * (high - low), 0.05 * middle)
+    period = years(site.results.headline["return_period"])
+    axes.set(ylabel=f"{period}-year crest (m)")
+    axes.set_ylim(middle - reach, middle + reach * (1 + 2 * headroom))
+    axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    axes.grid(axis="y", color=MUTED, alpha=0.2)

@@ -1,0 +1,64 @@
+"""A site's figures by name, with what each needs of the site."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from stormcrest.outputs.figures import crests, record
+from stormcrest.outputs.view import SiteResults
+
+_Lack = Callable[[SiteResults], str | None]
+
+
+@dataclass(frozen=True)
+class SiteFigure:
+    draw: Callable[..., None]
+    lack: _Lack  # why the site has no such figure, if it has none
+
+
+def _no_series(site: SiteResults) -> str | None:
+    if site.source["archive"] is None:
+        return "it is a published climate, with no record"
+    return "it has no usable Hs" if site.record is None else None
+
+
+def _no_result(site: SiteResults) -> str | None:
+    status = site.get("design", "status")
+    return None if status == "ok" else f"it has no result ({status})"
+
+
+def _no_fit(site: SiteResults) -> str | None:
+    return _no_result(site) or _no_series(site)
+
+
+def _no_storms(site: SiteResults) -> str | None:
+    sparse = "its samples are too far apart to show storms"
+    return _no_fit(site) or (None if site.largest_storms.size else sparse)
+
+
+def _no_crest(site: SiteResults) -> str | None:
+    missing = np.isnan(site.get("design", "crest"))
+    return _no_result(site) or ("it has no headline crest" if missing else None)
+
+
+def _no_lambdas(site: SiteResults) -> str | None:
+    if not site.results.uses_lambda:
+        return f"the method {site.results.headline['method']} has no λ"
+    return "the study has only one λ" if len(site.results.axis("lam")) < 2 else _no_crest(site)
+
+
+def _no_thresholds(site: SiteResults) -> str | None:
+    missing = np.isnan(site.get("fit", "eps_by_threshold")).all()
+    return _no_fit(site) or ("no threshold gives a crest" if missing else None)
+
+
+SITE_FIGURES = {
+    "series": SiteFigure(record.draw_series, _no_series),
+    "storm": SiteFigure(record.draw_storm, _no_storms),
+    "weibull": SiteFigure(record.draw_weibull, _no_fit),
+    "bases": SiteFigure(record.draw_bases, _no_storms),
+    "curves": SiteFigure(crests.draw_curves, _no_result),
+    "lambdas": SiteFigure(crests.draw_lambdas, _no_lambdas),
+    "thresholds": SiteFigure(crests.draw_thresholds, _no_thresholds),
+}

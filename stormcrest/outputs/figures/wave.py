@@ -1,0 +1,116 @@
+"""The design wave: its history at the crest, its section, and the velocity beneath it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import CenteredNorm
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+
+from stormcrest.core.groups.design import ORIGIN, DesignWave
+from stormcrest.outputs.figures.style import MUTED, SEA, finish
+
+_BED = "#b9a684"
+_SHAPES = {"narrow-band": ("narrow-band shape", "#d55e00"), "jensen": ("Jensen's shape", "#009e73")}
+
+
+def draw_history(axes: Axes, wave: DesignWave) -> None:
+    """The surface in time at the place of the crest, beside the other mean shapes."""
+    time = float(wave.sea.tp) * np.linspace(-2, 2, 401)
+    surface, linear = (part.surface(time, ORIGIN)[:, 0] for part in (wave.group, wave.group.free))
+    axes.axhline(0, color=MUTED, linewidth=0.6)
+    axes.plot(time, surface, color=SEA, linewidth=2, label="second-order group", zorder=3)
+    axes.plot(time, linear, "--", color=MUTED, linewidth=1.2, label="its linear part")
+    for name, (label, colour) in _SHAPES.items():
+        axes.plot(time, wave.mean_shape(name, time), color=colour, linewidth=0.9, label=label)
+    _mark(axes, 0, wave.crest, f"{wave.crest:.2f} m")
+    axes.set(xlabel="time from the crest (s)", ylabel="elevation (m)", xlim=time[[0, -1]])
+    axes.set_ylim(top=1.5 * wave.crest)  # room for the legend
+    axes.legend(loc="upper left", ncols=2, frameon=False, fontsize="small")
+    finish(axes, "Surface at the place of the crest")
+
+
+def draw_section(axes: Axes, wave: DesignWave) -> None:
+    """The surface and the flow at the instant of the crest. Colours are the horizontal velocity."""
+    x, z = wave.wavelength * np.linspace(-1, 1, 201), _levels(wave, 61)
+    group = wave.group_over(ORIGIN, x)
+    surface, flow = group.surface(ORIGIN, x)[0], group.kinematics(ORIGIN, z, x)
+    u, w = (np.where(z[:, None] <= surface, field[0], np.nan) for field in (flow.u, flow.w))
+
+    fastest = np.nanmax(np.abs(u))
+    norm = CenteredNorm(halfrange=max(fastest, wave.crest_velocity))
+    mesh = axes.pcolormesh(x, z, flow.u[0], shading="gouraud", cmap="RdBu_r", norm=norm)
+    outline = Path([(x[0], z[0]), *zip(x, surface, strict=True), (x[-1], z[0])])
+    mesh.set_clip_path(PathPatch(outline, transform=axes.transData))
+    mesh.set_rasterized(True)
+    axes.figure.colorbar(mesh, ax=axes, label="horizontal velocity (m/s)", pad=0.02)
+
+    rows, columns = slice(3, None, 5), slice(4, None, 8)
+    arrows = x[columns], z[rows], u[rows, columns], w[rows, columns]
+    axes.quiver(*arrows, color="#30343b", width=0.002, scale=18 * fastest, pivot="middle")
+    axes.plot(x, surface, color=SEA, linewidth=1.6)
+    axes.axhline(0, color=MUTED, linewidth=0.6)
+    axes.set(xlabel="distance in the direction of travel (m)", xlim=x[[0, -1]])
+    _vertical_axis(axes, wave, z[0])
+    finish(axes, "Flow at the instant of the crest")
+
+
+def draw_profile(axes: Axes, wave: DesignWave) -> None:
+    """The horizontal velocity under the crest."""
+    z = np.union1d(_levels(wave, 81), ORIGIN)
+    u = wave.group.kinematics(ORIGIN, z, ORIGIN).u.ravel()
+    axes.axhline(0, color=MUTED, linewidth=0.6)
+    axes.plot(u[z <= 0], z[z <= 0], color=SEA, linewidth=2)
+    axes.plot(u[z >= 0], z[z >= 0], "--", color=SEA, linewidth=2, label="Taylor series")
+    _mark(axes, u[-1], wave.crest, f"{u[-1]:.1f} m/s")
+    axes.set(xlabel="horizontal velocity (m/s)", xlim=(min(u.min(), 0), 1.55 * u.max()))
+    axes.legend(loc="center right", frameon=False, fontsize="small")
+    _vertical_axis(axes, wave, z[0])
+    finish(axes, "Under the crest")
+
+
+VIEWS = {"history": draw_history, "section": draw_section, "profile": draw_profile}
+
+
+def draw_wave(history: Axes, section: Axes, profile: Axes, wave: DesignWave) -> None:
+    draw_history(history, wave)
+    draw_section(section, wave)
+    draw_profile(profile, wave)
+
+
+def wave_figure(wave: DesignWave, title: str, flags: Sequence[str] = ()) -> Figure:
+    """All three on one page. It needs no display, and leaves pyplot's state alone."""
+    figure = Figure(figsize=(11, 7.5), layout="constrained")
+    cells = figure.add_gridspec(2, 2, width_ratios=(3.2, 1), height_ratios=(1, 1.25))
+    history, section, profile = map(figure.add_subplot, (cells[0, :], cells[1, 0], cells[1, 1]))
+    draw_wave(history, section, profile, wave)
+    depth = "deep water" if np.isinf(wave.sea.depth) else f"depth {wave.sea.depth:g} m"
+    lines = [
+        title,
+        f"Hs {float(wave.sea.hs):.2f} m, Tp {float(wave.sea.tp):.1f} s, {depth}; "
+        f"wave height {wave.height:.1f} m, period {wave.period:.1f} s",
+    ]
+    figure.suptitle("\n".join(lines), parse_math=False, wrap=True)
+    if flags:
+        figure.supxlabel(f"Flags: {', '.join(flags)}", color="#b3261e", size="medium", wrap=True)
+    return figure
+
+
+def _levels(wave: DesignWave, count: int) -> np.ndarray:
+    """Down to the sea bed, unless it lies below where the motion has died out."""
+    return np.linspace(-min(wave.sea.depth, wave.wavelength / 3), wave.crest, count)
+
+
+def _vertical_axis(axes: Axes, wave: DesignWave, bottom: float) -> None:
+    margin = 0.05 * (wave.crest - bottom)
+    if bottom == -wave.sea.depth:
+        axes.axhspan(bottom - margin, bottom, color=_BED, linewidth=0)
+        bottom -= margin
+    axes.set(ylabel="height above mean water level (m)", ylim=(bottom, wave.crest + margin))
+
+
+def _mark(axes: Axes, x: float, y: float, text: str) -> None:
+    axes.plot(x, y, "o", color=SEA, markersize=4)
+    axes.annotate(text, (x, y), xytext=(8, 0), textcoords="offset points", va="center", color=SEA)

@@ -1,0 +1,120 @@
+"""The page itself. Jinja escapes every value, so users' text stays text."""
+
+import base64
+import calendar
+import hashlib
+import math
+import re
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
+
+from stormcrest.core.flags import ADVICE, STATUSES
+from stormcrest.core.results.assessment import LONGEST_RETURN_PERIOD
+from stormcrest.core.version import __version__
+from stormcrest.outputs.cells import printable
+from stormcrest.outputs.figures import coast
+from stormcrest.outputs.report.sources import credits_of, describe_sources
+from stormcrest.outputs.view import RunResults
+
+_MISSING = "–"
+_LONGEST_SETTING = 300
+
+
+def render_page(
+    results: RunResults, region: dict[str, Any] | None, sites: list[dict[str, Any]]
+) -> bytes:
+    run, script = results.run, _asset("report.js")
+    if region:
+        region["data"]["site"] = [printable(name) for name in region["data"]["site"]]
+    page = _environment().get_template("report.html")
+    return page.render(
+        run=run,
+        headline=results.headline,
+        uses_lambda=results.uses_lambda,
+        periods=sorted(results.axis("return_period")),
+        confidence=f"{100 * run.analysis['confidence']:g}%",
+        parts_model=results.table("design").attrs["headline_crest_model"],
+        synthetic=results.synthetic,
+        region=region,
+        sites=sites,
+        sources=describe_sources(run),
+        credits=credits_of(run),
+        style=_asset("report.css"),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    ).encode()
+
+
+def _asset(name: str) -> Markup:
+    return Markup((files(__package__) / "templates" / name).read_text(encoding="utf-8"))
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        lstrip_blocks=True,
+        finalize=_spelled_out,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.filters |= {
+        "fixed": _fixed,
+        "plain": lambda value: f"{value:,.10g}",
+        "rough": _rough_years,
+        "degrees": _degrees,
+        "advice": _advice,
+        "setting": _setting,
+    }
+    environment.tests["known"] = math.isfinite
+    environment.globals |= {
+        "FLAGS": ADVICE,
+        "STATUSES": STATUSES,
+        "MONTHS": calendar.month_abbr,
+        "COAST": coast.CREDIT,
+        "VERSION": __version__,
+    }
+    return environment
+
+
+def _spelled_out(value: Any) -> Any:
+    """Control characters in a name could hide text, or turn the numbers beside it around."""
+    return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
+
+
+def _fixed(value: float, decimals: int = 1) -> str:
+    return f"{value:z,.{decimals}f}".replace("-", "−") if math.isfinite(value) else _MISSING
+
+
+def _rough_years(period: float) -> str:
+    if period >= 0.999 * LONGEST_RETURN_PERIOD:
+        return f"{LONGEST_RETURN_PERIOD:,.0f} or more"
+    return f"{float(f'{period:.2g}'):,.10g}" if math.isfinite(period) else _MISSING
+
+
+def _degrees(value: float, sides: str) -> str:
+    return f"{abs(round(value, 4)):.7g}° {sides[int(value >= 0)]}"
+
+
+def _advice(text: str) -> Markup:
+    """What is wrong in bold, then what to do."""
+    finding, stop, remedy = text.partition(". ")
+    marked = f"<strong>{escape(finding + stop.strip())}</strong> {escape(remedy)}"
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", marked))
+
+
+def _setting(value: Any) -> str:
+    if isinstance(value, dict):
+        text = ", ".join(f"{key} = {_setting(v)}" for key, v in value.items() if v is not None)
+    elif isinstance(value, list):
+        text = ("; " if value and isinstance(value[0], dict) else ", ").join(map(_setting, value))
+    elif isinstance(value, bool):
+        text = str(value).lower()
+    else:
+        text = f"{value:.10g}" if isinstance(value, float) else str(value)
+    return text if len(text) <= _LONGEST_SETTING else f"{text[:_LONGEST_SETTING]}…"

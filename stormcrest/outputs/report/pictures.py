@@ -1,0 +1,78 @@
+"""Figures as SVG, at the sizes that the page gives them."""
+
+import base64
+import io
+import threading
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeAlias
+
+from matplotlib import style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from stormcrest.outputs.figures.region import MAPS, chart_of, has_map
+from stormcrest.outputs.figures.style import INK, MUTED
+from stormcrest.outputs.view import RunResults
+
+Size: TypeAlias = tuple[float, float]  # inches
+
+WIDE, HALF, THIRD = (10.0, 2.7), (4.9, 3.4), (3.3, 2.7)
+
+# Fixed margins halve the time of a figure, which a layout engine would draw twice.
+_LEFT, _BOTTOM, _RIGHT, _TOP = 0.62, 0.48, 0.12, 0.32
+_MAP_WIDTH, _MAP_HEIGHT, _COLOUR_BAR = 3.4, 4.2, 0.88
+
+_STYLE: dict[Any, Any] = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "stormcrest",
+    "font.size": 10,
+    "figure.facecolor": "none",
+    "axes.facecolor": "none",
+    "axes.titley": 1.0,  # saves the search for a free place
+    "font.sans-serif": ["Helvetica", "Arial", "Liberation Sans", "DejaVu Sans"],
+    "axes.titleweight": "bold",
+    "axes.edgecolor": MUTED,
+    "axes.labelcolor": INK,
+    "text.color": INK,
+    **{f"{axis}tick.color": MUTED for axis in "xy"},
+    **{f"{axis}tick.labelcolor": INK for axis in "xy"},
+    **{f"{axis}tick.labelsize": 9 for axis in "xy"},
+}
+# matplotlib's settings are global, and a worker may have several threads.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+def picture(size: Size, draw: Callable[[Axes], None], right: float = _RIGHT) -> dict[str, Any]:
+    """The figure as a data URL, with its title and its size in CSS pixels."""
+    width, height = size
+    with _ONE_AT_A_TIME, style.context(["default", _STYLE]):
+        figure = Figure(figsize=size)
+        margins = _LEFT / width, _BOTTOM / height, 1 - right / width, 1 - _TOP / height
+        figure.subplots_adjust(*margins)
+        draw(axes := figure.add_subplot())
+        figure.savefig(svg := io.BytesIO(), format="svg", dpi=170, metadata={"Date": None})
+    frame = axes.get_position()
+    return {
+        "url": f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}",
+        "title": axes.get_title("left"),
+        "width": round(96 * width),
+        "height": round(96 * height),
+        # Left, top, width and height of the axes, in percent.
+        "frame": [100 * each for each in (frame.x0, 1 - frame.y1, frame.width, frame.height)],
+    }
+
+
+def map_pictures(results: RunResults) -> list[dict[str, Any]]:
+    if not has_map(results, "crest"):
+        return []
+    chart = chart_of(results)
+    west, south, east, north = chart.box
+    height = min(_MAP_WIDTH * chart.stretch * (north - south) / (east - west), _MAP_HEIGHT)
+    size = _LEFT + _MAP_WIDTH + _COLOUR_BAR, _BOTTOM + height + _TOP
+    about = {"box": list(map(float, chart.box)), "coast": bool(chart.shores)}
+    return [
+        picture(size, partial(draw, results=results, chart=chart), _COLOUR_BAR) | about
+        for name, draw in MAPS.items()
+        if has_map(results, name)
+    ]

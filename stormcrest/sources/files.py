@@ -1,0 +1,241 @@
+"""Find a source's files, tell whether they have changed, and fetch them."""
+
+import hashlib
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from stormcrest.catalog import layout, storage
+from stormcrest.catalog.layout import digest
+from stormcrest.core.errors import InputError
+from stormcrest.sources import limits
+from stormcrest.sources.source import Place, Source, SourceUnreachable
+
+SILENCE_SECONDS = 60
+
+_ZARR_MARKERS = ("zarr.json", ".zgroup", ".zmetadata")
+_CHANGE_MARKERS = (
+    "etag", "mtime", "created", "lastmodified", "last-modified", "last_modified", "updated",
+    "modify", "generation", "content-md5",
+)  # fmt: skip
+_OF_A_CATALOG = (
+    layout.MARKER, layout.INDEX, layout.RUNS, layout.RESULTS, layout.REPORTS, layout.ARCHIVES,
+    layout.CHECKSUMS, layout.INGESTED, layout.WORK, layout.LEASES,
+)  # fmt: skip
+_NOT_DATA = re.compile(
+    r"(?i)^(readme|licen[cs]e|copying|thumbs\.db|desktop\.ini|~\$)"
+    r"|\.(md|pdf|docx?|png|jpe?g|toml|py|ipynb|md5|sha256|partial)$"
+)
+
+
+@dataclass(frozen=True)
+class Listed:
+    """A source file, or Zarr store, as its folder's listing shows it."""
+
+    url: str = field(repr=False)  # may hold credentials
+    size: int
+    stamp: str | None  # changes with the content; None where the server gives no such thing
+    is_zarr: bool = False
+    place: Place | None = None  # what is known of its site from elsewhere
+    copy: tuple[str, dict[str, Any]] | None = field(default=None, repr=False)  # URL and options
+    own_units: bool = False  # as in InputFile
+
+    @property
+    def label(self) -> str:
+        return storage.public_url(self.url)
+
+    @property
+    def name(self) -> str:
+        path = self.url.partition("?")[0] if _is_http(self.url) else self.url
+        return path.rstrip("/").rpartition("/")[2]
+
+
+def is_beside_the_data(path: str) -> bool:
+    """Whether a path inside a folder or zip file is hidden, or is a read-me or the like."""
+    parts = path.split("/")
+    hidden = any(part.startswith(".") or part == "__MACOSX" for part in parts)
+    return hidden or bool(_NOT_DATA.search(parts[-1]))
+
+
+def list_files(patterns: tuple[str, ...], source: Source) -> list[Listed]:
+    """The files that the patterns name, each once: in the order given, then by name."""
+    found: dict[str, Listed] = {}
+    for pattern in patterns:
+        url = storage.absolute(pattern)
+        with reaching(url):
+            files = _expand(url, source.storage_options)
+        if not files:
+            raise InputError(
+                f"No file matches {storage.public_url(url)}. Check the path; "
+                "in a study, a relative path starts at the study file."
+            )
+        found |= {file.url: file for file in files if file.url not in found}
+    return list(found.values())
+
+
+def fetch(file: Listed, source: Source, scratch: Path) -> tuple[Path, str]:
+    """The file on the local disk, and its SHA-256. A remote one is downloaded into `scratch`."""
+    if file.copy:
+        url, options = file.copy
+        file = Listed(url, file.size, file.stamp)
+        source = source.model_copy(update={"storage_options": options})
+    if storage.is_local(file.url):
+        path = storage.local_path(file.url)
+        with reaching(file.url), path.open("rb") as stream:
+            return path, hashlib.file_digest(stream, "sha256").hexdigest()
+
+    path, checksum = scratch / "download", hashlib.sha256()
+    with path.open("wb") as copy:
+        for block in _download(file, source):
+            checksum.update(block)
+            copy.write(block)
+    if (size := path.stat().st_size) < file.size:
+        raise SourceUnreachable(f"{file.label} broke off after {size} of {file.size} bytes.")
+    return path, checksum.hexdigest()
+
+
+@contextmanager
+def reaching(url: str) -> Iterator[None]:
+    """Sort the many errors of fsspec's back ends into bad input and an unreachable source."""
+    label = storage.public_url(url)
+    try:
+        yield
+    except (InputError, SourceUnreachable):
+        raise
+    except Exception as error:
+        # fsspec reports every failure of an HTTP request as a missing file, with the true cause.
+        cause = error.__cause__ if _is_http(url) and error.__cause__ else error
+        status = getattr(cause, "status", None)
+        said = f"HTTP status {status}" if status else storage.public_url(str(cause))
+        if isinstance(cause, FileNotFoundError) or status in (404, 410):
+            raise InputError(f"{label} does not exist. Check the path.") from None
+        if isinstance(cause, PermissionError) or status in (401, 403):
+            raise InputError(f"{label} may not be read. Check the access rights.") from None
+        if isinstance(cause, ImportError) or "Protocol not known" in said:
+            raise InputError(f"{label} cannot be opened: {said}.") from None
+        said = said or type(cause).__name__
+        raise SourceUnreachable(f"{label} cannot be reached: {said}") from None
+
+
+def _is_http(url: str) -> bool:
+    return url.startswith(("http://", "https://"))
+
+
+def _filesystem(url: str, options: storage.Options) -> tuple[Any, str]:
+    if _is_http(url) and "client_kwargs" not in (options or {}):
+        from aiohttp import ClientTimeout
+
+        # The default allows five minutes in all: long for a dead server, short for a large file.
+        timeout = ClientTimeout(sock_connect=SILENCE_SECONDS, sock_read=SILENCE_SECONDS)
+        options = {**(options or {}), "client_kwargs": {"timeout": timeout}}
+    return storage.filesystem(url, options)
+
+
+def _download(file: Listed, source: Source) -> Iterator[bytes]:
+    with reaching(file.url):
+        fs, path = _filesystem(file.url, source.storage_options)
+        whole = {"block_size": 0} if _is_http(file.url) else {}  # not every server takes ranges
+        with fs.open(path, "rb", **whole) as stream:
+            while block := stream.read(8 * limits.MB):
+                yield block
+
+
+def _expand(url: str, options: storage.Options) -> list[Listed]:
+    fs, path = _filesystem(url, options)
+    if _is_http(url) and url.endswith(".zarr"):
+        return [_served_zarr(fs, url)]
+    # The origin is what the filesystem strips from a URL: the protocol, and for some the host.
+    origin = "" if storage.is_local(url) else url[: max(url.rfind(path), 0)]
+    is_pattern = re.search(r"[*\[]", url.partition("?")[0]) if _is_http(url) else _has_magic(url)
+    matches = _glob(fs, path) if is_pattern and not fs.exists(path) else {path: fs.info(path)}
+    if not matches and _is_http(url):  # a failed request for the listing also matches nothing
+        fs.info(re.split(r"[*\[]", url)[0].rpartition("/")[0] + "/")
+    files = []
+    for name, info in sorted(matches.items()):
+        if info["type"] == "directory":
+            files += _folder(fs, name, origin, is_named=True)
+        else:
+            files.append(Listed(origin + name, info.get("size") or 0, _stamp(info)))
+    return files
+
+
+def _has_magic(path: str) -> bool:
+    return any(character in path for character in "*?[")
+
+
+def _glob(fs: Any, pattern: str) -> dict[str, dict[str, Any]]:
+    # The study's own folder may have brackets in its name: take what exists literally.
+    parts = pattern.split("/")
+    for depth, part in enumerate(parts[:-1]):
+        if "[" in part and fs.isdir("/".join(pattern.split("/")[: depth + 1])):
+            parts[depth] = part.replace("[", "[[]")
+    found = fs.glob("/".join(parts), detail=True)
+    fixed = next((depth for depth, part in enumerate(parts) if _has_magic(part)), len(parts))
+    is_catalog = cache(lambda folder: fs.exists(f"{folder}/{layout.MARKER}"))
+
+    def is_a_catalogs(name: str, info: dict[str, Any]) -> bool:
+        """Whether a wildcard, and not the user's own spelling, has led to a catalog's files."""
+        if _is_http(name):
+            return False
+        steps = name.rstrip("/").split("/")
+        if steps[fixed:] and steps[fixed] in _OF_A_CATALOG and is_catalog("/".join(steps[:fixed])):
+            return True
+        last = len(steps) + (info["type"] == "directory")
+        return any(is_catalog("/".join(steps[:depth])) for depth in range(fixed + 1, last))
+
+    return {
+        name: _followed(fs, name, info)
+        for name, info in found.items()
+        if not is_beside_the_data(name.rpartition("/")[2]) and not is_a_catalogs(name, info)
+    }
+
+
+def _followed(fs: Any, name: str, info: dict[str, Any]) -> dict[str, Any]:
+    """A listing describes a link and not its target, and a web page gives only names."""
+    return fs.info(name) if info.get("islink") or _is_http(name) else info
+
+
+def _folder(fs: Any, folder: str, origin: str, *, is_named: bool = False) -> list[Listed]:
+    """The files below a folder. Of a catalog, only the user's own, and only if it `is_named`."""
+    entries = {info["name"].rstrip("/"): info for info in fs.ls(folder, detail=True)}
+    entries.pop(folder.rstrip("/"), None)
+    if any(name.rpartition("/")[2] == layout.MARKER for name in entries):
+        entries = {
+            name: info
+            for name, info in entries.items()
+            if is_named and name.rpartition("/")[2] not in _OF_A_CATALOG
+        }
+    if any(name.rpartition("/")[2] in _ZARR_MARKERS for name in entries):
+        parts = sorted(fs.find(folder, detail=True).items())
+        stamp = digest([(name.removeprefix(folder), _stamp(info)) for name, info in parts])
+        return [Listed(origin + folder, sum(info["size"] for _, info in parts), stamp, True)]
+    files = []
+    for name, entry in sorted(entries.items()):
+        if is_beside_the_data(name.rpartition("/")[2]):
+            continue
+        info = _followed(fs, name, entry)
+        if info["type"] == "directory":
+            files += _folder(fs, name, origin)
+        else:
+            files.append(Listed(origin + name, info.get("size") or 0, _stamp(info)))
+    return files
+
+
+def _served_zarr(fs: Any, url: str) -> Listed:
+    """A web server does not list a store's chunks, so its metadata stands for them."""
+    for marker in ("zarr.json", ".zmetadata"):
+        if fs.exists(f"{url}/{marker}"):
+            return Listed(url, 0, hashlib.sha256(fs.cat_file(f"{url}/{marker}")).hexdigest(), True)
+    fs.info(f"{url}/zarr.json")  # raises with the cause
+    raise FileNotFoundError(url)
+
+
+def _stamp(info: dict[str, Any]) -> str | None:
+    markers = {key.lower(): str(info[key]) for key in info if key.lower() in _CHANGE_MARKERS}
+    if "etag" in markers:  # a listing and a look-up give the time in different forms
+        markers = {"etag": markers["etag"].strip('"')}
+    return digest(info.get("size"), markers) if markers else None

@@ -1,0 +1,82 @@
+"""Read and check a source as a run would, without Prefect or a catalog, and describe its sites."""
+
+import tempfile
+from collections import defaultdict
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from stormcrest.catalog import archive, storage
+from stormcrest.catalog.workspace import map_here
+from stormcrest.core import quality
+from stormcrest.core.constants import Array
+from stormcrest.core.errors import InputError
+from stormcrest.sources import files
+from stormcrest.sources.ingest import ingest_source
+from stormcrest.sources.merging import passes, pieces
+from stormcrest.sources.merging.ingest_report import timestamp
+from stormcrest.sources.readers import keys
+from stormcrest.sources.readers.base import Track
+from stormcrest.sources.source import Source
+
+
+def inspect_source(
+    source: Source, on_note: Callable[[str], object] = lambda note: None
+) -> list[dict[str, Any]]:
+    """A row for each site. `on_note` is given each sentence that the user should also read."""
+    with tempfile.TemporaryDirectory(prefix="stormcrest-") as root:
+        try:
+            ingested = ingest_source(source, root, map_tasks=map_here)
+        except passes.PointsNeeded:
+            on_note("These are altimeter tracks: a row sums up the measurements of one mission.")
+            return _missions(source, Path(root))
+        for note in ingested.notes:
+            on_note(note)
+        url = storage.join(root, ingested.path)
+        rejections = archive.open_archive(url)["rejections"][:]
+        records = archive.read_records(url, 0, ingested.sites, periods=False, directions=False)
+        return [
+            _row(site.name, record.time, record.hs, rejected)
+            for site, record, rejected in zip(
+                archive.read_sites(url), records, rejections, strict=True
+            )
+        ]
+
+
+def _row(site: str, time: Array, hs: Array, rejected: int) -> dict[str, Any]:
+    time, hs = time[hs == hs], hs[hs == hs]
+    row: dict[str, Any] = {"site": site, "samples": hs.size}
+    row |= dict.fromkeys(("start", "end", "mean_hs", "max_hs", "max_time"))
+    if hs.size:
+        row["start"], row["end"] = timestamp(time.min()), timestamp(time.max())
+        row["mean_hs"] = round(float(hs.mean(dtype=float)), 4)
+        row["max_hs"] = round(float(hs.max()), 4)
+        row["max_time"] = timestamp(time[hs.argmax()])
+    return row | {"rejected": int(rejected)}
+
+
+def _missions(source: Source, scratch: Path) -> list[dict[str, Any]]:
+    """Tracks are summed up one by one, since a global product does not fit in memory."""
+    keys.require_usable(source, {"altimeter"}, "altimeter tracks")
+    rows = defaultdict(list)
+    for file in files.list_files(source.path, source):
+        opened, _ = pieces.open_file(file, source, scratch)
+        for track in pieces.contents(opened, source, scratch, []):
+            if not isinstance(track, Track):
+                raise InputError(f"{file.label} is a series among tracks. Inspect it on its own.")
+            measured = source.covers(track.time) & (np.abs(track.hs) >= quality.MIN_HS)
+            good = measured & (track.reason == 0)
+            row = _row(track.mission, track.time[good], track.hs[good], (measured & ~good).sum())
+            rows[track.mission].append(row)
+    return [_combined(rows[mission]) for mission in sorted(rows)]
+
+
+def _combined(rows: list[dict[str, Any]]) -> dict[str, Any]:
+    total = {key: sum(row[key] for row in rows) for key in ("samples", "rejected")}
+    if not (filled := [row for row in rows if row["samples"]]):
+        return rows[0] | total
+    mean = sum(row["mean_hs"] * row["samples"] for row in filled) / total["samples"]
+    span = {"start": min(row["start"] for row in filled), "end": max(row["end"] for row in filled)}
+    return max(filled, key=lambda row: row["max_hs"]) | total | span | {"mean_hs": round(mean, 4)}

@@ -1,0 +1,86 @@
+"""Sum up an ingest for its user: counts, and sentences on what was rejected."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from stormcrest.core.errors import InputError
+from stormcrest.core.quality import CONFLICT_METRES, Reason
+from stormcrest.sources.merging.merge import Findings
+
+MAX_NOTES = 40
+
+_CAUSES = {
+    Reason.RANGE: "out of range",
+    Reason.SPIKE: "a spike",
+    Reason.FLAT_LINE: "a flat line",
+    Reason.PROVIDER_FLAG: "flagged by the provider",
+}
+
+
+def timestamp(seconds: int) -> str:
+    return f"{np.datetime64(int(seconds), 's')}Z"
+
+
+def totals(
+    extracted: Counter[str], merged: Counter[str], findings: Sequence[Findings]
+) -> dict[str, int]:
+    """Every record read is one of: a sample, missing, a zero, repeated or rejected."""
+    counts = {"samples": sum(each.samples for each in findings)}
+    counts["rejected"] = sum(each.rejections for each in findings)
+    counts["missing"] = merged["read"] - merged["zeros"] - merged["repeated"] - sum(counts.values())
+    counts |= {"zeros": 0, "repeated": 0, "land": 0}
+    for name, count in (extracted + merged).items():
+        if name != "read":
+            counts[name] = counts.get(name, 0) + count
+    return counts
+
+
+def require_samples(counts: dict[str, int], label: str) -> None:
+    if counts["samples"]:
+        return
+    causes = [
+        f"{count:,} {cause}"
+        for reason, cause in _CAUSES.items()
+        if (count := counts.get(f"rejected_{reason.name.lower()}"))
+    ]
+    remedy = "Give other files, or list the flags to accept in good_flags."
+    if not counts.get("rejected_provider_flag"):
+        remedy = "Check that the column is Hs and that its unit is right."
+    raise InputError(f"{label} has no usable Hs: all is rejected ({', '.join(causes)}). {remedy}")
+
+
+def notes(
+    earlier: Sequence[str],
+    names: Sequence[str],
+    findings: Sequence[Findings],
+    counts: dict[str, int],
+) -> list[str]:
+    """The large rejected values by name, highest first, then what else the user should know."""
+    doubtful = [(name, each) for name, each in zip(names, findings, strict=True) if each.largest]
+    doubtful.sort(key=lambda pair: -pair[1].largest[0][1])
+    found = _capped(
+        [_large_values(name, each) for name, each in doubtful], "sites have such values"
+    )
+    if conflicts := counts.get("conflicting"):
+        found.append(
+            f"Files differ by over {CONFLICT_METRES} m at {conflicts:,} shared times. The "
+            "first file was used: check that all are of one site."
+        )
+    return found + _capped(list(dict.fromkeys(earlier)), "notes are not shown")
+
+
+def _large_values(name: str, findings: Findings) -> str:
+    values = "; ".join(
+        f"{hs:.5g} m at {timestamp(time)} ({_CAUSES[Reason(reason)]})"
+        for time, hs, reason in findings.largest
+    )
+    more = findings.large_rejections - len(findings.largest)
+    values += f"; and {more} more" if more else ""
+    return f"{name}: rejected, though among the site's largest values: {values}."
+
+
+def _capped(lines: list[str], rest: str) -> list[str]:
+    more = len(lines) - MAX_NOTES
+    return [*lines[:MAX_NOTES], f"{more:,} more {rest}."] if more > 0 else lines

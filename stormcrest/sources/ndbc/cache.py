@@ -1,0 +1,82 @@
+"""Copies of the server's files in the catalog, where every worker can read them.
+
+A copy is named by its checksum and never changes, so two runs can share the cache. A small record,
+written after it, says which copy is current and how to ask the server whether it still is.
+"""
+
+import hashlib
+import re
+from dataclasses import asdict, dataclass, field
+
+import httpx
+
+from stormcrest.catalog import storage
+from stormcrest.catalog.layout import digest
+from stormcrest.sources.merging.pieces import WORK, WorkFiles
+from stormcrest.sources.ndbc import web
+
+
+@dataclass(frozen=True)
+class Copy:
+    address: str  # below the base URL
+    path: str  # relative to the catalog
+    size: int
+    sha256: str
+    validators: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Cache:
+    client: httpx.Client
+    base: str = field(repr=False)  # may hold credentials
+    workspace: WorkFiles
+    force: bool
+    used: list[str] = field(default_factory=list)  # the paths that a later run will want
+    notes: list[str] = field(default_factory=list)
+
+    def get(self, address: str, check: web.Check) -> Copy | None:
+        """The current copy of a file, downloaded if it is new or has changed."""
+        record = f"{self._folder}/{_flat(address)}.json"
+        copy = self._recorded(record)
+        validators = copy.validators if copy and not self.force else {}
+        answer = web.get(self.client, f"{self.base}/{address}", check, validators)
+        if answer is None and copy:
+            self.notes.append(f"NDBC no longer offers {address}, so the earlier copy is used.")
+        elif answer and answer.content is not None:
+            sha256 = hashlib.sha256(answer.content).hexdigest()
+            path = f"{self._folder}/copies/{sha256}"
+            fresh = Copy(address, path, len(answer.content), sha256, answer.validators)
+            if fresh != copy or self.force:
+                self.workspace.write(path, answer.content)
+                self.workspace.write_json(record, asdict(fresh))
+            copy = fresh
+        if copy:
+            self.used.extend((record, copy.path))
+        return copy
+
+    def read(self, address: str, check: web.Check) -> bytes | None:
+        copy = self.get(address, check)
+        return self.workspace.read(copy.path) if copy else None
+
+    def names(self) -> str:
+        """The names of the files that are held, as one text."""
+        return " ".join(
+            storage.list_names(self.workspace.url(self._folder), self.workspace.options)
+        )
+
+    @property
+    def _folder(self) -> str:
+        return f"{WORK}/ndbc-{digest(storage.public_url(self.base))}"
+
+    def _recorded(self, record: str) -> Copy | None:
+        """The copy that a record names, unless either is lost or damaged."""
+        try:
+            copy = Copy(**self.workspace.read_json(record))
+            content = self.workspace.read(copy.path)
+        except (TypeError, ValueError, FileNotFoundError):
+            return None
+        return copy if hashlib.sha256(content).hexdigest() == copy.sha256 else None
+
+
+def _flat(address: str) -> str:
+    return re.sub(r"[^\w.]", "-", address)

@@ -1,0 +1,265 @@
+"""CF netCDF and Zarr: hindcasts on grids, meshes and stations, and buoys of any network."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from stormcrest.core.constants import Array
+from stormcrest.core.errors import InputError
+from stormcrest.sources.points import wanted_points
+from stormcrest.sources.readers import cf_flags, cf_layout, cf_names, cf_ragged, netcdf, spectra
+from stormcrest.sources.readers.base import VARIABLES, InputFile, NoWaveHeight, Packed, Rank, Series
+from stormcrest.sources.source import Source
+
+Box = dict[Any, slice]
+
+# Depth levels, versions or frequency bands of one place and time.
+_MAX_LAYERS = 2000
+
+
+@dataclass(frozen=True)
+class _Field:
+    """A variable, with what turns it into one of the archive's."""
+
+    variable: xr.DataArray
+    factor: float = 1.0
+    turn: float = 0.0  # degrees added to a direction
+    flag: xr.DataArray | None = None
+    accepted: tuple[float, ...] = ()
+    missing: tuple[float, ...] = ()  # the study's codes for no value
+
+
+def recognises(file: InputFile) -> bool:
+    return netcdf.is_netcdf(file)
+
+
+def read(file: InputFile, source: Source) -> Iterator[Series]:
+    groups = netcdf.groups(file)
+    choices = [(group, name) for group in groups for name in cf_names.find_hs(file, group, source)]
+    names = list(dict.fromkeys(name for _, name in choices))
+    notes = (
+        (f"Of {', '.join(names)}, the first is taken as Hs. Set hs_variable for another.",)
+        if len(names) > 1
+        else ()
+    )
+    # A buoy may change from one measure of Hs, or one sensor, to another. A model has one.
+    is_model = False
+    for order, (group, name) in enumerate(choices):
+        for series in _read_fields(file, group, source, "hs", name):
+            is_model = is_model or series.gridded
+            rank = max(series.rank, Rank.DERIVED) if order else series.rank
+            yield replace(series, rank=rank, notes=series.notes + notes)
+        if is_model:
+            break
+    if choices:
+        return
+    for group in groups if not source.hs_variable else ():
+        for quantity in ("density", *VARIABLES[1:]):
+            # A hindcast may come as a file per variable, so periods alone are worth keeping.
+            if found := cf_names.candidates(group, quantity):
+                yield from _read_fields(file, group, source, quantity, found[0])
+                return
+    wanted = f"variable {source.hs_variable}" if source.hs_variable else "significant wave height"
+    data = [name for name in map(str, groups[0].data_vars) if not name.endswith(("_QC", "_DM"))]
+    raise NoWaveHeight(
+        f"{file.label} has no {wanted}. Its variables are {cf_names.listing(data)}. "
+        "If one of them is Hs, name it in the study with hs_variable."
+    )
+
+
+def _read_fields(
+    file: InputFile, dataset: xr.Dataset, source: Source, quantity: str, name: str
+) -> Iterator[Series]:
+    for part in cf_ragged.by_station(file, dataset, name):
+        yield from _read_tiles(file, part, source, quantity, name)
+
+
+def _read_tiles(
+    file: InputFile, dataset: xr.Dataset, source: Source, quantity: str, name: str
+) -> Iterator[Series]:
+    main = dataset[name]
+    netcdf.check_size(file, main)
+    layout = cf_layout.describe(file, dataset, main, source)
+    fields, notes = _fields(file, dataset, source, quantity, main)
+    count = layout.lat.size
+    if count > 1 and not layout.names and np.isnan(layout.lat + layout.lon).all():
+        raise InputError(f"{file.label}: the points of {name} have no latitude and longitude.")
+    gridded = count > 1 and not (layout.names and np.isnan(layout.lat + layout.lon).any())
+    points = wanted_points(layout.lat, layout.lon, source) if gridded else np.arange(count)
+    dated = layout.time != netcdf.NO_TIME
+    if undated := int((~dated).sum()):
+        notes += (f"{file.name}: {undated} records with no time, or a bad one, were left out.",)
+    steps = np.flatnonzero(dated & source.covers(layout.time))
+    if not (points.size and steps.size):
+        return
+
+    layers = main.size // (count * layout.time.size)
+    if not 0 < layers <= _MAX_LAYERS:
+        raise InputError(
+            f"{file.label}: {name} has axes without a latitude and longitude "
+            f"({cf_names.listing(main.dims)}). Add those variables to the file."
+        )
+    width = sum(field.variable.dtype.itemsize for field in fields.values())
+    budget = min(cf_layout.TILE_VALUES, cf_layout.TILE_BYTES // width) // layers
+    span = range(steps[0], steps[-1] + 1)
+    for box, stations, offsets in cf_layout.tiles(
+        layout, points, span, netcdf.chunk_shape(main), budget
+    ):
+        keep = dated[box[layout.time_dim]]
+        tile = _Tile(file, box, offsets, keep)
+        values, flagged = (
+            _spectral(tile, dataset, fields) if quantity == "density" else _bulk(tile, fields)
+        )
+        yield Series(
+            layout.time[box[layout.time_dim]][keep],
+            values,
+            stations,
+            flagged,
+            max(_rank(file, dataset), Rank.DERIVED if quantity == "density" else Rank.CHECKED),
+            gridded,
+            notes=notes,
+        )
+
+
+def _fields(
+    file: InputFile, dataset: xr.Dataset, source: Source, quantity: str, main: xr.DataArray
+) -> tuple[dict[str, _Field], tuple[str, ...]]:
+    """`main` and the periods and direction on the same axes, with notes on what was assumed."""
+    variables = {quantity: main}
+    for other in (*VARIABLES[1:], "frequency_of_peak") if quantity != "density" else ():
+        for name in cf_names.candidates(dataset, other):
+            if set(dataset[name].dims) == set(main.dims):
+                variables.setdefault(other, dataset[name])
+    if "tp" in variables:
+        variables.pop("frequency_of_peak", None)
+
+    fields = {}
+    notes: list[str] = []
+    for key, variable in variables.items():
+        netcdf.check_size(file, variable)
+        field = _Field(variable, missing=netcdf.missing_codes(source))
+        units = str(variable.attrs.get("units", "")).strip().lower()
+        if key == "hs":
+            factor, doubts = cf_names.hs_metres(file, variable, source)
+            field = replace(field, factor=factor)
+            notes += doubts
+        elif key == "direction":
+            given = source.direction_convention
+            is_to = cf_names.points_to(variable) if given is None else given == "to"
+            if is_to is None:
+                notes.append(
+                    f"{variable.name} was left out: the file does not say whether waves come from "
+                    'it or go to it. Set direction_convention to "from" or "to".'
+                )
+                continue
+            factor = math.degrees(1) if units.startswith("rad") else 1.0
+            codes = tuple(code for code in field.missing if not 0 <= code <= 360)  # 99° is real
+            field = replace(field, factor=factor, turn=180.0 * is_to, missing=codes)
+        if (flag := cf_flags.find(dataset, str(variable.name))) is not None:
+            field = replace(field, flag=flag, accepted=tuple(cf_flags.accepted(file, flag, source)))
+        fields[key] = field
+    return fields, tuple(notes)
+
+
+@dataclass(frozen=True)
+class _Tile:
+    """A box of times and points, of which `steps` and `offsets` are wanted."""
+
+    file: InputFile
+    box: Box
+    offsets: Array
+    steps: Array
+
+    def read(self, variable: xr.DataArray, like: xr.DataArray) -> Array:
+        """Raw values on (point, time, layer). The layers are all other axes of `like`."""
+        box = {dim: part for dim, part in self.box.items() if dim in like.dims}
+        with netcdf.readable(self.file):
+            part = variable.variable.isel(box, missing_dims="ignore").load()
+        sizes = like.variable.isel(box).sizes
+        order = [*box, *(dim for dim in like.dims if dim not in box)]
+        raw = part.set_dims({dim: sizes[dim] for dim in order}).transpose(*order).to_numpy()
+        raw = raw.reshape(self.steps.size, -1, math.prod(sizes[dim] for dim in order[len(box) :]))
+        raw = raw if self.steps.all() else raw[self.steps]
+        raw = raw if self.offsets.size == raw.shape[1] else raw.take(self.offsets, axis=1)
+        return raw.transpose(1, 0, 2)
+
+    def values(self, field: _Field) -> tuple[Packed, Array | None]:
+        """A field on (point, time, layer), and where its provider rejects it."""
+        raw = self.read(field.variable, field.variable)
+        stored = netcdf.packed(field.variable, raw, field.factor, field.missing)
+        bad = netcdf.outside_valid_range(field.variable, raw)
+        if field.flag is not None:
+            flag = self.read(field.flag, field.variable)
+            flagged = ~np.isin(flag, field.accepted) & (flag == flag)
+            bad = flagged if bad is None else bad | flagged
+        return replace(stored, offset=stored.offset + field.turn), bad
+
+
+def _bulk(tile: _Tile, fields: dict[str, _Field]) -> tuple[dict[str, Any], Array | None]:
+    values: dict[str, Array | Packed] = {}
+    flagged = None
+    for key, field in fields.items():
+        stored, bad = tile.values(field)
+        if stored.raw.shape[2] > 1:
+            stored, bad = _filled_layer(tile, field, stored, bad)
+        else:
+            stored = replace(stored, raw=stored.raw[..., 0])
+            bad = None if bad is None else bad[..., 0]
+        if key == "hs":
+            values[key], flagged = stored, bad
+        elif key == "frequency_of_peak":
+            frequency = stored.unpack()
+            values["tp"] = 1 / np.where(frequency > 0, frequency, np.nan)
+        elif bad is not None and bad.any():
+            values[key] = np.where(bad, np.nan, stored.unpack())
+        else:
+            values[key] = stored
+    return values, flagged
+
+
+def _filled_layer(
+    tile: _Tile, field: _Field, stored: Packed, bad: Array | None
+) -> tuple[Packed, Array | None]:
+    """The one layer that has a value: a buoy's depth level, or ERA5's final or early version."""
+    layers = stored.unpack()
+    filled = ~np.isnan(layers)
+    extra = [dim for dim, n in field.variable.sizes.items() if dim not in tile.box and n > 1]
+    if extra != ["expver"] and (np.fmax.reduce(layers, 2) > np.fmin.reduce(layers, 2)).any():
+        raise InputError(
+            f"{tile.file.label}: {field.variable.name} has several values for one place and time, "
+            f"along {cf_names.listing(extra)}. Save a file with just one of them."
+        )
+    first = filled.argmax(axis=2)[..., None]
+    bad = None if bad is None else np.take_along_axis(bad, first, 2)[..., 0]
+    return Packed(np.take_along_axis(layers, first, 2)[..., 0]), bad
+
+
+def _spectral(
+    tile: _Tile, dataset: xr.Dataset, fields: dict[str, _Field]
+) -> tuple[dict[str, Any], None]:
+    density = fields["density"].variable
+    bands = [dim for dim, size in density.sizes.items() if dim not in tile.box and size > 1]
+    units = str(dataset[bands[0]].attrs.get("units", "")).lower() if len(bands) == 1 else ""
+    if units not in ("hz", "hertz", "s-1", "1/s") or "log" in str(density.attrs.get("units")):
+        raise InputError(
+            f"{tile.file.label} has no Hs, and {density.name} is not a density over frequencies "
+            "in Hz. Give a file with the wave parameters."
+        )
+    frequency = netcdf.decoded(dataset[bands[0]])
+    stored, bad = tile.values(fields["density"])
+    values = stored.unpack() if bad is None else np.where(bad, np.nan, stored.unpack())
+    return spectra.sea_states(frequency, values, spectra.band_widths(frequency)), None
+
+
+def _rank(file: InputFile, dataset: xr.Dataset) -> Rank:
+    """Realtime buoy data and ERA5's early release are revised later."""
+    early = (
+        "expver" in dataset.variables
+        and np.isin(dataset["expver"].to_numpy().astype(str), ["0005", "5"]).any()
+    )
+    realtime = str(dataset.attrs.get("data_mode")).strip() == "R" or file.name.endswith("_rt.nc")
+    return Rank.REALTIME if early or realtime else Rank.CHECKED

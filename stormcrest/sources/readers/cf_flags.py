@@ -1,0 +1,72 @@
+"""A provider's quality flags in a netCDF file, judged by their stated meanings."""
+
+import re
+
+import numpy as np
+import xarray as xr
+
+from stormcrest.core.errors import InputError
+from stormcrest.sources.readers.base import InputFile
+from stormcrest.sources.source import Source
+
+_SUFFIXES = ("_qc", "_quality_control", "_quality_level", "_quality_flag", "_quality", "_flag")
+_GOOD = re.compile(r"(?<!not_)(?<!no_)good|^pass|^ok$|^valid")
+_BAD = re.compile(
+    r"bad|fail|suspect|question|doubt|out_of|nonfunc|invalid|erroneous|reject|spike|not_good"
+    r"|missing|poor"
+)
+
+
+def find(dataset: xr.Dataset, name: str) -> xr.DataArray | None:
+    """The main quality flag of a variable, if it has one."""
+    variable = dataset[name]
+    by_lower_case = {str(key).lower(): str(key) for key in dataset.variables}
+    named = [by_lower_case.get(name.lower() + suffix) for suffix in _SUFFIXES]
+    ancillary = str(variable.attrs.get("ancillary_variables", "")).replace(",", " ").split()
+    flags = [
+        dataset[key]
+        for key in [*named, *ancillary]
+        if key in dataset.variables
+        and dataset[key].dtype.kind in "fiu"
+        and set(dataset[key].dims) <= set(variable.dims)
+        and (key in named or "flag_meanings" in dataset[key].attrs)
+    ]
+    graded = [flag for flag in flags if any(map(_GOOD.search, meanings(flag).values()))]
+    return next(iter(graded or [flag for flag in flags if flag.name in named]), None)
+
+
+def meanings(flag: xr.DataArray) -> dict[int, str]:
+    words = str(flag.attrs.get("flag_meanings", "")).lower().replace(",", " ").split()
+    # The values are an array of numbers, or in some files a string of them.
+    listed = " ".join(map(str, np.ravel(flag.attrs.get("flag_values", [])).tolist()))
+    values = re.findall(r"(-?\d+)(?:\.0*)?", listed)
+    return dict(zip(map(int, values), words, strict=True)) if len(values) == len(words) else {}
+
+
+def condemned(flag: xr.DataArray) -> list[int]:
+    """The flag values whose stated meaning is bad."""
+    return [value for value, word in meanings(flag).items() if _BAD.search(word)]
+
+
+def accepted(
+    file: InputFile, flag: xr.DataArray, source: Source, *, only_good: bool = False
+) -> list[float]:
+    """The flag values under which data is used: all but the bad, or with `only_good` the best."""
+    if source.good_flags is not None:
+        try:
+            return [float(value) for value in source.good_flags]
+        except ValueError:
+            raise InputError(
+                f"{file.label}: {flag.name} holds numbers. Give good_flags as numbers."
+            ) from None
+    scheme = meanings(flag)
+    good = [value for value, word in scheme.items() if _GOOD.search(word) and "prob" not in word]
+    if not good:
+        raise InputError(
+            f"{file.label}: the quality flag {flag.name} does not say which values are good. "
+            "List them in the study, as in good_flags = [1, 2]."
+        )
+    if only_good:
+        return [*good]
+    unset = np.ravel(flag.attrs.get("_FillValue", [])).tolist()
+    return sorted({*scheme, *unset} - set(condemned(flag)))

@@ -1,0 +1,78 @@
+"""netCDF files whose stations each have times of their own, taken apart into one dataset each.
+
+These are CF's ragged and incomplete arrays (chapter 9), and ERDDAP's flat tables of rows.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from stormcrest.core.constants import Array
+from stormcrest.core.errors import InputError
+from stormcrest.sources import limits
+from stormcrest.sources.readers import cf_layout, netcdf
+from stormcrest.sources.readers.base import InputFile
+
+
+def by_station(file: InputFile, dataset: xr.Dataset, name: str) -> Iterator[xr.Dataset]:
+    """A dataset for each station of the variable `name`, or `dataset` if they share their times."""
+    variable = dataset[name]
+    with netcdf.readable(file):
+        selections = _selections(file, dataset, variable)
+        if selections:
+            dataset = _loaded(file, dataset, variable)
+    for station, selection in selections or [("", {})]:
+        part = dataset.isel(selection)
+        yield part.assign_attrs(platform_code=station) if station else part
+
+
+def _selections(
+    file: InputFile, dataset: xr.Dataset, variable: xr.DataArray
+) -> list[tuple[str, dict[Any, Any]]]:
+    """Each station's name, if the file gives one, and what selects it."""
+    times = [each for each in dataset.variables.values() if netcdf.is_time(each)]
+    if variable.ndim == 2 and times and all(each.dims == variable.dims for each in times):
+        dim = variable.dims[0]
+        return [(name, {dim: at}) for at, name in enumerate(_names(dataset, dim))]
+    if variable.ndim != 1:
+        return []
+    netcdf.check_size(file, variable)
+    (rows,) = variable.dims
+    for other in dataset.variables.values():
+        if other.attrs.get("sample_dimension") == rows:
+            dim, counts = other.dims[0], other.to_numpy().astype(int)
+            if counts.sum() > variable.size:
+                raise ValueError("its stations have more rows than it holds")
+            owner = np.repeat(np.arange(counts.size), counts)
+        elif other.dims == (rows,) and "instance_dimension" in other.attrs:
+            dim, owner = other.attrs["instance_dimension"], other.to_numpy()
+        else:
+            continue
+        named = enumerate(_names(dataset, dim))
+        return [(name, {dim: at, rows: np.flatnonzero(owner == at)}) for at, name in named]
+    if not any(each.dims == (rows,) for each in times):
+        return []
+    labels: Array = np.array(_names(dataset, rows))
+    if not labels.size or not any(labels):
+        return []
+    return [(str(name), {rows: np.flatnonzero(labels == name)}) for name in np.unique(labels)]
+
+
+def _names(dataset: xr.Dataset, dim: Any) -> list[str]:
+    count = dataset.sizes[dim]
+    along = [each for each in cf_layout.station_variables(dataset) if each.dims[:1] == (dim,)]
+    return netcdf.texts(along[0], count) if along and count else [""] * count
+
+
+def _loaded(file: InputFile, dataset: xr.Dataset, variable: xr.DataArray) -> xr.Dataset:
+    """Picking scattered rows from a file is slow, so such a table is held in memory."""
+    wide = [name for name, each in dataset.variables.items() if each.size > 64 * variable.size]
+    dataset = dataset.drop_vars(wide)
+    if dataset.nbytes > limits.TEXT_BYTES:
+        raise InputError(
+            f"{file.label} holds {dataset.nbytes // limits.MB} MB, and the limit for a table of "
+            f"stations is {limits.TEXT_BYTES // limits.MB} MB. Split it by station or by year."
+        )
+    return dataset.compute()

@@ -1,0 +1,65 @@
+"""NDBC's spectral wave density files: the yearly ones, and the realtime .data_spec."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from stormcrest.core.errors import InputError
+from stormcrest.sources.readers import ndbc_text, spectra
+from stormcrest.sources.readers.base import InputFile, NoWaveHeight, Rank, Series
+from stormcrest.sources.source import Source
+
+_MISSING = 999
+_FREQUENCY = re.compile(r"\d?\.\d+")
+
+
+def recognises(file: InputFile) -> bool:
+    bands = ndbc_text.header_names(file)[5:]
+    return "SEP_FREQ" in bands or sum(bool(_FREQUENCY.fullmatch(name)) for name in bands[:3]) == 3
+
+
+def read(file: InputFile, source: Source) -> Iterator[Series]:
+    for table in ndbc_text.tables(file):
+        if "SEP_FREQ" in table.names:
+            yield from _realtime(file, table)
+            continue
+        bands = table.names[table.date_columns :]
+        frequency = np.array([float(name) if _FREQUENCY.fullmatch(name) else 0 for name in bands])
+        if frequency.size < 3 or not (np.diff(frequency, prepend=0) > 0).all():
+            raise InputError(
+                f"{file.label}, line {table.first_line - 1}: the header does not list rising "
+                "frequencies. Download the file again."
+            )
+        time, density = table.parse(range(table.date_columns, len(table.names)))
+        density[density == _MISSING] = np.nan
+        # Files of directions and of r1 and r2 have the same header, but only whole numbers.
+        if re.match(r"(?i)\w{5}[dijk]\d{4}\.", file.name) or (
+            (density > 0).any() and not (density % 1 > 0).any()
+        ):
+            raise NoWaveHeight(
+                f"{file.label} holds directional coefficients, not spectral densities. "
+                "Give the files with w before the year, from NDBC's swden folder."
+            )
+        values = spectra.sea_states(frequency, density, spectra.band_widths(frequency))
+        yield Series(time, values, (ndbc_text.station(file),), rank=Rank.DERIVED)
+
+
+def _realtime(file: InputFile, table: ndbc_text.Table) -> Iterator[Series]:
+    """After the frequency that parts sea from swell, each row has pairs of density (frequency)."""
+    bands = table.body.lstrip().partition(b"\n")[0].count(b"(")
+    if bands < 3:
+        raise InputError(f"{file.label} has no spectrum in its first row. Download it again.")
+    first = table.date_columns + 1
+    names = [*table.names[:first], *["a density", "a frequency"] * bands]
+    body = table.body.translate(bytes.maketrans(b"()", b"  "))
+    time, numbers = replace(table, names=names, body=body).parse(range(first, len(names)))
+    density, frequencies = numbers[:, 0::2], numbers[:, 1::2]
+    if not (np.diff(frequencies, prepend=0) > 0).all():
+        raise InputError(f"{file.label} has a row without rising frequencies. Download it again.")
+    density[density == _MISSING] = np.nan
+    for frequency in np.unique(frequencies, axis=0):
+        rows = (frequencies == frequency).all(axis=1)
+        values = spectra.sea_states(frequency, density[rows], spectra.band_widths(frequency))
+        yield Series(time[rows], values, (ndbc_text.station(file),), rank=Rank.REALTIME_SUMMARY)

@@ -1,0 +1,255 @@
+"""Open netCDF files and Zarr stores undecoded, and decode their numbers and times."""
+
+import math
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import xarray as xr
+
+from stormcrest.catalog import storage
+from stormcrest.core.constants import Array
+from stormcrest.core.errors import InputError
+from stormcrest.sources import files, limits
+from stormcrest.sources.readers import netcdf_classic
+from stormcrest.sources.readers.base import InputFile, Packed
+from stormcrest.sources.source import Source
+
+_CLASSIC = (b"CDF\x01", b"CDF\x02", b"CDF\x05")
+_MAGIC = (*_CLASSIC, b"\x89HDF\r\n\x1a\n")
+# What netCDF leaves where nothing was written. Bytes have no such value.
+_DEFAULT_FILL = {"i2": -32767, "u2": 65535, "i4": -2147483647, "u4": 4294967295}
+_DEFAULT_FLOAT_FILL = 9.969209968386869e36
+_REAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
+NO_TIME = np.iinfo(np.int64).min
+
+_opened: WeakKeyDictionary[Any, list[xr.Dataset]] = WeakKeyDictionary()
+
+
+def is_netcdf(file: InputFile) -> bool:
+    return file.store is not None or file.head.startswith(_MAGIC)
+
+
+def groups(file: InputFile) -> list[xr.Dataset]:
+    """The root and each group below it, with the root's variables and attributes in view."""
+    if file.resources not in _opened:
+        with readable(file):
+            root, *others = _open(file)
+        _opened[file.resources] = [root, *(_inherit(group, root) for group in others)]
+        file.resources.callback(_opened.pop, file.resources)
+    return _opened[file.resources]
+
+
+@contextmanager
+def readable(file: InputFile) -> Iterator[None]:
+    """Report a library's failure to read a file as the file's fault."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        # The libraries report damage in many ways, and so do remote stores their failures.
+        is_content = isinstance(error, RuntimeError | ValueError | TypeError | LookupError)
+        if not storage.is_local(file.label) and file.store is not None and not is_content:
+            with files.reaching(file.label):
+                raise
+        if not is_content and not isinstance(error, OSError | AttributeError):
+            raise
+        said = getattr(error, "strerror", None) or error
+        raise InputError(
+            f"{file.label} is damaged or cut short ({said}). Download it again."
+        ) from None
+
+
+def packed(
+    variable: xr.DataArray, raw: Array, factor: float = 1.0, missing: Sequence[float] = ()
+) -> Packed:
+    """Raw values of `variable`, with its packing and missing codes. `factor` converts units.
+
+    `missing` has more codes, as they read once unpacked.
+    """
+    attrs = variable.attrs
+    codes = [*_numbers(attrs.get("_FillValue")), *_numbers(attrs.get("missing_value"))]
+    if "_FillValue" not in attrs:
+        default = _DEFAULT_FLOAT_FILL if raw.dtype.kind == "f" else None
+        codes += _numbers(_DEFAULT_FILL.get(raw.dtype.str[1:], default))
+    if str(attrs.get("_Unsigned")).lower() == "true" and raw.dtype.kind == "i":
+        codes = [code % 2 ** (8 * raw.itemsize) for code in codes]
+        raw = raw.view(raw.dtype.str.replace("i", "u"))
+    scale = next(iter(_numbers(attrs.get("scale_factor"))), 1.0)
+    offset = next(iter(_numbers(attrs.get("add_offset"))), 0.0)
+    codes += [each for code in missing for each in _stored(code, raw.dtype, scale, offset)]
+    codes = sorted({code for code in codes if math.isfinite(code)})
+    if raw.dtype.kind != "f":  # whole codes compare without converting the array
+        codes = [int(code) for code in codes if code == int(code)]
+    return Packed(raw, scale * factor, offset * factor, tuple(codes))
+
+
+def missing_codes(source: Source) -> tuple[float, ...]:
+    """The numbers among the source's `missing_values`."""
+    return tuple(code for each in source.missing_values or () for code in _numbers(each))
+
+
+def _stored(code: float, dtype: np.dtype[Any], scale: float, offset: float) -> list[float]:
+    """The raw values that stand for an unpacked one."""
+    if not scale or not abs(raw := (code - offset) / scale) < 1e38:
+        return []
+    if dtype.kind == "f":  # the file may have been in single precision once
+        return [raw, float(np.float32(raw))]
+    whole, held = round(raw), np.iinfo(dtype)
+    is_same = math.isclose(whole * scale + offset, code, rel_tol=1e-6, abs_tol=5e-4)
+    return [whole] if is_same and held.min <= whole <= held.max else []
+
+
+def decoded(variable: xr.DataArray) -> Array:
+    """A small variable in float64, NaN where missing."""
+    return packed(variable, variable.to_numpy()).unpack(dtype=np.float64)
+
+
+def outside_valid_range(variable: xr.DataArray, raw: Array) -> Array | None:
+    """Where values break the variable's own valid range, or None if it declares none."""
+    attrs = variable.attrs
+    given = {"valid_min": -math.inf, "valid_max": math.inf}
+    given |= dict(zip(given, _numbers(attrs.get("valid_range")), strict=False))
+    given |= {key: value for key in given for value in _numbers(attrs.get(key))}
+    low, high = given.values()
+    if (low, high) == (-math.inf, math.inf):
+        return None
+    # CF asks for the range in packed units, but a range in floats over integers is in real ones.
+    declared = np.asarray(next(attrs[key] for key in ("valid_range", *given) if key in attrs))
+    stored = packed(variable, raw)
+    values = stored.unpack() if declared.dtype.kind == "f" and high < 200 else stored.raw
+    return ((values < low) | (values > high)) & ~np.isin(stored.raw, stored.missing)
+
+
+def is_time(variable: xr.DataArray | xr.Variable) -> bool:
+    return variable.dtype.kind == "M" or " since " in str(variable.attrs.get("units", ""))
+
+
+def seconds(file: InputFile, variable: xr.DataArray) -> Array:
+    """Times as int64 seconds since 1970, NO_TIME where missing."""
+    if variable.size > limits.TIME_STEPS:
+        raise InputError(f"{file.label} has over {limits.TIME_STEPS:,} time steps. Split it.")
+    with readable(file):
+        if variable.dtype.kind == "M":
+            return variable.to_numpy().astype("datetime64[s]").astype(np.int64)
+        numbers = decoded(variable)
+    known = np.isfinite(numbers)
+    time = np.full(numbers.shape, NO_TIME)
+    try:
+        if known.any():
+            time[known] = _decode_time(numbers[known], variable.attrs)
+    except (ValueError, OverflowError, TypeError):
+        raise InputError(
+            f"{file.label}: the values of {variable.name} are not times in "
+            f"{variable.attrs['units']!r}. Give it CF units, such as 'hours since 1970-01-01'."
+        ) from None
+    return time
+
+
+def texts(variable: xr.DataArray, count: int) -> list[str]:
+    """The `count` names that a variable holds as strings, rows of characters or numbers."""
+    rows = variable.to_numpy().reshape(count, -1).tolist()
+    if variable.dtype.kind == "f":
+        return [f"{row[0]:.12g}" for row in rows]
+    joined = (b"".join(row) if isinstance(row[0], bytes) else row[0] for row in rows)
+    names = (name.decode(errors="replace") if isinstance(name, bytes) else name for name in joined)
+    return [str(name).strip("\0 ") for name in names]
+
+
+def check_size(file: InputFile, variable: xr.DataArray) -> None:
+    """Refuse an array that is far larger than the file could hold, before reading it."""
+    allowed = max(limits.DECLARED_ALWAYS_ALLOWED, limits.DECLARED_RATIO * file.size)
+    if file.size and variable.nbytes > allowed:
+        raise InputError(
+            f"{file.label} declares {variable.nbytes // limits.MB:,} MB of {variable.name}, more "
+            f"than the limit of {allowed // limits.MB:,} MB for a file of its size. Check that it "
+            "was written to the end."
+        )
+    if math.prod(chunk_shape(variable).values()) * variable.dtype.itemsize > limits.CHUNK_BYTES:
+        raise InputError(
+            f"{file.label} stores {variable.name} in chunks of over "
+            f"{limits.CHUNK_BYTES // limits.MB} MB. Write it again with smaller chunks."
+        )
+
+
+def chunk_shape(variable: xr.DataArray) -> Mapping[Any, int]:
+    """The lengths of the variable's chunks, by dimension. Empty if it is not chunked."""
+    return variable.encoding.get("preferred_chunks") or {}
+
+
+def _open(file: InputFile) -> list[xr.Dataset]:
+    # Each is named, because `open_groups` takes no notice of `decode_cf`.
+    steps = ("mask_and_scale", "decode_times", "decode_timedelta", "decode_coords")
+    undecoded: dict[str, Any] = dict.fromkeys((*steps, "concat_characters"), False)
+    undecoded["create_default_indexes"] = False
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        if file.store is not None:
+            return [xr.open_dataset(file.store, engine="zarr", cache=False, **undecoded)]
+        if file.head.startswith(_CLASSIC) and netcdf_classic.declared_size(file.path) > file.size:
+            raise ValueError("it is shorter than its header says")
+        opened = xr.open_groups(file.path, engine="netcdf4", cache=False, **undecoded)
+    for dataset in opened.values():
+        file.resources.callback(dataset.close)
+    return list(opened.values())
+
+
+def _inherit(group: xr.Dataset, root: xr.Dataset) -> xr.Dataset:
+    shared = {
+        name: variable
+        for name, variable in root.variables.items()
+        if name not in group.variables
+        and all(group.sizes.get(dim, size) == size for dim, size in variable.sizes.items())
+    }
+    variables = {**shared, **group.variables}
+    axes = {name: variables.pop(name) for name in list(variables) if name in variables[name].dims}
+    coords = xr.Coordinates(axes, indexes={})
+    return xr.Dataset(variables, coords, {**root.attrs, **group.attrs})
+
+
+def _numbers(attribute: Any) -> list[float]:
+    try:
+        return [] if attribute is None else [float(each) for each in np.ravel(attribute)]
+    except ValueError:
+        return []
+
+
+def _decode_time(numbers: Array, attrs: Mapping[Any, Any]) -> Array:
+    import cftime
+
+    units = str(attrs["units"]).strip()
+    calendar = str(attrs.get("calendar", "standard")).lower()
+    if calendar in _REAL_CALENDARS:
+        # Decoding one date, and counting from it, is exact and spares an object per time step.
+        unit = units.split()[0].lower()
+        if unit.startswith("nano"):
+            numbers, units = numbers / 1e9, units.replace(units.split()[0], "seconds", 1)
+        anchor = math.floor(numbers[0])
+        dates = _dates([anchor, anchor + 1000], units, calendar)
+        start = cftime.date2num(dates[0], "seconds since 1970-01-01", calendar)
+        step = (dates[1] - dates[0]).total_seconds() / 1000
+        time = start + step * (numbers - anchor)
+    else:
+        time = np.array([_on_real_calendar(date) for date in _dates(numbers, units, calendar)])
+    if np.abs(time).max() > 2e10:  # some 600 years from 1970
+        raise OverflowError
+    return np.rint(time).astype(np.int64)
+
+
+def _dates(numbers: Any, units: str, calendar: str) -> Any:
+    import cftime
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return cftime.num2date(numbers, units, calendar)
+
+
+def _on_real_calendar(date: Any) -> float:
+    """A climate model's date as the same day of the real year, which gains or loses its last."""
+    new_year = date.replace(month=1, day=1, hour=0, minute=0, second=0, microsecond=0)
+    start = np.datetime64(f"{date.year:04d}", "s").astype(np.int64)
+    return float(start + (date - new_year).total_seconds())

@@ -1,0 +1,83 @@
+"""Which rows a table's quality flag marks as bad."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from stormcrest.core.constants import Array
+from stormcrest.sources.readers.cf_names import listing
+from stormcrest.sources.readers.table import names, numbers
+from stormcrest.sources.readers.table.column import Column
+from stormcrest.sources.readers.table.providers import Provider
+
+_GOOD = re.compile(r"(probably )?(good|ok|pass(ed)?|valid(ated)?|accepted|correct)( data| value)?")
+_UNCHECKED = re.compile(r"(not (evaluated|checked)|unchecked|no qc)( \w+)?")
+_BAD = re.compile(
+    r"(probably )?(bad|fail(ed)?|suspect|questionable|doubtful|invalid|erroneous|rejected|spike"
+    r"|missing|poor|error)( data| value)?"
+)
+_LEGEND = re.compile(r"(?<![\w.])(\d\d?) ?[=:] ?([A-Za-z][A-Za-z _]*)")
+# 1 is "pass" and 2 "not evaluated".
+_QARTOD = ("1", "2")
+
+
+def flagged(
+    column: Column,
+    has_hs: Array,
+    good_flags: Sequence[str] | None,
+    provider: Provider,
+    remarks: Sequence[str],
+    notes: list[str],
+) -> Array:
+    texts, index = column.distinct
+    codes = [_code(text) for text in texts]
+    used = sorted({codes[at] for at in np.unique(index[has_hs])})
+    if good_flags is None and provider.good_flags and all(c.isdigit() or not c for c in used):
+        good_flags = (*provider.good_flags, "")
+        notes.append(
+            f"{column.name} is read in the manner of {provider.name}: Hs is used under "
+            f"{listing(provider.good_flags)}. To change that, set good_flags."
+        )
+    if good_flags is None:
+        good_flags = _by_meaning(column, used, remarks, notes)
+    if good_flags is None:
+        counts = np.bincount(index[has_hs], minlength=len(texts))
+        rarest = int(np.where(counts > 0, counts, index.size + 1).argmin())
+        tally = listing((f"{texts[at]!r} × {counts[at]:,}" for at in np.argsort(-counts)
+                         if counts[at]), 8)  # fmt: skip
+        column.refuse(
+            ((index == rarest) & has_hs).argmax(),
+            f"and the file does not say which flags are good ({tally}). List those, as in "
+            "good_flags = [1, 2], or set columns = { flag = false } to use every row.",
+        )
+    good = {_code(flag) for flag in good_flags}
+    return np.array([code not in good for code in codes], bool)[index]
+
+
+def _code(text: str) -> str:
+    """1, 1.0 and 01 are one flag, as are Good and GOOD."""
+    value = numbers.number(text)
+    if value is None:
+        return " ".join(names.words(text)) or text
+    return "" if value != value else f"{value:g}"
+
+
+def _by_meaning(
+    column: Column, used: list[str], remarks: Sequence[str], notes: list[str]
+) -> Sequence[str] | None:
+    if re.search(r"qartod|qcagg", names.key(column.name)):
+        return (*_QARTOD, "")
+    about = [line for line in remarks if re.search(r"(?i)flag|quality|qc", line)]
+    pairs = _LEGEND.findall("\n".join([*about, column.heading]))
+    legend = {_code(code): _code(meaning) for code, meaning in pairs}
+    meanings = {code: legend.get(code, code) for code in used if code}
+    good = [
+        c for c, word in meanings.items() if _GOOD.fullmatch(word) or _UNCHECKED.fullmatch(word)
+    ]
+    if all(code in good or _BAD.fullmatch(word) for code, word in meanings.items()):
+        return (*good, "")
+    if used in (["0"], ["1"]):  # each is "good" in some scheme, and the flag sets no row apart
+        notes.append(f"{column.name} is {used[0]} in every row with Hs, which is taken as good.")
+        return used
+    return None

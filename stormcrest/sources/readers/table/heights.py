@@ -1,0 +1,104 @@
+"""Hs in metres: its unit, and the codes that stand for no value."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from stormcrest.core import quality
+from stormcrest.core.constants import Array
+from stormcrest.sources.readers.table import names, numbers
+from stormcrest.sources.readers.table.column import Column
+
+# No sea has a median Hs near this; the roughest, in the Southern Ocean, has about 4 m.
+_HIGHEST_MEDIAN = 8.0
+_NINES = (9.9, 9.99, 9.999, *quality.MISSING_CODES)
+_SET_UNITS = 'Set hs_units to "m", "cm", "mm" or "ft".'
+_UNIT_AFTER_VALUE = re.compile(r"(?<=\d) ?(m|cm|mm|ft)$")
+_ABOUT_HEIGHTS = re.compile(r"(?i)\b(units?|hs|hm0|hsig|swh|heights|waves?|values)\b")
+_MEASURE_OR_FORMAT = re.compile(r"(?i)\d ?[a-z]+\b|[a-z]+[-/:.]mm\b|\bmm[-/:.][a-z]+|\b\w+/s\b")
+_DECLARED_CODE = re.compile(
+    r"(?i)(?:missing|fill.?value|no.?data)[a-z _]{0,25}[:= ]\s*(-?\d+(?:\.\d+)?)(?![\d.%]| ?%)"
+    r"|(-?\d+(?:\.\d+)?) ?(?:=|means|indicates|denotes) ?(?:missing|no data)"
+)
+
+
+def declared_codes(remarks: Sequence[str]) -> list[float]:
+    """Codes from a line such as "Missing value: -999". A count of missing values is not one."""
+    found = (a or b for line in remarks for a, b in _DECLARED_CODE.findall(line))
+    return [float(code) for code in found if re.fullmatch(r"-.*|[9.]{3,}0*|\d{5,}", code)]
+
+
+def read(
+    column: Column,
+    remarks: Sequence[str],
+    units: str | None,
+    missing: Sequence[float | str] | None,
+    notes: list[str],
+) -> Array:
+    suffixes = {m[1] for m in map(_UNIT_AFTER_VALUE.search, column.distinct[0]) if m}
+    unit = units or _stated_unit(column, suffixes, remarks, notes)
+    # An Hs of 1.234 mm is no sea, so in millimetres that mark groups thousands.
+    marks = ",." if unit == "mm" else ""
+
+    def parse(cell: str) -> float | None:
+        return numbers.number(cell.removesuffix(unit or "m") if suffixes else cell, marks)
+
+    values = numbers.read(column, [*(missing or ()), *declared_codes(remarks)], parse=parse)
+    factor = names.LENGTHS[unit or "m"]
+    # Codes are known by their digits, so they go before the unit changes them.
+    is_code = np.isin(np.abs(values), _NINES) & ((values < 0) | (values * factor > quality.MAX_HS))
+    values[is_code | (np.abs(values) > 1e9)] = np.nan
+    if missing is None:
+        _refuse_likely_codes(column, values, factor)
+    metres = values * factor
+    if units is None:
+        _refuse_impossible_sea(column, metres, unit)
+    if unit is None:
+        notes.append(f"{column.name} has no unit and is taken as metres. If not, set hs_units.")
+    return metres
+
+
+def _stated_unit(
+    column: Column, suffixes: set[str], remarks: Sequence[str], notes: list[str]
+) -> str | None:
+    found = names.lengths(column.name) | names.lengths(column.below) | suffixes
+    if not found:
+        remarks = [*remarks, f"Units: {column.above}"]
+        own = [line for line in remarks if names.words(line)[:1] == names.words(column.name)]
+        for line in own or filter(_ABOUT_HEIGHTS.search, remarks):
+            found |= names.lengths(_MEASURE_OR_FORMAT.sub(" ", line))
+        if len(found) == 1 and found < {"cm", "mm", "ft"}:
+            notes.append(f"{column.name} is taken as {min(found)}, as the text above it says.")
+    if len(found) > 1 or "other" in found:
+        column.refuse(0, f"and the file leaves its unit in doubt. {_SET_UNITS}")
+    return min(found, default=None)
+
+
+def _refuse_likely_codes(column: Column, values: Array, factor: float) -> None:
+    """9.99 m or 999 cm can be a storm or a code. A storm has other values near it."""
+    for code in _NINES:
+        is_code = values == code
+        count, is_high = int(is_code.sum()), code * factor > 5
+        near = np.count_nonzero(np.abs(values / code - 1) < 0.25) - count
+        if count > 3 * near and count >= (1 if is_high and code != 9.9 else 3):
+            column.refuse_any(
+                is_code,
+                "which looks like a code for no value. If it is, set "
+                f"missing_values = [{code:g}]; if it is a measurement, set missing_values = [].",
+            )
+
+
+def _refuse_impossible_sea(column: Column, metres: Array, unit: str | None) -> None:
+    measured = metres[metres > 0]
+    if not measured.size:
+        return
+    median = np.median(measured)
+    # A short record of one storm can be this high, but not beyond the highest sea.
+    limit = _HIGHEST_MEDIAN if measured.size > 200 and unit is None else quality.MAX_HS
+    if median > limit or (unit in ("cm", "mm") and measured.max() < 0.15):
+        column.refuse_any(
+            metres >= median,
+            f"and the median Hs would be {median:.3g} m. {_SET_UNITS} "
+            "If this is a code for no value, list it in missing_values.",
+        )

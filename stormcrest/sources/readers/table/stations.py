@@ -1,0 +1,170 @@
+"""Which station each row is of, and where that station lies."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from stormcrest.core import geography
+from stormcrest.core.constants import Array
+from stormcrest.core.site import MAX_DEPTH
+from stormcrest.sources.readers.base import Station
+from stormcrest.sources.readers.table import names, numbers
+from stormcrest.sources.readers.table.column import Column, factorise, groups
+from stormcrest.sources.readers.table.providers import Provider
+from stormcrest.sources.readers.table.waves import leave_out
+
+# Further than a mooring lets a buoy swing.
+_MOVED_KM = 10.0
+_ANGLE = (
+    r"([-+]?\d+(?:[.,]\d+)?)(?: ?[°º:d ] ?(?:(\d\d?(?:[.,]\d+)?) ?['′:m]? ?"
+    r"(?:(\d\d?(?:[.,]\d+)?) ?(?:\"|″|′′|'')?)?)?)? ?(?:deg\w* ?)?(?:([NSEW])(?![A-Za-z]))?"
+)
+_STATED = {
+    "lat": re.compile(rf"(?i)\blat(?:itude)?\b ?(\([^)]*\))? ?[:= ] ?{_ANGLE}"),
+    "lon": re.compile(rf"(?i)\blon(?:g|gitude)?\b ?(\([^)]*\))? ?[:= ] ?{_ANGLE}"),
+}
+_STATED_DEPTH = re.compile(
+    r"(?i)(?:water[ _]?|^\W*)depth ?(?:[(\[](m|ft)[)\]])? ?[:= ] ?(\d[\d.,]*\d|\d) ?([a-z]*)"
+)
+
+
+def identify(columns: dict[str, Column], clock: Array) -> tuple[list[str | None], Array]:
+    """The stations' names, and each row's station."""
+    if column := columns.get("station"):
+        texts, index = column.distinct
+        if len(texts) > 1:
+            column.refuse_any(
+                np.array([not text for text in texts])[index],
+                "but other rows name a station. Fill it in, or set columns = { station = false }.",
+            )
+        if len(texts) > max(10, clock.size // 2):
+            column.refuse(
+                1,
+                "and most rows have a name of their own. If these are not stations, "
+                "set columns = { station = false }.",
+            )
+        # A spreadsheet turns the code 46026 into 46026.0.
+        tidy = [
+            re.sub(r"(?<=^\d{5})\.0$", "", unicodedata.normalize("NFC", text)) for text in texts
+        ]
+        folded, merged = factorise([text.casefold() for text in tidy])
+        return [tidy[int((merged == at).argmax())] or None for at in range(len(folded))], merged[
+            index
+        ]
+    if "lat" in columns and "lon" in columns and 2 * np.unique(clock).size <= clock.size:
+        # Points of a model, with a row for each point and time.
+        pairs = zip(columns["lat"].cells, columns["lon"].cells, strict=True)
+        points, index = factorise([f"{lat} {lon}" for lat, lon in pairs])
+        if 2 * len(points) <= clock.size:
+            return [None] * len(points), index
+    return [None], np.zeros(clock.size, np.intp)
+
+
+def locate(
+    called: list[str | None],
+    index: Array,
+    columns: dict[str, Column],
+    hs: Array,
+    remarks: Sequence[str],
+    provider: Provider,
+    notes: list[str],
+) -> list[Station]:
+    """Each station at the median of its rows' positions and depths."""
+    lat, lon = (_angles(columns, role, remarks, hs.size) for role in ("lat", "lon"))
+    lon = -np.abs(lon) if provider.west_positive else lon
+    unknown = np.isnan(lat + lon) | ((lat == 0) & (lon == 0))
+    depth = _depths(columns, remarks, hs, provider, notes)
+    stations = []
+    for name, rows in zip(called, groups(index), strict=True):
+        label = name or columns["hs"].label
+        position = _position(lat[rows[~unknown[rows]]], lon[rows[~unknown[rows]]], label, notes)
+        stations.append(Station(name, *position, _depth(depth[rows], label, notes)))
+    return stations
+
+
+def _position(lat: Array, lon: Array, label: str, notes: list[str]) -> tuple[float, float]:
+    if not lat.size:
+        return math.nan, math.nan
+    lon = lon[0] + (lon - lon[0] + 180) % 360 - 180  # a buoy may swing across the date line
+    centre = float(np.median(lat)), float(np.median(lon))
+    if (km := np.quantile(geography.distance_km(lat, lon, *centre), 0.99)) > _MOVED_KM:
+        notes.append(
+            f"{label}: rows lie up to {km:.0f} km from the median position, which is used."
+        )
+    return centre
+
+
+def _depth(depths: Array, label: str, notes: list[str]) -> float:
+    depths = depths[(depths > 0) & (depths <= MAX_DEPTH)]
+    if not depths.size:
+        return math.nan
+    low, median, high = np.quantile(depths, (0.05, 0.5, 0.95))
+    if high > 1.2 * low:
+        notes.append(
+            f"{label}: the depth runs from {low:g} to {high:g} m, and the median, {median:g} m, "
+            "is used. To change that, set depth."
+        )
+    return float(median)
+
+
+def _degrees(whole: str, minutes: str | None, seconds: str | None, side: str | None) -> float:
+    parts = (abs(float((part or "0").replace(",", "."))) for part in (whole, minutes, seconds))
+    size = sum(part / 60**at for at, part in enumerate(parts))
+    return -size if whole.startswith("-") or (side or "").upper() in ("S", "W") else size
+
+
+def _angle(cell: str) -> float | None:
+    if (value := numbers.number(cell)) is not None:
+        return value
+    match = re.fullmatch(_ANGLE, cell.replace("−", "-"))
+    return match and _degrees(*match.groups())
+
+
+def _angles(columns: dict[str, Column], role: str, remarks: Sequence[str], size: int) -> Array:
+    if column := columns.get(role):
+        values, heading = (
+            numbers.read(column, (), parse=_angle, remedy=leave_out(role)),
+            column.heading,
+        )
+    elif stated := next(filter(None, map(_STATED[role].search, remarks)), None):
+        values, heading = np.full(size, _degrees(*stated.groups()[1:])), stated[1] or ""
+    else:
+        return np.full(size, np.nan)
+    values[(np.abs(values) > (90 if role == "lat" else 360)) | (values == -99.99)] = np.nan
+    is_reversed = {"w", "west", "s", "south"} & set(names.words(heading))
+    return -values if is_reversed and not (values < 0).any() else values
+
+
+def _depths(
+    columns: dict[str, Column],
+    remarks: Sequence[str],
+    hs: Array,
+    provider: Provider,
+    notes: list[str],
+) -> Array:
+    others = [columns[role] for role in ("hs", "lat", "tp", "tm02") if role in columns]
+    marks = numbers.thousands_mark(others)
+    if column := columns.get("depth"):
+        parse = partial(numbers.number, thousands=marks)
+        values = numbers.read(column, (999.9, 9999, 9999.9), parse=parse, remedy=leave_out("depth"))
+        name, units = column.name, names.lengths(column.heading)
+    elif stated := next(filter(None, map(_STATED_DEPTH.search, remarks)), None):
+        values = np.full(hs.size, numbers.number(stated[2], marks) or np.nan)
+        name, units = "The depth above the table", names.lengths(f"{stated[1]} {stated[3]}")
+    else:
+        return np.full(hs.size, np.nan)
+    values = np.abs(values) * names.LENGTHS.get(min(units, default="m"), np.nan)
+    known, measured = values[values > 0], hs[hs > 0]
+    if not (known.size and measured.size):
+        return values
+    # Waves break before Hs reaches the depth, so a smaller depth is that of a sensor.
+    if (median := np.median(known)) < max(np.quantile(measured, 0.99), 3):
+        notes.append(f"{name}, {median:g} m, is too small for a water depth and is not used.")
+        return np.full(hs.size, np.nan)
+    if column and names.role(name) == "some_depth" and not provider.roles.get("depth"):
+        notes.append(f"{name} is taken as the water depth. If it is not, set depth.")
+    return values

@@ -1,0 +1,205 @@
+"""What to read: the keys of a `[[sources]]` table that decide the content of an archive."""
+
+import datetime as dt
+import math
+import os
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, Literal, Self
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+from stormcrest.catalog import storage
+from stormcrest.core.site import MAX_DEPTH
+from stormcrest.sources.ndbc.keys import NdbcKeys
+from stormcrest.sources.table_keys import TableKeys
+
+# Deeper than any sea: the value is in another unit, or is not a depth.
+
+_REMEDIES = {
+    "bbox": "Give four numbers, [west, south, east, north], as in bbox = [-10, 40, -5, 45].",
+    "hs_units": 'Give "m", "cm", "mm" or "ft", as in hs_units = "ft".',
+    "date_order": 'Give "dmy", "mdy", "ymd" or "mixed", as in date_order = "dmy".',
+    "direction_convention": 'Give "from" or "to", as in direction_convention = "to".',
+    "missing_values": 'Give finite numbers or texts, as in missing_values = [9.99, "ERR"].',
+    "quality_control": "Give true or false, as in quality_control = false.",
+    "storage_options": "Give a table, as in storage_options = { anon = true }.",
+}
+
+
+class SourceUnreachable(Exception):
+    """A source could not be fetched. Nothing is wrong with the study; a later try may work."""
+
+
+class Place(BaseModel):
+    """The keys that name and locate a site."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
+
+    site: str | None = None
+    lat: float | None = None
+    lon: float | None = None
+    depth: float | None = None
+
+    @field_validator("lat", "lon", "depth", mode="before")
+    @classmethod
+    def _not_a_switch(cls, value: Any) -> Any:
+        if isinstance(value, bool):
+            raise ValueError("Give a number.")
+        return value
+
+    @field_validator("site")
+    @classmethod
+    def _named(cls, site: str | None) -> str | None:
+        if site is not None and not site.strip():
+            raise ValueError("Give the site a name.")
+        return site
+
+    @field_validator("lat")
+    @classmethod
+    def _latitude(cls, lat: float | None) -> float | None:
+        if lat is not None and not -90 <= lat <= 90:
+            raise ValueError("Give the latitude in degrees north, from -90 to 90.")
+        return lat
+
+    @field_validator("lon")
+    @classmethod
+    def _longitude(cls, lon: float | None) -> float | None:
+        if lon is not None and not -180 <= lon <= 360:
+            raise ValueError("Give the longitude in degrees east, from -180 to 360.")
+        return lon
+
+    @field_validator("depth")
+    @classmethod
+    def _depth(cls, depth: float | None) -> float | None:
+        if depth is not None and not depth > 0:
+            raise ValueError("Give the water depth in metres as a positive number.")
+        if depth is not None and depth > MAX_DEPTH:
+            raise ValueError(f"Give the water depth in metres, at most {MAX_DEPTH:.0f}.")
+        return depth
+
+    @model_validator(mode="after")
+    def _whole_position(self) -> Self:
+        if (self.lat is None) != (self.lon is None):
+            raise ValueError("Give both lat and lon, or neither.")
+        return self
+
+
+class Point(Place):
+    """A place at which to sample a grid or to gather altimeter passes."""
+
+    site: str
+    lat: float
+    lon: float
+
+
+class Source(NdbcKeys, TableKeys, Place):
+    """Files that together hold the series of one site or of many."""
+
+    path: tuple[str, ...] = ()
+    start: dt.date | None = None
+    end: dt.date | None = None
+    bbox: tuple[float, float, float, float] | None = None
+    points: tuple[Point, ...] = ()
+    radius_km: float | None = None
+    bathymetry: str | None = None
+    hs_variable: str | None = None
+    good_flags: tuple[str, ...] | None = None
+    direction_convention: Literal["from", "to"] | None = None
+    quality_control: bool = True
+    storage_options: dict[str, Any] = Field(default_factory=dict, repr=False)
+
+    @field_validator("path", mode="before")
+    @classmethod
+    def _one_or_many(cls, path: Any) -> Any:
+        paths = path if isinstance(path, list | tuple) else [path]
+        if not all(isinstance(each, str | os.PathLike) and str(each).strip() for each in paths):
+            raise ValueError("Give a file, folder, glob or URL in quotes, or a list of them.")
+        return tuple(os.fspath(each) for each in paths)
+
+    @field_validator("start", "end", mode="wrap")
+    @classmethod
+    def _day(cls, given: Any, parse: Callable[[Any], Any], info: ValidationInfo) -> Any:
+        # pydantic would take a number for seconds since 1970.
+        if not re.fullmatch(r"[-+\d][\d.]*", str(given)):
+            with suppress(ValidationError):
+                return parse(given)
+        year = given if re.fullmatch(r"[12]\d{3}", str(given)) else 2003
+        example = f"start = {year}-01-01" if info.field_name == "start" else f"end = {year}-12-31"
+        raise ValueError(f"Give a date as year-month-day, with no time, as in {example}.")
+
+    @field_validator("points", mode="before")
+    @classmethod
+    def _list_of_tables(cls, given: Any) -> Any:
+        if isinstance(given, list | tuple) and all(isinstance(p, dict | Point) for p in given):
+            return given
+        raise ValueError(
+            "Give a list of tables, even for one point, as in "
+            'points = [{ site = "north", lat = 44.0, lon = -3.5 }].'
+        )
+
+    @field_validator(*_REMEDIES, mode="wrap")
+    @classmethod
+    def _with_example(cls, given: Any, parse: Callable[[Any], Any], info: ValidationInfo) -> Any:
+        try:
+            return parse(given)
+        except ValidationError:
+            raise ValueError(_REMEDIES[str(info.field_name)]) from None
+
+    @field_validator("bbox")
+    @classmethod
+    def _box(cls, bbox: tuple[float, ...] | None) -> tuple[float, ...] | None:
+        if bbox is not None:
+            west, south, east, north = bbox
+            if not (-90 <= south <= north <= 90 and -180 <= west <= 360 and -180 <= east <= 360):
+                raise ValueError(
+                    "Give [west, south, east, north] in degrees, with south not above north."
+                )
+        return bbox
+
+    @field_validator("radius_km")
+    @classmethod
+    def _radius(cls, radius: float | None) -> float | None:
+        if radius is not None and not 0 < radius < math.inf:
+            raise ValueError("Give the radius in kilometres as a positive number.")
+        return radius
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not self.path and not self.ndbc:
+            raise ValueError("Give path: a file, folder, glob or URL, or a list of them.")
+        if self.ndbc and (self.path or self.points):
+            raise ValueError("Give ndbc a source of its own, without path or points.")
+        if len(self.ndbc) > 1 and (self.site or self.lat is not None):
+            raise ValueError("Give site, lat and lon only with a single station in ndbc.")
+        if self.start and self.end and self.start > self.end:
+            raise ValueError("Give a start that is not after the end.")
+        if self.points and (self.bbox or self.lat is not None or self.site):
+            raise ValueError("Give points without site, lat, lon or bbox: each point has its own.")
+        if self.depth is not None and self.bathymetry:
+            raise ValueError("Give depth or bathymetry, not both.")
+        if len({point.site for point in self.points}) < len(self.points):
+            raise ValueError("Give each of the points a site name of its own.")
+        return self
+
+    def covers(self, seconds: Any) -> Any:
+        """Which times, in seconds since 1970, lie from `start` to the end of the day `end`."""
+        epoch = dt.date(1970, 1, 1)
+        first = ((self.start or dt.date.min) - epoch).days
+        last = ((self.end or dt.date.max) - epoch).days
+        return (seconds >= 86_400 * first) & (seconds < 86_400 * (last + 1))
+
+    def resolved(self, base: str) -> Self:
+        """This source with its relative paths starting at the folder or URL `base`."""
+        paths = tuple(storage.absolute(path, base) for path in self.path)
+        bathymetry = self.bathymetry and storage.absolute(self.bathymetry, base)
+        return self.model_copy(update={"path": paths, "bathymetry": bathymetry})

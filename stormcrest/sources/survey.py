@@ -1,0 +1,190 @@
+"""Sort files into the sources of a study, by what they hold and where."""
+
+import re
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
+from itertools import product, takewhile
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from stormcrest.core import geography
+from stormcrest.core.errors import InputError
+from stormcrest.sources import files
+from stormcrest.sources.merging import pieces
+from stormcrest.sources.merging.site_table import SAME_SITE_KM
+from stormcrest.sources.readers import keys
+from stormcrest.sources.readers.base import NoWaveHeight, Series, Station, Track
+from stormcrest.sources.source import Source
+
+Kind = Literal["tracks", "grid", "stations", "series"]
+
+_TRACK_SAMPLES = 2_000  # kept of each file, to suggest a point
+
+
+@dataclass
+class Group:
+    """Files that make one source."""
+
+    kind: Kind
+    files: list[files.Listed]
+    stations: list[Station] = field(default_factory=list)  # of a grid, only the first few
+    spans: list[tuple[int, int]] = field(default_factory=list)  # first and last second of each file
+    samples: list[tuple[float, float]] = field(default_factory=list)  # positions along tracks
+    has_hs: bool = True
+    joined_by_name: bool = False
+    formats: set[str] = field(default_factory=set)
+
+    @property
+    def names(self) -> list[str]:
+        return sorted({station.name for station in self.stations if station.name})
+
+    @property
+    def stem(self) -> str:
+        """What the files' names share, without a date at its end."""
+        stems = [file.name.partition(".")[0] for file in self.files]
+        shared = shared_start(stems)
+        return re.sub(r"[\W_]*\d*$" if len(set(stems)) > 1 else r"[\W_]+$", "", shared) or stems[0]
+
+    def can_use(self, key: str, beside: "list[Group]") -> bool:
+        """Whether a key given for all groups is for this one. hs_units is first for tables."""
+        if key == "hs_units" and any(group.formats & keys.TABLES for group in beside):
+            return bool(self.formats & keys.TABLES)
+        return keys.is_usable(key, self.formats)
+
+    def busiest_point(self) -> tuple[float, float]:
+        """The middle of the half-degree cell with the most altimeter measurements."""
+        samples = np.array(self.samples)
+        _, cell, counts = np.unique(samples // 0.5, axis=0, return_inverse=True, return_counts=True)
+        within = samples[cell.ravel() == counts.argmax()]
+        lat, lon = within[np.abs(within - np.median(within, axis=0)).sum(axis=1).argmin()]
+        return round(float(lat), 2), round(float(lon), 2)
+
+
+def survey(source: Source, on_note: Callable[[str], object]) -> list[Group]:
+    """The source's files in groups. One without waves is left out, and `on_note` is told."""
+    groups: list[Group] = []
+    refusals = []
+    for file in files.list_files(source.path, source):
+        try:
+            group = _look_into(file, source)
+        except NoWaveHeight as refusal:
+            refusals.append(refusal)
+            continue
+        # A file of two stations can join two groups.
+        for other in [other for other in groups if _belong_together(other, group)]:
+            groups.remove(other)
+            group = _joined(other, group)
+        groups.append(group)
+    for group in [group for group in groups if not group.has_hs]:
+        groups.remove(group)
+        refusals += [NoWaveHeight(f"{file.label} has no usable Hs.") for file in group.files]
+    if not groups:
+        raise InputError(str(refusals[0]))
+    formats = {name for group in groups for name in group.formats}
+    keys.require_usable(source, formats, "these files")
+    for reason in refusals:
+        on_note(f"Left out: {reason}")
+    return sorted(groups, key=lambda group: min(file.url for file in group.files))
+
+
+def shared_start(texts: list[str]) -> str:
+    letters = takewhile(lambda each: len(set(each)) == 1, zip(*texts, strict=False))
+    return "".join(each[0] for each in letters)
+
+
+def _look_into(file: files.Listed, source: Source) -> Group:
+    group = Group("series", [file], has_hs=False)
+    with tempfile.TemporaryDirectory(prefix="stormcrest-") as scratch:
+        opened, _ = pieces.open_file(file, source, Path(scratch))
+        contents: Any = pieces.contents(opened, source, Path(scratch), [], group.formats)
+        with closing(contents):
+            times = list(_take_in(contents, group))
+    if times:
+        group.spans.append((min(times), max(times)))
+    if group.kind == "series" and (group.names or len({_at(s) for s in group.stations}) > 1):
+        group.kind = "stations"
+    return group
+
+
+def _take_in(contents: Iterator[Series | Track], group: Group) -> Iterator[int]:
+    """Add what a file holds to its group, and yield the times that bound it."""
+    for item in contents:
+        if item.time.size:
+            yield from (int(item.time.min()), int(item.time.max()))
+        if isinstance(item, Track):
+            good = np.flatnonzero(
+                (item.reason == 0) & (item.hs > 0) & ~np.isnan(item.lat + item.lon)
+            )
+            good = good[:: good.size // _TRACK_SAMPLES + 1]
+            group.kind, group.has_hs = "tracks", group.has_hs or bool(good.size)
+            group.samples += zip(item.lat[good], geography.wrap(item.lon[good]), strict=True)
+            continue
+        group.has_hs |= _has_hs(item)
+        if item.gridded:  # its first part tells a grid from others, however large it is
+            group.kind, group.stations = "grid", list(item.stations[:2])
+            return
+        group.stations += item.stations
+
+
+def _has_hs(series: Series) -> bool:
+    if (hs := series.values.get("hs")) is None or series.gridded:
+        return hs is not None
+    usable = (hs if isinstance(hs, np.ndarray) else hs.unpack()) > 0
+    return bool((usable if series.flagged is None else usable & (series.flagged == 0)).any())
+
+
+def _at(station: Station) -> str:
+    return f"{station.lat:.3f} {station.lon % 360:.3f}"
+
+
+def _belong_together(one: Group, other: Group) -> bool:
+    if one.kind != other.kind:
+        return False
+    if one.kind == "tracks":
+        return True
+    if one.names or other.names:
+        return bool({*map(str.casefold, one.names)} & {*map(str.casefold, other.names)})
+    if one.kind != "series":
+        return [*map(_at, one.stations[:2])] == [*map(_at, other.stations[:2])]
+    if not (one.stations and other.stations):
+        return False
+    a, b = one.stations[0], other.stations[0]
+    alike, follow_on = _named_alike(one.files[0], other.files[0]), _follow_on(one, other)
+    if np.isnan(a.lat) and np.isnan(b.lat):
+        return alike and follow_on
+    # A buoy and a hindcast of the same place and years are two sources.
+    is_near = geography.distance_km(np.array(a.lat), np.array(a.lon), b.lat, b.lon) <= SAME_SITE_KM
+    return bool(is_near) and (alike or follow_on or not (one.has_hs and other.has_hs))
+
+
+def _named_alike(one: files.Listed, other: files.Listed) -> bool:
+    """In one folder, with names that differ only in digits or by a short ending."""
+    a, b = (re.sub(r"[\W\d_]", "", file.name.partition(".")[0]).casefold() for file in (one, other))
+    same_folder = one.url.rpartition("/")[0] == other.url.rpartition("/")[0]
+    shared = len(shared_start([a, b]))
+    return same_folder and (a == b or 0 < shared == min(len(a), len(b)) >= max(len(a), len(b)) - 3)
+
+
+def _follow_on(one: Group, other: Group) -> bool:
+    """Files of one record overlap by little; those of two buoys by most of their length."""
+    return all(
+        min(a[1], b[1]) - max(a[0], b[0]) < 0.1 * min(a[1] - a[0], b[1] - b[0])
+        for a, b in product(one.spans, other.spans)
+    )
+
+
+def _joined(one: Group, other: Group) -> Group:
+    return Group(
+        one.kind,
+        one.files + other.files,
+        one.stations if one.kind == "grid" else one.stations + other.stations,
+        one.spans + other.spans,
+        one.samples + other.samples,
+        one.has_hs or other.has_hs,
+        one.kind == "series" and bool(np.isnan(one.stations[0].lat)),
+        one.formats | other.formats,
+    )

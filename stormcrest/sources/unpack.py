@@ -1,0 +1,124 @@
+"""Unpack gzip, bzip2, xz and zip files, known by their content, within the limits on size."""
+
+import bz2
+import gzip
+import lzma
+import re
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+from stormcrest.core.errors import InputError
+from stormcrest.sources import limits
+from stormcrest.sources.files import is_beside_the_data
+from stormcrest.sources.readers.base import InputFile
+
+_STREAMS: dict[bytes, Callable[..., Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ\x00": lzma.open,
+}
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+
+
+@dataclass
+class _Allowance:
+    """How much one file may still unpack to, over all its members and layers."""
+
+    label: str
+    limit: int
+    spent: int = 0
+
+    def spend(self, size: int) -> None:
+        self.spent += size
+        if self.spent > self.limit:
+            raise InputError(
+                f"{self.label} unpacks to more than {self.limit // limits.MB} MB, the limit for a "
+                "file of its size. If it is sound, unpack it yourself and give the result."
+            )
+
+
+def unpack(file: InputFile, scratch: Path) -> Iterator[InputFile]:
+    """The file itself, or each data file in it. One is on the disk at a time."""
+    limit = max(limits.UNPACK_ALWAYS_ALLOWED, limits.UNPACK_RATIO * file.size)
+    return _unpack(file, scratch, _Allowance(file.label, min(limit, limits.UNPACKED_BYTES)), 0)
+
+
+def _unpack(
+    file: InputFile, scratch: Path, allowance: _Allowance, layer: int
+) -> Iterator[InputFile]:
+    opener = next((_STREAMS[magic] for magic in _STREAMS if file.head.startswith(magic)), None)
+    if not opener and not _is_zip_of_files(file, allowance):
+        yield file
+        return
+    if layer == limits.NESTED_PACKINGS:
+        raise InputError(f"{file.label} is packed more than twice over. Unpack it first.")
+    for label, name, stream in _members(file, opener):
+        path = scratch / f"unpacked-{layer}"
+        try:
+            size = _copy(label, stream, path, allowance)
+            yield from _unpack(InputFile(label, name, path, size), scratch, allowance, layer + 1)
+        finally:
+            path.unlink(missing_ok=True)
+
+
+def _is_zip_of_files(file: InputFile, allowance: _Allowance) -> bool:
+    """A workbook is a zip file too. It is held to the limits, but left for its reader."""
+    if not file.head.startswith(_ZIP):
+        return False
+    with _intact(file.label), zipfile.ZipFile(file.path) as archive:
+        members = archive.infolist()
+    if len(members) > limits.ZIP_MEMBERS:
+        raise InputError(f"{file.label} holds over {limits.ZIP_MEMBERS} files. Unpack it first.")
+    declared = sum(member.file_size for member in members)
+    _Allowance(allowance.label, allowance.limit, allowance.spent).spend(declared)
+    return not any(member.filename in ("[Content_Types].xml", "mimetype") for member in members)
+
+
+def _members(
+    file: InputFile, opener: Callable[..., Any] | None
+) -> Iterator[tuple[str, str, IO[bytes]]]:
+    if opener:
+        with opener(file.path, "rb") as stream:
+            yield file.label, re.sub(r"(?i)\.(gz|gzip|bz2|xz)$", "", file.name), stream
+        return
+    with zipfile.ZipFile(file.path) as archive:
+        names = [name for name in sorted(archive.namelist()) if not name.endswith("/")]
+        names = [name for name in names if not is_beside_the_data(name.removeprefix("./"))]
+        if not names:
+            raise InputError(f"{file.label} holds no data file. Check the download.")
+        for name in names:
+            label = f"{file.label} ({name})"
+            if archive.getinfo(name).flag_bits & 1:
+                raise InputError(f"{label} has a password. Unpack it first.")
+            with _intact(label):
+                member = archive.open(name)
+            with member:
+                yield label, name.rpartition("/")[2], member
+
+
+def _copy(label: str, stream: IO[bytes], path: Path, allowance: _Allowance) -> int:
+    with path.open("wb") as copy:
+        while True:
+            with _intact(label):
+                block = stream.read(limits.MB)
+            if not block:
+                return copy.tell()
+            allowance.spend(len(block))
+            copy.write(block)
+
+
+@contextmanager
+def _intact(label: str) -> Iterator[None]:
+    try:
+        yield
+    except EOFError:
+        raise InputError(f"{label} is cut short: it ends part-way. Download it again.") from None
+    except NotImplementedError as error:
+        raise InputError(f"{label} cannot be unpacked ({error}). Unpack it first.") from None
+    except (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
+        raise InputError(f"{label} is damaged or cut short ({error}). Download it again.") from None

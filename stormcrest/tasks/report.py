@@ -1,0 +1,11 @@
+"""The report stage: a registered run's report, stored beside it in the catalog."""
+
+from stormcrest.catalog.runs import Run
+from stormcrest.catalog.workspace import Workspace
+from stormcrest.outputs.report.build import draw_report
+from stormcrest.outputs.view import RunResults
+
+
+def store_report(workspace: Workspace, run: Run) -> None:
+    page = draw_report(RunResults(workspace.root, run), map_tasks=workspace.map_tasks)
+    workspace.root.write(run.report, page)

@@ -1,0 +1,53 @@
+"""Providers' files, under names that give nothing away, against independent counts."""
+
+import shutil
+
+import pytest
+
+from stormcrest.catalog import archive
+from stormcrest.catalog.workspace import map_here
+from stormcrest.sources.ingest import ingest_source
+from stormcrest.sources.inspection import inspect_source
+from stormcrest.sources.source import Source
+
+
+@pytest.mark.parametrize(
+    ("pattern", "samples", "rejected", "mean", "largest"),
+    [
+        ("buoy/canada-meds/*.csv", 2311, 5, 2.662, 8.42),
+        ("buoy/uk-cco/Bdf*", 50_933, 1531, 1.257, 7.5),
+        ("buoy/nsw-mhl/*.zip", 165_807, 0, 1.621, 8.43),
+        ("buoy/ec-benchmark/A*", 175_320, 0, 0.941, 11.7976),
+        ("hindcast/met_norway/NORAC*", 17_520, 0, 0.388, 2.43),
+    ],
+)
+def test_figures(real_data, tmp_path, pattern, samples, rejected, mean, largest):
+    for number, path in enumerate(real_data.glob(pattern)):
+        shutil.copy(path, tmp_path / str(number))
+    (row,) = inspect_source(Source(path=str(tmp_path), quality_control=False))
+    assert (row["samples"], row["rejected"], row["max_hs"]) == (samples, rejected, largest)
+    assert row["mean_hs"] == pytest.approx(mean, abs=5e-4)
+
+
+def test_bidefords_flagged_value_is_reported_by_name(real_data):
+    notes = []
+    inspect_source(Source(path=str(real_data / "buoy/uk-cco/Bdf_waves2016.txt.gz")), notes.append)
+    assert any("26.53 m at 2016-02-08T10:00" in note for note in notes)
+
+
+def test_erddap_has_five_stations(real_data):
+    rows = inspect_source(Source(path=str(real_data / "buoy/ireland-erddap")))
+    assert {row["site"]: (row["samples"], row["max_hs"]) for row in rows} == {
+        "M2": (1594, 6.211),
+        "M3": (2155, 10.43),
+        "M4": (2155, 12.539),
+        "M5": (2155, 8.594),
+        "M6": (2156, 12.07),
+    }
+
+
+def test_meds_lies_west_of_greenwich(real_data, tmp_path):
+    source = Source(path=str(real_data / "buoy/canada-meds"))
+    ingested = ingest_source(source, str(tmp_path), map_tasks=map_here)
+    (site,) = archive.read_sites(str(tmp_path / ingested.path))
+    assert (site.name, site.lat, site.lon, site.depth) == ("MEDS210", 44.38, -58.03, 55)
