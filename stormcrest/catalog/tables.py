@@ -86,7 +86,7 @@ def _attrs(analysis: Analysis) -> dict[str, Any]:
     return {
         "Conventions": "CF-1.11",
         "analysis": analysis.model_dump_json(),
-        "headline_crest_model": analysis.headline_model,
+        "headline_crest_model": analysis.headline.crest_model,
     }
 
 

@@ -3,8 +3,6 @@
 import math
 from collections.abc import Callable, Collection
 
-import numpy as np
-
 from stormcrest.core.climate import Climate
 from stormcrest.core.flags import mask_of, names_in
 from stormcrest.core.results.assessment import Assessment, Fields
@@ -20,7 +18,7 @@ from stormcrest.core.settings import Analysis, SiteOptions
 from stormcrest.core.site import Site
 from stormcrest.core.summary import Summary
 
-VERSION = 5
+VERSION = 6
 
 # The design table is always worked out, because every table carries its flags.
 _OTHER_TABLES: dict[str, Callable[[Assessment], Fields]] = {
@@ -70,8 +68,7 @@ def _design_fields(site: Assessment, options: SiteOptions, mask: int) -> Fields:
 
     mask |= mask_of(record_flags(site) + model_flags(site))
     on_crests = crest_masks(site, fields)
-    headline = on_crests[:, site.headline_law, :, np.argmax(site.analysis.return_periods)]
-    of_law = int(np.bitwise_or.reduce(headline, axis=None)) & _OF_THE_HEADLINE
+    of_law = int(on_crests[site.headline_index]) & _OF_THE_HEADLINE
     return fields | {
         "flags": " ".join(names_in(mask | of_law)),
         "flag_mask": mask | on_crests,

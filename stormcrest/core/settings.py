@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, NonNegativeFloat, model_validator
 
 from stormcrest.core.calibration import Correction
+from stormcrest.core.headline import Headline, choose_headline
 from stormcrest.core.heights.registry import HEIGHT_LAWS
 from stormcrest.core.longterm.registry import METHODS
 from stormcrest.core.seastate.jonswap import MEAN_GAMMA
@@ -66,9 +67,9 @@ class Analysis(Settings):
         return self.lambdas if 1 in self.lambdas else (*self.lambdas, 1.0)
 
     @property
-    def headline_model(self) -> str:
-        """The crest model of the checks, and of the tables that have only one."""
-        return "forristall-3d" if "forristall-3d" in self.crest_models else self.crest_models[0]
+    def headline(self) -> Headline:
+        """The method, crest model, λ and return period that stand for a site."""
+        return choose_headline(self.methods, self.crest_models, self.lambdas, self.return_periods)
 
     def warnings(self) -> list[str]:
         return [

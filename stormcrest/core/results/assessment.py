@@ -81,7 +81,18 @@ class Assessment:
 
     @property
     def headline_law(self) -> int:
-        return self.analysis.crest_models.index(self.analysis.headline_model)
+        return self.analysis.crest_models.index(self.analysis.headline.crest_model)
+
+    @property
+    def headline_index(self) -> tuple[int, int, int, int]:
+        """Where the headline lies in an array shaped method × law × λ × return period."""
+        analysis, headline = self.analysis, self.analysis.headline
+        return (
+            analysis.methods.index(headline.method),
+            self.headline_law,
+            analysis.lambdas.index(headline.lam),
+            analysis.return_periods.index(headline.return_period),
+        )
 
     @cached_property
     def design_rates(self) -> Array:
