@@ -116,7 +116,7 @@ def test_a_study_that_is_left_out_is_named(project, tmp_path, cli):
 def test_months_and_sectors_name_the_model_that_gave_them(project, by):
     catalog = open_catalog(project / "catalog")
     for study in "ab":
-        law = Analysis(**catalog.manifest(study=study).analysis).headline_model
+        law = Analysis(**catalog.manifest(study=study).analysis).headline.crest_model
         rows = catalog.query(study=study, by=by)[["method", "crest_model", "lam"]]
         assert rows.drop_duplicates().to_numpy().tolist() == [["eps", law, 1]]
 
