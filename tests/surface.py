@@ -24,7 +24,7 @@ from stormcrest.core.heights.crossings import Exceedance, Waves
 from stormcrest.core.heights.parameters import Parameters
 from stormcrest.core.heights.registry import HEIGHT_LAWS
 from stormcrest.core.longterm.registry import METHODS
-from stormcrest.core.results.parts import Reason
+from stormcrest.core.results.months_sectors import Reason
 from stormcrest.core.seastate.state import SeaState
 from stormcrest.core.settings import Analysis, PublishedClimate, SiteOptions
 from stormcrest.core.shortterm.registry import CREST_LAWS

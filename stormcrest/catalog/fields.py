@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from stormcrest.core.flags import BITS
-from stormcrest.core.results.parts import Reason
+from stormcrest.core.results.months_sectors import Reason
 
 TIME = "datetime64[s]"
 

@@ -15,7 +15,7 @@ from stormcrest.core.longterm.storm_pot import STORMS_PER_YEAR
 from stormcrest.core.results.curves import CURVE_POINTS
 from stormcrest.core.settings import Analysis
 from stormcrest.core.site import Site
-from stormcrest.core.storms.occupancy import LEVELS, SECTOR_WIDTH, SECTORS
+from stormcrest.core.storms.time_above import LEVELS, SECTOR_WIDTH, SECTORS
 
 _FIXED_SIZES = {"level": CURVE_POINTS, "fit_point": LEVELS, "trial": len(STORMS_PER_YEAR)}
 _TIME_ENCODING = {

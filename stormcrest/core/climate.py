@@ -17,7 +17,7 @@ ASSUMED_BASE_HOURS = 70.0
 
 @stored_as("fit-to-record")
 @dataclass(frozen=True)
-class Evidence:
+class RecordFit:
     """What a fitted climate keeps of its record."""
 
     resampling: Resampling
@@ -34,17 +34,19 @@ class Climate:
     model: StormModel | None = None
     mean_hs: float = math.nan
     flags: tuple[str, ...] = ()
-    evidence: Evidence | None = None
+    record_fit: RecordFit | None = None
 
 
-def outside_bases(options: SiteOptions, donor: Climate | None) -> tuple[Bases, tuple[str, ...]]:
+def given_bases(options: SiteOptions, reference: Climate | None) -> tuple[Bases, tuple[str, ...]]:
     """The bases of a site that does not use storms of its own, and the flags that go with them."""
     if options.base_hours:
         return Bases.mean(options.base_hours), ()
-    if donor is not None and donor.model is not None:
-        return donor.model.bases.estimate(), tuple({"bases_assumed"}.intersection(donor.flags))
+    if reference is not None and reference.model is not None:
+        return reference.model.bases.estimate(), tuple(
+            {"bases_assumed"}.intersection(reference.flags)
+        )
     return Bases.mean(ASSUMED_BASE_HOURS), ("bases_assumed",)
 
 
-def loan_flags(options: SiteOptions, donor: Climate | None) -> tuple[str, ...]:
-    return ("bases_not_lent",) if options.bases_from and not (donor and donor.model) else ()
+def bases_from_flags(options: SiteOptions, reference: Climate | None) -> tuple[str, ...]:
+    return ("bases_not_lent",) if options.bases_from and not (reference and reference.model) else ()

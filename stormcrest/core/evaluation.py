@@ -10,8 +10,8 @@ from stormcrest.core.results.checks import fit_fields, model_flags, record_crest
 from stormcrest.core.results.crests import crest_fields, deck_fields
 from stormcrest.core.results.curves import curve_fields
 from stormcrest.core.results.design_storm import crest_sea_fields, height_fields, hs_fields
+from stormcrest.core.results.months_sectors import month_fields, sector_fields
 from stormcrest.core.results.parameters import parameter_fields, storm_fields
-from stormcrest.core.results.parts import month_fields, sector_fields
 from stormcrest.core.results.record import record_flags
 from stormcrest.core.results.validity import crest_masks, height_masks
 from stormcrest.core.settings import Analysis, SiteOptions
@@ -62,15 +62,19 @@ def evaluate(
     return fields
 
 
-def _design_fields(site: Assessment, options: SiteOptions, mask: int) -> Fields:
-    fields = crest_fields(site) | crest_sea_fields(site) | record_crests(site)
-    fields |= deck_fields(site, options.deck, fields) | hs_fields(site) | height_fields(site)
+def _design_fields(assessment: Assessment, options: SiteOptions, mask: int) -> Fields:
+    fields = crest_fields(assessment) | crest_sea_fields(assessment) | record_crests(assessment)
+    fields |= (
+        deck_fields(assessment, options.deck, fields)
+        | hs_fields(assessment)
+        | height_fields(assessment)
+    )
 
-    mask |= mask_of(record_flags(site) + model_flags(site))
-    on_crests = crest_masks(site, fields)
-    of_law = int(on_crests[site.headline_index]) & _OF_THE_HEADLINE
+    mask |= mask_of(record_flags(assessment) + model_flags(assessment))
+    on_crests = crest_masks(assessment, fields)
+    of_law = int(on_crests[assessment.headline_index]) & _OF_THE_HEADLINE
     return fields | {
         "flags": " ".join(names_in(mask | of_law)),
         "flag_mask": mask | on_crests,
-        "hmax_flag_mask": mask | height_masks(site, fields),
+        "hmax_flag_mask": mask | height_masks(assessment, fields),
     }

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from stormcrest.core.climate import Climate, loan_flags, outside_bases
+from stormcrest.core.climate import Climate, bases_from_flags, given_bases
 from stormcrest.core.longterm.bases import Bases
 from stormcrest.core.longterm.distribution import HsDistribution
 from stormcrest.core.longterm.lognormal import SeasonalLognormal
@@ -19,13 +19,13 @@ VERSION = 5
 _STORMLESS = 1e-5  # share of the time above the storm threshold: minutes a year
 
 
-def published_climate(published: PublishedClimate, donor: Climate | None = None) -> Climate:
+def published_climate(published: PublishedClimate, reference: Climate | None = None) -> Climate:
     tail, own_mean = _distribution(published)
     mean = published.mean_hs or own_mean
     if mean <= 0 or tail.derivative(np.array([THRESHOLD_OVER_MEAN * mean]), 0).item() < _STORMLESS:
         return Climate("no_fit")
-    bases, flags = outside_bases(published, donor)
-    flags += loan_flags(published, donor)
+    bases, flags = given_bases(published, reference)
+    flags += bases_from_flags(published, reference)
     if published.bases:
         lams, k1, k2 = zip(*((line.lam, line.k1, line.k2) for line in published.bases), strict=True)
         bases, flags = Bases(lams, np.array([k1]), np.array([k2])), ()

@@ -17,7 +17,7 @@ from stormcrest.core.tags import stored_as
 ESTIMATE = 0
 WITHOUT_LARGEST = 1  # the two largest storms left out
 OTHER_THRESHOLDS = slice(2, 5)
-RESAMPLES = slice(5, None)
+BOOTSTRAP = slice(5, None)
 
 FEWEST_YEARS = 3
 # A year with less than this share of the fullest one's time is drawn with its nearest neighbour.
@@ -25,7 +25,7 @@ _STUB = 0.25
 
 # A record that by chance lacks great storms gives both a low estimate and a narrow interval. This
 # acceleration, in Efron's sense, makes simulated intervals miss about as often on either side.
-LEAN = 0.08
+INTERVAL_SKEW = 0.08
 
 # A month is weighted up by no more than this, or a few days would stand for all of it.
 _LARGEST_MONTH_FACTOR = 5.0
@@ -54,12 +54,12 @@ class Resampling:
         seconds = observed.sum(axis=1)
         whole = np.flatnonzero(seconds >= _STUB * seconds.max())
         resamples = resamples if whole.size >= FEWEST_YEARS else 0
-        weights = np.ones((RESAMPLES.start + resamples, seconds.size))
+        weights = np.ones((BOOTSTRAP.start + resamples, seconds.size))
         draws = np.zeros(len(weights))
         if resamples:
-            counts, draws[RESAMPLES] = _draws(whole.size, resamples, seed)
+            counts, draws[BOOTSTRAP] = _draws(whole.size, resamples, seed)
             nearest = np.abs(np.arange(seconds.size)[:, None] - whole).argmin(axis=1)
-            weights[RESAMPLES] = counts[:, nearest]
+            weights[BOOTSTRAP] = counts[:, nearest]
         months = weights @ observed
         total = months.sum(axis=1, keepdims=True)
         factors = np.minimum(MONTH_SHARES * total / np.maximum(months, 1), _LARGEST_MONTH_FACTOR)
@@ -109,17 +109,17 @@ class ByYear:
         return slope, mean_y - slope * (mean_x + centre)
 
 
-def interval(values: Array, confidence: float, years: int, lean: float) -> tuple[Array, Array]:
+def interval(values: Array, confidence: float, years: int, skew: float) -> tuple[Array, Array]:
     """Bounds from the resamples of positive `values`, … × fit × value.
 
     They are the percentiles' distances from the median, laid off from the estimate, and widened as
     Student's t is for so few years. A `lean` above 0 moves both bounds up.
     """
-    ordered = np.sort(values[..., RESAMPLES, :], axis=-2)
+    ordered = np.sort(values[..., BOOTSTRAP, :], axis=-2)
     count = ordered.shape[-2]
     rank, widening = _percentile(count, confidence, years)
     estimate, median = values[..., ESTIMATE, :], ordered[..., count // 2, :]
-    stretch = lean * ndtri((1 + confidence) / 2)
+    stretch = skew * ndtri((1 + confidence) / 2)
     # A value off the lattice is 0 or infinite, and leaves its bound unknown.
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         lower = estimate * (ordered[..., rank, :] / median) ** (widening / (1 + stretch))

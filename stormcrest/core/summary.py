@@ -14,8 +14,8 @@ from stormcrest.core.site import PeriodKind, Record
 from stormcrest.core.storms.calendar import Calendar
 from stormcrest.core.storms.equivalent import expected_maximum
 from stormcrest.core.storms.extraction import THRESHOLD_OVER_MEAN, find_storms
-from stormcrest.core.storms.occupancy import FEWEST_ABOVE, Occupancy, count_occupancy
 from stormcrest.core.storms.sampling import LONGEST_STEP, Sampling, pass_durations, sampling_of
+from stormcrest.core.storms.time_above import FEWEST_ABOVE, TimeAbove, count_time_above
 from stormcrest.core.tags import stored_as
 
 VERSION = 5
@@ -50,7 +50,7 @@ class Summary:
     mean_hs: float = math.nan
     max_hs: float = math.nan
     period_kind: PeriodKind = "tm02"
-    occupancy: Occupancy | None = None  # None where too few samples pass the threshold
+    time_above: TimeAbove | None = None  # None where too few samples pass the threshold
     storms: Storms | None = None  # None also where the samples are too far apart to show them
 
     @property
@@ -100,13 +100,13 @@ def _summary(record: Record, timeline: _Timeline) -> Summary:
     threshold = THRESHOLD_OVER_MEAN * mean
     above = np.flatnonzero(hs > threshold)
 
-    occupancy = storms = None
+    time_above = storms = None
     if above.size >= FEWEST_ABOVE:
-        occupancy = count_occupancy(
+        time_above = count_time_above(
             hs, record.direction, durations, calendar, observed, threshold, above
         )
         if sampling is not None:
-            storms = _storms(record, calendar, sampling, above, occupancy)
+            storms = _storms(record, calendar, sampling, above, time_above)
     return Summary(
         samples=hs.size,
         first_year=calendar.first_year,
@@ -114,7 +114,7 @@ def _summary(record: Record, timeline: _Timeline) -> Summary:
         mean_hs=mean,
         max_hs=float(hs.max()),
         period_kind=record.period_kind,
-        occupancy=occupancy,
+        time_above=time_above,
         storms=storms,
     )
 
@@ -129,22 +129,22 @@ def _without_missing(record: Record) -> Record:
 
 
 def _storms(
-    record: Record, calendar: Calendar, sampling: Sampling, above: Array, occupancy: Occupancy
+    record: Record, calendar: Calendar, sampling: Sampling, above: Array, time_above: TimeAbove
 ) -> Storms | None:
     """The storms of those stretches of the record whose step is short enough to show them."""
-    observed, levels = occupancy.observed, occupancy.levels
+    observed, levels = time_above.observed, time_above.levels
     if sampling.durations.max() > LONGEST_STEP:
         fine = sampling.durations <= LONGEST_STEP
         observed, above = calendar.total(sampling.durations * fine), above[fine[above]]
-        if observed.sum() < min(YEAR, occupancy.observed.sum() / 2) or above.size < FEWEST_ABOVE:
+        if observed.sum() < min(YEAR, time_above.observed.sum() / 2) or above.size < FEWEST_ABOVE:
             return None
     spans = find_storms(record.time, record.hs, sampling, above)
-    peak = record.hs[spans.summit]
+    peak = record.hs[spans.peak]
 
     def at_peak(values: Array | None) -> Array:
-        return np.full(peak.size, np.nan, np.float32) if values is None else values[spans.summit]
+        return np.full(peak.size, np.nan, np.float32) if values is None else values[spans.peak]
 
-    def time_above(storm: int) -> Array:
+    def seconds_above(storm: int) -> Array:
         span = slice(spans.first[storm], spans.last[storm] + 1)
         return sampling.durations[span] @ (record.hs[span, None] > levels)
 
@@ -152,9 +152,9 @@ def _storms(
     return Storms(
         observed=observed,
         start=record.time[spans.first],
-        peak_time=record.time[spans.summit],
+        peak_time=record.time[spans.peak],
         end=record.time[spans.last],
-        month=calendar.months_of(spans.summit),
+        month=calendar.months_of(spans.peak),
         peak=peak,
         period=at_peak(record.period),
         direction=at_peak(record.direction),
@@ -162,5 +162,5 @@ def _storms(
         maximum=expected_maximum(peak, spans.profile),
         hs_at_gap=spans.hs_at_gap,
         largest=largest,
-        largest_above=np.array([time_above(storm) for storm in largest]),
+        largest_above=np.array([seconds_above(storm) for storm in largest]),
     )

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from stormcrest.core.flags import BITS
-from stormcrest.core.results.parts import Reason
+from stormcrest.core.results.months_sectors import Reason
 from stormcrest.core.site import Record
 from tests.climates import results_of_published, results_of_record, synthetic_record
 from tests.papers import ARENA_PAVONE

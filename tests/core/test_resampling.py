@@ -6,7 +6,7 @@ import pytest
 from stormcrest.core.fitting import fit_climate
 from stormcrest.core.longterm.bases import Bases
 from stormcrest.core.longterm.weibull import Weibull
-from stormcrest.core.resampling import RESAMPLES, interval
+from stormcrest.core.resampling import BOOTSTRAP, interval
 from stormcrest.core.results.assessment import Assessment
 from stormcrest.core.settings import Analysis, SiteOptions
 from stormcrest.core.site import Record, Site
@@ -39,7 +39,7 @@ def test_a_resample_gives_what_its_own_parameters_would():
     together = Assessment(climate, summary, site.depth, analysis)
     crests, model = together.crest_at(together.storm_rates), climate.model
 
-    for row in range(RESAMPLES.start, crests.shape[2]):
+    for row in range(BOOTSTRAP.start, crests.shape[2]):
         tail = Weibull(model.tail.u[[row]], model.tail.w[[row]], model.tail.hl[[row]])
         bases = Bases(
             model.bases.lams, model.bases.k1[[row]], model.bases.k2[[row]], model.bases.highest_peak
@@ -59,7 +59,7 @@ def test_intervals_of_a_normal_sample_are_students():
     values = 100 + np.random.default_rng(0).standard_normal((200_005, 1))
     values[0] = 100
     np.testing.assert_allclose(
-        np.ravel(interval(values, 0.9, years=10, lean=0)) - 100, [-1.833, 1.833], atol=0.02
+        np.ravel(interval(values, 0.9, years=10, skew=0)) - 100, [-1.833, 1.833], atol=0.02
     )
 
 

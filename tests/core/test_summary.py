@@ -30,13 +30,13 @@ def test_a_dip_of_twelve_hours_does_not_end_a_storm(dip_hours, storms):
 
 def test_time_above_levels_is_counted_in_the_right_month():
     record = synthetic_record(3)
-    occupancy = summarise(record).occupancy
+    time_above = summarise(record).time_above
     march_1971 = record.time.astype("datetime64[s]").astype("datetime64[M]") == np.datetime64(
         "1971-03"
     )
-    assert occupancy.observed[1, 2] == 31 * 86400
-    counted = STEP * (record.hs[march_1971, None] > occupancy.levels).sum(axis=0)
-    np.testing.assert_array_equal(occupancy.above[1, 2], counted)
+    assert time_above.observed[1, 2] == 31 * 86400
+    counted = STEP * (record.hs[march_1971, None] > time_above.levels).sum(axis=0)
+    np.testing.assert_array_equal(time_above.above[1, 2], counted)
 
 
 def test_samples_weigh_by_the_time_they_stand_for():

@@ -3,31 +3,33 @@
 import numpy as np
 
 from stormcrest.core.constants import HOUR, Array
-from stormcrest.core.longterm.problem import Problem
+from stormcrest.core.longterm.model import LongTermModel
 
 _SEA_STATE = 3 * HOUR
 
 
-def rice_rates(problem: Problem) -> Array:
+def rice_rates(model: LongTermModel) -> Array:
     """Waves above the level.
 
     Baxevani, Hagberg & Rychlik (2009), eq. 20, and Jasper's eq. 38 in Arena & Pavone (2006).
     """
-    return _over_seas(problem, problem.hazard.crossings)
+    return _over_seas(model, model.short_term.crossing_rate)
 
 
-def krogstad_rates(problem: Problem) -> Array:
+def krogstad_rates(model: LongTermModel) -> Array:
     """The exponent, per year, of Krogstad's probability; Arena & Pavone (2006), eq. 39."""
-    return _over_seas(problem, problem.hazard.intensity)
+    return _over_seas(model, model.short_term.borgman_rate)
 
 
-def three_hour_rates(problem: Problem) -> Array:
+def three_hour_rates(model: LongTermModel) -> Array:
     """Sea states of 3 h with a wave above the level; Baxevani, Hagberg & Rychlik (2009), §2.2."""
-    hazard = problem.hazard
-    exceeding = hazard.over_periods(-np.expm1(-_SEA_STATE * hazard.intensity_by_period))
-    return _over_seas(problem, exceeding / _SEA_STATE)
+    short_term = model.short_term
+    storm_exceedance = short_term.over_periods(
+        -np.expm1(-_SEA_STATE * short_term.borgman_rate_by_period)
+    )
+    return _over_seas(model, storm_exceedance / _SEA_STATE)
 
 
-def _over_seas(problem: Problem, per_second: Array) -> Array:
-    sea = problem.sea
-    return (sea.seconds_per_year @ sea.lattice.at_peaks(per_second).mT)[:, None]
+def _over_seas(model: LongTermModel, per_second: Array) -> Array:
+    sea = model.sea
+    return (sea.seconds_per_year @ sea.grid.at_peaks(per_second).mT)[:, None]

@@ -24,7 +24,7 @@ class TailCurves:
     """The observed exceedance of Hs that a tail is fitted to, fit × level."""
 
     levels: Array
-    reduced: Array  # −ln P
+    minus_log_p: Array  # −ln P
     weights: Array  # of a residual in ln P
     events: int  # independent rises above the first level
     prior_draws: Array  # a standard normal for each resample, 0 for the other fits

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from stormcrest.core.constants import Array
 from stormcrest.core.longterm.all_seas import krogstad_rates, rice_rates, three_hour_rates
 from stormcrest.core.longterm.eps import actual_bases_rates, boccotti_rates, eps_rates
-from stormcrest.core.longterm.problem import Problem
+from stormcrest.core.longterm.model import LongTermModel
 from stormcrest.core.longterm.storm_pot import storm_pot_rates
 
 
@@ -14,7 +14,7 @@ from stormcrest.core.longterm.storm_pot import storm_pot_rates
 class Method:
     """`rates` gives 1/R per year, law × λ × fit × level, with one λ for a method that has none."""
 
-    rates: Callable[[Problem], Array]
+    rates: Callable[[LongTermModel], Array]
     uses_lambda: bool = False
     uses_bases: bool = False
     needs_storms: bool = False  # observed ones, which altimeters and published climates lack

@@ -8,7 +8,7 @@ import numpy as np
 from stormcrest.core.constants import YEAR, Array
 from stormcrest.core.longterm.bases import Bases
 from stormcrest.core.longterm.distribution import HsDistribution
-from stormcrest.core.longterm.lattice import Lattice
+from stormcrest.core.longterm.grid import Grid
 from stormcrest.core.longterm.observed import ObservedStorms
 from stormcrest.core.longterm.peak_density import peak_kernels
 from stormcrest.core.resampling import ESTIMATE
@@ -44,45 +44,45 @@ class EquivalentSea:
         return self.lams.index(1.0)
 
     @cached_property
-    def lattice(self) -> Lattice:
+    def grid(self) -> Grid:
         top = float(self.model.tail.level(_NEGLIGIBLE).max())
         if self.observed is not None:
             top = max(top, float(self.observed.storms.peak.max()))
-        return Lattice(self.model.threshold, min(top, _HIGHEST_HS))
+        return Grid(self.model.threshold, min(top, _HIGHEST_HS))
 
     @cached_property
     def exceedance(self) -> Array:
         """P(Hs > peak), fit × peak."""
-        return self.model.tail.derivative(self.lattice.peaks, 0)
+        return self.model.tail.derivative(self.grid.peaks, 0)
 
     @cached_property
     def density(self) -> Array:
         """The density of Hs, fit × peak."""
-        return -self.model.tail.derivative(self.lattice.peaks, 1)
+        return -self.model.tail.derivative(self.grid.peaks, 1)
 
     @cached_property
     def seconds_per_year(self) -> Array:
         """The time that Hs spends at each peak's level, fit × peak."""
-        return YEAR * self.density * self.lattice.peak_widths
+        return YEAR * self.density * self.grid.peak_widths
 
     @cached_property
     def kernel(self) -> Array:
         """G(λ, a). It can be negative at low a, which no storms can be."""
-        return peak_kernels(self.model.tail, self.lattice.peaks, self.lams)
+        return peak_kernels(self.model.tail, self.grid.peaks, self.lams)
 
     @cached_property
     def base(self) -> Array:
         """In seconds."""
-        return self.model.bases.at(self.lattice.peaks, self.lams)
+        return self.model.bases.at(self.grid.peaks, self.lams)
 
     @cached_property
     def storms_per_year(self) -> Array:
         """Fedele & Arena (2010), eq. 14, times each peak's width."""
-        peaks = self.lattice.peaks
-        return np.maximum(self.kernel, 0) * (YEAR * peaks * self.lattice.peak_widths) / self.base
+        peaks = self.grid.peaks
+        return np.maximum(self.kernel, 0) * (YEAR * peaks * self.grid.peak_widths) / self.base
 
     def in_storms(self, per_second: Array, shapes: slice = slice(None)) -> Array:
         """The integral over the estimate's storms of law × level × Hs, law × λ × level × peak."""
         lams, bases = self.lams[shapes], self.base[shapes, ESTIMATE]
-        exposure = self.lattice.in_power_storms(per_second, lams, bases)
-        return np.maximum(exposure, 0, out=exposure)
+        waves_above = self.grid.in_power_storms(per_second, lams, bases)
+        return np.maximum(waves_above, 0, out=waves_above)

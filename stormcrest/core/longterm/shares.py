@@ -28,19 +28,21 @@ class Shares:
     slope: Array
     events: Array  # storms in each part
 
-    def at(self, reduced: Array) -> Array:
+    def at(self, minus_log_p: Array) -> Array:
         """fit × part × level, for the values of t in `reduced`."""
-        weights = np.exp(self.offset[..., None] + self.slope[..., None] * np.minimum(reduced, 200))
+        weights = np.exp(
+            self.offset[..., None] + self.slope[..., None] * np.minimum(minus_log_p, 200)
+        )
         return weights / weights.sum(axis=1, keepdims=True)
 
 
-def fit_shares(above: Array, reduced: Array, events: Array) -> Shares:
+def fit_shares(above: Array, minus_log_p: Array, events: Array) -> Shares:
     """Maximum likelihood, from the seconds above levels (fit × part × level) at t = `reduced`."""
     bands = above.copy()
     bands[..., :-1] -= above[..., 1:]
     bands = np.maximum(bands, 0) + 1e-3
     # Within a band t is about exponential; the last band has no top.
-    t = np.append((reduced[:-1] + reduced[1:]) / 2, reduced[-1] + 1)
+    t = np.append((minus_log_p[:-1] + minus_log_p[1:]) / 2, minus_log_p[-1] + 1)
     whole, time = bands.sum(axis=1, keepdims=True), bands.sum(axis=2)
     mean_t, powers = bands @ t / time, np.column_stack([np.ones_like(t), t, t * t])
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stormcrest.core.constants import Array
-from stormcrest.core.longterm.problem import Problem
+from stormcrest.core.longterm.model import LongTermModel
 from stormcrest.core.numerics import level_at_rate, peak_position, value_at
 from stormcrest.core.resampling import ESTIMATE, OTHER_THRESHOLDS
 
@@ -32,21 +32,21 @@ class PotFit:
     thresholds: Array  # on the most probable maximum, for each of STORMS_PER_YEAR
 
 
-def storm_pot_rates(problem: Problem) -> Array:
-    laws = range(len(problem.hazard.laws))
-    return np.array([fit_storm_pot(problem, law).rates for law in laws])[:, None]
+def storm_pot_rates(model: LongTermModel) -> Array:
+    laws = range(len(model.short_term.laws))
+    return np.array([fit_storm_pot(model, law).rates for law in laws])[:, None]
 
 
-def fit_storm_pot(problem: Problem, law: int, fits: slice = slice(None)) -> PotFit:
-    observed, levels = problem.sea.observed, problem.hazard.levels
+def fit_storm_pot(model: LongTermModel, law: int, cases: slice = slice(None)) -> PotFit:
+    observed, levels = model.sea.observed, model.short_term.levels
     assert observed is not None
-    exposure, peak = problem.observed_exposure[law], observed.storms.peak
+    waves_above, peak = model.observed_waves_above[law], observed.storms.peak
     counts = np.round(np.array(STORMS_PER_YEAR) * observed.years[ESTIMATE]).astype(int)
     counts = np.minimum(np.maximum(counts, _FEWEST_ABOVE), peak.size - 1)
 
     # Only storms with high peaks can be among those with the highest crests.
     large = np.sort(np.argsort(-peak)[: int(1.5 * counts.max()) + 1])
-    found = level_at_rate(levels, exposure[large], np.array([1, 0.01]))
+    found = level_at_rate(levels, waves_above[large], np.array([1, 0.01]))
     probable, rare = np.clip(found, levels[0], levels[-1]).T
     ranked = np.sort(probable)[::-1]
     thresholds = (ranked[counts - 1] + ranked[counts]) / 2 * (1 - 1e-9)
@@ -54,7 +54,7 @@ def fit_storm_pot(problem: Problem, law: int, fits: slice = slice(None)) -> PotF
     log_waves = np.log(100) / np.maximum((rare / probable) ** 2 - 1, 0.1)
 
     # Each fit has its threshold, and its weight on every storm above that.
-    weights, years = observed.weights(fits), observed.years[fits]
+    weights, years = observed.weights(cases), observed.years[cases]
     trial = np.zeros(len(years), dtype=np.intp)
     trial[OTHER_THRESHOLDS] = 1, 2, 3
     above = probable > thresholds[:, None]
@@ -62,12 +62,12 @@ def fit_storm_pot(problem: Problem, law: int, fits: slice = slice(None)) -> PotF
 
     over_probable = levels / (thresholds[:, None, None] * _OVER_THRESHOLD[:, None])
     mean_log_waves = (above @ log_waves / above.sum(axis=1))[:, None, None]
-    exceeding = -np.expm1(-np.exp(np.maximum(mean_log_waves * (1 - over_probable**2), -100)))
-    storms = tail @ exceeding[0]
-    storms[OTHER_THRESHOLDS] = (tail[OTHER_THRESHOLDS, None] @ exceeding[1:])[:, 0]
+    storm_exceedance = -np.expm1(-np.exp(np.maximum(mean_log_waves * (1 - over_probable**2), -100)))
+    storms = tail @ storm_exceedance[0]
+    storms[OTHER_THRESHOLDS] = (tail[OTHER_THRESHOLDS, None] @ storm_exceedance[1:])[:, 0]
     # Storms below the threshold are counted as they were seen.
     weights[:, large] *= ~above[trial]
-    return PotFit((storms + weights @ problem.observed_exceeding[law]) / years, thresholds)
+    return PotFit((storms + weights @ model.observed_storm_exceedance[law]) / years, thresholds)
 
 
 def _tail(weights: Array, probable: Array, threshold: Array) -> Array:

@@ -45,7 +45,7 @@ def fit_two_populations(curves: TailCurves) -> TwoPopulations:
     levels, hl = curves.levels, USUAL_LOCATION * curves.levels[0]
     weights = curves.weights / np.sqrt((curves.weights**2).sum(axis=1, keepdims=True))
     # The first guess puts the common storms through the first level and the rare through the last.
-    first, last, top = curves.reduced[0, 0], curves.reduced[0, -1], levels[-1]
+    first, last, top = curves.minus_log_p[0, 0], curves.minus_log_p[0, -1], levels[-1]
     guess = np.array(
         [np.log(1.2), np.log(levels[0] - hl) - np.log(first) / 1.2, 2.8 - last, np.log(0.6 * top)]
     )
@@ -55,7 +55,7 @@ def fit_two_populations(curves: TailCurves) -> TwoPopulations:
     def misfit(parameters: Array) -> tuple[Array, Array]:
         log_p, slopes = _log_exceedance(parameters, levels, hl)
         pull = _PULL * (parameters - guess)
-        residuals = np.hstack([weights * (log_p + curves.reduced), pull])
+        residuals = np.hstack([weights * (log_p + curves.minus_log_p), pull])
         pulled = np.broadcast_to(_PULL * np.eye(4), (len(pull), 4, 4))
         return residuals, np.concatenate([weights[..., None] * slopes, pulled], axis=1)
 

@@ -64,8 +64,8 @@ def fit_weibull(curves: TailCurves) -> Weibull:
 
     No optimiser runs: every candidate for hl is tried, and a parabola through the best settles it.
     """
-    levels, y = curves.levels, np.log(curves.reduced)
-    weights = (curves.weights * curves.reduced) ** 2
+    levels, y = curves.levels, np.log(curves.minus_log_p)
+    weights = (curves.weights * curves.minus_log_p) ** 2
     weights /= weights.sum(axis=1, keepdims=True)
     mean_y = (weights * y).sum(axis=1, keepdims=True)
     weighted_y = weights * (y - mean_y)

@@ -6,7 +6,7 @@ from stormcrest.core.longterm.lognormal import SeasonalLognormal
 from stormcrest.core.longterm.tails import OTHER_FIRST_LEVELS
 from stormcrest.core.numerics import safe_log
 from stormcrest.core.resampling import ESTIMATE, OTHER_THRESHOLDS, WITHOUT_LARGEST
-from stormcrest.core.results.assessment import Assessment, Fields, known
+from stormcrest.core.results.assessment import Assessment, Fields, nan_off_grid
 
 # The model may miss the record's crest by the first share, plus the second over the root of the
 # number of storms that exceed it. Records whose law is a true Weibull seldom miss by more.
@@ -26,51 +26,59 @@ _CHECKED_RATES = np.array([1e-2, 1e-4])
 _TRIALS = np.r_[ESTIMATE, OTHER_THRESHOLDS]
 
 
-def record_crests(site: Assessment) -> Fields:
+def record_crests(assessment: Assessment) -> Fields:
     """The record's own crests, for the return periods that it is long enough to show."""
-    if (observed := site.sea.observed) is None:
+    if (observed := assessment.sea.observed) is None:
         return {}
-    within_record = site.design_rates * observed.years[ESTIMATE] >= 0.999
-    crests = known(site.crest_at(site.crests.observed_rates))
+    within_record = assessment.design_rates * observed.years[ESTIMATE] >= 0.999
+    crests = nan_off_grid(assessment.crest_at(assessment.crests.observed_rates))
     return {"record_crest": np.where(within_record, crests, np.nan)}
 
 
-def fit_fields(site: Assessment) -> Fields:
+def fit_fields(assessment: Assessment) -> Fields:
     """The Weibull plot, and how the crests move with each fit's threshold."""
-    if (evidence := site.climate.evidence) is None:
+    if (record_fit := assessment.climate.record_fit) is None:
         return {}
     fields = {
-        "fit_level": evidence.levels,
-        "observed_exceedance": evidence.exceedance,
-        "fitted_exceedance": site.sea.model.tail.derivative(evidence.levels, 0)[ESTIMATE],
+        "fit_level": record_fit.levels,
+        "observed_exceedance": record_fit.exceedance,
+        "fitted_exceedance": assessment.sea.model.tail.derivative(record_fit.levels, 0)[ESTIMATE],
     }
-    if not isinstance(site.sea.model.tail, SeasonalLognormal):  # it is fitted with no threshold
-        fields["eps_threshold"] = evidence.levels[[0, *OTHER_FIRST_LEVELS]]
-        fields["eps_by_threshold"] = known(site.crest_at(site.headline_rates[_TRIALS]))
-    if site.sea.observed is not None:
-        fields["pot_threshold"] = site.second_opinion.thresholds
-        fields["pot_by_threshold"] = known(site.crest_at(site.second_opinion.rates[_TRIALS]))
+    if not isinstance(
+        assessment.sea.model.tail, SeasonalLognormal
+    ):  # it is fitted with no threshold
+        fields["eps_threshold"] = record_fit.levels[[0, *OTHER_FIRST_LEVELS]]
+        fields["eps_by_threshold"] = nan_off_grid(
+            assessment.crest_at(assessment.headline_rates[_TRIALS])
+        )
+    if assessment.sea.observed is not None:
+        fields["pot_threshold"] = assessment.storm_pot_fit.thresholds
+        fields["pot_by_threshold"] = nan_off_grid(
+            assessment.crest_at(assessment.storm_pot_fit.rates[_TRIALS])
+        )
     return fields
 
 
-def model_flags(site: Assessment) -> list[str]:
-    if (evidence := site.climate.evidence) is None:
+def model_flags(assessment: Assessment) -> list[str]:
+    if (record_fit := assessment.climate.record_fit) is None:
         return []
-    if (observed := site.sea.observed) is None:
-        reduced = -safe_log(site.sea.exceedance[ESTIMATE])
-        top = np.interp(-np.log(evidence.exceedance[-1]), reduced, site.sea.lattice.peaks)
-        missed = abs(top / evidence.levels[-1] - 1) > MISS_OF_HS
-        return ["tail_misfit"] if missed or _largest_is_unlikely(site) else []
+    if (observed := assessment.sea.observed) is None:
+        minus_log_p = -safe_log(assessment.sea.exceedance[ESTIMATE])
+        top = np.interp(-np.log(record_fit.exceedance[-1]), minus_log_p, assessment.sea.grid.peaks)
+        missed = abs(top / record_fit.levels[-1] - 1) > MISS_OF_HS
+        return ["tail_misfit"] if missed or _largest_is_unlikely(assessment) else []
 
     years = float(observed.years[ESTIMATE, 0])
     storms = np.array([max(years, 4), 4])  # at a year, and as far out as the record can speak
     curves = [
-        site.headline_rates[ESTIMATE],
-        site.crests.observed_rates[site.headline_law],
-        site.headline_rates[WITHOUT_LARGEST],
-        site.second_opinion.rates[ESTIMATE],
+        assessment.headline_rates[ESTIMATE],
+        assessment.crests.observed_rates[assessment.headline_law],
+        assessment.headline_rates[WITHOUT_LARGEST],
+        assessment.storm_pot_fit.rates[ESTIMATE],
     ]
-    crests = known(site.crest_at(np.array(curves), np.append(storms / years, _CHECKED_RATES)))
+    crests = nan_off_grid(
+        assessment.crest_at(np.array(curves), np.append(storms / years, _CHECKED_RATES))
+    )
     of_record, without_largest, of_pot = crests[1:] / crests[0] - 1
     allowed = MISS + MISS_OF_ONE_STORM / np.sqrt(storms)
     raised = {
@@ -78,14 +86,16 @@ def model_flags(site: Assessment) -> list[str]:
         "dominant_storms": without_largest[-1] < -DOMINANCE,
         "methods_disagree": np.abs(of_pot[2:]) > DISAGREEMENT,
     }
-    raised["tail_misfit"] |= _largest_is_unlikely(site)
+    raised["tail_misfit"] |= _largest_is_unlikely(assessment)
     return [name for name, found in raised.items() if found.any()]
 
 
-def _largest_is_unlikely(site: Assessment) -> bool:
+def _largest_is_unlikely(assessment: Assessment) -> bool:
     """One great storm is too brief to move the fit, so it is looked at by itself."""
-    assert site.summary is not None
-    largest = np.array([site.summary.max_hs])
+    assert assessment.summary is not None
+    largest = np.array([assessment.summary.max_hs])
     # As if each sample were a new chance, which can only overstate the model's.
-    chance = site.summary.samples * site.sea.model.tail.derivative(largest, 0)[ESTIMATE, 0]
+    chance = (
+        assessment.summary.samples * assessment.sea.model.tail.derivative(largest, 0)[ESTIMATE, 0]
+    )
     return bool(chance < CHANCE_OF_LARGEST)

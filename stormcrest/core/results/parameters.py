@@ -10,12 +10,12 @@ from stormcrest.core.results.record import largest_storms
 from stormcrest.core.storms.equivalent import best_lambda
 
 
-def parameter_fields(site: Assessment) -> Fields:
-    sea, model = site.sea, site.sea.model
+def parameter_fields(assessment: Assessment) -> Fields:
+    sea, model = assessment.sea, assessment.sea.model
     fields = {name: values[ESTIMATE, 0] for name, values in model.tail.parameters().items()}
     fields["threshold"] = model.threshold
-    fields["base_k1"], fields["base_k2"] = model.bases.lines(site.analysis.lambdas)
-    if (change := site.change) is not None:
+    fields["base_k1"], fields["base_k2"] = model.bases.lines(assessment.analysis.lambdas)
+    if (change := assessment.change) is not None:
         fields |= {"trend": change.percent_per_decade, "step_year": change.step_year}
 
     # The mean duration, Fedele & Arena (2010), eq. 29: of the record's storms, or the model's.
@@ -23,14 +23,20 @@ def parameter_fields(site: Assessment) -> Fields:
         storms = sea.storms_per_year[:, ESTIMATE]
         mean = (storms * sea.base[:, ESTIMATE]).sum(axis=1) / np.maximum(storms.sum(axis=1), TINY)
     else:
-        mean = site.observed_bases.mean(axis=0)
-        fields |= _shapes_of_storms(site)
-    return fields | {"base_hours": mean[sea.triangle] / HOUR, "mean_base": mean[site.asked] / HOUR}
+        mean = assessment.observed_bases.mean(axis=0)
+        fields |= _shapes_of_storms(assessment)
+    return fields | {
+        "base_hours": mean[sea.triangle] / HOUR,
+        "mean_base": mean[assessment.requested_lams] / HOUR,
+    }
 
 
-def _shapes_of_storms(site: Assessment) -> Fields:
-    assert site.sea.observed is not None
-    storms, triangles = site.sea.observed.storms, site.observed_bases[:, site.sea.triangle]
+def _shapes_of_storms(assessment: Assessment) -> Fields:
+    assert assessment.sea.observed is not None
+    storms, triangles = (
+        assessment.sea.observed.storms,
+        assessment.observed_bases[:, assessment.sea.triangle],
+    )
     peak, base = storms.peak - storms.peak.mean(), triangles - triangles.mean()
     large = largest_storms(storms)
     return {
@@ -42,12 +48,12 @@ def _shapes_of_storms(site: Assessment) -> Fields:
     }
 
 
-def storm_fields(site: Assessment) -> Fields:
-    if site.sea.observed is None:
+def storm_fields(assessment: Assessment) -> Fields:
+    if assessment.sea.observed is None:
         return {}
-    storms = site.sea.observed.storms
+    storms = assessment.sea.observed.storms
     copied = ("start", "peak_time", "end", "peak", "direction", "hs_at_gap")
     return {name: getattr(storms, name) for name in copied} | {
         "expected_hmax": storms.maximum * storms.peak,
-        "base": site.observed_bases[:, site.asked] / HOUR,
+        "base": assessment.observed_bases[:, assessment.requested_lams] / HOUR,
     }

@@ -17,14 +17,15 @@ LARGE_STORMS = 10
 NEAR_PEAK = 0.8  # a gap that starts or ends above this share of the peak may hide a higher one
 
 
-def record_flags(site: Assessment) -> list[str]:
-    summary, evidence = site.summary, site.climate.evidence
-    if summary is None or summary.occupancy is None or evidence is None:
+def record_flags(assessment: Assessment) -> list[str]:
+    summary, record_fit = assessment.summary, assessment.climate.record_fit
+    if summary is None or summary.time_above is None or record_fit is None:
         return []
-    by_month = summary.occupancy.observed.sum(axis=0)
+    by_month = summary.time_above.observed.sum(axis=0)
     raised = {
         "short_record": summary.years < SHORT_RECORD_YEARS,
-        "no_interval": site.analysis.bootstrap > 0 and evidence.resampling.years < FEWEST_YEARS,
+        "no_interval": assessment.analysis.bootstrap > 0
+        and record_fit.resampling.years < FEWEST_YEARS,
         "season_undersampled": (by_month < UNDER_SAMPLED * MONTH_SHARES * by_month.sum()).any(),
         "sparse_samples": not summary.storms
         or summary.storms.observed.sum() < MOSTLY_RESOLVED * by_month.sum(),
@@ -32,8 +33,8 @@ def record_flags(site: Assessment) -> list[str]:
     if (storms := summary.storms) is not None:
         large = largest_storms(storms)
         raised["storm_cut"] = (storms.hs_at_gap[large] >= NEAR_PEAK * storms.peak[large]).any()
-    if site.change is not None and site.change.kind is not None:
-        raised[site.change.kind] = True
+    if assessment.change is not None and assessment.change.kind is not None:
+        raised[assessment.change.kind] = True
     return [name for name, found in raised.items() if found]
 
 

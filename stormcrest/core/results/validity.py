@@ -6,7 +6,7 @@ import numpy as np
 
 from stormcrest.core.constants import Array
 from stormcrest.core.flags import BITS
-from stormcrest.core.longterm.problem import Problem
+from stormcrest.core.longterm.model import LongTermModel
 from stormcrest.core.longterm.registry import METHODS
 from stormcrest.core.quality import MAX_HS
 from stormcrest.core.resampling import ESTIMATE
@@ -28,45 +28,47 @@ LONGEST_PEAK_PERIOD = 30.0
 _BELOW, _ABOVE = 0.8, 1.25
 
 
-def crest_masks(site: Assessment, fields: Fields) -> Array:
+def crest_masks(assessment: Assessment, fields: Fields) -> Array:
     """The flags' bits, method × crest model × λ × return period."""
     crests, hs = fields["crest"], fields["sea_hs"]
     masks = np.zeros(crests.shape, dtype=np.int32)
-    masks |= _law_masks(site, site.crests, crests, hs, _CREST_SHARE)
-    on_bases = _base_masks(site, hs[:, None])
-    for mask, name in zip(masks, site.analysis.methods, strict=True):
+    masks |= _law_masks(assessment, assessment.crests, crests, hs, _CREST_SHARE)
+    on_bases = _base_masks(assessment, hs[:, None])
+    for mask, name in zip(masks, assessment.analysis.methods, strict=True):
         method = METHODS[name]
-        if method.needs_storms and site.sea.observed is None:
+        if method.needs_storms and assessment.sea.observed is None:
             mask[...] = BITS["needs_storms"]
             continue
         if method.uses_bases:
             mask |= (
-                on_bases[:, site.asked] if method.uses_lambda else on_bases[:, [site.sea.triangle]]
+                on_bases[:, assessment.requested_lams]
+                if method.uses_lambda
+                else on_bases[:, [assessment.sea.triangle]]
             )
     return masks
 
 
-def height_masks(site: Assessment, fields: Fields) -> Array:
+def height_masks(assessment: Assessment, fields: Fields) -> Array:
     """The flags' bits, height model × λ × return period."""
     hs = fields["hmax_sea_hs"]
-    on_bases = _base_masks(site, hs[:, None])[:, site.asked]
-    return _law_masks(site, site.heights, fields["hmax"], hs, 1.0) | on_bases
+    on_bases = _base_masks(assessment, hs[:, None])[:, assessment.requested_lams]
+    return _law_masks(assessment, assessment.heights, fields["hmax"], hs, 1.0) | on_bases
 
 
 def _law_masks(
-    site: Assessment, problem: Problem, levels: Array, hs: Array, of_height: float
+    assessment: Assessment, model: LongTermModel, levels: Array, hs: Array, of_height: float
 ) -> Array:
     """For `levels` shaped … × law × λ × return period, and `hs` law × return period."""
-    threshold = site.sea.model.threshold
+    threshold = assessment.sea.model.threshold
     hs = np.where(hs > 0, hs, threshold)
     masks = np.zeros(levels.shape, dtype=np.int32)
-    for index, law in enumerate(problem.hazard.laws):
-        sea, level = site.typical_sea(hs[index]), levels[..., index, :, :]
+    for index, law in enumerate(model.short_term.laws):
+        sea, level = assessment.typical_sea(hs[index]), levels[..., index, :, :]
         missing, level = np.isnan(level), np.where(level > 0, level, threshold)
-        shallow = law.too_shallow(level, sea) | (sea.hs > DEEPEST_SEA * site.depth)
-        if math.isfinite(site.depth):
-            k = wavenumber(2 * np.pi / (high_wave_period(MEAN_GAMMA) * sea.tp), site.depth)
-            highest = _BREAKING * 2 * np.pi / k * np.tanh(k * site.depth)
+        shallow = law.too_shallow(level, sea) | (sea.hs > DEEPEST_SEA * assessment.depth)
+        if math.isfinite(assessment.depth):
+            k = wavenumber(2 * np.pi / (high_wave_period(MEAN_GAMMA) * sea.tp), assessment.depth)
+            highest = _BREAKING * 2 * np.pi / k * np.tanh(k * assessment.depth)
             shallow = shallow | (level > of_height * highest)
         unheard_of = (sea.hs > MAX_HS) | (sea.tp > LONGEST_PEAK_PERIOD)
         masks[..., index, :, :] = (
@@ -78,8 +80,8 @@ def _law_masks(
     return masks
 
 
-def _base_masks(site: Assessment, hs: Array) -> Array:
-    sea, peaks = site.sea, site.sea.lattice.peaks
+def _base_masks(assessment: Assessment, hs: Array) -> Array:
+    sea, peaks = assessment.sea, assessment.sea.grid.peaks
     matter = (peaks > _BELOW * hs[..., None]) & (peaks < _ABOVE * hs[..., None])
     floored = sea.model.bases.floored(peaks, sea.lams)
     negative = sea.kernel[:, ESTIMATE] < 0

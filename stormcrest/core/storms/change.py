@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from stormcrest.core.constants import YEAR
-from stormcrest.core.storms.occupancy import Occupancy
+from stormcrest.core.storms.time_above import TimeAbove
 
 # A change counts if it is both this large in ln Hs and this many standard errors. A step is the
 # largest of many tries, and the bar is set for that.
@@ -24,9 +24,9 @@ class Change:
     step_year: int | None = None
 
 
-def find_change(occupancy: Occupancy, first_year: int) -> Change | None:
+def find_change(time_above: TimeAbove, first_year: int) -> Change | None:
     """From the yearly mean of ln Hs, taken against each month's usual level."""
-    observed, total = occupancy.observed, occupancy.log_moments[..., 0]
+    observed, total = time_above.observed, time_above.log_moments[..., 0]
     usual = total.sum(axis=0) / np.maximum(observed.sum(axis=0), 1)
     seconds = observed.sum(axis=1)
     years = np.flatnonzero(seconds > YEAR / 2)

@@ -18,7 +18,7 @@ class StormSpans:
     """Where the storms lie in a series, as sample indices, and what they held."""
 
     first: Array
-    summit: Array
+    peak: Array
     last: Array
     profile: Array  # storm × node; see `profiles`
     hs_at_gap: Array  # the highest Hs beside a gap, 0 for a storm seen whole
@@ -40,9 +40,9 @@ def find_storms(time: Array, hs: Array, sampling: Sampling, above: Array) -> Sto
     relative = heights / np.maximum.reduceat(heights, offsets)[storm]
 
     at_peak = np.flatnonzero(relative == 1)
-    summit = members[at_peak[np.searchsorted(at_peak, offsets)]]
+    peak = members[at_peak[np.searchsorted(at_peak, offsets)]]
     profile = storm_profiles(storm, relative, sampling.durations[members])
-    return StormSpans(first, summit, last, profile, _hs_at_gap(hs, sampling, first, last))
+    return StormSpans(first, peak, last, profile, _hs_at_gap(hs, sampling, first, last))
 
 
 def _hs_at_gap(hs: Array, sampling: Sampling, first: Array, last: Array) -> Array:

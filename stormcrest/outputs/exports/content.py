@@ -16,7 +16,7 @@ from stormcrest.catalog.selection import Selection, choose_sites
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
 from stormcrest.core.flags import ADVICE
-from stormcrest.core.results.parts import FEWEST_PER_RETURN_PERIOD, FEWEST_STORMS
+from stormcrest.core.results.months_sectors import FEWEST_PER_RETURN_PERIOD, FEWEST_STORMS
 from stormcrest.core.version import __version__
 from stormcrest.outputs.cells import records
 

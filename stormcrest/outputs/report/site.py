@@ -7,7 +7,7 @@ import numpy as np
 
 from stormcrest.core.constants import HOUR
 from stormcrest.core.errors import InputError
-from stormcrest.core.results.parts import Reason
+from stormcrest.core.results.months_sectors import Reason
 from stormcrest.core.results.record import LARGE_STORMS, NEAR_PEAK
 from stormcrest.outputs.design_wave import headline_case
 from stormcrest.outputs.figures.record import MARKED_STORMS

@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from stormcrest.core.results.parts import Reason
-from stormcrest.core.storms.occupancy import sector_of
+from stormcrest.core.results.months_sectors import Reason
+from stormcrest.core.storms.time_above import sector_of
 from tests.climates import results_of_record, synthetic_record
 
 

@@ -22,7 +22,7 @@ DEPTH = 28  # nodes from a peak down to half of it, below which a storm adds no 
 
 
 @dataclass(frozen=True)
-class Lattice:
+class Grid:
     """Grids anchored at the storm threshold, so that a higher top only adds nodes."""
 
     threshold: float

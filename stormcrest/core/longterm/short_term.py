@@ -34,7 +34,7 @@ class SeaStates:
 
 
 @dataclass(frozen=True, eq=False)
-class Hazard:
+class ShortTermRates:
     """Rates per second, law × level × Hs. Every λ and every method shares them."""
 
     laws: tuple[Law, ...]
@@ -51,16 +51,16 @@ class Hazard:
         return np.exp(np.clip(logs, -100, -1e-9, out=logs), out=logs)
 
     @cached_property
-    def intensity_by_period(self) -> Array:
+    def borgman_rate_by_period(self) -> Array:
         return np.log1p(-self._exceedance) / -self.seas.states.tm02
 
     @cached_property
-    def intensity(self) -> Array:
+    def borgman_rate(self) -> Array:
         """−ln(1 − P)/Tz, the integrand of Borgman's integral."""
-        return self.over_periods(self.intensity_by_period)
+        return self.over_periods(self.borgman_rate_by_period)
 
     @cached_property
-    def crossings(self) -> Array:
+    def crossing_rate(self) -> Array:
         """P/Tz, the rate of waves above the level."""
         return self.over_periods(self._exceedance / self.seas.states.tm02)
 

@@ -24,7 +24,7 @@ SECTOR_WIDTH = 360 / SECTORS
 
 @stored_as("time-above")
 @dataclass(frozen=True)
-class Occupancy:
+class TimeAbove:
     """Times are in seconds."""
 
     levels: Array  # from the storm threshold up
@@ -44,7 +44,7 @@ def sector_of(direction: Array) -> Array:
     return sector
 
 
-def count_occupancy(
+def count_time_above(
     hs: Array,
     direction: Array | None,
     durations: Array,
@@ -52,7 +52,7 @@ def count_occupancy(
     observed: Array,
     threshold: float,
     above: Array,
-) -> Occupancy:
+) -> TimeAbove:
     """`above` are the indices of the samples that pass the threshold."""
     high, seconds, months = hs[above], durations[above], calendar.months_of(above)
     step_seconds = float(seconds[high.argmax()])
@@ -66,12 +66,14 @@ def count_occupancy(
     by_sector = None
     if direction is not None:
         groups = months // 12 * (SECTORS + 1) + sector_of(direction[above])
-        by_sector = _time_above(groups, bins, seconds, (calendar.years, SECTORS + 1))[:, :SECTORS]
-    return Occupancy(
+        by_sector = _seconds_above(groups, bins, seconds, (calendar.years, SECTORS + 1))[
+            :, :SECTORS
+        ]
+    return TimeAbove(
         levels=threshold + step * np.arange(LEVELS),
         observed=observed,
         log_moments=_log_moments(hs, durations, calendar),
-        above=_time_above(months, bins, seconds, (calendar.years, 12)),
+        above=_seconds_above(months, bins, seconds, (calendar.years, 12)),
         above_by_sector=by_sector,
         samples_above=np.bincount(months, minlength=observed.size).reshape(-1, 12).sum(axis=0),
     )
@@ -90,6 +92,6 @@ def _log_moments(hs: Array, durations: Array, calendar: Calendar) -> Array:
 _AT_OR_ABOVE = np.tri(LEVELS, dtype=np.float32)
 
 
-def _time_above(groups: Array, bins: Array, seconds: Array, shape: tuple[int, int]) -> Array:
+def _seconds_above(groups: Array, bins: Array, seconds: Array, shape: tuple[int, int]) -> Array:
     within = np.bincount(groups * LEVELS + bins, seconds, shape[0] * shape[1] * LEVELS)
     return (within.astype(np.float32).reshape(-1, LEVELS) @ _AT_OR_ABOVE).reshape(*shape, LEVELS)

@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from stormcrest.core.longterm.eps import eps_rates_by_part
+from stormcrest.core.longterm.eps import eps_rates_by_subset
 from stormcrest.core.longterm.shares import Shares
 from stormcrest.core.numerics import safe_log
 from stormcrest.core.resampling import ESTIMATE
@@ -24,31 +24,35 @@ class Reason(IntEnum):
     TOO_FEW_STORMS = 2
 
 
-def month_fields(site: Assessment) -> Fields:
-    evidence, summary = site.climate.evidence, site.summary
-    if not (evidence and summary and summary.occupancy):
+def month_fields(assessment: Assessment) -> Fields:
+    record_fit, summary = assessment.climate.record_fit, assessment.summary
+    if not (record_fit and summary and summary.time_above):
         return {}
     # The whole lets the months seen stand in for those never seen, as under ice. A month does not.
-    seen = summary.occupancy.observed.any(axis=0)
-    fields = _divide(site, evidence.months, "month", MONTH_SHARES @ seen)
+    seen = summary.time_above.observed.any(axis=0)
+    fields = _divide(assessment, record_fit.months, "month", MONTH_SHARES @ seen)
     fields["month_reason"][~seen] = Reason.NO_DATA
     return fields
 
 
-def sector_fields(site: Assessment) -> Fields:
-    evidence = site.climate.evidence
-    return _divide(site, evidence.sectors, "sector") if evidence and evidence.sectors else {}
+def sector_fields(assessment: Assessment) -> Fields:
+    record_fit = assessment.climate.record_fit
+    return (
+        _divide(assessment, record_fit.sectors, "sector")
+        if record_fit and record_fit.sectors
+        else {}
+    )
 
 
-def _divide(site: Assessment, shares: Shares, name: str, covered: float = 1.0) -> Fields:
-    at_peaks = shares.at(-safe_log(site.sea.exceedance[ESTIMATE]))
-    rates = eps_rates_by_part(site.crests, site.headline_law, at_peaks)
+def _divide(assessment: Assessment, shares: Shares, name: str, covered: float = 1.0) -> Fields:
+    at_peaks = shares.at(-safe_log(assessment.sea.exceedance[ESTIMATE]))
+    rates = eps_rates_by_subset(assessment.crests, assessment.headline_law, at_peaks)
     # Each resample's own bases and periods reach the parts through the whole.
-    rates *= covered * site.headline_rates / np.maximum(rates.sum(axis=0), 1e-300)
+    rates *= covered * assessment.headline_rates / np.maximum(rates.sum(axis=0), 1e-300)
 
-    crests = site.crest_at(rates)
-    storms = rates[:, ESTIMATE, :1] / site.design_rates
+    crests = assessment.crest_at(rates)
+    storms = rates[:, ESTIMATE, :1] / assessment.design_rates
     enough = (shares.events[:, None] >= FEWEST_STORMS) & (storms >= FEWEST_PER_RETURN_PERIOD)
-    fields = site.with_interval(f"{name}_crest", np.where(enough[:, None], crests, 0))
+    fields = assessment.with_interval(f"{name}_crest", np.where(enough[:, None], crests, 0))
     reason = np.where(enough, Reason.OK, Reason.TOO_FEW_STORMS)
     return fields | {f"{name}_reason": reason, f"{name}_storms": shares.events}
