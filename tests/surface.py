@@ -29,7 +29,7 @@ from stormcrest.core.seastate.state import SeaState
 from stormcrest.core.settings import Analysis, PublishedClimate, SiteOptions
 from stormcrest.core.shortterm.registry import CREST_LAWS
 from stormcrest.flows.study import _TopLevel
-from stormcrest.outputs import wave_files
+from stormcrest.outputs import wave_dataset
 from stormcrest.outputs.exports.content import LABELS
 from stormcrest.outputs.exports.registry import FORMATS
 from stormcrest.sources.source import Source
@@ -49,10 +49,10 @@ _CHOICES = {
 }
 _COLUMNS = {
     "query": rows.DESIGN_COLUMNS,
-    "query-by-month": rows.part_columns("month"),
-    "query-by-sector": rows.part_columns("sector"),
+    "query-by-month": rows.breakdown_columns("month"),
+    "query-by-sector": rows.breakdown_columns("sector"),
     "inspect": files._COLUMNS,
-    "wave": wave_files._VARIABLES,
+    "wave": wave_dataset._VARIABLES,
     "export": LABELS,
     "sites": rows.SITE_COLUMNS,
     "runs": query.RUN_COLUMNS,

@@ -10,20 +10,13 @@ import numpy as np
 
 from stormcrest.catalog import rows, storage
 from stormcrest.catalog.layout import Root
-from stormcrest.catalog.query import (
-    design_rows,
-    find_run,
-    find_runs,
-    open_dataset,
-    open_root,
-    run_rows,
-    site_rows,
-)
+from stormcrest.catalog.lookup import find_run, find_runs, open_root
+from stormcrest.catalog.query import design_rows, open_dataset, run_rows, site_rows
 from stormcrest.catalog.rows import Table
 from stormcrest.catalog.runs import Run
 from stormcrest.catalog.selection import Selection, choose_sites
 from stormcrest.core.errors import InputError
-from stormcrest.outputs.view import RunResults
+from stormcrest.outputs.view import RunView
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -139,9 +132,9 @@ def open_catalog(url: str | os.PathLike[str], storage_options: storage.Options =
     return Catalog(open_root(url, storage_options))
 
 
-def open_results(catalog: CatalogLike, study: str | None, run: str | None) -> RunResults:
+def open_view(catalog: CatalogLike, study: str | None, run: str | None) -> RunView:
     root = (catalog if isinstance(catalog, Catalog) else open_catalog(catalog)).root
-    return RunResults(root, find_run(root, study, run))
+    return RunView(root, find_run(root, study, run))
 
 
 def _warn(omissions: Sequence[str]) -> None:

@@ -194,7 +194,7 @@ def design_wave(
     It is long-crested, whatever the sea's spreading. `cut_off` is the highest frequency of its free
     waves, in peak frequencies, and 3 by default.
     """
-    from stormcrest.outputs.wave_files import wave_dataset
+    from stormcrest.outputs.wave_dataset import wave_dataset
 
     wave = DesignWave.of(crest, _one_sea(sea), cut_off)
     origin = {} if isinstance(sea, SpectralSea) else {"gamma": np.asarray(sea.gamma).item()}

@@ -10,14 +10,14 @@ from typing import Any, Literal
 import numpy as np
 from matplotlib.axes import Axes
 
-from stormcrest.api.catalog import CatalogLike, open_results
+from stormcrest.api.catalog import CatalogLike, open_view
 from stormcrest.core.errors import InputError
-from stormcrest.outputs.cells import printable
-from stormcrest.outputs.design_wave import headline_case
+from stormcrest.outputs.design_wave import headline_wave
 from stormcrest.outputs.figures import region as _region
 from stormcrest.outputs.figures import wave as _wave
 from stormcrest.outputs.figures.registry import SITE_FIGURES
-from stormcrest.outputs.view import SiteResults
+from stormcrest.outputs.formatting import printable
+from stormcrest.outputs.view import SiteView
 
 __all__ = [
     "bases",
@@ -136,7 +136,7 @@ def design_wave(
     """The wave of the headline crest: its surface in time, its flow, or the velocity under it."""
     _check_choice("view", view, tuple(_wave.VIEWS))
     found = _site(catalog, site, study, run)
-    wave = headline_case(found).wave
+    wave = headline_wave(found).wave
     _wave.VIEWS[view](ax := _axes(ax), wave)
     return _named(ax, found)
 
@@ -151,7 +151,7 @@ def region(
 ) -> Axes:
     """A map of the headline crest, or of the width of its interval."""
     _check_choice("show", show, tuple(_region.MAPS))
-    results = open_results(catalog, study, run)
+    results = open_view(catalog, study, run)
     if not _region.has_map(results, show):
         needed = "a crest" if show == "crest" else "an interval"
         raise InputError(f"There is no map to draw: no site has both a position and {needed}.")
@@ -161,14 +161,14 @@ def region(
     return ax
 
 
-def _site(catalog: CatalogLike, site: _Name, study: _Name, run: _Name) -> SiteResults:
-    results = open_results(catalog, study, run)
+def _site(catalog: CatalogLike, site: _Name, study: _Name, run: _Name) -> SiteView:
+    results = open_view(catalog, study, run)
     if site is None and results.run.sites > 1:
         raise InputError(f"The run has {results.run.sites:,} sites. Give the name of one.")
-    return SiteResults(results, 0 if site is None else results.positions([str(site)])[0])
+    return SiteView(results, 0 if site is None else results.positions([str(site)])[0])
 
 
-def _draw(name: str, site: SiteResults, ax: Axes | None, *choices: Any) -> Axes:
+def _draw(name: str, site: SiteView, ax: Axes | None, *choices: Any) -> Axes:
     figure = SITE_FIGURES[name]
     if reason := figure.lack(site):
         raise InputError(f"Site {site.name!r} has no {name} plot: {reason}.")
@@ -184,7 +184,7 @@ def _axes(ax: Axes | None) -> Axes:
     return pyplot.subplots(layout="constrained")[1]
 
 
-def _named(ax: Axes, site: SiteResults) -> Axes:
+def _named(ax: Axes, site: SiteView) -> Axes:
     """A figure that leaves the report takes its site's name and warnings along."""
     name = printable(site.name) + (
         " (synthetic)" if site.source["options"].get("synthetic") else ""

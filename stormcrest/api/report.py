@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 
-from stormcrest.api.catalog import CatalogLike, open_results
+from stormcrest.api.catalog import CatalogLike, open_view
 from stormcrest.catalog import storage
 from stormcrest.outputs.destinations import check_not_inputs, suffix_of
 from stormcrest.outputs.report.build import SUFFIXES, draw_report
@@ -19,7 +19,7 @@ def report(
 ) -> None:
     """Write a run's report to the HTML file `out`. `site` names more sites to show in detail."""
     suffix_of("out", out := os.fspath(out), SUFFIXES)
-    results = open_results(catalog, study, run)
+    results = open_view(catalog, study, run)
     check_not_inputs(results.root, [out])
     names = [site] if isinstance(site, str | int) else site
     page = draw_report(results, results.positions([str(name) for name in names]))

@@ -7,7 +7,7 @@ import yaml
 
 from stormcrest.catalog.layout import FORMAT, INDEX, Root, slug
 from stormcrest.catalog.leases import hold
-from stormcrest.catalog.runs import Run, sound_runs, study_folders
+from stormcrest.catalog.runs import Run, readable_runs, study_folders
 
 _Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
@@ -28,7 +28,7 @@ def write_index(root: Root, without: frozenset[str] = frozenset()) -> None:
 def render_index(root: Root, without: frozenset[str] = frozenset()) -> bytes:
     aliases, data, entries = {}, {}, {}
     for folder in study_folders(root):
-        runs = [run for run in sound_runs(root, folder) if run.manifest not in without]
+        runs = [run for run in readable_runs(root, folder) if run.manifest not in without]
         for run in runs:
             for part, path in _stores(run, latest=run is runs[-1]):
                 # intake fills in templates and follows `data(...)` everywhere but in an alias,

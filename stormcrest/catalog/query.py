@@ -1,18 +1,18 @@
-"""Find runs in a catalog, and answer queries on them with rows."""
+"""Answer a query on some runs with rows."""
 
 import math
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from stormcrest.catalog import rows, storage
-from stormcrest.catalog.layout import Root, is_catalog, locate, slug
+from stormcrest.catalog import rows
+from stormcrest.catalog.layout import Root
+from stormcrest.catalog.lookup import chosen_folders
 from stormcrest.catalog.rows import Batch, Table
-from stormcrest.catalog.runs import Run, latest_run, read_run, run_ids, study_folders, study_runs
-from stormcrest.catalog.selection import Selection, choose, choose_sites
+from stormcrest.catalog.runs import Run, study_runs
+from stormcrest.catalog.selection import Selection, choose
 from stormcrest.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -40,55 +40,6 @@ class Rows:
         if not math.isnan(self.distance_km):
             frame.attrs["distance_km"] = self.distance_km
         return frame
-
-
-def open_root(url: str | os.PathLike[str], storage_options: storage.Options = None) -> Root:
-    """The root of the catalog in a folder or at an fsspec URL. A place with none is refused."""
-    root = locate(os.fspath(url), storage_options)
-    if not is_catalog(root):
-        raise InputError(
-            f"There is no catalog at {root}. Give the folder or URL that holds catalog.yaml; "
-            "`stormcrest run` and `stormcrest demo` make one."
-        )
-    return root
-
-
-def find_runs(root: Root, study: str | None, run: str | None) -> list[Run]:
-    """The latest run of each study, or the run whose name starts with `run`."""
-    folders = folders_of(root, study)
-    if run is None:
-        return list(filter(None, (latest_run(root, folder) for folder in folders)))
-    named = [(f, each) for f in folders for each in run_ids(root, f) if each.startswith(run)]
-    found = list(filter(None, (read_run(root, *place) for place in named[:2])))
-    if len(found) != 1:
-        how_many = "More than one run starts" if found else "No run starts"
-        raise InputError(f"{how_many} with {run!r}. `stormcrest runs` lists them.")
-    return found
-
-
-def find_run(
-    root: Root, study: str | None, run: str | None, holding: Selection | None = None
-) -> Run:
-    """The one run that is meant. Of several studies, the sites of `holding` may single one out."""
-    found = find_runs(root, study, run)
-    if holding and len(found) > 1:
-        chosen, _ = choose_sites([Table(root, each, "design") for each in found], holding)
-        found = [each for each, sites in zip(found, chosen, strict=True) if len(sites)] or found
-    if not found:
-        raise InputError(f"The catalog {root} has no run yet. `stormcrest run` makes one.")
-    if len(found) > 1:
-        names = ", ".join(repr(each.study) for each in found)
-        raise InputError(f"The catalog holds several studies. Choose one of {names}.")
-    return found[0]
-
-
-def folders_of(root: Root, study: str | None) -> list[str]:
-    if study is None:
-        return study_folders(root)
-    if not run_ids(root, slug(study)):
-        names = ", ".join(repr(run.study) for run in find_runs(root, None, None)) or "none"
-        raise InputError(f"The catalog has no study {study!r}. It has {names}.")
-    return [slug(study)]
 
 
 def design_rows(
@@ -139,7 +90,7 @@ def _part_rows(
             periods = rows.axis_picks(design, selection.axes)["return_period"]
             yield from rows.part_batches(run, table, part, sites, periods)
 
-    return Rows(rows.part_columns(part), batches(), choice.distance_km, choice.omissions)
+    return Rows(rows.breakdown_columns(part), batches(), choice.distance_km, choice.omissions)
 
 
 def site_rows(root: Root, runs: Sequence[Run], extra: Sequence[str] = ()) -> Rows:
@@ -155,7 +106,7 @@ def site_rows(root: Root, runs: Sequence[Run], extra: Sequence[str] = ()) -> Row
 
 
 def run_rows(root: Root, study: str | None) -> Rows:
-    runs = [run for folder in folders_of(root, study) for run in study_runs(root, folder)]
+    runs = [run for folder in chosen_folders(root, study) for run in study_runs(root, folder)]
     batch = {name: np.array([getattr(run, name) for run in runs]) for name in RUN_COLUMNS}
     return Rows(RUN_COLUMNS, [batch] if runs else [])
 

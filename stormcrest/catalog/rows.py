@@ -26,14 +26,6 @@ SITE_COLUMNS = (
     *("weibull_u", "weibull_w", "weibull_hl", "base_hours"),
 )
 
-DECK_NOTE = (
-    "The deck level adds tide and surge to the crest, which ignores their joint probability."
-)
-SECTOR_NOTE = (
-    "A sector is 30° wide, about the direction that waves come from, clockwise from north."
-)
-SYNTHETIC_NOTE = "The data is synthetic, and describes no real place."
-
 HEADLINE = {"method": "eps", "crest_model": "forristall-3d", "lam": 1.0, "return_period": 1e4}
 
 _BATCH_SITES = 1024
@@ -172,7 +164,7 @@ def part_model(run: Run) -> dict[str, Any]:
     return {"method": "eps", "crest_model": usual if usual in laws else laws[0], "lam": 1.0}
 
 
-def part_columns(part: str) -> tuple[str, ...]:
+def breakdown_columns(part: str) -> tuple[str, ...]:
     return (*DESIGN_COLUMNS[:8], part, *DESIGN_COLUMNS[8:-1], "storms", "reason", "flags")
 
 
@@ -187,7 +179,7 @@ def part_batches(
         picks = {"site": chosen, part: every_part, "return_period": return_periods}
         columns = {
             name: np.array(model[name]) if name in model else table.take(name, picks)
-            for name in part_columns(part)[2:]
+            for name in breakdown_columns(part)[2:]
         }
         columns["reason"] = np.vectorize(reasons.get, [object])(columns["reason"])
         raised = np.frompyfunc(str.split, 1, 1)(columns["flags"].astype(object))

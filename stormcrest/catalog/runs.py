@@ -89,7 +89,7 @@ def study_runs(root: Root, folder: str) -> list[Run]:
     return list(filter(None, runs))
 
 
-def sound_runs(root: Root, folder: str, last: int = 0) -> Iterator[Run]:
+def readable_runs(root: Root, folder: str, last: int = 0) -> Iterator[Run]:
     """For writers, whom a damaged manifest must not stop: all the others, or of the `last` few."""
     for run_id in run_ids(root, folder)[-last:]:
         with suppress(CatalogDamaged):

@@ -155,7 +155,7 @@ def write_bytes(
     fs.mv(partial, path)
 
 
-def write_parts(url: str, parts: Iterable[Any], storage_options: Options = None) -> None:
+def write_chunks(url: str, parts: Iterable[Any], storage_options: Options = None) -> None:
     """As `write_bytes` without `sync`. On disk, a large file never has to be whole in memory."""
     if is_local(url):
         _write_local(local_path(url), parts, exclusive=False, sync=False)

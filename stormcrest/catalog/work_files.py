@@ -38,7 +38,7 @@ class WorkOutdated(Exception):
 
 def write_work(root: Root, path: str, values: Iterable[Any]) -> None:
     """Write `values` to the file at `path` in the catalog, each as it comes."""
-    storage.write_parts(root.at(path), _with_crc(_file_parts(values)), root.storage_options)
+    storage.write_chunks(root.at(path), _with_crc(_file_parts(values)), root.storage_options)
 
 
 def read_work(root: Root, path: str, start: int = 0, stop: int | None = None) -> Iterator[Any]:

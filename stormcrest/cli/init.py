@@ -10,7 +10,7 @@ from stormcrest.cli.files import Files
 from stormcrest.cli.keys import SetOption, parse_keys, source_of
 from stormcrest.core.errors import InputError
 from stormcrest.flows.console import say
-from stormcrest.outputs.cells import counted
+from stormcrest.outputs.formatting import counted
 
 
 def init(

@@ -14,7 +14,7 @@ from stormcrest.flows.failures import explained
 from stormcrest.flows.secrets import refuse_credentials
 from stormcrest.flows.server import prefect_api
 from stormcrest.flows.study import Study, load_study
-from stormcrest.outputs.cells import counted
+from stormcrest.outputs.formatting import counted
 from stormcrest.sources.files import list_files
 
 
@@ -65,14 +65,15 @@ def launch(
 
 
 def print_summary(study: Study, run_id: str, new: bool) -> None:
-    from stormcrest.catalog.query import find_run
+    from stormcrest.catalog.lookup import find_run
     from stormcrest.cli.tabulate import print_rows
-    from stormcrest.outputs.summary import headline
+    from stormcrest.outputs.summary import summarise_run
+    from stormcrest.outputs.view import RunView
 
     if not new:
         say("Nothing has changed since the last run, so there is no new one. --force makes one.")
     run = find_run(study.root, study.name, run_id)
-    top = headline(study.root, run)
+    top = summarise_run(RunView(study.root, run))
     print(f"\n{top.title}\n")
     print_rows(top.columns, top.rows, "table")
     print("", *top.notes, sep="\n")

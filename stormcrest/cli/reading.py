@@ -58,9 +58,10 @@ def query(
 
     Repeat --site, --return-period, --lambda, --crest-model, --method or --with to give several.
     """
-    from stormcrest.catalog.query import design_rows, find_runs, open_root
-    from stormcrest.catalog.rows import DECK_NOTE, SECTOR_NOTE
+    from stormcrest.catalog.lookup import find_runs, open_root
+    from stormcrest.catalog.query import design_rows
     from stormcrest.catalog.selection import Selection
+    from stormcrest.outputs.notes import DECK_NOTE, SECTOR_NOTE
 
     selection = Selection(
         site=site,
@@ -103,7 +104,8 @@ def sites(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Print each site's record, fit and status."""
-    from stormcrest.catalog.query import find_runs, open_root, site_rows
+    from stormcrest.catalog.lookup import find_runs, open_root
+    from stormcrest.catalog.query import site_rows
 
     root = open_root(catalog)
     show(site_rows(root, find_runs(root, study, run), extra or ()), format)
@@ -113,7 +115,8 @@ def runs(
     catalog: CatalogArgument, study: StudyOption = None, format: FormatOption = Format.TABLE
 ) -> None:
     """List the committed runs, each study's oldest first."""
-    from stormcrest.catalog.query import open_root, run_rows
+    from stormcrest.catalog.lookup import open_root
+    from stormcrest.catalog.query import run_rows
 
     show(run_rows(open_root(catalog), study), format)
 
@@ -125,6 +128,6 @@ def _say_distance(km: float) -> None:
 
 def show(rows: "Rows", format: Format) -> None:
     from stormcrest.cli.tabulate import print_rows
-    from stormcrest.outputs.cells import records
+    from stormcrest.outputs.formatting import plain_rows
 
-    print_rows(rows.columns, records(rows.batches), format)
+    print_rows(rows.columns, plain_rows(rows.batches), format)

@@ -10,20 +10,20 @@ from itertools import chain, islice
 
 from rich.cells import cell_len
 
-from stormcrest.outputs.cells import Row, advice, cell, csv_cell, plain
+from stormcrest.outputs.formatting import Row, advice_for, csv_value, format_value, plain_value
 
 # Column widths come from this many rows, so that a table of any length can be streamed.
 _SAMPLE_ROWS = 5000
 
 
 def print_rows(columns: Sequence[str], rows: Iterable[Row], format: str) -> None:
-    flat = ({name: plain(row.get(name)) for name in columns} for row in rows)
+    flat = ({name: plain_value(row.get(name)) for name in columns} for row in rows)
     {"table": _print_table, "csv": _print_csv, "json": _print_json}[format](columns, flat)
 
 
 def _print_table(columns: Sequence[str], rows: Iterator[Row]) -> None:
     sample = list(islice(rows, _SAMPLE_ROWS))
-    widths = [max(cell_len(cell(c, row[c])) for row in [*sample, {c: c}]) for c in columns]
+    widths = [max(cell_len(format_value(c, row[c])) for row in [*sample, {c: c}]) for c in columns]
     numeric = [any(isinstance(row[c], int | float) for row in sample) for c in columns]
 
     def show(cells: Iterable[str]) -> None:
@@ -37,8 +37,8 @@ def _print_table(columns: Sequence[str], rows: Iterator[Row]) -> None:
     show("-" * width for width in widths)
     notes: dict[str, str] = {}
     for row in chain(sample, rows):
-        show(cell(column, row[column]) for column in columns)
-        notes |= advice([row])
+        show(format_value(column, row[column]) for column in columns)
+        notes |= advice_for([row])
     if notes:
         print()
     width = min(max(shutil.get_terminal_size().columns, 40), 100)
@@ -49,7 +49,7 @@ def _print_table(columns: Sequence[str], rows: Iterator[Row]) -> None:
 def _print_csv(columns: Sequence[str], rows: Iterator[Row]) -> None:
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(columns)
-    writer.writerows([csv_cell(row[column]) for column in columns] for row in rows)
+    writer.writerows([csv_value(row[column]) for column in columns] for row in rows)
 
 
 def _print_json(columns: Sequence[str], rows: Iterator[Row]) -> None:

@@ -7,7 +7,7 @@ from typer import Argument, Exit, Option
 from stormcrest.cli.options import CatalogArgument, Format, FormatOption, StudyOption
 from stormcrest.cli.reading import Lambdas, Methods, Models, Periods, Sites, show
 from stormcrest.flows.console import progress, say
-from stormcrest.outputs.cells import counted
+from stormcrest.outputs.formatting import counted
 
 
 def verify(catalog: CatalogArgument, format: FormatOption = Format.TABLE) -> None:
@@ -15,7 +15,7 @@ def verify(catalog: CatalogArgument, format: FormatOption = Format.TABLE) -> Non
 
     Prints a row for each file that is missing or damaged, and exits with 1 if there is any.
     """
-    from stormcrest.catalog.query import open_root
+    from stormcrest.catalog.lookup import open_root
     from stormcrest.catalog.upkeep.verify import verify_catalog
     from stormcrest.cli.tabulate import print_rows
 
@@ -49,7 +49,7 @@ def diff(
 
     The inputs and settings that changed go to standard error, the crests to standard output.
     """
-    from stormcrest.catalog.query import open_root
+    from stormcrest.catalog.lookup import open_root
     from stormcrest.catalog.selection import Selection
     from stormcrest.catalog.upkeep.diff import changes, crest_moves, find_pair
 
@@ -76,7 +76,7 @@ def prune(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Delete old runs, and work that no run needs."""
-    from stormcrest.catalog.query import open_root
+    from stormcrest.catalog.lookup import open_root
     from stormcrest.catalog.upkeep.prune import prune_catalog
     from stormcrest.cli.tabulate import print_rows
 

@@ -12,7 +12,7 @@ from stormcrest.core.errors import InputError
 from stormcrest.flows.console import say
 
 if TYPE_CHECKING:
-    from stormcrest.outputs.design_wave import Case
+    from stormcrest.outputs.design_wave import LabelledWave
 
 _ORIGIN = ("site", "method", "crest_model", "lam", "return_period")
 _FIGURES = ("crest", "hs", "tp", "gamma", "depth", "height", "period", "crest_velocity", "flags")
@@ -60,17 +60,19 @@ def wave(
 
     Give a catalog and a site, or --crest, --hs and --tp.
     """
-    from stormcrest.catalog.query import find_run, open_root
+    from stormcrest.catalog.lookup import find_run, open_root
     from stormcrest.catalog.selection import Selection
     from stormcrest.core.groups.grid import Grid
-    from stormcrest.outputs import design_wave as task
+    from stormcrest.outputs import design_wave, wave_files
+    from stormcrest.outputs.destinations import suffix_of
+    from stormcrest.outputs.view import RunView
 
-    suffix = task.suffix_of("--out", out, task.DATA_SUFFIXES)
+    suffix = suffix_of("--out", out, wave_files.DATA_SUFFIXES)
     if no_plot and plot is not None:
         raise InputError("--plot and --no-plot are both given. Leave one out.")
     if not no_plot:
         plot = f"{out[: -len(suffix)]}.png" if plot is None else plot
-        task.suffix_of("--plot", plot, task.PLOT_SUFFIXES)
+        suffix_of("--plot", plot, wave_files.PLOT_SUFFIXES)
     axes = _values("--t", t), _values("--z", z), _values("--x", x)
     sea = {"crest": crest, "hs": hs, "tp": tp, "gamma": gamma, "depth": depth}
     wishes = {"site": site, "method": method, "crest_model": crest_model, "lam": lam}
@@ -82,14 +84,15 @@ def wave(
             raise InputError(
                 f"There is no {' or '.join(missing)}. Give --crest, --hs and --tp, or a catalog."
             )
-        case = task.given_case(**_given(sea), cut_off=cut_off)
+        case = design_wave.wave_in_sea_state(**_given(sea), cut_off=cut_off)
     else:
         _refuse(sea, "comes from the catalog. Leave out the catalog to give your own")
         lists: dict[str, Any] = {name: [wish] for name, wish in _given(wishes).items()}
         selection = Selection(**lists, near=numbers("--near", near, "37.7,-122.8"))
         root = open_root(catalog)
-        case = task.catalog_case(root, find_run(root, study, run, selection), selection, cut_off)
-    _show(case, task.write_wave(case, Grid.of(case.wave, *axes), out, plot), format)
+        view = RunView(root, find_run(root, study, run, selection))
+        case = design_wave.wave_from_run(view, selection, cut_off)
+    _show(case, wave_files.write_wave(case, Grid.of(case.wave, *axes), out, plot), format)
 
 
 def _given(options: Mapping[str, Any]) -> dict[str, Any]:
@@ -121,10 +124,10 @@ def _values(option: str, text: str | None) -> list[float] | None:
     return [round(first + n * step, 10) + 0.0 for n in range(math.floor(steps + 1e-9) + 1)]
 
 
-def _show(case: "Case", files: list[str], format: Format) -> None:
-    from stormcrest.catalog.rows import SYNTHETIC_NOTE
+def _show(case: "LabelledWave", files: list[str], format: Format) -> None:
     from stormcrest.cli.tabulate import print_rows
-    from stormcrest.outputs.wave_files import ABOVE_MEAN_LEVEL, describe
+    from stormcrest.outputs.notes import SYNTHETIC_NOTE
+    from stormcrest.outputs.wave_dataset import ABOVE_MEAN_LEVEL, describe
 
     if (distance := case.origin.get("distance_km", math.nan)) >= 0:
         say(f"The nearest site is {distance:,.1f} km away.")

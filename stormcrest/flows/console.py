@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from stormcrest.outputs.cells import printable
+from stormcrest.outputs.formatting import printable
 
 
 def say(message: str) -> None:

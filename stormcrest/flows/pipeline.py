@@ -29,6 +29,7 @@ from stormcrest.flows.preflight import check_workers
 from stormcrest.flows.secrets import scrub
 from stormcrest.flows.study import Study, load_study
 from stormcrest.outputs.summary import markdown_summary
+from stormcrest.outputs.view import RunView
 
 
 @flow(name="stormcrest", persist_result=False)
@@ -108,7 +109,7 @@ def _conduct(
         if outcome is None:
             return {"study": study.name}
         create_markdown_artifact(
-            markdown_summary(study.root, outcome.run, outcome.new),
+            markdown_summary(RunView(study.root, outcome.run), outcome.new),
             key=f"stormcrest-{digest(str(study.root), study.name)[:12]}",
             description="Design crests",
         )

@@ -9,7 +9,7 @@ from typing import Any
 from stormcrest.catalog.index import refresh_index
 from stormcrest.catalog.layout import RESULTS, create, slug
 from stormcrest.catalog.leases import Lease, hold, study_lease
-from stormcrest.catalog.runs import Run, sound_runs
+from stormcrest.catalog.runs import Run, readable_runs
 from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.errors import InputError
 from stormcrest.flows.failures import explained
@@ -83,7 +83,7 @@ def _analyse(
 ) -> Outcome:
     root, analysis, folder = workspace.root, study.analysis, slug(study.name)
     key = run_key(study.name, ingested, analysis)
-    latest = next(sound_runs(root, folder, last=1), None)
+    latest = next(readable_runs(root, folder, last=1), None)
     if latest and latest.key == key and not workspace.force:
         _report(study, workspace, run_stage, latest)
         return Outcome(latest, new=False)

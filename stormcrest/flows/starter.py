@@ -14,7 +14,7 @@ from stormcrest.catalog import storage
 from stormcrest.core.errors import InputError
 from stormcrest.core.settings import Analysis
 from stormcrest.flows.console import printable
-from stormcrest.outputs.cells import counted
+from stormcrest.outputs.formatting import counted
 from stormcrest.sources import files
 from stormcrest.sources.readers.cf_names import listing
 from stormcrest.sources.source import Source

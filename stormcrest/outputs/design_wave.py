@@ -1,36 +1,27 @@
 """A design wave from a catalog or from a crest and sea state, and its files."""
 
-import io
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from stormcrest.catalog import storage
 from stormcrest.catalog.layout import Root
 from stormcrest.catalog.rows import AXES, HEADLINE, Table, axis_picks, design_batches, same
-from stormcrest.catalog.runs import Run
 from stormcrest.catalog.selection import Selection, check_axes, choose_sites
 from stormcrest.core.arguments import checked_depth
 from stormcrest.core.errors import InputError
 from stormcrest.core.flags import FLAGS
 from stormcrest.core.groups.design import DesignWave
-from stormcrest.core.groups.grid import Grid
 from stormcrest.core.seastate.jonswap import MEAN_GAMMA
 from stormcrest.core.seastate.spectral_sea import SpectralSea
 from stormcrest.core.seastate.spectrum import Spectrum
-from stormcrest.outputs import wave_files
-from stormcrest.outputs.destinations import check_not_inputs, suffix_of
-from stormcrest.outputs.view import RunResults, SiteResults
-
-DATA_SUFFIXES = (".nc", ".csv")
-PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+from stormcrest.outputs.view import RunView, SiteView
 
 _OPTIONS = {"method": "--method", "crest_model": "--crest-model", "lam": "--lambda"}
 
 
 @dataclass(frozen=True)
-class Case:
+class LabelledWave:
     """A design wave, where it comes from, and the flags of the crest with their advice."""
 
     wave: DesignWave
@@ -50,24 +41,27 @@ class Case:
         return title.format(**self.origin) + " (synthetic)" * ("synthetic" in self.origin)
 
 
-def given_case(
+def wave_in_sea_state(
     crest: float,
     hs: float,
     tp: float,
     gamma: float = MEAN_GAMMA,
     depth: float | None = None,
     cut_off: float | None = None,
-) -> Case:
+) -> LabelledWave:
     """Without a depth the water is taken as deep, and the wave is flagged."""
     water = math.inf if depth is None else checked_depth(depth)
     sea = SpectralSea.of(Spectrum.jonswap(hs, tp, gamma), water, 0.0)
     assumed = {"depth_assumed": "No depth was given, so deep water was assumed. Give --depth."}
     wave = DesignWave.of(crest, sea, cut_off)
-    return Case(wave, {"gamma": gamma}, assumed if depth is None else {})
+    return LabelledWave(wave, {"gamma": gamma}, assumed if depth is None else {})
 
 
-def catalog_case(root: Root, run: Run, selection: Selection, cut_off: float | None = None) -> Case:
+def wave_from_run(
+    view: RunView, selection: Selection, cut_off: float | None = None
+) -> LabelledWave:
     """The wave of one design crest. An axis with no wish takes its headline value, or its only."""
+    root, run = view.root, view.run
     design, sites = Table(root, run, "design"), Table(root, run, "sites")
     check_axes([design], selection)
     (chosen,), distance = choose_sites([design], selection)
@@ -88,15 +82,15 @@ def catalog_case(root: Root, run: Run, selection: Selection, cut_off: float | No
     (batch,) = design_batches(run, design, chosen, axis_picks(design, wanted), homes)
     row = {name: values.tolist()[0] for name, values in batch.items()}
     case = _case_of(row | {"distance_km": distance}, cut_off)
-    source = SiteResults(RunResults(root, run), int(chosen[0])).source
+    source = SiteView(RunView(root, run), int(chosen[0])).source
     mark = {"synthetic": "true"} if source["options"].get("synthetic") else {}  # netCDF has no bool
     return replace(case, origin={**case.origin, **mark}, root=root)
 
 
-def headline_case(site: SiteResults) -> Case:
+def headline_wave(site: SiteView) -> LabelledWave:
     results = site.results
     axes: dict[str, Any] = {axis: [value] for axis, value in results.headline.items()}
-    return catalog_case(results.root, results.run, Selection(site=[site.name], **axes))
+    return wave_from_run(results, Selection(site=[site.name], **axes))
 
 
 def _default(design: Table, axis: str) -> Any:
@@ -109,7 +103,7 @@ def _default(design: Table, axis: str) -> Any:
     raise InputError(f"Choose with {_OPTIONS.get(axis, '--return-period')} from {choices}.")
 
 
-def _case_of(row: dict[str, Any], cut_off: float | None) -> Case:
+def _case_of(row: dict[str, Any], cut_off: float | None) -> LabelledWave:
     site, flags = row["site"], list(row["flags"])
     if not all(math.isfinite(row[name]) for name in ("crest", "sea_hs", "sea_tp")):
         raise InputError(
@@ -119,35 +113,9 @@ def _case_of(row: dict[str, Any], cut_off: float | None) -> Case:
     gamma = row["sea_gamma"]
     depth = math.inf if math.isnan(row["depth"]) else row["depth"]
     try:
-        case = given_case(row["crest"], row["sea_hs"], row["sea_tp"], gamma, depth, cut_off)
+        case = wave_in_sea_state(row["crest"], row["sea_hs"], row["sea_tp"], gamma, depth, cut_off)
     except InputError as error:
         raise InputError(f"Site {site!r}: {error}") from None
     kept = ("study", "run", "site", "lat", "lon", "distance_km", *AXES, "lower", "upper")
     origin = {name: row[name] for name in kept} | {"gamma": gamma}
     return replace(case, origin=origin, inherited={name: FLAGS.get(name, "") for name in flags})
-
-
-def write_wave(case: Case, grid: Grid, out: str, plot: str | None) -> list[str]:
-    """Write the data and the plot, each whole or not at all, and return the files' names."""
-    dataset = wave_files.wave_dataset(case.wave, grid, case.origin, case.flags)
-    if suffix_of("--out", out, DATA_SUFFIXES) == ".nc":
-        files = {out: wave_files.netcdf_bytes(dataset)}
-    else:
-        files = {out: wave_files.csv_bytes(dataset)}
-        files[f"{out}-metadata.json"] = wave_files.metadata_bytes(dataset)
-    if plot is not None:
-        files[plot] = _picture(case, suffix_of("--plot", plot, PLOT_SUFFIXES))
-    if case.root:
-        check_not_inputs(case.root, files)
-    for name, content in files.items():
-        storage.write_bytes(storage.absolute(name), content)
-    return [storage.public_url(name) for name in files]
-
-
-def _picture(case: Case, suffix: str) -> bytes:
-    from stormcrest.outputs.figures.wave import wave_figure
-
-    picture = io.BytesIO()
-    figure = wave_figure(case.wave, case.title, list(case.flags))
-    figure.savefig(picture, format=suffix[1:], dpi=130)
-    return picture.getvalue()

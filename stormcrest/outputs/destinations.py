@@ -8,7 +8,7 @@ from typing import Any
 
 from stormcrest.catalog import storage
 from stormcrest.catalog.layout import INGESTED, CatalogDamaged, Root
-from stormcrest.catalog.runs import sound_runs, study_folders
+from stormcrest.catalog.runs import readable_runs, study_folders
 from stormcrest.core.errors import InputError
 
 
@@ -41,7 +41,7 @@ def check_not_inputs(root: Root, paths: Iterable[str]) -> None:
 
 def _inputs(root: Root) -> Iterator[dict[str, Any]]:
     for folder in study_folders(root):
-        for run in sound_runs(root, folder):
+        for run in readable_runs(root, folder):
             yield from (file for archive in run.archives for file in archive["inputs"])
     for name in root.names(INGESTED):  # also those of a run that failed after its ingest
         with suppress(CatalogDamaged, KeyError, TypeError, IsADirectoryError):

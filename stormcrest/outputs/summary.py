@@ -7,26 +7,27 @@ from typing import Any
 
 import numpy as np
 
-from stormcrest.catalog.layout import Root
-from stormcrest.catalog.rows import DECK_NOTE, Table, design_batches, headline_picks
+from stormcrest.catalog.rows import design_batches, headline_picks
 from stormcrest.catalog.runs import Run
 from stormcrest.core.constants import Array
-from stormcrest.outputs.cells import advice, cell, counted, printable, records
+from stormcrest.outputs.formatting import advice_for, counted, format_value, plain_rows, printable
+from stormcrest.outputs.notes import DECK_NOTE
+from stormcrest.outputs.view import RunView
 
 _MOST_SITES = 10
 
 
 @dataclass(frozen=True)
-class Headline:
+class RunSummary:
     title: str
     columns: tuple[str, ...]
     rows: list[dict[str, Any]]
     notes: list[str]
 
 
-def headline(root: Root, run: Run) -> Headline:
+def summarise_run(view: RunView) -> RunSummary:
     """The 10,000-year crest by the usual models, or the nearest thing that the run has."""
-    design = Table(root, run, "design")
+    run, design = view.run, view.table("design")
     axes, sites = headline_picks(design), np.arange(run.sites)
     if run.sites > _MOST_SITES:
         parts = np.array_split(sites, run.sites // 4096 + 1)
@@ -34,11 +35,11 @@ def headline(root: Root, run: Run) -> Headline:
         sites = _shown(run, crests)
     has_deck = any(source["options"].get("deck") for source in run.sources)
     extra = {"deck_level": design} if has_deck else {}
-    rows = list(records(design_batches(run, design, sites, axes, extra)))
+    rows = list(plain_rows(design_batches(run, design, sites, axes, extra)))
     if run.sites > _MOST_SITES:
         rows.sort(key=lambda row: -(row["crest"] or 0))
     columns = ("site", "lat", "lon", "crest", "lower", "upper", *extra, "flags")
-    return Headline(_title(run, rows), columns, rows, _notes(run) + [DECK_NOTE] * has_deck)
+    return RunSummary(_title(run, rows), columns, rows, _notes(run) + [DECK_NOTE] * has_deck)
 
 
 def _shown(run: Run, crests: Array) -> Array:
@@ -49,15 +50,15 @@ def _shown(run: Run, crests: Array) -> Array:
     return np.sort(np.concatenate([highest, others[alone[others]][:_MOST_SITES]]))
 
 
-def markdown_summary(root: Root, run: Run, new: bool) -> str:
-    top = headline(root, run)
+def markdown_summary(view: RunView, new: bool) -> str:
+    root, run, top = view.root, view.run, summarise_run(view)
     state = "New run" if new else "Nothing has changed since run"
     table = [
         _markdown_row(top.columns),
         "|" + "---|" * len(top.columns),
-        *(_markdown_row(cell(name, row[name]) for name in top.columns) for row in top.rows),
+        *(_markdown_row(format_value(name, row[name]) for name in top.columns) for row in top.rows),
     ]
-    flags = [f"- {_escaped(f'{flag}: {text}')}" for flag, text in advice(top.rows).items()]
+    flags = [f"- {_escaped(f'{flag}: {text}')}" for flag, text in advice_for(top.rows).items()]
     paragraphs = [
         f"# {_escaped(run.study)}",
         _escaped(f"{state} {run.run}, in {root}."),

@@ -17,7 +17,7 @@ from stormcrest.core.site import Record
 
 
 @dataclass(frozen=True)
-class RunResults:
+class RunView:
     """An axis that a call does not ask for whole is taken at the headline's value."""
 
     root: Root
@@ -80,8 +80,8 @@ class RunResults:
 
 
 @dataclass(frozen=True)
-class SiteResults:
-    results: RunResults
+class SiteView:
+    results: RunView
     position: int
     _read: dict[tuple[str, ...], Any] = field(default_factory=dict, repr=False, compare=False)
 

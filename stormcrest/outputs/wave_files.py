@@ -1,117 +1,47 @@
-"""A design wave as a CF dataset, and as netCDF or CSV."""
+"""Write a design wave as netCDF or CSV, with a plot beside it."""
 
 import io
 import json
 import math
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from stormcrest.catalog.rows import SYNTHETIC_NOTE
-from stormcrest.core.constants import GRAVITY
-from stormcrest.core.groups.design import DesignWave
+from stormcrest.catalog import storage
 from stormcrest.core.groups.grid import Grid
-from stormcrest.core.groups.group import SEA_WATER_DENSITY
-from stormcrest.core.version import __version__
+from stormcrest.outputs.design_wave import LabelledWave
+from stormcrest.outputs.destinations import check_not_inputs, suffix_of
+from stormcrest.outputs.wave_dataset import wave_dataset
 
-ABOVE_MEAN_LEVEL = (
-    "Between the mean water level and the surface, velocities, accelerations and pressure are "
-    "second-order Taylor series about z = 0. Above the surface, also in a trough, values are "
-    "missing."
-)
-
-_AXES = {
-    "t": {"long_name": "time from the crest", "units": "s"},
-    "z": {
-        "long_name": "height above the mean water level",
-        "standard_name": "height_above_mean_sea_level",
-        "units": "m",
-        "positive": "up",
-        "axis": "Z",
-    },
-    "x": {
-        "long_name": "distance from the crest in the direction of travel",
-        "standard_name": "projection_x_coordinate",
-        "units": "m",
-        "axis": "X",
-    },
-}
-
-# The long name, the unit and the CF standard name if there is one.
-_VARIABLES = {
-    "elevation": (
-        "surface above the mean water level",
-        "m",
-        "sea_surface_height_above_mean_sea_level",
-    ),
-    "linear_elevation": ("first-order part of the elevation", "m", None),
-    "potential": ("velocity potential", "m2 s-1", None),
-    "u": ("velocity in the direction of travel", "m s-1", "sea_water_x_velocity"),
-    "w": ("upward velocity", "m s-1", "upward_sea_water_velocity"),
-    "du_dt": ("local acceleration in the direction of travel", "m s-2", None),
-    "dw_dt": ("local upward acceleration", "m s-2", None),
-    "dynamic_pressure": ("pressure less the hydrostatic pressure of still water", "Pa", None),
-    "pressure": ("pressure above the atmosphere's", "Pa", "sea_water_pressure_due_to_sea_water"),
-    "narrow_band_shape": ("narrow-band mean shape at x = 0", "m", None),
-    "jensen_shape": ("Jensen's mean shape at x = 0", "m", None),
-}
+DATA_SUFFIXES = (".nc", ".csv")
+PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 
-def describe(wave: DesignWave) -> dict[str, float]:
-    """The wave's sea state and main figures, in SI units. Deep water has an infinite depth."""
-    figures = {
-        "crest": wave.crest,
-        "hs": float(wave.sea.hs),
-        "tp": float(wave.sea.tp),
-        "depth": wave.sea.depth,
-        "linear_crest": wave.group.linear_crest,
-        "height": wave.height,
-        "period": wave.period,
-        "crest_velocity": wave.crest_velocity,
-    }
-    return {name: round(value, 10) for name, value in figures.items()}
+def write_wave(case: LabelledWave, grid: Grid, out: str, plot: str | None) -> list[str]:
+    """Write the data and the plot, each whole or not at all, and return the files' names."""
+    dataset = wave_dataset(case.wave, grid, case.origin, case.flags)
+    if suffix_of("--out", out, DATA_SUFFIXES) == ".nc":
+        files = {out: netcdf_bytes(dataset)}
+    else:
+        files = {out: csv_bytes(dataset)}
+        files[f"{out}-metadata.json"] = metadata_bytes(dataset)
+    if plot is not None:
+        files[plot] = _picture(case, suffix_of("--plot", plot, PLOT_SUFFIXES))
+    if case.root:
+        check_not_inputs(case.root, files)
+    for name, content in files.items():
+        storage.write_bytes(storage.absolute(name), content)
+    return [storage.public_url(name) for name in files]
 
 
-def wave_dataset(
-    wave: DesignWave, grid: Grid, origin: Mapping[str, Any], flags: Mapping[str, str]
-) -> xr.Dataset:
-    """`origin` says where the crest comes from, and `flags` are the warnings, by name."""
-    group = wave.group_over(grid.time, grid.x)
-    elevation = group.surface(grid.time, grid.x)
-    # The margin keeps the top of the crest in the water, whatever the rounding.
-    wet = grid.z[:, None] <= elevation[:, None, :] + 1e-9 * wave.crest
-    points = grid.time, grid.z, grid.x
-    fields = {"potential": group.potential(*points), **vars(group.kinematics(*points))}
-    data = {
-        "elevation": (("t", "x"), elevation),
-        "linear_elevation": (("t", "x"), group.free.surface(grid.time, grid.x)),
-        **{name: (tuple(_AXES), np.where(wet, field, np.nan)) for name, field in fields.items()},
-        "narrow_band_shape": ("t", wave.mean_shape("narrow-band", grid.time)),
-        "jensen_shape": ("t", wave.mean_shape("jensen", grid.time)),
-    }
-    axes = zip(_AXES.items(), points, strict=True)
-    attrs = {
-        "Conventions": "CF-1.11",
-        "title": f"Second-order long-crested wave group with a crest of {wave.crest:.4g} m",
-        "source": f"stormcrest {__version__}",
-        "history": "Computed by stormcrest from the figures in these attributes",
-        "references": "Arena & Fedele (2005), J. Offshore Mech. Arct. Eng., doi:10.1115/1.1854705",
-        "comment": f"{SYNTHETIC_NOTE} " * ("synthetic" in origin) + ABOVE_MEAN_LEVEL,
-        **{key: value for key, value in origin.items() if value is not None and value == value},
-        **describe(wave),
-        "cut_off": round(wave.cut_off * float(wave.sea.tp) / (2 * math.pi), 9),
-        "gravity": GRAVITY,
-        "density": SEA_WATER_DENSITY,
-        "flags": " ".join(flags),
-        "warnings": "\n".join(f"{name}: {text}" for name, text in flags.items()),
-    }
-    return xr.Dataset(
-        {name: (*parts, _attrs(name)) for name, parts in data.items()},
-        {name: (name, values, meaning) for (name, meaning), values in axes},
-        attrs,
-    )
+def _picture(case: LabelledWave, suffix: str) -> bytes:
+    from stormcrest.outputs.figures.wave import wave_figure
+
+    picture = io.BytesIO()
+    figure = wave_figure(case.wave, case.title, list(case.flags))
+    figure.savefig(picture, format=suffix[1:], dpi=130)
+    return picture.getvalue()
 
 
 def netcdf_bytes(wave: xr.Dataset) -> bytes:
@@ -138,8 +68,3 @@ def metadata_bytes(wave: xr.Dataset) -> bytes:
     attrs = {key: None if value == math.inf else value for key, value in wave.attrs.items()}
     columns = {name: wave[name].attrs for name in ("t", "x", "z", *wave.data_vars)}
     return json.dumps(attrs | {"columns": columns}, indent=1, ensure_ascii=False).encode()
-
-
-def _attrs(name: str) -> dict[str, str]:
-    keys = ("long_name", "units", "standard_name")
-    return {key: value for key, value in zip(keys, _VARIABLES[name], strict=True) if value}

@@ -8,7 +8,7 @@ from typing import Any
 
 from stormcrest.catalog.index import refresh_index
 from stormcrest.catalog.layout import Root, slug
-from stormcrest.catalog.runs import Run, commit, sound_runs
+from stormcrest.catalog.runs import Run, commit, readable_runs
 from stormcrest.core.calibration import Correction
 from stormcrest.core.settings import Analysis
 from stormcrest.core.version import __version__
@@ -59,7 +59,7 @@ def register_run(
     sources: list[dict[str, Any]],
     results: Results,
 ) -> Run:
-    latest = next(sound_runs(root, slug(study), last=1), None)
+    latest = next(readable_runs(root, slug(study), last=1), None)
     if latest and latest.results == results.path:  # an earlier try failed after its commit
         refresh_index(root)
         return latest

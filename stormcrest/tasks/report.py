@@ -3,9 +3,9 @@
 from stormcrest.catalog.runs import Run
 from stormcrest.catalog.workspace import Workspace
 from stormcrest.outputs.report.build import draw_report
-from stormcrest.outputs.view import RunResults
+from stormcrest.outputs.view import RunView
 
 
 def store_report(workspace: Workspace, run: Run) -> None:
-    page = draw_report(RunResults(workspace.root, run), map_tasks=workspace.map_tasks)
+    page = draw_report(RunView(workspace.root, run), map_tasks=workspace.map_tasks)
     workspace.root.write(run.report, page)

@@ -13,6 +13,7 @@ import pytest
 from stormcrest import InputError, open_catalog
 from stormcrest.core.flags import FLAGS
 from stormcrest.outputs.summary import markdown_summary
+from stormcrest.outputs.view import RunView
 from tests import studies
 from tests.studies import ANALYSIS, GRID, buoy_text, published, run, write_grid, write_study
 
@@ -110,7 +111,7 @@ def test_a_deck_level_comes_with_its_caveat(tmp_path, cli):
     result = cli("query", tmp_path / "catalog", "--with", "deck_level", "--format", "json")
     assert all(row["deck_level"] == pytest.approx(row["crest"] + 2) for row in rows_of(result))
     assert "joint probability" in result.err
-    summary = markdown_summary(open_catalog(tmp_path / "catalog").root, outcome.run, True)
+    summary = markdown_summary(RunView(open_catalog(tmp_path / "catalog").root, outcome.run), True)
     assert "joint probability" in summary
 
 
@@ -235,7 +236,9 @@ def test_hostile_site_names_stay_text(tmp_path, cli):
     assert all(name in table for name in HOSTILE)
     assert "\x1b" not in table
     assert "\n'=1+1," in cli("sites", catalog, "--format", "csv").out
-    assert "<script>" not in markdown_summary(open_catalog(catalog).root, outcome.run, True)
+    assert "<script>" not in markdown_summary(
+        RunView(open_catalog(catalog).root, outcome.run), True
+    )
 
 
 def test_hostile_study_names_stay_inside_the_catalog_and_open_in_intake(tmp_path, cli):

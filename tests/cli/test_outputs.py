@@ -11,7 +11,8 @@ import xarray as xr
 from stormcrest import InputError, open_catalog
 from stormcrest.core.settings import Analysis
 from stormcrest.core.synthetic import synthetic_hs
-from stormcrest.outputs.summary import headline
+from stormcrest.outputs.summary import summarise_run
+from stormcrest.outputs.view import RunView
 from tests import studies
 from tests.sources.readers.test_altimeter import POINT, cci
 from tests.studies import GRID, published, run, write_grid, write_study
@@ -126,7 +127,7 @@ def test_the_closing_table_keeps_low_single_sites_within_bounds(tmp_path):
     low = [published(f"low{n}").replace("w = 1.784", f"w = {0.3 + n / 100}") for n in range(11)]
     low = [text.replace("2.69", "1.3") for text in low]
     done = run(write_study(tmp_path, *low, GRID)).run
-    top = headline(open_catalog(tmp_path / "catalog").root, done)
+    top = summarise_run(RunView(open_catalog(tmp_path / "catalog").root, done))
     assert [row["site"].startswith("low") for row in top.rows] == [False] * 10 + [True] * 10
     assert top.title.endswith("the 10 highest of 22 sites, and 10 single-site sources")
 

@@ -8,7 +8,8 @@ import pandas as pd
 
 from stormcrest.catalog import rows
 from stormcrest.catalog.layout import Root, slug
-from stormcrest.catalog.query import Rows, find_run
+from stormcrest.catalog.lookup import find_run
+from stormcrest.catalog.query import Rows
 from stormcrest.catalog.runs import Run, run_ids
 from stormcrest.catalog.selection import Selection, check_axes, choose_sites
 from stormcrest.core.errors import InputError

@@ -25,7 +25,7 @@ from stormcrest.catalog.layout import (
     is_own,
 )
 from stormcrest.catalog.leases import EVERYTHING, hold, hold_if_free, study_lease
-from stormcrest.catalog.query import folders_of
+from stormcrest.catalog.lookup import chosen_folders
 from stormcrest.catalog.runs import Run, manifest_path, read_run, run_ids, study_folders
 
 
@@ -39,7 +39,7 @@ def prune_catalog(
     root: Root, keep: int | None = None, study: str | None = None, *, dry_run: bool = False
 ) -> Pruned:
     """Keep the `keep` latest runs of `study`, or of each study, and all that they need."""
-    chosen = folders_of(root, study)
+    chosen = chosen_folders(root, study)
     with ExitStack() as leases:
         idle = leases.enter_context(hold_if_free(root, EVERYTHING))
         folders = sorted({*study_folders(root), *root.names(RESULTS)})

@@ -10,7 +10,7 @@ import numpy as np
 from stormcrest.catalog.fields import AXES, TABLES
 from stormcrest.catalog.layout import Root
 from stormcrest.catalog.query import design_rows
-from stormcrest.catalog.rows import DECK_NOTE, SECTOR_NOTE, SYNTHETIC_NOTE, Batch, Table
+from stormcrest.catalog.rows import Batch, Table
 from stormcrest.catalog.runs import Run
 from stormcrest.catalog.selection import Selection, choose_sites
 from stormcrest.core.constants import Array
@@ -18,7 +18,8 @@ from stormcrest.core.errors import InputError
 from stormcrest.core.flags import ADVICE
 from stormcrest.core.results.months_sectors import FEWEST_PER_RETURN_PERIOD, FEWEST_STORMS
 from stormcrest.core.version import __version__
-from stormcrest.outputs.cells import records
+from stormcrest.outputs.formatting import plain_rows
+from stormcrest.outputs.notes import DECK_NOTE, SECTOR_NOTE, SYNTHETIC_NOTE
 
 TITLE = "Design wave crests"
 
@@ -99,7 +100,7 @@ class Export:
             if run.sources[number]["options"].get("synthetic")
             for name in Table(self.root, run, "design").whole("site")[sites].tolist()
         }
-        for stored in records(self.batches):
+        for stored in plain_rows(self.batches):
             row = dict.fromkeys(self.columns) | shared[stored["study"]] | stored
             if all(row[name] is None for name in bounds):
                 row["confidence"] = None

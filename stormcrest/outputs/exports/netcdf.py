@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from stormcrest.catalog.rows import DECK_NOTE
-from stormcrest.outputs.cells import printable
 from stormcrest.outputs.exports.content import TITLE, Export, advice_on
 from stormcrest.outputs.exports.cube import cube
 from stormcrest.outputs.exports.grid import Grid, find_grid
+from stormcrest.outputs.formatting import printable
+from stormcrest.outputs.notes import DECK_NOTE
 
 _LAYOUT_NOTE = (
     "A method that has no λ repeats its value along lam. A setting that a site's study did not "

@@ -35,7 +35,7 @@ def write_export(
     export = gather(root, runs, selection, extra, by)
     module, function = FORMATS[suffix]
     parts = getattr(import_module(f"{__package__}.{module}"), function)(export)
-    storage.write_parts(storage.absolute(out), parts)
+    storage.write_chunks(storage.absolute(out), parts)
     if suffix == ".csv":
         storage.write_bytes(storage.absolute(files[-1]), csv_metadata(export))
     return export, [storage.public_url(file) for file in files]

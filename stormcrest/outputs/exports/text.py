@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from stormcrest.outputs.cells import csv_cell
 from stormcrest.outputs.exports.content import Export
+from stormcrest.outputs.formatting import csv_value
 
 _ROWS_AT_A_TIME = 5000
 
@@ -21,7 +21,7 @@ def csv_parts(export: Export) -> Iterator[bytes]:
         text = io.StringIO()
         csv.writer(text, lineterminator="\n").writerows(lines)
         yield text.getvalue().encode()
-        lines = [list(map(csv_cell, row.values())) for row in islice(rows, _ROWS_AT_A_TIME)]
+        lines = [list(map(csv_value, row.values())) for row in islice(rows, _ROWS_AT_A_TIME)]
 
 
 def csv_metadata(export: Export) -> bytes:

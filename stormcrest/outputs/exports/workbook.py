@@ -14,8 +14,8 @@ from openpyxl.utils import get_column_letter
 
 from stormcrest.catalog.rows import Batch
 from stormcrest.core.errors import InputError
-from stormcrest.outputs.cells import as_text, looks_like_formula
 from stormcrest.outputs.exports.content import TITLE, Export, advice_on, flags_in
+from stormcrest.outputs.formatting import as_text, looks_like_formula
 
 MOST_ROWS = 2**20 - 1  # Excel's, less the header
 _WIDEST, _SAMPLE_ROWS = 40, 500

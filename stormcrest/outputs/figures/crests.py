@@ -18,12 +18,12 @@ from stormcrest.outputs.figures.style import (
     legend,
     years,
 )
-from stormcrest.outputs.view import SiteResults
+from stormcrest.outputs.view import SiteView
 
 _TITLES = {"crest_model": "R(η) by crest model", "method": "R(η) by method"}
 
 
-def draw_curves(axes: Axes, site: SiteResults, by: str = "crest_model") -> None:
+def draw_curves(axes: Axes, site: SiteView, by: str = "crest_model") -> None:
     """The headline R(η) in its interval, the record's own, and the other values of axis `by`."""
     results, eta = site.results, site.get("curves", "eta")
     chosen, period = results.headline[by], results.headline["return_period"]
@@ -57,7 +57,7 @@ def draw_curves(axes: Axes, site: SiteResults, by: str = "crest_model") -> None:
     finish(axes, _TITLES[by])
 
 
-def draw_lambdas(axes: Axes, site: SiteResults) -> None:
+def draw_lambdas(axes: Axes, site: SiteView) -> None:
     """The headline crest at each storm shape λ, with its interval."""
     order = np.argsort(site.results.axis("lam"))
     lams = np.array(site.results.axis("lam"))[order]
@@ -74,7 +74,7 @@ def draw_lambdas(axes: Axes, site: SiteResults) -> None:
     finish(axes, "Sensitivity to λ")
 
 
-def draw_thresholds(axes: Axes, site: SiteResults) -> None:
+def draw_thresholds(axes: Axes, site: SiteView) -> None:
     """The crest of eps, and of storm-pot, fitted from each of their four thresholds."""
     fits = ("eps", "eps: threshold on Hs", SEA), ("pot", "storm-pot: on the crest", OTHERS[0])
     used = []
@@ -92,7 +92,7 @@ def draw_thresholds(axes: Axes, site: SiteResults) -> None:
     finish(axes, "Sensitivity to the threshold")
 
 
-def _crest_axis(axes: Axes, site: SiteResults, headroom: float = 0) -> None:
+def _crest_axis(axes: Axes, site: SiteView, headroom: float = 0) -> None:
     """At least ±5%, so that a change of a centimetre does not look like a slope."""
     low, high = axes.get_ylim()
     middle = (low + high) / 2

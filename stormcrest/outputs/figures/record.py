@@ -18,7 +18,7 @@ from stormcrest.outputs.figures.style import (
     finish,
     legend,
 )
-from stormcrest.outputs.view import SiteResults
+from stormcrest.outputs.view import SiteView
 
 MARKED_STORMS = 3
 
@@ -27,7 +27,7 @@ _SHOWN_GAP_HOURS, _PASS_GAP_HOURS = 48, 60 * 24
 _GAP = "#f6e3cf"
 
 
-def draw_series(axes: Axes, site: SiteResults) -> None:
+def draw_series(axes: Axes, site: SiteView) -> None:
     """Hs over the whole record, with its gaps, the storm threshold and each storm's peak."""
     record = site.record
     assert record is not None
@@ -76,7 +76,7 @@ def _envelope(days: Array, hs: Array, gaps: Array) -> tuple[Array, Array, Array]
     return time, low, high
 
 
-def _mark_peaks(axes: Axes, site: SiteResults) -> None:
+def _mark_peaks(axes: Axes, site: SiteView) -> None:
     days = _days(site.get("storms", "peak_time")[site.largest_storms])
     peaks = site.get("storms", "peak")[site.largest_storms]
     axes.plot(days, peaks, ".", color=SEA, markersize=2, rasterized=True, label="storm peak")
@@ -86,7 +86,7 @@ def _mark_peaks(axes: Axes, site: SiteResults) -> None:
         axes.annotate(str(rank), place, (4, -3), textcoords="offset points", color=ACCENT)
 
 
-def draw_storm(axes: Axes, site: SiteResults, rank: int = 1) -> None:
+def draw_storm(axes: Axes, site: SiteView, rank: int = 1) -> None:
     """The storm with the `rank`th highest peak, and its equivalent power storm at each λ."""
     record = site.record
     assert record is not None
@@ -115,7 +115,7 @@ def draw_storm(axes: Axes, site: SiteResults, rank: int = 1) -> None:
     finish(axes, f"{rank}. {time.item():%d %b %Y}, {peak:.2f} m")
 
 
-def draw_weibull(axes: Axes, site: SiteResults) -> None:
+def draw_weibull(axes: Axes, site: SiteView) -> None:
     """ln(−ln P) against ln(Hs − hl), on which a Weibull tail is a straight line."""
     levels = site.get("fit", "fit_level")
     location = np.nan_to_num(site.get("sites", "weibull_hl"))
@@ -140,7 +140,7 @@ def draw_weibull(axes: Axes, site: SiteResults) -> None:
     finish(axes, "Weibull plot")
 
 
-def draw_bases(axes: Axes, site: SiteResults) -> None:
+def draw_bases(axes: Axes, site: SiteView) -> None:
     """Each storm's base against its peak, with the mean base that the model uses."""
     peaks, bases = (site.get("storms", name)[site.largest_storms] for name in ("peak", "base"))
     axes.plot(peaks, bases, ".", color=PALE_SEA, markersize=3.5, rasterized=True, label="storm")

@@ -16,7 +16,7 @@ from stormcrest.core.constants import Array
 from stormcrest.outputs.figures.coast import shores
 from stormcrest.outputs.figures.style import INK, MUTED, years
 from stormcrest.outputs.grid import Lattice, regular_grid, unwrapped
-from stormcrest.outputs.view import RunResults
+from stormcrest.outputs.view import RunView
 
 _LAND, _SHORE, _WATER, _NO_RESULT = "#d9cdb0", "#5f5847", "#fbfcfd", "#b9bdc4"
 _NARROWEST = 1.0  # degrees
@@ -40,7 +40,7 @@ class Chart:
         return _stretch(self.box[1], self.box[3])
 
 
-def chart_of(results: RunResults) -> Chart:
+def chart_of(results: RunView) -> Chart:
     lon, lat = unwrapped(results.values("design", "lon")), results.values("design", "lat")
     placed = np.flatnonzero(np.isfinite(lon + lat))
     grids, loose = [], np.zeros(lon.size, bool)
@@ -57,13 +57,13 @@ def chart_of(results: RunResults) -> Chart:
     return Chart(lon, lat, grids, np.flatnonzero(loose), box, [] if invented else [*shores(*box)])
 
 
-def draw_crest_map(axes: Axes, results: RunResults, chart: Chart) -> None:
+def draw_crest_map(axes: Axes, results: RunView, chart: Chart) -> None:
     title = f"{years(results.headline['return_period'])}-year crest"
     crest = results.values("design", "crest")
     _draw_map(axes, chart, crest, _part_of("YlGnBu"), title, "m above mean water level")
 
 
-def draw_uncertainty_map(axes: Axes, results: RunResults, chart: Chart) -> None:
+def draw_uncertainty_map(axes: Axes, results: RunView, chart: Chart) -> None:
     crest, lower, upper = (results.values("design", end) for end in ("crest", "lower", "upper"))
     title = f"Width of its {100 * results.run.analysis['confidence']:g}% interval"
     width = 100 * (upper - lower) / crest
@@ -175,6 +175,6 @@ def _degrees(value: float, tick: int | None = None, *, sides: str) -> str:
 MAPS = {"crest": draw_crest_map, "uncertainty": draw_uncertainty_map}
 
 
-def has_map(results: RunResults, name: str) -> bool:
+def has_map(results: RunView, name: str) -> bool:
     needed = ("lat", "lon", "crest") + (("lower", "upper") if name == "uncertainty" else ())
     return bool(np.isfinite(sum(results.values("design", each) for each in needed)).any())

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from stormcrest.outputs.figures import crests, record
-from stormcrest.outputs.view import SiteResults
+from stormcrest.outputs.view import SiteView
 
-_Lack = Callable[[SiteResults], str | None]
+_Lack = Callable[[SiteView], str | None]
 
 
 @dataclass(frozen=True)
@@ -17,38 +17,38 @@ class SiteFigure:
     lack: _Lack  # why the site has no such figure, if it has none
 
 
-def _no_series(site: SiteResults) -> str | None:
+def _no_series(site: SiteView) -> str | None:
     if site.source["archive"] is None:
         return "it is a published climate, with no record"
     return "it has no usable Hs" if site.record is None else None
 
 
-def _no_result(site: SiteResults) -> str | None:
+def _no_result(site: SiteView) -> str | None:
     status = site.get("design", "status")
     return None if status == "ok" else f"it has no result ({status})"
 
 
-def _no_fit(site: SiteResults) -> str | None:
+def _no_fit(site: SiteView) -> str | None:
     return _no_result(site) or _no_series(site)
 
 
-def _no_storms(site: SiteResults) -> str | None:
+def _no_storms(site: SiteView) -> str | None:
     sparse = "its samples are too far apart to show storms"
     return _no_fit(site) or (None if site.largest_storms.size else sparse)
 
 
-def _no_crest(site: SiteResults) -> str | None:
+def _no_crest(site: SiteView) -> str | None:
     missing = np.isnan(site.get("design", "crest"))
     return _no_result(site) or ("it has no headline crest" if missing else None)
 
 
-def _no_lambdas(site: SiteResults) -> str | None:
+def _no_lambdas(site: SiteView) -> str | None:
     if not site.results.uses_lambda:
         return f"the method {site.results.headline['method']} has no λ"
     return "the study has only one λ" if len(site.results.axis("lam")) < 2 else _no_crest(site)
 
 
-def _no_thresholds(site: SiteResults) -> str | None:
+def _no_thresholds(site: SiteView) -> str | None:
     missing = np.isnan(site.get("fit", "eps_by_threshold")).all()
     return _no_fit(site) or ("no threshold gives a crest" if missing else None)
 

@@ -9,7 +9,7 @@ from stormcrest.catalog.runs import Run
 from stormcrest.catalog.workspace import MapTasks, map_here
 from stormcrest.outputs.report.overview import choose_details, describe_region
 from stormcrest.outputs.report.page import render_page
-from stormcrest.outputs.view import RunResults, SiteResults
+from stormcrest.outputs.view import RunView, SiteView
 
 SUFFIXES = (".html", ".htm")
 
@@ -25,7 +25,7 @@ class _Drawing:
 
 
 def draw_report(
-    results: RunResults, asked: Sequence[int] = (), map_tasks: MapTasks = map_here
+    results: RunView, asked: Sequence[int] = (), map_tasks: MapTasks = map_here
 ) -> bytes:
     details = choose_details(results, asked)
     is_region = results.run.sites > 1
@@ -41,7 +41,7 @@ def _draw(drawing: _Drawing) -> Any:
     from stormcrest.outputs.report.pictures import map_pictures
     from stormcrest.outputs.report.site import describe_site
 
-    results = RunResults(drawing.root, drawing.run)
+    results = RunView(drawing.root, drawing.run)
     if drawing.position is None:
         return map_pictures(results)
-    return describe_site(SiteResults(results, drawing.position), drawing.with_flow)
+    return describe_site(SiteView(results, drawing.position), drawing.with_flow)

@@ -8,7 +8,7 @@ import numpy as np
 
 from stormcrest.core.constants import Array
 from stormcrest.outputs.grid import unwrapped
-from stormcrest.outputs.view import RunResults
+from stormcrest.outputs.view import RunView
 
 # So many of the highest sites are shown in detail, and so many of the most doubtful.
 DETAILED = 2
@@ -18,7 +18,7 @@ MOST_ROWS = 50_000
 _DECIMALS = {"lat": 4, "lon": 4, "x": 4, "depth": 1, "years": 1}
 
 
-def choose_details(results: RunResults, asked: Sequence[int] = ()) -> dict[int, str]:
+def choose_details(results: RunView, asked: Sequence[int] = ()) -> dict[int, str]:
     """The sites to show in detail, each with the reason."""
     chosen = dict.fromkeys(asked, "asked for")
     everyone = np.arange(results.run.sites)
@@ -37,7 +37,7 @@ def choose_details(results: RunResults, asked: Sequence[int] = ()) -> dict[int, 
 
 
 def describe_region(
-    results: RunResults, details: dict[int, str], maps: list[dict[str, Any]]
+    results: RunView, details: dict[int, str], maps: list[dict[str, Any]]
 ) -> dict[str, Any]:
     columns = {
         name: results.values("design", name)
@@ -80,7 +80,7 @@ def _leftward(x: Array, y: Array) -> list[bool]:
 
 
 def _table_data(
-    results: RunResults,
+    results: RunView,
     columns: dict[str, Array],
     flags: list[list[str]],
     listed: Array,

@@ -15,17 +15,17 @@ from markupsafe import Markup, escape
 from stormcrest.core.flags import ADVICE, STATUSES
 from stormcrest.core.results.assessment import LONGEST_RETURN_PERIOD
 from stormcrest.core.version import __version__
-from stormcrest.outputs.cells import printable
 from stormcrest.outputs.figures import coast
+from stormcrest.outputs.formatting import printable
 from stormcrest.outputs.report.sources import credits_of, describe_sources
-from stormcrest.outputs.view import RunResults
+from stormcrest.outputs.view import RunView
 
 _MISSING = "–"
 _LONGEST_SETTING = 300
 
 
 def render_page(
-    results: RunResults, region: dict[str, Any] | None, sites: list[dict[str, Any]]
+    results: RunView, region: dict[str, Any] | None, sites: list[dict[str, Any]]
 ) -> bytes:
     run, script = results.run, _asset("report.js")
     if region:

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from stormcrest.outputs.figures.region import MAPS, chart_of, has_map
 from stormcrest.outputs.figures.style import INK, MUTED
-from stormcrest.outputs.view import RunResults
+from stormcrest.outputs.view import RunView
 
 Size: TypeAlias = tuple[float, float]  # inches
 
@@ -63,7 +63,7 @@ def picture(size: Size, draw: Callable[[Axes], None], right: float = _RIGHT) -> 
     }
 
 
-def map_pictures(results: RunResults) -> list[dict[str, Any]]:
+def map_pictures(results: RunView) -> list[dict[str, Any]]:
     if not has_map(results, "crest"):
         return []
     chart = chart_of(results)

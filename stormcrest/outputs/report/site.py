@@ -9,12 +9,12 @@ from stormcrest.core.constants import HOUR
 from stormcrest.core.errors import InputError
 from stormcrest.core.results.months_sectors import Reason
 from stormcrest.core.results.record import LARGE_STORMS, NEAR_PEAK
-from stormcrest.outputs.design_wave import headline_case
+from stormcrest.outputs.design_wave import headline_wave
 from stormcrest.outputs.figures.record import MARKED_STORMS
 from stormcrest.outputs.figures.registry import SITE_FIGURES
 from stormcrest.outputs.figures.wave import VIEWS
 from stormcrest.outputs.report.pictures import HALF, THIRD, WIDE, Size, picture
-from stormcrest.outputs.view import SiteResults
+from stormcrest.outputs.view import SiteView
 
 _FACTS = (
     *("site", "lat", "lon", "depth", "status", "years", "storms", "mean_hs", "max_hs", "threshold"),
@@ -29,7 +29,7 @@ _BY_PERIOD = (
 _DECK = ("deck_return_period", "deck_return_period_lower", "deck_return_period_upper")
 
 
-def describe_site(site: SiteResults, with_flow: bool) -> dict[str, Any]:
+def describe_site(site: SiteView, with_flow: bool) -> dict[str, Any]:
     """Plain values and pictures, small enough to send back from a worker."""
     rows = _design_rows(site)
     answer = rows[site.results.picks["return_period"][0]]
@@ -51,7 +51,7 @@ def describe_site(site: SiteResults, with_flow: bool) -> dict[str, Any]:
     }
 
 
-def _design_rows(site: SiteResults) -> list[dict[str, Any]]:
+def _design_rows(site: SiteView) -> list[dict[str, Any]]:
     """A row for each return period. Heights are those of the first height model."""
     results = site.results
     periods = results.axis("return_period")
@@ -74,7 +74,7 @@ def _design_rows(site: SiteResults) -> list[dict[str, Any]]:
     ]
 
 
-def _storm_rows(site: SiteResults) -> list[dict[str, Any]]:
+def _storm_rows(site: SiteView) -> list[dict[str, Any]]:
     names = ("peak_time", "start", "end", "peak", "base", "expected_hmax", "direction", "hs_at_gap")
     rows = []
     for storm in site.largest_storms[:LARGE_STORMS]:
@@ -85,7 +85,7 @@ def _storm_rows(site: SiteResults) -> list[dict[str, Any]]:
     return rows
 
 
-def _part_rows(site: SiteResults, part: str) -> list[dict[str, Any]]:
+def _part_rows(site: SiteView, part: str) -> list[dict[str, Any]]:
     table = f"{part}s"
     if (site.get(table, "reason", part, "return_period") == Reason.NO_DATA).all():
         return []
@@ -99,7 +99,7 @@ def _part_rows(site: SiteResults, part: str) -> list[dict[str, Any]]:
     ]
 
 
-def _figures(site: SiteResults) -> dict[str, Any]:
+def _figures(site: SiteView) -> dict[str, Any]:
     """Each figure, or else the reason why there is none."""
 
     def drawn(name: str, size: Size, **choices: Any) -> dict[str, Any]:
@@ -118,10 +118,10 @@ def _figures(site: SiteResults) -> dict[str, Any]:
     }
 
 
-def _wave(site: SiteResults, with_flow: bool) -> dict[str, Any]:
+def _wave(site: SiteView, with_flow: bool) -> dict[str, Any]:
     sizes = {"history": HALF, "profile": HALF} | ({"section": WIDE} if with_flow else {})
     try:
-        wave = headline_case(site).wave
+        wave = headline_wave(site).wave
         figures = {
             view: picture(size, partial(VIEWS[view], wave=wave)) for view, size in sizes.items()
         }

@@ -15,15 +15,15 @@ _DECIMALS |= dict.fromkeys(["weibull_u", "weibull_w", "weibull_hl"], 3)
 _EXACT = ("lam", "return_period", "lifetime", "sector")
 
 
-def records(batches: Iterable[Mapping[str, Any]]) -> Iterator[dict[str, Any]]:
+def plain_rows(batches: Iterable[Mapping[str, Any]]) -> Iterator[dict[str, Any]]:
     """Rows of plain values from batches of columns."""
     for batch in batches:
         columns = [_shortest(values).tolist() for values in batch.values()]
         for values in zip(*columns, strict=True):
-            yield dict(zip(batch, map(plain, values), strict=True))
+            yield dict(zip(batch, map(plain_value, values), strict=True))
 
 
-def plain(value: Any) -> Any:
+def plain_value(value: Any) -> Any:
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     if isinstance(value, dt.datetime):
@@ -49,7 +49,7 @@ def looks_like_formula(text: str) -> bool:
     return bool(re.match(r"\s*[=+@-]", text))
 
 
-def csv_cell(value: Any) -> Any:
+def csv_value(value: Any) -> Any:
     """Text that a spreadsheet would run as a formula gets the apostrophe that marks it as text."""
     if not isinstance(value, str | list):
         return value
@@ -57,7 +57,7 @@ def csv_cell(value: Any) -> Any:
     return f"'{text}" if looks_like_formula(text) else text
 
 
-def cell(column: str, value: Any) -> str:
+def format_value(column: str, value: Any) -> str:
     if value is None:
         return "-"
     if isinstance(value, list):
@@ -71,7 +71,7 @@ def cell(column: str, value: Any) -> str:
     return f"{value:.{_DECIMALS.get(column, 2)}f}"
 
 
-def advice(rows: Iterable[Row]) -> dict[str, str]:
+def advice_for(rows: Iterable[Row]) -> dict[str, str]:
     """What to do about each flag and status in these rows."""
     seen = []
     for row in rows:

@@ -1,0 +1,117 @@
+"""A design wave as a CF dataset."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from stormcrest.core.constants import GRAVITY
+from stormcrest.core.groups.design import DesignWave
+from stormcrest.core.groups.grid import Grid
+from stormcrest.core.groups.group import SEA_WATER_DENSITY
+from stormcrest.core.version import __version__
+from stormcrest.outputs.notes import SYNTHETIC_NOTE
+
+ABOVE_MEAN_LEVEL = (
+    "Between the mean water level and the surface, velocities, accelerations and pressure are "
+    "second-order Taylor series about z = 0. Above the surface, also in a trough, values are "
+    "missing."
+)
+
+_AXES = {
+    "t": {"long_name": "time from the crest", "units": "s"},
+    "z": {
+        "long_name": "height above the mean water level",
+        "standard_name": "height_above_mean_sea_level",
+        "units": "m",
+        "positive": "up",
+        "axis": "Z",
+    },
+    "x": {
+        "long_name": "distance from the crest in the direction of travel",
+        "standard_name": "projection_x_coordinate",
+        "units": "m",
+        "axis": "X",
+    },
+}
+
+# The long name, the unit and the CF standard name if there is one.
+_VARIABLES = {
+    "elevation": (
+        "surface above the mean water level",
+        "m",
+        "sea_surface_height_above_mean_sea_level",
+    ),
+    "linear_elevation": ("first-order part of the elevation", "m", None),
+    "potential": ("velocity potential", "m2 s-1", None),
+    "u": ("velocity in the direction of travel", "m s-1", "sea_water_x_velocity"),
+    "w": ("upward velocity", "m s-1", "upward_sea_water_velocity"),
+    "du_dt": ("local acceleration in the direction of travel", "m s-2", None),
+    "dw_dt": ("local upward acceleration", "m s-2", None),
+    "dynamic_pressure": ("pressure less the hydrostatic pressure of still water", "Pa", None),
+    "pressure": ("pressure above the atmosphere's", "Pa", "sea_water_pressure_due_to_sea_water"),
+    "narrow_band_shape": ("narrow-band mean shape at x = 0", "m", None),
+    "jensen_shape": ("Jensen's mean shape at x = 0", "m", None),
+}
+
+
+def describe(wave: DesignWave) -> dict[str, float]:
+    """The wave's sea state and main figures, in SI units. Deep water has an infinite depth."""
+    figures = {
+        "crest": wave.crest,
+        "hs": float(wave.sea.hs),
+        "tp": float(wave.sea.tp),
+        "depth": wave.sea.depth,
+        "linear_crest": wave.group.linear_crest,
+        "height": wave.height,
+        "period": wave.period,
+        "crest_velocity": wave.crest_velocity,
+    }
+    return {name: round(value, 10) for name, value in figures.items()}
+
+
+def wave_dataset(
+    wave: DesignWave, grid: Grid, origin: Mapping[str, Any], flags: Mapping[str, str]
+) -> xr.Dataset:
+    """`origin` says where the crest comes from, and `flags` are the warnings, by name."""
+    group = wave.group_over(grid.time, grid.x)
+    elevation = group.surface(grid.time, grid.x)
+    # The margin keeps the top of the crest in the water, whatever the rounding.
+    wet = grid.z[:, None] <= elevation[:, None, :] + 1e-9 * wave.crest
+    points = grid.time, grid.z, grid.x
+    fields = {"potential": group.potential(*points), **vars(group.kinematics(*points))}
+    data = {
+        "elevation": (("t", "x"), elevation),
+        "linear_elevation": (("t", "x"), group.free.surface(grid.time, grid.x)),
+        **{name: (tuple(_AXES), np.where(wet, field, np.nan)) for name, field in fields.items()},
+        "narrow_band_shape": ("t", wave.mean_shape("narrow-band", grid.time)),
+        "jensen_shape": ("t", wave.mean_shape("jensen", grid.time)),
+    }
+    axes = zip(_AXES.items(), points, strict=True)
+    attrs = {
+        "Conventions": "CF-1.11",
+        "title": f"Second-order long-crested wave group with a crest of {wave.crest:.4g} m",
+        "source": f"stormcrest {__version__}",
+        "history": "Computed by stormcrest from the figures in these attributes",
+        "references": "Arena & Fedele (2005), J. Offshore Mech. Arct. Eng., doi:10.1115/1.1854705",
+        "comment": f"{SYNTHETIC_NOTE} " * ("synthetic" in origin) + ABOVE_MEAN_LEVEL,
+        **{key: value for key, value in origin.items() if value is not None and value == value},
+        **describe(wave),
+        "cut_off": round(wave.cut_off * float(wave.sea.tp) / (2 * math.pi), 9),
+        "gravity": GRAVITY,
+        "density": SEA_WATER_DENSITY,
+        "flags": " ".join(flags),
+        "warnings": "\n".join(f"{name}: {text}" for name, text in flags.items()),
+    }
+    return xr.Dataset(
+        {name: (*parts, _attrs(name)) for name, parts in data.items()},
+        {name: (name, values, meaning) for (name, meaning), values in axes},
+        attrs,
+    )
+
+
+def _attrs(name: str) -> dict[str, str]:
+    keys = ("long_name", "units", "standard_name")
+    return {key: value for key, value in zip(keys, _VARIABLES[name], strict=True) if value}
