@@ -18,7 +18,7 @@ from stormcrest.catalog import archive
 from stormcrest.core.settings import Analysis, SiteOptions
 from stormcrest.core.site import Site
 from stormcrest.flows.cluster import Cluster
-from stormcrest.tasks.plan import Block
+from stormcrest.tasks.plan.blocks import Block
 
 CELLS, YEARS = 170_000, 85
 BLOCK_SITES = archive.BLOCK_VALUES // (YEARS * YEAR_HOURS)

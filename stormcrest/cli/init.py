@@ -23,7 +23,7 @@ def init(
 ) -> None:
     """Write a commented study file for these files."""
     from stormcrest.catalog import storage
-    from stormcrest.flows import starter
+    from stormcrest.flows import study_template
     from stormcrest.sources.survey import survey
 
     exists = InputError(f"{out} exists. Give another name with --out, or replace it with --force.")
@@ -33,7 +33,7 @@ def init(
         raise exists
     keys = parse_keys(settings)
     groups = survey(source_of(files, keys), on_note=say)
-    text = starter.study_text(groups, keys, out)
+    text = study_template.study_text(groups, keys, out)
     try:
         storage.write_bytes(str(out), text.encode(), exclusive=not force)
     except (FileExistsError, NotADirectoryError):
@@ -42,7 +42,7 @@ def init(
         raise InputError(f"{out.parent} is not a folder. Give another name with --out.") from None
 
     say(f"Wrote {out}, with {counted(len(groups), 'source')}.")
-    if shallow := sum(starter.lacks_depth(group, keys) for group in groups):
+    if shallow := sum(study_template.lacks_depth(group, keys) for group in groups):
         say(f"Add the water depth to {counted(shallow, 'source')}, or deep water is assumed.")
     if "storage_options" in keys or any(storage.public_url(file) != file for file in files):
         say("Credentials and storage_options were left out of the file.")

@@ -51,7 +51,7 @@ def launch(
     force: bool = False,
 ) -> None:
     study, parameters = prepare(path, catalog, workers, scheduler)
-    say(f"Study {study.name}: {counted(len(study.entries), 'source')}. Starting Prefect.")
+    say(f"Study {study.name}: {counted(len(study.sources), 'source')}. Starting Prefect.")
     with ExitStack() as exits:
         with progress("starting "):
             load_flows = partial(import_module, "stormcrest.flows.pipeline")
@@ -85,7 +85,7 @@ def print_summary(study: Study, run_id: str, new: bool) -> None:
 
 def _refuse_absent_files(study: Study) -> None:
     """A slip in a path should not wait for Prefect to start. Ingest's own listing words it."""
-    for number, source in enumerate(entry.source for entry in study.entries):
+    for number, source in enumerate(entry.reading for entry in study.sources):
         for path in filter(storage.is_local, source.path if source else ()):
             if source and not next(glob.iglob(path, recursive=True), None):  # noqa: PTH207
                 try:

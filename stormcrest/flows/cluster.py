@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, Self
 from stormcrest.flows import worker
 from stormcrest.flows.console import progress
 from stormcrest.flows.failures import RunFailed
-from stormcrest.tasks.plan import algorithm_versions
+from stormcrest.tasks.plan.keys import algorithm_versions
 
 if TYPE_CHECKING:
     from distributed import Client

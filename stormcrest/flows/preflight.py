@@ -12,7 +12,7 @@ from stormcrest.flows import worker
 from stormcrest.flows.cluster import Cluster
 from stormcrest.flows.failures import RunFailed
 from stormcrest.flows.study import Study
-from stormcrest.tasks.plan import algorithm_versions
+from stormcrest.tasks.plan.keys import algorithm_versions
 
 _Place = tuple[str, storage.Options]
 
@@ -60,10 +60,10 @@ def find_access_fault(root: Root, probe: str, places: list[_Place]) -> str | Non
 def _source_places(study: Study) -> list[_Place]:
     """The fixed start of each path, if the client sees it. If not, ingest will say why."""
     places = [
-        (re.sub(r"/[^/]*[*?\[].*", "", path), entry.source.storage_options)
-        for entry in study.entries
-        if entry.source
-        for path in entry.source.path[:3]
+        (re.sub(r"/[^/]*[*?\[].*", "", path), entry.reading.storage_options)
+        for entry in study.sources
+        if entry.reading
+        for path in entry.reading.path[:3]
         if not path.startswith("http")
     ]
     return [place for place in places if _is_there(*place)]

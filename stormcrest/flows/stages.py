@@ -17,11 +17,11 @@ from stormcrest.flows.study import Study
 from stormcrest.tasks.evaluate import evaluate_sites
 from stormcrest.tasks.fit import fit_climates
 from stormcrest.tasks.ingest import ingest_entries, last_ingested
-from stormcrest.tasks.plan import Ingested, plan_blocks, run_key
+from stormcrest.tasks.plan.blocks import Ingested, plan_blocks, run_key
+from stormcrest.tasks.plan.study_sources import check_ingested_methods
 from stormcrest.tasks.register import describe_sources, register_run, table_attrs
 from stormcrest.tasks.report import store_report
 from stormcrest.tasks.storms import find_storms
-from stormcrest.tasks.study_sources import check_ingested_methods
 
 # Runs a named stage, perhaps several times. It tells the stage whether this try is the last.
 RunStage = Callable[[str, Callable[[bool], Any]], Any]
@@ -52,7 +52,7 @@ def run_ingest(study: Study, workspace: Workspace, run_stage: RunStage = run_onc
 def run_analysis(study: Study, workspace: Workspace, run_stage: RunStage = run_once) -> Outcome:
     """The stages after ingest, on the archives that the study's last ingest left."""
     with _turn(study, workspace) as lease:
-        ingested = last_ingested(workspace.root, study.name, study.entries)
+        ingested = last_ingested(workspace.root, study.name, study.sources)
         return _analyse(study, workspace, run_stage, ingested, lease)
 
 
@@ -73,7 +73,7 @@ def _turn(study: Study, workspace: Workspace) -> Iterator[Lease]:
 def _ingest(study: Study, workspace: Workspace, run_stage: RunStage) -> list[Ingested]:
     def ingest(last_try: bool) -> list[Ingested]:
         allow_stale = study.allow_stale and last_try
-        return ingest_entries(workspace, study.name, study.entries, allow_stale=allow_stale)
+        return ingest_entries(workspace, study.name, study.sources, allow_stale=allow_stale)
 
     return run_stage("ingest", ingest)
 
@@ -105,7 +105,7 @@ def _analyse(
 
     def register(_: bool) -> Run:
         lease.check()
-        sources = describe_sources(study.entries, ingested, plan, found.corrections)
+        sources = describe_sources(study.sources, ingested, plan, found.corrections)
         return register_run(root, study.name, key, analysis, sources, results)
 
     run = run_stage("register", register)

@@ -18,7 +18,7 @@ from stormcrest.core.settings import Analysis, PublishedClimate, SiteOptions, ex
 from stormcrest.flows.secrets import find_secrets, scrub
 from stormcrest.sources.byte_order import marked_encoding
 from stormcrest.sources.source import Source
-from stormcrest.tasks.study_sources import Entry, check_methods, check_names
+from stormcrest.tasks.plan.study_sources import StudySource, check_methods, check_names
 
 _LARGEST_FILE = 16 * 2**20
 
@@ -51,7 +51,7 @@ class Study:
     path: str
     name: str
     root: Root
-    entries: tuple[Entry, ...]
+    sources: tuple[StudySource, ...]
     analysis: Analysis
     retries: int
     retry_seconds: float
@@ -140,7 +140,7 @@ def _build(
         path=path,
         name=top.name,
         root=locate(catalog or storage.absolute(top.catalog, base), top.storage_options),
-        entries=tuple(entries),
+        sources=tuple(entries),
         analysis=analysis,
         retries=top.retries,
         retry_seconds=top.retry_seconds,
@@ -150,14 +150,14 @@ def _build(
     )
 
 
-def _entry(table: dict[str, Any], where: str, base: str) -> Entry:
+def _entry(table: dict[str, Any], where: str, base: str) -> StudySource:
     if "weibull" in table or "lognormal" in table:
-        return Entry(None, _validate(PublishedClimate, table, where))
+        return StudySource(None, _validate(PublishedClimate, table, where))
     _check_keys(table, where, [Source, SiteOptions])
     reading = {key: value for key, value in table.items() if key in Source.model_fields}
     options = {key: value for key, value in table.items() if key in SiteOptions.model_fields}
     source = _validate(Source, reading, where).resolved(base)
-    return Entry(source, _validate(SiteOptions, options, where))
+    return StudySource(source, _validate(SiteOptions, options, where))
 
 
 def _validate(model: type[Model], table: dict[str, Any], where: str) -> Model:

@@ -18,7 +18,7 @@ def find_fault(versions: dict[str, Any]) -> str | None:
 
         if installed != versions["stormcrest"]:
             return f"has stormcrest {installed}, not {versions['stormcrest']}"
-        from stormcrest.tasks.plan import algorithm_versions
+        from stormcrest.tasks.plan.keys import algorithm_versions
     except ImportError as error:
         return f"cannot import stormcrest ({error})"
     if algorithm_versions() != versions:

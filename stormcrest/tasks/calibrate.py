@@ -10,7 +10,7 @@ from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.calibration import Correction, fit_correction
 from stormcrest.core.errors import InputError
 from stormcrest.core.site import Record
-from stormcrest.tasks.plan import Comparison, Plan, SiteRef
+from stormcrest.tasks.plan.blocks import Comparison, Plan, SiteRef
 
 
 def find_corrections(workspace: Workspace, plan: Plan) -> dict[int, Correction]:

@@ -17,7 +17,7 @@ from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.constants import Array
 from stormcrest.core.evaluation import evaluate
 from stormcrest.core.settings import Analysis
-from stormcrest.tasks.plan import Block, Plan
+from stormcrest.tasks.plan.blocks import Block, Plan
 
 if TYPE_CHECKING:
     import xarray as xr

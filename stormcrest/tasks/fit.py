@@ -9,7 +9,7 @@ from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.fitting import Climate, fit_climate
 from stormcrest.core.published import published_climate
 from stormcrest.core.settings import Analysis, PublishedClimate
-from stormcrest.tasks.plan import Block, Plan, SiteRef
+from stormcrest.tasks.plan.blocks import Block, Plan, SiteRef
 
 
 def fit_climates(workspace: Workspace, plan: Plan, analysis: Analysis) -> None:

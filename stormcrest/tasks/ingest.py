@@ -14,26 +14,26 @@ from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.errors import InputError
 from stormcrest.sources.ingest import IngestedArchive, ingest_source
 from stormcrest.sources.source import Source, SourceUnreachable
-from stormcrest.tasks.plan import Ingested
-from stormcrest.tasks.study_sources import Entry
+from stormcrest.tasks.plan.blocks import Ingested
+from stormcrest.tasks.plan.study_sources import StudySource
 
 _CHECKSUM_TASK_BYTES, _CHECKSUM_TASK_FILES = 256 * 2**20, 2000
 _ARCHIVE = TypeAdapter(IngestedArchive)
 
 
 def ingest_entries(
-    workspace: Workspace, study: str, entries: Sequence[Entry], *, allow_stale: bool = False
+    workspace: Workspace, study: str, entries: Sequence[StudySource], *, allow_stale: bool = False
 ) -> list[Ingested]:
     """With `allow_stale`, an unreachable source is replaced by the archive that it last gave."""
     known = _recall(workspace.root, study, entries)
     ingested = []
     for number, entry in enumerate(entries):
-        if entry.source is None:
+        if entry.reading is None:
             ingested.append(Ingested(entry.options))
             continue
-        key, stale = _source_key(entry.source), False
+        key, stale = _source_key(entry.reading), False
         try:
-            archive = _ingest(workspace, entry.source)
+            archive = _ingest(workspace, entry.reading)
         except InputError as error:
             raise InputError(f"sources[{number}]: {error}") from None
         except SourceUnreachable as error:
@@ -49,17 +49,17 @@ def ingest_entries(
     return ingested
 
 
-def last_ingested(root: Root, study: str, entries: Sequence[Entry]) -> list[Ingested]:
+def last_ingested(root: Root, study: str, entries: Sequence[StudySource]) -> list[Ingested]:
     """What the study's last ingest left, without a look at the sources."""
     known = _recall(root, study, entries)
     for number, entry in enumerate(entries):
-        if entry.source and _source_key(entry.source) not in known:
+        if entry.reading and _source_key(entry.reading) not in known:
             raise InputError(
                 f"sources[{number}] has not been ingested with these settings. "
                 "Run the ingest flow, or the whole study, first."
             )
     return [
-        Ingested(e.options, known[_source_key(e.source)] if e.source else None) for e in entries
+        Ingested(e.options, known[_source_key(e.reading)] if e.reading else None) for e in entries
     ]
 
 
@@ -123,8 +123,8 @@ def _record_checksums(workspace: Workspace, archive: str) -> None:
     workspace.root.write_json(archive_checksums_path(archive), {"format": FORMAT, "files": files})
 
 
-def _recall(root: Root, study: str, entries: Sequence[Entry]) -> dict[str, IngestedArchive]:
-    current = {_source_key(entry.source) for entry in entries if entry.source}
+def _recall(root: Root, study: str, entries: Sequence[StudySource]) -> dict[str, IngestedArchive]:
+    current = {_source_key(entry.reading) for entry in entries if entry.reading}
     stored = root.read_json(f"{INGESTED}/{slug(study)}.json") or {"archives": {}}
     return {
         key: _ARCHIVE.validate_python({**record, "reused": True})

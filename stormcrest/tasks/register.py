@@ -15,8 +15,9 @@ from stormcrest.core.version import __version__
 from stormcrest.tasks.calibrate import calibration_record
 from stormcrest.tasks.evaluate import Results
 from stormcrest.tasks.ingest import archive_record, public_settings
-from stormcrest.tasks.plan import Ingested, Plan, algorithm_versions
-from stormcrest.tasks.study_sources import Entry
+from stormcrest.tasks.plan.blocks import Ingested, Plan
+from stormcrest.tasks.plan.keys import algorithm_versions
+from stormcrest.tasks.plan.study_sources import StudySource
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "xarray", "zarr", "dask", "prefect")
 
@@ -27,7 +28,7 @@ def table_attrs(study: str, key: str) -> dict[str, Any]:
 
 
 def describe_sources(
-    entries: Sequence[Entry],
+    entries: Sequence[StudySource],
     ingested: Sequence[Ingested],
     plan: Plan,
     corrections: dict[int, Correction],
@@ -40,7 +41,7 @@ def describe_sources(
         described.append(
             {
                 "sites": sum(len(block.sites) for block in blocks),
-                "settings": entry.source and public_settings(entry.source),
+                "settings": entry.reading and public_settings(entry.reading),
                 "options": json.loads(entry.options.model_dump_json()),
                 "archive": source.archive and archive_record(source.archive),
                 "calibration": correction and calibration_record(correction, comparison),

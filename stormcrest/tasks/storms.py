@@ -11,7 +11,7 @@ from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.calibration import Correction
 from stormcrest.core.summary import Summary, summarise_each
 from stormcrest.tasks.calibrate import find_corrections
-from stormcrest.tasks.plan import Block, Plan
+from stormcrest.tasks.plan.blocks import Block, Plan
 
 
 @dataclass(frozen=True)

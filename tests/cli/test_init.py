@@ -46,7 +46,7 @@ def test_each_commented_key_is_valid_and_the_analysis_shows_the_defaults(cli, tm
     path.write_text(re.sub(r"(?m)^# (\w+ = )", r"\1", path.read_text("utf-8")), "utf-8")
     after = load_study(str(path))
     assert after.analysis.model_dump() == before.analysis.model_dump()
-    assert (before.entries[0].source.depth, after.entries[0].source.depth) == (None, 100)
+    assert (before.sources[0].reading.depth, after.sources[0].reading.depth) == (None, 100)
 
 
 def test_parts_of_one_record_are_joined_and_other_records_are_not(cli, tmp_path):
@@ -72,7 +72,7 @@ def test_a_glob_never_takes_in_a_file_that_was_not_given(cli, tmp_path):
 def test_real_files_of_each_kind(cli, tmp_path, real_data):
     given = ["buoy/ndbc/realtime2", "buoy/cdip", "hindcast/north_sea_2017", "satellite/*/*JASON-3*"]
     cli("init", *(real_data / each for each in given))
-    buoy, grid, tracks = (entry.source for entry in load_study("study.toml").entries)
+    buoy, grid, tracks = (entry.reading for entry in load_study("study.toml").sources)
     assert len(buoy.path) == len(grid.path) == 2
     assert inspect_source(tracks)[0]["samples"] > 50
 
@@ -100,7 +100,7 @@ def test_set_settles_a_file_for_inspect_and_init(cli, tmp_path):
     (row,) = json.loads(cli("inspect", "quay.csv", "--format=json", *options).out)
     assert (row["start"], row["samples"]) == ("2020-01-31T14:00:00Z", 10)
     assert cli("init", "quay.csv", *options).code == 0
-    assert inspect_source(load_study("study.toml").entries[0].source) == [row]
+    assert inspect_source(load_study("study.toml").sources[0].reading) == [row]
 
 
 @pytest.mark.parametrize(

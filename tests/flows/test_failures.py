@@ -8,7 +8,7 @@ from stormcrest.flows.failures import explained
 from stormcrest.flows.secrets import find_secrets
 from stormcrest.flows.worker import run_task
 from stormcrest.sources.source import SourceUnreachable
-from stormcrest.tasks.plan import algorithm_versions
+from stormcrest.tasks.plan.keys import algorithm_versions
 
 
 @pytest.mark.parametrize(

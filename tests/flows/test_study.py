@@ -26,7 +26,7 @@ def test_a_study_reads_the_same_however_it_was_saved(tmp_path, mark, encoding, n
     path = tmp_path / "study.toml"
     path.write_bytes(mark + TEXT.replace("\n", newline).encode(encoding))
     study = load_study(str(path))
-    source = study.entries[0].source
+    source = study.sources[0].reading
     assert (study.name, source.depth, str(source.end)) == ("Ålesund", 52.1, "2003-12-31")
 
 
@@ -43,7 +43,7 @@ def test_paths_start_at_the_study_file_but_an_override_at_the_working_folder(tmp
     study = load_study("deep/north.toml")
     assert study.name == "north"
     assert study.root.url == str(tmp_path / "deep" / "catalog")
-    assert study.entries[0].source.path == (str(tmp_path / "deep" / "grid" / "*.nc"),)
+    assert study.sources[0].reading.path == (str(tmp_path / "deep" / "grid" / "*.nc"),)
     assert load_study("deep/north.toml", "other").root.url == str(tmp_path / "other")
 
 
@@ -127,6 +127,6 @@ def test_any_slip_gives_a_study_or_a_refusal(tmp_path_factory, at, lost, typed):
     path = tmp_path_factory.getbasetemp() / "slip.toml"
     path.write_bytes(TEXT.encode()[:at] + typed + TEXT.encode()[at + lost :])
     try:
-        assert len(load_study(str(path)).entries) == 1
+        assert len(load_study(str(path)).sources) == 1
     except InputError as error:
         assert str(error).startswith(str(path))

@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 
 from stormcrest.catalog import layout
 from stormcrest.core.errors import InputError
-from stormcrest.flows.starter import study_text
 from stormcrest.flows.study import load_study
+from stormcrest.flows.study_template import study_text
 from stormcrest.sources import files
 from stormcrest.sources.source import Source
 from stormcrest.sources.survey import survey

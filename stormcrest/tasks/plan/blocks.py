@@ -9,12 +9,13 @@ from dataclasses import dataclass, replace
 
 from stormcrest.catalog.archive import read_sites, site_blocks
 from stormcrest.catalog.layout import FORMAT, WORK, Root, digest
-from stormcrest.core import calibration, evaluation, fitting, published, summary
+from stormcrest.core import calibration, fitting, published, summary
 from stormcrest.core.settings import Analysis, PublishedClimate, SiteOptions
 from stormcrest.core.site import Site
 from stormcrest.core.version import __version__
 from stormcrest.sources.ingest import IngestedArchive
-from stormcrest.tasks.study_sources import check_names, nearest_name
+from stormcrest.tasks.plan.keys import algorithm_versions
+from stormcrest.tasks.plan.study_sources import check_names, nearest_name
 
 
 @dataclass(frozen=True)
@@ -65,17 +66,6 @@ class Plan:
     @property
     def sites(self) -> list[Site]:
         return [site for block in self.blocks for site in block.sites]
-
-
-def algorithm_versions() -> dict[str, int | str]:
-    return {
-        "stormcrest": __version__,
-        "calibration": calibration.VERSION,
-        "storms": summary.VERSION,
-        "fit": fitting.VERSION,
-        "published": published.VERSION,
-        "evaluate": evaluation.VERSION,
-    }
 
 
 def run_key(study: str, sources: Sequence[Ingested], analysis: Analysis) -> str:

@@ -19,20 +19,20 @@ FARTHEST_COMPARISON_KM = 100
 
 
 @dataclass(frozen=True)
-class Entry:
+class StudySource:
     """One `[[sources]]` table: what to read, if anything, and how to analyse it."""
 
-    source: Source | None
+    reading: Source | None
     options: SiteOptions
 
     def declared_names(self) -> list[str] | None:
         """The names of the sites, where the table alone settles them."""
         if isinstance(self.options, PublishedClimate):
             return [self.options.to_site().name]
-        assert self.source
-        if self.source.points:
-            return [point.site for point in self.source.points]
-        return [self.source.site] if self.source.site else None
+        assert self.reading
+        if self.reading.points:
+            return [point.site for point in self.reading.points]
+        return [self.reading.site] if self.reading.site else None
 
 
 def check_names(
@@ -83,9 +83,9 @@ def nearest_name(source: int, sites: Sequence[Site], to: Site) -> str:
     return sites[nearest].name
 
 
-def check_methods(entries: Sequence[Entry], analysis: Analysis) -> None:
+def check_methods(entries: Sequence[StudySource], analysis: Analysis) -> None:
     """Refuse a method that needs observed storms, where the study alone shows there are none."""
-    if not any(entry.source and entry.source.radius_km is None for entry in entries):
+    if not any(entry.reading and entry.reading.radius_km is None for entry in entries):
         _refuse_storm_methods(analysis)
 
 
