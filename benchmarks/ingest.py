@@ -24,7 +24,8 @@ import pandas as pd
 import xarray as xr
 
 from stormcrest.catalog import archive
-from stormcrest.catalog.workspace import map_here
+from stormcrest.catalog.layout import Root
+from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.synthetic import synthetic_hs
 from stormcrest.sources.ingest import ingest_source
 from stormcrest.sources.readers import registry
@@ -112,7 +113,7 @@ def read_netcdf(folder: Path) -> None:
 
 
 def ingest(folder: Path, catalog: Path) -> None:
-    ingest_source(Source(path=folder), str(catalog), map_tasks=map_here)
+    ingest_source(Source(path=folder), Workspace(Root(str(catalog))))
 
 
 def read_hs(catalog: Path) -> None:

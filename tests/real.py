@@ -7,7 +7,8 @@ from functools import cache
 import numpy as np
 
 from stormcrest.catalog import archive, storage
-from stormcrest.catalog.workspace import map_here
+from stormcrest.catalog.layout import Root
+from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.site import Record
 from stormcrest.sources.ingest import ingest_source
 from stormcrest.sources.source import Source
@@ -34,7 +35,7 @@ def sites_of(name):
     """Each site of a source, with its record."""
     source = Source(**SOURCES[name]).resolved(str(REAL_DATA))
     with tempfile.TemporaryDirectory() as root:
-        ingested = ingest_source(source, root, map_tasks=map_here)
+        ingested = ingest_source(source, Workspace(Root(root)))
         url = storage.join(root, ingested.path)
         return list(
             zip(archive.read_sites(url), archive.read_records(url, 0, ingested.sites), strict=True)

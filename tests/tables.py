@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from stormcrest.sources.merging import pieces
+from stormcrest.sources import reading
 from stormcrest.sources.readers.base import InputFile
 from stormcrest.sources.source import Source
 
@@ -30,7 +30,7 @@ def read_all(content, **keys):
         path = Path(folder, "waves")
         path.write_bytes(content)
         file = InputFile("waves", "waves", path, len(content))
-        return list(pieces.contents(file, Source(path="waves", **keys), Path(folder), []))
+        return list(reading.contents(file, Source(path="waves", **keys), Path(folder), []))
 
 
 def read(content, **keys):

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from stormcrest.catalog.workspace import map_here
+from stormcrest.catalog.layout import Root
+from stormcrest.catalog.workspace import Workspace
 from stormcrest.sources.ingest import ingest_source
 from stormcrest.sources.source import Source
 
@@ -25,7 +26,7 @@ NDBC_HEADERS = {
 def ingested(path, **keys):
     """The archive of a source in memory, as plain xarray opens it."""
     with tempfile.TemporaryDirectory() as root:
-        done = ingest_source(Source(path=path, **keys), root, map_tasks=map_here)
+        done = ingest_source(Source(path=path, **keys), Workspace(Root(root)))
         return xr.open_zarr(f"{root}/{done.path}", chunks=None).load()
 
 

@@ -33,12 +33,12 @@ _NOT_DATA = re.compile(
 
 
 @dataclass(frozen=True)
-class Listed:
+class ListedFile:
     """A source file, or Zarr store, as its folder's listing shows it."""
 
     url: str = field(repr=False)  # may hold credentials
     size: int
-    stamp: str | None  # changes with the content; None where the server gives no such thing
+    fingerprint: str | None  # changes with the content; None where the server gives no such thing
     is_zarr: bool = False
     place: Place | None = None  # what is known of its site from elsewhere
     copy: tuple[str, dict[str, Any]] | None = field(default=None, repr=False)  # URL and options
@@ -61,9 +61,9 @@ def is_beside_the_data(path: str) -> bool:
     return hidden or bool(_NOT_DATA.search(parts[-1]))
 
 
-def list_files(patterns: tuple[str, ...], source: Source) -> list[Listed]:
+def list_files(patterns: tuple[str, ...], source: Source) -> list[ListedFile]:
     """The files that the patterns name, each once: in the order given, then by name."""
-    found: dict[str, Listed] = {}
+    found: dict[str, ListedFile] = {}
     for pattern in patterns:
         url = storage.absolute(pattern)
         with reaching(url):
@@ -77,11 +77,11 @@ def list_files(patterns: tuple[str, ...], source: Source) -> list[Listed]:
     return list(found.values())
 
 
-def fetch(file: Listed, source: Source, scratch: Path) -> tuple[Path, str]:
+def fetch(file: ListedFile, source: Source, scratch: Path) -> tuple[Path, str]:
     """The file on the local disk, and its SHA-256. A remote one is downloaded into `scratch`."""
     if file.copy:
         url, options = file.copy
-        file = Listed(url, file.size, file.stamp)
+        file = ListedFile(url, file.size, file.fingerprint)
         source = source.model_copy(update={"storage_options": options})
     if storage.is_local(file.url):
         path = storage.local_path(file.url)
@@ -135,7 +135,7 @@ def _filesystem(url: str, options: storage.Options) -> tuple[Any, str]:
     return storage.filesystem(url, options)
 
 
-def _download(file: Listed, source: Source) -> Iterator[bytes]:
+def _download(file: ListedFile, source: Source) -> Iterator[bytes]:
     with reaching(file.url):
         fs, path = _filesystem(file.url, source.storage_options)
         whole = {"block_size": 0} if _is_http(file.url) else {}  # not every server takes ranges
@@ -144,7 +144,7 @@ def _download(file: Listed, source: Source) -> Iterator[bytes]:
                 yield block
 
 
-def _expand(url: str, options: storage.Options) -> list[Listed]:
+def _expand(url: str, options: storage.Options) -> list[ListedFile]:
     fs, path = _filesystem(url, options)
     if _is_http(url) and url.endswith(".zarr"):
         return [_served_zarr(fs, url)]
@@ -159,7 +159,7 @@ def _expand(url: str, options: storage.Options) -> list[Listed]:
         if info["type"] == "directory":
             files += _folder(fs, name, origin, is_named=True)
         else:
-            files.append(Listed(origin + name, info.get("size") or 0, _stamp(info)))
+            files.append(ListedFile(origin + name, info.get("size") or 0, _fingerprint(info)))
     return files
 
 
@@ -199,7 +199,7 @@ def _followed(fs: Any, name: str, info: dict[str, Any]) -> dict[str, Any]:
     return fs.info(name) if info.get("islink") or _is_http(name) else info
 
 
-def _folder(fs: Any, folder: str, origin: str, *, is_named: bool = False) -> list[Listed]:
+def _folder(fs: Any, folder: str, origin: str, *, is_named: bool = False) -> list[ListedFile]:
     """The files below a folder. Of a catalog, only the user's own, and only if it `is_named`."""
     entries = {info["name"].rstrip("/"): info for info in fs.ls(folder, detail=True)}
     entries.pop(folder.rstrip("/"), None)
@@ -211,8 +211,12 @@ def _folder(fs: Any, folder: str, origin: str, *, is_named: bool = False) -> lis
         }
     if any(name.rpartition("/")[2] in _ZARR_MARKERS for name in entries):
         parts = sorted(fs.find(folder, detail=True).items())
-        stamp = digest([(name.removeprefix(folder), _stamp(info)) for name, info in parts])
-        return [Listed(origin + folder, sum(info["size"] for _, info in parts), stamp, True)]
+        fingerprint = digest(
+            [(name.removeprefix(folder), _fingerprint(info)) for name, info in parts]
+        )
+        return [
+            ListedFile(origin + folder, sum(info["size"] for _, info in parts), fingerprint, True)
+        ]
     files = []
     for name, entry in sorted(entries.items()):
         if is_beside_the_data(name.rpartition("/")[2]):
@@ -221,20 +225,22 @@ def _folder(fs: Any, folder: str, origin: str, *, is_named: bool = False) -> lis
         if info["type"] == "directory":
             files += _folder(fs, name, origin)
         else:
-            files.append(Listed(origin + name, info.get("size") or 0, _stamp(info)))
+            files.append(ListedFile(origin + name, info.get("size") or 0, _fingerprint(info)))
     return files
 
 
-def _served_zarr(fs: Any, url: str) -> Listed:
+def _served_zarr(fs: Any, url: str) -> ListedFile:
     """A web server does not list a store's chunks, so its metadata stands for them."""
     for marker in ("zarr.json", ".zmetadata"):
         if fs.exists(f"{url}/{marker}"):
-            return Listed(url, 0, hashlib.sha256(fs.cat_file(f"{url}/{marker}")).hexdigest(), True)
+            return ListedFile(
+                url, 0, hashlib.sha256(fs.cat_file(f"{url}/{marker}")).hexdigest(), True
+            )
     fs.info(f"{url}/zarr.json")  # raises with the cause
     raise FileNotFoundError(url)
 
 
-def _stamp(info: dict[str, Any]) -> str | None:
+def _fingerprint(info: dict[str, Any]) -> str | None:
     markers = {key.lower(): str(info[key]) for key in info if key.lower() in _CHANGE_MARKERS}
     if "etag" in markers:  # a listing and a look-up give the time in different forms
         markers = {"etag": markers["etag"].strip('"')}

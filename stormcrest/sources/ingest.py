@@ -14,15 +14,15 @@ from typing import Any
 import numpy as np
 
 from stormcrest.catalog import archive, storage
-from stormcrest.catalog.layout import ARCHIVES, digest
-from stormcrest.catalog.workspace import MapTasks
+from stormcrest.catalog.layout import ARCHIVES, Root, digest
+from stormcrest.catalog.workspace import MapTasks, Workspace
 from stormcrest.core import quality
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
 from stormcrest.sources import files
 from stormcrest.sources.merging import archive_writer, assemble, depths, ingest_report, pieces, plan
 from stormcrest.sources.merging.merge import Findings
-from stormcrest.sources.merging.pieces import Receipt, WorkFiles
+from stormcrest.sources.merging.pieces import Receipt
 from stormcrest.sources.merging.site_table import choose_sites
 from stormcrest.sources.merging.slabs import Slab
 from stormcrest.sources.ndbc import download as ndbc
@@ -60,16 +60,9 @@ class _Outline:
     passes: bool
 
 
-def ingest_source(
-    source: Source,
-    root: str,
-    *,
-    map_tasks: MapTasks,
-    storage_options: storage.Options = None,
-    force: bool = False,
-) -> IngestedArchive:
+def ingest_source(source: Source, work_space: Workspace) -> IngestedArchive:
     """The archive of a source in the catalog at `root`, made from only what is new."""
-    workspace = WorkFiles(storage.absolute(root), storage_options)
+    workspace, map_tasks, force = work_space.root, work_space.map_tasks, work_space.force
     fetched = ndbc.download(source, workspace, force=force) if source.ndbc else None
     listed = fetched.files if fetched else files.list_files(source.path, source)
     sea_bed = depths.bathymetry_file(source)
@@ -116,9 +109,9 @@ def _label(source: Source) -> str:
 
 
 def _receipts(
-    listed: list[files.Listed],
+    listed: list[files.ListedFile],
     source: Source,
-    workspace: WorkFiles,
+    workspace: Root,
     map_tasks: MapTasks,
     force: bool,
 ) -> list[Receipt]:
@@ -127,10 +120,10 @@ def _receipts(
 
 
 def _read_missing(
-    listed: list[files.Listed],
+    listed: list[files.ListedFile],
     found: Sequence[Receipt | None],
     source: Source,
-    workspace: WorkFiles,
+    workspace: Root,
     map_tasks: MapTasks,
 ) -> list[Receipt]:
     new = [file for file, receipt in zip(listed, found, strict=True) if receipt is None]
@@ -139,7 +132,7 @@ def _read_missing(
     return [receipt or next(read) for receipt in found]
 
 
-def _key(source: Source, listed: list[files.Listed], inputs: list[dict[str, Any]]) -> str:
+def _key(source: Source, listed: list[files.ListedFile], inputs: list[dict[str, Any]]) -> str:
     """The same content under the same names gives the same key, wherever it lies."""
     located = {"path", "bathymetry", "storage_options", "ndbc_url", "ndbc_timeout_seconds"}
     settings = source.model_dump(mode="json", exclude=located, exclude_defaults=True)
@@ -148,12 +141,12 @@ def _key(source: Source, listed: list[files.Listed], inputs: list[dict[str, Any]
     return digest(versions, settings, named, [each["sha256"] for each in inputs])
 
 
-def _find_archive(key: str, workspace: WorkFiles, force: bool) -> tuple[str, dict[str, Any] | None]:
+def _find_archive(key: str, workspace: Root, force: bool) -> tuple[str, dict[str, Any] | None]:
     """The newest store of this key, and its attributes if it is complete.
 
     Earlier runs point at a complete store, so `force` starts another beside it.
     """
-    names = storage.list_names(workspace.url(ARCHIVES), workspace.options)
+    names = storage.list_names(workspace.at(ARCHIVES), workspace.storage_options)
     matches = (re.fullmatch(rf"{key}-(\d+)\.zarr", name) for name in names)
     numbers = [int(match[1]) for match in matches if match]
     path = f"{ARCHIVES}/{key}-{max(numbers, default=-1 if force else 0) + force}.zarr"
@@ -164,8 +157,8 @@ def _find_archive(key: str, workspace: WorkFiles, force: bool) -> tuple[str, dic
 def _outline(
     source: Source,
     first_name: str,
-    sea_bed: files.Listed | None,
-    workspace: WorkFiles,
+    sea_bed: files.ListedFile | None,
+    workspace: Root,
     path: str,
     receipts: list[Receipt],
 ) -> _Outline:
@@ -228,7 +221,7 @@ def _complete(outline: _Outline, blocks: list[dict[str, Any]], source: Source) -
     merged = sum((Counter(block["counts"]) for block in blocks), Counter[str]())
     counts = ingest_report.totals(outline.counts, merged, findings)
     if not counts["samples"]:
-        storage.remove(job.workspace.url(job.path), job.workspace.options)
+        storage.remove(job.workspace.at(job.path), job.workspace.storage_options)
     ingest_report.require_samples(counts, _label(source))
 
     layout = plan.load(job.workspace, job.plan_path)
@@ -244,5 +237,7 @@ def _complete(outline: _Outline, blocks: list[dict[str, Any]], source: Source) -
     for name in ("period_kind", "rejections", "large_rejections"):
         per_site[name] = np.array([getattr(each, name) for each in findings], np.int32)
     archive_writer.complete(job.workspace, job.path, layout.time, per_site, attrs)
-    storage.remove(job.workspace.url(job.path, assemble.SCRATCH), job.workspace.options)
+    storage.remove(
+        storage.join(job.workspace.at(job.path), assemble.SCRATCH), job.workspace.storage_options
+    )
     return attrs

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from stormcrest.catalog import archive, storage
-from stormcrest.catalog.workspace import map_here
+from stormcrest.catalog.layout import Root
+from stormcrest.catalog.workspace import Workspace
 from stormcrest.core import quality
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
-from stormcrest.sources import files
+from stormcrest.sources import files, reading
 from stormcrest.sources.ingest import ingest_source
-from stormcrest.sources.merging import passes, pieces
+from stormcrest.sources.merging import passes
 from stormcrest.sources.merging.ingest_report import timestamp
 from stormcrest.sources.readers import keys
 from stormcrest.sources.readers.base import Track
@@ -28,7 +29,7 @@ def inspect_source(
     """A row for each site. `on_note` is given each sentence that the user should also read."""
     with tempfile.TemporaryDirectory(prefix="stormcrest-") as root:
         try:
-            ingested = ingest_source(source, root, map_tasks=map_here)
+            ingested = ingest_source(source, Workspace(Root(root)))
         except passes.PointsNeeded:
             on_note("These are altimeter tracks: a row sums up the measurements of one mission.")
             return _missions(source, Path(root))
@@ -62,8 +63,8 @@ def _missions(source: Source, scratch: Path) -> list[dict[str, Any]]:
     keys.require_usable(source, {"altimeter"}, "altimeter tracks")
     rows = defaultdict(list)
     for file in files.list_files(source.path, source):
-        opened, _ = pieces.open_file(file, source, scratch)
-        for track in pieces.contents(opened, source, scratch, []):
+        opened, _ = reading.open_file(file, source, scratch)
+        for track in reading.contents(opened, source, scratch, []):
             if not isinstance(track, Track):
                 raise InputError(f"{file.label} is a series among tracks. Inspect it on its own.")
             measured = source.covers(track.time) & (np.abs(track.hs) >= quality.MIN_HS)

@@ -13,11 +13,11 @@ import numpy as np
 
 from stormcrest.core import geography
 from stormcrest.core.errors import InputError
-from stormcrest.sources import files
-from stormcrest.sources.merging import pieces
+from stormcrest.core.series import Series, Station
+from stormcrest.sources import files, reading
 from stormcrest.sources.merging.site_table import SAME_SITE_KM
 from stormcrest.sources.readers import keys
-from stormcrest.sources.readers.base import NoWaveHeight, Series, Station, Track
+from stormcrest.sources.readers.base import NoWaveHeight, Track
 from stormcrest.sources.source import Source
 
 Kind = Literal["tracks", "grid", "stations", "series"]
@@ -30,7 +30,7 @@ class Group:
     """Files that make one source."""
 
     kind: Kind
-    files: list[files.Listed]
+    files: list[files.ListedFile]
     stations: list[Station] = field(default_factory=list)  # of a grid, only the first few
     spans: list[tuple[int, int]] = field(default_factory=list)  # first and last second of each file
     samples: list[tuple[float, float]] = field(default_factory=list)  # positions along tracks
@@ -96,11 +96,11 @@ def shared_start(texts: list[str]) -> str:
     return "".join(each[0] for each in letters)
 
 
-def _look_into(file: files.Listed, source: Source) -> Group:
+def _look_into(file: files.ListedFile, source: Source) -> Group:
     group = Group("series", [file], has_hs=False)
     with tempfile.TemporaryDirectory(prefix="stormcrest-") as scratch:
-        opened, _ = pieces.open_file(file, source, Path(scratch))
-        contents: Any = pieces.contents(opened, source, Path(scratch), [], group.formats)
+        opened, _ = reading.open_file(file, source, Path(scratch))
+        contents: Any = reading.contents(opened, source, Path(scratch), [], group.formats)
         with closing(contents):
             times = list(_take_in(contents, group))
     if times:
@@ -161,7 +161,7 @@ def _belong_together(one: Group, other: Group) -> bool:
     return bool(is_near) and (alike or follow_on or not (one.has_hs and other.has_hs))
 
 
-def _named_alike(one: files.Listed, other: files.Listed) -> bool:
+def _named_alike(one: files.ListedFile, other: files.ListedFile) -> bool:
     """In one folder, with names that differ only in digits or by a short ending."""
     a, b = (re.sub(r"[\W\d_]", "", file.name.partition(".")[0]).casefold() for file in (one, other))
     same_folder = one.url.rpartition("/")[0] == other.url.rpartition("/")[0]

@@ -95,13 +95,7 @@ def _ingest(workspace: Workspace, source: Source) -> IngestedArchive:
         f"ingest/{digest(reading)}",
         lambda who: workspace.say(f"Waiting for the ingest by {who}."),
     ):
-        archive = ingest_source(
-            source,
-            root.url,
-            map_tasks=workspace.map_tasks,
-            storage_options=root.storage_options,
-            force=workspace.force,
-        )
+        archive = ingest_source(source, workspace)
         if not archive.reused or not root.exists(archive_checksums_path(archive.path)):
             _record_checksums(workspace, archive.path)
     return archive

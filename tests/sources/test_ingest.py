@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from stormcrest.catalog import archive, storage
-from stormcrest.catalog.workspace import map_here
+from stormcrest.catalog.layout import Root
+from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.errors import InputError
 from stormcrest.sources import files
 from stormcrest.sources.ingest import ingest_source
@@ -31,7 +32,7 @@ def write_year(folder, year, station="46026", hs=None):
 
 
 def ingest(path, root, force=False, **keys):
-    return ingest_source(Source(path=path, **keys), str(root), map_tasks=map_here, force=force)
+    return ingest_source(Source(path=path, **keys), Workspace(Root(str(root)), force=force))
 
 
 @pytest.fixture
@@ -125,7 +126,7 @@ def test_tasks_share_only_a_remote_store(tmp_path):
 
     whole, base = grid(hours("2001-01-01", 9)), f"memory://{uuid.uuid4().hex}"
     fsspec.filesystem("memory").put(str(save(whole, tmp_path / "a.nc")), f"{base}/in/a.nc")
-    done = ingest_source(Source(path=f"{base}/in/*.nc"), f"{base}/out", map_tasks=elsewhere)
+    done = ingest_source(Source(path=f"{base}/in/*.nc"), Workspace(Root(f"{base}/out"), elsewhere))
     url = f"{base}/out/{done.path}"
     records = [
         each for block in archive.site_blocks(url) for each in archive.read_records(url, *block)
@@ -175,9 +176,7 @@ def test_files_stores_and_the_catalog_on_s3(tmp_path, fetched):
             [f"{bucket}/in/a.nc", f"{bucket}/in/b.zarr"],
         ):
             source = Source(path=path, storage_options=options)
-            done = ingest_source(
-                source, f"{bucket}/out", map_tasks=map_here, storage_options=options
-            )
+            done = ingest_source(source, Workspace(Root(f"{bucket}/out", options)))
         assert done.reused and fetched == ["a.nc"]
         found = xr.open_zarr(f"{bucket}/out/{done.path}", storage_options=options, chunks=None)
         assert_allclose(found.hs, by_site(whole.swh), rtol=1e-6)

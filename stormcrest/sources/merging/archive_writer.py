@@ -15,10 +15,10 @@ from zarr.codecs import BloscCodec
 from zarr.storage import MemoryStore
 
 from stormcrest.catalog import archive
+from stormcrest.catalog.layout import Root
 from stormcrest.core.constants import Array
 from stormcrest.core.quality import Reason
 from stormcrest.core.site import PERIOD_PREFERENCE
-from stormcrest.sources.merging.pieces import WorkFiles
 from stormcrest.sources.readers.cf_names import QUANTITIES
 
 MARKER = "zarr.json"
@@ -71,7 +71,7 @@ def sites_per_chunk(sites: int, steps: int) -> int:
     return max(1, min(CHUNK_VALUES // steps, CHUNK_SITES, -(-sites // archive.MIN_BLOCKS)))
 
 
-def write_chunk(workspace: WorkFiles, path: str, name: str, number: int, values: Array) -> None:
+def write_chunk(workspace: Root, path: str, name: str, number: int, values: Array) -> None:
     """Store one whole chunk. Going round zarr spares its copy and its scan for fill values."""
     little_endian = values.astype(values.dtype.newbyteorder("<"), copy=False)
     encoded = Blosc(**_compression(name), shuffle=Blosc.SHUFFLE).encode(little_endian)
@@ -79,7 +79,7 @@ def write_chunk(workspace: WorkFiles, path: str, name: str, number: int, values:
 
 
 def complete(
-    workspace: WorkFiles,
+    workspace: Root,
     path: str,
     time: Array,
     per_site: Mapping[str, Array],

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from stormcrest.catalog.layout import Root
 from stormcrest.core.constants import Array
 from stormcrest.core.quality import Reason
 from stormcrest.sources.merging import archive_writer, merge, plan, slabs
-from stormcrest.sources.merging.pieces import WorkFiles
 
 # Values of one variable that a block reads from the slabs. All variables are held at once.
 BLOCK_VALUES = 12_000_000
@@ -24,7 +24,7 @@ SCRATCH = "unfinished"
 class Job:
     """An archive being written."""
 
-    workspace: WorkFiles
+    workspace: Root
     path: str
     sites: int
     steps: int
@@ -75,16 +75,17 @@ def write_block(block: tuple[int, int], job: Job) -> dict[str, Any]:
 
 
 def _read_rows(
-    layout: plan.Plan, sites: slice, workspace: WorkFiles
+    layout: plan.Plan, sites: slice, workspace: Root
 ) -> Iterator[tuple[plan.Route, Array, Array]]:
     """For each slab that has some of the sites: the numbers of its rows for them, and the rows."""
     for route in layout.routes:
         if not (wanted := np.unique(route.rows_of(sites)[1])).size:
             continue
-        row_type, url = slabs.row_type(route.columns, route.length), workspace.url(route.path)
+        row_type, url = slabs.row_type(route.columns, route.length), workspace.at(route.path)
         runs = np.split(wanted, np.flatnonzero(np.diff(wanted) > 1) + 1)
         rows = [
-            slabs.read_rows(url, row_type, run[0], run[-1] + 1, workspace.options) for run in runs
+            slabs.read_rows(url, row_type, run[0], run[-1] + 1, workspace.storage_options)
+            for run in runs
         ]
         yield route, wanted, rows[0] if len(rows) == 1 else np.concatenate(rows)
 

@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 
 from stormcrest.catalog import storage
-from stormcrest.catalog.layout import digest
+from stormcrest.catalog.layout import Root, digest
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
 from stormcrest.core.site import MAX_DEPTH
-from stormcrest.sources import files
+from stormcrest.sources import files, reading
 from stormcrest.sources.merging import pieces
 from stormcrest.sources.merging.site_table import SiteTable
 from stormcrest.sources.source import Source
 from stormcrest.sources.unpack import unpack
 
 
-def bathymetry_file(source: Source) -> files.Listed | None:
+def bathymetry_file(source: Source) -> files.ListedFile | None:
     if not source.bathymetry:
         return None
     first, *others = files.list_files((source.bathymetry,), source)
@@ -28,26 +28,26 @@ def bathymetry_file(source: Source) -> files.Listed | None:
     return first
 
 
-def cache_folder(file: files.Listed) -> str:
-    return f"{pieces.WORK}/{digest('bathymetry', pieces.VERSION, file.label, file.stamp)}"
+def cache_folder(file: files.ListedFile) -> str:
+    return f"{pieces.WORK}/{digest('bathymetry', pieces.VERSION, file.label, file.fingerprint)}"
 
 
-def find_checksum(file: files.Listed, workspace: pieces.WorkFiles) -> dict[str, Any] | None:
-    return workspace.read_json(f"{cache_folder(file)}/receipt.json") if file.stamp else None
+def find_checksum(file: files.ListedFile, workspace: Root) -> dict[str, Any] | None:
+    return workspace.read_json(f"{cache_folder(file)}/receipt.json") if file.fingerprint else None
 
 
-def checksum(file: files.Listed, source: Source, workspace: pieces.WorkFiles) -> dict[str, Any]:
+def checksum(file: files.ListedFile, source: Source, workspace: Root) -> dict[str, Any]:
     """The grid's line in the provenance. Depths taken from an earlier reading are dropped."""
-    storage.remove(workspace.url(cache_folder(file)), workspace.options)
+    storage.remove(workspace.at(cache_folder(file)), workspace.storage_options)
     with tempfile.TemporaryDirectory(prefix="stormcrest-") as scratch:
-        opened, sha256 = pieces.open_file(file, source, Path(scratch))
+        opened, sha256 = reading.open_file(file, source, Path(scratch))
     receipt = {"url": file.label, "size": opened.size, "sha256": sha256}
     workspace.write_json(f"{cache_folder(file)}/receipt.json", receipt)
     return receipt
 
 
 def with_depths(
-    table: SiteTable, source: Source, grid: files.Listed | None, workspace: pieces.WorkFiles
+    table: SiteTable, source: Source, grid: files.ListedFile | None, workspace: Root
 ) -> SiteTable:
     position, notes = table.position.copy(), list(table.notes)
     depth = position[:, 2]
@@ -71,15 +71,13 @@ def with_depths(
     return replace(table, position=position, notes=notes)
 
 
-def _sampled(
-    grid: files.Listed, position: Array, source: Source, workspace: pieces.WorkFiles
-) -> Array:
+def _sampled(grid: files.ListedFile, position: Array, source: Source, workspace: Root) -> Array:
     from stormcrest.sources.readers import bathymetry
 
     path = f"{cache_folder(grid)}/{digest(position.tolist())}.depths"
-    if not storage.exists(workspace.url(path), workspace.options):
+    if not storage.exists(workspace.at(path), workspace.storage_options):
         with tempfile.TemporaryDirectory(prefix="stormcrest-") as scratch:
-            members = unpack(pieces.open_file(grid, source, Path(scratch))[0], Path(scratch))
+            members = unpack(reading.open_file(grid, source, Path(scratch))[0], Path(scratch))
             found = [bathymetry.depths(member, *position.T) for member in members]
         workspace.write(path, np.fmax.reduce(found).astype("<f8").tobytes())
     return np.frombuffer(workspace.read(path), "<f8")

@@ -3,10 +3,8 @@
 Its folder has the slabs, their index, and a receipt that is written last.
 """
 
-import hashlib
 import tempfile
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -15,16 +13,17 @@ import msgpack
 import numpy as np
 
 from stormcrest.catalog import storage
-from stormcrest.catalog.layout import digest
+from stormcrest.catalog.layout import Root, digest
 from stormcrest.core.constants import Array
+from stormcrest.core.series import Series, Station
 from stormcrest.sources import files
 from stormcrest.sources.merging import passes
 from stormcrest.sources.merging.regroup import regroup
 from stormcrest.sources.merging.slabs import Column, Slab, make_slab
 from stormcrest.sources.ndbc.keys import NdbcKeys
-from stormcrest.sources.readers.base import InputFile, NoWaveHeight, Series, Station, Track
+from stormcrest.sources.readers.base import Track
+from stormcrest.sources.reading import contents, open_file
 from stormcrest.sources.source import Place, Source
-from stormcrest.sources.unpack import unpack
 
 # Raise it when a reader would give another result for the same file.
 VERSION = 2
@@ -34,33 +33,6 @@ WORK = "work/ingest"
 # Keys that only say which files there are, or that take effect after the files are read.
 _NOT_FOR_READING = {"path", "storage_options", "depth", "bathymetry", "quality_control"}
 _NOT_FOR_READING |= set(NdbcKeys.model_fields)
-
-
-@dataclass(frozen=True)
-class WorkFiles:
-    """The catalog, as ingest reaches it. Unlike `layout.Root`, it passes on every failed read."""
-
-    root: str
-    options: storage.Options = None
-
-    def __repr__(self) -> str:
-        return f"WorkFiles({storage.public_url(self.root)!r})"
-
-    def url(self, *parts: str) -> str:
-        return storage.join(self.root, *parts)
-
-    def read(self, path: str) -> bytes:
-        return storage.read_bytes(self.url(path), self.options)
-
-    def write(self, path: str, data: Any) -> None:
-        url = self.url(path)
-        storage.write_bytes(url, data if storage.is_local(url) else bytes(data), self.options)
-
-    def read_json(self, path: str) -> Any:
-        return storage.read_json(self.url(path), self.options)
-
-    def write_json(self, path: str, content: Any) -> None:
-        storage.write_json(self.url(path), content, self.options)
 
 
 @dataclass(frozen=True)
@@ -76,30 +48,32 @@ class Receipt:
     formats: list[str]  # as `readers.keys` names them
 
 
-def piece_path(file: files.Listed, source: Source) -> str:
+def piece_path(file: files.ListedFile, source: Source) -> str:
     settings = source.model_dump(mode="json", exclude=_NOT_FOR_READING, exclude_defaults=True)
     place = file.place and file.place.model_dump()
-    return f"{WORK}/{digest(VERSION, file.label, file.stamp, place, file.own_units, settings)}"
+    return (
+        f"{WORK}/{digest(VERSION, file.label, file.fingerprint, place, file.own_units, settings)}"
+    )
 
 
-def find_receipt(file: files.Listed, source: Source, workspace: WorkFiles) -> Receipt | None:
+def find_receipt(file: files.ListedFile, source: Source, workspace: Root) -> Receipt | None:
     """The receipt of an earlier reading of the file as it is now."""
-    if file.stamp is None:
+    if file.fingerprint is None:
         return None
     found = workspace.read_json(f"{piece_path(file, source)}/receipt.json")
     return Receipt(**found) if found else None
 
 
-def is_whole(receipt: Receipt, workspace: WorkFiles) -> bool:
+def is_whole(receipt: Receipt, workspace: Root) -> bool:
     return set(receipt.parts) <= set(
-        storage.list_names(workspace.url(receipt.path), workspace.options)
+        storage.list_names(workspace.at(receipt.path), workspace.storage_options)
     )
 
 
-def extract(file: files.Listed, source: Source, workspace: WorkFiles) -> Receipt:
+def extract(file: files.ListedFile, source: Source, workspace: Root) -> Receipt:
     """Read one source file into its piece."""
     path = piece_path(file, source)
-    storage.remove(workspace.url(path, "receipt.json"), workspace.options)
+    storage.remove(storage.join(workspace.at(path), "receipt.json"), workspace.storage_options)
     counts: Counter[str] = Counter()
     notes: list[str] = []
     slabs: list[Slab] = []
@@ -117,7 +91,7 @@ def extract(file: files.Listed, source: Source, workspace: WorkFiles) -> Receipt
             slab, rows = make_slab(_placed(item, file.place), source, f"{path}/{part}", counts)
             slabs.append(slab)
             if rows is not None:
-                workspace.write(slab.path, rows.view(np.uint8).data)
+                workspace.write(slab.path, rows.tobytes())
                 parts.append(part)
             del item, rows  # before the next tile is read
     index = {"slabs": [_to_plain(slab) for slab in slabs], "tracks": tracks}
@@ -129,48 +103,11 @@ def extract(file: files.Listed, source: Source, workspace: WorkFiles) -> Receipt
     return receipt
 
 
-def read_index(receipt: Receipt, workspace: WorkFiles) -> tuple[list[Slab], list[Array]]:
+def read_index(receipt: Receipt, workspace: Root) -> tuple[list[Slab], list[Array]]:
     """A piece's slabs, and its altimeter samples."""
     index = msgpack.unpackb(workspace.read(f"{receipt.path}/index"))
     tracks = [np.frombuffer(each, passes.SAMPLE) for each in index["tracks"]]
     return [_from_plain(each) for each in index["slabs"]], tracks
-
-
-def open_file(file: files.Listed, source: Source, scratch: Path) -> tuple[InputFile, str]:
-    """A listed file within a reader's reach, and its checksum. A store's is that of its listing."""
-    if file.is_zarr:
-        store = storage.zarr_store(file.url, source.storage_options)
-        checksum = hashlib.sha256(str(file.stamp).encode()).hexdigest()
-        return InputFile(file.label, file.name, scratch, file.size, store), checksum
-    path, sha256 = files.fetch(file, source, scratch)
-    return InputFile(file.label, file.name, path, path.stat().st_size), sha256
-
-
-def contents(
-    file: InputFile,
-    source: Source,
-    scratch: Path,
-    notes: list[str],
-    formats: set[str] | None = None,
-    *,
-    own_units: bool = False,
-) -> Iterator[Series | Track]:
-    """All that the readers find in a file. In a zip file, one member with waves is enough."""
-    from stormcrest.sources.readers import registry
-
-    formats = set() if formats is None else formats
-    refusals, members = [], 0
-    for member in unpack(file, scratch):
-        members += 1
-        before = set(formats)
-        try:
-            yield from registry.read(replace(member, own_units=own_units), source, formats)
-        except NoWaveHeight as refusal:
-            formats.intersection_update(before)
-            refusals.append(refusal)
-            notes.append(f"{member.name} in {file.name} has no wave height and was passed over.")
-    if len(refusals) == members:
-        raise refusals[0]
 
 
 def _placed(series: Series, place: Place | None) -> Series:

@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
+from stormcrest.catalog.layout import Root
 from stormcrest.core import geography
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
 from stormcrest.core.quality import Reason
+from stormcrest.core.series import VARIABLES
 from stormcrest.sources import limits
 from stormcrest.sources.merging import passes
-from stormcrest.sources.merging.pieces import WorkFiles
 from stormcrest.sources.merging.site_table import SiteTable
 from stormcrest.sources.merging.slabs import REASON, Column, Slab
 from stormcrest.sources.points import targets
-from stormcrest.sources.readers.base import VARIABLES
 from stormcrest.sources.source import Source
 
 
@@ -95,7 +95,7 @@ def as_slice(index: Array) -> Array | slice:
 
 
 def pass_slabs(
-    tracks: Sequence[Array], source: Source, workspace: WorkFiles, folder: str, label: str
+    tracks: Sequence[Array], source: Source, workspace: Root, folder: str, label: str
 ) -> tuple[list[Slab], SiteTable, Counter[str]]:
     """A slab and a site for each point of an altimeter source."""
     asked = targets(source)
@@ -133,7 +133,7 @@ def pass_slabs(
     return slabs, SiteTable(names, position, np.arange(len(asked)), of_slab, 0, notes), counts
 
 
-def save(plan: Plan, workspace: WorkFiles, path: str) -> None:
+def save(plan: Plan, workspace: Root, path: str) -> None:
     arrays: dict[str, Any] = {"time": plan.time}
 
     def named(values: Array | slice) -> str | list[int]:
@@ -154,7 +154,7 @@ def save(plan: Plan, workspace: WorkFiles, path: str) -> None:
     workspace.write(path, buffer.getvalue())
 
 
-def load(workspace: WorkFiles, path: str) -> Plan:
+def load(workspace: Root, path: str) -> Plan:
     arrays = dict(np.load(io.BytesIO(workspace.read(path))))
     header = json.loads(arrays["header"].tobytes())
     for route in header["routes"]:

@@ -15,8 +15,9 @@ from typing import cast
 import numpy as np
 
 from stormcrest.core.constants import Array
+from stormcrest.core.series import Packed, Series
 from stormcrest.sources.merging.slabs import gather
-from stormcrest.sources.readers.base import Packed, Series, Track
+from stormcrest.sources.readers.base import Track
 
 SHORT_STEPS = 512
 GROUP_VALUES = 4_000_000

@@ -13,7 +13,7 @@ import numpy as np
 from stormcrest.catalog import storage
 from stormcrest.core import geography, quality
 from stormcrest.core.constants import Array
-from stormcrest.sources.readers.base import VARIABLES, Packed, Series
+from stormcrest.core.series import VARIABLES, Packed, Series
 from stormcrest.sources.source import Source
 
 # The column that holds a quality.Reason for each value that its provider or reader rejects.

@@ -11,8 +11,7 @@ from dataclasses import asdict, dataclass, field
 import httpx
 
 from stormcrest.catalog import storage
-from stormcrest.catalog.layout import digest
-from stormcrest.sources.merging.pieces import WORK, WorkFiles
+from stormcrest.catalog.layout import WORK, CatalogDamaged, Root, digest
 from stormcrest.sources.ndbc import web
 
 
@@ -29,7 +28,7 @@ class Copy:
 class Cache:
     client: httpx.Client
     base: str = field(repr=False)  # may hold credentials
-    workspace: WorkFiles
+    root: Root
     force: bool
     used: list[str] = field(default_factory=list)  # the paths that a later run will want
     notes: list[str] = field(default_factory=list)
@@ -47,8 +46,8 @@ class Cache:
             path = f"{self._folder}/copies/{sha256}"
             fresh = Copy(address, path, len(answer.content), sha256, answer.validators)
             if fresh != copy or self.force:
-                self.workspace.write(path, answer.content)
-                self.workspace.write_json(record, asdict(fresh))
+                self.root.write(path, answer.content)
+                self.root.write_json(record, asdict(fresh))
             copy = fresh
         if copy:
             self.used.extend((record, copy.path))
@@ -56,26 +55,28 @@ class Cache:
 
     def read(self, address: str, check: web.Check) -> bytes | None:
         copy = self.get(address, check)
-        return self.workspace.read(copy.path) if copy else None
+        return self.root.read(copy.path) if copy else None
 
     def names(self) -> str:
         """The names of the files that are held, as one text."""
-        return " ".join(
-            storage.list_names(self.workspace.url(self._folder), self.workspace.options)
-        )
+        return " ".join(self.root.names(self._folder))
 
     @property
     def _folder(self) -> str:
-        return f"{WORK}/ndbc-{digest(storage.public_url(self.base))}"
+        return f"{WORK}/ingest/ndbc-{digest(storage.public_url(self.base))}"
 
     def _recorded(self, record: str) -> Copy | None:
         """The copy that a record names, unless either is lost or damaged."""
         try:
-            copy = Copy(**self.workspace.read_json(record))
-            content = self.workspace.read(copy.path)
-        except (TypeError, ValueError, FileNotFoundError):
+            copy = Copy(**self.root.read_json(record))
+            content = self.root.read(copy.path)
+        except (TypeError, CatalogDamaged):
             return None
-        return copy if hashlib.sha256(content).hexdigest() == copy.sha256 else None
+        return (
+            copy
+            if content is not None and hashlib.sha256(content).hexdigest() == copy.sha256
+            else None
+        )
 
 
 def _flat(address: str) -> str:

@@ -8,9 +8,9 @@ from functools import partial
 from typing import TypeVar
 
 from stormcrest.catalog import storage
+from stormcrest.catalog.layout import Root
 from stormcrest.core.errors import InputError
-from stormcrest.sources.files import Listed
-from stormcrest.sources.merging.pieces import WorkFiles
+from stormcrest.sources.files import ListedFile
 from stormcrest.sources.ndbc import addresses, pages, web
 from stormcrest.sources.ndbc.cache import Cache, Copy
 from stormcrest.sources.ndbc.keys import base_url
@@ -24,28 +24,28 @@ Item = TypeVar("Item")
 
 @dataclass(frozen=True)
 class Downloaded:
-    files: list[Listed]
+    files: list[ListedFile]
     work: list[str]  # the cache's paths, relative to the catalog
     notes: list[str]
 
 
 def download(
-    source: Source, workspace: WorkFiles, *, force: bool = False, today: dt.date | None = None
+    source: Source, root: Root, *, force: bool = False, today: dt.date | None = None
 ) -> Downloaded:
     """Raises SourceUnreachable rather than go on without a file that may exist."""
     today = today or dt.datetime.now(dt.UTC).date()
     with web.connect(source.ndbc_timeout_seconds) as client:
-        cache = Cache(client, base_url(source), workspace, force)
+        cache = Cache(client, base_url(source), root, force)
         index = _index(cache)
         copies = {code: _files(cache, code, index, source, today) for code in source.ndbc}
         places = _places(cache, source)
     listed = [
-        Listed(
+        ListedFile(
             f"{cache.base}/{copy.address}",
             copy.size,
             copy.sha256,
             place=places[code],
-            copy=(workspace.url(copy.path), dict(workspace.options or {})),
+            copy=(root.at(copy.path), dict(root.storage_options or {})),
         )
         for code in source.ndbc
         for copy in copies[code]

@@ -10,9 +10,10 @@ import xarray as xr
 
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
+from stormcrest.core.series import VARIABLES, Packed, Rank, Series
 from stormcrest.sources.points import wanted_points
 from stormcrest.sources.readers import cf_flags, cf_layout, cf_names, cf_ragged, netcdf, spectra
-from stormcrest.sources.readers.base import VARIABLES, InputFile, NoWaveHeight, Packed, Rank, Series
+from stormcrest.sources.readers.base import InputFile, NoWaveHeight
 from stormcrest.sources.source import Source
 
 Box = dict[Any, slice]

@@ -13,9 +13,10 @@ import xarray as xr
 from stormcrest.core import geography
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
+from stormcrest.core.series import Station
 from stormcrest.sources import limits
 from stormcrest.sources.readers import cf_flags, cf_names, netcdf
-from stormcrest.sources.readers.base import InputFile, Station
+from stormcrest.sources.readers.base import InputFile
 from stormcrest.sources.source import Source
 
 # A tile has at most this many values of a variable, and this many bytes of all of them.

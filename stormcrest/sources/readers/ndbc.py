@@ -6,8 +6,9 @@ import numpy as np
 
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
+from stormcrest.core.series import Rank, Series
 from stormcrest.sources.readers import ndbc_text
-from stormcrest.sources.readers.base import InputFile, NoWaveHeight, Rank, Series
+from stormcrest.sources.readers.base import InputFile, NoWaveHeight
 from stormcrest.sources.source import Source
 
 # Each column's variable and missing code. A direction of 99 is real.

@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from stormcrest.core.errors import InputError
+from stormcrest.core.series import Rank, Series
 from stormcrest.sources.readers import ndbc_text, spectra
-from stormcrest.sources.readers.base import InputFile, NoWaveHeight, Rank, Series
+from stormcrest.sources.readers.base import InputFile, NoWaveHeight
 from stormcrest.sources.source import Source
 
 _MISSING = 999

@@ -11,8 +11,9 @@ import numpy as np
 
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
+from stormcrest.core.series import Station
 from stormcrest.sources.readers import words
-from stormcrest.sources.readers.base import InputFile, Station
+from stormcrest.sources.readers.base import InputFile
 
 _HEADER = re.compile(
     rb'(?im)^[#" \t]*(YY|YYYY)[" \t,;|]+MM[" \t,;|]+DD[" \t,;|]+hh[" \t,;|][^\r\n]*'

@@ -13,9 +13,10 @@ import xarray as xr
 from stormcrest.catalog import storage
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
+from stormcrest.core.series import Packed
 from stormcrest.sources import files, limits
 from stormcrest.sources.readers import netcdf_classic
-from stormcrest.sources.readers.base import InputFile, Packed
+from stormcrest.sources.readers.base import InputFile
 from stormcrest.sources.source import Source
 
 _CLASSIC = (b"CDF\x01", b"CDF\x02", b"CDF\x05")

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from stormcrest.core.errors import InputError
+from stormcrest.core.series import Series
 from stormcrest.sources.readers import altimeter, cf, cf_names, ndbc, ndbc_spectra, netcdf
-from stormcrest.sources.readers.base import InputFile, NoWaveHeight, Reader, Series, Track
+from stormcrest.sources.readers.base import InputFile, NoWaveHeight, Reader, Track
 from stormcrest.sources.readers.table import reader as table
 from stormcrest.sources.readers.table.workbook import is_workbook
 from stormcrest.sources.source import Source

@@ -6,11 +6,11 @@ import pytest
 from pydantic import ValidationError
 
 from stormcrest.catalog import archive
-from stormcrest.catalog.workspace import map_here
+from stormcrest.catalog.layout import Root
+from stormcrest.catalog.workspace import Workspace, map_here
 from stormcrest.core.errors import InputError
 from stormcrest.sources import limits
 from stormcrest.sources.ingest import ingest_source
-from stormcrest.sources.merging import pieces
 from stormcrest.sources.ndbc import web
 from stormcrest.sources.ndbc.download import download
 from stormcrest.sources.ndbc.keys import URL_VARIABLE
@@ -46,7 +46,7 @@ def site(monkeypatch):
 def fetch(tmp_path):
     def call(today=dt.date(2002, 2, 10), force=False, **keys):
         source = Source(**{"ndbc": "46026"} | keys)
-        return download(source, pieces.WorkFiles(str(tmp_path)), force=force, today=today)
+        return download(source, Root(str(tmp_path)), force=force, today=today)
 
     return call
 
@@ -64,11 +64,11 @@ def ingest(root, options=None, **keys):
     read = []
 
     def on_workers(function, items):
-        read.extend(item.name for item in items if hasattr(item, "stamp"))
+        read.extend(item.name for item in items if hasattr(item, "fingerprint"))
         return map_here(*pickle.loads(pickle.dumps((function, items))))
 
     source = Source(**{"ndbc": "46026"} | keys)
-    return ingest_source(source, str(root), map_tasks=on_workers, storage_options=options), read
+    return ingest_source(source, Workspace(Root(str(root), options), on_workers)), read
 
 
 def test_real_stations_with_position_and_depth(site, real_data, tmp_path):
@@ -218,7 +218,7 @@ def test_a_file_that_vanishes_is_reported(site, fetch):
 
 def test_a_damaged_cache_mends_itself_and_force_fetches_all(site, fetch, tmp_path):
     first, second = fetch().files
-    next(tmp_path.rglob(first.stamp)).write_bytes(b"rot")
+    next(tmp_path.rglob(first.fingerprint)).write_bytes(b"rot")
     next(tmp_path.rglob("*h2001*.json")).write_text("{")
     site.sent()
     assert fetch().files == [first, second]

@@ -5,7 +5,8 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 from stormcrest.catalog import archive as archives
-from stormcrest.catalog.workspace import map_here
+from stormcrest.catalog.layout import Root
+from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.errors import InputError
 from stormcrest.core.quality import Reason
 from stormcrest.sources.ingest import ingest_source
@@ -73,7 +74,7 @@ def test_many_points_and_one_that_no_track_reaches(tmp_path):
     save(cci("2018-01-03", [np.nan] * 3), tmp_path / "c.nc")
     points = [POINT | {"site": "none", "lon": 90}, POINT | {"site": "far", "lon": 179.9}, POINT]
     source = Source(path=tmp_path / "*.nc", points=points)
-    done = ingest_source(source, str(tmp_path / "out"), map_tasks=map_here)
+    done = ingest_source(source, Workspace(Root(str(tmp_path / "out"))))
     records = list(archives.read_records(str(tmp_path / "out" / done.path), 0, 3))
     assert_allclose([each.hs for each in records], [[np.nan] * 2, [np.nan, 3], [2, np.nan]])
     assert records[0].passes and done.notes == ["none: no altimeter passed within 50 km."]

@@ -6,8 +6,9 @@ import numpy as np
 
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
+from stormcrest.core.series import Series
 from stormcrest.core.site import PERIOD_PREFERENCE
-from stormcrest.sources.readers.base import InputFile, NoWaveHeight, Series
+from stormcrest.sources.readers.base import InputFile, NoWaveHeight
 from stormcrest.sources.readers.cf_names import listing
 from stormcrest.sources.readers.table import (
     body,

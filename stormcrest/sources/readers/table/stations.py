@@ -10,8 +10,8 @@ import numpy as np
 
 from stormcrest.core import geography
 from stormcrest.core.constants import Array
+from stormcrest.core.series import Station
 from stormcrest.core.site import MAX_DEPTH
-from stormcrest.sources.readers.base import Station
 from stormcrest.sources.readers.table import names, numbers
 from stormcrest.sources.readers.table.column import Column, factorise, groups
 from stormcrest.sources.readers.table.providers import Provider

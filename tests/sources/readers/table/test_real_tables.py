@@ -5,7 +5,8 @@ import shutil
 import pytest
 
 from stormcrest.catalog import archive
-from stormcrest.catalog.workspace import map_here
+from stormcrest.catalog.layout import Root
+from stormcrest.catalog.workspace import Workspace
 from stormcrest.sources.ingest import ingest_source
 from stormcrest.sources.inspection import inspect_source
 from stormcrest.sources.source import Source
@@ -48,6 +49,6 @@ def test_erddap_has_five_stations(real_data):
 
 def test_meds_lies_west_of_greenwich(real_data, tmp_path):
     source = Source(path=str(real_data / "buoy/canada-meds"))
-    ingested = ingest_source(source, str(tmp_path), map_tasks=map_here)
+    ingested = ingest_source(source, Workspace(Root(str(tmp_path))))
     (site,) = archive.read_sites(str(tmp_path / ingested.path))
     assert (site.name, site.lat, site.lon, site.depth) == ("MEDS210", 44.38, -58.03, 55)

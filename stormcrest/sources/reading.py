@@ -1,0 +1,50 @@
+"""From a listed file to the series in it: fetch it, unpack it, and hand it to its reader."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from stormcrest.catalog import storage
+from stormcrest.core.series import Series
+from stormcrest.sources import files
+from stormcrest.sources.readers.base import InputFile, NoWaveHeight, Track
+from stormcrest.sources.source import Source
+from stormcrest.sources.unpack import unpack
+
+
+def open_file(file: files.ListedFile, source: Source, scratch: Path) -> tuple[InputFile, str]:
+    """A listed file within a reader's reach, and its checksum. A store's is that of its listing."""
+    if file.is_zarr:
+        store = storage.zarr_store(file.url, source.storage_options)
+        checksum = hashlib.sha256(str(file.fingerprint).encode()).hexdigest()
+        return InputFile(file.label, file.name, scratch, file.size, store), checksum
+    path, sha256 = files.fetch(file, source, scratch)
+    return InputFile(file.label, file.name, path, path.stat().st_size), sha256
+
+
+def contents(
+    file: InputFile,
+    source: Source,
+    scratch: Path,
+    notes: list[str],
+    formats: set[str] | None = None,
+    *,
+    own_units: bool = False,
+) -> Iterator[Series | Track]:
+    """All that the readers find in a file. In a zip file, one member with waves is enough."""
+    from stormcrest.sources.readers import registry
+
+    formats = set() if formats is None else formats
+    refusals, members = [], 0
+    for member in unpack(file, scratch):
+        members += 1
+        before = set(formats)
+        try:
+            yield from registry.read(replace(member, own_units=own_units), source, formats)
+        except NoWaveHeight as refusal:
+            formats.intersection_update(before)
+            refusals.append(refusal)
+            notes.append(f"{member.name} in {file.name} has no wave height and was passed over.")
+    if len(refusals) == members:
+        raise refusals[0]
