@@ -1,6 +1,20 @@
-"""Whole years drawn with replacement, as weights on yearly sums.
+"""The bootstrap over years, and the axis of cases that carries it through every formula.
 
-Every fit is made for many rows of weights at once. The rows always come in this order.
+A site is fitted and evaluated many times over, and each time is a **case**:
+
+    ESTIMATE          the record as it is, which gives the reported result
+    WITHOUT_LARGEST   the record less its two largest storms, to see how much hangs on them
+    OTHER_THRESHOLDS  three fits from other thresholds, to see how much hangs on that choice
+    BOOTSTRAP         the bootstrap samples, which give the confidence intervals
+
+There is no loop over them. Arrays have an axis of cases in this order, as in "case × level", so
+a formula written once gives them all, and `values[ESTIMATE]` picks the result. A fitted parameter
+is a column, case × 1. Whatever was given and not fitted, such as a published climate, has one
+case only and broadcasts against the rest.
+
+A bootstrap sample is a draw of whole years with replacement, which keeps storms and seasons
+intact. No series is built for it: its sums are the record's yearly sums, each weighted by the
+number of times that its year was drawn. The other cases weight every year by 1.
 """
 
 from dataclasses import dataclass
@@ -15,13 +29,13 @@ from stormcrest.core.storms.calendar import MONTH_SHARES
 from stormcrest.core.tags import stored_as
 
 ESTIMATE = 0
-WITHOUT_LARGEST = 1  # the two largest storms left out
+WITHOUT_LARGEST = 1
 OTHER_THRESHOLDS = slice(2, 5)
 BOOTSTRAP = slice(5, None)
 
-FEWEST_YEARS = 3
+FEWEST_YEARS = 3  # for a bootstrap
 # A year with less than this share of the fullest one's time is drawn with its nearest neighbour.
-_STUB = 0.25
+_SMALLEST_YEAR = 0.25
 
 # A record that by chance lacks great storms gives both a low estimate and a narrow interval. This
 # acceleration, in Efron's sense, makes simulated intervals miss about as often on either side.
@@ -31,96 +45,118 @@ INTERVAL_SKEW = 0.08
 _LARGEST_MONTH_FACTOR = 5.0
 
 
+def has_bootstrap(cases: int) -> bool:
+    """Whether an axis of cases this long holds bootstrap samples."""
+    return cases > BOOTSTRAP.start
+
+
 @lru_cache(maxsize=64)
-def _draws(years: int, resamples: int, seed: int) -> tuple[Array, Array]:
-    """They depend on nothing else, so neither blocks nor workers can change an interval."""
+def _draws(years: int, samples: int, seed: int) -> tuple[Array, Array]:
+    """How often each year is drawn, sample × year, and a standard normal for each sample.
+
+    They depend on nothing else, so neither blocks nor workers can change an interval.
+    """
     rng = np.random.default_rng(seed)
     # One year fewer than the record holds makes the resampled variance unbiased.
-    counts = rng.multinomial(years - 1, np.full(years, 1 / years), resamples)
-    return counts, rng.standard_normal(resamples)
+    counts = rng.multinomial(years - 1, np.full(years, 1 / years), samples)
+    return counts, rng.standard_normal(samples)
 
 
 @stored_as("resampling")
 @dataclass(frozen=True)
 class Resampling:
-    year_weights: Array  # fit × year
-    month_factors: Array  # fit × month: they give each month its due share of the time
-    prior_draws: Array  # a standard normal for each resample
-    years: int  # that are drawn from
+    """The weights that each case puts on a record's years and months."""
+
+    year_weights: Array  # case × year
+    month_factors: Array  # case × month: they give each month its due share of the time
+    prior_draws: Array  # a standard normal for each bootstrap sample, 0 for the other cases
+    years: int  # the number that are drawn from
 
     @classmethod
-    def of(cls, observed: Array, resamples: int, seed: int) -> "Resampling":
-        """For a record with these `observed` seconds, year × month."""
+    def of(cls, observed: Array, samples: int, seed: int) -> "Resampling":
+        """With this many bootstrap samples, for a record's `observed` seconds, year × month."""
         seconds = observed.sum(axis=1)
-        whole = np.flatnonzero(seconds >= _STUB * seconds.max())
-        resamples = resamples if whole.size >= FEWEST_YEARS else 0
-        weights = np.ones((BOOTSTRAP.start + resamples, seconds.size))
-        draws = np.zeros(len(weights))
-        if resamples:
-            counts, draws[BOOTSTRAP] = _draws(whole.size, resamples, seed)
-            nearest = np.abs(np.arange(seconds.size)[:, None] - whole).argmin(axis=1)
+        drawn_years = np.flatnonzero(seconds >= _SMALLEST_YEAR * seconds.max())
+        if drawn_years.size < FEWEST_YEARS:
+            samples = 0
+        weights = np.ones((BOOTSTRAP.start + samples, seconds.size))
+        normals = np.zeros(len(weights))
+        if samples:
+            counts, normals[BOOTSTRAP] = _draws(drawn_years.size, samples, seed)
+            nearest = np.abs(np.arange(seconds.size)[:, None] - drawn_years).argmin(axis=1)
             weights[BOOTSTRAP] = counts[:, nearest]
-        months = weights @ observed
-        total = months.sum(axis=1, keepdims=True)
-        factors = np.minimum(MONTH_SHARES * total / np.maximum(months, 1), _LARGEST_MONTH_FACTOR)
-        factors *= total / (factors * months).sum(axis=1, keepdims=True)
-        return cls(weights, factors, draws, whole.size)
+        return cls(weights, _month_factors(weights @ observed), normals, drawn_years.size)
 
     def over_years(self, table: Array) -> Array:
-        """The weighted sum of a year × … table, fit × …."""
+        """Each case's weighted sum over the years of a year × … table, case × …."""
         return (self.year_weights @ table.reshape(len(table), -1)).reshape(-1, *table.shape[1:])
 
     def by_month(self, table: Array) -> Array:
-        """The same for a year × month × … table, with the seasons evened out."""
-        factors = self.month_factors.reshape(-1, 12, *[1] * (table.ndim - 2))
-        return self.over_years(table) * factors
+        """`over_years` of a year × month × … table, with each month weighted to its due share."""
+        further_axes = (1,) * (table.ndim - 2)
+        return self.over_years(table) * self.month_factors.reshape(-1, 12, *further_axes)
+
+
+def _month_factors(seconds: Array) -> Array:
+    """Factors that bring `seconds`, case × month, to the calendar's shares, with the same total."""
+    total = seconds.sum(axis=1, keepdims=True)
+    factors = np.minimum(MONTH_SHARES * total / np.maximum(seconds, 1), _LARGEST_MONTH_FACTOR)
+    return factors * (total / (factors * seconds).sum(axis=1, keepdims=True))
 
 
 @dataclass(frozen=True)
 class ByYear:
-    """Statistics of storms under each fit's weights. They are summed by year first, for speed."""
+    """Means and regressions over storms, in which each case weights a storm as it does its year.
 
-    year: Array  # of each storm, rising
-    year_weights: Array
+    The storms are summed by year first, so the cost does not grow as cases times storms.
+    """
+
+    year: Array  # of each storm, rising, from 0
+    year_weights: Array  # case × year
 
     def only(self, chosen: Array) -> "ByYear":
+        """The same for a selection of the storms."""
         return ByYear(self.year[chosen], self.year_weights)
 
     def mean(self, values: Array, weights: Array) -> Array:
-        """fit × quantity, from quantity × storm."""
+        """Means, case × quantity, of `values` (quantity × storm) with the storms' own `weights`."""
         starts = np.flatnonzero(np.append(True, self.year[1:] != self.year[:-1]))
-        weights, years = weights.astype(float), self.year_weights[:, self.year[starts]]
-        sums = years @ np.add.reduceat(np.vstack([weights, weights * values]), starts, axis=1).T
-        # A resample that drew none of these storms keeps the estimate.
+        weights = weights.astype(float)
+        yearly = np.add.reduceat(np.vstack([weights, weights * values]), starts, axis=1)
+        sums = self.year_weights[:, self.year[starts]] @ yearly.T  # Σw, then each Σwx
+        # A bootstrap sample that drew none of these storms keeps the estimate.
         sums = np.where(sums[:, :1] > 0, sums, sums[ESTIMATE])
         return sums[:, 1:] / np.maximum(sums[:, :1], TINY)
 
     def regress(self, x: Array, y: Array, weights: Array) -> tuple[Array, Array]:
-        """Least-squares slopes and intercepts, fit × column, of the columns of `y` on `x`."""
+        """Least-squares slopes and intercepts, case × column, of `y` (storm × column) on `x`.
+
+        slope = (E[xy] − E[x] E[y]) / (E[x²] − E[x]²), with x centred first to keep its digits.
+        """
         centre = x.mean()
         x = x - centre
         means = self.mean(np.vstack([x, x * x, y.T, x * y.T]), weights)
-        mean_x, mean_y, mean_xy = (
-            means[:, :1],
-            means[:, 2 : 2 + y.shape[1]],
-            means[:, 2 + y.shape[1] :],
-        )
-        slope = (mean_xy - mean_x * mean_y) / np.maximum(means[:, 1:2] - mean_x**2, 1e-6)
+        mean_x, mean_xx = means[:, :1], means[:, 1:2]
+        mean_y, mean_xy = means[:, 2 : 2 + y.shape[1]], means[:, 2 + y.shape[1] :]
+        slope = (mean_xy - mean_x * mean_y) / np.maximum(mean_xx - mean_x**2, 1e-6)
         return slope, mean_y - slope * (mean_x + centre)
 
 
 def interval(values: Array, confidence: float, years: int, skew: float) -> tuple[Array, Array]:
-    """Bounds from the resamples of positive `values`, … × fit × value.
+    """The lower and upper confidence bounds, … × value, of positive `values`, … × case × value.
 
-    They are the percentiles' distances from the median, laid off from the estimate, and widened as
-    Student's t is for so few years. A `lean` above 0 moves both bounds up.
+        bound = estimate · (percentile / median)^(widening / (1 ± skew · z))
+
+    The percentile and the median are the bootstrap samples'. The widening is that of Student's t
+    for so few `years`, and z is the normal deviate of `confidence`. A `skew` above 0 moves both
+    bounds up.
     """
     ordered = np.sort(values[..., BOOTSTRAP, :], axis=-2)
     count = ordered.shape[-2]
-    rank, widening = _percentile(count, confidence, years)
+    rank, widening = _rank_and_widening(count, confidence, years)
     estimate, median = values[..., ESTIMATE, :], ordered[..., count // 2, :]
     stretch = skew * ndtri((1 + confidence) / 2)
-    # A value off the lattice is 0 or infinite, and leaves its bound unknown.
+    # A value off the grid is 0 or infinite, and leaves its bound unknown.
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         lower = estimate * (ordered[..., rank, :] / median) ** (widening / (1 + stretch))
         upper = estimate * (ordered[..., -1 - rank, :] / median) ** (widening / (1 - stretch))
@@ -128,10 +164,10 @@ def interval(values: Array, confidence: float, years: int, skew: float) -> tuple
 
 
 @lru_cache(maxsize=256)
-def _percentile(count: int, confidence: float, years: int) -> tuple[int, float]:
-    """The rank to read, and the factor from its normal deviate to Student's at `confidence`.
+def _rank_and_widening(count: int, confidence: float, years: int) -> tuple[int, float]:
+    """Which sorted sample to read, and the factor from its normal deviate to Student's.
 
-    The last few resamples are too noisy to read, so a high confidence is reached by the factor.
+    The outermost few samples are too noisy to read, so a high confidence is reached by the factor.
     """
     tail = (1 - confidence) / 2
     rank = max(round((count + 1) * tail), min(5, count // 5))

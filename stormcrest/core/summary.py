@@ -24,30 +24,32 @@ VERSION = 5
 @stored_as("storms")
 @dataclass(frozen=True)
 class Storms:
-    """A site's storms, in order of time. Times are seconds since 1970."""
+    """A site's storms, in order of time. Arrays run over the storms unless they say otherwise."""
 
     observed: Array  # seconds in which storms could be seen, year × month
-    start: Array
+    start: Array  # seconds since 1970, like the next two
     peak_time: Array
     end: Array
     month: Array  # of the peak, since January of the record's first year
-    peak: Array
-    period: Array  # at the peak, NaN where there is none
-    direction: Array
-    profile: Array
-    maximum: Array  # expected largest wave height over the peak
-    hs_at_gap: Array
+    peak: Array  # Hs in metres
+    period: Array  # seconds, at the peak; NaN where there is none
+    direction: Array  # degrees, likewise
+    profile: Array  # seconds, storm × fraction of the peak; see `storms/profiles.py`
+    maximum: Array  # the expected largest wave height, divided by the peak
+    hs_at_gap: Array  # the highest Hs beside a gap in metres, 0 for a storm seen whole
     largest: Array  # the indices of the two largest storms
-    largest_above: Array  # and the seconds that each spends above the occupancy's levels
+    largest_above: Array  # and the seconds that each spends above `TimeAbove.levels`, 2 × level
 
 
 @stored_as("summary")
 @dataclass(frozen=True)
 class Summary:
+    """A site's series, reduced to its storms and to the time above each level of Hs."""
+
     samples: int = 0
     first_year: int = 0
     years: float = 0.0  # observed time
-    mean_hs: float = math.nan
+    mean_hs: float = math.nan  # metres, with each sample weighted by the time that it stands for
     max_hs: float = math.nan
     period_kind: PeriodKind = "tm02"
     time_above: TimeAbove | None = None  # None where too few samples pass the threshold
@@ -65,7 +67,7 @@ class _Timeline:
     time: Array
     calendar: Calendar
     sampling: Sampling | None  # None for altimeter passes
-    durations: Array
+    durations: Array  # seconds that each sample stands for
     observed: Array  # seconds, year × month
 
     @classmethod
@@ -77,11 +79,15 @@ class _Timeline:
 
 
 def summarise(record: Record) -> Summary:
+    """The summary of one site's series."""
     return next(summarise_each([record]))
 
 
 def summarise_each(records: Iterable[Record]) -> Iterator[Summary]:
-    """The sites of one source. A hindcast's have the same times, which are worked through once."""
+    """The summaries of one source's sites.
+
+    The sites of a hindcast share one array of times, which is then worked through only once.
+    """
     timeline = None
     for record in map(_without_missing, records):
         if record.hs.size < 2:
@@ -120,6 +126,7 @@ def _summary(record: Record, timeline: _Timeline) -> Summary:
 
 
 def _without_missing(record: Record) -> Record:
+    """The record less its samples whose Hs is NaN or 0, with Hs in single precision."""
     hs = record.hs.astype(np.float32, copy=False)
     if hs.size and hs.min() > 0:
         return replace(record, hs=hs)
@@ -134,8 +141,9 @@ def _storms(
     """The storms of those stretches of the record whose step is short enough to show them."""
     observed, levels = time_above.observed, time_above.levels
     if sampling.durations.max() > LONGEST_STEP:
-        fine = sampling.durations <= LONGEST_STEP
-        observed, above = calendar.total(sampling.durations * fine), above[fine[above]]
+        resolved = sampling.durations <= LONGEST_STEP
+        observed = calendar.total(np.where(resolved, sampling.durations, 0))
+        above = above[resolved[above]]
         if observed.sum() < min(YEAR, time_above.observed.sum() / 2) or above.size < FEWEST_ABOVE:
             return None
     spans = find_storms(record.time, record.hs, sampling, above)

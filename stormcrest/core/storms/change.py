@@ -1,11 +1,11 @@
-"""A trend or a step in a record's Hs over the years."""
+"""Looking for a trend or a step in a record's Hs over the years."""
 
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from stormcrest.core.constants import YEAR
+from stormcrest.core.constants import YEAR, Array
 from stormcrest.core.storms.time_above import TimeAbove
 
 # A change counts if it is both this large in ln Hs and this many standard errors. A step is the
@@ -14,41 +14,62 @@ LARGE_CHANGE = 0.08
 SIGNIFICANT = 3.5
 
 FEWEST_YEARS = 8
-_FEWEST_EACH_SIDE = 3
+_FEWEST_EACH_SIDE = 3  # years before and after a step
 
 
 @dataclass(frozen=True)
 class Change:
+    """The linear trend of Hs, and the kind of change if one is large and significant."""
+
     percent_per_decade: float
     kind: Literal["trend", "step"] | None = None  # whichever fits better, if either counts
-    step_year: int | None = None
+    step_year: int | None = None  # the first calendar year after a step
 
 
 def find_change(time_above: TimeAbove, first_year: int) -> Change | None:
-    """From the yearly mean of ln Hs, taken against each month's usual level."""
-    observed, total = time_above.observed, time_above.log_moments[..., 0]
-    usual = total.sum(axis=0) / np.maximum(observed.sum(axis=0), 1)
-    seconds = observed.sum(axis=1)
-    years = np.flatnonzero(seconds > YEAR / 2)
-    if (count := years.size) < FEWEST_YEARS:
+    """Regress the yearly mean of ln Hs on a trend, and on a step at each year, and keep the best.
+
+    None if the record has too few years to tell.
+    """
+    years = np.flatnonzero(time_above.observed.sum(axis=1) > YEAR / 2)
+    if years.size < FEWEST_YEARS:
         return None
-    anomaly = (total.sum(axis=1) - observed @ usual)[years] / seconds[years]
-    anomaly -= anomaly.mean()
 
-    # The first shape is a ramp over the record, and each of the others a step.
-    splits = np.arange(_FEWEST_EACH_SIDE, count - _FEWEST_EACH_SIDE + 1)
+    # The candidates, × year: first a ramp that rises by 1 over the record, then each step of 1.
     span = years[-1] - years[0]
-    shapes = np.vstack([years / span, np.arange(count) >= splits[:, None]])
-    shapes -= shapes.mean(axis=1, keepdims=True)
-    squares = (shapes**2).sum(axis=1)
-    sizes = shapes @ anomaly / squares
-    explained = sizes**2 * squares
-    errors = np.sqrt(explained * (count - 2) / np.maximum(anomaly @ anomaly - explained, 1e-12))
+    step_starts = np.arange(_FEWEST_EACH_SIDE, years.size - _FEWEST_EACH_SIDE + 1)
+    candidates = np.vstack([years / span, np.arange(years.size) >= step_starts[:, None]])
+    sizes, t_values = _regress(_yearly_anomaly(time_above, years), candidates)
 
-    rate = float(100 * sizes[0] * 10 / span)
-    counts = (errors > SIGNIFICANT) & (np.abs(sizes) > LARGE_CHANGE)
+    percent_per_decade = float(100 * sizes[0] * 10 / span)
+    counts = (t_values > SIGNIFICANT) & (np.abs(sizes) > LARGE_CHANGE)
     if not counts.any():
-        return Change(rate)
-    if (best := int((errors * counts).argmax())) == 0:
-        return Change(rate, "trend")
-    return Change(rate, "step", first_year + int(years[splits[best - 1]]))
+        return Change(percent_per_decade)
+    best = int(np.where(counts, t_values, 0).argmax())
+    if best == 0:
+        return Change(percent_per_decade, "trend")
+    return Change(percent_per_decade, "step", first_year + int(years[step_starts[best - 1]]))
+
+
+def _yearly_anomaly(time_above: TimeAbove, years: Array) -> Array:
+    """The mean of ln Hs in each of `years`, less what is usual for the months that it covers.
+
+    So a year that lacks its winter does not look calm.
+    """
+    seconds, integral = time_above.observed, time_above.log_moments[..., 0]  # year × month
+    usual = integral.sum(axis=0) / np.maximum(seconds.sum(axis=0), 1)
+    return (integral.sum(axis=1) - seconds @ usual)[years] / seconds.sum(axis=1)[years]
+
+
+def _regress(y: Array, candidates: Array) -> tuple[Array, Array]:
+    """The least-squares slope of `y` on each candidate x, and its size in standard errors.
+
+    With x and y centred, the slope is Σxy/Σx². It explains E = slope² Σx² of Σy², and Student's
+    t² = E (n − 2)/(Σy² − E).
+    """
+    y = y - y.mean()
+    x = candidates - candidates.mean(axis=1, keepdims=True)
+    squares = (x**2).sum(axis=1)
+    slopes = x @ y / squares
+    explained = slopes**2 * squares
+    return slopes, np.sqrt(explained * (y.size - 2) / np.maximum(y @ y - explained, 1e-12))

@@ -1,8 +1,16 @@
-"""The equivalent power storm: h(t) = a (1 − |2t/b|^λ); Fedele & Arena (2010), eq. 4.
+"""The equivalent power storm of a real storm; Fedele & Arena (2010), eqs. 1–5.
 
-It has the real storm's peak a, and the base b that gives the same expected maximum wave height.
-With Tz ∝ √Hs that maximum, over a, depends only on the storm's shape and on its length in
-periods. So all storms share one matrix product, and each λ is a look-up in one table.
+    h(t) = a (1 − |2t/b|^λ),  −b/2 ≤ t ≤ b/2
+
+It has the real storm's peak a, and the base b (its duration) that gives the same expected largest
+wave height. λ = 1 is a triangle, and λ = 2 a parabola. For either storm, by Borgman's integral,
+
+    ln P(Hmax ≤ H) = ∫ ln(1 − P(H|h)) / Tz(h) dt,   P(H|h) = exp(−4 (H/h)² / (1 + ψ*)),
+    E[Hmax] = ∫ (1 − P(Hmax ≤ H)) dH.
+
+The plain way to b is a root search for every storm. But with Tz ∝ √h the integrand depends only on
+H/a and h/a, once time is counted in periods Tz(a). So one table of it serves all real storms, and
+for each λ one curve of E[Hmax]/a against b/Tz(a) serves all power storms. b is read from that.
 """
 
 from functools import cache, lru_cache
@@ -14,84 +22,94 @@ from stormcrest.core.numerics import peak_position
 from stormcrest.core.seastate.periods import wind_sea_period
 from stormcrest.core.storms.profiles import FRACTIONS
 
-PSI_STAR = 0.73  # narrow-bandedness of the mean JONSWAP spectrum
+PSI_STAR = 0.73  # ψ*, the narrow-bandedness of the mean JONSWAP spectrum
 
 # Below this λ the bases run to many hundreds of hours; Fedele & Arena (2010), section 4.
 LOWEST_REALISTIC_LAMBDA = 0.7
 
-# Heights over the peak Hs. Any storm has a wave above the first, and none above the last.
+# The grid of H/a. Any storm has a wave above the first, and none above the last.
 _HEIGHT_STEP = 0.1
 HEIGHTS = np.arange(0.5, 3.5, _HEIGHT_STEP)
 _HEIGHT_WIDTHS = np.full(HEIGHTS.size, _HEIGHT_STEP)
 
-_LOG_PERIODS = np.linspace(2, 19, 400)
+# The two axes of a power storm's curve: ln(b/Tz(a)), and E[Hmax]/a.
+_LOG_LENGTHS = np.linspace(2, 19, 400)
 _MAXIMA = np.linspace(0.8, 2.6, 400)
-_TRIED = tuple(np.geomspace(0.5, 5, 12).tolist())
+
+_CANDIDATE_LAMBDAS = tuple(np.geomspace(0.5, 5, 12).tolist())
+
+# This floor on exponents keeps single precision clear of denormal numbers, which are slow.
+_LOWEST_EXPONENT = -60
 
 
-def _log_survival_per_period(fractions: Array) -> Array:
-    """ln(1 − P(H|h)) / T(h) in periods at the peak, fraction × height; eqs. 1 and 2."""
+def _borgman_integrand(fractions: Array) -> Array:
+    """ln(1 − P(H|h)) Tz(a)/Tz(h) at h/a = `fractions` and H/a = HEIGHTS, fraction × height."""
     exponent = -4 * (HEIGHTS / fractions[:, None]) ** 2 / (1 + PSI_STAR)
-    # The floor keeps single precision clear of denormal numbers, which are slow.
-    return np.log1p(-np.exp(np.maximum(exponent, -60))) / np.sqrt(fractions[:, None])
+    return np.log1p(-np.exp(np.maximum(exponent, _LOWEST_EXPONENT))) / np.sqrt(fractions[:, None])
 
 
-_AT_NODES = _log_survival_per_period(FRACTIONS).astype(np.float32)
+_INTEGRAND_ON_PROFILE = _borgman_integrand(FRACTIONS).astype(np.float32)
 
 
-def _expected_maximum(log_survival: Array) -> Array:
-    """Eq. 3, over the peak."""
-    survival = np.exp(np.maximum(log_survival, -60))
-    return HEIGHTS[-1] + _HEIGHT_STEP / 2 - survival @ _HEIGHT_WIDTHS
+def _real_storm_log_cdf(peak: Array, profile: Array) -> Array:
+    """ln P(Hmax ≤ H) of real storms at HEIGHTS × peak, storm × height."""
+    periods_at_fraction = profile / wind_sea_period(peak).astype(profile.dtype)[:, None]
+    return periods_at_fraction @ _INTEGRAND_ON_PROFILE
 
 
-def log_survival(peak: Array, profile: Array) -> Array:
-    """ln P(Hmax ≤ H) of real storms at HEIGHTS × peak, storm × height; eq. 1."""
-    return (profile / wind_sea_period(peak).astype(profile.dtype)[:, None]) @ _AT_NODES
+@cache
+def _power_storm_log_cdf(lam: float) -> Array:
+    """ln P(Hmax ≤ H) at HEIGHTS × peak of a power storm one period long. It grows as the length.
+
+    It is the mean of the integrand over τ = |2t/b| from 0 to 1, at h/a = 1 − τ^λ. Putting τ = r⁶,
+    dτ = 6 r⁵ dr, smooths the cusp of a small λ for Gauss–Legendre's rule.
+    """
+    nodes, weights = np.polynomial.legendre.leggauss(96)
+    r = (nodes + 1) / 2  # from [−1, 1] to [0, 1], which halves the weights
+    return (3 * r**5 * weights) @ _borgman_integrand(1 - r ** (6 * lam))
+
+
+def _mean_of(log_cdf: Array) -> Array:
+    """E[Hmax]/a from ln P(Hmax ≤ H), … × height: the top of the grid less ∫ P dH, by midpoints."""
+    cdf = np.exp(np.maximum(log_cdf, _LOWEST_EXPONENT))
+    return HEIGHTS[-1] + _HEIGHT_STEP / 2 - cdf @ _HEIGHT_WIDTHS
 
 
 def expected_maximum(peak: Array, profile: Array) -> Array:
-    """The expected largest wave height of real storms, over their peak Hs."""
-    return _expected_maximum(log_survival(peak, profile))
+    """E[Hmax]/a of real storms, from their peaks in metres and their profiles (`profiles.py`)."""
+    return _mean_of(_real_storm_log_cdf(peak, profile))
 
 
 @cache
-def power_storm_log_survival(lam: float) -> Array:
-    """ln P(Hmax ≤ H) at HEIGHTS × peak of a power storm one period long; eq. 5."""
-    # Time since the peak as the sixth power of the variable smooths the cusp of a small λ.
-    nodes, weights = np.polynomial.legendre.leggauss(96)
-    root = (nodes + 1) / 2
-    return (3 * root**5 * weights) @ _log_survival_per_period(1 - root ** (6 * lam))
-
-
-@cache
-def _maxima(lam: float) -> Array:
-    """The expected maximum of power storms whose lengths are _LOG_PERIODS."""
-    return _expected_maximum(np.exp(_LOG_PERIODS)[:, None] * power_storm_log_survival(lam))
+def _maxima_of_lengths(lam: float) -> Array:
+    """E[Hmax]/a of the power storms whose ln(b/Tz(a)) are _LOG_LENGTHS."""
+    return _mean_of(np.exp(_LOG_LENGTHS)[:, None] * _power_storm_log_cdf(lam))
 
 
 @lru_cache(maxsize=64)
-def _log_periods(lams: tuple[float, ...]) -> Array:
-    """The inverse, at even steps of the expected maximum so that it needs no search."""
-    return np.array([np.interp(_MAXIMA, _maxima(lam), _LOG_PERIODS) for lam in lams])
+def _lengths_of_maxima(lams: tuple[float, ...]) -> Array:
+    """The inverse: ln(b/Tz(a)), λ × _MAXIMA. Those are evenly spaced, so it needs no search."""
+    return np.array([np.interp(_MAXIMA, _maxima_of_lengths(lam), _LOG_LENGTHS) for lam in lams])
 
 
 def equivalent_bases(peak: Array, maximum: Array, lams: tuple[float, ...]) -> Array:
-    """Seconds, … × λ, of the power storms with these peaks and expected maxima over the peak."""
+    """The bases in seconds, … × λ, of power storms with peaks in metres and these E[Hmax]/a."""
     position = np.clip((maximum - _MAXIMA[0]) / (_MAXIMA[1] - _MAXIMA[0]), 0, _MAXIMA.size - 1.001)
-    node, table = position.astype(np.intp), _log_periods(lams)
+    node, table = position.astype(np.intp), _lengths_of_maxima(lams)
     low = table.take(node, axis=1)
-    log_periods = low + (position - node) * (table.take(node + 1, axis=1) - low)
-    return np.moveaxis(np.exp(log_periods) * wind_sea_period(peak), 0, -1)
+    log_lengths = low + (position - node) * (table.take(node + 1, axis=1) - low)
+    return np.moveaxis(np.exp(log_lengths) * wind_sea_period(peak), 0, -1)
 
 
 def equivalent_base(peak: Array, maximum: Array, lam: float) -> Array:
+    """`equivalent_bases` for one λ."""
     return equivalent_bases(peak, maximum, (lam,))[..., 0]
 
 
 def convert_base(peak: Array, base: Array, lam: float, to_lam: float) -> Array:
-    """The base at `to_lam` of the storm whose base at `lam` is `base` seconds."""
-    maximum = np.interp(np.log(base / wind_sea_period(peak)), _log_periods((lam,))[0], _MAXIMA)
+    """The base at `to_lam` with the same E[Hmax] as a `base` at `lam`. Both are in seconds."""
+    log_length = np.log(base / wind_sea_period(peak))
+    maximum = np.interp(log_length, _lengths_of_maxima((lam,))[0], _MAXIMA)
     return equivalent_base(peak, maximum, to_lam)
 
 
@@ -99,15 +117,19 @@ def best_lambda(peak: Array, profile: Array, maximum: Array) -> float:
     """The λ whose storms best match the upper tail of these storms' largest wave.
 
     Fedele & Arena (2010), Fig. 3: least squares in ln P(Hmax > H), from 0.1 down to 0.001.
+    So far out, P(Hmax > H) is nearly −ln P(Hmax ≤ H), which for a power storm grows as its length.
     """
-    real = np.log(np.maximum(-log_survival(peak, profile), 1e-30))
-    periods = np.log(equivalent_bases(peak, maximum, _TRIED) / wind_sea_period(peak)[:, None])
-    misfit = periods[..., None] + _tried_tails() - real[:, None]
+    real = np.log(np.maximum(-_real_storm_log_cdf(peak, profile), 1e-30))  # storm × height
+    bases = equivalent_bases(peak, maximum, _CANDIDATE_LAMBDAS)
+    log_lengths = np.log(bases / wind_sea_period(peak)[:, None])
+    misfit = log_lengths[..., None] + _candidate_tails() - real[:, None]  # storm × λ × height
     in_tail = (real < np.log(0.1)) & (real > np.log(0.001))
     score = -(misfit**2 * in_tail[:, None]).sum(axis=(0, 2))
-    return float(np.interp(peak_position(score[None])[0], np.arange(len(_TRIED)), _TRIED))
+    best = peak_position(score[None])[0]
+    return float(np.interp(best, np.arange(len(_CANDIDATE_LAMBDAS)), _CANDIDATE_LAMBDAS))
 
 
 @cache
-def _tried_tails() -> Array:
-    return np.log([-power_storm_log_survival(lam) for lam in _TRIED])
+def _candidate_tails() -> Array:
+    """ln(−ln P(Hmax ≤ H)) of power storms one period long, candidate λ × height."""
+    return np.log([-_power_storm_log_cdf(lam) for lam in _CANDIDATE_LAMBDAS])

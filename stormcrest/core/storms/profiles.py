@@ -1,7 +1,8 @@
-"""A storm reduced to the time that it spends at a few fractions of its peak.
+"""A storm's profile: the time that it spends at each of a few fractions of its peak Hs.
 
-The largest wave of a storm depends on its history only through that histogram (Borgman's
-integral; Arena & Pavone 2006, eq. 14), so the later stages never need the series.
+The largest wave of a storm follows from Borgman's integral, ∫ f(Hs(t)) dt (Arena & Pavone 2006,
+eq. 14). The order of the sea states does not matter to it, so it equals Σ profile · f(fraction ·
+peak), and the later stages never need the series.
 """
 
 import numpy as np
@@ -17,25 +18,28 @@ TYPICAL_POWER = 18.0
 
 
 def share_between_nodes(position: Array, step: float) -> tuple[Array, Array, Array]:
-    """Split time at `position` (in steps of ln Hs) between the node below it and the next.
+    """Split time at `position` on a grid with this `step` in ln Hs between the two nearest nodes.
 
-    Returns the lower node and both weights. They interpolate a function over Hs^TYPICAL_POWER,
-    which is nearly flat where the function itself is far too steep for a straight line.
+    Returns the node n before the position, and the weights of n and n + 1. Borgman's integrand f
+    is far too steep for a straight line, but f/Hs^p with p = TYPICAL_POWER is nearly flat. A
+    straight line through that gives, at n + x,
+
+        f(n + x) = (1 − x) exp(p step x) f(n) + x exp(p step (x − 1)) f(n + 1).
     """
-    floor = np.floor(position)
-    part = position - floor
-    growth = np.exp(part * (TYPICAL_POWER * step))
-    upper = part * growth * float(np.exp(-TYPICAL_POWER * step))
-    return floor.astype(np.intp), (1 - part) * growth, upper
+    node = np.floor(position)
+    x = position - node
+    growth = np.exp(x * (TYPICAL_POWER * step))
+    on_next = x * growth * float(np.exp(-TYPICAL_POWER * step))
+    return node.astype(np.intp), (1 - x) * growth, on_next
 
 
-def storm_profiles(storm: Array, relative: Array, durations: Array) -> Array:
-    """Seconds at each of FRACTIONS, storm × node, from each sample's storm, Hs/peak and time."""
-    depth = np.minimum(np.log(relative) * (-1 / STEP), NODES)
-    node, near, far = share_between_nodes(depth, -STEP)
+def storm_profiles(storm: Array, fraction_of_peak: Array, durations: Array) -> Array:
+    """Seconds at each of FRACTIONS, storm × node, from each sample's storm, Hs/peak and seconds."""
+    steps_below_peak = np.minimum(np.log(fraction_of_peak) * (-1 / STEP), NODES)
+    node, on_node, on_next = share_between_nodes(steps_below_peak, -STEP)
     width = NODES + 2  # two spare nodes catch what lies too low to matter
-    cell = storm * width + node
+    flat_index = storm * width + node
     size = (storm[-1] + 1) * width
-    seconds = np.bincount(cell, near * durations, size)
-    seconds[1:] += np.bincount(cell, far * durations, size)[:-1]
+    seconds = np.bincount(flat_index, on_node * durations, size)
+    seconds[1:] += np.bincount(flat_index, on_next * durations, size)[:-1]
     return seconds.reshape(-1, width)[:, :NODES].astype(np.float32)

@@ -1,4 +1,8 @@
-"""The time that a series spends above each level of Hs, by year, month and sector."""
+"""The time that a series spends above each level of Hs, by year, month and direction sector.
+
+The distribution of Hs is fitted to these sums. They are kept by year so that the bootstrap can
+draw years, and by month so that seasons can be weighted, without reading the series again.
+"""
 
 from dataclasses import dataclass
 
@@ -10,37 +14,38 @@ from stormcrest.core.storms.sampling import LONGEST_STEP
 from stormcrest.core.tags import stored_as
 
 LEVELS = 40
-FEWEST_ABOVE = 33
 
 # The highest level is exceeded for this long; above it, shares of time are noise. A count of
 # samples would leave a whole hurricane out of a 3-hourly record, and keep it in an hourly one.
 TOP_SECONDS = 11 * HOUR
-_FEWEST_AT_TOP = 4
-_TOP_PASSES = 11  # where samples are too far apart to tell how long a sea lasted
+_FEWEST_AT_TOP = 4  # samples
+_TOP_PASSES = 11  # samples, where they are too far apart to tell how long a sea lasted
+
+FEWEST_ABOVE = 3 * _TOP_PASSES  # samples over the threshold, for a tail to be counted at all
 
 SECTORS = 12
-SECTOR_WIDTH = 360 / SECTORS
+SECTOR_WIDTH = 360 / SECTORS  # degrees
 
 
 @stored_as("time-above")
 @dataclass(frozen=True)
 class TimeAbove:
-    """Times are in seconds."""
+    """A series of Hs, reduced to sums of time in seconds."""
 
-    levels: Array  # from the storm threshold up
-    observed: Array  # year × month
+    levels: Array  # of Hs in metres, evenly spaced from the storm threshold up
+    observed: Array  # all the time, year × month
     log_moments: Array  # year × month × (∫ ln Hs dt, ∫ ln² Hs dt)
     above: Array  # year × month × level
     above_by_sector: Array | None  # year × sector × level, where directions are known
-    samples_above: Array  # by month, over all years
+    samples_above: Array  # the number of samples over the threshold, by month, over all years
 
 
 def sector_of(direction: Array) -> Array:
-    """0 is centred on north. A direction that is unknown gives SECTORS."""
-    known = (direction >= 0) & (direction <= 360)
-    sector = (np.where(known, direction, 0) * (1 / SECTOR_WIDTH) + 0.5).astype(np.intp)
+    """The sector of each direction in degrees. 0 is centred on north; unknown gives SECTORS."""
+    valid = (direction >= 0) & (direction <= 360)
+    sector = (np.where(valid, direction, 0) * (1 / SECTOR_WIDTH) + 0.5).astype(np.intp)
     sector[sector == SECTORS] = 0
-    sector[~known] = SECTORS
+    sector[~valid] = SECTORS
     return sector
 
 
@@ -53,34 +58,44 @@ def count_time_above(
     threshold: float,
     above: Array,
 ) -> TimeAbove:
-    """`above` are the indices of the samples that pass the threshold."""
+    """Sum the samples' `durations` above each level. `above` indexes those over the threshold."""
     high, seconds, months = hs[above], durations[above], calendar.months_of(above)
-    step_seconds = float(seconds[high.argmax()])
-    rank = round(TOP_SECONDS / step_seconds) if step_seconds <= LONGEST_STEP else _TOP_PASSES
-    rank = min(max(rank, _FEWEST_AT_TOP), high.size // 3)
-    top = float(np.partition(high, -rank)[-rank])
-    # The top level lies just under that sample, so that rounding never decides whether it counts.
-    step = (top - threshold) / (LEVELS - 0.99)
-    bins = np.minimum(((high - threshold) / step).astype(np.intp), LEVELS - 1)
+
+    # The top level lies a hundredth of a step under its sample, so that rounding never decides
+    # whether that sample counts.
+    step = (_top_sample(high, seconds) - threshold) / (LEVELS - 0.99)
+    highest_passed = np.minimum(((high - threshold) / step).astype(np.intp), LEVELS - 1)
 
     by_sector = None
     if direction is not None:
+        # One more sector takes the unknown directions, and is then dropped.
         groups = months // 12 * (SECTORS + 1) + sector_of(direction[above])
-        by_sector = _seconds_above(groups, bins, seconds, (calendar.years, SECTORS + 1))[
-            :, :SECTORS
-        ]
+        shape = (calendar.years, SECTORS + 1)
+        by_sector = _seconds_above(groups, highest_passed, seconds, shape)[:, :SECTORS]
     return TimeAbove(
         levels=threshold + step * np.arange(LEVELS),
         observed=observed,
         log_moments=_log_moments(hs, durations, calendar),
-        above=_seconds_above(months, bins, seconds, (calendar.years, 12)),
+        above=_seconds_above(months, highest_passed, seconds, (calendar.years, 12)),
         above_by_sector=by_sector,
         samples_above=np.bincount(months, minlength=observed.size).reshape(-1, 12).sum(axis=0),
     )
 
 
+def _top_sample(hs: Array, durations: Array) -> float:
+    """The Hs that is reached for about TOP_SECONDS, among the samples over the threshold."""
+    step = float(durations[hs.argmax()])
+    rank = round(TOP_SECONDS / step) if step <= LONGEST_STEP else _TOP_PASSES
+    rank = min(max(rank, _FEWEST_AT_TOP), hs.size // 3)
+    return float(np.partition(hs, -rank)[-rank])
+
+
 def _log_moments(hs: Array, durations: Array, calendar: Calendar) -> Array:
-    """Worked in one array, as a new one of a record's length costs more than its logarithms."""
+    """Σ Δt ln Hs and Σ Δt ln² Hs, year × month × 2.
+
+    The second term is taken as (Δt ln Hs)²/Δt, in place: a new array of a record's length costs
+    more than its logarithms.
+    """
     moment = np.log(hs)
     moment *= durations
     first = calendar.total(moment)
@@ -89,9 +104,14 @@ def _log_moments(hs: Array, durations: Array, calendar: Calendar) -> Array:
     return np.stack([first, calendar.total(moment)], axis=-1)
 
 
-_AT_OR_ABOVE = np.tri(LEVELS, dtype=np.float32)
+# A product with this triangle of ones sums each band of Hs with all those above it.
+_SUM_FROM_TOP = np.tri(LEVELS, dtype=np.float32)
 
 
-def _seconds_above(groups: Array, bins: Array, seconds: Array, shape: tuple[int, int]) -> Array:
-    within = np.bincount(groups * LEVELS + bins, seconds, shape[0] * shape[1] * LEVELS)
-    return (within.astype(np.float32).reshape(-1, LEVELS) @ _AT_OR_ABOVE).reshape(*shape, LEVELS)
+def _seconds_above(
+    groups: Array, highest_passed: Array, seconds: Array, shape: tuple[int, int]
+) -> Array:
+    """The time above each level, `shape` × level. `groups` are the samples' flat places in it."""
+    size = shape[0] * shape[1] * LEVELS
+    in_band = np.bincount(groups * LEVELS + highest_passed, seconds, size).astype(np.float32)
+    return (in_band.reshape(-1, LEVELS) @ _SUM_FROM_TOP).reshape(*shape, LEVELS)
