@@ -16,9 +16,9 @@ from stormcrest.core.settings import Analysis
 from stormcrest.flows.console import printable
 from stormcrest.outputs.formatting import counted
 from stormcrest.sources import files
-from stormcrest.sources.readers.cf_names import listing
 from stormcrest.sources.source import Source
 from stormcrest.sources.survey import Group, shared_start
+from stormcrest.sources.wording import listing
 
 _ANALYSIS_COMMENTS = {
     "return_periods": "years",

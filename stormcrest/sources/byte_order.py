@@ -13,4 +13,5 @@ _MARKS = (
 
 
 def marked_encoding(content: bytes) -> str | None:
+    """The encoding that the mark at the start of `content` names, or None if there is no mark."""
     return next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None)

@@ -6,17 +6,18 @@ MB = 2**20
 TEXT_BYTES = 512 * MB
 
 # Wave data packs by a factor of 3 to 30; a decompression bomb by 1,000 or more.
-UNPACK_RATIO = 200
-UNPACK_ALWAYS_ALLOWED = 32 * MB
+UNPACK_RATIO = 200  # unpacked size over packed size
+UNPACK_ALWAYS_ALLOWED = 32 * MB  # up to this size, any ratio passes
 UNPACKED_BYTES = 64 * 1024 * MB
 ZIP_MEMBERS = 10_000
-NESTED_PACKINGS = 2
+NESTED_PACKINGS = 2  # as with a gzip file inside a zip file
 
 # A netCDF file or Zarr store can declare arrays that it does not hold.
-DECLARED_RATIO = 5_000
+DECLARED_RATIO = 5_000  # an array's size over the file's
 DECLARED_ALWAYS_ALLOWED = 1024 * MB
 CHUNK_BYTES = 512 * MB
 
+# The axes of a netCDF variable are held in memory whole.
 TIME_STEPS = 10_000_000
 GRID_POINTS = 20_000_000
 

@@ -23,8 +23,7 @@ from stormcrest.core.site import MAX_DEPTH
 from stormcrest.sources.ndbc.keys import NdbcKeys
 from stormcrest.sources.table_keys import TableKeys
 
-# Deeper than any sea: the value is in another unit, or is not a depth.
-
+# Said in place of pydantic's own message when one of these keys has the wrong type.
 _REMEDIES = {
     "bbox": "Give four numbers, [west, south, east, north], as in bbox = [-10, 40, -5, 45].",
     "hs_units": 'Give "m", "cm", "mm" or "ft", as in hs_units = "ft".',
@@ -52,35 +51,35 @@ class Place(BaseModel):
 
     @field_validator("lat", "lon", "depth", mode="before")
     @classmethod
-    def _not_a_switch(cls, value: Any) -> Any:
+    def _not_a_boolean(cls, value: Any) -> Any:
         if isinstance(value, bool):
             raise ValueError("Give a number.")
         return value
 
     @field_validator("site")
     @classmethod
-    def _named(cls, site: str | None) -> str | None:
+    def _check_site(cls, site: str | None) -> str | None:
         if site is not None and not site.strip():
             raise ValueError("Give the site a name.")
         return site
 
     @field_validator("lat")
     @classmethod
-    def _latitude(cls, lat: float | None) -> float | None:
+    def _check_lat(cls, lat: float | None) -> float | None:
         if lat is not None and not -90 <= lat <= 90:
             raise ValueError("Give the latitude in degrees north, from -90 to 90.")
         return lat
 
     @field_validator("lon")
     @classmethod
-    def _longitude(cls, lon: float | None) -> float | None:
+    def _check_lon(cls, lon: float | None) -> float | None:
         if lon is not None and not -180 <= lon <= 360:
             raise ValueError("Give the longitude in degrees east, from -180 to 360.")
         return lon
 
     @field_validator("depth")
     @classmethod
-    def _depth(cls, depth: float | None) -> float | None:
+    def _check_depth(cls, depth: float | None) -> float | None:
         if depth is not None and not depth > 0:
             raise ValueError("Give the water depth in metres as a positive number.")
         if depth is not None and depth > MAX_DEPTH:
@@ -88,7 +87,7 @@ class Place(BaseModel):
         return depth
 
     @model_validator(mode="after")
-    def _whole_position(self) -> Self:
+    def _check_position(self) -> Self:
         if (self.lat is None) != (self.lon is None):
             raise ValueError("Give both lat and lon, or neither.")
         return self
@@ -108,10 +107,10 @@ class Source(NdbcKeys, TableKeys, Place):
     path: tuple[str, ...] = ()
     start: dt.date | None = None
     end: dt.date | None = None
-    bbox: tuple[float, float, float, float] | None = None
+    bbox: tuple[float, float, float, float] | None = None  # west, south, east, north, in degrees
     points: tuple[Point, ...] = ()
-    radius_km: float | None = None
-    bathymetry: str | None = None
+    radius_km: float | None = None  # around each point, for altimeter passes
+    bathymetry: str | None = None  # the path of a grid of depths
     hs_variable: str | None = None
     good_flags: tuple[str, ...] | None = None
     direction_convention: Literal["from", "to"] | None = None
@@ -120,7 +119,7 @@ class Source(NdbcKeys, TableKeys, Place):
 
     @field_validator("path", mode="before")
     @classmethod
-    def _one_or_many(cls, path: Any) -> Any:
+    def _parse_paths(cls, path: Any) -> Any:
         paths = path if isinstance(path, list | tuple) else [path]
         if not all(isinstance(each, str | os.PathLike) and str(each).strip() for each in paths):
             raise ValueError("Give a file, folder, glob or URL in quotes, or a list of them.")
@@ -128,18 +127,20 @@ class Source(NdbcKeys, TableKeys, Place):
 
     @field_validator("start", "end", mode="wrap")
     @classmethod
-    def _day(cls, given: Any, parse: Callable[[Any], Any], info: ValidationInfo) -> Any:
+    def _parse_date(cls, given: Any, parse: Callable[[Any], Any], info: ValidationInfo) -> Any:
         # pydantic would take a number for seconds since 1970.
-        if not re.fullmatch(r"[-+\d][\d.]*", str(given)):
+        is_number = re.fullmatch(r"[-+\d][\d.]*", str(given))
+        if not is_number:
             with suppress(ValidationError):
                 return parse(given)
-        year = given if re.fullmatch(r"[12]\d{3}", str(given)) else 2003
+        is_year = re.fullmatch(r"[12]\d{3}", str(given))
+        year = given if is_year else 2003
         example = f"start = {year}-01-01" if info.field_name == "start" else f"end = {year}-12-31"
         raise ValueError(f"Give a date as year-month-day, with no time, as in {example}.")
 
     @field_validator("points", mode="before")
     @classmethod
-    def _list_of_tables(cls, given: Any) -> Any:
+    def _check_points(cls, given: Any) -> Any:
         if isinstance(given, list | tuple) and all(isinstance(p, dict | Point) for p in given):
             return given
         raise ValueError(
@@ -149,7 +150,9 @@ class Source(NdbcKeys, TableKeys, Place):
 
     @field_validator(*_REMEDIES, mode="wrap")
     @classmethod
-    def _with_example(cls, given: Any, parse: Callable[[Any], Any], info: ValidationInfo) -> Any:
+    def _explain_wrong_type(
+        cls, given: Any, parse: Callable[[Any], Any], info: ValidationInfo
+    ) -> Any:
         try:
             return parse(given)
         except ValidationError:
@@ -157,7 +160,7 @@ class Source(NdbcKeys, TableKeys, Place):
 
     @field_validator("bbox")
     @classmethod
-    def _box(cls, bbox: tuple[float, ...] | None) -> tuple[float, ...] | None:
+    def _check_bbox(cls, bbox: tuple[float, ...] | None) -> tuple[float, ...] | None:
         if bbox is not None:
             west, south, east, north = bbox
             if not (-90 <= south <= north <= 90 and -180 <= west <= 360 and -180 <= east <= 360):
@@ -168,13 +171,13 @@ class Source(NdbcKeys, TableKeys, Place):
 
     @field_validator("radius_km")
     @classmethod
-    def _radius(cls, radius: float | None) -> float | None:
+    def _check_radius(cls, radius: float | None) -> float | None:
         if radius is not None and not 0 < radius < math.inf:
             raise ValueError("Give the radius in kilometres as a positive number.")
         return radius
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _check_combination(self) -> Self:
         if not self.path and not self.ndbc:
             raise ValueError("Give path: a file, folder, glob or URL, or a list of them.")
         if self.ndbc and (self.path or self.points):
@@ -194,9 +197,9 @@ class Source(NdbcKeys, TableKeys, Place):
     def covers(self, seconds: Any) -> Any:
         """Which times, in seconds since 1970, lie from `start` to the end of the day `end`."""
         epoch = dt.date(1970, 1, 1)
-        first = ((self.start or dt.date.min) - epoch).days
-        last = ((self.end or dt.date.max) - epoch).days
-        return (seconds >= 86_400 * first) & (seconds < 86_400 * (last + 1))
+        first_day = ((self.start or dt.date.min) - epoch).days
+        last_day = ((self.end or dt.date.max) - epoch).days
+        return (seconds >= 86_400 * first_day) & (seconds < 86_400 * (last_day + 1))
 
     def resolved(self, base: str) -> Self:
         """This source with its relative paths starting at the folder or URL `base`."""

@@ -7,21 +7,30 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import BaseModel, Field, FiniteFloat, field_validator
 
+# What `columns` can say that a column holds. Hs has a key of its own, hs_variable.
 ROLES = ("time", "tp", "tm01", "tm02", "te", "direction", "flag", "station", "lat", "lon", "depth")
 
-_OFFSET = re.compile(r"(?i)(?:UTC?|GMT|Z)?\s*(?:([-+−])\s*(\d\d?)(?::?([0-5]\d)|(\.5))?)?")
+_OFFSET = re.compile(
+    r"(?i)(?:UTC?|GMT|Z)?\s*"
+    r"(?:(?P<sign>[-+−])\s*(?P<hours>\d\d?)"
+    r"(?::?(?P<minutes>[0-5]\d)|(?P<half_hour>\.5))?)?"  # +9:30, +0930 or +9.5
+)
+_LARGEST_OFFSET_SECONDS = 14 * 3600
 
 
 def utc_offset(text: str) -> int | None:
-    """The seconds east of Greenwich in a text such as UTC, +10:00 or GMT-3."""
+    """The seconds ahead of UTC in a text such as UTC, +10:00 or GMT-3. None for other text."""
     if not text.strip() or not (match := _OFFSET.fullmatch(text.strip())):
         return None
-    sign, hours, minutes, half = match.groups()
-    seconds = 3600 * int(hours or 0) + 60 * int(minutes or 0) + 1800 * bool(half)
-    return None if seconds > 14 * 3600 else seconds if sign == "+" else -seconds
+    minutes = 30 if match["half_hour"] else int(match["minutes"] or 0)
+    seconds = 3600 * int(match["hours"] or 0) + 60 * minutes
+    if seconds > _LARGEST_OFFSET_SECONDS:
+        return None
+    return seconds if match["sign"] == "+" else -seconds
 
 
 def clock_zone(text: str) -> dt.tzinfo:
+    """The time zone that an offset, or a name such as Europe/Oslo, stands for. Else ValueError."""
     if (seconds := utc_offset(text)) is not None:
         return dt.timezone(dt.timedelta(seconds=seconds))
     try:
@@ -33,7 +42,7 @@ def clock_zone(text: str) -> dt.tzinfo:
 
 
 class TableKeys(BaseModel):
-    """`readers.keys` says which of these, and of a source's own, each format can use."""
+    """The keys for tables. Each reader declares which of these its format can use."""
 
     columns: dict[str, tuple[str, ...]] = Field(default_factory=dict)
     date_order: Literal["dmy", "mdy", "ymd", "mixed"] | None = None
@@ -45,23 +54,10 @@ class TableKeys(BaseModel):
 
     @field_validator("columns", mode="before")
     @classmethod
-    def _roles(cls, columns: Any) -> Any:
+    def _parse_columns(cls, columns: Any) -> Any:
         if not isinstance(columns, dict):
             raise ValueError('Give the columns by what they hold, as in { time = "Date" }.')
-        named = {}
-        for role, given in columns.items():
-            if role not in ROLES:
-                raise ValueError(
-                    f"{role} is not a key here. Choose from {', '.join(ROLES)}; "
-                    "name the column of Hs with hs_variable."
-                )
-            names = [] if given is False else given if isinstance(given, list | tuple) else [given]
-            fewest, most = (1, 6) if role == "time" else (0, 1)
-            if not fewest <= len(names) <= most or any(type(n) not in (str, int) for n in names):
-                other = "a list of them" if role == "time" else "false to leave it out"
-                raise ValueError(f"Give {role} a column's name or number, or {other}.")
-            named[role] = tuple(map(str, names))
-        return named
+        return {role: _column_names(role, given) for role, given in columns.items()}
 
     @field_validator("missing_values", "sheet", "good_flags", mode="before", check_fields=False)
     @classmethod
@@ -70,16 +66,33 @@ class TableKeys(BaseModel):
 
     @field_validator("time_zone")
     @classmethod
-    def _zone(cls, zone: str | None) -> str | None:
+    def _check_time_zone(cls, zone: str | None) -> str | None:
         if zone is not None:
             clock_zone(zone)
         return zone
 
     @field_validator("encoding")
     @classmethod
-    def _codec(cls, encoding: str | None) -> str | None:
+    def _check_encoding(cls, encoding: str | None) -> str | None:
         try:
             "a".encode(encoding or "utf-8")
         except (LookupError, ValueError):
             raise ValueError('Give a text encoding, such as "cp1250" or "shift_jis".') from None
         return encoding
+
+
+def _column_names(role: str, given: Any) -> tuple[str, ...]:
+    """The names or numbers of the columns given for a role. Empty if it is to be left out."""
+    if role not in ROLES:
+        raise ValueError(
+            f"{role} is not a key here. Choose from {', '.join(ROLES)}; "
+            "name the column of Hs with hs_variable."
+        )
+    names = list(given) if isinstance(given, list | tuple) else [given]
+    if given is False:
+        names = []
+    fewest, most = (1, 6) if role == "time" else (0, 1)  # year, month, day, hour, minute, second
+    if not fewest <= len(names) <= most or any(type(name) not in (str, int) for name in names):
+        other = "a list of them" if role == "time" else "false to leave it out"
+        raise ValueError(f"Give {role} a column's name or number, or {other}.")
+    return tuple(map(str, names))

@@ -13,8 +13,8 @@ from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
 from stormcrest.sources.merging.slabs import Slab, site_order
 from stormcrest.sources.points import CANDIDATES, targets
-from stormcrest.sources.readers.cf_names import listing
 from stormcrest.sources.source import Source
+from stormcrest.sources.wording import listing
 
 # Files with a position but no name are of one site if they lie this close.
 SAME_SITE_KM = 1.0

@@ -17,25 +17,29 @@ from stormcrest.sources.ndbc import web
 
 @dataclass(frozen=True)
 class Copy:
+    """One downloaded version of a file."""
+
     address: str  # below the base URL
     path: str  # relative to the catalog
     size: int
     sha256: str
-    validators: dict[str, str]
+    validators: dict[str, str]  # the server's ETag and Last-Modified headers
 
 
 @dataclass(frozen=True)
 class Cache:
+    """Fetches files below one base URL, and downloads only those that are new or have changed."""
+
     client: httpx.Client
     base: str = field(repr=False)  # may hold credentials
     root: Root
-    force: bool
+    force: bool  # download every file again
     used: list[str] = field(default_factory=list)  # the paths that a later run will want
     notes: list[str] = field(default_factory=list)
 
     def get(self, address: str, check: web.Check) -> Copy | None:
-        """The current copy of a file, downloaded if it is new or has changed."""
-        record = f"{self._folder}/{_flat(address)}.json"
+        """The current copy of a file, downloaded if it is new or has changed. None if absent."""
+        record = f"{self._folder}/{_as_file_name(address)}.json"
         copy = self._recorded(record)
         validators = copy.validators if copy and not self.force else {}
         answer = web.get(self.client, f"{self.base}/{address}", check, validators)
@@ -44,16 +48,17 @@ class Cache:
         elif answer and answer.content is not None:
             sha256 = hashlib.sha256(answer.content).hexdigest()
             path = f"{self._folder}/copies/{sha256}"
-            fresh = Copy(address, path, len(answer.content), sha256, answer.validators)
-            if fresh != copy or self.force:
+            downloaded = Copy(address, path, len(answer.content), sha256, answer.validators)
+            if downloaded != copy or self.force:
                 self.root.write(path, answer.content)
-                self.root.write_json(record, asdict(fresh))
-            copy = fresh
+                self.root.write_json(record, asdict(downloaded))
+            copy = downloaded
         if copy:
             self.used.extend((record, copy.path))
         return copy
 
     def read(self, address: str, check: web.Check) -> bytes | None:
+        """The content of the current copy, or None if there is no such file."""
         copy = self.get(address, check)
         return self.root.read(copy.path) if copy else None
 
@@ -72,12 +77,9 @@ class Cache:
             content = self.root.read(copy.path)
         except (TypeError, CatalogDamaged):
             return None
-        return (
-            copy
-            if content is not None and hashlib.sha256(content).hexdigest() == copy.sha256
-            else None
-        )
+        is_whole = content is not None and hashlib.sha256(content).hexdigest() == copy.sha256
+        return copy if is_whole else None
 
 
-def _flat(address: str) -> str:
+def _as_file_name(address: str) -> str:
     return re.sub(r"[^\w.]", "-", address)

@@ -17,29 +17,32 @@ _GIVE_A_URL = f"Give the address of NDBC's site or of a mirror, such as {DEFAULT
 
 
 class NdbcKeys(BaseModel):
+    """Which stations to download, and from where."""
+
     ndbc: tuple[str, ...] = ()
     ndbc_url: str | None = None
     ndbc_timeout_seconds: float = 30.0
 
     @field_validator("ndbc", mode="before")
     @classmethod
-    def _stations(cls, given: Any) -> Any:
+    def _parse_stations(cls, given: Any) -> Any:
         listed = given if isinstance(given, list | tuple) else [given]
         codes = [str(code).strip().upper() for code in listed]
-        if bool in map(type, listed) or not all(re.fullmatch(r"[0-9A-Z]{5,7}", c) for c in codes):
+        has_boolean = any(isinstance(code, bool) for code in listed)  # FALSE looks like a code
+        if has_boolean or not all(re.fullmatch(r"[0-9A-Z]{5,7}", code) for code in codes):
             raise ValueError('Give NDBC\'s codes of the stations, as in ["46002", "46006"].')
         return tuple(dict.fromkeys(codes))
 
     @field_validator("ndbc_url")
     @classmethod
-    def _address(cls, url: str | None) -> str | None:
+    def _check_url(cls, url: str | None) -> str | None:
         if url is not None and not _is_web_address(url):
             raise ValueError(_GIVE_A_URL)
         return url
 
     @field_validator("ndbc_timeout_seconds")
     @classmethod
-    def _patience(cls, seconds: float) -> float:
+    def _check_timeout(cls, seconds: float) -> float:
         if not 0 < seconds <= 3600:
             raise ValueError("Give the seconds to wait for the server, above 0 and up to 3600.")
         return seconds

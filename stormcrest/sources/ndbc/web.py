@@ -1,4 +1,4 @@
-"""One request to the server: a whole and sound answer, or none."""
+"""One request to the server, tried again until its answer is whole and is the file asked for."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ _NO_SUCH_FILE = b"unable to access data file"
 _ASK_IF_CHANGED = {"etag": "If-None-Match", "last-modified": "If-Modified-Since"}
 
 
-class Unsound(Exception):
+class BadAnswer(Exception):
     """An answer is not the file that was asked for. The message says what it is."""
 
 
@@ -30,11 +30,13 @@ class Refused(SourceUnreachable):
     """The server answers, but withholds the page or sends something else."""
 
 
-Check = Callable[[bytes], None]  # raises Unsound
+Check = Callable[[bytes], None]  # raises BadAnswer
 
 
 @dataclass(frozen=True)
 class Answer:
+    """The server's reply for a file that exists."""
+
     content: bytes | None  # None if it has not changed
     validators: dict[str, str]  # by which to ask, next time, whether it has
 
@@ -53,22 +55,26 @@ def connect(timeout_seconds: float) -> httpx.Client:
 def get(
     client: httpx.Client, url: str, check: Check, validators: Mapping[str, str]
 ) -> Answer | None:
-    """The file at `url`, or None if the server says that there is no such file."""
+    """The file at `url`, or None if the server says that there is no such file.
+
+    With the `validators` of an earlier answer, the content is sent only if it has changed.
+    """
     conditions = {_ASK_IF_CHANGED[name]: value for name, value in validators.items()}
     for pause in (*PAUSES_SECONDS, None):
-        asked, failure = "", SourceUnreachable
+        retry_after, failure = "", SourceUnreachable
         try:
             with client.stream("GET", url, headers=conditions) as response:
-                asked = response.headers.get("retry-after", "")
+                retry_after = response.headers.get("retry-after", "")
                 return _answer(response, check, bool(conditions), client.timeout.read or 0)
-        except Unsound as error:
+        except BadAnswer as error:
             cause, failure = str(error), Refused
         except httpx.TimeoutException:
             cause = "the server did not answer in time"
         except (httpx.HTTPError, httpx.InvalidURL) as error:
             cause = str(error).rstrip(".") or type(error).__name__
-        if pause is not None:
-            sleep(min(int(asked), LONGEST_PAUSE_SECONDS) if asked.isdecimal() else pause)
+        if pause is None:  # that was the last try
+            break
+        sleep(min(int(retry_after), LONGEST_PAUSE_SECONDS) if retry_after.isdecimal() else pause)
     raise failure(
         storage.public_url(
             f"{url} could not be fetched in {len(PAUSES_SECONDS) + 1} tries: {cause}. "
@@ -80,6 +86,7 @@ def get(
 def _answer(
     response: httpx.Response, check: Check, is_cached: bool, timeout: float
 ) -> Answer | None:
+    """What one response comes to: an answer, None for no such file, or BadAnswer."""
     validators = {
         name: response.headers[name] for name in _ASK_IF_CHANGED if name in response.headers
     }
@@ -89,7 +96,7 @@ def _answer(
     if response.status_code == 304 and is_cached:
         return Answer(None, validators)
     if response.status_code != 200:
-        raise Unsound(f"the server answered with status {response.status_code}")
+        raise BadAnswer(f"the server answered with status {response.status_code}")
     if _NO_SUCH_FILE in content[:65_536].lower():
         return None
     check(content)
@@ -102,7 +109,9 @@ def _content(response: httpx.Response, deadline: float) -> bytes:
     for block in response.iter_raw():
         content += block
         if len(content) > limits.DOWNLOAD_BYTES:
-            raise Unsound(f"it is over {limits.DOWNLOAD_BYTES // limits.MB} MB, as no NDBC file is")
+            raise BadAnswer(
+                f"it is over {limits.DOWNLOAD_BYTES // limits.MB} MB, as no NDBC file is"
+            )
         if monotonic() > deadline:
             raise httpx.ReadTimeout("too slow")
     return bytes(content)

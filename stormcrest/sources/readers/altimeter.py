@@ -10,8 +10,9 @@ from stormcrest.core import geography, quality
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
 from stormcrest.sources.readers import cf_flags, cf_layout, cf_names, netcdf
-from stormcrest.sources.readers.base import InputFile, NoWaveHeight, Track
+from stormcrest.sources.readers.base import InputFile, NoWaveHeight, Reader, Track
 from stormcrest.sources.source import Source
+from stormcrest.sources.wording import listing
 
 # Each product's calibrated Hs first.
 _OWN_NAMES = ("SWH_KU_CAL", "SWH_KA_CAL", "swh_denoised", "swh_adjusted", "SWH_KU", "SWH_KA")
@@ -19,7 +20,7 @@ _OWN_NAMES = ("SWH_KU_CAL", "SWH_KA_CAL", "swh_denoised", "swh_adjusted", "SWH_K
 _MIN_KM_PER_SECOND = 1.0
 
 
-def recognises(file: InputFile) -> bool:
+def recognises(file: InputFile, source: Source) -> bool:
     if not netcdf.is_netcdf(file):
         return False
     dataset = netcdf.groups(file)[0]
@@ -34,7 +35,7 @@ def read(file: InputFile, source: Source) -> Iterator[Track]:
     if not names:
         raise NoWaveHeight(
             f"{file.label} has no {source.hs_variable or 'significant wave height'}. Its variables "
-            f"are {cf_names.listing(dataset.data_vars)}. Name one with hs_variable."
+            f"are {listing(dataset.data_vars)}. Name one with hs_variable."
         )
     variable = dataset[names[0]]
     position = _positions(file, dataset, variable)
@@ -108,3 +109,12 @@ def _missions(
     named = in_title or in_name
     mission = dataset.attrs.get("platform") or (named[1] if named else "altimeter")
     yield str(mission).upper(), np.ones(variable.size, bool)
+
+
+READER = Reader(
+    name="altimeter",
+    description="altimeter tracks",
+    recognises=recognises,
+    read=read,
+    keys=("hs_variable", "hs_units", "missing_values", "good_flags"),
+)

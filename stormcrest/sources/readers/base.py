@@ -1,20 +1,14 @@
-"""The interface of a file format.
+"""What a reader of a file format is given, and what it gives back.
 
-A reader is a module with two functions and a line in `registry.READERS`:
-
-    recognises(file: InputFile) -> bool
-    read(file: InputFile, source: Source) -> Iterator[Series | Track]
-
-It turns the format's missing codes into NaN, its units into SI and its times into UTC. Sorting,
-repeated times, zeros, `start` and `end`, merging and quality control are done for it afterwards.
+A new format is one module that defines a `Reader`, and one line in `registry.READERS`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
@@ -71,9 +65,27 @@ class Track:
     reason: Array  # of core.quality.Reason; 0 where the measurement is good
 
 
-class Reader(Protocol):
-    """What a format's module provides."""
+@dataclass(frozen=True)
+class Reader:
+    """A file format: how to recognise it, how to read it, and which keys of a source it uses.
 
-    def recognises(self, file: InputFile) -> bool: ...
+    `read` turns the format's missing codes into NaN, its units into SI and its times into UTC.
+    Sorting, repeated times, zeros, `start` and `end`, merging and quality control follow by
+    themselves.
+    """
 
-    def read(self, file: InputFile, source: Source) -> Iterator[Series | Track]: ...
+    name: str  # recorded in the catalog's work files, so it must not change
+    description: str  # in the plural, for messages: "Excel workbooks"
+    recognises: Callable[[InputFile, Source], bool]
+    read: Callable[[InputFile, Source], Iterator[Series | Track]]
+    # Once any reader lists a key, a source that sets it is refused unless one of its files has
+    # such a reader. So keys that hold for all formats, such as start and depth, are not listed.
+    keys: tuple[str, ...] = ()
+
+
+def unknown_format(file: InputFile) -> NoWaveHeight:
+    """The refusal of a file that no reader can make anything of."""
+    return NoWaveHeight(
+        f"{file.label} is in no format that stormcrest reads. "
+        "Give netCDF, Zarr, an NDBC file or a table with a time and an Hs column."
+    )

@@ -11,6 +11,7 @@ from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
 from stormcrest.sources.readers import cf_layout, cf_names, netcdf
 from stormcrest.sources.readers.base import InputFile
+from stormcrest.sources.wording import listing
 
 _HEIGHT_NAMES = ("elevation", "z", "band1", "altitude", "topo", "rose", "height")
 
@@ -44,7 +45,7 @@ def _sea_bed(file: InputFile, dataset: xr.Dataset) -> tuple[xr.DataArray, int]:
             positive = str(dataset[name].attrs.get("positive", "up" if name in heights else "down"))
             return dataset[name], -1 if positive.lower() == "up" else 1
     raise InputError(
-        f"{file.label} has no depth or elevation among {cf_names.listing(dataset.data_vars)}. "
+        f"{file.label} has no depth or elevation among {listing(dataset.data_vars)}. "
         "Name the variable depth (positive down) or elevation (positive up)."
     )
 

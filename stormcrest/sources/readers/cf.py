@@ -13,8 +13,9 @@ from stormcrest.core.errors import InputError
 from stormcrest.core.series import VARIABLES, Packed, Rank, Series
 from stormcrest.sources.points import wanted_points
 from stormcrest.sources.readers import cf_flags, cf_layout, cf_names, cf_ragged, netcdf, spectra
-from stormcrest.sources.readers.base import InputFile, NoWaveHeight
+from stormcrest.sources.readers.base import InputFile, NoWaveHeight, Reader
 from stormcrest.sources.source import Source
+from stormcrest.sources.wording import listing
 
 Box = dict[Any, slice]
 
@@ -34,42 +35,65 @@ class _Field:
     missing: tuple[float, ...] = ()  # the study's codes for no value
 
 
-def recognises(file: InputFile) -> bool:
-    return netcdf.is_netcdf(file)
+def _has_hs(file: InputFile, source: Source) -> bool:
+    if not netcdf.is_netcdf(file):
+        return False
+    return any(cf_names.find_hs(file, group, source) for group in netcdf.groups(file))
 
 
-def read(file: InputFile, source: Source) -> Iterator[Series]:
+def _read_with_hs(file: InputFile, source: Source) -> Iterator[Series]:
+    """Read each variable that is Hs, with the periods and direction beside it.
+
+    A buoy may change from one measure of Hs, or one sensor, to another, so the later variables
+    fill the gaps of the first. A model has one, and only that is read.
+    """
     groups = netcdf.groups(file)
     choices = [(group, name) for group in groups for name in cf_names.find_hs(file, group, source)]
     names = list(dict.fromkeys(name for _, name in choices))
-    notes = (
-        (f"Of {', '.join(names)}, the first is taken as Hs. Set hs_variable for another.",)
-        if len(names) > 1
-        else ()
-    )
-    # A buoy may change from one measure of Hs, or one sensor, to another. A model has one.
+    notes: tuple[str, ...] = ()
+    if len(names) > 1:
+        notes = (f"Of {', '.join(names)}, the first is taken as Hs. Set hs_variable for another.",)
     is_model = False
     for order, (group, name) in enumerate(choices):
         for series in _read_fields(file, group, source, "hs", name):
             is_model = is_model or series.gridded
-            rank = max(series.rank, Rank.DERIVED) if order else series.rank
+            rank = series.rank if order == 0 else max(series.rank, Rank.DERIVED)
             yield replace(series, rank=rank, notes=series.notes + notes)
         if is_model:
             break
-    if choices:
-        return
-    for group in groups if not source.hs_variable else ():
-        for quantity in ("density", *VARIABLES[1:]):
-            # A hindcast may come as a file per variable, so periods alone are worth keeping.
-            if found := cf_names.candidates(group, quantity):
-                yield from _read_fields(file, group, source, quantity, found[0])
-                return
+
+
+def _read_without_hs(file: InputFile, source: Source) -> Iterator[Series]:
+    """Read spectra, or else periods and direction: a hindcast may have a file for each variable."""
+    groups = netcdf.groups(file)
+    if not source.hs_variable:
+        for group in groups:
+            for quantity in ("density", *VARIABLES[1:]):
+                if found := cf_names.candidates(group, quantity):
+                    yield from _read_fields(file, group, source, quantity, found[0])
+                    return
     wanted = f"variable {source.hs_variable}" if source.hs_variable else "significant wave height"
     data = [name for name in map(str, groups[0].data_vars) if not name.endswith(("_QC", "_DM"))]
     raise NoWaveHeight(
-        f"{file.label} has no {wanted}. Its variables are {cf_names.listing(data)}. "
+        f"{file.label} has no {wanted}. Its variables are {listing(data)}. "
         "If one of them is Hs, name it in the study with hs_variable."
     )
+
+
+WITHOUT_HS = Reader(
+    name="cf_without_hs",
+    description="netCDF and Zarr files of spectra, periods or directions",
+    recognises=lambda file, source: netcdf.is_netcdf(file),
+    read=_read_without_hs,
+    keys=("missing_values", "good_flags", "direction_convention"),
+)
+WITH_HS = Reader(
+    name="cf",
+    description="netCDF and Zarr files with an Hs variable",
+    recognises=_has_hs,
+    read=_read_with_hs,
+    keys=(*WITHOUT_HS.keys, "hs_variable", "hs_units"),
+)
 
 
 def _read_fields(
@@ -102,7 +126,7 @@ def _read_tiles(
     if not 0 < layers <= _MAX_LAYERS:
         raise InputError(
             f"{file.label}: {name} has axes without a latitude and longitude "
-            f"({cf_names.listing(main.dims)}). Add those variables to the file."
+            f"({listing(main.dims)}). Add those variables to the file."
         )
     width = sum(field.variable.dtype.itemsize for field in fields.values())
     budget = min(cf_layout.TILE_VALUES, cf_layout.TILE_BYTES // width) // layers
@@ -232,7 +256,7 @@ def _filled_layer(
     if extra != ["expver"] and (np.fmax.reduce(layers, 2) > np.fmin.reduce(layers, 2)).any():
         raise InputError(
             f"{tile.file.label}: {field.variable.name} has several values for one place and time, "
-            f"along {cf_names.listing(extra)}. Save a file with just one of them."
+            f"along {listing(extra)}. Save a file with just one of them."
         )
     first = filled.argmax(axis=2)[..., None]
     bad = None if bad is None else np.take_along_axis(bad, first, 2)[..., 0]

@@ -1,7 +1,6 @@
 """Which variable of a netCDF file is Hs, a period, the direction, the position or the depth."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import xarray as xr
@@ -151,13 +150,6 @@ def points_to(variable: xr.DataArray) -> bool | None:
     # ECMWF, Copernicus, NDBC and NCEP define these names as "coming from".
     documented = ("mwd", "vmdr", "vdir", "vped", "mean_wave_dir", "dirpw", "dirpwsfc")
     return False if str(variable.name).lower() in documented else None
-
-
-def listing(names: Iterable[object], most: int = 12) -> str:
-    """A few names for a message."""
-    shown = [str(name) for name in names]
-    more = f" and {len(shown) - most} more" if len(shown) > most else ""
-    return (", ".join(shown[:most]) or "none") + more
 
 
 def _unit(variable: xr.DataArray) -> str:

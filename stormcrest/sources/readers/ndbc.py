@@ -8,7 +8,7 @@ from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
 from stormcrest.core.series import Rank, Series
 from stormcrest.sources.readers import ndbc_text
-from stormcrest.sources.readers.base import InputFile, NoWaveHeight
+from stormcrest.sources.readers.base import InputFile, NoWaveHeight, Reader
 from stormcrest.sources.source import Source
 
 # Each column's variable and missing code. A direction of 99 is real.
@@ -19,7 +19,7 @@ _METRES = {"m": 1.0, "ft": 0.3048}
 _ROW_SECONDS = 600
 
 
-def recognises(file: InputFile) -> bool:
+def recognises(file: InputFile, source: Source) -> bool:
     return "WVHT" in ndbc_text.header_names(file)
 
 
@@ -70,3 +70,6 @@ def _fold_echoes(time: Array, values: dict[str, Array]) -> Array:
     marked = np.zeros(time.size, bool)
     marked[first[echo]] = True
     return marked
+
+
+READER = Reader("ndbc", "NDBC's standard meteorological files", recognises, read)

@@ -9,14 +9,14 @@ import numpy as np
 from stormcrest.core.errors import InputError
 from stormcrest.core.series import Rank, Series
 from stormcrest.sources.readers import ndbc_text, spectra
-from stormcrest.sources.readers.base import InputFile, NoWaveHeight
+from stormcrest.sources.readers.base import InputFile, NoWaveHeight, Reader
 from stormcrest.sources.source import Source
 
 _MISSING = 999
 _FREQUENCY = re.compile(r"\d?\.\d+")
 
 
-def recognises(file: InputFile) -> bool:
+def recognises(file: InputFile, source: Source) -> bool:
     bands = ndbc_text.header_names(file)[5:]
     return "SEP_FREQ" in bands or sum(bool(_FREQUENCY.fullmatch(name)) for name in bands[:3]) == 3
 
@@ -64,3 +64,6 @@ def _realtime(file: InputFile, table: ndbc_text.Table) -> Iterator[Series]:
         rows = (frequencies == frequency).all(axis=1)
         values = spectra.sea_states(frequency, density[rows], spectra.band_widths(frequency))
         yield Series(time[rows], values, (ndbc_text.station(file),), rank=Rank.REALTIME_SUMMARY)
+
+
+READER = Reader("ndbc_spectra", "NDBC's spectral files", recognises, read)

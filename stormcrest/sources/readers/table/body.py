@@ -9,9 +9,10 @@ import numpy as np
 
 from stormcrest.core.errors import InputError
 from stormcrest.sources.readers.table import names, numbers, spellings
-from stormcrest.sources.readers.table.column import Column, shown
+from stormcrest.sources.readers.table.column import Column
 from stormcrest.sources.readers.table.layout import Layout, headings, is_values
 from stormcrest.sources.readers.table.splitting import COMMENT, Row
+from stormcrest.sources.wording import quoted
 
 _FOOTER_ROWS = 30
 _RULE = re.compile(r"[-=_+:| ]*").fullmatch
@@ -133,7 +134,7 @@ def _check_ends(
         if not lines or any(map(spellings.is_date, row[1][:1])) or (is_unlabelled and strays[1:]):
             _refuse_stray(layout, row, time)
     if strays:
-        first = shown(" ".join(_key(strays[0][1])))
+        first = quoted(" ".join(_key(strays[0][1])))
         notes.append(
             f"{layout.grid.label}: the text from {word} {strays[0][0]} on ({first}) has no date "
             "and is passed over."
@@ -157,7 +158,7 @@ def _refuse_stray(layout: Layout, row: Row, time: int) -> NoReturn:
     _refuse(
         layout,
         row,
-        f"{name} is {shown(cell)}, which is not a date. Mend the row or remove it; if another "
+        f"{name} is {quoted(cell)}, which is not a date. Mend the row or remove it; if another "
         "table starts here, give it a file of its own.",
     )
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
+from stormcrest.sources.wording import quoted
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Column:
         return f"{self.row_word} {self.lines[row]}"
 
     def quote(self, row: int) -> str:
-        return f"{self.label}, {self.line(row)}: {self.name} is {shown(self.cells[row])}"
+        return f"{self.label}, {self.line(row)}: {self.name} is {quoted(self.cells[row])}"
 
     def refuse(self, row: int | np.integer, complaint: str) -> NoReturn:
         raise InputError(f"{self.quote(int(row))}, {complaint}")
@@ -61,7 +62,3 @@ def factorise(cells: Iterable[str]) -> tuple[list[str], Array]:
 def groups(index: Array) -> list[Array]:
     """The rows that have each value of `index`, which takes every value from 0 up."""
     return np.split(np.argsort(index, kind="stable"), np.cumsum(np.bincount(index))[:-1])
-
-
-def shown(text: str) -> str:
-    return repr(text if len(text) <= 60 else f"{text[:57]}...")

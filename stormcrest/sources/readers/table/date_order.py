@@ -3,8 +3,9 @@
 import numpy as np
 
 from stormcrest.core.constants import Array
-from stormcrest.sources.readers.table.column import Column, shown
+from stormcrest.sources.readers.table.column import Column
 from stormcrest.sources.readers.table.spellings import Stamps
+from stormcrest.sources.wording import quoted
 
 DAY = 86_400
 FIRST_YEAR, LAST_YEAR = 1800, 2300
@@ -48,7 +49,7 @@ def resolve(
         )
         if (row := _swapped_row(days, stamps)) is not None:
             doubt = (
-                f"after {shown(column.cells[row - 1])}: day and month seem to change places here."
+                f"after {quoted(column.cells[row - 1])}: day and month seem to change places here."
             )
             if order is None:
                 column.refuse(row, f'{doubt} {_MIXED} If not, set date_order = "{chosen}".')
@@ -78,7 +79,7 @@ def _evident_order(readings: dict[str, Array], usual: str | None, column: Column
         early, late = sorted(int(np.isnan(readings[each]).argmax()) for each in ("dmy", "mdy"))
         column.refuse(
             late,
-            f"but {column.line(early)} has {shown(column.cells[early])}: the dates switch between "
+            f"but {column.line(early)} has {quoted(column.cells[early])}: the dates switch between "
             f"day first and month first. {_MIXED}",
         )
     if usual in fitting:

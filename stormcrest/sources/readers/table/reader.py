@@ -8,8 +8,7 @@ from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
 from stormcrest.core.series import Series
 from stormcrest.core.site import PERIOD_PREFERENCE
-from stormcrest.sources.readers.base import InputFile, NoWaveHeight
-from stormcrest.sources.readers.cf_names import listing
+from stormcrest.sources.readers.base import InputFile, NoWaveHeight, Reader, unknown_format
 from stormcrest.sources.readers.table import (
     body,
     encoding,
@@ -28,28 +27,49 @@ from stormcrest.sources.readers.table import (
 from stormcrest.sources.readers.table.column import Column, groups
 from stormcrest.sources.readers.table.layout import Layout
 from stormcrest.sources.source import Source
+from stormcrest.sources.wording import listing
 
 # If more rows than this contradict another of the same time, the table is not one series.
 _CLASHING_SHARE = 0.1
 
 
-def recognises(file: InputFile) -> bool:
-    return file.store is None and (workbook.is_workbook(file.head) or encoding.is_text(file.head))
+def _read_workbook(file: InputFile, source: Source) -> Iterator[Series]:
+    for sheet in _sheets(file, source):
+        yield from _series(sheet, source, encoding_assumed=False)
 
 
-def read(file: InputFile, source: Source) -> Iterator[Series]:
-    if workbook.is_workbook(file.head):
-        for sheet in _sheets(file, source):
-            yield from _series(sheet, source, False)
-        return
-    text, assumed = encoding.decode(file.content(), file.label, source.encoding)
-    found = layout.find(splitting.grids(text, file.label), source.hs_variable)
-    if found is None or len(found.names) < 2 or not (found.sample or found.has_hs):
-        raise NoWaveHeight(
-            f"{file.label} is in no format that stormcrest reads. "
-            "Give netCDF, Zarr, an NDBC file or a table with a time and an Hs column."
-        )
-    yield from _series(found, source, assumed)
+def _read_text(file: InputFile, source: Source) -> Iterator[Series]:
+    text, encoding_assumed = encoding.decode(file.content(), file.label, source.encoding)
+    table = layout.find(splitting.grids(text, file.label), source.hs_variable)
+    if table is None or len(table.names) < 2 or not (table.sample or table.has_hs):
+        raise unknown_format(file)
+    yield from _series(table, source, encoding_assumed=encoding_assumed)
+
+
+_KEYS = (
+    "columns",
+    "date_order",
+    "time_zone",
+    "hs_variable",
+    "hs_units",
+    "missing_values",
+    "good_flags",
+    "direction_convention",
+)
+WORKBOOK = Reader(
+    name="workbook",
+    description="Excel workbooks",
+    recognises=lambda file, source: workbook.is_workbook(file.head),
+    read=_read_workbook,
+    keys=(*_KEYS, "sheet"),
+)
+TEXT = Reader(
+    name="table",
+    description="CSV and text tables",
+    recognises=lambda file, source: file.store is None and encoding.is_text(file.head),
+    read=_read_text,
+    keys=(*_KEYS, "encoding"),
+)
 
 
 def _sheets(file: InputFile, source: Source) -> list[Layout]:

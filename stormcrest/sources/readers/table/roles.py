@@ -6,13 +6,12 @@ from typing import NoReturn
 
 from stormcrest.core.errors import InputError
 from stormcrest.sources.readers.base import NoWaveHeight
-from stormcrest.sources.readers.cf_names import listing
 from stormcrest.sources.readers.table import names, numbers, spellings, zones
-from stormcrest.sources.readers.table.column import shown
 from stormcrest.sources.readers.table.layout import Layout
 from stormcrest.sources.readers.table.providers import Provider
 from stormcrest.sources.source import Source
 from stormcrest.sources.table_keys import ROLES
+from stormcrest.sources.wording import listing, quoted
 
 _WITHIN_A_DAY = ("hour", "minute", "second", "zone")
 TIME_PARTS = ("time", "year", "month", "day", "day_of_year", *_WITHIN_A_DAY)
@@ -103,7 +102,7 @@ def _refuse_without_hs(layout: Layout, others: list[int]) -> NoReturn:
             f"{_where(layout)}: the table has no header. Add one, or give the columns by number, "
             "as in hs_variable = 2 and columns = { time = 1 }."
         )
-    cause = f"The columns are {listing(map(shown, filter(None, layout.names)))}"
+    cause = f"The columns are {listing(map(quoted, filter(None, layout.names)))}"
     if others:
         cause = f"Swell, wind sea or another height is not Hs: {_described(layout, others)}"
     raise NoWaveHeight(
@@ -202,7 +201,7 @@ def _locate(layout: Layout, key: str, wanted: str) -> int:
             )
     if wanted.isdecimal() and 1 <= int(wanted) <= len(layout.names):
         return int(wanted) - 1
-    columns = listing(map(shown, filter(None, layout.names))) if any(layout.names) else "unnamed"
+    columns = listing(map(quoted, filter(None, layout.names))) if any(layout.names) else "unnamed"
     raise (NoWaveHeight if key == "hs_variable" else InputError)(
         f"{_where(layout)}: {key} is {wanted!r}, but the {len(layout.names)} columns are "
         f"{columns}. Give one's name or number."
@@ -214,7 +213,7 @@ def _where(layout: Layout) -> str:
 
 
 def _described(layout: Layout, columns: list[int]) -> str:
-    return listing((f"{shown(layout.names[at])} (column {at + 1})" for at in columns), 6)
+    return listing((f"{quoted(layout.names[at])} (column {at + 1})" for at in columns), 6)
 
 
 def _reference(layout: Layout, at: int) -> str:

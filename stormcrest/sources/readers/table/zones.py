@@ -8,8 +8,9 @@ from itertools import pairwise
 import numpy as np
 
 from stormcrest.core.constants import Array
-from stormcrest.sources.readers.table.column import Column, factorise, shown
+from stormcrest.sources.readers.table.column import Column, factorise
 from stormcrest.sources.table_keys import clock_zone, utc_offset
+from stormcrest.sources.wording import quoted
 
 SET_ZONE = (
     'Set time_zone to an offset, such as "+10:00", or for a clock that changes in summer to a '
@@ -111,7 +112,7 @@ def _stated_zone(said: list[str], column: Column, row: int) -> dt.tzinfo | None:
     if None in zones and dt.UTC not in zones and len(zones) == 2:
         zones.remove(None)
     if None in zones or len(zones) > 1:
-        clock = shown(", ".join(dict.fromkeys(said)))
+        clock = quoted(", ".join(dict.fromkeys(said)))
         column.refuse(row, f"on a clock that the file calls {clock}. {SET_ZONE}")
     return next(iter(zones), None)
 
