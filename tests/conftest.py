@@ -8,9 +8,10 @@ from hypothesis import settings
 from stormcrest import open_catalog
 from stormcrest.cli.app import main
 from stormcrest.flows.server import set_defaults
-from tests import reports, services, studies
+from tests import comparisons, reports, services, studies
 
 set_defaults()  # no telemetry, should a test import Prefect
+comparisons.refuse_empty_comparisons()
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")

@@ -43,7 +43,7 @@ def test_values_come_back_with_their_types(root, tagged):
     assert (type(sample), sample.name) == (Sample, "é")
     assert (number, type(number)) == (np.float32(0.1), np.float32)
     np.testing.assert_array_equal(sample.hs, hs, strict=True)
-    np.testing.assert_array_equal(empty, np.array([], "int64"), strict=True)
+    assert (empty.shape, empty.dtype) == ((0,), np.int64)
 
 
 def test_a_class_may_be_moved_and_renamed(root, tagged):

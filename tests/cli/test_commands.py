@@ -109,6 +109,7 @@ def test_crests_by_month_and_sector_say_why_one_is_missing(finished, cli):
 def test_a_deck_level_comes_with_its_caveat(tmp_path, cli):
     outcome = run(write_study(tmp_path, published() + "deck = { tide = 1.5, surge = 0.5 }"))
     result = cli("query", tmp_path / "catalog", "--with", "deck_level", "--format", "json")
+    assert rows_of(result)
     assert all(row["deck_level"] == pytest.approx(row["crest"] + 2) for row in rows_of(result))
     assert "joint probability" in result.err
     summary = markdown_summary(RunView(open_catalog(tmp_path / "catalog").root, outcome.run), True)
@@ -122,6 +123,7 @@ def test_out_writes_the_query_to_a_file_and_prints_no_rows(globe, tmp_path, cli)
     assert all(said in result.err for said in ("111.2 km", f"Wrote {out}.", "joint probability"))
     features = json.loads(out.read_text())["features"]
     printed = rows_of(cli("query", globe, *options, "--format", "json"))
+    assert printed and all(row["crest"] > 0 for row in printed)
     for feature, row in zip(features, printed, strict=True):
         assert row.items() <= feature["properties"].items()
 
@@ -297,7 +299,7 @@ def test_diff_shows_what_moved_and_why(study, cli):
     ]
     moved = [row for row in rows_of(result) if row["old"] is not None]
     assert {row["return_period"] for row in rows_of(result) if row["old"] is None} == {50}
-    assert all(abs(row["change"]) < 1e-3 for row in moved if row["site"] == "paper")
+    assert max(abs(row["change"]) for row in moved if row["site"] == "paper") < 1e-3
     top = moved[0]
     place = {key: top[key] for key in ("site", "crest_model", "lam", "return_period")}
     old, new = (open_catalog(catalog).query(run=r, **place).crest[0] for r in (first.run, None))

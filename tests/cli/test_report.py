@@ -43,7 +43,7 @@ def test_a_failure_to_draw_keeps_the_results_and_the_next_run_tries_again(study,
         run = studies.run(study, say=said.append).run
     assert "results are saved, but their report is not" in said[-1]
     assert "ZeroDivisionError" in said[-1]
-    assert open_catalog(catalog).query().crest.notna().all()
+    assert set(open_catalog(catalog).query().crest.notna()) == {True}
     assert studies.faults(catalog) == []
     assert not (catalog / run.report).exists()
     assert not studies.run(study).new

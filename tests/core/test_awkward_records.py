@@ -69,6 +69,7 @@ def test_ice_in_winter_leaves_the_other_months_as_they_were():
 def test_sectors_need_directions_through_the_seasons_of_several_years(known, enough):
     found = results_of_record(replace(RECORD, direction=np.where(known, 270.0, np.nan)))
     assert ("sector_crest" in found) == enough
+    assert np.isfinite(found.get("sector_crest", np.nan)).any() == enough
 
 
 def test_values_rounded_to_a_few_steps_give_no_fit():

@@ -77,9 +77,8 @@ def test_centuries_of_sound_data_lose_nothing():
 def test_rows_without_a_value_change_no_verdict(values):
     hs, time = np.array(values, float), 10_800 * np.arange(len(values))
     present = ~np.isnan(hs)
-    np.testing.assert_array_equal(
-        screen(time, hs)[0][present], screen(time[present], hs[present])[0]
-    )
+    whole, without = screen(time, hs)[0][present], screen(time[present], hs[present])[0]
+    np.testing.assert_allclose(whole, without, rtol=0, equal_nan=True)
 
 
 def test_large_means_the_top_thousandth_or_the_top_ten():

@@ -2,7 +2,7 @@ from dataclasses import asdict
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from stormcrest.core.site import Record
@@ -16,9 +16,9 @@ def test_storms_are_those_of_a_plain_loop(seed):
     record = synthetic_record(0.5, seed)
     peaks = [max(storm) for storm in plain.find_storms(record.hs.tolist(), STEP)]
     storms = summarise(record).storms
-    if storms is not None:
-        np.testing.assert_allclose(storms.peak, peaks, rtol=1e-6)
-        np.testing.assert_allclose(record.hs[storms.peak_time // STEP], peaks, rtol=1e-6)
+    assume(storms is not None)
+    np.testing.assert_allclose(storms.peak, peaks, rtol=1e-6)
+    np.testing.assert_allclose(record.hs[storms.peak_time // STEP], peaks, rtol=1e-6)
 
 
 @pytest.mark.parametrize(("dip_hours", "storms"), [(12, 1), (13, 2)])
@@ -73,4 +73,5 @@ def test_sites_that_share_their_times_are_summarised_as_if_alone():
     series = (whole.hs, whole.hs[::-1], gappy, np.nan * gappy, 2 * whole.hs)
     records = [Record(whole.time, hs) for hs in series]
     together = [asdict(summary) for summary in summarise_each(records)]
+    assert together[0]["storms"]["peak"].max() > 0
     np.testing.assert_equal(together, [asdict(summarise(record)) for record in records])

@@ -54,7 +54,7 @@ def test_era5_gives_a_result_in_every_wet_cell(real_data, tmp_path):
     catalog = open_catalog(tmp_path / "catalog")
     assert manifest.statuses == {"ok": 75}
     assert len(manifest.archives[0]["inputs"]) == 25
-    assert catalog.query().crest.notna().all()
+    assert set(catalog.query().crest.notna()) == {True}
     sites = catalog.sites()
     series = catalog.series(sites.site[sites.max_hs.idxmax()])
     assert float(series.hs.max()) == pytest.approx(10.565, abs=0.0005)

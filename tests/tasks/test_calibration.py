@@ -34,6 +34,7 @@ def test_the_corrected_cell_gives_the_crests_of_the_buoy(folder, keys):
     assert (recorded["to"], recorded["at"]) == (("buoy", CELL) if "to" in keys else (None, None))
     assert any("corrected to 1.200 Hs + 0.100 m" in line for line in said)
     crests = [list(catalog.query(site=site).crest) for site in (CELL, "buoy")]
+    assert min(crests[0]) > 0
     assert crests[0] == pytest.approx(crests[1], rel=0.002)
     xr.testing.assert_equal(catalog.series(CELL).hs, raw)
 

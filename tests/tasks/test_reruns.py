@@ -173,6 +173,7 @@ def test_an_unreachable_source_fails_the_run_unless_stale_data_is_allowed(study,
     good = run(study).run
     catalog = open_catalog(study.parent / "catalog")
     crests = list(catalog.query().crest)
+    assert min(crests) > 0
     with monkeypatch.context() as outage:
         outage.setattr(gather, "ingest_source", unreachable)
         with pytest.raises(SourceUnreachable):

@@ -4,7 +4,7 @@ import warnings
 import numpy as np
 import pytest
 import xarray as xr
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from stormcrest import InputError, models
@@ -50,6 +50,7 @@ def test_a_measured_spectrum_gives_the_wave_of_its_jonswap_twin():
     density = 2 * np.pi * np.interp(2 * np.pi * hertz, spectrum.omega, spectrum.density, 0, 0)
     measured = models.spectral_sea(models.Spectrum.measured(hertz, density))
     one, other = (models.design_wave(18, sea, t=[0, 7], x=0, z=-20) for sea in (SEA, measured))
+    assert np.isfinite(one.u).all() and np.isfinite(one.elevation).all()
     xr.testing.assert_allclose(one[["u", "elevation"]], other[["u", "elevation"]], rtol=0.01)
 
 
@@ -75,11 +76,13 @@ def test_a_wave_outside_the_theory_is_flagged(crest, hs, tp, depth, flags):
 @settings(max_examples=30)
 @given(crest=st.floats(0.01, 40), tp=st.floats(2, 25), depth=st.floats(0.5, 300))
 @pytest.mark.filterwarnings("ignore::stormcrest.models.ValidityWarning", "error::RuntimeWarning")
+@example(crest=18, tp=16, depth=300)
 def test_any_wave_is_either_sound_or_refused(crest, tp, depth):
     sea = models.sea_state(crest / 1.2, tp=tp, depth=depth)
     try:
         wave = models.design_wave(crest, sea, t=np.linspace(-tp, tp, 21), x=0, z=[0, crest])
     except InputError as error:
+        assert (crest, tp, depth) != (18, 16, 300)
         assert "far steeper" in str(error) or "shallow-water" in str(error)
         return
     assert wave.elevation.max() == pytest.approx(crest)

@@ -47,6 +47,7 @@ def test_a_sector_with_no_storms_says_so(record):
     assert np.isnan(found["sector_crest"][3]).all()
     assert (found["sector_reason"][3] == Reason.TOO_FEW_STORMS).all()
     assert (found["sector_reason"][9] == Reason.OK).all()
+    assert np.isfinite(found["sector_crest"][9]).all()
 
 
 def test_sectors_are_centred_on_north():

@@ -13,7 +13,9 @@ SAMPLES = np.arange(RECORD.hs.size)
 
 
 def test_a_sound_record_raises_no_flag():
-    assert results_of_record(RECORD, bootstrap=50)["flags"] == ""
+    found = results_of_record(RECORD, bootstrap=50)
+    assert found["flags"] == ""
+    assert np.isfinite([found["crest"], found["crest_upper"]]).all()
 
 
 @pytest.mark.parametrize(

@@ -39,6 +39,7 @@ QUERIES = {
 }
 HEADLINE_MODELS = {"field": "forristall-3d", "=other": "rayleigh"}
 pytestmark = pytest.mark.filterwarnings("ignore:Study .* left out")
+WITHOUT_CRESTS = [QUERIES["no result"], QUERIES["sectors"]]
 each_query = pytest.mark.parametrize("query", QUERIES.values(), ids=QUERIES)
 
 
@@ -84,11 +85,14 @@ def test_rows_read_back_with_the_same_values(catalog, tmp_path, query, suffix):
     catalog.export(path := tmp_path / f"out{suffix}", **query)
     found, expected = READERS[suffix](path), catalog.query(**query)
     assert len(found) == len(expected) > 0
+    assert expected.crest.notna().any() or query in WITHOUT_CRESTS
     for name, column in expected.items():
         if pd.api.types.is_numeric_dtype(column):
             # A workbook holds 16 digits.
             digits = 1e-15 if suffix == ".xlsx" else 0
-            np.testing.assert_allclose(found[name].astype(float), column, rtol=digits, err_msg=name)
+            np.testing.assert_allclose(
+                found[name].astype(float), column, rtol=digits, equal_nan=True, err_msg=name
+            )
         else:
             assert words(found[name]) == words(column), name
 
@@ -110,6 +114,7 @@ def test_netcdf_reads_back_with_the_same_values(catalog, tmp_path, query):
     catalog.export(tmp_path / "out.nc", **query)
     dataset = xr.load_dataset(tmp_path / "out.nc", engine="netcdf4", decode_timedelta=False)
     expected = catalog.query(**query)
+    assert expected.crest.notna().any() or query in WITHOUT_CRESTS
     numbers = [n for n in expected.select_dtypes("number") if n not in dataset.dims]
     for _, rows in expected.groupby(["study", "site"]):
         site = site_in(dataset, rows.iloc[0])
@@ -121,7 +126,9 @@ def test_netcdf_reads_back_with_the_same_values(catalog, tmp_path, query):
             # The row of a method with no λ shows such a variable at one λ of its own choice.
             asked = rows.lam.notna() if name in ("hmax", "mean_base") else slice(None)
             values = np.broadcast_to(found[name].squeeze(), len(rows))
-            np.testing.assert_array_equal(values[asked], rows[name][asked], name)
+            np.testing.assert_allclose(
+                values[asked], rows[name][asked], rtol=0, equal_nan=True, err_msg=name
+            )
         if "flag_mask" in found:
             mask = found.flag_mask
             legend = list(zip(mask.flag_masks, mask.flag_meanings.split(), strict=True))
@@ -168,7 +175,7 @@ def test_netcdf_invents_nothing_for_a_setting_that_a_study_lacks(catalog, tmp_pa
     assert list(crest.lam) == [0.75, 1, 2]
     other = crest.sel(site_name="007", crest_model="rayleigh", return_period=100)
     assert list(other.sel({"method": "eps"}).notnull()) == [True, False, False]
-    assert len(set(other.sel({"method": "rice"}).values)) == 1
+    assert np.ptp(other.sel({"method": "rice"}).values) == 0
     assert crest.sel({"site_name": "nowhere", "method": "three-hour"}).isnull().all()
     assert crest.sel(site_name="007", return_period=10000).isnull().all()
 

@@ -150,7 +150,7 @@ def test_only_changed_files_are_sent_and_read_again(site, tmp_path, validator):
     changed, read = ingest(tmp_path, **PAST)
     assert read == ["46026h2001.txt.gz"]
     assert changed.counts["samples"] == first.counts["samples"] + 24
-    assert all((tmp_path / path).exists() for path in changed.work)
+    assert changed.work and all((tmp_path / path).exists() for path in changed.work)
 
 
 FAULTS = ["cut", "cut unannounced", "corrupt", "error page", "empty", "hang up", 500, 403, 304]
