@@ -12,7 +12,7 @@ IDENTITY := import sys; print("%d.%d" % sys.version_info[:2])
 # Another PYTHON than last time makes a new environment.
 CREATED := $(VENV)/.python-$(shell $(PYTHON) -c '$(IDENTITY)')
 
-.PHONY: demo test bench lint install pins picture clean
+.PHONY: demo test references bench lint install pins picture clean
 
 demo: install
 	$(BIN)/stormcrest demo
@@ -21,6 +21,10 @@ install: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup
+
+# Remake the computed values of docs/validation.md, with no code of the package.
+references: $(VENV)/.installed-dev
+	$(BIN)/python -m tests.validation.references
 
 # Add FULL=1 for the sizes of docs/performance.md.
 bench: $(VENV)/.installed-dev $(PEERS)/.installed

@@ -1,5 +1,4 @@
 import shutil
-from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -9,14 +8,13 @@ from stormcrest import open_catalog
 from stormcrest.cli.app import main
 from stormcrest.flows.server import set_defaults
 from tests import comparisons, reports, services, studies
+from tests.validation.references.kinds import REAL_DATA
 
 set_defaults()  # no telemetry, should a test import Prefect
 comparisons.refuse_empty_comparisons()
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
-
-REAL_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
 @pytest.fixture(scope="session")

@@ -57,9 +57,9 @@ def record_exceedance(law, level, storm, step):
     return -math.expm1(sum(step * log_survival_rate(law, level, h) for h in storm))
 
 
-def find_storms(hs, step):
+def find_storms(hs, step, threshold=None):
     """The storms of an evenly sampled series, each as its list of Hs."""
-    threshold = 1.5 * sum(hs) / len(hs)
+    threshold = threshold or 1.5 * sum(hs) / len(hs)
     storms, first, last = [], None, None
     for index, h in enumerate(hs):
         if h > threshold:

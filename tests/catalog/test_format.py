@@ -11,6 +11,7 @@ from stormcrest import open_catalog
 from stormcrest.catalog.upkeep.diff import changes, find_pair
 from stormcrest.catalog.upkeep.prune import prune_catalog
 from tests.studies import faults, published, run, write_study
+from tests.validation.references import computed
 
 HEADLINE = {"method": "eps", "crest_model": "forristall-3d", "lam": 1, "return_period": 10000}
 
@@ -34,7 +35,9 @@ def test_it_reads_as_it_did_when_it_was_made(folder):
         "sources[1].base_hours: 60.0 -> 65.0"
     ]
     design = intake.open_catalog(str(folder / "catalog/catalog.yaml"))["Ålesund_design"].read()
-    assert float(design.crest.sel(HEADLINE).sel(site="46002")) == pytest.approx(20.77, rel=0.003)
+    assert float(design.crest.sel(HEADLINE).sel(site="46002")) == pytest.approx(
+        computed.CRESTS_46002["forristall-3d", 10_000].value, rel=0.003
+    )
 
 
 def test_it_takes_new_runs_and_can_be_pruned(folder):

@@ -16,6 +16,7 @@ from stormcrest.outputs.summary import markdown_summary
 from stormcrest.outputs.view import RunView
 from tests import studies
 from tests.studies import ANALYSIS, GRID, buoy_text, published, run, write_grid, write_study
+from tests.validation.references import computed
 
 QUERY = "study run site lat lon method crest_model lam return_period crest lower upper flags"
 SITES = "site lat lon depth status flags years storms mean_hs max_hs weibull_u weibull_w weibull_hl"
@@ -165,7 +166,9 @@ def test_python_gives_the_same_row_and_says_how_near_it_is(globe, cli):
         near=(61, 2), lam=1, return_period=10000, crest_model="rayleigh"
     )
     assert [row["crest"] for row in rows_of(result)] == pytest.approx(list(frame.crest))
-    assert frame.crest[0] == pytest.approx(18.95, rel=0.003)
+    assert frame.crest[0] == pytest.approx(
+        computed.CRESTS_46002["rayleigh", 10_000].value, rel=0.003
+    )
     assert frame.attrs["distance_km"] == pytest.approx(111.2, abs=0.05)
     assert "111.2 km" in result.err
 
@@ -299,7 +302,7 @@ def test_diff_shows_what_moved_and_why(study, cli):
     ]
     moved = [row for row in rows_of(result) if row["old"] is not None]
     assert {row["return_period"] for row in rows_of(result) if row["old"] is None} == {50}
-    assert max(abs(row["change"]) for row in moved if row["site"] == "paper") < 1e-3
+    assert all(abs(row["change"]) < 1e-3 for row in moved if row["site"] == "paper")
     top = moved[0]
     place = {key: top[key] for key in ("site", "crest_model", "lam", "return_period")}
     old, new = (open_catalog(catalog).query(run=r, **place).crest[0] for r in (first.run, None))

@@ -4,17 +4,16 @@ import pytest
 from stormcrest.core.longterm.registry import METHODS
 from tests import real
 from tests.climates import results_of_record
+from tests.validation.references import computed
 
 pytestmark = [pytest.mark.usefixtures("real_data"), pytest.mark.xdist_group("real records")]
 
 
-@pytest.mark.parametrize(
-    ("name", "crests"),
-    [("46026 to 2003", (6.63, 8.40)), ("44005", (7.88, 10.24)), ("benchmark A", (6.40, 9.27))],
-)
-def test_the_records_own_crests_match_a_separate_sum(name, crests):
+@pytest.mark.parametrize("name", ["46026 to 2003", "44005", "benchmark A"])
+def test_the_records_own_crests_match_a_separate_sum(name):
     """That sum kept the spikes and did not even out the seasons."""
     found = real.results_of(name, period_model="jonswap", return_periods=[1, 10])
+    crests = [computed.RECORD_CRESTS[name, years].value for years in (1, 10)]
     np.testing.assert_allclose(found["record_crest"][0], crests, rtol=0.015)
 
 

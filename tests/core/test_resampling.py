@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from stormcrest.core.fitting import fit_climate
 from stormcrest.core.longterm.bases import Bases
@@ -59,7 +60,9 @@ def test_intervals_of_a_normal_sample_are_students():
     values = 100 + np.random.default_rng(0).standard_normal((200_005, 1))
     values[0] = 100
     np.testing.assert_allclose(
-        np.ravel(interval(values, 0.9, years=10, skew=0)) - 100, [-1.833, 1.833], atol=0.02
+        np.ravel(interval(values, 0.9, years=10, skew=0)) - 100,
+        stats.t.ppf([0.05, 0.95], 9),
+        atol=0.02,
     )
 
 

@@ -18,6 +18,7 @@ from stormcrest import InputError, open_catalog
 from stormcrest.tasks import evaluate
 from tests import studies
 from tests.studies import GRID, buoy_text, published, run, write_study
+from tests.validation.references import computed
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 HEADLINE = {"method": "eps", "crest_model": "forristall-3d", "lam": 1}
@@ -40,8 +41,8 @@ def test_46026_gives_the_figures_of_arena_and_pavone(real_data, tmp_path):
     run(write_study(tmp_path, source, analysis='[analysis]\nperiod_model = "jonswap"'))
     catalog = open_catalog(tmp_path / "catalog")
     site = catalog.sites().iloc[0]
-    assert site.mean_hs == pytest.approx(1.81, abs=0.005)
-    assert site.storms == pytest.approx(839, rel=0.01)
+    assert site.mean_hs == pytest.approx(computed.MEAN_HS_46026.value, abs=0.005)
+    assert site.storms == pytest.approx(computed.STORMS_46026.value, rel=0.01)
     assert site.base_hours == pytest.approx(59, rel=0.1)
     yearly, century = catalog.query(**HEADLINE, return_period=[1, 100]).crest
     assert yearly == pytest.approx(6.8, rel=0.03)
@@ -57,7 +58,7 @@ def test_era5_gives_a_result_in_every_wet_cell(real_data, tmp_path):
     assert set(catalog.query().crest.notna()) == {True}
     sites = catalog.sites()
     series = catalog.series(sites.site[sites.max_hs.idxmax()])
-    assert float(series.hs.max()) == pytest.approx(10.565, abs=0.0005)
+    assert float(series.hs.max()) == pytest.approx(computed.HIGHEST_ERA5_HS.value, abs=0.0005)
 
 
 def test_the_examples_reproduce_their_papers(tmp_path):
@@ -65,11 +66,13 @@ def test_the_examples_reproduce_their_papers(tmp_path):
         run(EXAMPLES / f"{example}.toml", tmp_path)
     catalog = open_catalog(tmp_path)
     crests = catalog.query(site="46002", **HEADLINE, return_period=[1, 100, 10000]).crest
-    assert_allclose(crests, [10.63, 15.81, 20.77], rtol=0.003)
+    expected = [computed.CRESTS_46002["forristall-3d", years].value for years in (1, 100, 10000)]
+    assert_allclose(crests, expected, rtol=0.003)
     crests = catalog.query(site="46026", **HEADLINE, return_period=[1, 100]).crest
-    assert_allclose(crests, [6.8, 9.7], atol=0.12)
+    assert_allclose(crests, [6.8, 9.7], atol=0.12)  # Arena & Pavone (2006), Table 2
     crests = catalog.query(site="46006", return_period=100).crest
-    assert_allclose(crests, [16.72, 16.89, 16.96, 17.03, 17.03], rtol=0.003)
+    expected = [computed.LEVELS_46006["crest", 100, lam].value for lam in (0.5, 0.75, 1, 2, 3)]
+    assert_allclose(crests, expected, rtol=0.003)
 
 
 def test_plain_intake_opens_a_moved_catalog(finished, tmp_path):

@@ -6,11 +6,8 @@ from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from types import ModuleType
-from typing import Literal
 
-from tests.conftest import REAL_DATA
-
-Origin = Literal["paper", "quadrature", "simulation", "measurement", "theory"]
+from tests.validation.references.kinds import REAL_DATA, Reference
 
 
 @dataclass(frozen=True)
@@ -23,17 +20,16 @@ class Check:
 
     source: str
     quantity: str
-    reference: float
+    reference: Reference
     compute: Callable[..., float]
     _: KW_ONLY
-    origin: Origin = "paper"
     rel: float | None = None
     abs: float | None = None
     data: str | None = None
 
     @property
     def tolerance(self) -> float | None:
-        return self.abs if self.rel is None else self.rel * abs(self.reference)
+        return self.abs if self.rel is None else self.rel * abs(self.reference.value)
 
     @property
     def available(self) -> bool:

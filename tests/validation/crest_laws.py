@@ -12,6 +12,8 @@ from stormcrest.core.shortterm.registry import CREST_LAWS
 from tests.climates import results_of_published
 from tests.papers import ARENA_PAVONE
 from tests.validation.check import Check
+from tests.validation.references import computed
+from tests.validation.references.kinds import Ideal, Printed
 from tests.validation.spectra import FEDELE, PAVONE, phillips_sea
 
 TITLE = "Crest laws"
@@ -21,14 +23,6 @@ BAXEVANI = "Baxevani et al. (2009)"
 # Table 2's narrowband column, at 1 and 100 years.
 NARROWBAND = {"ponza": (5.3, 9.0), "46026": (7.0, 10.3), "46002": (11.0, 16.3)}
 
-# Hs, Tp, γ, depth and spreading, with the levels of FORM and SORM at 10⁻³ and 10⁻⁶.
-RELIABILITY = {
-    (20, 16.8, 1, 500, 0): (21.43, 32.01, 21.78, 32.35),
-    (20, 16.8, 1, 500, 10): (21.22, 31.58, 21.45, 31.82),
-    (10, 13, 3.3, 40, 0): (10.55, 15.67, 10.80, 15.92),
-    (10, 13, 3.3, 40, 10): (10.88, 16.32, 10.99, 16.44),
-}
-CASES = [("form", 1e-3), ("form", 1e-6), ("sorm", 1e-3), ("sorm", 1e-6)]
 POWERS = {1e-3: "10⁻³", 1e-6: "10⁻⁶"}
 
 # Each simulated sea, with the laws that are held to it and those that are only reported.
@@ -87,39 +81,51 @@ def over_simulated(sea, law):
 CHECKS = [
     *(
         Check(
-            f"{PAVONE}, Table 2",
+            PAVONE,
             f"{buoy}, narrowband (`tayfun`), {years}-year crest, m",
-            crest,
+            Printed(crest, "Table 2"),
             partial(narrowband_crest, buoy, years),
             abs=0.12,
         )
         for buoy, crests in NARROWBAND.items()
         for years, crest in zip((1, 100), crests, strict=True)
     ),
-    Check(FEDELE, "φ, mean JONSWAP to 3 ωp, α = 0.01", 0.028, partial(coefficient, 0), abs=5e-4),
+    Check(
+        FEDELE,
+        "φ, mean JONSWAP to 3 ωp, α = 0.01",
+        Printed(0.028, "with Fig. 6"),
+        partial(coefficient, 0),
+        abs=5e-4,
+    ),
     # β depends on the cut-off, which the paper does not give.
-    Check(FEDELE, "β, mean JONSWAP to 3 ωp, α = 0.01", 0.996, partial(coefficient, 1)),
-    Check(FEDELE, "φ, the same", 0.0281, partial(coefficient, 0), origin="quadrature", abs=1e-4),
-    Check(FEDELE, "β, the same", 0.995, partial(coefficient, 1), origin="quadrature", abs=5e-4),
+    Check(
+        FEDELE,
+        "β, mean JONSWAP to 3 ωp, α = 0.01",
+        Printed(0.996, "with Fig. 6"),
+        partial(coefficient, 1),
+    ),
+    Check(FEDELE, "φ, the same", computed.PHI, partial(coefficient, 0), abs=1e-4),
+    Check(FEDELE, "β, the same", computed.BETA, partial(coefficient, 1), abs=5e-4),
     *(
         Check(
             BAXEVANI,
-            f"`{law}` crest at {POWERS[probability]}, m: {described(*sea)}",
+            f"`{law}` crest at {POWERS[probability]}, m: {described(*sea)}{grid}",
             level,
             partial(untabulated_level, sea, law, probability),
-            origin="quadrature",
-            rel=0.01,
+            rel=tolerance,
         )
-        for sea, levels in RELIABILITY.items()
-        for (law, probability), level in zip(CASES, levels, strict=True)
+        for levels, grid, tolerance in (
+            (computed.RELIABILITY_CRESTS, "", 0.01),
+            (computed.CONVERGED_CRESTS, ", converged", 0.001),
+        )
+        for (sea, law, probability), level in levels.items()
     ),
     *(
         Check(
             "200,000 second-order waves",
             f"`{law}` over the simulated crest at 10⁻³: {described(*sea)}",
-            1,
+            Ideal(1, "simulation"),
             partial(over_simulated, sea, law),
-            origin="simulation",
             rel=0.03 if law in held else None,
         )
         for sea, (held, reported) in SIMULATED.items()

@@ -13,9 +13,10 @@ from tests.papers import (
     ARENA_PAVONE,
     DNV_NORTH_SEA,
     FEDELE_ARENA_46006,
-    FEDELE_ARENA_LAMBDAS,
 )
 from tests.validation.check import Check
+from tests.validation.references import computed
+from tests.validation.references.kinds import Printed
 
 TITLE = "Long-term methods"
 
@@ -67,7 +68,11 @@ def table_2():
             for years, crest in zip((1, 100), crests, strict=True):
                 compute = partial(value, site, model=model, years=years)
                 yield Check(
-                    PAVONE, f"Table 2: {site}, {model}, {years} y (m)", crest, compute, abs=0.12
+                    PAVONE,
+                    f"{site}, {model}, {years} y (m)",
+                    Printed(crest, "Table 2"),
+                    compute,
+                    abs=0.12,
                 )
 
 
@@ -76,72 +81,38 @@ def table_3():
     for (method, life), crest in cells.items():
         compute = partial(value, "46002", "expected_maximum", method=method, lifetimes=life)
         yield Check(
-            PAVONE, f"Table 3: expected maximum in {life} y, {method} (m)", crest, compute, abs=0.12
+            PAVONE,
+            f"Expected maximum in {life} y, {method} (m)",
+            Printed(crest, "Table 3"),
+            compute,
+            abs=0.12,
         )
 
 
-def by_quadrature(source, quantity, reference, rel, *site_and_field, **case):
-    compute = partial(value, *site_and_field, **case)
-    return Check(source, f"{quantity} (m)", reference, compute, origin="quadrature", rel=rel)
-
-
 def ndbc_46002():
-    for model, crests in {
-        "forristall-3d": (10.63, 15.81, 20.77),
-        "rayleigh": (9.74, 14.46, 18.95),
-    }.items():
-        for years, crest in zip((1, 100, 10_000), crests, strict=True):
-            yield by_quadrature(
-                PAVONE,
-                f"46002, {model}, {years:,} y",
-                crest,
-                0.003,
-                "46002",
-                model=model,
-                years=years,
-            )
+    for (model, years), crest in computed.CRESTS_46002.items():
+        compute = partial(value, "46002", model=model, years=years)
+        yield Check(PAVONE, f"46002, {model}, {years:,} y (m)", crest, compute, rel=0.003)
 
 
 def ndbc_46006():
-    rows = {
-        ("hs", 100): (15.535, 15.572, 15.574, 15.464, 15.308),
-        ("hmax", 100): (28.44, 28.74, 28.87, 29.00, 29.00),
-        ("crest", 1): (10.69, 11.30, 11.54, 11.77, 11.77),
-        ("crest", 100): (16.72, 16.89, 16.96, 17.03, 17.03),
-        ("crest", 10_000): (22.04, 22.08, 22.10, 22.12, 22.12),
-    }
-    for (field, years), row in rows.items():
-        for lam, level in zip(FEDELE_ARENA_LAMBDAS, row, strict=True):
-            quantity = f"46006, {field}, {years:,} y, λ = {lam}"
-            yield by_quadrature(
-                FEDELE, quantity, level, 0.003, "46006", field, years=years, lam=lam
-            )
+    for (field, years, lam), level in computed.LEVELS_46006.items():
+        quantity = f"46006, {field}, {years:,} y, λ = {lam} (m)"
+        compute = partial(value, "46006", field, years=years, lam=lam)
+        yield Check(FEDELE, quantity, level, compute, rel=0.003)
 
 
 def american_site():
-    rows = {
-        ("rayleigh", 10): (18.64, 26.21),
-        ("form", 10): (20.89, 29.70),
-        ("sorm", 10): (21.06, 29.93),
-        ("form", 0): (21.08, 29.96),
-        ("sorm", 0): (21.33, 30.31),
-    }
-    for (model, spreading), crests in rows.items():
-        for years, crest in zip((100, 10_000), crests, strict=True):
-            quantity = f"America, rice, {model}, s = {spreading}, {years:,} y"
-            case = {"model": model, "years": years, "method": "rice", "spreading": spreading}
-            yield by_quadrature(BAXEVANI, quantity, crest, 0.015, "America", **case)
+    for (model, spreading, years), crest in computed.AMERICAN_CRESTS.items():
+        quantity = f"America, rice, {model}, s = {spreading}, {years:,} y (m)"
+        case = {"model": model, "years": years, "method": "rice", "spreading": spreading}
+        yield Check(BAXEVANI, quantity, crest, partial(value, "America", **case), rel=0.015)
 
 
 def north_sea():
-    for method, crests in {
-        "three-hour": (14.49, 17.18, 22.67),
-        "rice": (14.99, 17.48, 22.77),
-    }.items():
-        for years, crest in zip((10, 100, 10_000), crests, strict=True):
-            yield by_quadrature(
-                DNV, f"{method}, {years:,} y", crest, 0.005, "North Sea", method=method, years=years
-            )
+    for (method, years), crest in computed.NORTH_SEA_CRESTS.items():
+        compute = partial(value, "North Sea", method=method, years=years)
+        yield Check(DNV, f"{method}, {years:,} y (m)", crest, compute, rel=0.005)
 
 
 _PEAK, _VARIATION = (
@@ -150,7 +121,13 @@ _PEAK, _VARIATION = (
 
 CHECKS = [
     *(
-        Check(PAVONE, f"h*, {site} (m)", level, partial(lowest_valid_peak, site), abs=0.005)
+        Check(
+            PAVONE,
+            f"h*, {site} (m)",
+            Printed(level, "after eq. 28"),
+            partial(lowest_valid_peak, site),
+            abs=0.005,
+        )
         for site, level in {"ponza": 0.13, "46002": 1.52, "46026": 1.14}.items()
     ),
     *table_2(),
@@ -160,20 +137,18 @@ CHECKS = [
     Check(
         FEDELE,
         "Storm peak given Hmax > 25 m: mean (m)",
-        13.90,
+        computed.PEAK_GIVEN_25_M_WAVE,
         _PEAK,
-        origin="quadrature",
         rel=0.003,
     ),
     Check(
         FEDELE,
         "The same: coefficient of variation",
-        0.111,
+        computed.PEAK_VARIATION_GIVEN_25_M_WAVE,
         _VARIATION,
-        origin="quadrature",
         abs=0.001,
     ),
-    Check(FEDELE, "The same, as published", 0.11, _VARIATION, abs=0.005),
+    Check(FEDELE, "The same, as published", Printed(0.11, "with Fig. 13"), _VARIATION, abs=0.005),
     *american_site(),
     *north_sea(),
 ]

@@ -9,6 +9,7 @@ from stormcrest.core.constants import GRAVITY
 from stormcrest.core.seastate.jonswap import jonswap_shape
 from stormcrest.models import Spectrum, spectral_sea
 from tests.validation.check import Check
+from tests.validation.references.kinds import Printed
 
 TITLE = "Spectra"
 
@@ -35,15 +36,76 @@ def period_coefficient():
 
 
 CHECKS = [
-    Check(PAVONE, f"Tm01/Tp, {JONSWAP}", 0.84, partial(over_tp, "tm01", 3.3), abs=0.005),
-    Check(PAVONE, f"Tm01/Tp, {PM}", 0.78, partial(over_tp, "tm01", 1), abs=0.005),
-    Check(PAVONE, f"Tz/Tp, {JONSWAP}", 0.79, partial(over_tp, "tm02", 3.3), abs=0.005),
-    Check(PAVONE, f"Tz/Tp, {PM}", 0.73, partial(over_tp, "tm02", 1), abs=0.01),
-    Check(PAVONE, f"Tz/√(Hs/g), {JONSWAP}, α = 0.01", 10.6, period_coefficient, abs=0.05),
-    Check(PAVONE, f"S₁, {JONSWAP}, α = 0.008", 0.044, partial(steepness, 3.3, 0.008), abs=0.001),
-    Check(PAVONE, f"S₁, {JONSWAP}, α = 0.01", 0.050, partial(steepness, 3.3, 0.01), abs=0.001),
-    Check(PAVONE, f"S₁, {JONSWAP}, α = 0.02", 0.070, partial(steepness, 3.3, 0.02), abs=0.001),
-    Check(PAVONE, f"S₁, {PM}, α = 0.01", 0.047, partial(steepness, 1, 0.01), abs=0.001),
-    Check(FEDELE, f"ψ*, {JONSWAP}", 0.73, lambda: phillips_sea().psi_star, abs=0.005),
-    Check(FEDELE, f"ψ*, {PM}", 0.67, lambda: phillips_sea(1).psi_star),
+    Check(
+        PAVONE,
+        f"Tm01/Tp, {JONSWAP}",
+        Printed(0.84, "after eq. 10"),
+        partial(over_tp, "tm01", 3.3),
+        abs=0.005,
+    ),
+    Check(
+        PAVONE,
+        f"Tm01/Tp, {PM}",
+        Printed(0.78, "after eq. 10"),
+        partial(over_tp, "tm01", 1),
+        abs=0.005,
+    ),
+    Check(
+        PAVONE,
+        f"Tz/Tp, {JONSWAP}",
+        Printed(0.79, "after eq. 31"),
+        partial(over_tp, "tm02", 3.3),
+        abs=0.005,
+    ),
+    Check(
+        PAVONE, f"Tz/Tp, {PM}", Printed(0.73, "after eq. 31"), partial(over_tp, "tm02", 1), abs=0.01
+    ),
+    Check(
+        PAVONE,
+        f"Tz/√(Hs/g), {JONSWAP}, α = 0.01",
+        Printed(10.6, "after eq. 32"),
+        period_coefficient,
+        abs=0.05,
+    ),
+    Check(
+        PAVONE,
+        f"S₁, {JONSWAP}, α = 0.008",
+        Printed(0.044, "paragraph 17"),
+        partial(steepness, 3.3, 0.008),
+        abs=0.001,
+    ),
+    Check(
+        PAVONE,
+        f"S₁, {JONSWAP}, α = 0.01",
+        Printed(0.050, "paragraph 17"),
+        partial(steepness, 3.3, 0.01),
+        abs=0.001,
+    ),
+    Check(
+        PAVONE,
+        f"S₁, {JONSWAP}, α = 0.02",
+        Printed(0.070, "paragraph 17"),
+        partial(steepness, 3.3, 0.02),
+        abs=0.001,
+    ),
+    Check(
+        PAVONE,
+        f"S₁, {PM}, α = 0.01",
+        Printed(0.047, "paragraph 17"),
+        partial(steepness, 1, 0.01),
+        abs=0.001,
+    ),
+    Check(
+        FEDELE,
+        f"ψ*, {JONSWAP}",
+        Printed(0.73, "text on the time domain"),
+        lambda: phillips_sea().psi_star,
+        abs=0.005,
+    ),
+    Check(
+        FEDELE,
+        f"ψ*, {PM}",
+        Printed(0.67, "text on the time domain"),
+        lambda: phillips_sea(1).psi_star,
+    ),
 ]

@@ -16,4 +16,4 @@ HELD = [
 def test_the_computed_value_is_the_reference(check):
     if not check.available:
         pytest.skip("the real data is not in ../shared/data")
-    assert check.value() == pytest.approx(check.reference, abs=check.tolerance, rel=0)
+    assert check.value() == pytest.approx(check.reference.value, abs=check.tolerance, rel=0)

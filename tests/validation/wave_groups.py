@@ -9,12 +9,14 @@ from stormcrest.core.constants import GRAVITY
 from stormcrest.core.groups.group import SEA_WATER_DENSITY, WaveGroup
 from stormcrest.core.groups.shapes import narrow_band_linear_crest
 from tests.validation.check import Check
+from tests.validation.references import computed
+from tests.validation.references.kinds import Ideal, Printed
 from tests.validation.spectra import phillips_sea
 
 TITLE = "Wave groups"
 
 FEDELE, TAYFUN = "Arena & Fedele (2005)", "Tayfun & Fedele (2006)"
-DRAUPNER, DRAUPNER_STEP = "elevation/freak.data", 0.46875
+DRAUPNER, DRAUPNER_STEP = computed.DRAUPNER, 0.46875
 ORIGIN = np.zeros(1)
 
 
@@ -144,52 +146,87 @@ def shape_misfit(shape, path):
     return np.sqrt(np.mean((mean - measured) ** 2)) / crest
 
 
-def both(quantity, printed, computed, compute):
-    """A printed value, which the cut-off moves, and the one computed at 3 ωp if there is one."""
-    checks = [Check(FEDELE, quantity, printed, compute, rel=0.02)]
-    if computed:
-        checks += [Check(FEDELE, quantity, computed, compute, origin="quadrature", rel=0.003)]
-    return checks
+def both(quantity, printed, at_cut_off, compute):
+    """A printed value, which the cut-off moves, and the one computed at 3 ωp."""
+    return [
+        Check(FEDELE, quantity, printed, compute, rel=0.02),
+        Check(FEDELE, quantity, at_cut_off, compute, rel=0.003),
+    ]
 
 
 def ratio(axis, order, gamma=3.3):
     return partial(crest_over_trough, axis, order, gamma)
 
 
+in_space = partial(Printed, where="text on the space domain")
+in_time = partial(Printed, where="text on the time domain")
+with_figure_9 = partial(Printed, where="with Fig. 9")
 of_draupner = partial(Check, TAYFUN, data=DRAUPNER)
 
 CHECKS = [
-    *both("Group's crest over the linear", 1.11, 1.112, partial(amplification, np.max)),
-    *both("Group's trough in space over the linear", 0.94, 0.942, partial(amplification, np.min)),
-    *both("Crest/trough in time, linear", 1.37, 1.367, ratio("time", 1)),
-    *both("Crest/trough in time, second order", 1.67, 1.662, ratio("time", 2)),
-    *both("Crest/trough in space, linear", 1.87, 1.90, ratio("space", 1)),
-    *both("Crest/trough in space, second order", 2.22, 2.24, ratio("space", 2)),
-    Check(FEDELE, "Crest/trough in time, linear, Pierson–Moskowitz", 1.49, ratio("time", 1, 1)),
-    Check(FEDELE, "The same to second order", 1.85, ratio("time", 2, 1)),
+    *both(
+        "Group's crest over the linear",
+        in_space(1.11),
+        computed.GROUP_CREST,
+        partial(amplification, np.max),
+    ),
+    *both(
+        "Group's trough in space over the linear",
+        in_space(0.94),
+        computed.GROUP_TROUGH,
+        partial(amplification, np.min),
+    ),
+    *both(
+        "Crest/trough in time, linear",
+        in_time(1.37),
+        computed.CREST_OVER_TROUGH["time", 1],
+        ratio("time", 1),
+    ),
+    *both(
+        "Crest/trough in time, second order",
+        in_time(1.67),
+        computed.CREST_OVER_TROUGH["time", 2],
+        ratio("time", 2),
+    ),
+    *both(
+        "Crest/trough in space, linear",
+        in_space(1.87),
+        computed.CREST_OVER_TROUGH["space", 1],
+        ratio("space", 1),
+    ),
+    *both(
+        "Crest/trough in space, second order",
+        in_space(2.22),
+        computed.CREST_OVER_TROUGH["space", 2],
+        ratio("space", 2),
+    ),
+    Check(
+        FEDELE,
+        "Crest/trough in time, linear, Pierson–Moskowitz",
+        in_time(1.49),
+        ratio("time", 1, 1),
+    ),
+    Check(FEDELE, "The same to second order", in_time(1.85), ratio("time", 2, 1)),
     Check(
         FEDELE,
         "Design wave: its crest (m), Hs 14 m, Tp 16 s",
-        18,
+        Ideal(18, "theory"),
         lambda: small_wave().elevation.max(),
-        origin="theory",
         rel=1e-9,
     ),
-    Check(FEDELE, "Design wave: ∇²φ over φₓₓ", 0, laplace_residual, origin="theory", abs=1e-5),
+    Check(FEDELE, "Design wave: ∇²φ over φₓₓ", Ideal(0, "theory"), laplace_residual, abs=1e-5),
     Check(
         FEDELE,
         "Design wave: pressure head at the crest, over it",
-        0,
+        Ideal(0, "theory"),
         head_at_crest,
-        origin="theory",
     ),
     *(
         Check(
             FEDELE,
             f"Power of the steepness in the {name} surface residual, {water}",
-            3,
+            Ideal(3, "theory"),
             partial(residual_order, condition, depth),
-            origin="theory",
             abs=0.1,
         )
         for water, depth in (("deep", np.inf), ("kd = 1.2", 10.0))
@@ -199,19 +236,18 @@ CHECKS = [
         Check(
             "Stream function",
             f"Crest velocity of a regular deep wave over the exact one, ω²η/g = {crest}",
-            1,
+            Ideal(1, "theory"),
             partial(over_steady_wave, crest),
-            origin="theory",
             rel=tolerance,
         )
         for crest, tolerance in ((0.05, 0.005), (0.3, None), (0.45, None))
     ),
-    of_draupner("Draupner: σ (m)", 2.981, sigma, abs=5e-4),
-    of_draupner("Draupner: crest over σ", 6.204, xi, abs=5e-4),
-    of_draupner("Draupner: μ", 0.137, mu, abs=5e-4),
+    of_draupner("Draupner: σ (m)", with_figure_9(2.981), sigma, abs=5e-4),
+    of_draupner("Draupner: crest over σ", with_figure_9(6.204), xi, abs=5e-4),
+    of_draupner("Draupner: μ", with_figure_9(0.137), mu, abs=5e-4),
     of_draupner(
         "Draupner: linear crest over σ",
-        4.733,
+        with_figure_9(4.733),
         lambda path: narrow_band_linear_crest(xi(path), mu(path)),
         abs=5e-4,
     ),
@@ -221,19 +257,17 @@ CHECKS = [
             f"Highest {what} (m), between upward crossings",
             value,
             partial(highest, what=what),
-            origin="measurement",
             abs=0.005,
             data=DRAUPNER,
         )
-        for what, value in (("crest", 18.50), ("height", 25.59))
+        for what, value in computed.DRAUPNER_HIGHEST.items()
     ),
     *(
         Check(
             "Draupner record",
             f"Rms misfit of the {shape} mean shape within 15 s, over the crest",
-            0,
+            Ideal(0, "measurement"),
             partial(shape_misfit, shape),
-            origin="measurement",
             data=DRAUPNER,
         )
         for shape in ("linear", "second-order", "narrow-band", "jensen")

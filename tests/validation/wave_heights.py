@@ -10,6 +10,7 @@ from stormcrest.core.seastate.jonswap import jonswap_shape
 from stormcrest.core.site import Record
 from stormcrest.core.summary import summarise
 from tests.validation.check import Check
+from tests.validation.references.kinds import Ideal, Printed
 
 TITLE = "Wave heights"
 
@@ -97,38 +98,42 @@ def simulated(law, reference, name="mean JONSWAP", linear=True, **tolerance):
     kind = "linear" if linear else "second-order"
     quantity = f"10⁻³ height by {law} over the simulated; {kind} sea, {name}"
     compute = partial(over_simulated, law, name, linear)
-    origin = "simulation" if reference == 1 else "paper"
-    return Check(TAYFUN, quantity, reference, compute, origin=origin, **tolerance)
+    return Check(TAYFUN, quantity, reference, compute, **tolerance)
 
 
-sydney = partial(Check, "Sydney buoy", origin="measurement", data=SYDNEY)
+sydney = partial(Check, "Sydney buoy", data=SYDNEY)
 PAPERS = "their eq. 12"
+AGREEMENT, RAYLEIGH_EXCESS = Ideal(1, "simulation"), Printed(1.075, "“7–8%” high, with Fig. 3")
 
 CHECKS = [
-    *(simulated(law, 1, rel=0.03) for law in ("boccotti", "tayfun")),
-    *(simulated(law, 1, linear=False, rel=0.03) for law in ("boccotti", "tayfun")),
+    *(simulated(law, AGREEMENT, rel=0.03) for law in ("boccotti", "tayfun")),
+    *(simulated(law, AGREEMENT, linear=False, rel=0.03) for law in ("boccotti", "tayfun")),
     # The paper finds this the best of the second-order forms.
-    simulated("naess-second-order", 1, linear=False, rel=0.03),
+    simulated("naess-second-order", AGREEMENT, linear=False, rel=0.03),
     *(
-        simulated(law, 1, linear=False)
+        simulated(law, AGREEMENT, linear=False)
         for law in ("boccotti-second-order", "tayfun-second-order", "dawson", "mer")
     ),
     # "7–8%" high, and "about 2% or less", each with twice the sampling error.
-    simulated("rayleigh", 1.075, abs=0.013),
-    simulated("rayleigh", 1.075, PAPERS),
+    simulated("rayleigh", RAYLEIGH_EXCESS, abs=0.013),
+    simulated("rayleigh", RAYLEIGH_EXCESS, PAPERS),
     *(
-        simulated(law, 1, PAPERS, rel=0.028)
+        simulated(law, AGREEMENT, PAPERS, rel=0.028)
         for law in ("naess", "boccotti", "tayfun", "tayfun-t1", "tayfun-t2")
     ),
     *(
         sydney(
             f"Boccotti's expected Hmax per storm over the measured; {storms}, records of "
             f"34 minutes, Hsig taken as {taken}",
-            1,
+            Ideal(1, "measurement"),
             partial(sydney_ratio, to_hm0, highest),
         )
         for taken, to_hm0 in (("H₁/₃", True), ("Hm0", False))
         for storms, highest in (("all storms", 0), ("the 50 highest", 50))
     ),
-    sydney("Standard deviation of that ratio between storms, Hsig as H₁/₃", 0, sydney_scatter),
+    sydney(
+        "Standard deviation of that ratio between storms, Hsig as H₁/₃",
+        Ideal(0, "measurement"),
+        sydney_scatter,
+    ),
 ]

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from stormcrest import InputError, models
+from tests.validation.references import computed
 
 STEP = 0.5
 SEA = models.sea_state(10, tp=13, spreading=0)
@@ -48,7 +49,7 @@ def test_a_long_record_gives_the_parameters_of_its_spectrum():
     found, true = map(models.height_parameters, (models.recorded_sea(eta, STEP), SEA))
     for name, within in {"a": 0.01, "b": 0.02, "r": 0.01, "beta": 0.06, "mu_d": 0.04}.items():
         assert getattr(found, name) == pytest.approx(getattr(true, name), rel=within), name
-    assert found.alpha_d == pytest.approx(0.259, abs=0.003)
+    assert found.alpha_d == pytest.approx(computed.SIGMA_OVER_H13.value, abs=0.003)
     assert abs(found.kurtosis) < 0.08 and abs(found.cumulants) < 0.004
 
 

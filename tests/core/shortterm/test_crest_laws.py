@@ -57,7 +57,8 @@ def test_a_law_follows_froude_scaling(law, scale, depth):
 @each_law
 def test_a_low_swell_is_linear(law):
     # SORM counts the crossings of a spectrum cut at 3 ωp, which are 4% fewer.
-    assert law.level(1e-6, sea_state(0.01, tp=15)) == pytest.approx(0.01 * 1.3141, rel=2e-3)
+    rayleigh = 0.01 * math.sqrt(math.log(1e6) / 8)
+    assert law.level(1e-6, sea_state(0.01, tp=15)) == pytest.approx(rayleigh, rel=2e-3)
 
 
 def test_tayfun_is_equation_47_with_stokes_coefficient():

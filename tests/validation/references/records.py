@@ -1,0 +1,89 @@
+"""Facts about the real records, read line by line with no quality control."""
+
+import gzip
+from datetime import datetime, timedelta
+from functools import cache
+from itertools import pairwise
+
+import netCDF4
+import numpy as np
+
+from tests import plain
+
+HOUR = timedelta(hours=1)
+
+
+def hourly_values(path):
+    """The hour and Hs of each row of an NDBC standard file, or of the benchmark's."""
+    with gzip.open(path, "rt") as file:
+        header, *rows = file.read().splitlines()
+    for row in rows:
+        if ";" in row:
+            time, hs, _ = row.split(";")
+            yield datetime(*map(int, time.split("-"))), float(hs)
+        elif not row.startswith("#"):
+            cells = row.split()
+            year, month, day, hour = map(int, cells[:4])
+            hs = float(cells[header.split().index("WVHT")])
+            yield datetime(year + 1900 * (year < 100), month, day, hour), hs
+
+
+@cache
+def series(folder, last_year):
+    found = {
+        time: hs
+        for path in sorted(folder.glob("*.gz"))
+        for time, hs in hourly_values(path)
+        if 0 < hs < 99 and time.year <= last_year
+    }
+    return dict(sorted(found.items()))
+
+
+def mean_hs(folder, last_year):
+    return np.mean(list(series(folder, last_year).values()))
+
+
+@cache
+def storms(folder, last_year):
+    """Each storm's hourly Hs. An hour with no value counts as calm here, and as unobserved time."""
+    hs = series(folder, last_year)
+    first, threshold = min(hs), 1.5 * mean_hs(folder, last_year)
+    hours = range((max(hs) - first) // HOUR + 1)
+    return plain.find_storms([hs.get(first + n * HOUR, 0) for n in hours], 3600, threshold)
+
+
+def storm_count(folder, last_year):
+    return len(storms(folder, last_year))
+
+
+def record_crest(folder, last_year, depth, years):
+    """Eq. 14 of Arena & Pavone (2006), summed over the storms as observed."""
+    law, found = cache(plain.forristall_3d(depth)), storms(folder, last_year)
+    observed = len(series(folder, last_year)) * 3600 / plain.YEAR
+
+    def rate(crest):
+        return sum(plain.record_exceedance(law, crest, storm, 3600) for storm in found) / observed
+
+    return plain.level_at(rate, years, 5, 15)
+
+
+def highest_era5_hs(folder):
+    highest = 0
+    for path in folder.glob("*.nc"):
+        with netCDF4.Dataset(path) as year:
+            highest = max(highest, year["swh"][:].max())
+    return highest
+
+
+def crests_and_heights(eta):
+    """Of the waves between upward crossings of zero."""
+    crossings = np.flatnonzero((eta[:-1] <= 0) & (eta[1:] > 0)) + 1
+    waves = [eta[start:end] for start, end in pairwise(crossings)]
+    return np.array([(wave.max(), wave.max() - wave.min()) for wave in waves]).T
+
+
+def highest_draupner(path, what):
+    """The highest "crest" or "height". The file holds the distance down to the sea."""
+    distance = np.loadtxt(path)
+    crests, heights = crests_and_heights(distance.mean() - distance)
+    return (crests if what == "crest" else heights).max()
