@@ -6,8 +6,9 @@ import pstats
 import resource
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -56,3 +57,17 @@ def profile(call: Callable[[], object], *names: str) -> str:
 def in_new_process(work: Callable[..., Any], *args: object) -> Any:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(work, *args).result()
+
+
+class StageTimer:
+    """Notes the seconds that each stage of a run takes, by the given clock."""
+
+    def __init__(self, clock: Callable[[], float]) -> None:
+        self.seconds: dict[str, float] = {}
+        self._clock = clock
+
+    @contextmanager
+    def around_stage(self, name: str) -> Iterator[None]:
+        start = self._clock()
+        yield
+        self.seconds[name] = self._clock() - start

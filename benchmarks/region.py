@@ -21,7 +21,7 @@ from typing import Any
 import zarr
 
 from benchmarks.hindcast import write_hindcast
-from benchmarks.meter import Clocks, in_new_process, peak_megabytes, profile
+from benchmarks.meter import Clocks, StageTimer, in_new_process, peak_megabytes, profile
 from stormcrest.catalog.workspace import Workspace
 from stormcrest.flows.cluster import Cluster
 from stormcrest.flows.stages import run_analysis, run_ingest
@@ -64,21 +64,16 @@ def _load_libraries() -> None:
 
 
 def _on_dask(stages: Callable[..., Any], path: Path, workers: int) -> Cost:
-    study, costs, start = load_study(str(path)), {}, Clocks.now()
-
-    def run_stage(name: str, stage: Callable[[bool], Any]) -> Any:
-        before, result = Clocks.now(), stage(True)
-        costs[name] = Clocks.now().since(before).cpu
-        return result
-
+    study, start = load_study(str(path)), Clocks.now()
+    timer = StageTimer(lambda: Clocks.now().since(start).cpu)
     with Cluster(workers) as cluster:
         cluster.client.run(_load_libraries)
         ready = Clocks.now()
-        outcome = stages(study, Workspace(study.root, cluster.map), run_stage)
+        outcome = stages(study, Workspace(study.root, cluster.map), timer.around_stage)
         work = Clocks.now().since(ready)
         peak = max(cluster.client.run(peak_megabytes).values())
     assert outcome is None or outcome.run.statuses == {"ok": outcome.run.sites}
-    return Cost(ready.since(start), work, costs, peak_megabytes(), peak)
+    return Cost(ready.since(start), work, timer.seconds, peak_megabytes(), peak)
 
 
 @contextmanager

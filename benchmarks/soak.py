@@ -13,12 +13,15 @@ import signal
 import tempfile
 import time
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
 import intake
 import psutil
 
+from benchmarks.meter import StageTimer
 from stormcrest import open_catalog
+from stormcrest.flows.stages import run_stages
 from tests import services, studies
 
 STAGES = ("ingest", "storms", "fit", "evaluate", "register")
@@ -72,16 +75,9 @@ def soak(folder: Path, env: dict[str, str], kills: int, seed: int) -> Counter[st
 
 
 def timed_run(study: Path, catalog: Path) -> dict[str, float]:
-    seconds = {}
-
-    def run_stage(name, stage):
-        started = time.monotonic()
-        result = stage(True)
-        seconds[name] = time.monotonic() - started
-        return result
-
-    studies.run(study, catalog, lambda *args: studies.run_stages(*args, run_stage))
-    return seconds
+    timer = StageTimer(time.monotonic)
+    studies.run(study, catalog, partial(run_stages, around_stage=timer.around_stage))
+    return timer.seconds
 
 
 def kill_in(

@@ -21,6 +21,7 @@ import numpy as np
 import xarray as xr
 
 import stormcrest
+from benchmarks.meter import StageTimer
 from stormcrest import models
 from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.seastate.spectrum import SECOND_ORDER_BAND
@@ -67,16 +68,9 @@ def timed_study(folder: Path, law: str) -> dict[str, float]:
         f'name = "{law}"\ncatalog = "{law}"\n[[sources]]\npath = "synthetic.nc"\n'
         f'[analysis]\ncrest_models = ["{law}"]\n'
     )
-    study, seconds = load_study(str(path)), {}
-
-    def run_stage(name, stage):
-        start = time.process_time()
-        result = stage(True)
-        seconds[name] = time.process_time() - start
-        return result
-
-    run_stages(study, Workspace(study.root), run_stage)
-    return seconds
+    study, timer = load_study(str(path)), StageTimer(time.process_time)
+    run_stages(study, Workspace(study.root), timer.around_stage)
+    return timer.seconds
 
 
 @cache

@@ -6,11 +6,11 @@ from hypothesis import settings
 
 from stormcrest import open_catalog
 from stormcrest.cli.app import main
-from stormcrest.flows.server import set_defaults
+from stormcrest.flows.server import set_prefect_defaults
 from tests import comparisons, reports, services, studies
 from tests.validation.references.kinds import REAL_DATA
 
-set_defaults()  # no telemetry, should a test import Prefect
+set_prefect_defaults()  # no telemetry, should a test import Prefect
 comparisons.refuse_empty_comparisons()
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)

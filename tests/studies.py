@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -143,9 +144,10 @@ def die_at(place, count, function, *args):
 def run_in_step(path, barrier):
     """Run a study, and start to commit it at the same moment as the others at the barrier."""
 
-    def run_stage(name, stage):
+    @contextmanager
+    def wait_to_register(name):
         if name == "register":
             barrier.wait(timeout=300)
-        return stage(True)
+        yield
 
-    run(path, stages=lambda study, workspace: run_stages(study, workspace, run_stage))
+    run(path, stages=partial(run_stages, around_stage=wait_to_register))

@@ -61,8 +61,8 @@ def main(args: list[str] | None = None) -> None:
     try:
         app(args, prog_name="stormcrest")
     except Exception as error:
-        from stormcrest.flows.failures import explained
+        from stormcrest.flows.failures import explained, full_message
 
         failure = explained(error)
-        say(f"{getattr(failure, 'details', '')}{failure}")
+        say(full_message(failure))
         sys.exit(2 if isinstance(failure, InputError) else 1)

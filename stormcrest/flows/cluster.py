@@ -42,7 +42,7 @@ class Cluster:
         scheduler: str | None = None,
         say: Callable[[str], None] = lambda message: None,
     ) -> None:
-        self.label = ""
+        self._stage_name = ""
         self._workers, self._scheduler, self._say = workers, scheduler, say
         self._exits = ExitStack()
 
@@ -60,17 +60,24 @@ class Cluster:
         self._exits.callback(_silence_dask())
         return self._connect() if self._scheduler else self._start()
 
+    @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        """Label the work within with a stage's name, and then say how long it took."""
+        self._stage_name, started = name, time.monotonic()
+        yield
+        self._say(f"{name:<9} done in {time.monotonic() - started:.1f} s")
+
     def map(self, function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
         packed = [pickle.dumps(item) for item in items]
         if not packed:
             return []
-        with progress(f"{self.label:<9}", len(packed)) as step:
+        with progress(f"{self._stage_name:<9}", len(packed)) as step:
             futures = self.client.map(
                 worker.run_task,
                 packed,
                 function=pickle.dumps(function),
                 versions=algorithm_versions(),
-                key=self.label or "stormcrest",
+                key=self._stage_name or "stormcrest",
                 pure=False,
             )
             try:

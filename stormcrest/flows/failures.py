@@ -1,6 +1,9 @@
 """What a failure means: whose it is, whether to try again, and how to say it."""
 
 import errno
+from collections.abc import Callable
+from traceback import format_exception
+from typing import Any, TypeVar
 
 from stormcrest.catalog.layout import CatalogDamaged
 from stormcrest.catalog.leases import LeaseLost
@@ -11,20 +14,20 @@ from stormcrest.sources.source import SourceUnreachable
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _NETWORK_LIBRARIES = ("aiohttp", "aiobotocore", "botocore", "urllib3")
 
+Result = TypeVar("Result")
+
 
 class RunFailed(Exception):
-    """Not the input's fault. The message is whole, and free of credentials."""
+    """A failure that is not the input's fault. Its message is ready to show to the user."""
 
     def __init__(self, message: str, transient: bool = False, details: str = "") -> None:
         super().__init__(message)
-        self.transient = transient
+        self.transient = transient  # it may pass, so another try is worthwhile
         self.details = details  # the traceback, if the failure is a fault in stormcrest
 
 
 def explained(error: Exception, secrets: tuple[str, ...] = ()) -> InputError | RunFailed:
-    """`error` as the user is to see it."""
-    from traceback import format_exception
-
+    """`error` as the user is to see it: with its cause and remedy, and without credentials."""
     message = scrub(str(error), secrets)
     if isinstance(error, InputError):
         return InputError(message)
@@ -43,3 +46,20 @@ def explained(error: Exception, secrets: tuple[str, ...] = ()) -> InputError | R
         return RunFailed(f"The storage or the network failed: {message}", transient=True)
     details = scrub("".join(format_exception(error)), secrets)
     return RunFailed(f"Unexpected {type(error).__name__}: {message}", details=details)
+
+
+def call_explained(
+    secrets: tuple[str, ...], function: Callable[..., Result], *args: Any, **keys: Any
+) -> Result:
+    """Call `function`. If it fails, raise the explained error, with no trace of the raw one."""
+    try:
+        return function(*args, **keys)
+    except Exception as error:
+        failure = explained(error, secrets)
+    raise failure  # outside `except`, so that the raw error is not chained to it and logged
+
+
+def full_message(failure: Exception) -> str:
+    """An explained failure's message, after its traceback if it is a fault in stormcrest."""
+    details = failure.details if isinstance(failure, RunFailed) else ""
+    return f"{details}{failure}"

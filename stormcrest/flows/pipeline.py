@@ -1,35 +1,55 @@
-"""The Prefect flows. Prefect sees the stages; their blocks go straight to Dask.
+"""The Prefect flows, and the tasks that they chain. A user's own flow can call those too.
 
-The parameters are only names of places, so nothing secret is stored with a flow run.
+Prefect sees the six stages. Their blocks of sites go straight to Dask. A flow's parameters are only
+names of places, so nothing secret is stored with a flow run.
 """
 
 # ruff: noqa: E402
 
-import time
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import Any
 
-from stormcrest.flows.server import console_is_quiet, set_defaults
+from stormcrest.flows.server import set_prefect_defaults
 
-set_defaults()
+set_prefect_defaults()
 
-from prefect import flow, get_run_logger, task
-from prefect.artifacts import create_markdown_artifact
+from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
-from prefect.context import TaskRunContext
-from prefect.runtime import deployment
+from prefect.runtime import flow_run
 
-from stormcrest.catalog.layout import digest
 from stormcrest.catalog.workspace import Workspace
-from stormcrest.flows import stages
+from stormcrest.core.errors import InputError
+from stormcrest.flows import run_log, stages
 from stormcrest.flows.cluster import Cluster
-from stormcrest.flows.console import say
-from stormcrest.flows.failures import RunFailed, explained
+from stormcrest.flows.failures import RunFailed, call_explained
 from stormcrest.flows.preflight import check_workers
-from stormcrest.flows.secrets import scrub
-from stormcrest.flows.study import Study, load_study
-from stormcrest.outputs.summary import markdown_summary
-from stormcrest.outputs.view import RunView
+from stormcrest.flows.retries import is_last_try, should_retry, try_stage
+from stormcrest.flows.stages import Archives, Climates, OpenStudy, Storms, Tables, Unchanged
+from stormcrest.flows.study import MOST_RETRIES, Study, load_study
+
+__all__ = [
+    "analyse_study",
+    "evaluate",
+    "fit",
+    "ingest",
+    "ingest_study",
+    "open_study",
+    "register",
+    "report",
+    "run_study",
+    "storms",
+]
+
+_STAGE_OPTIONS: dict[str, Any] = {
+    # Only a ceiling: `try_stage` asks for another try as often as the study allows.
+    "retries": MOST_RETRIES,
+    "retry_condition_fn": should_retry,
+    # The catalog keeps finished work, so Prefect has nothing to cache or store.
+    "cache_policy": NO_CACHE,
+    "persist_result": False,
+}
 
 
 @flow(name="stormcrest", persist_result=False)
@@ -48,8 +68,13 @@ def run_study(
         workers: Number of local Dask workers. By default, one per core.
         scheduler: Address of an existing Dask scheduler, in place of local workers.
         force: Do all the work again, even if nothing has changed.
+
+    Returns:
+        The study's name as `study`, the run's id as `run`, and whether that run is `new`.
     """
-    return _conduct(stages.run_stages, study, catalog, workers, scheduler, force)
+    with open_study(study, catalog, workers, scheduler, force) as opened:
+        archives = ingest(opened)
+        return _analyse(opened, archives)
 
 
 @flow(name="stormcrest-ingest", persist_result=False)
@@ -60,8 +85,21 @@ def ingest_study(
     scheduler: str | None = None,
     force: bool = False,
 ) -> dict[str, Any]:
-    """Bring a study's archives up to date, and register no run."""
-    return _conduct(stages.run_ingest, study, catalog, workers, scheduler, force)
+    """Bring a study's archives up to date, and register no run.
+
+    Args:
+        study: Absolute path or URL of the study file.
+        catalog: Folder or URL to use in place of the study's own catalog.
+        workers: Number of local Dask workers. By default, one per core.
+        scheduler: Address of an existing Dask scheduler, in place of local workers.
+        force: Read every file again, even if nothing has changed.
+
+    Returns:
+        The study's name as `study`.
+    """
+    with open_study(study, catalog, workers, scheduler, force) as opened:
+        ingest(opened)
+        return {"study": opened.study.name}
 
 
 @flow(name="stormcrest-analyse", persist_result=False)
@@ -72,86 +110,183 @@ def analyse_study(
     scheduler: str | None = None,
     force: bool = False,
 ) -> dict[str, Any]:
-    """Register a run from the archives of the study's last ingest, without reading its sources."""
-    return _conduct(stages.run_analysis, study, catalog, workers, scheduler, force)
+    """Register a run from the archives of the study's last ingest, without reading its sources.
+
+    Args:
+        study: Absolute path or URL of the study file.
+        catalog: Folder or URL to use in place of the study's own catalog.
+        workers: Number of local Dask workers. By default, one per core.
+        scheduler: Address of an existing Dask scheduler, in place of local workers.
+        force: Find the storms, fit and evaluate again, even if nothing has changed.
+
+    Returns:
+        The study's name as `study`, the run's id as `run`, and whether that run is `new`.
+    """
+    with open_study(study, catalog, workers, scheduler, force) as opened:
+        archives = call_explained(opened.study.secrets, stages.last_archives, opened)
+        return _analyse(opened, archives)
 
 
-def _conduct(
-    work: Callable[[Study, Workspace, stages.RunStage], stages.Outcome | None],
-    path: str,
-    catalog: str | None,
-    workers: int | None,
-    scheduler: str | None,
-    force: bool,
-) -> dict[str, Any]:
-    secrets: tuple[str, ...] = ()
+def _analyse(opened: OpenStudy, archives: Archives) -> dict[str, Any]:
+    """Chain the tasks that follow ingest."""
+    found_storms = storms(opened, archives)
+    climates = fit(opened, found_storms)
+    tables = evaluate(opened, climates)
+    outcome = register(opened, tables)
+    report(opened, outcome)
+    call_explained(opened.study.secrets, run_log.publish_summary, opened.study, outcome)
+    return outcome
 
-    def tell(message: str) -> None:
-        message = scrub(message, secrets)
-        get_run_logger().info(message)
-        if console_is_quiet():
-            say(message)
 
-    def conclude(message: str) -> None:
-        if deployment.id:  # no command line is there to sum up
-            tell(f"{time.strftime('%Y-%m-%dT%H:%M:%SZ', time.gmtime())} {message}")
+@contextmanager
+def open_study(
+    study: str,
+    catalog: str | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    force: bool = False,
+) -> Iterator[OpenStudy]:
+    """Check a study, wait until no other run of it is going on, and get Dask ready for its tasks.
 
-    try:
-        study = load_study(path, catalog)
-        secrets = study.secrets
-        for warning in study.analysis.warnings():
-            tell(warning)
-        with Cluster(workers, scheduler, tell) as cluster:
-            if scheduler:
-                check_workers(cluster, study)
-            workspace = Workspace(study.root, cluster.map, force, tell)
-            outcome = work(study, workspace, _as_tasks(study, cluster, tell))
-        if outcome is None:
-            return {"study": study.name}
-        create_markdown_artifact(
-            markdown_summary(RunView(study.root, outcome.run), outcome.new),
-            key=f"stormcrest-{digest(str(study.root), study.name)[:12]}",
-            description="Design crests",
+    Use it in a `with` statement inside a flow, and call the tasks within that statement.
+
+    Args:
+        study: Path or URL of the study file.
+        catalog: Folder or URL to use in place of the study's own catalog.
+        workers: Number of local Dask workers. By default, one per core.
+        scheduler: Address of an existing Dask scheduler, in place of local workers.
+        force: Do all the work again, even if nothing has changed.
+
+    Yields:
+        The first argument of every task.
+    """
+    if flow_run.id is None:
+        raise InputError("open_study needs a Prefect flow. Call it in a function marked @flow.")
+    with ExitStack() as exits:
+        try:
+            loaded = call_explained((), load_study, study, catalog)
+            yield call_explained(loaded.secrets, _open, exits, loaded, workers, scheduler, force)
+        except (InputError, RunFailed) as failure:
+            run_log.log_failure(failure)
+            raise
+
+
+def _open(
+    exits: ExitStack, study: Study, workers: int | None, scheduler: str | None, force: bool
+) -> OpenStudy:
+    """Get the cluster and the study's lease, and leave it to `exits` to give them up."""
+    log = partial(run_log.log, secrets=study.secrets)
+    for warning in study.analysis.warnings():
+        log(warning)
+    cluster = exits.enter_context(Cluster(workers, scheduler, log))
+    if scheduler:
+        check_workers(cluster, study)
+    workspace = Workspace(study.root, cluster.map, force, log)
+    return exits.enter_context(stages.lease_study(study, workspace, cluster.stage))
+
+
+@task(task_run_name="ingest", **_STAGE_OPTIONS)
+def ingest(opened: OpenStudy) -> Archives:
+    """Read the sources' new and changed files into their archives.
+
+    Args:
+        opened: What `open_study` gave.
+
+    Returns:
+        The argument of `storms`.
+    """
+    _check_open(opened)
+    return try_stage(stages.ingest, opened, last_try=is_last_try(opened.study))
+
+
+@task(task_run_name="storms", **_STAGE_OPTIONS)
+def storms(opened: OpenStudy, archives: Archives) -> Storms | Unchanged:
+    """Find the storms of every site.
+
+    If the study's latest run is up to date, this task and those up to `register` do no work.
+
+    Args:
+        opened: What `open_study` gave.
+        archives: What `ingest` returned.
+
+    Returns:
+        The argument of `fit`.
+    """
+    _check_follows(opened, archives, "ingest", Archives)
+    return try_stage(stages.storms, opened, archives)
+
+
+@task(task_run_name="fit", **_STAGE_OPTIONS)
+def fit(opened: OpenStudy, storms: Storms | Unchanged) -> Climates | Unchanged:
+    """Fit the long-term climate of every site.
+
+    Args:
+        opened: What `open_study` gave.
+        storms: What `storms` returned.
+
+    Returns:
+        The argument of `evaluate`.
+    """
+    _check_follows(opened, storms, "storms", Storms, Unchanged)
+    return try_stage(stages.fit, opened, storms)
+
+
+@task(task_run_name="evaluate", **_STAGE_OPTIONS)
+def evaluate(opened: OpenStudy, climates: Climates | Unchanged) -> Tables | Unchanged:
+    """Write the return periods and design crests of every site. No query sees them yet.
+
+    Args:
+        opened: What `open_study` gave.
+        climates: What `fit` returned.
+
+    Returns:
+        The argument of `register`.
+    """
+    _check_follows(opened, climates, "fit", Climates, Unchanged)
+    return try_stage(stages.evaluate, opened, climates)
+
+
+@task(task_run_name="register", **_STAGE_OPTIONS)
+def register(opened: OpenStudy, tables: Tables | Unchanged) -> dict[str, Any]:
+    """Make the tables the study's latest run.
+
+    Args:
+        opened: What `open_study` gave.
+        tables: What `evaluate` returned.
+
+    Returns:
+        The study's name as `study`, the run's id as `run`, and whether that run is `new`.
+    """
+    _check_follows(opened, tables, "evaluate", Tables, Unchanged)
+    outcome = try_stage(stages.register, opened, tables)
+    return {"study": opened.study.name, "run": outcome.run.run, "new": outcome.new}
+
+
+@task(task_run_name="report", **_STAGE_OPTIONS)
+def report(opened: OpenStudy, outcome: dict[str, Any]) -> None:
+    """Store the run's report in the catalog, unless it is there or the study has `report = false`.
+
+    Args:
+        opened: What `open_study` gave.
+        outcome: What `register` returned.
+    """
+    _check_open(opened)
+    if not isinstance(outcome, dict) or "run" not in outcome:
+        raise InputError("Give this task what `register` returned.")
+    try_stage(stages.report, opened, outcome["run"])
+
+
+def _check_open(opened: object) -> None:
+    """Refuse to work without the study's lease."""
+    if not isinstance(opened, OpenStudy) or opened.closed:
+        raise InputError(
+            "Call this task within `with open_study(...) as opened`, and give it `opened` first."
         )
-        conclude(f"{'Registered' if outcome.new else 'Nothing new since'} run {outcome.run.run}.")
-        return {"study": study.name, "run": outcome.run.run, "new": outcome.new}
-    except Exception as error:
-        failure = explained(error, secrets)
-    conclude(f"Failed: {getattr(failure, 'details', '')}{failure}")
-    raise failure  # outside `except`, so that the raw error is not chained to it and logged
 
 
-def _as_tasks(study: Study, cluster: Cluster, tell: Callable[[str], None]) -> stages.RunStage:
-    def run_stage(name: str, stage: Callable[[bool], Any]) -> Any:
-        box = []  # Prefect would walk through a returned plan, site by site
-
-        @task(
-            name=name,
-            task_run_name=name,
-            retries=study.retries,
-            retry_delay_seconds=study.retry_seconds,
-            retry_condition_fn=lambda task, run, state: _is_transient(state.data),
-            cache_policy=NO_CACHE,
-            persist_result=False,
-        )
-        def attempt() -> None:
-            context = TaskRunContext.get()
-            last_try = context is None or context.task_run.run_count > study.retries
-            try:
-                return box.append(stage(last_try))
-            except Exception as error:
-                failure = explained(error, study.secrets)
-            if _is_transient(failure) and not last_try:
-                tell(f"{failure} Trying again in {study.retry_seconds:g} s.")
-            raise failure
-
-        cluster.label, started = name, time.monotonic()
-        attempt()
-        tell(f"{name:<9} done in {time.monotonic() - started:.1f} s")
-        return box[0]
-
-    return run_stage
-
-
-def _is_transient(error: object) -> bool:
-    return isinstance(error, RunFailed) and error.transient
+def _check_follows(opened: OpenStudy, given: Any, previous: str, *kinds: type) -> None:
+    """Refuse what the `previous` task of this study did not return, as when a stage is skipped."""
+    _check_open(opened)
+    archives = getattr(given, "archives", given)
+    if type(given) not in kinds or archives.opened is not opened:
+        raise InputError(f"Give this task what `{previous}` returned within the same `open_study`.")

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from stormcrest.catalog.layout import digest, slug
 from stormcrest.core.errors import InputError
 from stormcrest.flows.console import say
-from stormcrest.flows.server import prefect_api, set_defaults
+from stormcrest.flows.server import prefect_api, set_prefect_defaults
 from stormcrest.flows.study import Study
 
 
@@ -19,7 +19,7 @@ def serve_study(
         ZoneInfo(zone)
     except (ZoneInfoNotFoundError, ValueError, OSError):
         raise InputError(f"--timezone is {zone!r}. Give a name such as Europe/Oslo.") from None
-    set_defaults(quiet=True)
+    set_prefect_defaults(quiet=True)
     from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLimitStrategy
     from prefect.schedules import Cron, Interval
     from prefect.types.entrypoint import EntrypointType

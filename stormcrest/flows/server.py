@@ -32,7 +32,7 @@ _DEFAULTS = {
 }
 
 
-def set_defaults(*, quiet: bool = False) -> None:
+def set_prefect_defaults(*, quiet: bool = False) -> None:
     """Call before Prefect is imported. What the user has set stays."""
     for name, value in _DEFAULTS.items():
         os.environ.setdefault(name, value)
@@ -53,7 +53,7 @@ def prefect_api(
 
     A `lasting` server has the UI and fires schedules. `meanwhile` runs while the server boots.
     """
-    set_defaults(quiet=True)
+    set_prefect_defaults(quiet=True)
     from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
 
     settings = get_current_settings()
@@ -124,10 +124,11 @@ def _check_reachable(url: str) -> None:
 def _drain() -> None:
     """Send the last logs and task states while there is still a server to take them."""
     from prefect.events.worker import EventsWorker
-    from prefect.logging.handlers import APILogWorker
+    from prefect.logging.handlers import APILogHandler
 
-    for service in (APILogWorker, EventsWorker):
-        service.drain_all(timeout=10)
+    APILogHandler.flush()
+    # Task states travel as events, which have no other flush. Prefect's test harness ends alike.
+    EventsWorker.drain_all(timeout=10)
 
 
 def _stop(process: "subprocess.Popen[bytes]") -> None:

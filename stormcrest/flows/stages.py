@@ -1,122 +1,246 @@
-"""The order of the stages. It knows nothing of Prefect or Dask, so it also runs in one process."""
+"""The six stages of a run, as plain functions that each take what the one before returned.
+
+They know nothing of Prefect or Dask. `pipeline` makes a task of each, and `run_stages` calls them
+in this process.
+"""
 
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
-from typing import Any
 
 from stormcrest.catalog.index import refresh_index
 from stormcrest.catalog.layout import RESULTS, create, slug
 from stormcrest.catalog.leases import Lease, hold, study_lease
+from stormcrest.catalog.lookup import find_run
 from stormcrest.catalog.runs import Run, readable_runs
 from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.errors import InputError
 from stormcrest.flows.failures import explained
 from stormcrest.flows.study import Study
-from stormcrest.tasks.evaluate import evaluate_sites
+from stormcrest.tasks.evaluate import WrittenTables, evaluate_sites
 from stormcrest.tasks.fit import fit_climates
-from stormcrest.tasks.ingest import ingest_entries, last_ingested
-from stormcrest.tasks.plan.blocks import Ingested, plan_blocks, run_key
-from stormcrest.tasks.plan.study_sources import check_ingested_methods
+from stormcrest.tasks.ingest import ingest_sources, last_ingested
+from stormcrest.tasks.plan.blocks import Plan, plan_blocks
+from stormcrest.tasks.plan.keys import run_key
+from stormcrest.tasks.plan.study_sources import IngestedSource, check_ingested_methods
 from stormcrest.tasks.register import describe_sources, register_run, table_attrs
 from stormcrest.tasks.report import store_report
-from stormcrest.tasks.storms import find_storms
+from stormcrest.tasks.storms import StormsFound, find_storms
 
-# Runs a named stage, perhaps several times. It tells the stage whether this try is the last.
-RunStage = Callable[[str, Callable[[bool], Any]], Any]
+# Given a stage's name, the context that its work is done in: to time it, or to show its progress.
+AroundStage = Callable[[str], AbstractContextManager[object]]
+
+
+# Prefect searches every dataclass and list that a task takes or returns, and leaves other classes
+# alone. So whatever is large or holds credentials is an ordinary class: these two, and `Plan`.
+
+
+class OpenStudy:
+    """A study whose lease this process holds, with the means to work on it."""
+
+    def __init__(
+        self, study: Study, workspace: Workspace, lease: Lease, around_stage: AroundStage
+    ) -> None:
+        self.study = study
+        self.workspace = workspace
+        self.lease = lease
+        self.around_stage = around_stage
+        self.id = uuid.uuid4().hex[:6]  # tells this opening of the study from any other
+        self.closed = False
+
+
+class Archives:
+    """What `ingest` returns: each source with its archive, and the key of a run on them."""
+
+    def __init__(self, opened: OpenStudy, sources: list[IngestedSource]) -> None:
+        self.opened = opened
+        self.sources = sources
+        self.run_key = run_key(opened.study.name, sources, opened.study.analysis)
+
+
+@dataclass(frozen=True)
+class Storms:
+    """What `storms` returns. The storms themselves are in the work files that `plan` names."""
+
+    archives: Archives
+    plan: Plan
+    found: StormsFound
+
+
+@dataclass(frozen=True)
+class Climates:
+    """What `fit` returns. The climates themselves are in the work files that `plan` names."""
+
+    archives: Archives
+    plan: Plan
+    found: StormsFound
+
+
+@dataclass(frozen=True)
+class Tables:
+    """What `evaluate` returns: complete tables, which no query sees until they are registered."""
+
+    archives: Archives
+    plan: Plan
+    found: StormsFound
+    written: WrittenTables
+
+
+@dataclass(frozen=True)
+class Unchanged:
+    """Handed from stage to stage in place of their results when the latest run is up to date."""
+
+    archives: Archives
+    run_id: str
 
 
 @dataclass(frozen=True)
 class Outcome:
+    """What `register` returns."""
+
     run: Run
     new: bool  # False if nothing had changed since this run
 
 
-def run_once(name: str, stage: Callable[[bool], Any]) -> Any:
-    """The RunStage that makes no second try."""
-    return stage(True)
+def run_stages(
+    study: Study, workspace: Workspace, around_stage: AroundStage = nullcontext
+) -> Outcome:
+    """Run all the stages without Prefect, with one try of each."""
+    with lease_study(study, workspace, around_stage) as opened:
+        return _analyse(opened, ingest(opened))
 
 
-def run_stages(study: Study, workspace: Workspace, run_stage: RunStage = run_once) -> Outcome:
-    with _turn(study, workspace) as lease:
-        ingested = _ingest(study, workspace, run_stage)
-        return _analyse(study, workspace, run_stage, ingested, lease)
+def run_ingest(study: Study, workspace: Workspace, around_stage: AroundStage = nullcontext) -> None:
+    """Run only the ingest stage, without Prefect."""
+    with lease_study(study, workspace, around_stage) as opened:
+        ingest(opened)
 
 
-def run_ingest(study: Study, workspace: Workspace, run_stage: RunStage = run_once) -> None:
-    with _turn(study, workspace):
-        _ingest(study, workspace, run_stage)
+def run_analysis(
+    study: Study, workspace: Workspace, around_stage: AroundStage = nullcontext
+) -> Outcome:
+    """Run the stages after ingest without Prefect, on the archives of the last ingest."""
+    with lease_study(study, workspace, around_stage) as opened:
+        return _analyse(opened, last_archives(opened))
 
 
-def run_analysis(study: Study, workspace: Workspace, run_stage: RunStage = run_once) -> Outcome:
-    """The stages after ingest, on the archives that the study's last ingest left."""
-    with _turn(study, workspace) as lease:
-        ingested = last_ingested(workspace.root, study.name, study.sources)
-        return _analyse(study, workspace, run_stage, ingested, lease)
+def _analyse(opened: OpenStudy, archives: Archives) -> Outcome:
+    tables = evaluate(opened, fit(opened, storms(opened, archives)))
+    outcome = register(opened, tables)
+    report(opened, outcome.run.run)
+    return outcome
 
 
 @contextmanager
-def _turn(study: Study, workspace: Workspace) -> Iterator[Lease]:
-    """Runs of one study follow each other, however and wherever they were started."""
+def lease_study(
+    study: Study, workspace: Workspace, around_stage: AroundStage
+) -> Iterator[OpenStudy]:
+    """Wait for the study's lease and hold it, so that its runs never overlap, wherever started."""
     create(workspace.root)
 
-    def waiting(holder: str) -> None:
+    def say_waiting(holder: str) -> None:
         workspace.say(f"Waiting for {holder}, which is running this study or pruning the catalog.")
 
-    with hold(workspace.root, study_lease(slug(study.name)), waiting) as lease:
+    with hold(workspace.root, study_lease(slug(study.name)), say_waiting) as lease:
         # A run may have been killed between its manifest and the index.
         refresh_index(workspace.root)
-        yield lease
+        opened = OpenStudy(study, workspace, lease, around_stage)
+        try:
+            yield opened
+        finally:
+            opened.closed = True
 
 
-def _ingest(study: Study, workspace: Workspace, run_stage: RunStage) -> list[Ingested]:
-    def ingest(last_try: bool) -> list[Ingested]:
-        allow_stale = study.allow_stale and last_try
-        return ingest_entries(workspace, study.name, study.sources, allow_stale=allow_stale)
+def ingest(opened: OpenStudy, *, last_try: bool = True) -> Archives:
+    """Bring each source's archive up to date. Only the last try may settle for stale data."""
+    study = opened.study
+    with opened.around_stage("ingest"):
+        sources = ingest_sources(
+            opened.workspace, study.name, study.sources, allow_stale=study.allow_stale and last_try
+        )
+    return Archives(opened, sources)
 
-    return run_stage("ingest", ingest)
+
+def last_archives(opened: OpenStudy) -> Archives:
+    """What the study's last ingest left, without a look at the sources."""
+    study = opened.study
+    return Archives(opened, last_ingested(opened.workspace.root, study.name, study.sources))
 
 
-def _analyse(
-    study: Study, workspace: Workspace, run_stage: RunStage, ingested: list[Ingested], lease: Lease
-) -> Outcome:
-    root, analysis, folder = workspace.root, study.analysis, slug(study.name)
-    key = run_key(study.name, ingested, analysis)
-    latest = next(readable_runs(root, folder, last=1), None)
-    if latest and latest.key == key and not workspace.force:
-        _report(study, workspace, run_stage, latest)
-        return Outcome(latest, new=False)
+def storms(opened: OpenStudy, archives: Archives) -> Storms | Unchanged:
+    """Divide the sites into blocks and find their storms, unless the latest run is up to date."""
+    study, workspace = opened.study, opened.workspace
+    latest = next(readable_runs(workspace.root, slug(study.name), last=1), None)
+    if latest and latest.key == archives.run_key and not workspace.force:
+        return Unchanged(archives, latest.run)
     try:
-        check_ingested_methods(root, [s.archive.path for s in ingested if s.archive], analysis)
-        plan = plan_blocks(root, ingested, analysis)
+        check_ingested_methods(workspace.root, archives.sources, study.analysis)
+        plan = plan_blocks(workspace.root, archives.sources, study.analysis)
     except InputError as error:
         raise InputError(f"{study.path}: {error}") from None
-    # A forced run must leave the tables of earlier runs as they are.
-    path = f"{RESULTS}/{folder}/{key}" + (f"-{uuid.uuid4().hex[:6]}" if workspace.force else "")
-    attrs = table_attrs(study.name, key)
+    with opened.around_stage("storms"):
+        return Storms(archives, plan, find_storms(workspace, plan))
 
-    found = run_stage("storms", lambda _: find_storms(workspace, plan))
-    run_stage("fit", lambda _: fit_climates(workspace, plan, analysis))
-    results = run_stage(
-        "evaluate",
-        lambda _: evaluate_sites(workspace, plan, analysis, found.most_storms, path, attrs),
-    )
 
-    def register(_: bool) -> Run:
-        lease.check()
-        sources = describe_sources(study.sources, ingested, plan, found.corrections)
-        return register_run(root, study.name, key, analysis, sources, results)
+def fit(opened: OpenStudy, storms: Storms | Unchanged) -> Climates | Unchanged:
+    """Fit each site's long-term climate."""
+    if isinstance(storms, Unchanged):
+        return storms
+    with opened.around_stage("fit"):
+        fit_climates(opened.workspace, storms.plan, opened.study.analysis)
+    return Climates(storms.archives, storms.plan, storms.found)
 
-    run = run_stage("register", register)
-    _report(study, workspace, run_stage, run)
+
+def evaluate(opened: OpenStudy, climates: Climates | Unchanged) -> Tables | Unchanged:
+    """Work out each site's return periods and design crests, and write them as tables."""
+    if isinstance(climates, Unchanged):
+        return climates
+    study, key = opened.study, climates.archives.run_key
+    path = f"{RESULTS}/{slug(study.name)}/{key}"
+    if opened.workspace.force:  # the tables of earlier runs must stay as they are
+        path += f"-{opened.id}"
+    with opened.around_stage("evaluate"):
+        written = evaluate_sites(
+            opened.workspace,
+            climates.plan,
+            study.analysis,
+            climates.found.most_storms,
+            path,
+            table_attrs(study.name, key),
+        )
+    return Tables(climates.archives, climates.plan, climates.found, written)
+
+
+def register(opened: OpenStudy, tables: Tables | Unchanged) -> Outcome:
+    """Write the manifest that makes the tables the study's latest run."""
+    study, root = opened.study, opened.workspace.root
+    if isinstance(tables, Unchanged):
+        return Outcome(find_run(root, study.name, tables.run_id), new=False)
+    archives = tables.archives
+    with opened.around_stage("register"):
+        opened.lease.check()
+        sources = describe_sources(
+            study.sources, archives.sources, tables.plan, tables.found.corrections
+        )
+        run = register_run(
+            root, study.name, archives.run_key, study.analysis, sources, tables.written
+        )
     return Outcome(run, new=True)
 
 
-def _report(study: Study, workspace: Workspace, run_stage: RunStage, run: Run) -> None:
-    """The run is already committed, so a report that cannot be drawn does not fail it."""
+def report(opened: OpenStudy, run_id: str) -> None:
+    """Store the run's report, if the study asks for one and it is not there yet.
 
-    def draw(_: bool) -> None:
+    The run is already registered, so a report that cannot be drawn does not fail it.
+    """
+    study, workspace = opened.study, opened.workspace
+    if not study.report:
+        return
+    run = find_run(workspace.root, study.name, run_id)
+    if workspace.root.exists(run.report):
+        return
+    with opened.around_stage("report"):
         try:
             store_report(workspace, run)
         except Exception as error:
@@ -124,6 +248,3 @@ def _report(study: Study, workspace: Workspace, run_stage: RunStage, run: Run) -
                 f"The results are saved, but their report is not. {explained(error, study.secrets)}"
                 "\nThe next run tries again, as does `stormcrest report`."
             )
-
-    if study.report and not workspace.root.exists(run.report):
-        run_stage("report", draw)

@@ -20,6 +20,7 @@ from stormcrest.sources.byte_order import marked_encoding
 from stormcrest.sources.source import Source
 from stormcrest.tasks.plan.study_sources import StudySource, check_methods, check_names
 
+MOST_RETRIES = 100
 _LARGEST_FILE = 16 * 2**20
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -31,7 +32,7 @@ class _TopLevel(BaseModel):
     name: str
     catalog: str = "catalog"
     storage_options: dict[str, Any] = Field(default_factory=dict)
-    retries: int = Field(default=2, ge=0, le=100, strict=True)
+    retries: int = Field(default=2, ge=0, le=MOST_RETRIES, strict=True)
     retry_seconds: float = Field(default=10, ge=0, le=86400)
     if_unreachable: Literal["fail", "stale"] = "fail"
     report: bool = Field(default=True, strict=True)

@@ -14,87 +14,94 @@ from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.errors import InputError
 from stormcrest.sources.ingest import IngestedArchive, ingest_source
 from stormcrest.sources.source import Source, SourceUnreachable
-from stormcrest.tasks.plan.blocks import Ingested
-from stormcrest.tasks.plan.study_sources import StudySource
+from stormcrest.tasks.plan.study_sources import IngestedSource, StudySource
 
 _CHECKSUM_TASK_BYTES, _CHECKSUM_TASK_FILES = 256 * 2**20, 2000
 _ARCHIVE = TypeAdapter(IngestedArchive)
 
 
-def ingest_entries(
-    workspace: Workspace, study: str, entries: Sequence[StudySource], *, allow_stale: bool = False
-) -> list[Ingested]:
-    """With `allow_stale`, an unreachable source is replaced by the archive that it last gave."""
-    known = _recall(workspace.root, study, entries)
+def ingest_sources(
+    workspace: Workspace, study: str, sources: Sequence[StudySource], *, allow_stale: bool = False
+) -> list[IngestedSource]:
+    """Bring each source's archive up to date, and note it as the last that the source gave.
+
+    With `allow_stale`, that last archive stands in for a source that cannot be reached.
+    """
+    last_archives = _read_last_archives(workspace.root, study, sources)
     ingested = []
-    for number, entry in enumerate(entries):
-        if entry.reading is None:
-            ingested.append(Ingested(entry.options))
+    for number, source in enumerate(sources):
+        if source.reading is None:
+            ingested.append(IngestedSource(source.options))
             continue
-        key, stale = _source_key(entry.reading), False
+        key, stale = _source_key(source.reading), False
         try:
-            archive = _ingest(workspace, entry.reading)
+            archive = _ingest_under_lease(workspace, source.reading)
         except InputError as error:
             raise InputError(f"sources[{number}]: {error}") from None
         except SourceUnreachable as error:
-            if not (allow_stale and key in known):
+            if not (allow_stale and key in last_archives):
                 raise SourceUnreachable(f"sources[{number}]: {error}") from None
             workspace.say(f"sources[{number}]: {error} Going on with its last data, as stale.")
-            archive, stale = known[key], True
-        known[key] = archive
-        _remember(workspace.root, study, known)
+            archive, stale = last_archives[key], True
+        last_archives[key] = archive
+        _write_last_archives(workspace.root, study, last_archives)
         for note in archive.notes:
             workspace.say(f"sources[{number}]: {note}")
-        ingested.append(Ingested(entry.options, archive, stale))
+        ingested.append(IngestedSource(source.options, archive, stale))
     return ingested
 
 
-def last_ingested(root: Root, study: str, entries: Sequence[StudySource]) -> list[Ingested]:
+def last_ingested(root: Root, study: str, sources: Sequence[StudySource]) -> list[IngestedSource]:
     """What the study's last ingest left, without a look at the sources."""
-    known = _recall(root, study, entries)
-    for number, entry in enumerate(entries):
-        if entry.reading and _source_key(entry.reading) not in known:
+    last_archives = _read_last_archives(root, study, sources)
+    ingested = []
+    for number, source in enumerate(sources):
+        archive = last_archives.get(_source_key(source.reading)) if source.reading else None
+        if source.reading and archive is None:
             raise InputError(
                 f"sources[{number}] has not been ingested with these settings. "
                 "Run the ingest flow, or the whole study, first."
             )
-    return [
-        Ingested(e.options, known[_source_key(e.reading)] if e.reading else None) for e in entries
-    ]
+        ingested.append(IngestedSource(source.options, archive))
+    return ingested
 
 
 def public_settings(source: Source) -> dict[str, Any]:
     """The keys that the user set, without credentials."""
     settings = source.model_dump(mode="json", exclude={"storage_options"}, exclude_defaults=True)
-    return _public(settings)
+    return _without_credentials(settings)
 
 
 def archive_record(archive: IngestedArchive) -> dict[str, Any]:
+    """An archive's description as the catalog stores it, without credentials."""
     record = _ARCHIVE.dump_python(archive, mode="json")
-    return _public({name: value for name, value in record.items() if name != "reused"})
+    return _without_credentials({name: value for name, value in record.items() if name != "reused"})
 
 
-def _public(value: Any) -> Any:
+def _without_credentials(value: Any) -> Any:
+    """JSON data with the credentials taken out of every URL in it."""
     if isinstance(value, dict):
-        return {key: _public(each) for key, each in value.items()}
+        return {key: _without_credentials(each) for key, each in value.items()}
     if isinstance(value, list):
-        return [_public(each) for each in value]
+        return [_without_credentials(each) for each in value]
     return storage.public_url(value) if isinstance(value, str) and "://" in value else value
 
 
 def _source_key(source: Source) -> str:
+    """What tells a source from the others in `ingested/`: a digest of how it is read."""
     return digest(public_settings(source))
 
 
-def _ingest(workspace: Workspace, source: Source) -> IngestedArchive:
+def _ingest_under_lease(workspace: Workspace, source: Source) -> IngestedArchive:
+    """Ingest one source, while no other study does the same, and record its checksums."""
     root = workspace.root
     # Copies of the same files lead to one archive, so the lease leaves out where they lie.
     reading = {k: v for k, v in public_settings(source).items() if k not in ("path", "bathymetry")}
-    with hold(
-        root,
-        f"ingest/{digest(reading)}",
-        lambda who: workspace.say(f"Waiting for the ingest by {who}."),
-    ):
+
+    def say_waiting(holder: str) -> None:
+        workspace.say(f"Waiting for the ingest by {holder}.")
+
+    with hold(root, f"ingest/{digest(reading)}", say_waiting):
         archive = ingest_source(source, workspace)
         if not archive.reused or not root.exists(archive_checksums_path(archive.path)):
             _record_checksums(workspace, archive.path)
@@ -102,23 +109,37 @@ def _ingest(workspace: Workspace, source: Source) -> IngestedArchive:
 
 
 def _record_checksums(workspace: Workspace, archive: str) -> None:
-    batches: list[list[str]] = []
-    load = _CHECKSUM_TASK_BYTES
-    for path, size in workspace.root.files(archive).items():
-        if path.endswith(storage.PARTIAL):
-            continue
-        if load >= _CHECKSUM_TASK_BYTES or len(batches[-1]) >= _CHECKSUM_TASK_FILES:
-            batches.append([])
-            load = 0
-        batches[-1].append(path)
-        load += size
+    """Store the checksum of each of an archive's files, for `stormcrest verify`."""
+    batches = _checksum_batches(workspace.root.files(archive))
     measured = workspace.map_tasks(partial(measure, workspace.root), batches)
     files = {path: value for batch in measured for path, value in batch.items()}
     workspace.root.write_json(archive_checksums_path(archive), {"format": FORMAT, "files": files})
 
 
-def _recall(root: Root, study: str, entries: Sequence[StudySource]) -> dict[str, IngestedArchive]:
-    current = {_source_key(entry.reading) for entry in entries if entry.reading}
+def _checksum_batches(sizes: dict[str, int]) -> list[list[str]]:
+    """Group an archive's whole files, given with their sizes in bytes, into a task's worth each."""
+    batches: list[list[str]] = []
+    batch_bytes = 0
+    for path, size in sizes.items():
+        if path.endswith(storage.PARTIAL):
+            continue
+        if (
+            not batches
+            or batch_bytes >= _CHECKSUM_TASK_BYTES
+            or len(batches[-1]) >= _CHECKSUM_TASK_FILES
+        ):
+            batches.append([])
+            batch_bytes = 0
+        batches[-1].append(path)
+        batch_bytes += size
+    return batches
+
+
+def _read_last_archives(
+    root: Root, study: str, sources: Sequence[StudySource]
+) -> dict[str, IngestedArchive]:
+    """The archive that each of the study's present sources last gave, by the source's key."""
+    current = {_source_key(source.reading) for source in sources if source.reading}
     stored = root.read_json(f"{INGESTED}/{slug(study)}.json") or {"archives": {}}
     return {
         key: _ARCHIVE.validate_python({**record, "reused": True})
@@ -127,8 +148,9 @@ def _recall(root: Root, study: str, entries: Sequence[StudySource]) -> dict[str,
     }
 
 
-def _remember(root: Root, study: str, known: dict[str, IngestedArchive]) -> None:
+def _write_last_archives(root: Root, study: str, last_archives: dict[str, IngestedArchive]) -> None:
     path = f"{INGESTED}/{slug(study)}.json"
-    content = {"format": FORMAT, "archives": {k: archive_record(a) for k, a in known.items()}}
+    records = {key: archive_record(archive) for key, archive in last_archives.items()}
+    content = {"format": FORMAT, "archives": records}
     if root.read_json(path) != content:
         root.write_json(path, content)

@@ -13,40 +13,41 @@ from stormcrest.core.calibration import Correction
 from stormcrest.core.settings import Analysis
 from stormcrest.core.version import __version__
 from stormcrest.tasks.calibrate import calibration_record
-from stormcrest.tasks.evaluate import Results
+from stormcrest.tasks.evaluate import WrittenTables
 from stormcrest.tasks.ingest import archive_record, public_settings
-from stormcrest.tasks.plan.blocks import Ingested, Plan
+from stormcrest.tasks.plan.blocks import Plan
 from stormcrest.tasks.plan.keys import algorithm_versions
-from stormcrest.tasks.plan.study_sources import StudySource
+from stormcrest.tasks.plan.study_sources import IngestedSource, StudySource
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "xarray", "zarr", "dask", "prefect")
 
 
 def table_attrs(study: str, key: str) -> dict[str, Any]:
-    """What leads from a table back to its manifest."""
+    """The attributes that lead from a table back to its manifest."""
     return {"study": study, "run_key": key, "stormcrest_version": __version__}
 
 
 def describe_sources(
-    entries: Sequence[StudySource],
-    ingested: Sequence[Ingested],
+    sources: Sequence[StudySource],
+    ingested: Sequence[IngestedSource],
     plan: Plan,
     corrections: dict[int, Correction],
 ) -> list[dict[str, Any]]:
+    """Each source as the manifest holds it: its settings, its archive and its work folders."""
     described = []
-    for number, (entry, source) in enumerate(zip(entries, ingested, strict=True)):
+    for number, (source, result) in enumerate(zip(sources, ingested, strict=True)):
         blocks = [block for block in plan.blocks if block.source == number]
-        files = filter(None, (blocks[0].summaries, blocks[0].climates))
+        work_files = [file for file in (blocks[0].summaries, blocks[0].climates) if file]
         correction, comparison = corrections.get(number), plan.comparisons.get(number)
         described.append(
             {
                 "sites": sum(len(block.sites) for block in blocks),
-                "settings": entry.reading and public_settings(entry.reading),
-                "options": json.loads(entry.options.model_dump_json()),
-                "archive": source.archive and archive_record(source.archive),
-                "calibration": correction and calibration_record(correction, comparison),
-                "stale": source.stale,
-                "work": [file.rpartition("/")[0] for file in files],
+                "settings": public_settings(source.reading) if source.reading else None,
+                "options": json.loads(source.options.model_dump_json()),
+                "archive": archive_record(result.archive) if result.archive else None,
+                "calibration": calibration_record(correction, comparison) if correction else None,
+                "stale": result.stale,
+                "work": [file.rpartition("/")[0] for file in work_files],
             }
         )
     return described
@@ -58,10 +59,11 @@ def register_run(
     key: str,
     analysis: Analysis,
     sources: list[dict[str, Any]],
-    results: Results,
+    written: WrittenTables,
 ) -> Run:
+    """Commit the manifest, unless an earlier try has, and bring `catalog.yaml` up to date."""
     latest = next(readable_runs(root, slug(study), last=1), None)
-    if latest and latest.results == results.path:  # an earlier try failed after its commit
+    if latest and latest.results == written.path:  # an earlier try failed after its commit
         refresh_index(root)
         return latest
     run = commit(
@@ -69,11 +71,11 @@ def register_run(
         study=study,
         key=key,
         sites=sum(source["sites"] for source in sources),
-        statuses=results.statuses,
-        flags=results.flags,
-        results=results.path,
-        tables=results.tables,
-        receipts=results.receipts,
+        statuses=written.statuses,
+        flags=written.flags,
+        results=written.path,
+        tables=written.tables,
+        receipts=written.receipts,
         analysis=json.loads(analysis.model_dump_json()),
         sources=sources,
         versions={

@@ -7,5 +7,6 @@ from stormcrest.outputs.view import RunView
 
 
 def store_report(workspace: Workspace, run: Run) -> None:
+    """Draw the report, with its figures on the workers, and write it where the run looks for it."""
     page = draw_report(RunView(workspace.root, run), map_tasks=workspace.map_tasks)
     workspace.root.write(run.report, page)

@@ -1,4 +1,4 @@
-"""The storm stage: the only one that reads the series."""
+"""The storm stage: each site's series is read, once, into a summary of its storms and seas."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,21 +15,26 @@ from stormcrest.tasks.plan.blocks import Block, Plan
 
 
 @dataclass(frozen=True)
-class Found:
+class StormsFound:
+    """What later stages need from this one, besides its work files."""
+
     most_storms: int  # at any one site
-    corrections: dict[int, Correction]  # by source
+    corrections: dict[int, Correction]  # by the number of the source
 
 
-def find_storms(workspace: Workspace, plan: Plan) -> Found:
+def find_storms(workspace: Workspace, plan: Plan) -> StormsFound:
+    """Settle the calibrations, then summarise every block that has a series."""
     corrections = find_corrections(workspace, plan)
     blocks = [block for block in plan.blocks if block.archive]
     task = partial(summarise_block, workspace.root, workspace.force, corrections)
-    return Found(max(workspace.map_tasks(task, blocks), default=0), corrections)
+    storm_counts = workspace.map_tasks(task, blocks)
+    return StormsFound(max(storm_counts, default=0), corrections)
 
 
 def summarise_block(
     root: Root, force: bool, corrections: dict[int, Correction], block: Block
 ) -> int:
+    """Write a block's summaries, unless they are there. Return the most storms at any site."""
     assert block.archive and block.summaries
     if not force and (done := finished_work(root, block.summaries)):
         return max(summary.storm_count for summary in done)
@@ -39,6 +44,8 @@ def summarise_block(
     )
     if correction := corrections.get(block.source):
         records = map(correction.apply, records)
+
+    # The summaries are counted as they are written, so a block's are never all in memory.
     counts = []
 
     def summaries() -> Iterator[Summary]:

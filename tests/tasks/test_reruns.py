@@ -10,8 +10,7 @@ from stormcrest import InputError, open_catalog
 from stormcrest.catalog import archive, tables, work_files
 from stormcrest.flows.stages import run_analysis, run_ingest
 from stormcrest.sources.source import SourceUnreachable
-from stormcrest.tasks import evaluate, fit, storms
-from stormcrest.tasks import ingest as gather
+from stormcrest.tasks import evaluate, fit, ingest, storms
 from tests import studies
 from tests.studies import ANALYSIS, files_read, run, snapshot, write_grid, write_study
 
@@ -103,7 +102,7 @@ def test_going_back_to_earlier_settings_makes_them_the_latest_at_no_cost(study, 
     assert open_catalog(study.parent / "catalog").manifest() == third != first
 
 
-@pytest.mark.parametrize("task", ["summarise_block", "fit_block", "evaluate_share"])
+@pytest.mark.parametrize("task", ["summarise_block", "fit_block", "evaluate_chunk"])
 def test_a_stopped_run_resumes_from_its_finished_blocks(study, finished, calls, monkeypatch, task):
     monkeypatch.setattr(evaluate, "_FEWEST_SITES", 2)
     monkeypatch.setattr(archive, "BLOCK_SITES", 2)
@@ -175,7 +174,7 @@ def test_an_unreachable_source_fails_the_run_unless_stale_data_is_allowed(study,
     crests = list(catalog.query().crest)
     assert min(crests) > 0
     with monkeypatch.context() as outage:
-        outage.setattr(gather, "ingest_source", unreachable)
+        outage.setattr(ingest, "ingest_source", unreachable)
         with pytest.raises(SourceUnreachable):
             run(study)
         assert catalog.manifest() == good

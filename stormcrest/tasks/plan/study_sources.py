@@ -1,6 +1,6 @@
 """The sources of a study, and the rules for the names of their sites."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -13,6 +13,7 @@ from stormcrest.core.geography import distance_km
 from stormcrest.core.longterm.registry import METHODS
 from stormcrest.core.settings import Analysis, PublishedClimate, SiteOptions
 from stormcrest.core.site import Site
+from stormcrest.sources.ingest import IngestedArchive
 from stormcrest.sources.source import Source
 
 FARTHEST_COMPARISON_KM = 100
@@ -22,7 +23,7 @@ FARTHEST_COMPARISON_KM = 100
 class StudySource:
     """One `[[sources]]` table: what to read, if anything, and how to analyse it."""
 
-    reading: Source | None
+    reading: Source | None  # None for a published climate
     options: SiteOptions
 
     def declared_names(self) -> list[str] | None:
@@ -35,30 +36,36 @@ class StudySource:
         return [self.reading.site] if self.reading.site else None
 
 
+@dataclass(frozen=True)
+class IngestedSource:
+    """A source as ingest leaves it."""
+
+    options: SiteOptions
+    archive: IngestedArchive | None = None  # None for a published climate
+    stale: bool = False  # it could not be reached, so its archive is the last that it gave
+
+
 def check_names(
     names: Sequence[Sequence[str] | None], options: Sequence[SiteOptions]
 ) -> dict[str, int]:
-    """Refuse a name that is used twice, or a key that names an unfit site. Return their sources.
+    """Refuse a site's name that is used twice, and a key that names an unknown or unfit site.
 
-    `names` has None for a source whose files, not yet read, will name its sites.
+    Both arguments have an item for each source. `names` has None for a source whose files, not yet
+    read, will name its sites. Return the number of each named site's source.
     """
-    homes: dict[str, int] = {}
-    for number, each in enumerate(names):
-        for name in each or ():
-            if name in homes:
-                raise InputError(
-                    f"sources[{homes[name]}] and sources[{number}] both have a site {name!r}. "
-                    "Give one of them another name with `site`, or list the files of one series "
-                    "in a single source."
-                )
-            homes[name] = number
-    for number in range(len(options)):
-        for key, site, fault in _references(number, options):
-            if site is None or (site not in homes and None in names):
-                continue
-            if problem := fault(homes[site]) if site in homes else _unknown(site, homes):
+    source_of_site = _source_of_each_site(names)
+    for number, own in enumerate(options):
+        for key, site in _keys_that_name_sites(own).items():
+            if site in source_of_site:
+                other = source_of_site[site]
+                problem = _why_unfit(key, options[other], is_same_source=other == number)
+            elif None in names:
+                continue  # the files may yet have such a site
+            else:
+                problem = _why_unknown(site, list(source_of_site))
+            if problem:
                 raise InputError(f"sources[{number}].{key} is {site!r}, {problem}")
-    return homes
+    return source_of_site
 
 
 def nearest_name(source: int, sites: Sequence[Site], to: Site) -> str:
@@ -83,16 +90,20 @@ def nearest_name(source: int, sites: Sequence[Site], to: Site) -> str:
     return sites[nearest].name
 
 
-def check_methods(entries: Sequence[StudySource], analysis: Analysis) -> None:
+def check_methods(sources: Sequence[StudySource], analysis: Analysis) -> None:
     """Refuse a method that needs observed storms, where the study alone shows there are none."""
-    if not any(entry.reading and entry.reading.radius_km is None for entry in entries):
+    # Only altimeter passes are collected within a radius.
+    if not any(source.reading and source.reading.radius_km is None for source in sources):
         _refuse_storm_methods(analysis)
 
 
-def check_ingested_methods(root: Root, archives: Sequence[str], analysis: Analysis) -> None:
-    """The same once ingest has shown which of the study's archives hold altimeter passes."""
+def check_ingested_methods(
+    root: Root, sources: Sequence[IngestedSource], analysis: Analysis
+) -> None:
+    """Refuse a method that needs observed storms, if ingest found only altimeter passes."""
     if not any(METHODS[method].needs_storms for method in analysis.methods):
         return
+    archives = [source.archive.path for source in sources if source.archive]
     opened = (open_archive(root.at(path), root.storage_options) for path in archives)
     if all(archive.attrs["sampling"] == "passes" for archive in opened):
         _refuse_storm_methods(analysis)
@@ -107,31 +118,39 @@ def _refuse_storm_methods(analysis: Analysis) -> None:
             )
 
 
-def _references(
-    number: int, options: Sequence[SiteOptions]
-) -> Iterator[tuple[str, str | None, Callable[[int], str | None]]]:
-    """Each key that names a site, with what is wrong if that site lies in a given source."""
+def _source_of_each_site(names: Sequence[Sequence[str] | None]) -> dict[str, int]:
+    source_of_site: dict[str, int] = {}
+    for number, of_source in enumerate(names):
+        for name in of_source or ():
+            if name in source_of_site:
+                raise InputError(
+                    f"sources[{source_of_site[name]}] and sources[{number}] both have a site "
+                    f"{name!r}. Give one of them another name with `site`, or list the files of "
+                    "one series in a single source."
+                )
+            source_of_site[name] = number
+    return source_of_site
 
-    def lender(home: int) -> str | None:
-        if options[home].bases_from is None:
-            return None
+
+def _keys_that_name_sites(options: SiteOptions) -> dict[str, str]:
+    named = {"bases_from": options.bases_from}
+    if options.calibration:
+        named["calibration.to"] = options.calibration.to
+        named["calibration.at"] = options.calibration.at
+    return {key: site for key, site in named.items() if site is not None}
+
+
+def _why_unfit(key: str, options: SiteOptions, is_same_source: bool) -> str | None:
+    """Why `key` may not name a site whose source has these options, or None if it may."""
+    if key == "bases_from" and options.bases_from is not None:
         return "which borrows its own bases. Name a site of a source without bases_from."
-
-    def measured(home: int) -> str | None:
-        if not (options[home].calibration or isinstance(options[home], PublishedClimate)):
-            return None
+    if key == "calibration.to" and (options.calibration or isinstance(options, PublishedClimate)):
         return "which is not a measurement. Name a buoy or altimeter site with no calibration."
-
-    def modelled(home: int) -> str | None:
-        return None if home == number else "a site of another source. Name one of this source."
-
-    own = options[number]
-    yield "bases_from", own.bases_from, lender
-    if own.calibration:
-        yield "calibration.to", own.calibration.to, measured
-        yield "calibration.at", own.calibration.at, modelled
+    if key == "calibration.at" and not is_same_source:
+        return "a site of another source. Name one of this source."
+    return None
 
 
-def _unknown(name: str, homes: dict[str, int]) -> str:
-    close = get_close_matches(name, homes, n=3) or list(homes)[:3]
+def _why_unknown(name: str, known: list[str]) -> str:
+    close = get_close_matches(name, known, n=3) or known[:3]
     return f"which is no site of this study. Name one, such as {' or '.join(map(repr, close))}."
