@@ -66,7 +66,9 @@ def frozen():
 
 @cache
 def current():
-    return sorted({*_python(stormcrest), *_members(), *_commands(), *_study(), *_stored()})
+    return sorted(
+        {*_python(stormcrest), *_members(), *_flows(), *_commands(), *_study(), *_stored()}
+    )
 
 
 @cache
@@ -93,6 +95,18 @@ def _members():
         for name in names & documented:
             if not name.startswith("_"):
                 yield from _callable(f"{kind.__name__}.{name}", getattr(kind, name, None))
+
+
+def _flows():
+    """The Prefect flows and tasks, with the names that Prefect's UI shows."""
+    from stormcrest.flows import pipeline
+
+    for name in pipeline.__all__:
+        value = getattr(pipeline, name)
+        function = getattr(value, "fn", value)
+        yield from (f"prefect {line}" for line in _callable(f"pipeline.{name}", function))
+        if function is not value:
+            yield f"prefect {type(value).__name__.lower()} pipeline.{name} named {value.name}"
 
 
 def _callable(name, value):

@@ -75,7 +75,7 @@ def prefect_api(
         if url is None:
             raise RunFailed("The Prefect server did not start. `prefect server start` shows why.")
         exits.enter_context(temporary_settings({PREFECT_API_URL: url}))
-        exits.callback(_drain)
+        exits.callback(flush_prefect)
         yield url
 
 
@@ -121,7 +121,7 @@ def _check_reachable(url: str) -> None:
             )
 
 
-def _drain() -> None:
+def flush_prefect() -> None:
     """Send the last logs and task states while there is still a server to take them."""
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogHandler

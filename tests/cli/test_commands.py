@@ -352,3 +352,11 @@ def test_prune_leaves_a_running_run_all_that_it_needs(study, finished, cli):
         list(open_catalog(c).query(study="study").crest) for c in (catalog, finished / "catalog")
     ]
     assert crests[0] == crests[1]
+
+
+@pytest.mark.parametrize("module", ["stormcrest.cli", "stormcrest.flows.cli"])
+def test_python_m_reaches_the_command_line(globe, cli, module):
+    args = ["runs", str(globe), "--format", "csv"]
+    done = subprocess.run([sys.executable, "-m", module, *args], capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (0, cli(*args).out)
+    assert "pacific" in done.stdout

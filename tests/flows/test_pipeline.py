@@ -11,20 +11,23 @@ from types import SimpleNamespace
 
 import fsspec
 import httpx
+import pandas as pd
 import psutil
 import pytest
 import yaml
 
-from stormcrest import open_catalog
+from stormcrest import InputError, open_catalog
 from stormcrest.flows.cluster import Cluster
 from stormcrest.flows.failures import RunFailed
 from stormcrest.flows.preflight import check_workers
+from stormcrest.flows.server import flush_prefect
 from stormcrest.flows.study import load_study
 from tests import services, studies
+from tests.manual.pages import ROOT, blocks
 from tests.services import STORMCREST, background, call, environment, wait_for
 from tests.studies import GRID, published, write_study
 
-STAGES = ["ingest", "storms", "fit", "evaluate", "register"]
+STAGES = ["ingest", "storms", "fit", "evaluate", "register", "report"]
 PREFECT = [sys.executable, "-m", "prefect", "--no-prompt"]
 DASK = [sys.executable, "-m", "dask"]
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -84,7 +87,7 @@ def test_the_demo_needs_no_set_up_and_prints_no_noise(tmp_path, home):
     assert done.returncode == 0, done.stderr
     lines = done.stderr.splitlines()
     stages = [line.split()[0] for line in lines if " done in " in line]
-    assert stages[:5] == STAGES
+    assert stages == STAGES
     assert "synthetic" in lines[0]
     assert all(" done in " in line or line.startswith("sources[0]: ") for line in lines[2:]), lines
     assert "10,000-year crest" in done.stdout
@@ -122,8 +125,11 @@ def test_serve_starts_a_server_whose_schedule_fires_and_shows_the_stages(tmp_pat
             prefect = SimpleNamespace(api=api)
             (artifact,) = [each for each in find(prefect, "artifacts") if run in each["data"]][:1]
             flow_run = api.get(f"/flow_runs/{artifact['flow_run_id']}").json()
-            wait_for(lambda: len(stages_of(prefect, flow_run)) >= 5, "the stages to be recorded")
-            assert [stage["name"] for stage in stages_of(prefect, flow_run)][:5] == STAGES
+            wait_for(
+                lambda: len(stages_of(prefect, flow_run)) >= len(STAGES),
+                "the stages to be recorded",
+            )
+            assert [stage["name"] for stage in stages_of(prefect, flow_run)] == STAGES
         children = psutil.Process(process.pid).children(recursive=True)
         os.killpg(process.pid, signal.SIGINT)
         process.wait(services.PATIENCE)
@@ -245,7 +251,111 @@ def test_an_unreachable_source_is_retried_and_then_taken_as_stale(tmp_path, pref
     assert done.stderr.count("Trying again") == 1
     assert "stale: The source could not be reached" in done.stdout
     (flow_run,) = flow_runs_of(prefect, study)
-    wait_for(lambda: len(stages_of(prefect, flow_run)) >= 5, "the stages to be recorded")
+    wait_for(lambda: len(stages_of(prefect, flow_run)) >= len(STAGES), "the stages to be recorded")
     assert stages_of(prefect, flow_run)[0]["run_count"] == 2
     files = [content for _, content in studies.snapshot(tmp_path / "catalog").values()]
     assert "hunter22" not in repr([done, find(prefect, "logs"), files])
+
+
+def test_the_manuals_own_flow_runs_and_prefect_shows_its_chain(study, finished, prefect):
+    folder, page = study.parent, ROOT / "docs" / "operations.md"
+    (example,) = [block for block in blocks(page) if "open_study" in block.text]
+    (folder / "nightly.py").write_text(example.text)
+    command = [sys.executable, "nightly.py", study, folder / "catalog"]
+    done = call(*command, env=prefect.env, cwd=folder)
+    assert done.returncode == 0, done.stderr
+    studies.assert_same_results(folder / "catalog", finished / "catalog")
+    catalog = open_catalog(folder / "catalog")
+    exported = pd.read_csv(folder / f"crests-{catalog.manifest().run}.csv")
+    assert list(exported.crest) == pytest.approx(list(catalog.query().crest))
+
+    (flow_run,) = flow_runs_of(prefect, study)
+    wait_for(lambda: len(stages_of(prefect, flow_run)) > len(STAGES), "the tasks to be recorded")
+    tasks = stages_of(prefect, flow_run)
+    names = {each["id"]: each["name"] for each in tasks}
+    upstream = [
+        {names[link["id"]] for links in each["task_inputs"].values() for link in links}
+        for each in tasks
+    ]
+    assert list(names.values())[: len(STAGES)] == STAGES
+    assert upstream[: len(STAGES)] == [set(), *({name} for name in STAGES[:-1])]
+
+
+@pytest.fixture
+def pipeline(prefect, monkeypatch):
+    """The flows and tasks, to be called in this process."""
+    from prefect.settings import PREFECT_API_URL, temporary_settings
+
+    from stormcrest.flows import pipeline
+
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with temporary_settings({PREFECT_API_URL: prefect.env["PREFECT_API_URL"]}):
+        yield pipeline
+        flush_prefect()
+
+
+def test_the_released_flows_return_the_run_and_a_rerun_makes_none(tmp_path, pipeline):
+    study = str(write_study(tmp_path, published()))
+    assert pipeline.ingest_study(study) == {"study": "study"}
+    first = pipeline.analyse_study(study, workers=1)
+    run = open_catalog(tmp_path / "catalog").manifest().run
+    assert first == {"study": "study", "run": run, "new": True}
+    assert pipeline.run_study(study) == first | {"new": False}
+
+
+@pytest.mark.parametrize(("kind", "tries"), [(ConnectionError, 4), (PermissionError, 1)])
+def test_a_users_flow_gets_the_studys_retries_and_no_credential(
+    tmp_path, prefect, pipeline, monkeypatch, kind, tries
+):
+    from prefect import flow
+
+    top = 'retries = 3\nretry_seconds = 0\nstorage_options = { password = "hunter55" }'
+    study, allowed_stale = (
+        write_study(tmp_path, published(), top=top + '\nif_unreachable = "stale"'),
+        [],
+    )
+
+    def fail(*args, allow_stale):
+        allowed_stale.append(allow_stale)
+        raise kind("The store refused hunter55.")
+
+    @flow
+    def own(study):
+        with pipeline.open_study(study) as opened:
+            pipeline.ingest.submit(opened).result()
+
+    monkeypatch.setattr("stormcrest.flows.stages.ingest_sources", fail)
+    with pytest.raises(RunFailed, match=r"refused \*\*\*"):
+        own(str(study))
+    assert allowed_stale == [False, False, False, True][:tries]
+    flush_prefect()
+    (flow_run,) = flow_runs_of(prefect, study)
+    wait_for(lambda: [s for s in stages_of(prefect, flow_run) if s["state_type"] == "FAILED"], "it")
+    recorded = repr([find(prefect, what) for what in ("flow_runs", "task_runs", "logs")])
+    assert "refused ***" in recorded
+    assert "hunter55" not in recorded
+
+
+def test_a_task_out_of_order_or_outside_its_study_is_refused(tmp_path, pipeline):
+    from prefect import flow
+
+    study = str(write_study(tmp_path, published()))
+
+    @flow
+    def own():
+        with pipeline.open_study(study) as opened:
+            archives = pipeline.ingest(opened)
+            with pytest.raises(InputError, match="what `fit` returned"):
+                pipeline.evaluate(opened, archives)
+        with pytest.raises(InputError, match="within `with open_study"):
+            pipeline.storms(opened, archives)
+        with (
+            pipeline.open_study(study) as again,
+            pytest.raises(InputError, match="the same `open_study`"),
+        ):
+            pipeline.storms(again, archives)
+
+    own()
+    with pytest.raises(InputError, match="needs a Prefect flow"), pipeline.open_study(study):
+        pass
+    assert open_catalog(tmp_path / "catalog").runs().empty

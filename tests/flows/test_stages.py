@@ -6,6 +6,7 @@ import json
 import shutil
 import subprocess
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,12 @@ from numpy.testing import assert_allclose
 
 import stormcrest
 from stormcrest import InputError, open_catalog
+from stormcrest.catalog.workspace import Workspace
+from stormcrest.core.site import Site
+from stormcrest.flows import stages
+from stormcrest.flows.study import Study, load_study
 from stormcrest.tasks import evaluate
+from stormcrest.tasks.plan.study_sources import IngestedSource
 from tests import studies
 from tests.studies import GRID, buoy_text, published, run, write_study
 from tests.validation.references import computed
@@ -158,3 +164,28 @@ def test_a_site_of_three_months_gets_a_status_and_stops_nothing(tmp_path):
     rows = catalog.query(site="short")
     assert rows.crest.isna().all()
     assert rows["flags"][0][0] == "too_short"
+
+
+def test_the_stages_and_the_workers_code_run_without_prefect(study):
+    script = """
+import sys
+sys.modules["prefect"] = None
+import stormcrest.flows.preflight, stormcrest.flows.worker
+from tests import studies
+print(studies.run(sys.argv[1]).run.statuses)
+"""
+    command = [sys.executable, "-c", script, study]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=EXAMPLES.parent)
+    assert done.stdout == "{'ok': 5}\n", done.stderr
+
+
+def test_prefect_finds_no_site_and_no_setting_in_what_the_stages_hand_on(study):
+    from prefect.utilities.collections import visit_collection
+
+    loaded, seen = load_study(str(study)), []
+    with stages.lease_study(loaded, Workspace(loaded.root), nullcontext) as opened:
+        storms = stages.storms(opened, stages.ingest(opened))
+        tables = stages.evaluate(opened, stages.fit(opened, storms))
+    visit_collection([opened, storms, tables], seen.append)
+    assert tables.plan in seen
+    assert not [each for each in seen if isinstance(each, Site | Study | IngestedSource)]
