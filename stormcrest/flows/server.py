@@ -126,7 +126,7 @@ def flush_prefect() -> None:
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogHandler
 
-    APILogHandler.flush()
+    APILogHandler().flush()
     # Task states travel as events, which have no other flush. Prefect's test harness ends alike.
     EventsWorker.drain_all(timeout=10)
 
