@@ -1,4 +1,8 @@
-"""The periods that go with a significant wave height."""
+"""The periods that go with a significant wave height.
+
+Hs is in metres and periods are in seconds. Tz, the mean zero-crossing period, is taken as Tm02.
+χ is a sea's Tz over that of a wind sea of the same Hs: 1 in a wind sea, and more with swell.
+"""
 
 import math
 from dataclasses import dataclass
@@ -13,13 +17,24 @@ from stormcrest.core.seastate.state import SeaState
 from stormcrest.core.site import PeriodKind
 from stormcrest.core.tags import stored_as
 
-# χ at which 2π Hs / (g Tz²) is 1/10, a steepness that no real sea state passes.
-BREAKING_CHI = math.sqrt(20 * math.pi) / 10.6
+_WIND_SEA_FACTOR = 10.6  # Tz / √(Hs/g); Arena & Pavone (2006), eq. 32
 
-FEWEST_PERIODS = 10
+# χ at which 2π Hs / (g Tz²) is 1/10, a steepness that no real sea state passes.
+BREAKING_CHI = math.sqrt(20 * math.pi) / _WIND_SEA_FACTOR
+
+FEWEST_PERIODS = 10  # storm peaks with a period that a regression needs
+_PLAUSIBLE_CHI = (0.5, 8)  # a period outside this range is taken for an error in the data
+
+# The mean of ln Tp is held here, so that it cannot overflow at the far end of an integral over Hs.
+_LARGEST_LOG_PERIOD = 8
+# Tm01/Tp and Tm02/Tp as cubics in γ, highest power first, as known from DNV-RP-C205.
+_TM01_OVER_TP = (0.0003610, -0.006556, 0.04936, 0.7303)
+_TM02_OVER_TP = (0.0003341, -0.006230, 0.05037, 0.6673)
 
 
 class PeriodLaw(Protocol):
+    """A rule that gives each Hs its periods, and so makes it a whole sea state."""
+
     @property
     def scattered(self) -> bool:
         """Whether the period has a distribution at each Hs, not one value."""
@@ -31,8 +46,8 @@ class PeriodLaw(Protocol):
 
 
 def wind_sea_period(hs: Array) -> Array:
-    """Tz of a mean JONSWAP sea with α = 0.01; Arena & Pavone (2006), eq. 32."""
-    return 10.6 * np.sqrt(hs / GRAVITY)
+    """Tz = 10.6 √(Hs/g), of a mean JONSWAP sea with α = 0.01; Arena & Pavone (2006), eq. 32."""
+    return _WIND_SEA_FACTOR * np.sqrt(hs / GRAVITY)
 
 
 @stored_as("chi-periods")
@@ -41,7 +56,8 @@ class ChiPeriods:
     """Tz = χ · 10.6 √(Hs/g) with χ = slope · ln Hs + intercept; Arena & Pavone (2006), eq. 33.
 
     Left to itself the line leads to seas that would have broken, or to ever longer swell. So χ
-    stays between `lowest` and `highest`. These four are columns, with a row for each fit.
+    stays between `lowest` and `highest`. These four arrays are fit × 1: a row for the estimate,
+    and one for each bootstrap sample.
     """
 
     slope: Array
@@ -61,23 +77,23 @@ class ChiPeriods:
         scatter: float = 0.0,
     ) -> "ChiPeriods":
         """Lines that hold over `hs_range`. Past it, χ may only fall on to the wind sea's 1."""
-        first, last = (slope * math.log(hs) + intercept for hs in hs_range)
-        lowest = np.maximum(np.minimum(np.minimum(first, last), 1), BREAKING_CHI)
-        return cls(
-            slope, intercept, lowest, np.maximum(np.maximum(first, last), lowest), gamma, scatter
-        )
+        chi_at_ends = [slope * math.log(hs) + intercept for hs in hs_range]
+        lowest = np.clip(np.minimum(*chi_at_ends), BREAKING_CHI, 1)
+        highest = np.maximum(np.maximum(*chi_at_ends), lowest)
+        return cls(slope, intercept, lowest, highest, gamma, scatter)
 
     @classmethod
     def wind_sea(cls, gamma: float) -> "ChiPeriods":
+        """χ = 1 at every Hs."""
         one = np.ones((1, 1))
-        return cls(0 * one, one, one, one, gamma)
+        return cls(slope=np.zeros((1, 1)), intercept=one, lowest=one, highest=one, gamma=gamma)
 
     @property
     def scattered(self) -> bool:
         return self.scatter > 0
 
     def chi(self, hs: Array) -> Array:
-        """fit × Hs."""
+        """χ on each fit's line and within its bounds, fit × Hs."""
         line = self.slope * np.log(hs.ravel()) + self.intercept
         return np.minimum(np.maximum(line, self.lowest), self.highest)
 
@@ -86,9 +102,9 @@ class ChiPeriods:
     ) -> SeaState:
         chi = self.chi(hs)[ESTIMATE].reshape(hs.shape)
         if self.scattered:
-            chi = np.maximum(
-                chi * np.exp(self.scatter * (deviate - self.scatter / 2)), BREAKING_CHI
-            )
+            # The log-normal factor exp(s z − s²/2) has a mean of 1, so the line stays the mean χ.
+            factor = np.exp(self.scatter * (deviate - self.scatter / 2))
+            chi = np.maximum(chi * factor, BREAKING_CHI)
         ratios = period_ratios(self.gamma)
         tm02 = chi * wind_sea_period(hs)
         tp = tm02 / ratios["tm02"]
@@ -98,26 +114,36 @@ class ChiPeriods:
 def fit_periods(
     peak: Array, period: Array, kind: PeriodKind, gamma: float, by_year: ByYear, scatter: bool
 ) -> ChiPeriods | None:
-    """The regression of χ on the storm peaks, or None if too few have a plausible period."""
+    """Regress χ on the logarithm of the storm peaks. None if too few have a plausible period.
+
+    `peak` is each storm's highest Hs, and `period` the period of that `kind` at the peak.
+    `by_year` repeats the fit on each bootstrap sample. With `scatter`, the standard deviation of
+    ln χ about the line is fitted too.
+    """
     ratios = period_ratios(gamma)
     chi = period * (ratios["tm02"] / ratios[kind]) / wind_sea_period(peak)
-    usable = (chi > 0.5) & (chi < 8)
+    usable = (chi > _PLAUSIBLE_CHI[0]) & (chi < _PLAUSIBLE_CHI[1])
     if usable.sum() < FEWEST_PERIODS:
         return None
     peak, chi = peak[usable].astype(float), chi[usable]
     # Weighted by energy, so that the many small storms do not decide the large ones' periods.
     slope, intercept = by_year.only(usable).regress(np.log(peak), chi[:, None], peak**2)
-    spread = 0.0
+    log_scatter = 0.0
     if scatter:
         line = np.maximum(slope[ESTIMATE] * np.log(peak) + intercept[ESTIMATE], BREAKING_CHI)
-        spread = math.sqrt(np.average(np.log(chi / line) ** 2, weights=peak**4))
-    return ChiPeriods.through(slope, intercept, (peak.min(), peak.max()), gamma, spread)
+        log_scatter = math.sqrt(np.average(np.log(chi / line) ** 2, weights=peak**4))
+    return ChiPeriods.through(slope, intercept, (peak.min(), peak.max()), gamma, log_scatter)
 
 
 @stored_as("regional-periods")
 @dataclass(frozen=True)
 class RegionalPeriods:
-    """Labeyrie's or Krogstad's Tz; Baxevani, Hagberg & Rychlik (2009), eqs. 21–23."""
+    """Tz by a regional formula; Baxevani, Hagberg & Rychlik (2009), eqs. 21–23.
+
+    labeyrie   Tz = √(8 Hs + 21)
+    krogstad   Tz = 4.27 Hs^0.37
+    both       Tp = Tz (1.30301 − 0.01698 γ + 0.12102/γ)
+    """
 
     name: str
     gamma: float
@@ -137,19 +163,19 @@ class RegionalPeriods:
 
 
 def named_periods(name: str | None, gamma: float) -> PeriodLaw:
-    return (
-        ChiPeriods.wind_sea(gamma)
-        if name in (None, "jonswap")
-        else RegionalPeriods(str(name), gamma)
-    )
+    """The law that a source's `period_law` names, and the wind sea's if it names none."""
+    if name is None or name == "jonswap":
+        return ChiPeriods.wind_sea(gamma)
+    return RegionalPeriods(name, gamma)
 
 
 @stored_as("lognormal-periods")
 @dataclass(frozen=True)
 class LognormalPeriods:
-    """ln Tp is normal with mean a + b Hs^c and variance a + b exp(−c Hs).
+    """ln Tp is normal with mean a + b Hs^c and variance a + b exp(−c Hs), each from its (a, b, c).
 
-    γ, Tm01 and Tm02 follow from Tp/√Hs by the relations known from DNV-RP-C205.
+    The rest follows by the relations known from DNV-RP-C205: γ = exp(5.75 − 1.15 Tp/√Hs), held
+    from 1 to 5, and Tm01/Tp and Tm02/Tp are cubics in γ.
     """
 
     mean: tuple[float, float, float]
@@ -164,8 +190,8 @@ class LognormalPeriods:
     ) -> SeaState:
         mean = self.mean[0] + self.mean[1] * hs ** self.mean[2]
         variance = self.variance[0] + self.variance[1] * np.exp(-self.variance[2] * hs)
-        tp = np.exp(np.minimum(mean, 8) + deviate * np.sqrt(variance))
+        tp = np.exp(np.minimum(mean, _LARGEST_LOG_PERIOD) + deviate * np.sqrt(variance))
         gamma = np.clip(np.exp(5.75 - 1.15 * tp / np.sqrt(hs)), 1, 5)
-        tm01 = tp * np.polyval([0.0003610, -0.006556, 0.04936, 0.7303], gamma)
-        tm02 = tp * np.polyval([0.0003341, -0.006230, 0.05037, 0.6673], gamma)
+        tm01 = tp * np.polyval(_TM01_OVER_TP, gamma)
+        tm02 = tp * np.polyval(_TM02_OVER_TP, gamma)
         return SeaState(hs, tp, tm01, tm02, depth, gamma, spreading)

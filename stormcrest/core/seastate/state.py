@@ -13,7 +13,17 @@ from stormcrest.core.seastate.jonswap import MEAN_GAMMA
 
 @dataclass(frozen=True)
 class SeaState:
-    """JONSWAP seas at one depth. The arrays broadcast against each other."""
+    """One or many JONSWAP seas at one depth. The arrays broadcast against each other.
+
+    Attributes:
+        hs: Significant wave height Hm0, in metres.
+        tp: Peak period, in seconds.
+        tm01: Mean period, in seconds.
+        tm02: Mean zero-crossing period, in seconds.
+        depth: Water depth in metres, infinite for deep water.
+        gamma: JONSWAP's peak enhancement γ.
+        spreading: s of the cos-2s spreading of directions; 0 is long-crested.
+    """
 
     hs: Array
     tp: Array
@@ -21,17 +31,18 @@ class SeaState:
     tm02: Array
     depth: float = math.inf
     gamma: Array | float = MEAN_GAMMA
-    spreading: float = 10.0  # s of cos-2s spreading; 0 is long-crested
+    spreading: float = 10.0
 
     @cached_property
     def steepness(self) -> Array:
-        """S₁ = 2π Hs / (g Tm01²); Arena & Pavone (2006), eq. 4."""
+        """The mean steepness S₁ = 2π Hs / (g Tm01²); Arena & Pavone (2006), eq. 4."""
         return 2 * np.pi / GRAVITY * self.hs / self.tm01**2
 
     @cached_property
     def ursell(self) -> Array:
-        """Ur = Hs / (k₁² d³); Arena & Pavone (2006), eq. 5.
+        """The Ursell number Ur = Hs / (k₁² d³); Arena & Pavone (2006), eq. 5.
 
-        k₁ is the finite-depth wave number, as in Forristall's law, not the deep-water one of eq. 7.
+        k₁ is the wave number of Tm01 at the sea's depth, as in Forristall's law, and not the
+        deep-water one of eq. 7.
         """
         return self.hs / (wavenumber(2 * np.pi / self.tm01, self.depth) ** 2 * self.depth**3)

@@ -12,11 +12,15 @@ MAX_CREST_STEEPNESS = 0.6
 
 
 def _crest_steepness(crest: Array, sea: SeaState) -> Array:
+    """y = kz η, with the deep-water wave number kz = (2π/Tz)²/g."""
     return crest * ((2 * np.pi / sea.tm02) ** 2 / GRAVITY)
 
 
 def _log_exceedance(crest: Array, sea: SeaState) -> Array:
-    """Baxevani, Hagberg & Rychlik (2009), section 1.2.2, with y for its r x. It falls for all y."""
+    """ln P = (η/Hs)² (−8 + 8y − 4y² + 14y³/3 − 117y⁴/24), which falls for all y = kz η.
+
+    Baxevani, Hagberg & Rychlik (2009), section 1.2.2, with y for its r x.
+    """
     y = _crest_steepness(crest, sea)
     return (crest / sea.hs) ** 2 * (-8 + y * (8 + y * (-4 + y * (14 / 3 - 117 / 24 * y))))
 
@@ -28,6 +32,6 @@ def _too_steep(crest: Array, sea: SeaState) -> Array:
 DAWSON = Law(
     _log_exceedance,
     f"{DEEP_WATER_RANGE}, S₁ up to {MAX_STEEPNESS}, and kz η up to {MAX_CREST_STEEPNESS}.",
-    _too_steep,
-    not_deep,
+    too_steep=_too_steep,
+    too_shallow=not_deep,
 )

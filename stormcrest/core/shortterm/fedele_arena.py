@@ -1,4 +1,8 @@
-"""Fedele and Arena's crests of a deep, long-crested sea of finite bandwidth."""
+"""Fedele and Arena's crests of a deep, long-crested sea of finite bandwidth.
+
+A linear crest u σ is raised to (u + φ u²) σ, and the bound waves raise the standard deviation of
+the surface from σ to σ/β. Equation numbers are those of Arena & Fedele (2005).
+"""
 
 from functools import cache
 
@@ -12,43 +16,50 @@ from stormcrest.core.shortterm.law import Law
 from stormcrest.core.shortterm.limits import DEEP_WATER_RANGE, MAX_STEEPNESS, not_deep, too_steep
 from stormcrest.core.shortterm.tayfun import linear_crest
 
-_GAMMAS = np.geomspace(1, 10, 16)
+_GAMMAS = np.geomspace(1, 10, 16)  # at which JONSWAP seas are tabulated
+_BANDS = 600  # of frequency, in the sums for φ and β
 
 
 def phi_and_beta(spectrum: Spectrum) -> tuple[float, float]:
-    """Arena & Fedele (2005), eqs. 43 and 45, over the waves up to the second-order limit.
+    """φ and β of eqs. 43 and 45. With sᵢ the share of the variance at the wave number kᵢ,
 
-    Eq. 45 needs that limit: it grows without bound with the highest frequency.
+        φ   = σ/4 ΣᵢΣⱼ sᵢ sⱼ (kᵢ + kⱼ − |kᵢ − kⱼ|) = σ Σᵢ sᵢ kᵢ (sᵢ/2 + Σ sⱼ over kⱼ > kᵢ)
+        β⁻² = 1 + σ²/2 ΣᵢΣⱼ sᵢ sⱼ (kᵢ² + kⱼ²)      = 1 + σ² (Σⱼ sⱼ) (Σᵢ sᵢ kᵢ²)
+
+    since kᵢ + kⱼ − |kᵢ − kⱼ| is twice the lesser of the two. The sums stop at the second-order
+    limit: eq. 45 grows without bound with the highest frequency.
     """
-    top = min(spectrum.second_order_limit, spectrum.omega[-1])
-    edges = np.linspace(spectrum.omega[0], top, 601)
+    highest = min(spectrum.second_order_limit, spectrum.omega[-1])
+    edges = np.linspace(spectrum.omega[0], highest, _BANDS + 1)
     shares = np.diff(spectrum.variance_below(edges)) / spectrum.moment(0)
     k = ((edges[1:] + edges[:-1]) / 2) ** 2 / GRAVITY
-    # k₁ + k₂ − |k₁ − k₂| is twice the lesser, so each wave pairs with all the shorter ones.
-    shorter = shares.sum() - np.cumsum(shares) + shares / 2
-    phi = spectrum.sigma * float(shares * shorter @ k)
-    return phi, float(1 + spectrum.moment(0) * shares.sum() * (shares @ k**2)) ** -0.5
+    share_of_shorter = shares.sum() - np.cumsum(shares) + shares / 2
+    phi = spectrum.sigma * float(shares * share_of_shorter @ k)
+    beta = float(1 + spectrum.moment(0) * shares.sum() * (shares @ k**2)) ** -0.5
+    return phi, beta
 
 
 @cache
 def _jonswap_coefficients() -> Array:
-    """φ/ε and (β⁻² − 1)/ε² at each of `_GAMMAS`, where ε = kp σ."""
+    """Rows of φ/ε and (β⁻² − 1)/ε² at `_GAMMAS`. Neither depends on the steepness ε = kp σ."""
+    # These seas have σ = 1 m and ωp = 1 rad/s, so ε = 1/g.
     spectra = (Spectrum.jonswap(4, 2 * np.pi, g, band=SECOND_ORDER_BAND) for g in _GAMMAS)
     phi, beta = np.transpose([phi_and_beta(spectrum) for spectrum in spectra])
     return np.array([phi * GRAVITY, (beta**-2 - 1) * GRAVITY**2])
 
 
-def _parameters(sea: SeaState) -> Array | tuple[Array, Array]:
+def _phi_and_beta_of(sea: SeaState) -> Array | tuple[Array, Array]:
+    """φ and β from the sea's own spectrum, or else scaled from the JONSWAP table."""
     if isinstance(sea, SpectralSea):
         return np.array(phi_and_beta(sea.spectrum))
-    steepness = np.pi**2 / GRAVITY * sea.hs / sea.tp**2
-    first, second = (np.interp(sea.gamma, _GAMMAS, row) for row in _jonswap_coefficients())
-    return first * steepness, (1 + second * steepness**2) ** -0.5
+    steepness = np.pi**2 / GRAVITY * sea.hs / sea.tp**2  # ε = (2π/Tp)²/g · Hs/4
+    of_phi, of_beta = (np.interp(sea.gamma, _GAMMAS, row) for row in _jonswap_coefficients())
+    return of_phi * steepness, (1 + of_beta * steepness**2) ** -0.5
 
 
 def _log_exceedance(crest: Array, sea: SeaState) -> Array:
-    """Arena & Fedele (2005), eq. 47, with Hs four times the second-order standard deviation."""
-    phi, beta = _parameters(sea)
+    """ln P = −u²/2, eq. 47, with Hs four times the second-order standard deviation."""
+    phi, beta = _phi_and_beta_of(sea)
     return -(linear_crest(4 * crest / sea.hs, phi, beta) ** 2) / 2
 
 

@@ -20,9 +20,11 @@ MAX_HARMONIC = 0.25
 
 
 def linear_crest(xi: Array, phi: Array, beta: Array) -> Array:
-    """The u that solves ξ = β (u + φ u²); Arena & Fedele (2005), eq. 46.
+    """The linear crest u, over its own σ, of the second-order crest ξ = 4η/Hs.
 
-    Eq. 47 is ln P = −u²/2. This form of the root also holds as φ tends to 0.
+    It solves ξ = β (u + φ u²), eq. 46 of Arena & Fedele (2005), and is Rayleigh: ln P = −u²/2
+    (eq. 47). The root (√(1 + 4φξ/β) − 1) / 2φ is written as 2(ξ/β) / (1 + √(1 + 4φξ/β)), which
+    also holds as φ tends to 0.
     """
     return 2 * (xi / beta) / (1 + np.sqrt(1 + 4 * phi * (xi / beta)))
 
@@ -32,18 +34,20 @@ def stokes_phi(sea: SeaState) -> Array:
     return sea.hs / 4 * stokes_coefficient(peak_wavenumber(sea), sea.depth)
 
 
-def _linear_crest(crest: Array, sea: SeaState, phi: Array) -> Array:
+def _stokes_linear_crest(crest: Array, sea: SeaState, phi: Array) -> Array:
+    """u in a narrow-band sea, whose second harmonics make β = (1 + 4φ²)^(−½)."""
     return linear_crest(4 * crest / sea.hs, phi, (1 + 4 * phi**2) ** -0.5)
 
 
 def _log_exceedance(crest: Array, sea: SeaState) -> Array:
-    """The narrowband column of Arena & Pavone (2006), Table 2."""
-    return -(_linear_crest(crest, sea, stokes_phi(sea)) ** 2) / 2
+    """ln P = −u²/2, which reproduces the narrowband column of Arena & Pavone (2006), Table 2."""
+    return -(_stokes_linear_crest(crest, sea, stokes_phi(sea)) ** 2) / 2
 
 
 def _too_shallow(crest: Array, sea: SeaState) -> Array:
+    """Past the Ursell limit, or where the second harmonic over the first, φ u, is too large."""
     phi = stokes_phi(sea)
-    false_crest = phi * _linear_crest(crest, sea, phi) > MAX_HARMONIC
+    false_crest = phi * _stokes_linear_crest(crest, sea, phi) > MAX_HARMONIC
     return too_shallow(crest, sea) | (false_crest & not_deep(crest, sea))
 
 

@@ -103,7 +103,7 @@ def test_the_table_gives_the_untabulated_crests(tp, steepness, wavelengths, gamm
 
 def test_a_result_does_not_depend_on_the_seas_before_it():
     def crests(depths):
-        froude_table._row.cache_clear()
+        froude_table._tabulated_curve.cache_clear()
         seas = {depth: sea_state(9, tp=13, depth=depth) for depth in depths}
         return {depth: SORM.log_exceedance(np.array(12.0), sea) for depth, sea in seas.items()}
 
