@@ -24,9 +24,9 @@ from stormcrest.core.groups.grid import Grid
 from stormcrest.core.groups.shapes import LONGEST_LAG, SHAPES
 from stormcrest.core.heights import maximum, record
 from stormcrest.core.heights.crossings import empirical_exceedance, zero_crossing_waves
-from stormcrest.core.heights.laws import series_fails
 from stormcrest.core.heights.parameters import Parameters
-from stormcrest.core.heights.registry import HEIGHT_LAWS, parameters_of
+from stormcrest.core.heights.registry import HEIGHT_LAWS
+from stormcrest.core.heights.sea_parameters import parameters_of
 from stormcrest.core.seastate.jonswap import MEAN_GAMMA, period_ratios
 from stormcrest.core.seastate.spectral_sea import SpectralSea
 from stormcrest.core.seastate.spectrum import Spectrum
@@ -137,14 +137,14 @@ def crest_level(probability: ArrayLike, sea: SeaState, law: str = "forristall-3d
 def height_exceedance(height: ArrayLike, sea: SeaState, law: str = "boccotti") -> Array:
     """The probability that one wave is higher than `height` from crest to trough."""
     probability = _exceedance("height", height, sea, HEIGHT_LAWS, law)
-    _warn_of_series(np.asarray(height), sea, law)
+    _warn_if_series_fails(np.asarray(height), sea, law)
     return probability
 
 
 def height_level(probability: ArrayLike, sea: SeaState, law: str = "boccotti") -> Array:
     """The height that one wave exceeds with this probability."""
     height = _level(probability, sea, HEIGHT_LAWS, law)
-    _warn_of_series(height, sea, law)
+    _warn_if_series_fails(height, sea, law)
     return height
 
 
@@ -162,10 +162,10 @@ def expected_maximum_height(sea: SeaState, duration: ArrayLike, law: str = "bocc
     _check_shapes({"duration": seconds, "sea": _checked_sea(sea).hs})
     if not (seconds.size and sea.hs.size):
         raise InputError("There is no sea state. Give one or more, and their duration.")
-    height = maximum.expected_maximum(_named(HEIGHT_LAWS, law), sea, seconds)
+    height = maximum.expected_maximum(_law_named(HEIGHT_LAWS, law), sea, seconds)
     # Only the storm's highest seas can hold that wave.
     _warn_outside_range(HEIGHT_LAWS[law], law, height * sea.hs / sea.hs.max(), sea)
-    _warn_of_series(height * sea.hs / sea.hs.max(), sea, law)
+    _warn_if_series_fails(height * sea.hs / sea.hs.max(), sea, law)
     return height
 
 
@@ -173,11 +173,11 @@ def mean_shape(time: ArrayLike, crest: float, sea: SeaState, shape: str = "narro
     """The mean elevation at `time` seconds from a high crest, at the same place."""
     if not isinstance(shape, str) or shape not in SHAPES:
         raise InputError(f"shape is {shape!r}. Choose from {', '.join(SHAPES)}.")
-    one = _one_sea(sea)
-    longest, sigma = LONGEST_LAG * float(one.tp), one.spectrum.sigma
+    spectral = _as_spectral_sea(sea)
+    longest, sigma = LONGEST_LAG * float(spectral.tp), spectral.spectrum.sigma
     what = f"seconds from the crest, within ±{longest:.0f}"
     lag = arguments.numbers("time", time, -longest, longest, what)
-    return sigma * SHAPES[shape](lag, checked_crest(crest) / sigma, one)
+    return sigma * SHAPES[shape](lag, checked_crest(crest) / sigma, spectral)
 
 
 def design_wave(
@@ -196,7 +196,7 @@ def design_wave(
     """
     from stormcrest.outputs.wave_dataset import wave_dataset
 
-    wave = DesignWave.of(crest, _one_sea(sea), cut_off)
+    wave = DesignWave.of(crest, _as_spectral_sea(sea), cut_off)
     origin = {} if isinstance(sea, SpectralSea) else {"gamma": np.asarray(sea.gamma).item()}
     dataset = wave_dataset(wave, Grid.of(wave, t, z, x), origin, wave.warnings)
     for message in wave.warnings.values():
@@ -251,7 +251,7 @@ def simulate(
 def _exceedance(
     noun: str, level: ArrayLike, sea: SeaState, laws: Mapping[str, Law], name: str
 ) -> Array:
-    law = _named(laws, name)
+    law = _law_named(laws, name)
     levels = arguments.numbers(noun, level, 0, 1e4, f"a {noun} in metres, of 0 or more")
     _check_shapes({noun: levels, "sea": _checked_sea(sea).hs})
     _warn_outside_range(law, name, levels, sea)
@@ -259,7 +259,7 @@ def _exceedance(
 
 
 def _level(probability: ArrayLike, sea: SeaState, laws: Mapping[str, Law], name: str) -> Array:
-    law = _named(laws, name)
+    law = _law_named(laws, name)
     what = "a probability per wave, from 1e-30 to 1"
     probabilities = arguments.numbers("probability", probability, 1e-30, 1, what)
     _check_shapes({"probability": probabilities, "sea": _checked_sea(sea).hs})
@@ -268,7 +268,7 @@ def _level(probability: ArrayLike, sea: SeaState, laws: Mapping[str, Law], name:
     return levels
 
 
-def _named(laws: Mapping[str, Law], name: str) -> Law:
+def _law_named(laws: Mapping[str, Law], name: str) -> Law:
     if not isinstance(name, str) or name not in laws:
         raise InputError(f"law is {name!r}. Choose from {', '.join(laws)}.")
     return laws[name]
@@ -288,19 +288,16 @@ def _spectrum_of(sea: SeaState) -> Spectrum:
     return Spectrum.jonswap(sea.hs.item(), sea.tp.item(), np.asarray(sea.gamma).item())
 
 
-def _one_sea(sea: SeaState) -> SpectralSea:
+def _as_spectral_sea(sea: SeaState) -> SpectralSea:
     if isinstance(sea, SpectralSea):
         return sea
     return SpectralSea.of(_spectrum_of(sea), sea.depth, sea.spreading)
 
 
-def _warn_of_series(height: Array, sea: SeaState, law: str) -> None:
-    if law in ("gram-charlier", "mer"):
-        p = parameters_of(sea, law)
-        cumulants = p.kurtosis / 24 if law == "mer" else p.cumulants
-        if series_fails(4 * height / sea.hs, cumulants).any():
-            message = f"The series of {law} is not a distribution at this kurtosis and height."
-            warnings.warn(message, ValidityWarning, stacklevel=3)
+def _warn_if_series_fails(height: Array, sea: SeaState, law: str) -> None:
+    if HEIGHT_LAWS[law].series_fails(height, sea).any():
+        message = f"The series of {law} is not a distribution at this kurtosis and height."
+        warnings.warn(message, ValidityWarning, stacklevel=3)
 
 
 def _check_shapes(arrays: Mapping[str, Array]) -> None:

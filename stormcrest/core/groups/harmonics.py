@@ -11,11 +11,21 @@ from stormcrest.core.seastate.dispersion import wavenumber
 
 # A wave's difference with itself is the limit of two neighbours, this far apart in proportion.
 _NEIGHBOURS = 1e-5
-_POINTS_AT_ONCE = 16
+_POINTS_AT_ONCE = 16  # places in x; bounds the memory of a wave × place array
+_SAME_FREQUENCY = 1e11  # frequencies are one if they agree to one part in this of the highest
+
+
+class BoundWave(NamedTuple):
+    """The second-order wave of a pair of free waves of unit amplitude."""
+
+    omega: Array  # rad/s
+    k: Array  # rad/m
+    elevation: Array  # 1/m
+    potential: Array  # 1/s
 
 
 class Flow(NamedTuple):
-    """The derivatives of the potential, each over time × z × x."""
+    """The derivatives of the potential in SI units, each over time × z × x. `_t` is ∂/∂t."""
 
     u: Array
     w: Array
@@ -26,9 +36,10 @@ class Flow(NamedTuple):
 
 @dataclass(frozen=True)
 class Harmonics:
-    """η = Σ `elevation` cos ψ and φ = Σ `potential` C(z) sin ψ, with ψ = k x − ω t.
+    """A sum of waves: η = Σ `elevation` cos ψ and φ = Σ `potential` C(z) sin ψ.
 
-    C = cosh k(z + d) / cosh kd, and z points up from the mean water level.
+    ψ = k x − ω t, C = cosh k(z + d) / cosh kd, and z points up from the mean water level. Each
+    array has one value for each wave, in rad/s, rad/m, m and m²/s.
     """
 
     omega: Array
@@ -39,53 +50,69 @@ class Harmonics:
 
     def surface(self, time: Array, x: Array) -> Array:
         """η over time × x."""
-        return self._sums(self.elevation[None], time, x)[0][:, 0].real
+        sums, _ = self._sums(self.elevation[None], time, x)
+        return sums[:, 0].real
 
     def potential_at(self, time: Array, z: Array, x: Array) -> Array:
         """φ over time × z × x."""
-        return self._sums(self.potential * self._profiles(z[:, None])[0], time, x)[0].imag
+        cosh, _ = self._depth_profiles(z[:, None])
+        sums, _ = self._sums(self.potential * cosh, time, x)
+        return sums.imag
 
-    def flow(self, time: Array, z: Array, x: Array, *, rise: bool = False) -> Flow:
-        """Above z = 0 each field keeps its value there, or with `rise` its vertical gradient."""
-        level, slope = self._profiles(np.minimum(z, 0)[:, None])
-        if rise:
-            lift = np.maximum(z, 0)[:, None] * self.k
-            level, slope = level + lift * slope, slope + lift * level
-        weights = self.potential * np.concatenate([level, self.k * level, self.k * slope])
-        (_, u, w), (phi_t, u_t, w_t) = (
-            np.split(sums, 3, axis=1) for sums in self._sums(weights, time, x)
-        )
+    def flow(self, time: Array, z: Array, x: Array, *, extrapolate: bool = False) -> Flow:
+        """u = Σ `potential` k C cos ψ, w = Σ `potential` k S sin ψ, and the rates of φ, u and w.
+
+        S = sinh k(z + d) / cosh kd. Above z = 0 each field keeps its value there, or with
+        `extrapolate` goes on along its vertical gradient: C + kz S, and S + kz C.
+        """
+        cosh, sinh = self._depth_profiles(np.minimum(z, 0)[:, None])  # z × wave
+        if extrapolate:
+            kz = np.maximum(z, 0)[:, None] * self.k
+            cosh, sinh = cosh + kz * sinh, sinh + kz * cosh
+        # φ, u and w are stacked along z, so that one pass sums all three.
+        weights = self.potential * np.concatenate([cosh, self.k * cosh, self.k * sinh])
+        sums, rates = self._sums(weights, time, x)
+        _, u, w = np.split(sums, 3, axis=1)
+        phi_t, u_t, w_t = np.split(rates, 3, axis=1)
         return Flow(u.real, w.imag, phi_t.imag, u_t.real, w_t.imag)
 
-    def _profiles(self, z: Array) -> tuple[Array, Array]:
-        """cosh k(z + d) and sinh k(z + d) over cosh kd, in a form that cannot overflow."""
-        down, up = np.exp(self.k * z), np.exp(-self.k * (z + 2 * self.depth))
+    def _depth_profiles(self, z: Array) -> tuple[Array, Array]:
+        """C and S, as (e^(kz) ± e^(−k(z + 2d))) / (1 + e^(−2kd)), which cannot overflow."""
+        from_surface, from_bed = np.exp(self.k * z), np.exp(-self.k * (z + 2 * self.depth))
         norm = 1 + np.exp(-2 * self.k * self.depth)
-        return (down + up) / norm, (down - up) / norm
+        return (from_surface + from_bed) / norm, (from_surface - from_bed) / norm
 
     def _sums(self, weights: Array, time: Array, x: Array) -> tuple[Array, Array]:
-        """Σ weight · e^(iψ) and its rate of change, over time × row of `weights` × x.
+        """Σ weight · e^(iψ) and its ∂/∂t, over time × row × x, for `weights` over row × wave.
 
-        The N² pairs of N even frequencies share 3N frequencies, so space is summed first.
+        The N² bound waves of N evenly spaced frequencies share 3N frequencies. So the sum is taken
+        as Σ over ω of e^(−iωt) × (Σ over the waves with that ω of weight · e^(ikx)).
         """
-        steps = np.rint(self.omega / self.omega.max() * 1e11)
-        order = np.argsort(steps, kind="stable")
-        starts = np.flatnonzero(np.diff(steps[order], prepend=-1))
+        # Sort the waves, and find each run of them that shares a frequency.
+        rounded = np.rint(self.omega / self.omega.max() * _SAME_FREQUENCY)
+        order = np.argsort(rounded, kind="stable")
+        starts = np.flatnonzero(np.diff(rounded[order], prepend=-1))
         omega, k, weights = self.omega[order][starts], self.k[order], weights[:, order]
-        bands = [slice(*ends) for ends in zip(starts, [*starts[1:], k.size], strict=True)]
-        turns = np.exp(-1j * np.outer(time, omega))
-        turns = np.concatenate([turns, -1j * omega * turns])
-        sums = np.empty((len(turns), len(weights), x.size), complex)
+        runs = [slice(*ends) for ends in zip(starts, [*starts[1:], k.size], strict=True)]
+
+        # e^(−iωt), with its rate of change stacked under it.
+        in_time = np.exp(-1j * np.outer(time, omega))
+        in_time = np.concatenate([in_time, -1j * omega * in_time])
+
+        sums = np.empty((len(in_time), len(weights), x.size), complex)
         for first in range(0, x.size, _POINTS_AT_ONCE):
-            here = slice(first, first + _POINTS_AT_ONCE)
-            waves = np.exp(1j * np.outer(k, x[here]))
-            by_frequency = np.array([weights[:, band] @ waves[band] for band in bands])
-            sums[..., here] = np.tensordot(turns, by_frequency, 1)
+            places = slice(first, first + _POINTS_AT_ONCE)
+            in_space = np.exp(1j * np.outer(k, x[places]))
+            by_frequency = np.array([weights[:, run] @ in_space[run] for run in runs])
+            sums[..., places] = np.tensordot(in_time, by_frequency, 1)
         return sums[: time.size], sums[time.size :]
 
 
 def free_waves(omega: Array, amplitude: Array, depth: float) -> Harmonics:
-    """Arena & Fedele (2005), eqs. 20 and 34, at any depth."""
+    """Linear waves, whose potential is g a/ω.
+
+    Arena & Fedele (2005), eqs. 20 and 34, at any depth.
+    """
     return Harmonics(omega, wavenumber(omega, depth), amplitude, GRAVITY * amplitude / omega, depth)
 
 
@@ -98,26 +125,31 @@ def bound_waves(omega: Array, amplitude: Array, depth: float) -> Harmonics:
     high, low = np.tril_indices(omega.size)
     same = high == low
     product = amplitude[high] * amplitude[low] * np.where(same, 0.5, 1)
-    lower = omega[low] - same * _NEIGHBOURS * omega[0]
-    parts = interaction(np.tile(omega[high], 2), np.concatenate([omega[low], -lower]), depth)
-    frequency, k, elevation, potential = parts
+    subtracted = omega[low] - same * _NEIGHBOURS * omega[0]
+    # All the pairs' sums, then all their differences.
+    unit = interaction(np.tile(omega[high], 2), np.concatenate([omega[low], -subtracted]), depth)
     product = np.tile(product, 2)
-    return Harmonics(frequency, k, product * elevation, product * potential, depth)
+    return Harmonics(unit.omega, unit.k, product * unit.elevation, product * unit.potential, depth)
 
 
-def interaction(first: Array, second: Array, depth: float) -> tuple[Array, Array, Array, Array]:
-    """Frequency, wave number, elevation and potential of the wave bound to two of unit amplitude.
+def interaction(omega1: Array, omega2: Array, depth: float) -> BoundWave:
+    """The wave bound to two of unit amplitude, at ω = ω₁ + ω₂ and k = k₁ + k₂.
 
-    A negative `second`, smaller than `first` in size, gives their difference. The potential solves
+    A negative `omega2`, smaller than `omega1` in size, gives their difference. The potential solves
     φ₂,tt + g φ₂,z = −∂t |∇φ₁|² − η₁ ∂z (φ₁,tt + g φ₁,z) at z = 0, and Bernoulli's equation there
-    gives the elevation: the long-crested case of Sharma and Dean's solution.
+    gives the elevation. This is the long-crested case of Sharma and Dean's solution:
+
+        V = g²k₁k₂/ω₁ω₂ − ω₁ω₂        the surface velocities' u₁u₂ − w₁w₂
+        F = Σᵢ (g²kᵢ²/ωᵢ − ωᵢ³)       Σᵢ ωᵢ³/sinh² kᵢd, which is 0 in deep water
+        potential = (ωV + F/2) / (ω² − g k tanh kd)
+        elevation = (ω · potential + (ω₁² + ω₂² − V)/2) / g
     """
     g = GRAVITY
-    k1, k2 = wavenumber(first, depth), np.sign(second) * wavenumber(second, depth)
-    omega, k = first + second, k1 + k2
-    speeds = g**2 * k1 * k2 / (first * second) - first * second
-    shallowness = (g * k1) ** 2 / first - first**3 + (g * k2) ** 2 / second - second**3
-    free = g * k * (1 if math.isinf(depth) else np.tanh(k * depth))
-    potential = (omega * speeds + shallowness / 2) / (omega**2 - free)
-    elevation = (omega * potential + (first**2 + second**2 - speeds) / 2) / g
-    return omega, k, elevation, potential
+    k1, k2 = wavenumber(omega1, depth), np.sign(omega2) * wavenumber(omega2, depth)
+    omega, k = omega1 + omega2, k1 + k2
+    velocities = g**2 * k1 * k2 / (omega1 * omega2) - omega1 * omega2
+    finite_depth = (g * k1) ** 2 / omega1 - omega1**3 + (g * k2) ** 2 / omega2 - omega2**3
+    free_omega_squared = g * k * (1 if math.isinf(depth) else np.tanh(k * depth))
+    potential = (omega * velocities + finite_depth / 2) / (omega**2 - free_omega_squared)
+    elevation = (omega * potential + (omega1**2 + omega2**2 - velocities) / 2) / g
+    return BoundWave(omega, k, elevation, potential)

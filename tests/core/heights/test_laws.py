@@ -6,15 +6,16 @@ import pytest
 from scipy.integrate import quad
 
 from stormcrest import InputError, models
-from stormcrest.core.heights.laws import FORMULAS, LINEAR
 from stormcrest.core.heights.parameters import Parameters
+from stormcrest.core.heights.registry import HEIGHT_LAWS
 
 P = Parameters(-0.7, 0.5, 0.75, 0.01, 0.02, 0.26, 0.1, 0.2, 0.272, 0.005)
 SEA = models.sea_state(10, tp=13.5)
+LINEAR = ("rayleigh", "naess", "boccotti", "tayfun", "tayfun-t1", "tayfun-t2")
 
 
 def exceedance(name, h, p=P):
-    return np.exp(FORMULAS[name](np.asarray(h, float), p))
+    return np.exp(HEIGHT_LAWS[name].formula(np.asarray(h, float), p))
 
 
 @pytest.mark.parametrize(
@@ -43,7 +44,7 @@ def test_a_second_order_form_stretches_the_heights_by_equation_7(name):
     )
 
 
-@pytest.mark.parametrize("name", FORMULAS)
+@pytest.mark.parametrize("name", HEIGHT_LAWS)
 def test_every_law_is_rayleighs_in_a_narrow_low_sea(name):
     sea = models.spectral_sea(models.Spectrum(np.linspace(0.499, 0.501, 9), np.full(9, 0.01)))
     found = models.height_exceedance(1.5 * sea.hs, sea, name)
@@ -53,7 +54,7 @@ def test_every_law_is_rayleighs_in_a_narrow_low_sea(name):
 def test_dawsons_law_inverts_the_height_of_a_fifth_order_stokes_wave():
     ka = 0.1  # of the first harmonic
     kh = 2 * (ka + 3 / 8 * ka**3 + 211 / 384 * ka**5)
-    found = FORMULAS["dawson"](np.array(kh / P.mu_d), replace(P, alpha_d=0.25))
+    found = HEIGHT_LAWS["dawson"].formula(np.array(kh / P.mu_d), replace(P, alpha_d=0.25))
     assert found == pytest.approx(-((ka / P.mu_d) ** 2) / 2, rel=2e-4)
 
 
@@ -86,7 +87,7 @@ def test_the_expected_maximum_is_the_plain_integral():
 
 
 def test_levels_invert_exceedances():
-    for name in FORMULAS:
+    for name in HEIGHT_LAWS:
         level = models.height_level(1e-4, SEA, name)
         assert models.height_exceedance(level, SEA, name) == pytest.approx(1e-4)
 

@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stormcrest.core.heights.laws import FORMULAS
 from stormcrest.core.heights.parameters import spectral_parameters
 from stormcrest.core.heights.registry import HEIGHT_LAWS
 from stormcrest.core.seastate.jonswap import period_ratios
@@ -30,7 +29,7 @@ def test_naess_is_fedele_and_arenas_equation_2():
 def test_tables_agree_with_the_seas_own_spectrum(name, depth, gamma):
     hs, tp, heights = 9.0, 13.0, np.array([10.0, 15.0, 20.0])
     direct = spectral_parameters(Spectrum.jonswap(hs, tp, gamma), depth)
-    expected = FORMULAS[name](4 * heights / hs, direct)
+    expected = HEIGHT_LAWS[name].formula(4 * heights / hs, direct)
     for given_gamma in (gamma, np.array([gamma])):
         state = sea([hs], [tp], depth, given_gamma)
         found = HEIGHT_LAWS[name].log_exceedance(heights[:, None], state)[:, 0]
