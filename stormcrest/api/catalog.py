@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from stormcrest.catalog import rows, storage
+from stormcrest.catalog import storage
 from stormcrest.catalog.layout import Root
 from stormcrest.catalog.lookup import find_run, find_runs, open_root
-from stormcrest.catalog.query import design_rows, open_dataset, run_rows, site_rows
-from stormcrest.catalog.rows import Table
+from stormcrest.catalog.query import design_rows, run_rows, site_rows
 from stormcrest.catalog.runs import Run
-from stormcrest.catalog.selection import Selection, choose_sites
+from stormcrest.catalog.selection import Selection
 from stormcrest.core.errors import InputError
 from stormcrest.outputs.view import RunView
 
@@ -25,7 +24,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Catalog:
-    """A catalog to read. `study` and `run` default to the latest run of every study."""
+    """The runs in a catalog, to read. `open_catalog` gives one."""
 
     root: Root
 
@@ -46,14 +45,28 @@ class Catalog:
     ) -> "pd.DataFrame":
         """Design crests, a row for each site, method, crest model, λ and return period.
 
-        `near` is (lat, lon) and picks the nearest site; `attrs["distance_km"]` says how near it is.
-        `bbox` is (west, south, east, north). `extra` names more variables of the design table or
-        the sites table to add as columns. `by` is "month" or "sector": the `eps` crest of each.
         A study that lacks a setting that is asked for is named in a warning.
+
+        Args:
+            study: Only this study. By default, every study.
+            run: A run's name, or the start of it. By default, the latest run of each study.
+            site: Only the sites with these names.
+            near: Only the site nearest to this (latitude, longitude), in degrees north and east.
+            bbox: Only the sites in this (west, south, east, north), in degrees.
+            return_period: Only these return periods, in years.
+            lam: Only these shapes λ of the equivalent power storm; 1 is a triangle.
+            crest_model: Only these crest models, such as "forristall-3d".
+            method: Only these long-term methods, such as "eps".
+            extra: Variables of the design or sites table to add as columns, such as "hmax".
+            by: "month" or "sector", for the `eps` crest of each month or direction sector.
+
+        Returns:
+            Rows with the `crest` and its interval from `lower` to `upper`, in metres above the mean
+            water level, and its `flags`. With `near`, `attrs["distance_km"]` says how near.
         """
         selection = _selection(site, near, bbox, method, crest_model, lam, return_period)
         runs = find_runs(self.root, study, run)
-        answer = design_rows(self.root, runs, selection, _several(extra, str) or (), by)
+        answer = design_rows(self.root, runs, selection, _as_list(extra, str) or (), by)
         _warn(answer.omissions)
         return answer.to_frame()
 
@@ -73,15 +86,30 @@ class Catalog:
         extra: str | Sequence[str] = (),
         by: str | None = None,
     ) -> list[str]:
-        """Write what `query` gives to a .csv, .xlsx, .nc or .geojson file, or replace that file.
+        """Write what `query` gives to a file, with units, advice on each flag and provenance.
 
-        Units, intervals, advice on each flag and provenance go with the numbers. Returns the names
-        of the files, as a CSV file has a second one beside it.
+        Args:
+            out: The .csv, .xlsx, .nc or .geojson file, as a path or an fsspec URL. One that exists
+                is replaced, unless a study of the catalog has read it.
+            study: Only this study. By default, every study.
+            run: A run's name, or the start of it. By default, the latest run of each study.
+            site: Only the sites with these names.
+            near: Only the site nearest to this (latitude, longitude), in degrees north and east.
+            bbox: Only the sites in this (west, south, east, north), in degrees.
+            return_period: Only these return periods, in years.
+            lam: Only these shapes λ of the equivalent power storm; 1 is a triangle.
+            crest_model: Only these crest models, such as "forristall-3d".
+            method: Only these long-term methods, such as "eps".
+            extra: Variables of the design or sites table to add as columns, such as "hmax".
+            by: "month" or "sector", for the `eps` crest of each month or direction sector.
+
+        Returns:
+            The names of the files written. A CSV file has a second one beside it.
         """
         from stormcrest.outputs.exports.registry import write_export
 
         selection = _selection(site, near, bbox, method, crest_model, lam, return_period)
-        runs, names = find_runs(self.root, study, run), _several(extra, str) or ()
+        runs, names = find_runs(self.root, study, run), _as_list(extra, str) or ()
         export, files = write_export(os.fspath(out), self.root, runs, selection, names, by)
         _warn(export.omissions)
         return files
@@ -89,50 +117,90 @@ class Catalog:
     def sites(
         self, *, study: str | None = None, run: str | None = None, extra: str | Sequence[str] = ()
     ) -> "pd.DataFrame":
-        """A row per site, with its record, its fit and its status."""
+        """A row for each site, with its record, its fit and its status.
+
+        Args:
+            study: Only this study. By default, every study.
+            run: A run's name, or the start of it. By default, the latest run of each study.
+            extra: Variables of the sites table to add as columns, such as "trend".
+
+        Returns:
+            Rows with positions in degrees, depth and Hs in metres, and bases in hours.
+        """
         runs = find_runs(self.root, study, run)
-        return site_rows(self.root, runs, _several(extra, str) or ()).to_frame()
+        return site_rows(self.root, runs, _as_list(extra, str) or ()).to_frame()
 
     def runs(self, *, study: str | None = None) -> "pd.DataFrame":
-        """A row per committed run, each study's oldest first."""
+        """A row for each committed run, each study's oldest first.
+
+        Args:
+            study: Only this study. By default, every study.
+
+        Returns:
+            Rows with the `study`, the `run`, when it was `created` (UTC) and its count of `sites`.
+        """
         return run_rows(self.root, study).to_frame()
 
     def manifest(self, *, study: str | None = None, run: str | None = None) -> Run:
-        """One run's provenance: its inputs and their hashes, its settings, and the versions."""
+        """One run's provenance.
+
+        Args:
+            study: The study's name. It may be left out if the catalog has only one study.
+            run: A run's name, or the start of it. By default, the study's latest run.
+
+        Returns:
+            The manifest: the run's inputs and their hashes, its settings, and the versions.
+        """
         return find_run(self.root, study, run)
 
     def table(self, name: str, *, study: str | None = None, run: str | None = None) -> "xr.Dataset":
-        """One run's "design", "curves", "sites", "storms" or other table. Values load when used."""
-        store = rows.table_store(self.root, find_run(self.root, study, run), name)
-        return open_dataset(store)
+        """One of a run's tables, as labelled arrays.
+
+        Args:
+            name: "design", "curves", "sites", "storms", "fit", "months" or "sectors".
+            study: The study's name. It may be left out if the catalog has only one study.
+            run: A run's name, or the start of it. By default, the study's latest run.
+
+        Returns:
+            A Dataset over `site`, with each variable's `units`. Values load when they are used.
+        """
+        return open_view(self, study, run).dataset(name)
 
     def series(
         self, site: str, *, study: str | None = None, run: str | None = None
     ) -> "xr.Dataset":
-        """The sea states of a site, as they stand in the archive that the run read."""
-        found = find_run(self.root, study, run)
-        chosen, _ = choose_sites([Table(self.root, found, "design")], Selection(site=[str(site)]))
-        position = int(chosen[0][0])
-        for source in found.sources:
-            if position < source["sites"]:
-                break
-            position -= source["sites"]
-        if not source["archive"]:
-            raise InputError(f"Site {site!r} is a published climate, and has no series.")
-        url = self.root.at(source["archive"]["path"])
-        archive = open_dataset(storage.zarr_store(url, self.root.storage_options))
-        return archive.isel(site=position)
+        """The sea states of a site, as they stand in the archive that the run read.
+
+        Args:
+            site: The site's name. A published climate has no series, and is refused.
+            study: The study's name. It may be left out if the catalog has only one study.
+            run: A run's name, or the start of it. By default, the study's latest run.
+
+        Returns:
+            A Dataset with `hs` (m) at each `time` (UTC), before any calibration, and with any
+            periods (s) and directions (degrees) that the source has.
+        """
+        return open_view(self, study, run).site(str(site)).archived_series()
 
 
 CatalogLike = Catalog | str | os.PathLike[str]
 
 
 def open_catalog(url: str | os.PathLike[str], storage_options: storage.Options = None) -> Catalog:
-    """Open the catalog in a folder, or at an fsspec URL with that filesystem's options."""
+    """Open a catalog to read its results.
+
+    Args:
+        url: The catalog's folder or fsspec URL, or its `catalog.yaml`.
+        storage_options: Options for the URL's filesystem, such as an endpoint or credentials.
+
+    Returns:
+        The catalog, with the methods `query`, `export`, `sites`, `table` and others.
+    """
     return Catalog(open_root(url, storage_options))
 
 
 def open_view(catalog: CatalogLike, study: str | None, run: str | None) -> RunView:
+    """The view of the one run that `study` and `run` mean."""
     root = (catalog if isinstance(catalog, Catalog) else open_catalog(catalog)).root
     return RunView(root, find_run(root, study, run))
 
@@ -146,17 +214,18 @@ def _selection(
     site: Any, near: Any, bbox: Any, method: Any, crest_model: Any, lam: Any, return_period: Any
 ) -> Selection:
     return Selection(
-        site=_several(site, str),
-        near=_several(near, float),
-        bbox=_several(bbox, float),
-        method=_several(method, str),
-        crest_model=_several(crest_model, str),
-        lam=_several(lam, float),
-        return_period=_several(return_period, float),
+        site=_as_list(site, str),
+        near=_as_list(near, float),
+        bbox=_as_list(bbox, float),
+        method=_as_list(method, str),
+        crest_model=_as_list(crest_model, str),
+        lam=_as_list(lam, float),
+        return_period=_as_list(return_period, float),
     )
 
 
-def _several(value: Any, kind: type) -> list[Any] | None:
+def _as_list(value: Any, kind: type) -> list[Any] | None:
+    """One value or several as a list of `kind`. None stays None."""
     if value is None:
         return None
     try:

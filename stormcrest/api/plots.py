@@ -1,13 +1,12 @@
 """The report's figures, on matplotlib axes.
 
-Each function takes a catalog, as `open_catalog` gives it or as its folder or URL. It draws on `ax`,
-or else on a new pyplot figure, and returns the axes. `study` and `run` are as in a query.
+The headline crest is the 10,000-year crest by `eps`, `forristall-3d` and λ = 1. Where a study does
+not ask for one of those, its longest return period or its first listed value stands in.
 """
 
 import textwrap
 from typing import Any, Literal
 
-import numpy as np
 from matplotlib.axes import Axes
 
 from stormcrest.api.catalog import CatalogLike, open_view
@@ -31,31 +30,52 @@ __all__ = [
     "weibull",
 ]
 
-_Name = str | None
-
 
 def series(
     catalog: CatalogLike,
-    site: _Name = None,
+    site: str | None = None,
     *,
     ax: Axes | None = None,
-    study: _Name = None,
-    run: _Name = None,
+    study: str | None = None,
+    run: str | None = None,
 ) -> Axes:
-    """Hs over the whole record, with its storms and gaps."""
+    """Plot Hs (m) over the whole record, with its storms and gaps.
+
+    Args:
+        catalog: A catalog from `open_catalog`, or its folder or URL.
+        site: The site's name. It may be left out if the run has only one site.
+        ax: The axes to draw on. By default, those of a new pyplot figure.
+        study: The study's name. It may be left out if the catalog has only one study.
+        run: A run's name, or the start of it. By default, the study's latest run.
+
+    Returns:
+        The axes.
+    """
     return _draw("series", _site(catalog, site, study, run), ax)
 
 
 def storm(
     catalog: CatalogLike,
-    site: _Name = None,
+    site: str | None = None,
     *,
     rank: int = 1,
     ax: Axes | None = None,
-    study: _Name = None,
-    run: _Name = None,
+    study: str | None = None,
+    run: str | None = None,
 ) -> Axes:
-    """The storm with the `rank`th highest peak, and its equivalent power storms."""
+    """Plot one storm's Hs (m) against hours, with its equivalent power storm at each λ.
+
+    Args:
+        catalog: A catalog from `open_catalog`, or its folder or URL.
+        site: The site's name. It may be left out if the run has only one site.
+        rank: Which storm, by its peak Hs: 1 is the highest.
+        ax: The axes to draw on. By default, those of a new pyplot figure.
+        study: The study's name. It may be left out if the catalog has only one study.
+        run: A run's name, or the start of it. By default, the study's latest run.
+
+    Returns:
+        The axes.
+    """
     found = _site(catalog, site, study, run)
     if (count := found.largest_storms.size) and rank not in range(1, count + 1):
         raise InputError(f"rank is {rank!r}. Give a whole number from 1 to {count}.")
@@ -64,81 +84,153 @@ def storm(
 
 def weibull(
     catalog: CatalogLike,
-    site: _Name = None,
+    site: str | None = None,
     *,
     ax: Axes | None = None,
-    study: _Name = None,
-    run: _Name = None,
+    study: str | None = None,
+    run: str | None = None,
 ) -> Axes:
-    """The observed and the fitted tail of Hs, on Weibull paper."""
+    """Plot the observed and the fitted tail of Hs (m), on Weibull paper.
+
+    Args:
+        catalog: A catalog from `open_catalog`, or its folder or URL.
+        site: The site's name. It may be left out if the run has only one site.
+        ax: The axes to draw on. By default, those of a new pyplot figure.
+        study: The study's name. It may be left out if the catalog has only one study.
+        run: A run's name, or the start of it. By default, the study's latest run.
+
+    Returns:
+        The axes.
+    """
     return _draw("weibull", _site(catalog, site, study, run), ax)
 
 
 def bases(
     catalog: CatalogLike,
-    site: _Name = None,
+    site: str | None = None,
     *,
     ax: Axes | None = None,
-    study: _Name = None,
-    run: _Name = None,
+    study: str | None = None,
+    run: str | None = None,
 ) -> Axes:
-    """The storms' bases against their peaks."""
+    """Plot the equivalent storms' bases (hours) against their peak Hs (m).
+
+    Args:
+        catalog: A catalog from `open_catalog`, or its folder or URL.
+        site: The site's name. It may be left out if the run has only one site.
+        ax: The axes to draw on. By default, those of a new pyplot figure.
+        study: The study's name. It may be left out if the catalog has only one study.
+        run: A run's name, or the start of it. By default, the study's latest run.
+
+    Returns:
+        The axes.
+    """
     return _draw("bases", _site(catalog, site, study, run), ax)
 
 
 def curves(
     catalog: CatalogLike,
-    site: _Name = None,
+    site: str | None = None,
     *,
     by: Literal["crest_model", "method"] = "crest_model",
     ax: Axes | None = None,
-    study: _Name = None,
-    run: _Name = None,
+    study: str | None = None,
+    run: str | None = None,
 ) -> Axes:
-    """R(η) with its interval, the record's own curve, and the other crest models or methods."""
+    """Plot the crest η (m) against its return period R (years), with its interval.
+
+    The record's own curve, which needs no fit, is drawn beside it.
+
+    Args:
+        catalog: A catalog from `open_catalog`, or its folder or URL.
+        site: The site's name. It may be left out if the run has only one site.
+        by: Whether the other curves are those of each "crest_model" or of each "method".
+        ax: The axes to draw on. By default, those of a new pyplot figure.
+        study: The study's name. It may be left out if the catalog has only one study.
+        run: A run's name, or the start of it. By default, the study's latest run.
+
+    Returns:
+        The axes.
+    """
     _check_choice("by", by, ("crest_model", "method"))
     return _draw("curves", _site(catalog, site, study, run), ax, by)
 
 
 def lambdas(
     catalog: CatalogLike,
-    site: _Name = None,
+    site: str | None = None,
     *,
     ax: Axes | None = None,
-    study: _Name = None,
-    run: _Name = None,
+    study: str | None = None,
+    run: str | None = None,
 ) -> Axes:
-    """The headline crest at each storm shape λ."""
+    """Plot the headline crest (m) and its interval at each storm shape λ.
+
+    Args:
+        catalog: A catalog from `open_catalog`, or its folder or URL.
+        site: The site's name. It may be left out if the run has only one site.
+        ax: The axes to draw on. By default, those of a new pyplot figure.
+        study: The study's name. It may be left out if the catalog has only one study.
+        run: A run's name, or the start of it. By default, the study's latest run.
+
+    Returns:
+        The axes.
+    """
     return _draw("lambdas", _site(catalog, site, study, run), ax)
 
 
 def thresholds(
     catalog: CatalogLike,
-    site: _Name = None,
+    site: str | None = None,
     *,
     ax: Axes | None = None,
-    study: _Name = None,
-    run: _Name = None,
+    study: str | None = None,
+    run: str | None = None,
 ) -> Axes:
-    """The crests of eps and storm-pot at each threshold of their fits."""
+    """Plot the crests (m) of `eps` and `storm-pot` against the threshold (m) of their fits.
+
+    Args:
+        catalog: A catalog from `open_catalog`, or its folder or URL.
+        site: The site's name. It may be left out if the run has only one site.
+        ax: The axes to draw on. By default, those of a new pyplot figure.
+        study: The study's name. It may be left out if the catalog has only one study.
+        run: A run's name, or the start of it. By default, the study's latest run.
+
+    Returns:
+        The axes.
+    """
     return _draw("thresholds", _site(catalog, site, study, run), ax)
 
 
 def design_wave(
     catalog: CatalogLike,
-    site: _Name = None,
+    site: str | None = None,
     *,
     view: Literal["history", "section", "profile"] = "history",
     ax: Axes | None = None,
-    study: _Name = None,
-    run: _Name = None,
+    study: str | None = None,
+    run: str | None = None,
 ) -> Axes:
-    """The wave of the headline crest: its surface in time, its flow, or the velocity under it."""
+    """Plot the wave that has the headline crest.
+
+    Args:
+        catalog: A catalog from `open_catalog`, or its folder or URL.
+        site: The site's name. It may be left out if the run has only one site.
+        view: "history" for the surface (m) in time (s), "section" for the flow (m/s) at the
+            instant of the crest, or "profile" for the velocity (m/s) under the crest.
+        ax: The axes to draw on. By default, those of a new pyplot figure.
+        study: The study's name. It may be left out if the catalog has only one study.
+        run: A run's name, or the start of it. By default, the study's latest run.
+
+    Returns:
+        The axes.
+    """
     _check_choice("view", view, tuple(_wave.VIEWS))
     found = _site(catalog, site, study, run)
     wave = headline_wave(found).wave
-    _wave.VIEWS[view](ax := _axes(ax), wave)
-    return _named(ax, found)
+    ax = _axes(ax)
+    _wave.VIEWS[view](ax, wave)
+    return _label_with_site(ax, found)
 
 
 def region(
@@ -146,34 +238,48 @@ def region(
     *,
     show: Literal["crest", "uncertainty"] = "crest",
     ax: Axes | None = None,
-    study: _Name = None,
-    run: _Name = None,
+    study: str | None = None,
+    run: str | None = None,
 ) -> Axes:
-    """A map of the headline crest, or of the width of its interval."""
+    """Map the headline crest, or its uncertainty.
+
+    Args:
+        catalog: A catalog from `open_catalog`, or its folder or URL.
+        show: "crest" for the crest (m), or "uncertainty" for the width of its interval, in
+            percent of the crest.
+        ax: The axes to draw on. By default, those of a new pyplot figure.
+        study: The study's name. It may be left out if the catalog has only one study.
+        run: A run's name, or the start of it. By default, the study's latest run.
+
+    Returns:
+        The axes.
+    """
     _check_choice("show", show, tuple(_region.MAPS))
-    results = open_view(catalog, study, run)
-    if not _region.has_map(results, show):
+    run_view = open_view(catalog, study, run)
+    if not _region.has_map(run_view, show):
         needed = "a crest" if show == "crest" else "an interval"
         raise InputError(f"There is no map to draw: no site has both a position and {needed}.")
-    _region.MAPS[show](ax := _axes(ax), results, _region.chart_of(results))
-    if results.synthetic:
-        _lead_title(ax, "synthetic" if results.synthetic == "all" else "partly synthetic")
+    ax = _axes(ax)
+    _region.MAPS[show](ax, run_view, _region.base_map_of(run_view))
+    if run_view.synthetic:
+        _prefix_title(ax, "synthetic" if run_view.synthetic == "all" else "partly synthetic")
     return ax
 
 
-def _site(catalog: CatalogLike, site: _Name, study: _Name, run: _Name) -> SiteView:
-    results = open_view(catalog, study, run)
-    if site is None and results.run.sites > 1:
-        raise InputError(f"The run has {results.run.sites:,} sites. Give the name of one.")
-    return SiteView(results, 0 if site is None else results.positions([str(site)])[0])
+def _site(catalog: CatalogLike, site: str | None, study: str | None, run: str | None) -> SiteView:
+    run_view = open_view(catalog, study, run)
+    if site is None and run_view.run.sites > 1:
+        raise InputError(f"The run has {run_view.run.sites:,} sites. Give the name of one.")
+    return SiteView(run_view, 0) if site is None else run_view.site(str(site))
 
 
 def _draw(name: str, site: SiteView, ax: Axes | None, *choices: Any) -> Axes:
     figure = SITE_FIGURES[name]
-    if reason := figure.lack(site):
+    if reason := figure.why_missing(site):
         raise InputError(f"Site {site.name!r} has no {name} plot: {reason}.")
-    figure.draw(ax := _axes(ax), site, *choices)
-    return _named(ax, site)
+    ax = _axes(ax)
+    figure.draw(ax, site, *choices)
+    return _label_with_site(ax, site)
 
 
 def _axes(ax: Axes | None) -> Axes:
@@ -184,18 +290,18 @@ def _axes(ax: Axes | None) -> Axes:
     return pyplot.subplots(layout="constrained")[1]
 
 
-def _named(ax: Axes, site: SiteView) -> Axes:
-    """A figure that leaves the report takes its site's name and warnings along."""
-    name = printable(site.name) + (
-        " (synthetic)" if site.source["options"].get("synthetic") else ""
-    )
-    (flags,) = site.results.flags(np.array([site.position]))
+def _label_with_site(ax: Axes, site: SiteView) -> Axes:
+    """Put the site's name and flags above the title, as the figure has no report around it."""
+    name = printable(site.name)
+    if site.source.synthetic:
+        name += " (synthetic)"
+    flags = site.flags
     warnings = textwrap.wrap(f"flags: {', '.join(flags)}", 60) if flags else []
-    _lead_title(ax, name, *warnings)
+    _prefix_title(ax, name, *warnings)
     return ax
 
 
-def _lead_title(ax: Axes, *lines: str) -> None:
+def _prefix_title(ax: Axes, *lines: str) -> None:
     title = "\n".join([*lines, ax.get_title("left")])
     ax.set_title(title, loc="left", fontsize="medium", parse_math=False, usetex=False)
 

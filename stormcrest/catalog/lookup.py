@@ -4,9 +4,9 @@ import os
 
 from stormcrest.catalog import storage
 from stormcrest.catalog.layout import Root, is_catalog, locate, slug
-from stormcrest.catalog.rows import Table
 from stormcrest.catalog.runs import Run, latest_run, read_run, run_ids, study_folders
 from stormcrest.catalog.selection import Selection, choose_sites
+from stormcrest.catalog.table_reader import Table
 from stormcrest.core.errors import InputError
 
 

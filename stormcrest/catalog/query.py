@@ -3,33 +3,33 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from stormcrest.catalog import rows
 from stormcrest.catalog.layout import Root
 from stormcrest.catalog.lookup import chosen_folders
-from stormcrest.catalog.rows import Batch, Table
+from stormcrest.catalog.rows import Batch
 from stormcrest.catalog.runs import Run, study_runs
-from stormcrest.catalog.selection import Selection, choose
+from stormcrest.catalog.selection import Selection, axis_indices, match_studies
+from stormcrest.catalog.table_reader import Table
 from stormcrest.core.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
-    import xarray as xr
 
 RUN_COLUMNS = ("study", "run", "created", "sites")
 
 
 @dataclass(frozen=True)
 class Rows:
-    """An answer that is read as it is consumed, so that a whole sea fits in little memory."""
+    """A query's answer. It is read as it is consumed, so a whole sea fits in little memory."""
 
     columns: tuple[str, ...]
     batches: Iterable[Batch]
-    distance_km: float = math.nan
-    omissions: Sequence[str] = ()
+    distance_km: float = math.nan  # to the nearest site, if the query has `near`
+    omissions: Sequence[str] = ()  # a sentence for each study that lacks some rows asked for
 
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd
@@ -49,94 +49,95 @@ def design_rows(
     extra: Sequence[str] = (),
     by: str | None = None,
 ) -> Rows:
+    """The selected design crests with the variables in `extra`, or those `by` month or sector."""
     if by is not None:
-        return _part_rows(root, runs, selection, extra, by)
+        _check_breakdown(selection, extra, by)
+        return _breakdown_rows(root, runs, selection, by)
     if not runs:
         return Rows(rows.DESIGN_COLUMNS, [])
-    designs = [Table(root, run, "design") for run in runs]
-    choice = choose({run.study: d for run, d in zip(runs, designs, strict=True)}, selection)
+    designs = {run.study: Table(root, run, "design") for run in runs}
+    match = match_studies(designs, selection)
     extra = [name for name in dict.fromkeys(extra) if name not in rows.DESIGN_COLUMNS]
-    homes: list[dict[str, Table]] = [{} for _ in runs]
+    extra_of_runs: list[dict[str, Table]] = [{} for _ in runs]
     if extra:
-        tables = [[Table(root, run, "sites"), d] for run, d in zip(runs, designs, strict=True)]
-        homes = _homes(tables, extra, rows.DESIGN_COLUMNS, per_site_only=False)
+        on_offer = [_variables(Table(root, run, "sites"), designs[run.study]) for run in runs]
+        extra_of_runs = _choose_variables(on_offer, extra, rows.DESIGN_COLUMNS)
 
     def batches() -> Iterator[Batch]:
-        for run, design, sites, home in zip(runs, designs, choice.sites, homes, strict=True):
-            axes = rows.axis_picks(design, selection.axes)
-            yield from rows.design_batches(run, design, sites, axes, home)
+        for run, sites, variables in zip(runs, match.sites, extra_of_runs, strict=True):
+            design = designs[run.study]
+            axes = axis_indices(design, selection)
+            yield from rows.design_batches(run, design, sites, axes, variables)
 
-    added = dict.fromkeys(name for home in homes for name in rows.added_columns(home))
-    return Rows((*rows.DESIGN_COLUMNS, *added), batches(), choice.distance_km, choice.omissions)
+    added = dict.fromkeys(name for each in extra_of_runs for name in rows.added_columns(each))
+    return Rows((*rows.DESIGN_COLUMNS, *added), batches(), match.distance_km, match.omissions)
 
 
-def _part_rows(
-    root: Root, runs: Sequence[Run], selection: Selection, extra: Sequence[str], part: str
-) -> Rows:
-    if part not in ("month", "sector"):
-        raise InputError(f"by is {part!r}. Give month or sector.")
+def _check_breakdown(selection: Selection, extra: Sequence[str], by: str) -> None:
+    if by not in ("month", "sector"):
+        raise InputError(f"by is {by!r}. Give month or sector.")
     if extra or selection.method or selection.crest_model or selection.lam:
         raise InputError(
-            f"Crests by {part} are stored only by `eps` at λ = 1, whichever methods the study "
+            f"Crests by {by} are stored only by `eps` at λ = 1, whichever methods the study "
             "lists, and for one crest model, which the rows name. They have no other variables. "
             "Choose only sites and return periods."
         )
-    designs = [Table(root, run, "design") for run in runs]
-    choice = choose({run.study: d for run, d in zip(runs, designs, strict=True)}, selection)
-    tables = [Table(root, run, f"{part}s") for run in runs]
+
+
+def _breakdown_rows(root: Root, runs: Sequence[Run], selection: Selection, by: str) -> Rows:
+    designs = {run.study: Table(root, run, "design") for run in runs}
+    match = match_studies(designs, selection)
+    tables = [Table(root, run, f"{by}s") for run in runs]
 
     def batches() -> Iterator[Batch]:
-        for run, design, table, sites in zip(runs, designs, tables, choice.sites, strict=True):
-            periods = rows.axis_picks(design, selection.axes)["return_period"]
-            yield from rows.part_batches(run, table, part, sites, periods)
+        for run, table, sites in zip(runs, tables, match.sites, strict=True):
+            periods = axis_indices(designs[run.study], selection)["return_period"]
+            yield from rows.breakdown_batches(run, table, by, sites, periods)
 
-    return Rows(rows.breakdown_columns(part), batches(), choice.distance_km, choice.omissions)
+    return Rows(rows.breakdown_columns(by), batches(), match.distance_km, match.omissions)
 
 
 def site_rows(root: Root, runs: Sequence[Run], extra: Sequence[str] = ()) -> Rows:
+    """A row for each site, with the variables in `extra` that have one value to a site."""
     tables = [Table(root, run, "sites") for run in runs]
     extra = [name for name in dict.fromkeys(extra) if name not in rows.SITE_COLUMNS]
-    homes = _homes([[table] for table in tables], extra, rows.SITE_COLUMNS, per_site_only=True)
+    on_offer = [
+        {name: table for name in _variables(table) if table.dims(name) == ("site",)}
+        for table in tables
+    ]
+    extra_of_runs = _choose_variables(on_offer, extra, rows.SITE_COLUMNS)
     batches = (
         batch
-        for run, table, home in zip(runs, tables, homes, strict=True)
-        for batch in rows.site_batches(run, table, list(home))
+        for run, table, variables in zip(runs, tables, extra_of_runs, strict=True)
+        for batch in rows.site_batches(run, table, list(variables))
     )
     return Rows((*rows.SITE_COLUMNS, *extra, "study"), batches)
 
 
 def run_rows(root: Root, study: str | None) -> Rows:
+    """A row for each run of a study, or of every study, oldest first."""
     runs = [run for folder in chosen_folders(root, study) for run in study_runs(root, folder)]
     batch = {name: np.array([getattr(run, name) for run in runs]) for name in RUN_COLUMNS}
     return Rows(RUN_COLUMNS, [batch] if runs else [])
 
 
-def _homes(
-    tables: Sequence[Sequence[Table]],
-    names: Sequence[str],
-    shown: Sequence[str],
-    per_site_only: bool,
+def _variables(*tables: Table) -> dict[str, Table]:
+    """The variables of these tables that can be a column, each with the last table that has it."""
+    return {
+        name: table
+        for table in tables
+        for name in table.arrays
+        if "site" in table.dims(name) and not name.endswith("flag_mask")
+    }
+
+
+def _choose_variables(
+    on_offer: Sequence[dict[str, Table]], names: Sequence[str], already_shown: Sequence[str]
 ) -> list[dict[str, Table]]:
-    """For each run, the table that holds each of `names`. A run may lack some that others have."""
-    offered = [
-        {
-            name: table
-            for table in each
-            for name in table.arrays
-            if "site" in table.dims(name) and not name.endswith("flag_mask")
-            if len(table.dims(name)) == 1 or not per_site_only
-        }
-        for each in tables
-    ]
-    known = {name for each in offered for name in each}
+    """Those of `names` that each run offers. A name is refused only if no run has it."""
+    known = {name for of_run in on_offer for name in of_run}
     for name in names:
         if name not in known:
-            choices = ", ".join(sorted(known - {*shown}))
+            choices = ", ".join(sorted(known - {*already_shown}))
             raise InputError(f"There is no column {name!r} to add. Choose from {choices}.")
-    return [{name: each[name] for name in names if name in each} for each in offered]
-
-
-def open_dataset(store: Any) -> "xr.Dataset":
-    import xarray as xr
-
-    return xr.open_zarr(store, chunks=None, zarr_format=3, decode_timedelta=False)
+    return [{name: of_run[name] for name in names if name in of_run} for of_run in on_offer]

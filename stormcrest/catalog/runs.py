@@ -15,6 +15,7 @@ from stormcrest.catalog.layout import (
     check_format,
     slug,
 )
+from stormcrest.core.headline import Headline, choose_headline
 
 _STAMP = "%Y%m%dT%H%M%SZ"
 
@@ -52,6 +53,14 @@ class Run:
 
     def table_path(self, table: str) -> str:
         return f"{self.results}/{table}.zarr"
+
+
+def headline_of(run: Run) -> Headline:
+    """The headline of a stored run of any release, from the analysis in its manifest."""
+    asked = run.analysis
+    return choose_headline(
+        asked["methods"], asked["crest_models"], asked["lambdas"], asked["return_periods"]
+    )
 
 
 def study_folders(root: Root) -> list[str]:

@@ -1,5 +1,6 @@
 """Which sites and values a query asks for."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -7,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from stormcrest.catalog.rows import AXES, Table, axis_picks, same
+from stormcrest.catalog.rows import DESIGN_AXES
+from stormcrest.catalog.table_reader import Table
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
 from stormcrest.core.geography import distance_km, in_box
@@ -18,15 +20,15 @@ _TIE_KM = 0.001
 
 @dataclass(frozen=True)
 class Selection:
-    """None stands for no wish."""
+    """The sites and the values along each axis that a query asks for. None asks for all."""
 
     site: Sequence[str] | None = None
-    near: Sequence[float] | None = None
-    bbox: Sequence[float] | None = None
+    near: Sequence[float] | None = None  # latitude and longitude, degrees
+    bbox: Sequence[float] | None = None  # west, south, east and north, degrees
     method: Sequence[str] | None = None
     crest_model: Sequence[str] | None = None
     lam: Sequence[float] | None = None
-    return_period: Sequence[float] | None = None
+    return_period: Sequence[float] | None = None  # years
 
     def __post_init__(self) -> None:
         if self.near is not None and not (len(self.near) == 2 and _on_earth(*self.near)):
@@ -34,100 +36,128 @@ class Selection:
                 f"near is {_listed(self.near)}. Give latitude (-90 to 90) and then longitude "
                 "(-180 to 360), in degrees."
             )
-        box = self.bbox
-        if box is not None and not (
-            len(box) == 4
-            and _on_earth(box[1], box[0])
-            and _on_earth(box[3], box[2])
-            and box[1] <= box[3]
-        ):
+        if self.bbox is not None and not _is_box(self.bbox):
             raise InputError(
-                f"bbox is {_listed(box)}. Give west, south, east and north in degrees, "
+                f"bbox is {_listed(self.bbox)}. Give west, south, east and north in degrees, "
                 "with south not above north."
             )
 
     @property
     def axes(self) -> dict[str, Sequence[Any] | None]:
-        return {axis: getattr(self, axis) for axis in AXES}
+        """The values asked for along each of DESIGN_AXES."""
+        return {axis: getattr(self, axis) for axis in DESIGN_AXES}
 
 
 @dataclass(frozen=True)
-class Choice:
+class Match:
     """What a selection finds in several studies."""
 
     sites: list[Array]  # the positions in each study's tables
-    distance_km: float
+    distance_km: float  # to the nearest site; NaN without `near`
     omissions: list[str]  # a sentence for each study that lacks some of the rows asked for
 
 
-def choose(designs: Mapping[str, Table], selection: Selection) -> Choice:
-    """Choose the sites of these studies, and hold the other wishes against those that have any."""
+def match_studies(designs: Mapping[str, Table], selection: Selection) -> Match:
+    """Find the selected sites in these studies' design tables, and say which rows they lack.
+
+    Only studies that hold a selected site count. It is an error if none of them can give a row.
+    """
     chosen, distance = choose_sites(list(designs.values()), selection)
-    holders = {s: d for (s, d), sites in zip(designs.items(), chosen, strict=True) if len(sites)}
-    whose = "The results"
-    if 0 < len(holders) < len(designs):
-        whose += f" at the chosen sites (study {', '.join(map(repr, holders))})"
-    check_axes(list((holders or designs).values()), selection, whose)
-    omissions = [
-        f"Study {study!r} has no {' and no '.join(lacks)}, so "
-        f"{'those rows are' if _has_rows(design, selection) else 'it is'} left out."
-        for study, design in holders.items()
-        if (lacks := _lacks(design, selection))
-    ]
-    if omissions and not any(_has_rows(design, selection) for design in holders.values()):
+    with_sites = {
+        study: design
+        for (study, design), sites in zip(designs.items(), chosen, strict=True)
+        if len(sites)
+    }
+    subject = "The results"
+    if 0 < len(with_sites) < len(designs):
+        subject += f" at the chosen sites (study {', '.join(map(repr, with_sites))})"
+    check_axes(list((with_sites or designs).values()), selection, subject)
+
+    omissions = []
+    for study, design in with_sites.items():
+        if lacking := _lacking_values(design, selection):
+            left_out = "those rows are" if _has_rows(design, selection) else "it is"
+            omissions.append(
+                f"Study {study!r} has no {' and no '.join(lacking)}, so {left_out} left out."
+            )
+    if omissions and not any(_has_rows(design, selection) for design in with_sites.values()):
         raise InputError(f"No study has all that is asked for. {' '.join(omissions)} Ask for less.")
-    return Choice(chosen, distance, omissions)
+    return Match(chosen, distance, omissions)
 
 
-def check_axes(designs: Sequence[Table], selection: Selection, whose: str = "The results") -> None:
+def is_among(label: Any, others: Iterable[Any]) -> bool:
+    """Whether a name, or a number to six digits, is one of `others`."""
+    if isinstance(label, str):
+        return label in others
+    return any(math.isclose(label, other, rel_tol=1e-6) for other in others)
+
+
+def axis_indices(design: Table, selection: Selection) -> dict[str, Array]:
+    """Where the selected values lie along each of DESIGN_AXES."""
+    indices = {}
+    for axis, asked in selection.axes.items():
+        labels = design.read(axis).tolist()
+        indices[axis] = np.flatnonzero([asked is None or is_among(each, asked) for each in labels])
+    return indices
+
+
+def check_axes(
+    designs: Sequence[Table], selection: Selection, subject: str = "The results"
+) -> None:
     """Refuse a value that no run has, rather than answer with fewer rows than were asked for."""
-    for axis, wishes in selection.axes.items():
-        stored = list(dict.fromkeys(v for design in designs for v in design.whole(axis).tolist()))
-        for wish in _absent(wishes, stored):
-            close = get_close_matches(wish.lower(), stored) if isinstance(wish, str) else []
-            hint = f"Did you mean {' or '.join(map(repr, close))}? " if close else ""
+    for axis, asked in selection.axes.items():
+        stored = list(dict.fromkeys(v for design in designs for v in design.read(axis).tolist()))
+        for value in _absent(asked, stored):
+            hint = _suggestion(value.lower(), stored) if isinstance(value, str) else ""
             raise InputError(
-                f"{whose} have no {axis} {_listed([wish])}. {hint}They have {_listed(stored)}. "
+                f"{subject} have no {axis} {_listed([value])}. {hint}They have {_listed(stored)}. "
                 "For another, add it to [analysis] in the study file and run the study again."
             )
 
 
-def _absent(wishes: Sequence[Any] | None, stored: Sequence[Any]) -> list[Any]:
-    return [wish for wish in wishes or () if not any(same(value, wish) for value in stored)]
+def _absent(asked: Sequence[Any] | None, stored: Sequence[Any]) -> list[Any]:
+    return [value for value in asked or () if not is_among(value, stored)]
 
 
-def _lacks(design: Table, selection: Selection) -> list[str]:
-    absent = {axis: _absent(w, design.whole(axis).tolist()) for axis, w in selection.axes.items()}
+def _lacking_values(design: Table, selection: Selection) -> list[str]:
+    """What is selected and not in this table, in phrases such as "return_period 500"."""
+    absent = {
+        axis: _absent(asked, design.read(axis).tolist()) for axis, asked in selection.axes.items()
+    }
     if absent["lam"] and not _uses_lambda(design, selection).any():
         del absent["lam"]
     return [f"{axis} {_listed(values)}" for axis, values in absent.items() if values]
 
 
 def _has_rows(design: Table, selection: Selection) -> bool:
-    empty = {axis for axis, pick in axis_picks(design, selection.axes).items() if not pick.size}
+    empty = {axis for axis, found in axis_indices(design, selection).items() if not found.size}
     return not empty or (empty == {"lam"} and not _uses_lambda(design, selection).all())
 
 
 def _uses_lambda(design: Table, selection: Selection) -> Array:
-    """For each chosen method. One without λ has its row whichever λ is asked for."""
-    return design.whole("uses_lambda")[axis_picks(design, selection.axes)["method"]]
+    """Whether each selected method has a λ. One without has its row whichever λ is asked for."""
+    return design.read("uses_lambda")[axis_indices(design, selection)["method"]]
 
 
 def choose_sites(designs: Sequence[Table], selection: Selection) -> tuple[list[Array], float]:
-    """Each table's chosen positions, and for `near` the distance to them in km."""
+    """The positions of the selected sites in each design table, and their distance in km.
+
+    `site` and `bbox` narrow the sites down, and `near` then keeps the nearest over all tables.
+    Without `near`, the distance is NaN.
+    """
     chosen = [np.ones(design.arrays["site"].shape, bool) for design in designs]
     if selection.site is not None:
-        names = [design.whole("site").tolist() for design in designs]
+        names = [design.read("site").tolist() for design in designs]
         _check_sites(selection.site, {name for each in names for name in each})
         wanted = set(selection.site)
         chosen = [np.array([name in wanted for name in each], bool) for each in names]
     if selection.bbox is not None:
         for mask, design in zip(chosen, designs, strict=True):
-            mask &= in_box(design.whole("lat"), design.whole("lon"), selection.bbox)
+            mask &= in_box(design.read("lat"), design.read("lon"), selection.bbox)
     nearest = np.nan
     if selection.near is not None:
         distances = [
-            np.where(mask, distance_km(d.whole("lat"), d.whole("lon"), *selection.near), np.nan)
+            np.where(mask, distance_km(d.read("lat"), d.read("lon"), *selection.near), np.nan)
             for mask, d in zip(chosen, designs, strict=True)
         ]
         nearest = float(np.fmin.reduce(np.concatenate([[np.nan], *distances])))
@@ -140,13 +170,24 @@ def choose_sites(designs: Sequence[Table], selection: Selection) -> tuple[list[A
 def _check_sites(wanted: Iterable[str], known: set[str]) -> None:
     for name in wanted:
         if name not in known:
-            close = get_close_matches(name, known, n=3)
-            hint = f"Did you mean {' or '.join(map(repr, close))}? " if close else ""
+            hint = _suggestion(name, known)
             raise InputError(f"There is no site {name!r}. {hint}`stormcrest sites` lists them.")
+
+
+def _suggestion(name: str, known: Iterable[str]) -> str:
+    close = get_close_matches(name, known)
+    return f"Did you mean {' or '.join(map(repr, close))}? " if close else ""
 
 
 def _on_earth(lat: float, lon: float) -> bool:
     return -90 <= lat <= 90 and -180 <= lon <= 360
+
+
+def _is_box(box: Sequence[float]) -> bool:
+    if len(box) != 4:
+        return False
+    west, south, east, north = box
+    return _on_earth(south, west) and _on_earth(north, east) and south <= north
 
 
 def _listed(values: Iterable[Any]) -> str:

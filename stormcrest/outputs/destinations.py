@@ -1,4 +1,4 @@
-"""The names of files that a user asks to have written."""
+"""Check the names of the files that a user asks to have written."""
 
 import hashlib
 from collections.abc import Iterable, Iterator
@@ -13,7 +13,7 @@ from stormcrest.core.errors import InputError
 
 
 def suffix_of(option: str, path: str, allowed: tuple[str, ...]) -> str:
-    """The format that a file's name asks for, if the file can be written there."""
+    """The ending of the file that `option` names. A wrong ending or place is refused."""
     if (suffix := PurePosixPath(path).suffix.lower()) not in allowed:
         raise InputError(
             f"{option} is {storage.public_url(path)!r}. Give a name that ends in one of "
@@ -40,6 +40,7 @@ def check_not_inputs(root: Root, paths: Iterable[str]) -> None:
 
 
 def _inputs(root: Root) -> Iterator[dict[str, Any]]:
+    """The URL, size and SHA-256 of every file that a study of the catalog has read."""
     for folder in study_folders(root):
         for run in readable_runs(root, folder):
             yield from (file for archive in run.archives for file in archive["inputs"])
@@ -53,14 +54,16 @@ def _input_at(url: str, inputs: list[dict[str, Any]]) -> str | None:
     """The input that lies at `url`. On disk its content tells too, as a project may have moved."""
     names = {file["url"] for file in inputs}
     if not storage.is_local(url):
-        return public if (public := storage.public_url(url)) in names else None
+        public = storage.public_url(url)
+        return public if public in names else None
     target = storage.local_path(url)
     for name in filter(storage.is_local, sorted(names)):
         with suppress(OSError):
             if target.samefile(storage.local_path(name)):
                 return name
     size = target.stat().st_size
-    if not (alike := {file["sha256"]: file["url"] for file in inputs if file["size"] == size}):
+    same_size = {file["sha256"]: file["url"] for file in inputs if file["size"] == size}
+    if not same_size:
         return None
     with target.open("rb") as file:
-        return alike.get(hashlib.file_digest(file, "sha256").hexdigest())
+        return same_size.get(hashlib.file_digest(file, "sha256").hexdigest())

@@ -7,18 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from stormcrest.catalog.rows import design_batches, headline_picks
-from stormcrest.catalog.runs import Run
 from stormcrest.core.constants import Array
 from stormcrest.outputs.formatting import advice_for, counted, format_value, plain_rows, printable
 from stormcrest.outputs.notes import DECK_NOTE
 from stormcrest.outputs.view import RunView
 
+# A run with more sites than this lists only its highest.
 _MOST_SITES = 10
 
 
 @dataclass(frozen=True)
 class RunSummary:
+    """A small table of headline crests, with a title above it and notes below."""
+
     title: str
     columns: tuple[str, ...]
     rows: list[dict[str, Any]]
@@ -26,68 +27,70 @@ class RunSummary:
 
 
 def summarise_run(view: RunView) -> RunSummary:
-    """The 10,000-year crest by the usual models, or the nearest thing that the run has."""
-    run, design = view.run, view.table("design")
-    axes, sites = headline_picks(design), np.arange(run.sites)
-    if run.sites > _MOST_SITES:
-        parts = np.array_split(sites, run.sites // 4096 + 1)
-        crests = np.concatenate([design.take("crest", {"site": p, **axes}).ravel() for p in parts])
-        sites = _shown(run, crests)
-    has_deck = any(source["options"].get("deck") for source in run.sources)
-    extra = {"deck_level": design} if has_deck else {}
-    rows = list(plain_rows(design_batches(run, design, sites, axes, extra)))
-    if run.sites > _MOST_SITES:
+    """The headline crest of each site, or of a large run's highest sites, highest first."""
+    extra = ["deck_level"] if any(source.deck for source in view.sources) else []
+    if view.run.sites > _MOST_SITES:
+        rows = list(plain_rows(view.design_batches(_sites_to_list(view), extra)))
         rows.sort(key=lambda row: -(row["crest"] or 0))
+    else:
+        rows = list(plain_rows(view.design_batches(np.arange(view.run.sites), extra)))
+    notes = _notes(view)
+    if extra:
+        notes.append(DECK_NOTE)
     columns = ("site", "lat", "lon", "crest", "lower", "upper", *extra, "flags")
-    return RunSummary(_title(run, rows), columns, rows, _notes(run) + [DECK_NOTE] * has_deck)
-
-
-def _shown(run: Run, crests: Array) -> Array:
-    """The highest sites, and as many again that are a source alone: a grid must not hide a buoy."""
-    counts = np.array([source["sites"] for source in run.sources])
-    alone = np.repeat(counts == 1, counts)
-    highest, others = np.split(np.argsort(-crests, kind="stable"), [_MOST_SITES])
-    return np.sort(np.concatenate([highest, others[alone[others]][:_MOST_SITES]]))
+    return RunSummary(_title(view, rows), columns, rows, notes)
 
 
 def markdown_summary(view: RunView, new: bool) -> str:
-    root, run, top = view.root, view.run, summarise_run(view)
+    """The summary as Markdown. `new` says whether the run was just made, or found up to date."""
+    summary = summarise_run(view)
     state = "New run" if new else "Nothing has changed since run"
-    table = [
-        _markdown_row(top.columns),
-        "|" + "---|" * len(top.columns),
-        *(_markdown_row(format_value(name, row[name]) for name in top.columns) for row in top.rows),
-    ]
-    flags = [f"- {_escaped(f'{flag}: {text}')}" for flag, text in advice_for(top.rows).items()]
+    table = [_markdown_row(summary.columns), "|" + "---|" * len(summary.columns)]
+    for row in summary.rows:
+        table.append(_markdown_row(format_value(name, row[name]) for name in summary.columns))
+    advice = advice_for(summary.rows)
     paragraphs = [
-        f"# {_escaped(run.study)}",
-        _escaped(f"{state} {run.run}, in {root}."),
-        _escaped(top.title),
+        f"# {_escaped(view.run.study)}",
+        _escaped(f"{state} {view.run.run}, in {view.root}."),
+        _escaped(summary.title),
         "\n".join(table),
-        "\n".join(flags),
-        *map(_escaped, top.notes),
+        "\n".join(f"- {_escaped(f'{flag}: {text}')}" for flag, text in advice.items()),
+        *map(_escaped, summary.notes),
     ]
     return "\n\n".join(filter(None, paragraphs))
 
 
-def _title(run: Run, rows: list[dict[str, Any]]) -> str:
-    row = rows[0]
-    lam = [] if row["lam"] is None else [f"λ = {row['lam']:g}"]
-    models = ", ".join([row["method"], *lam, row["crest_model"]])
-    title = f"{row['return_period']:,.10g}-year crest in metres ({models})"
-    if any(each["lower"] is not None for each in rows):
-        title += f", with its {100 * run.analysis['confidence']:g}% interval"
-    if run.sites > _MOST_SITES:
-        title += f": the {_MOST_SITES} highest of {run.sites:,} sites"
+def _sites_to_list(view: RunView) -> Array:
+    """The highest sites, and as many again that are a source alone: a grid must not hide a buoy."""
+    by_height = np.argsort(-view.values("design", "crest"), kind="stable")
+    highest, others = by_height[:_MOST_SITES], by_height[_MOST_SITES:]
+    is_single_site = np.array([len(source.sites) == 1 for source in view.sources])
+    single_sites = others[is_single_site[view.source_numbers[others]]]
+    return np.sort(np.concatenate([highest, single_sites[:_MOST_SITES]]))
+
+
+def _title(view: RunView, rows: list[dict[str, Any]]) -> str:
+    headline, sites = view.headline, view.run.sites
+    method = f"{headline.method}, λ = {headline.lam:g}" if view.uses_lambda else headline.method
+    title = (
+        f"{headline.return_period:,.10g}-year crest in metres ({method}, {headline.crest_model})"
+    )
+    if any(row["lower"] is not None for row in rows):
+        title += f", with its {view.confidence_label} interval"
+    if sites > _MOST_SITES:
+        title += f": the {_MOST_SITES} highest of {sites:,} sites"
     if len(rows) > _MOST_SITES:
         title += f", and {counted(len(rows) - _MOST_SITES, 'single-site source')}"
     return title
 
 
-def _notes(run: Run) -> list[str]:
+def _notes(view: RunView) -> list[str]:
+    """How many sites have no result, and for a large run how many have each flag."""
+
     def tally(counts: dict[str, int]) -> str:
         return ", ".join(f"{name} at {counted(count, 'site')}" for name, count in counts.items())
 
+    run = view.run
     failed = {status: count for status, count in run.statuses.items() if status != "ok"}
     notes = [f"No result: {tally(failed)}."] if failed else []
     if run.flags and run.sites > _MOST_SITES:
@@ -102,4 +105,5 @@ def _markdown_row(cells: Iterable[str]) -> str:
 
 
 def _escaped(text: str) -> str:
+    """Text in which nothing reads as Markdown or HTML."""
     return re.sub(r"([\\`*_\[\]<>|&#!~])", r"\\\1", printable(text))

@@ -1,24 +1,63 @@
-"""One run's results as plain arrays, for drawing: of all sites, and of one site."""
+"""The view of a run that every output reads: the summary, figures, report, exports and wave.
 
-from dataclasses import dataclass, field
+It knows where the run's numbers are stored, which source each site came from, and which crest is
+the headline, so that no output has to.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from stormcrest.catalog import storage
 from stormcrest.catalog.archive import read_records
 from stormcrest.catalog.layout import Root
-from stormcrest.catalog.rows import Table, design_batches, headline_picks, split_sites
-from stormcrest.catalog.runs import Run
+from stormcrest.catalog.rows import Batch, design_batches
+from stormcrest.catalog.runs import Run, headline_of
 from stormcrest.catalog.selection import Selection, choose_sites
+from stormcrest.catalog.table_reader import Indices, Table, open_dataset, split_sites, table_store
 from stormcrest.core.calibration import Correction
 from stormcrest.core.constants import Array
+from stormcrest.core.errors import InputError
+from stormcrest.core.headline import Headline
 from stormcrest.core.site import Record
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+@dataclass(frozen=True)
+class SourceView:
+    """What a run's manifest says of one of the study's [[sources]]."""
+
+    number: int  # its place in the study file, from 0
+    sites: range  # the positions of its sites in the run's tables
+    settings: dict[str, Any]  # its keys for reading files
+    options: dict[str, Any]  # its keys for the analysis
+    archive: dict[str, Any] | None  # None for a published climate, which has no record
+    calibration: dict[str, Any] | None  # the slope and offset that were applied to Hs
+    stale: Any  # set if its files could not be reached, so that an older archive was used
+
+    @property
+    def synthetic(self) -> bool:
+        return bool(self.options.get("synthetic"))
+
+    @property
+    def credit(self) -> str | None:
+        """Whose data it is, in the study's own words."""
+        return self.options.get("credit")
+
+    @property
+    def deck(self) -> dict[str, Any] | None:
+        """The tide, surge, area factor and height that the study gives for a deck."""
+        return self.options.get("deck")
 
 
 @dataclass(frozen=True)
 class RunView:
-    """An axis that a call does not ask for whole is taken at the headline's value."""
+    """One run's results, for all of its sites. A site is known by its position in the tables."""
 
     root: Root
     run: Run
@@ -29,107 +68,218 @@ class RunView:
             self._tables[name] = Table(self.root, self.run, name)
         return self._tables[name]
 
+    def dataset(self, table: str) -> "xr.Dataset":
+        """A table as labelled arrays, whose values load when they are used."""
+        return open_dataset(table_store(self.root, self.run, table))
+
     def axis(self, name: str) -> list[Any]:
-        return self.table("design").whole(name).tolist()
+        """The labels along an axis of the design table, in the study's order."""
+        return self.table("design").read(name).tolist()
 
     @cached_property
-    def picks(self) -> dict[str, Array]:
-        return headline_picks(self.table("design"))
+    def headline(self) -> Headline:
+        return headline_of(self.run)
 
     @cached_property
-    def headline(self) -> dict[str, Any]:
-        """The method, crest model, λ and return period of the answer."""
-        return {axis: self.axis(axis)[pick[0]] for axis, pick in self.picks.items()}
+    def headline_indices(self) -> dict[str, Array]:
+        """Where the headline lies along each axis of the design table, as arrays of one index."""
+        labels = asdict(self.headline)
+        return {axis: np.array([self.axis(axis).index(label)]) for axis, label in labels.items()}
 
     @property
     def uses_lambda(self) -> bool:
-        return bool(self.axis("uses_lambda")[self.picks["method"][0]])
+        """Whether the headline's method depends on the storm shape λ."""
+        return bool(self.axis("uses_lambda")[self.headline_indices["method"][0]])
 
     @property
-    def synthetic(self) -> str | None:
-        """Whether "all" or "some" of the sources are made up."""
-        marks = [source["options"].get("synthetic") for source in self.run.sources]
-        return "all" if all(marks) else "some" if any(marks) else None
+    def confidence(self) -> float:
+        """The probability that the intervals cover, such as 0.9."""
+        return self.run.analysis["confidence"]
+
+    @property
+    def confidence_label(self) -> str:
+        return f"{100 * self.confidence:g}%"
+
+    @cached_property
+    def sources(self) -> list[SourceView]:
+        """The study's sources. The tables hold their sites one source after another."""
+        sources, start = [], 0
+        for number, stored in enumerate(self.run.sources):
+            sites = range(start, start + stored["sites"])
+            sources.append(
+                SourceView(
+                    number=number,
+                    sites=sites,
+                    settings=stored["settings"] or {},
+                    options=stored["options"],
+                    archive=stored["archive"],
+                    calibration=stored["calibration"],
+                    stale=stored["stale"],
+                )
+            )
+            start = sites.stop
+        return sources
 
     @cached_property
     def source_numbers(self) -> Array:
-        """The source of each site."""
-        counts = [source["sites"] for source in self.run.sources]
+        """The number of each site's source, shaped (site,)."""
+        counts = [len(source.sites) for source in self.sources]
         return np.repeat(np.arange(len(counts)), counts)
 
-    def values(self, table: str, name: str, *whole: str, sites: Array | None = None) -> Array:
-        """Site × the axes in `whole` × any that the headline does not settle."""
-        home = self.table(table)
-        sizes = dict(zip(home.dims(name), home.arrays[name].shape, strict=True))
-        kept = [*whole, *(d for d in sizes if d not in ("site", *whole, *self.picks))]
-        picks = {dim: np.arange(sizes[dim]) for dim in kept}
-        picks |= {dim: pick for dim, pick in self.picks.items() if dim not in kept}
-        parts = split_sites(np.arange(self.run.sites) if sites is None else sites)
-        found = np.concatenate([home.take(name, {"site": part, **picks}) for part in parts])
+    @property
+    def synthetic(self) -> str | None:
+        """Whether "all" or "some" of the sources are made up. None if all are real."""
+        made_up = [source.synthetic for source in self.sources]
+        if all(made_up):
+            return "all"
+        return "some" if any(made_up) else None
+
+    @property
+    def provenance(self) -> dict[str, Any]:
+        """What the run was made from, without the work files that matter only to a rerun."""
+        run = self.run
+        sources = [_without_work(source) for source in run.sources]
+        kept = {name: getattr(run, name) for name in ("study", "run", "created", "key", "analysis")}
+        return kept | {"sources": sources, "versions": run.versions}
+
+    def values(self, table: str, name: str, *along: str, sites: Array | None = None) -> Array:
+        """A variable at the headline, for all sites or for those at the rising positions `sites`.
+
+        The axes named in `along` are kept whole, as are those that the headline does not settle.
+        The shape is (site, *along, *unsettled axes). So `values("design", "crest")` is (site,),
+        and `values("design", "crest", "lam")` is (site, λ).
+        """
+        stored = self.table(table)
+        sizes = dict(zip(stored.dims(name), stored.arrays[name].shape, strict=True))
+        unsettled = [dim for dim in sizes if dim not in ("site", *along, *self.headline_indices)]
+        kept = {dim: np.arange(sizes[dim]) for dim in (*along, *unsettled)}
+        fixed = {dim: index for dim, index in self.headline_indices.items() if dim not in kept}
+        blocks = split_sites(np.arange(self.run.sites) if sites is None else sites)
+        found = np.concatenate(
+            [stored.read_at(name, {"site": block, **kept, **fixed}) for block in blocks]
+        )
         return found.reshape(found.shape[: 1 + len(kept)])
 
-    def flags(self, sites: Array, **picks: Array) -> list[list[str]]:
-        """The flags of the headline crest, led by the status of a site with no result."""
-        batches = design_batches(self.run, self.table("design"), sites, self.picks | picks, {})
+    def crest_interval(
+        self, *along: str, table: str = "design", sites: Array | None = None
+    ) -> tuple[Array, Array, Array]:
+        """The crest and the lower and upper ends of its interval in m, shaped as by `values`."""
+        crest, lower, upper = (
+            self.values(table, name, *along, sites=sites) for name in ("crest", "lower", "upper")
+        )
+        return crest, lower, upper
+
+    def design_batches(
+        self, sites: Array, extra: Sequence[str] = (), indices: Indices | None = None
+    ) -> Iterator[Batch]:
+        """A query's rows for these sites, with the design table's variables in `extra`.
+
+        They are at the headline, but for the axes that have `indices`.
+        """
+        design = self.table("design")
+        axes: Mapping[str, Array] = {**self.headline_indices, **(indices or {})}
+        return design_batches(self.run, design, sites, axes, dict.fromkeys(extra, design))
+
+    def flags(self, sites: Array, *, every_return_period: bool = False) -> list[list[str]]:
+        """The flags of each site's headline crest, led by its status if it has no result.
+
+        With `every_return_period`, each site has a list for each return period in turn.
+        """
+        periods = np.arange(len(self.axis("return_period")))
+        indices = {"return_period": periods} if every_return_period else None
+        batches = self.design_batches(sites, indices=indices)
         return [flags for batch in batches for flags in batch["flags"]]
 
-    def positions(self, names: list[str]) -> list[int]:
-        """Where the named sites stand in the tables. An unknown name is refused."""
+    def positions(self, names: Sequence[str]) -> list[int]:
+        """Where the named sites stand in the tables, rising. An unknown name is refused."""
         (chosen,), _ = choose_sites([self.table("design")], Selection(site=names))
         return chosen.tolist()
+
+    def site(self, name: str) -> "SiteView":
+        return SiteView(self, self.positions([name])[0])
 
 
 @dataclass(frozen=True)
 class SiteView:
-    results: RunView
-    position: int
-    _read: dict[tuple[str, ...], Any] = field(default_factory=dict, repr=False, compare=False)
+    """One site's results."""
 
-    def get(self, table: str, name: str, *whole: str) -> Any:
-        if (key := (table, name, *whole)) not in self._read:
-            self._read[key] = self.results.values(*key, sites=np.array([self.position]))[0]
-        return self._read[key]
+    run_view: RunView
+    position: int  # in the run's tables
+    _loaded: dict[tuple[str, ...], Any] = field(default_factory=dict, repr=False, compare=False)
 
-    def interval(self, table: str, *whole: str) -> tuple[Array, Array, Array]:
-        crest, lower, upper = (self.get(table, end, *whole) for end in ("crest", "lower", "upper"))
-        return crest, lower, upper
+    def get(self, table: str, name: str, *along: str) -> Any:
+        """As `RunView.values`, without the dimension of sites."""
+        key = (table, name, *along)
+        if key not in self._loaded:
+            self._loaded[key] = self.run_view.values(*key, sites=self._sites)[0]
+        return self._loaded[key]
+
+    def crest_interval(self, *along: str, table: str = "design") -> tuple[Array, Array, Array]:
+        """As `RunView.crest_interval`, without the dimension of sites."""
+        crest, lower, upper = self.run_view.crest_interval(*along, table=table, sites=self._sites)
+        return crest[0], lower[0], upper[0]
 
     @property
     def name(self) -> str:
         return str(self.get("design", "site"))
 
     @property
-    def source_number(self) -> int:
-        return int(self.results.source_numbers[self.position])
+    def source(self) -> SourceView:
+        return self.run_view.sources[self.run_view.source_numbers[self.position]]
 
     @property
-    def source(self) -> dict[str, Any]:
-        return self.results.run.sources[self.source_number]
+    def flags(self) -> list[str]:
+        """The flags of the headline crest, led by the status if there is no result."""
+        return self.run_view.flags(self._sites)[0]
+
+    @property
+    def flags_by_return_period(self) -> list[list[str]]:
+        return self.run_view.flags(self._sites, every_return_period=True)
 
     @cached_property
     def largest_storms(self) -> Array:
-        """Places in the storms table, by falling peak."""
+        """The positions of the site's storms in the storms table, by falling peak Hs."""
         peaks = self.get("storms", "peak")
         return np.argsort(-peaks, kind="stable")[: np.isfinite(peaks).sum()]
 
     @cached_property
     def record(self) -> Record | None:
-        """The samples that were analysed, so after any calibration. None if there are none."""
-        if not (archive := self.source["archive"]):
+        """The samples of Hs that were analysed, so after any calibration. None if it has none."""
+        if not self.source.archive:
             return None
-        root = self.results.root
-        row = self.position - int(np.searchsorted(self.results.source_numbers, self.source_number))
+        url, row = self._place_in_archive()
+        options = self.run_view.root.storage_options
         (record,) = read_records(
-            root.at(archive["path"]),
-            row,
-            row + 1,
-            periods=False,
-            directions=False,
-            storage_options=root.storage_options,
+            url, row, row + 1, periods=False, directions=False, storage_options=options
         )
-        if line := self.source["calibration"]:
+        if line := self.source.calibration:
             record = Correction(line["slope"], line["offset"]).apply(record)
         valid = record.hs > 0
         if not valid.any():
             return None
         return Record(record.time[valid], record.hs[valid], passes=record.passes)
+
+    def archived_series(self) -> "xr.Dataset":
+        """The site's sea states as the archive holds them, so before any calibration."""
+        url, row = self._place_in_archive()
+        store = storage.zarr_store(url, self.run_view.root.storage_options)
+        return open_dataset(store).isel(site=row)
+
+    @property
+    def _sites(self) -> Array:
+        return np.array([self.position])
+
+    def _place_in_archive(self) -> tuple[str, int]:
+        """The URL of the source's archive, and the site's row in it."""
+        source = self.source
+        if not source.archive:
+            raise InputError(f"Site {self.name!r} is a published climate, and has no series.")
+        return self.run_view.root.at(source.archive["path"]), self.position - source.sites.start
+
+
+def _without_work(record: dict[str, Any]) -> dict[str, Any]:
+    """A manifest's source, and the archive inside it, without their lists of work files."""
+    kept = {key: value for key, value in record.items() if key != "work"}
+    if kept.get("archive"):
+        kept["archive"] = _without_work(kept["archive"])
+    return kept

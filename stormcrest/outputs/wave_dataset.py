@@ -75,7 +75,10 @@ def describe(wave: DesignWave) -> dict[str, float]:
 def wave_dataset(
     wave: DesignWave, grid: Grid, origin: Mapping[str, Any], flags: Mapping[str, str]
 ) -> xr.Dataset:
-    """`origin` says where the crest comes from, and `flags` are the warnings, by name."""
+    """The wave's surface over (t, x), and the flow and pressure beneath it over (t, z, x).
+
+    `origin` says where the crest comes from, and `flags` gives the advice on each warning.
+    """
     group = wave.group_over(grid.time, grid.x)
     elevation = group.surface(grid.time, grid.x)
     # The margin keeps the top of the crest in the water, whatever the rounding.
@@ -89,27 +92,38 @@ def wave_dataset(
         "narrow_band_shape": ("t", wave.mean_shape("narrow-band", grid.time)),
         "jensen_shape": ("t", wave.mean_shape("jensen", grid.time)),
     }
-    axes = zip(_AXES.items(), points, strict=True)
-    attrs = {
+    axes = {"t": grid.time, "z": grid.z, "x": grid.x}
+    return xr.Dataset(
+        {name: (dims, values, _attrs(name)) for name, (dims, values) in data.items()},
+        {name: (name, values, _AXES[name]) for name, values in axes.items()},
+        _global_attrs(wave, origin, flags),
+    )
+
+
+def _global_attrs(
+    wave: DesignWave, origin: Mapping[str, Any], flags: Mapping[str, str]
+) -> dict[str, Any]:
+    comment = f"{SYNTHETIC_NOTE} {ABOVE_MEAN_LEVEL}" if "synthetic" in origin else ABOVE_MEAN_LEVEL
+    return {
         "Conventions": "CF-1.11",
         "title": f"Second-order long-crested wave group with a crest of {wave.crest:.4g} m",
         "source": f"stormcrest {__version__}",
         "history": "Computed by stormcrest from the figures in these attributes",
         "references": "Arena & Fedele (2005), J. Offshore Mech. Arct. Eng., doi:10.1115/1.1854705",
-        "comment": f"{SYNTHETIC_NOTE} " * ("synthetic" in origin) + ABOVE_MEAN_LEVEL,
-        **{key: value for key, value in origin.items() if value is not None and value == value},
+        "comment": comment,
+        **{key: value for key, value in origin.items() if not _is_missing(value)},
         **describe(wave),
+        # From rad/s to peak frequencies, as the user gives it.
         "cut_off": round(wave.cut_off * float(wave.sea.tp) / (2 * math.pi), 9),
         "gravity": GRAVITY,
         "density": SEA_WATER_DENSITY,
         "flags": " ".join(flags),
         "warnings": "\n".join(f"{name}: {text}" for name, text in flags.items()),
     }
-    return xr.Dataset(
-        {name: (*parts, _attrs(name)) for name, parts in data.items()},
-        {name: (name, values, meaning) for (name, meaning), values in axes},
-        attrs,
-    )
+
+
+def _is_missing(value: Any) -> bool:
+    return value is None or (isinstance(value, float) and math.isnan(value))
 
 
 def _attrs(name: str) -> dict[str, str]:

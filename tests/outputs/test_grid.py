@@ -6,17 +6,17 @@ from matplotlib.path import Path
 
 from stormcrest.core.geography import wrap
 from stormcrest.outputs.figures.coast import shores
-from stormcrest.outputs.grid import regular_grid, unwrapped
+from stormcrest.outputs.grid import grid_to_draw, unwrapped
 
 
 @given(st.floats(-180, 180), st.sampled_from([1 / 36, 1 / 12, 0.1, 1.25]), st.integers(3, 200))
 def test_a_grid_with_land_is_found_anywhere_on_the_globe(west, step, count):
     row, column = np.indices((3, count)).reshape(2, -1)[:, 1:]
     lon = wrap(west + step * column).astype("float32").astype(float)
-    columns, rows = regular_grid(unwrapped(lon), 10 + step * row)
-    assert columns.cells.tolist() == column.tolist()
-    assert rows.cells.tolist() == row.tolist()
-    assert np.diff(columns.edges) == pytest.approx(step, abs=1e-4)
+    grid = grid_to_draw(np.arange(lon.size), 10 + step * row, unwrapped(lon))
+    assert grid.lon.of_site.tolist() == column.tolist()
+    assert grid.lat.of_site.tolist() == row.tolist()
+    assert np.diff(grid.lon.edges) == pytest.approx(step, abs=1e-4)
 
 
 def test_a_global_grid_keeps_its_longitudes():
@@ -29,7 +29,7 @@ def test_a_global_grid_keeps_its_longitudes():
     [([0, 1.3, 2, 4.1], [0, 1, 2, 3]), (range(20), range(20)), ([0, 1, 2, 3], [5, 5, 5, 5])],
 )
 def test_scattered_sites_and_lines_are_no_grid(lon, lat):
-    assert regular_grid(np.array(lon, float), np.array(lat, float)) is None
+    assert grid_to_draw(np.arange(len(lon)), np.array(lat, float), np.array(lon, float)) is None
 
 
 @pytest.mark.parametrize("reach", [2, 30, 100])

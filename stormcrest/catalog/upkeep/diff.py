@@ -11,15 +11,19 @@ from stormcrest.catalog.layout import Root, slug
 from stormcrest.catalog.lookup import find_run
 from stormcrest.catalog.query import Rows
 from stormcrest.catalog.runs import Run, run_ids
-from stormcrest.catalog.selection import Selection, check_axes, choose_sites
+from stormcrest.catalog.selection import Selection, axis_indices, check_axes, choose_sites
+from stormcrest.catalog.table_reader import Table
+from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
 
-_KEYS = ["site", *rows.AXES]
+# What identifies a crest in both runs.
+_KEY_TYPES = {"site": str, "method": str, "crest_model": str, "lam": float, "return_period": float}
+_KEYS = list(_KEY_TYPES)
 COLUMNS = (*_KEYS, "old", "new", "change", "percent", "flags")
 
 
 def find_pair(root: Root, study: str | None, old: str | None, new: str | None) -> tuple[Run, Run]:
-    """By default the study's latest run, and the one before it."""
+    """The two runs to compare: by default, the study's latest and the one before it."""
     if old is not None:
         before = find_run(root, study, old)
         return before, find_run(root, study if new else before.study, new)
@@ -47,7 +51,7 @@ def changes(before: Run, after: Run) -> list[str]:
 
 def crest_moves(root: Root, before: Run, after: Run, selection: Selection) -> Rows:
     """The crests that moved, the largest move first, then those that only one run has."""
-    designs = [rows.Table(root, run, "design") for run in (before, after)]
+    designs = [Table(root, run, "design") for run in (before, after)]
     check_axes(designs, selection)
     chosen, _ = choose_sites(designs, selection)
     old, new = (
@@ -56,23 +60,30 @@ def crest_moves(root: Root, before: Run, after: Run, selection: Selection) -> Ro
     )
     both = old.drop(columns="flags").merge(new, how="outer", on=_KEYS, suffixes=("_old", "_new"))
     both = both.rename(columns={"crest_old": "old", "crest_new": "new"})
-    both = both[(both["old"] != both["new"]) & (both["old"].notna() | both["new"].notna())]
+    in_either = both["old"].notna() | both["new"].notna()
+    both = both[in_either & (both["old"] != both["new"])]
     both = both.assign(change=both["new"] - both["old"])
     both = both.assign(percent=100 * both["change"] / both["old"])
     both = both.sort_values("change", key=np.abs, ascending=False, kind="stable")
     batch = {name: both[name].to_numpy() for name in COLUMNS}
-    batch["flags"] = np.frompyfunc(lambda f: f if isinstance(f, list) else [], 1, 1)(batch["flags"])
+    batch["flags"] = np.frompyfunc(_flags_or_none, 1, 1)(batch["flags"])
     return Rows(COLUMNS, [batch])
 
 
-def _crests(run: Run, design: rows.Table, sites: Any, selection: Selection) -> pd.DataFrame:
-    batches = rows.design_batches(run, design, sites, rows.axis_picks(design, selection.axes), {})
+def _flags_or_none(flags: Any) -> list[str]:
+    """A crest that only the old run has comes out of the merge with NaN for its flags."""
+    return flags if isinstance(flags, list) else []
+
+
+def _crests(run: Run, design: Table, sites: Array, selection: Selection) -> pd.DataFrame:
+    batches = rows.design_batches(run, design, sites, axis_indices(design, selection), {})
     frame = Rows((*_KEYS, "crest", "flags"), batches).to_frame()
     # An empty frame has no types of its own to merge on.
-    return frame.astype(dict.fromkeys(_KEYS[:3], str) | dict.fromkeys(_KEYS[3:], float))
+    return frame.astype(_KEY_TYPES)
 
 
 def _inputs(run: Run) -> dict[str, Any]:
+    """The SHA-256 of each file that a run read, by URL."""
     return {file["url"]: file["sha256"] for archive in run.archives for file in archive["inputs"]}
 
 
@@ -90,6 +101,7 @@ def _settings(run: Run) -> dict[str, Any]:
 
 
 def _flatten(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Nested settings as pairs such as ("analysis.seed", 0), without those that are not set."""
     for key, value in settings.items():
         if isinstance(value, Mapping):
             yield from _flatten(value, f"{prefix}{key}.")

@@ -10,9 +10,10 @@ import numpy as np
 from stormcrest.catalog.fields import AXES, TABLES
 from stormcrest.catalog.layout import Root
 from stormcrest.catalog.query import design_rows
-from stormcrest.catalog.rows import Batch, Table
+from stormcrest.catalog.rows import Batch
 from stormcrest.catalog.runs import Run
 from stormcrest.catalog.selection import Selection, choose_sites
+from stormcrest.catalog.table_reader import Table
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
 from stormcrest.core.flags import ADVICE
@@ -20,6 +21,7 @@ from stormcrest.core.results.months_sectors import FEWEST_PER_RETURN_PERIOD, FEW
 from stormcrest.core.version import __version__
 from stormcrest.outputs.formatting import plain_rows
 from stormcrest.outputs.notes import DECK_NOTE, SECTOR_NOTE, SYNTHETIC_NOTE
+from stormcrest.outputs.view import RunView, SourceView
 
 TITLE = "Design wave crests"
 
@@ -39,7 +41,7 @@ _NOTES = (
     "Intervals cover the sampling of years alone, not a bias of the data or the error of a model. "
     "A published climate has none.",
 )
-_PART_NOTE = (
+_BREAKDOWN_NOTE = (
     f"A month or sector with under {FEWEST_STORMS} storms, or under {FEWEST_PER_RETURN_PERIOD} in "
     "the return period, has no crest and the reason too_few_storms. With no record or no "
     "directions, the reason is no_data. Designing each of n parts to its own crest gives up to n "
@@ -48,99 +50,125 @@ _PART_NOTE = (
 
 
 @dataclass(frozen=True)
+class ExportedRun:
+    """A run, and those of its sites that the query chose."""
+
+    view: RunView
+    sites: Array  # rising positions in the run's tables
+
+    def sources(self) -> Iterator[tuple[SourceView, Array]]:
+        """Each source that has chosen sites, with their positions."""
+        numbers = self.view.source_numbers[self.sites]
+        for number in np.unique(numbers).tolist():
+            yield self.view.sources[number], self.sites[numbers == number]
+
+
+@dataclass(frozen=True)
 class Export:
-    """`batches` is read from the catalog as it is consumed, and only once."""
+    """A query and its answer, ready for any format to write."""
 
     root: Root
-    runs: list[Run]
-    sites: list[Array]  # the chosen positions in each run's tables
+    runs: list[ExportedRun]
     selection: Selection
-    extra: list[str]
-    by: str | None
+    extra: list[str]  # the variables added as columns
+    by: str | None  # "month" or "sector"
     columns: dict[str, dict[str, str]]  # each one's long_name, and its units if it has any
-    batches: Iterable[Batch]
-    distance_km: float
-    omissions: Sequence[str]
+    batches: Iterable[Batch]  # read from the catalog as they are consumed, and only once
+    distance_km: float  # to the nearest site; NaN without `near`
+    omissions: Sequence[str]  # a sentence for each study that lacks some rows asked for
 
     @property
     def notes(self) -> list[str]:
-        notes = [*_NOTES, *[_PART_NOTE] * bool(self.by), *[SECTOR_NOTE] * (self.by == "sector")]
-        notes += [DECK_NOTE] * any(name.startswith("deck_") for name in self.columns)
-        for run, number, _ in self._sources():
-            options, where = run.sources[number]["options"], f"{run.study}, sources[{number}]"
-            if options.get("synthetic"):
-                notes.append(f"Study {where}. {SYNTHETIC_NOTE}")
-            if credit := options.get("credit"):
-                notes.append(f"Study {where}. Data: {credit.rstrip('.')}.")
+        """The definitions, caveats and credits that apply to these rows."""
+        notes = list(_NOTES)
+        if self.by:
+            notes.append(_BREAKDOWN_NOTE)
+        if self.by == "sector":
+            notes.append(SECTOR_NOTE)
+        if any(name.startswith("deck_") for name in self.columns):
+            notes.append(DECK_NOTE)
+        for run in self.runs:
+            for source, _ in run.sources():
+                where = f"Study {run.view.run.study}, sources[{source.number}]"
+                if source.synthetic:
+                    notes.append(f"{where}. {SYNTHETIC_NOTE}")
+                if source.credit:
+                    notes.append(f"{where}. Data: {source.credit.rstrip('.')}.")
         return [*notes, *self.omissions]
 
     @property
     def provenance(self) -> dict[str, Any]:
+        """What was asked of which catalog, and what its runs were made from."""
         asked = asdict(self.selection) | {"extra": self.extra or None, "by": self.by}
-        asked["distance_km"] = self.distance_km if self.distance_km >= 0 else None
+        asked["distance_km"] = None if np.isnan(self.distance_km) else self.distance_km
         return {
             "written_by": f"stormcrest {__version__}",
             "catalog": str(self.root),
             "query": {k: np.asarray(v).tolist() for k, v in asked.items() if v is not None},
-            "runs": [_origin(run) for run in self.runs],
+            "runs": [run.view.provenance for run in self.runs],
         }
 
     @property
     def metadata(self) -> dict[str, Any]:
+        """Everything but the rows, as content for JSON."""
         return {"title": TITLE, "notes": self.notes, "columns": self.columns, **self.provenance}
 
     def rows(self) -> Iterator[dict[str, Any]]:
-        """Plain values under every one of `columns`."""
-        shared = {run.study: {"confidence": run.analysis["confidence"]} for run in self.runs}
-        bounds = [name for name in self.columns if name.endswith("lower")]
-        decks = [name for name in self.columns if name.startswith("deck_")]
-        synthetic = {
-            (run.study, name)
-            for run, number, sites in self._sources()
-            if run.sources[number]["options"].get("synthetic")
-            for name in Table(self.root, run, "design").whole("site")[sites].tolist()
-        }
+        """The rows, each with a plain value or None under every one of `columns`."""
+        confidence = {run.view.run.study: run.view.confidence for run in self.runs}
+        lower_ends = [name for name in self.columns if name.endswith("lower")]
+        deck_columns = [name for name in self.columns if name.startswith("deck_")]
+        synthetic = self._synthetic_sites()
         for stored in plain_rows(self.batches):
-            row = dict.fromkeys(self.columns) | shared[stored["study"]] | stored
-            if all(row[name] is None for name in bounds):
-                row["confidence"] = None
-            caveats = [SYNTHETIC_NOTE] * ((row["study"], row["site"]) in synthetic)
-            caveats += [DECK_NOTE] * any(row[name] is not None for name in decks)
-            advice = (f"{flag}: {advice_on(flag)}" for flag in flags_in(row))
-            yield row | {"advice": " ".join([*caveats, *advice])}
+            row = dict.fromkeys(self.columns) | stored
+            if any(row[name] is not None for name in lower_ends):
+                row["confidence"] = confidence[stored["study"]]
+            advice = []
+            if (row["study"], row["site"]) in synthetic:
+                advice.append(SYNTHETIC_NOTE)
+            if any(row[name] is not None for name in deck_columns):
+                advice.append(DECK_NOTE)
+            advice += [f"{flag}: {advice_on(flag)}" for flag in flags_in(row)]
+            yield row | {"advice": " ".join(advice)}
 
-    def _sources(self) -> Iterator[tuple[Run, int, Array]]:
-        """The number of each source that has chosen sites, and their positions."""
-        for run, sites in zip(self.runs, self.sites, strict=True):
-            ends = np.cumsum([source["sites"] for source in run.sources])
-            numbers = np.searchsorted(ends, sites, side="right")
-            for number in np.unique(numbers).tolist():
-                yield run, number, sites[numbers == number]
+    def _synthetic_sites(self) -> set[tuple[str, str]]:
+        """The study and name of each chosen site whose data is made up."""
+        return {
+            (run.view.run.study, name)
+            for run in self.runs
+            for source, sites in run.sources()
+            if source.synthetic
+            for name in run.view.values("design", "site", sites=sites).tolist()
+        }
 
 
-def gather(
+def prepare_export(
     root: Root, runs: Sequence[Run], selection: Selection, extra: Sequence[str], by: str | None
 ) -> Export:
+    """Start a query, and describe its columns. One that has no rows is refused."""
     extra = _with_intervals(extra)
     answer = design_rows(root, runs, selection, extra, by)
     batches = (batch for batch in answer.batches if len(batch["site"]))
     if (first := next(batches, None)) is None:
         raise InputError("The query has no rows, so nothing was written. Ask for more.")
-    chosen, _ = choose_sites([Table(root, run, "design") for run in runs], selection)
-    runs = [run for run, sites in zip(runs, chosen, strict=True) if len(sites)]
+
+    views = [RunView(root, run) for run in runs]
+    chosen, _ = choose_sites([view.table("design") for view in views], selection)
+    exported = [
+        ExportedRun(view, sites) for view, sites in zip(views, chosen, strict=True) if len(sites)
+    ]
 
     names = [*answer.columns, "advice"]
     names.insert(names.index("upper") + 1, "confidence")
-    kinds = [f"{by}s", "design"] if by else ["design", "sites"]
-    tables = [Table(root, run, kind) for kind in kinds for run in runs]
+    table_names = [f"{by}s", "design"] if by else ["design", "sites"]
+    tables = [run.view.table(name) for name in table_names for run in exported]
     return Export(
         root=root,
-        runs=runs,
-        sites=[sites for sites in chosen if len(sites)],
+        runs=exported,
         selection=selection,
         extra=extra,
         by=by,
-        columns={name: _meaning(name, tables) for name in names},
+        columns={name: _describe_column(name, tables) for name in names},
         batches=chain([first], batches),
         distance_km=answer.distance_km,
         omissions=answer.omissions,
@@ -148,6 +176,7 @@ def gather(
 
 
 def flags_in(row: dict[str, Any]) -> dict[str, None]:
+    """The flags in all of a row's lists, as the keys of a dict: each once, and in order."""
     return dict.fromkeys(name for each in row.values() if isinstance(each, list) for name in each)
 
 
@@ -156,7 +185,7 @@ def advice_on(flag: str) -> str:
 
 
 def _with_intervals(extra: Sequence[str]) -> list[str]:
-    """An estimate that has an interval never leaves without it."""
+    """The variables in `extra`, each followed by the ends of its interval if it has one."""
     names = []
     for name in extra:
         ends = [f"{name}_lower", f"{name}_upper"]
@@ -164,21 +193,10 @@ def _with_intervals(extra: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def _meaning(name: str, tables: Sequence[Table]) -> dict[str, str]:
+def _describe_column(name: str, tables: Sequence[Table]) -> dict[str, str]:
+    """A column's long name and units, from the first of `tables` that stores it."""
     if name in LABELS:
         return {"long_name": LABELS[name]}
     stored = (table.arrays[name].attrs for table in tables if name in table.arrays)
     attrs = next(stored, AXES[name].attrs if name in AXES else {"long_name": name})
     return {key: attrs[key] for key in ("long_name", "units") if key in attrs}
-
-
-def _origin(run: Run) -> dict[str, Any]:
-    def without_work(record: dict[str, Any]) -> dict[str, Any]:
-        return {
-            key: without_work(value) if key == "archive" and value else value
-            for key, value in record.items()
-            if key != "work"
-        }
-
-    kept = {name: getattr(run, name) for name in ("study", "run", "created", "key", "analysis")}
-    return kept | {"sources": list(map(without_work, run.sources)), "versions": run.versions}

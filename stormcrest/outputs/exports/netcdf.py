@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 
 from stormcrest.outputs.exports.content import TITLE, Export, advice_on
-from stormcrest.outputs.exports.cube import cube
-from stormcrest.outputs.exports.grid import Grid, find_grid
+from stormcrest.outputs.exports.dataset import export_dataset
 from stormcrest.outputs.formatting import printable
+from stormcrest.outputs.grid import SiteGrid, grid_to_export
 from stormcrest.outputs.notes import DECK_NOTE
 
 _LAYOUT_NOTE = (
@@ -18,11 +18,11 @@ _LAYOUT_NOTE = (
     "compute is missing."
 )
 # Beside a grid, the variables of the other sites have this before their names.
-_BESIDE = "site_"
+_OTHERS_PREFIX = "site_"
 
 
-def netcdf_parts(export: Export) -> Iterator[bytes]:
-    sites = cube(export)
+def encode_netcdf(export: Export) -> Iterator[bytes]:
+    sites = export_dataset(export)
     dataset = _laid_out(sites)
     provenance = export.provenance
     dataset.attrs = {
@@ -31,11 +31,12 @@ def netcdf_parts(export: Export) -> Iterator[bytes]:
         "source": provenance["written_by"],
         "history": "\n".join(
             f"{run.created} run {run.run} of the study {printable(run.study)}"
-            for run in export.runs
+            for run in (each.view.run for each in export.runs)
         ),
         "references": "Arena & Pavone (2006); Fedele & Arena (2010); Baxevani et al. (2009)",
         "comment": "\n".join(map(printable, [*export.notes, _LAYOUT_NOTE])),
-        "warnings": "\n".join(f"{flag}: {advice_on(flag)}" for flag in _raised(sites)) or "none",
+        "warnings": "\n".join(f"{flag}: {advice_on(flag)}" for flag in _raised_flags(sites))
+        or "none",
         "provenance": json.dumps(provenance),
     }
     encoding = {name: _encoding(name, each) for name, each in dataset.variables.items()}
@@ -43,25 +44,31 @@ def netcdf_parts(export: Export) -> Iterator[bytes]:
 
 
 def _laid_out(sites: xr.Dataset) -> xr.Dataset:
-    grid = find_grid(sites["site"].values.tolist(), sites["lat"].values, sites["lon"].values)
+    """The sites that make a grid on that grid, and all others in a list beside it."""
+    grid = grid_to_export(sites["site"].values.tolist(), sites["lat"].values, sites["lon"].values)
     if grid is None:
-        return _described(_listed(sites), "")
-    dataset = _described(_gridded(sites, grid), "")
-    others = np.setdiff1d(np.arange(sites.sizes["site"]), grid.site)
+        return _with_cf_attributes(_as_list(sites), "")
+    dataset = _with_cf_attributes(_on_grid(sites, grid), "")
+    others = np.setdiff1d(np.arange(sites.sizes["site"]), grid.sites)
     if not others.size:
         return dataset
-    listed = _listed(sites.isel(site=others))
+    listed = _as_list(sites.isel(site=others))
     names = [str(name) for name in listed.variables if "site" in listed[name].dims]
-    listed = listed.rename({name: f"{_BESIDE}{name}" for name in names if name != "site_name"})
-    return xr.merge([dataset, _described(listed, _BESIDE)], compat="override", join="exact")
+    listed = listed.rename(
+        {name: f"{_OTHERS_PREFIX}{name}" for name in names if name != "site_name"}
+    )
+    return xr.merge(
+        [dataset, _with_cf_attributes(listed, _OTHERS_PREFIX)], compat="override", join="exact"
+    )
 
 
-def _listed(sites: xr.Dataset) -> xr.Dataset:
+def _as_list(sites: xr.Dataset) -> xr.Dataset:
     return sites.rename_vars(site="site_name").set_coords(["site_name", "lat", "lon"])
 
 
-def _gridded(sites: xr.Dataset, grid: Grid) -> xr.Dataset:
-    cells = xr.Variable(("lat", "lon"), grid.site)
+def _on_grid(sites: xr.Dataset, grid: SiteGrid) -> xr.Dataset:
+    """Each variable with (lat, lon) as its last dimensions in place of site. Land is blank."""
+    cells = xr.Variable(("lat", "lon"), grid.site_of_cell)
     variables = {}
     for name, each in sites.rename_vars(site="cell_name").variables.items():
         if "site" in each.dims and name not in ("lat", "lon"):
@@ -69,19 +76,20 @@ def _gridded(sites: xr.Dataset, grid: Grid) -> xr.Dataset:
             placed = each.isel(site=cells).where(cells >= 0, blank).astype(each.dtype)
             variables[name] = placed.transpose(..., "lat", "lon")
     coords = {dim: sites[dim].variable for dim in sites.dims if dim != "site"}
-    coords["lat"] = xr.Variable("lat", grid.lat, sites["lat"].attrs | {"axis": "Y"})
-    coords["lon"] = xr.Variable("lon", grid.lon, sites["lon"].attrs | {"axis": "X"})
+    coords["lat"] = xr.Variable("lat", grid.lat.centres, sites["lat"].attrs | {"axis": "Y"})
+    coords["lon"] = xr.Variable("lon", grid.lon.centres, sites["lon"].attrs | {"axis": "X"})
     return xr.Dataset(variables, coords)
 
 
-def _described(dataset: xr.Dataset, prefix: str) -> xr.Dataset:
+def _with_cf_attributes(dataset: xr.Dataset, prefix: str) -> xr.Dataset:
     """Tie each estimate to its interval and flags, and give legends the type that CF asks for."""
     for key, variable in dataset.variables.items():
         name, attrs = str(key).removeprefix(prefix), dict(variable.attrs)
-        start = prefix + ("" if name == "crest" else f"{name}_")
-        tied = [start + end for end in ("lower", "upper", "flag_mask", "reason")]
-        if tied := [each for each in tied if each in dataset]:
-            attrs["ancillary_variables"] = " ".join([*tied, f"{prefix}confidence"])
+        # The crest's interval is `lower` and `upper`. That of hmax is `hmax_lower` and so on.
+        stem = prefix if name == "crest" else f"{prefix}{name}_"
+        possible = [stem + ending for ending in ("lower", "upper", "flag_mask", "reason")]
+        if ancillary := [each for each in possible if each in dataset]:
+            attrs["ancillary_variables"] = " ".join([*ancillary, f"{prefix}confidence"])
         if name.startswith("deck_"):
             attrs["comment"] = DECK_NOTE
         for legend in {"flag_masks", "flag_values"} & set(attrs):
@@ -90,7 +98,8 @@ def _described(dataset: xr.Dataset, prefix: str) -> xr.Dataset:
     return dataset
 
 
-def _raised(sites: xr.Dataset) -> dict[str, None]:
+def _raised_flags(sites: xr.Dataset) -> dict[str, None]:
+    """Every status and flag that occurs in the file, as the keys of a dict."""
     names = [status for status in sites["status"].values if status != "ok"]
     names += " ".join(sites["flags"].values).split()
     for mask in sites.data_vars.values():
@@ -102,8 +111,11 @@ def _raised(sites: xr.Dataset) -> dict[str, None]:
 
 
 def _encoding(name: Any, variable: xr.Variable) -> dict[str, Any]:
-    if variable.dtype.kind in "OUT":
+    if variable.dtype.kind in "OUT":  # text, as arrays of characters
         return {"dtype": "S1"}
-    if variable.dims == (name,):
+    if variable.dims == (name,):  # CF allows an axis no missing values
         return {"_FillValue": None}
     return {"zlib": True, "complevel": 1, "shuffle": True}
+
+
+FILES = {"": encode_netcdf}

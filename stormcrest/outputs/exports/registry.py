@@ -1,4 +1,9 @@
-"""The formats of an export, by the ending of its name."""
+"""The formats of an export, by the ending of the file's name.
+
+A format is a module in this folder and a line in FORMATS. The module's `FILES` maps what each of
+its files adds to the user's name ("" for the main one) to a function from an `Export` to chunks
+of bytes.
+"""
 
 from collections.abc import Sequence
 from importlib import import_module
@@ -8,15 +13,14 @@ from stormcrest.catalog.layout import Root
 from stormcrest.catalog.runs import Run
 from stormcrest.catalog.selection import Selection
 from stormcrest.outputs.destinations import check_not_inputs, suffix_of
-from stormcrest.outputs.exports.content import Export, gather
-from stormcrest.outputs.exports.text import csv_metadata
+from stormcrest.outputs.exports.content import Export, prepare_export
 
-# Each one's module and function. A CSV file should not wait for xarray or openpyxl to load.
+# Modules are named and not imported, so that a CSV file does not wait for xarray or openpyxl.
 FORMATS = {
-    ".csv": ("text", "csv_parts"),
-    ".xlsx": ("workbook", "workbook_parts"),
-    ".nc": ("netcdf", "netcdf_parts"),
-    ".geojson": ("text", "geojson_parts"),
+    ".csv": "csv_file",
+    ".xlsx": "workbook",
+    ".nc": "netcdf",
+    ".geojson": "geojson",
 }
 
 
@@ -28,14 +32,12 @@ def write_export(
     extra: Sequence[str] = (),
     by: str | None = None,
 ) -> tuple[Export, list[str]]:
-    """Write each file whole or not at all. Return what was exported, and the files' names."""
+    """Write a query's files, each whole or not at all. Return the export and the files' names."""
     suffix = suffix_of("The file to write", out, tuple(FORMATS))
-    files = [out, f"{out}-metadata.json"] if suffix == ".csv" else [out]
+    module = import_module(f"{__package__}.{FORMATS[suffix]}")
+    files = {out + ending: encode for ending, encode in module.FILES.items()}
     check_not_inputs(root, files)
-    export = gather(root, runs, selection, extra, by)
-    module, function = FORMATS[suffix]
-    parts = getattr(import_module(f"{__package__}.{module}"), function)(export)
-    storage.write_chunks(storage.absolute(out), parts)
-    if suffix == ".csv":
-        storage.write_bytes(storage.absolute(files[-1]), csv_metadata(export))
-    return export, [storage.public_url(file) for file in files]
+    export = prepare_export(root, runs, selection, extra, by)
+    for name, encode in files.items():
+        storage.write_chunks(storage.absolute(name), encode(export))
+    return export, [storage.public_url(name) for name in files]

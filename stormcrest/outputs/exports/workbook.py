@@ -15,14 +15,15 @@ from openpyxl.utils import get_column_letter
 from stormcrest.catalog.rows import Batch
 from stormcrest.core.errors import InputError
 from stormcrest.outputs.exports.content import TITLE, Export, advice_on, flags_in
-from stormcrest.outputs.formatting import as_text, looks_like_formula
+from stormcrest.outputs.formatting import as_text, escaped, looks_like_formula
 
 MOST_ROWS = 2**20 - 1  # Excel's, less the header
-_WIDEST, _SAMPLE_ROWS = 40, 500
+_WIDEST_COLUMN = 40  # characters
+_SAMPLE_ROWS = 500  # the first rows, which set the columns' widths
 _NOT_XML = re.compile("[\ufffe\uffff]")
 
 
-def workbook_parts(export: Export) -> Iterator[bytes]:
+def encode_workbook(export: Export) -> Iterator[bytes]:
     # Reading is quick and writing slow, so find out first whether the rows fit.
     export = replace(export, batches=list(_within_limit(export.batches)))
     book = Workbook(write_only=True)
@@ -31,16 +32,21 @@ def workbook_parts(export: Export) -> Iterator[bytes]:
 
     notes = [("note", None, None, note) for note in export.notes]
     advice = [("flag", flag, None, advice_on(flag)) for flag in flags]
-    columns = [("column", n, c.get("units"), c["long_name"]) for n, c in export.columns.items()]
+    columns = [
+        ("column", name, attrs.get("units"), attrs["long_name"])
+        for name, attrs in export.columns.items()
+    ]
     heads = {"kind": 10, "name": 26, "units": 15, "meaning": 100}
     _write_list(book.create_sheet("Notes"), heads, notes + advice + columns)
     origin = _flattened("", export.provenance)
     _write_list(book.create_sheet("Provenance"), {"item": 52, "value": 100}, origin)
-    book.save(content := io.BytesIO())
+    content = io.BytesIO()
+    book.save(content)
     yield content.getvalue()
 
 
 def _within_limit(batches: Iterable[Batch]) -> Iterator[Batch]:
+    """Pass the batches on, and refuse once they hold more rows than a sheet can."""
     count = 0
     for batch in batches:
         if (count := count + len(batch["site"])) > MOST_ROWS:
@@ -52,7 +58,7 @@ def _within_limit(batches: Iterable[Batch]) -> Iterator[Batch]:
 
 
 def _write_crests(sheet: Any, export: Export) -> dict[str, None]:
-    """Return the flags that were met."""
+    """Write the rows under a header with units. Return the flags met, as the keys of a dict."""
     units = {name: column.get("units", "1") for name, column in export.columns.items()}
     heads = [name if unit == "1" else f"{name} ({unit})" for name, unit in units.items()]
     rows = export.rows()
@@ -61,45 +67,50 @@ def _write_crests(sheet: Any, export: Export) -> dict[str, None]:
         max(len(head) + 3, *(_width(row[name]) for row in sample))
         for name, head in zip(units, heads, strict=True)
     ]
-    _start(sheet, dict(zip(heads, widths, strict=True)))
+    _write_header(sheet, dict(zip(heads, widths, strict=True)))
     rounded = [unit in ("m", "s", "hour") for unit in units.values()]
     flags: dict[str, None] = {}
-    last = 1
+    last_row = 1
     for row in chain(sample, rows):
-        sheet.append([_cell(sheet, *each) for each in zip(row.values(), rounded, strict=True)])
+        sheet.append(
+            [_value_cell(sheet, *each) for each in zip(row.values(), rounded, strict=True)]
+        )
         flags |= flags_in(row)
-        last += 1
-    sheet.auto_filter.ref = f"A1:{get_column_letter(len(heads))}{last}"
+        last_row += 1
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(heads))}{last_row}"
     return flags
 
 
 def _write_list(sheet: Any, widths: dict[str, int], rows: Iterable[Sequence[Any]]) -> None:
-    _start(sheet, widths)
+    """Write a sheet of wrapped text. `widths` gives each column's heading and width."""
+    _write_header(sheet, widths)
     wrapped = Alignment(horizontal="left", vertical="top", wrap_text=True)
     for row in rows:
-        cells = [_text(sheet, v) if isinstance(v, str) else WriteOnlyCell(sheet, v) for v in row]
+        cells = [
+            _text_cell(sheet, v) if isinstance(v, str) else WriteOnlyCell(sheet, v) for v in row
+        ]
         for cell in cells:
             cell.alignment = wrapped
         sheet.append(cells)
 
 
-def _start(sheet: Any, widths: dict[str, int]) -> None:
+def _write_header(sheet: Any, widths: dict[str, int]) -> None:
     for number, width in enumerate(widths.values(), 1):
         sheet.column_dimensions[get_column_letter(number)].width = width
     sheet.freeze_panes = "A2"
-    cells = [_text(sheet, head) for head in widths]
+    cells = [_text_cell(sheet, head) for head in widths]
     for cell in cells:
         cell.font = Font(bold=True)
     sheet.append(cells)
 
 
 def _width(value: Any) -> int:
-    return min(len(as_text(value)) + 2, _WIDEST) if isinstance(value, str | list) else 9
+    return min(len(as_text(value)) + 2, _WIDEST_COLUMN) if isinstance(value, str | list) else 9
 
 
-def _cell(sheet: Any, value: Any, rounded: bool) -> Any:
+def _value_cell(sheet: Any, value: Any, rounded: bool) -> Any:
     if isinstance(value, str | list):
-        return _text(sheet, value) if value else None
+        return _text_cell(sheet, value) if value else None
     if value is None or not rounded:
         return value
     cell = WriteOnlyCell(sheet, value)
@@ -107,8 +118,9 @@ def _cell(sheet: Any, value: Any, rounded: bool) -> Any:
     return cell
 
 
-def _text(sheet: Any, value: str | list[str]) -> Any:
-    text = _NOT_XML.sub(lambda found: ascii(found[0])[1:-1], as_text(value))
+def _text_cell(sheet: Any, value: str | list[str]) -> Any:
+    """A cell that stays text, whatever it holds."""
+    text = _NOT_XML.sub(lambda found: escaped(found[0]), as_text(value))
     cell = WriteOnlyCell(sheet, text)
     cell.data_type = "s"  # openpyxl would take =1+1 for a formula and #N/A for an error
     if looks_like_formula(text):
@@ -128,3 +140,6 @@ def _flattened(name: str, value: Any) -> Iterator[tuple[str, Any]]:
             yield from _flattened(f"{name}[{number}]", each)
     elif value is not None:
         yield name, value
+
+
+FILES = {"": encode_workbook}

@@ -25,28 +25,36 @@ _TITLES = {"crest_model": "R(η) by crest model", "method": "R(η) by method"}
 
 def draw_curves(axes: Axes, site: SiteView, by: str = "crest_model") -> None:
     """The headline R(η) in its interval, the record's own, and the other values of axis `by`."""
-    results, eta = site.results, site.get("curves", "eta")
-    chosen, period = results.headline[by], results.headline["return_period"]
+    view, eta = site.run_view, site.get("curves", "eta")
+    chosen, period = getattr(view.headline, by), view.headline.return_period
+
+    # The headline's curve, in its interval.
     curve, lower, upper = (
         site.get("curves", f"return_period{end}") for end in ("", "_lower", "_upper")
     )
     axes.plot(curve, eta, color=SEA, linewidth=2, zorder=3, label=chosen)
     if np.isfinite(lower).any():
-        label = f"{100 * results.run.analysis['confidence']:g}% interval"
+        label = f"{view.confidence_label} interval"
         axes.fill_betweenx(eta, lower, upper, color=PALE_SEA, alpha=0.5, lw=0, label=label)
+
+    # What to compare it with.
     colours = cycle(OTHERS)
-    for name, other in zip(results.axis(by), site.get("curves", "return_period", by), strict=True):
+    for name, other in zip(view.axis(by), site.get("curves", "return_period", by), strict=True):
         if name != chosen and np.isfinite(other).any():
             axes.plot(other, eta, color=next(colours), linewidth=1.1, label=name)
     if np.isfinite(own := site.get("curves", "record_return_period")).any():
         axes.plot(own, eta, "o", color=INK, ms=3.5, mfc="none", zorder=4, label="record, no fit")
+
+    # The headline crest itself.
     if np.isfinite(crest := site.get("design", "crest")):
         axes.plot(period, crest, "o", color=ACCENT, markersize=5, zorder=5)
         aside: dict[str, Any] = {"xytext": (-6, 6), "textcoords": "offset points", "ha": "right"}
         axes.annotate(f"{crest:.1f} m", (period, crest), color=ACCENT, weight="bold", **aside)
 
+    # The frame reaches just above the highest level whose curve or interval is in view.
     shortest, longest = min(0.5, period / 2), max(1e5, 3 * period)
-    top = min(1.03 * eta[np.fmin(lower, curve) <= longest].max(initial=eta[1]), eta[-1])
+    in_view = np.fmin(lower, curve) <= longest
+    top = min(1.03 * eta[in_view].max(initial=eta[1]), eta[-1])
     decades = 10.0 ** np.arange(0, np.log10(longest) - 0.1)
     axes.set(xscale="log", xlim=(shortest, longest), ylim=(eta[0], top))
     axes.set_xticks(decades, map(years, decades))
@@ -59,9 +67,9 @@ def draw_curves(axes: Axes, site: SiteView, by: str = "crest_model") -> None:
 
 def draw_lambdas(axes: Axes, site: SiteView) -> None:
     """The headline crest at each storm shape λ, with its interval."""
-    order = np.argsort(site.results.axis("lam"))
-    lams = np.array(site.results.axis("lam"))[order]
-    crest, lower, upper = (each[order] for each in site.interval("design", "lam"))
+    order = np.argsort(site.run_view.axis("lam"))
+    lams = np.array(site.run_view.axis("lam"))[order]
+    crest, lower, upper = (each[order] for each in site.crest_interval("lam"))
     places = np.arange(len(lams))
     axes.vlines(places, lower, upper, color=PALE_SEA, linewidth=6)
     axes.plot(places, crest, "o", color=SEA)
@@ -83,7 +91,7 @@ def draw_thresholds(axes: Axes, site: SiteView) -> None:
         if np.isfinite(crests).any():
             order = np.argsort(levels)
             axes.plot(levels[order], crests[order], "o-", color=colour, markersize=4, label=label)
-            used.append((levels[0], crests[0]))
+            used.append((levels[0], crests[0]))  # the first trial is the one that counts
     axes.plot(*zip(*used, strict=True), "o", color=ACCENT, ms=10, mfc="none", label="the one used")
     axes.set(xlabel="threshold of the fit (m)")
     axes.margins(x=0.08)
@@ -93,11 +101,14 @@ def draw_thresholds(axes: Axes, site: SiteView) -> None:
 
 
 def _crest_axis(axes: Axes, site: SiteView, headroom: float = 0) -> None:
-    """At least ±5%, so that a change of a centimetre does not look like a slope."""
+    """Label the crest's axis, and make it span ±5%: a centimetre must not look like a slope.
+
+    `headroom` adds that share of the span at the top, for a legend.
+    """
     low, high = axes.get_ylim()
     middle = (low + high) / 2
     reach = max(0.55 * (high - low), 0.05 * middle)
-    period = years(site.results.headline["return_period"])
+    period = years(site.run_view.headline.return_period)
     axes.set(ylabel=f"{period}-year crest (m)")
     axes.set_ylim(middle - reach, middle + reach * (1 + 2 * headroom))
     axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))

@@ -23,18 +23,19 @@ from stormcrest.outputs.view import SiteView
 MARKED_STORMS = 3
 
 _COLUMNS = 900  # of the series: more than a page can show
+# The shortest gaps that are shaded: in a series, and between an altimeter's passes.
 _SHOWN_GAP_HOURS, _PASS_GAP_HOURS = 48, 60 * 24
-_GAP = "#f6e3cf"
+_GAP_COLOUR = "#f6e3cf"
 
 
 def draw_series(axes: Axes, site: SiteView) -> None:
     """Hs over the whole record, with its gaps, the storm threshold and each storm's peak."""
     record = site.record
     assert record is not None
-    days = _days(record.time)
+    days = _date_numbers(record.time)
     longest = _PASS_GAP_HOURS if record.passes else _SHOWN_GAP_HOURS
     steps = np.diff(days)
-    gaps = np.flatnonzero(steps > max(longest / 24, 4 * _typical(steps)))
+    gaps = np.flatnonzero(steps > max(longest / 24, 4 * _median_step(steps)))
     if record.passes:
         axes.plot(days, record.hs, ".", color=SEA, markersize=2, rasterized=True, label="pass")
     else:
@@ -42,9 +43,9 @@ def draw_series(axes: Axes, site: SiteView) -> None:
     if gaps.size:
         spans = list(zip(days[gaps], steps[gaps], strict=True))
         label = f"gap over {longest // 24} days"
-        across = axes.get_xaxis_transform()
+        full_height = axes.get_xaxis_transform()
         axes.broken_barh(
-            spans, (0, 0.85), transform=across, color=_GAP, lw=0, zorder=0, label=label
+            spans, (0, 0.85), transform=full_height, color=_GAP_COLOUR, lw=0, zorder=0, label=label
         )
     if np.isfinite(threshold := site.get("sites", "threshold")):
         axes.axhline(threshold, color=INK, linewidth=0.7, linestyle="--", label="storm threshold")
@@ -58,26 +59,31 @@ def draw_series(axes: Axes, site: SiteView) -> None:
     finish(axes, "Significant wave height")
 
 
-def _days(time: Array) -> Array:
+def _date_numbers(time: Array) -> Array:
+    """Times as matplotlib's days."""
     return date2num(time.astype("datetime64[s]"))
 
 
-def _typical(steps: Array) -> float:
+def _median_step(steps: Array) -> float:
     return float(np.median(steps)) if steps.size else 0.0
 
 
 def _envelope(days: Array, hs: Array, gaps: Array) -> tuple[Array, Array, Array]:
-    """The lowest and highest Hs in each column of the picture, broken at the gaps."""
+    """The time, lowest Hs and highest Hs of each column of the picture, with NaN at the gaps.
+
+    `gaps` holds the index of the last sample before each gap.
+    """
     columns = np.searchsorted(days, np.linspace(days[0], days[-1], _COLUMNS))
     starts = np.unique(np.concatenate([columns, gaps, gaps + 1]))
     breaks = np.searchsorted(starts, gaps + 1)
-    parts = days[starts], np.minimum.reduceat(hs, starts), np.maximum.reduceat(hs, starts)
-    time, low, high = (np.insert(part, breaks, np.nan) for part in parts)
+    lines = days[starts], np.minimum.reduceat(hs, starts), np.maximum.reduceat(hs, starts)
+    time, low, high = (np.insert(line, breaks, np.nan) for line in lines)
     return time, low, high
 
 
 def _mark_peaks(axes: Axes, site: SiteView) -> None:
-    days = _days(site.get("storms", "peak_time")[site.largest_storms])
+    """Dot every storm's peak, and number the largest."""
+    days = _date_numbers(site.get("storms", "peak_time")[site.largest_storms])
     peaks = site.get("storms", "peak")[site.largest_storms]
     axes.plot(days, peaks, ".", color=SEA, markersize=2, rasterized=True, label="storm peak")
     top = slice(MARKED_STORMS)
@@ -95,19 +101,24 @@ def draw_storm(axes: Axes, site: SiteView, rank: int = 1) -> None:
         site.get("storms", name)[storm] for name in ("start", "peak_time", "end", "peak")
     )
     bases = site.get("storms", "base", "lam")[:, storm]
-    half = np.array([time - start, end - time]).astype(float).max() / HOUR
-    reach = max(0.6 * site.get("storms", "base")[storm], min(1.1 * half, 96), 24)
+
+    # The record, over enough hours on each side of the peak to show the storm and its base.
+    longer_side = np.array([time - start, end - time]).astype(float).max() / HOUR
+    reach = max(0.6 * site.get("storms", "base")[storm], min(1.1 * longer_side, 96), 24)
     hours = (record.time - time.astype(np.int64)) / HOUR
     shown = np.abs(hours) <= reach
     hours, hs = hours[shown], record.hs[shown]
     steps = np.diff(hours)
-    gaps = np.flatnonzero(steps > 2.5 * _typical(steps)) + 1
+    gaps = np.flatnonzero(steps > 2.5 * _median_step(steps)) + 1
     line = np.insert(hours, gaps, np.nan), np.insert(hs, gaps, np.nan)
     axes.plot(*line, ".-", color=SEA, linewidth=1.3, markersize=2.5, zorder=3, label="record")
-    along = np.linspace(-1, 1, 81)
-    for lam, base, colour in zip(site.results.axis("lam"), bases, cycle(OTHERS), strict=False):
-        shape = peak * (1 - np.abs(along) ** lam)
-        axes.plot(along * base / 2, shape, color=colour, linewidth=1, label=f"λ = {lam:g}")
+
+    # The equivalent power storms, h(t) = a (1 − |2t/b|^λ), with peak a and base b.
+    scaled_time = np.linspace(-1, 1, 81)  # 2t/b
+    for lam, base, colour in zip(site.run_view.axis("lam"), bases, cycle(OTHERS), strict=False):
+        shape = peak * (1 - np.abs(scaled_time) ** lam)
+        axes.plot(scaled_time * base / 2, shape, color=colour, linewidth=1, label=f"λ = {lam:g}")
+
     axes.axhline(site.get("sites", "threshold"), color=INK, linewidth=0.7, linestyle="--")
     axes.set(xlabel="hours from the peak", ylabel="Hs (m)")
     axes.set(xlim=(-reach, reach), ylim=(0, 1.12 * peak))
@@ -121,19 +132,21 @@ def draw_weibull(axes: Axes, site: SiteView) -> None:
     location = np.nan_to_num(site.get("sites", "weibull_hl"))
     observed, fitted = (site.get("fit", f"{kind}_exceedance") for kind in ("observed", "fitted"))
 
-    def across(hs: Array) -> Array:
+    def paper_x(hs: Array) -> Array:
         return np.log(hs - location)
 
-    def up(share: Array) -> Array:
+    def paper_y(share: Array) -> Array:
         return np.log(-np.log(np.clip(share.astype(float), 1e-30, 1 - 1e-9)))
 
     heights = np.asarray(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(levels[0], levels[-1]))
     heights = heights[(heights >= levels[0]) & (heights <= levels[-1])]
-    axes.plot(across(levels), up(fitted), color=SEA, linewidth=1.8, label="fitted tail")
-    axes.plot(across(levels), up(observed), "o", color=INK, ms=3.5, mfc="none", label="record")
+    axes.plot(paper_x(levels), paper_y(fitted), color=SEA, linewidth=1.8, label="fitted tail")
+    axes.plot(
+        paper_x(levels), paper_y(observed), "o", color=INK, ms=3.5, mfc="none", label="record"
+    )
     limits, powers = axes.get_ylim(), np.arange(1, 8)
-    axes.set_xticks(across(heights), [f"{height:g}" for height in heights])
-    axes.set_yticks(up(10.0**-powers), [f"10⁻{'⁰¹²³⁴⁵⁶⁷'[power]}" for power in powers])
+    axes.set_xticks(paper_x(heights), [f"{height:g}" for height in heights])
+    axes.set_yticks(paper_y(10.0**-powers), [f"10⁻{'⁰¹²³⁴⁵⁶⁷'[power]}" for power in powers])
     axes.set(xlabel="Hs (m)", ylabel="share of the time above Hs", ylim=limits)
     axes.grid(color=MUTED, alpha=0.2)
     legend(axes, "upper left")
@@ -144,10 +157,10 @@ def draw_bases(axes: Axes, site: SiteView) -> None:
     """Each storm's base against its peak, with the mean base that the model uses."""
     peaks, bases = (site.get("storms", name)[site.largest_storms] for name in ("peak", "base"))
     axes.plot(peaks, bases, ".", color=PALE_SEA, markersize=3.5, rasterized=True, label="storm")
-    along = np.linspace(peaks[-1], peaks[0], 40)
-    line = site.get("sites", "base_k1") * np.log(along) + site.get("sites", "base_k2")
+    levels = np.linspace(peaks[-1], peaks[0], 40)
+    line = site.get("sites", "base_k1") * np.log(levels) + site.get("sites", "base_k2")
     if np.isfinite(line).all():
-        axes.plot(along, line, color=SEA, linewidth=1.8, label="the model's mean base")
+        axes.plot(levels, line, color=SEA, linewidth=1.8, label="the model's mean base")
     axes.set(xlabel="peak Hs (m)", ylabel="base (hours)", ylim=(0, None))
     legend(axes, "upper right")
-    finish(axes, f"Bases against peaks, λ = {site.results.headline['lam']:g}")
+    finish(axes, f"Bases against peaks, λ = {site.run_view.headline.lam:g}")

@@ -15,82 +15,91 @@ from matplotlib.ticker import MaxNLocator
 from stormcrest.core.constants import Array
 from stormcrest.outputs.figures.coast import shores
 from stormcrest.outputs.figures.style import INK, MUTED, years
-from stormcrest.outputs.grid import Lattice, regular_grid, unwrapped
+from stormcrest.outputs.grid import SiteGrid, grid_to_draw, unwrapped
 from stormcrest.outputs.view import RunView
 
 _LAND, _SHORE, _WATER, _NO_RESULT = "#d9cdb0", "#5f5847", "#fbfcfd", "#b9bdc4"
-_NARROWEST = 1.0  # degrees
-_MOST_OBLONG = 1.7
+_NARROWEST = 1.0  # degrees: no map spans less
+_MOST_OBLONG = 1.7  # the largest ratio of a map's sides
 
 
 @dataclass(frozen=True)
-class Chart:
-    """All that the maps of one run share. `box` is west, south, east, north."""
+class BaseMap:
+    """All that the maps of one run share: where its sites are drawn, the frame and the shores."""
 
-    lon: Array
+    lon: Array  # degrees, unwrapped, shaped (site,)
     lat: Array
-    grids: list[tuple[Array, Lattice, Lattice]]  # each with the positions of its sites
-    dots: Array
-    box: tuple[float, float, float, float]
-    shores: list[tuple[Array, bool]]
+    grids: list[SiteGrid]  # the sources that are drawn as cells
+    dots: Array  # the positions of the sites that are drawn as dots
+    box: tuple[float, float, float, float]  # west, south, east and north, degrees
+    shores: list[tuple[Array, bool]]  # as `coast.shores` gives them
 
     @property
-    def stretch(self) -> float:
+    def aspect(self) -> float:
         """A degree of latitude over a degree of longitude, on the page."""
-        return _stretch(self.box[1], self.box[3])
+        return _aspect(self.box[1], self.box[3])
 
 
-def chart_of(results: RunView) -> Chart:
-    lon, lat = unwrapped(results.values("design", "lon")), results.values("design", "lat")
-    placed = np.flatnonzero(np.isfinite(lon + lat))
-    grids, loose = [], np.zeros(lon.size, bool)
-    for sites in np.split(placed, np.flatnonzero(np.diff(results.source_numbers[placed])) + 1):
-        if grid := regular_grid(lon[sites], lat[sites]):
-            grids.append((sites, *grid))
-        else:
-            loose[sites] = True
-    across = np.concatenate([lon[placed], *(columns.edges for _, columns, _ in grids)])
-    up = np.concatenate([lat[placed], *(rows.edges for _, _, rows in grids)])
-    # A synthetic sea is no real place, so it has no real shore.
-    invented = results.synthetic == "all"
-    box = _box(across, up, margin=0.15 if loose.any() else 0 if invented else 0.06)
-    return Chart(lon, lat, grids, np.flatnonzero(loose), box, [] if invented else [*shores(*box)])
+def base_map_of(view: RunView) -> BaseMap:
+    """Lay out a run's sites: a source that makes a grid as cells, and any other as dots."""
+    lon, lat = unwrapped(view.values("design", "lon")), view.values("design", "lat")
+    has_position = np.isfinite(lon + lat)
+    grids, is_dot = [], has_position.copy()
+    for source in view.sources:
+        sites = np.arange(source.sites.start, source.sites.stop)
+        if grid := grid_to_draw(sites[has_position[sites]], lat, lon):
+            grids.append(grid)
+            is_dot[sites] = False
+
+    is_real = view.synthetic != "all"  # a synthetic sea is no real place, so it has no shore
+    margin = 0.06 if is_real else 0.0
+    if is_dot.any():
+        margin = 0.15
+    box = _frame(
+        np.concatenate([lon[has_position], *(grid.lon.edges for grid in grids)]),
+        np.concatenate([lat[has_position], *(grid.lat.edges for grid in grids)]),
+        margin,
+    )
+    return BaseMap(lon, lat, grids, np.flatnonzero(is_dot), box, [*shores(*box)] if is_real else [])
 
 
-def draw_crest_map(axes: Axes, results: RunView, chart: Chart) -> None:
-    title = f"{years(results.headline['return_period'])}-year crest"
-    crest = results.values("design", "crest")
-    _draw_map(axes, chart, crest, _part_of("YlGnBu"), title, "m above mean water level")
+def draw_crest_map(axes: Axes, view: RunView, base_map: BaseMap) -> None:
+    """The headline crest at each site, in m."""
+    title = f"{years(view.headline.return_period)}-year crest"
+    crest = view.values("design", "crest")
+    _draw_map(axes, base_map, crest, _colour_scale("YlGnBu"), title, "m above mean water level")
 
 
-def draw_uncertainty_map(axes: Axes, results: RunView, chart: Chart) -> None:
-    crest, lower, upper = (results.values("design", end) for end in ("crest", "lower", "upper"))
-    title = f"Width of its {100 * results.run.analysis['confidence']:g}% interval"
+def draw_uncertainty_map(axes: Axes, view: RunView, base_map: BaseMap) -> None:
+    """The width of the headline crest's interval at each site, in percent of the crest."""
+    crest, lower, upper = view.crest_interval()
+    title = f"Width of its {view.confidence_label} interval"
     width = 100 * (upper - lower) / crest
-    _draw_map(axes, chart, width, _part_of("RdPu"), title, "% of the crest")
+    _draw_map(axes, base_map, width, _colour_scale("RdPu"), title, "% of the crest")
 
 
-def _part_of(name: str) -> Colormap:
-    """Without the palest end, which would look like land or like no data."""
+def _colour_scale(name: str) -> Colormap:
+    """A matplotlib colour map without its palest end, which would look like land or no data."""
     colours = ListedColormap(colormaps[name](np.linspace(0.3, 0.95, 128)))
     return colours.with_extremes(bad=(0, 0, 0, 0))
 
 
 def _draw_map(
-    axes: Axes, chart: Chart, values: Array, colours: Colormap, title: str, unit: str
+    axes: Axes, base_map: BaseMap, values: Array, colours: Colormap, title: str, unit: str
 ) -> None:
-    known = values[np.isfinite(values + chart.lat)]
+    """Draw `values`, shaped (site,), as cells and dots, with shores and a colour bar."""
+    known = values[np.isfinite(values + base_map.lat)]
     # A floor on the range keeps a centimetre from looking like a contrast.
     middle, reach = (known.min() + known.max()) / 2, np.ptp(known) / 2
     reach = max(reach, 0.02 * middle)
     paint: dict[str, Any] = {"cmap": colours, "norm": Normalize(middle - reach, middle + reach)}
-    for grid in chart.grids:
-        _draw_cells(axes, *grid, values, paint, dry="none" if chart.shores else _LAND)
-    _draw_shores(axes, chart)
-    _draw_dots(axes, chart, values, paint)
+    for grid in base_map.grids:
+        _draw_cells(axes, grid, values, paint, dry="none" if base_map.shores else _LAND)
+    _draw_shores(axes, base_map)
+    _draw_dots(axes, base_map, values, paint)
 
-    west, south, east, north = chart.box
-    axes.set(xlim=(west, east), ylim=(south, north), aspect=chart.stretch, facecolor=_WATER)
+    west, south, east, north = base_map.box
+    axes.set(xlim=(west, east), ylim=(south, north), aspect=base_map.aspect, facecolor=_WATER)
     for axis, sides in ((axes.xaxis, "WE"), (axes.yaxis, "SN")):
         axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
         axis.set_major_formatter(partial(_degrees, sides=sides))
@@ -101,32 +110,26 @@ def _draw_map(
     bar.spines[:].set_visible(False)
 
 
-def _draw_cells(
-    axes: Axes,
-    sites: Array,
-    columns: Lattice,
-    rows: Lattice,
-    values: Array,
-    paint: dict[str, Any],
-    dry: str,
-) -> None:
-    field = np.full((rows.edges.size - 1, columns.edges.size - 1), np.nan)
-    is_site = np.zeros(field.shape)
-    field[rows.cells, columns.cells], is_site[rows.cells, columns.cells] = values[sites], 1
+def _draw_cells(axes: Axes, grid: SiteGrid, values: Array, paint: dict[str, Any], dry: str) -> None:
+    """Draw a grid's values over a ground that is grey at its sites and `dry` elsewhere."""
+    site_of_cell = grid.site_of_cell
+    is_site = (site_of_cell >= 0).astype(float)
+    field = np.where(is_site, values[site_of_cell], np.nan)
     ground = {"cmap": ListedColormap([dry, _NO_RESULT]), "vmin": 0, "vmax": 1}
     # Not imshow: after a rasterized layer, it comes out of an SVG or PDF at the wrong scale.
     for layer, colouring in ((is_site, ground), (field, paint)):
-        axes.pcolormesh(columns.edges, rows.edges, layer, rasterized=True, **colouring)
+        axes.pcolormesh(grid.lon.edges, grid.lat.edges, layer, rasterized=True, **colouring)
 
 
-def _draw_shores(axes: Axes, chart: Chart) -> None:
-    """Outlines are pressed into a frame just outside the view, which drops most of their points."""
-    west, south, east, north = chart.box
+def _draw_shores(axes: Axes, base_map: BaseMap) -> None:
+    """Draw land and its outline, clipped just outside the view to drop most of the points."""
+    west, south, east, north = base_map.box
     outlines = []
-    for points, _ in chart.shores:
+    for points, _ in base_map.shores:
         points = points.clip((west - 2, south - 2), (east + 2, north + 2))
-        outlines.append(points[np.append(True, np.diff(points, axis=0).any(axis=1))])
-    fills = [_LAND if land else _WATER for _, land in chart.shores]
+        has_moved = np.append(True, np.diff(points, axis=0).any(axis=1))
+        outlines.append(points[has_moved])
+    fills = [_LAND if land else _WATER for _, land in base_map.shores]
     # Land lies under the cells, so that it cannot hide a result in a fjord that it does not know.
     for layer in (
         PolyCollection(outlines, facecolors=fills, edgecolors="none", zorder=-1),
@@ -136,14 +139,14 @@ def _draw_shores(axes: Axes, chart: Chart) -> None:
         axes.add_collection(layer, autolim=False)
 
 
-def _draw_dots(axes: Axes, chart: Chart, values: Array, paint: dict[str, Any]) -> None:
-    if not (dots := chart.dots).size:
+def _draw_dots(axes: Axes, base_map: BaseMap, values: Array, paint: dict[str, Any]) -> None:
+    if not base_map.dots.size:
         return
-    dots = dots[np.argsort(np.nan_to_num(values[dots]))]  # the highest on top
+    dots = base_map.dots[np.argsort(np.nan_to_num(values[base_map.dots]))]  # the highest on top
     many = dots.size > 200
     axes.scatter(
-        chart.lon[dots],
-        chart.lat[dots],
+        base_map.lon[dots],
+        base_map.lat[dots],
         s=np.clip(30_000 / dots.size, 4, 130),
         c=paint["cmap"].with_extremes(bad=_NO_RESULT)(paint["norm"](values[dots])),
         edgecolors=INK,
@@ -153,28 +156,33 @@ def _draw_dots(axes: Axes, chart: Chart, values: Array, paint: dict[str, Any]) -
     )
 
 
-def _box(lon: Array, lat: Array, margin: float) -> tuple[float, float, float, float]:
-    """Round the sites, widened where it would be a sliver."""
-    stretch = _stretch(lat.min(), lat.max())
+def _frame(lon: Array, lat: Array, margin: float) -> tuple[float, float, float, float]:
+    """A box round these points, with a share `margin` on each side, and never a sliver."""
+    aspect = _aspect(lat.min(), lat.max())
     width, height = (max(np.ptp(each), _NARROWEST) * (1 + 2 * margin) for each in (lon, lat))
-    width = min(max(width, height * stretch / _MOST_OBLONG), max(360, np.ptp(lon)))
-    height = max(height, width / stretch / _MOST_OBLONG)
+    width = min(max(width, height * aspect / _MOST_OBLONG), max(360, np.ptp(lon)))
+    height = max(height, width / aspect / _MOST_OBLONG)
     x, y = ((each.min() + each.max()) / 2 for each in (lon, lat))
     return x - width / 2, max(y - height / 2, -90), x + width / 2, min(y + height / 2, 90)
 
 
-def _stretch(south: float, north: float) -> float:
+def _aspect(south: float, north: float) -> float:
     return 1 / max(float(np.cos(np.radians((south + north) / 2))), 0.2)
 
 
 def _degrees(value: float, tick: int | None = None, *, sides: str) -> str:
+    """A tick label such as 10°W. `sides` is "WE" or "SN"."""
     value = round((value + 180) % 360 - 180, 6)
-    return f"{abs(value):g}°{'' if value in (0, -180) else sides[int(value > 0)]}"
+    side = "" if value in (0, -180) else sides[int(value > 0)]
+    return f"{abs(value):g}°{side}"
 
 
 MAPS = {"crest": draw_crest_map, "uncertainty": draw_uncertainty_map}
 
 
-def has_map(results: RunView, name: str) -> bool:
-    needed = ("lat", "lon", "crest") + (("lower", "upper") if name == "uncertainty" else ())
-    return bool(np.isfinite(sum(results.values("design", each) for each in needed)).any())
+def has_map(view: RunView, name: str) -> bool:
+    """Whether any site has a position and the values that this one of MAPS shows."""
+    needed = ["lat", "lon", "crest"]
+    if name == "uncertainty":
+        needed += ["lower", "upper"]
+    return bool(np.isfinite(sum(view.values("design", each) for each in needed)).any())

@@ -8,17 +8,17 @@ import numpy as np
 from stormcrest.outputs.figures import crests, record
 from stormcrest.outputs.view import SiteView
 
-_Lack = Callable[[SiteView], str | None]
-
 
 @dataclass(frozen=True)
 class SiteFigure:
-    draw: Callable[..., None]
-    lack: _Lack  # why the site has no such figure, if it has none
+    """How to draw a figure, and how to tell that a site cannot have it."""
+
+    draw: Callable[..., None]  # takes the axes, the site and any choices of its own
+    why_missing: Callable[[SiteView], str | None]  # the reason, or None if it can be drawn
 
 
 def _no_series(site: SiteView) -> str | None:
-    if site.source["archive"] is None:
+    if site.source.archive is None:
         return "it is a published climate, with no record"
     return "it has no usable Hs" if site.record is None else None
 
@@ -43,9 +43,9 @@ def _no_crest(site: SiteView) -> str | None:
 
 
 def _no_lambdas(site: SiteView) -> str | None:
-    if not site.results.uses_lambda:
-        return f"the method {site.results.headline['method']} has no λ"
-    return "the study has only one λ" if len(site.results.axis("lam")) < 2 else _no_crest(site)
+    if not site.run_view.uses_lambda:
+        return f"the method {site.run_view.headline.method} has no λ"
+    return "the study has only one λ" if len(site.run_view.axis("lam")) < 2 else _no_crest(site)
 
 
 def _no_thresholds(site: SiteView) -> str | None:

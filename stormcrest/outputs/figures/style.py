@@ -5,10 +5,12 @@ from typing import Any
 from matplotlib.axes import Axes
 
 SEA, PALE_SEA, MUTED, INK, ACCENT = "#0b4f79", "#9dbfd6", "#8a8f98", "#1d2730", "#d55e00"
+# For further lines, in turn.
 OTHERS = ("#009e73", "#e69f00", "#cc79a7", "#56b4e9", "#8a8f98", "#7a5195", "#a6761d")
 
 
 def finish(axes: Axes, title: str) -> None:
+    """Give a figure its title, and drop the top and right of its frame."""
     axes.set_title(title, loc="left", fontsize="medium")
     axes.spines[["top", "right"]].set_visible(False)
 
@@ -18,4 +20,5 @@ def legend(axes: Axes, place: Any, **options: Any) -> None:
 
 
 def years(period: float) -> str:
+    """A return period as a label, such as "10,000"."""
     return f"{period:,.10g}"

@@ -74,18 +74,14 @@ def draw_profile(axes: Axes, wave: DesignWave) -> None:
 VIEWS = {"history": draw_history, "section": draw_section, "profile": draw_profile}
 
 
-def draw_wave(history: Axes, section: Axes, profile: Axes, wave: DesignWave) -> None:
+def wave_figure(wave: DesignWave, title: str, flags: Sequence[str] = ()) -> Figure:
+    """All three views on one page. It needs no display, and leaves pyplot's state alone."""
+    figure = Figure(figsize=(11, 7.5), layout="constrained")
+    panels = figure.add_gridspec(2, 2, width_ratios=(3.2, 1), height_ratios=(1, 1.25))
+    history, section, profile = map(figure.add_subplot, (panels[0, :], panels[1, 0], panels[1, 1]))
     draw_history(history, wave)
     draw_section(section, wave)
     draw_profile(profile, wave)
-
-
-def wave_figure(wave: DesignWave, title: str, flags: Sequence[str] = ()) -> Figure:
-    """All three on one page. It needs no display, and leaves pyplot's state alone."""
-    figure = Figure(figsize=(11, 7.5), layout="constrained")
-    cells = figure.add_gridspec(2, 2, width_ratios=(3.2, 1), height_ratios=(1, 1.25))
-    history, section, profile = map(figure.add_subplot, (cells[0, :], cells[1, 0], cells[1, 1]))
-    draw_wave(history, section, profile, wave)
     depth = "deep water" if np.isinf(wave.sea.depth) else f"depth {wave.sea.depth:g} m"
     lines = [
         title,
@@ -99,11 +95,12 @@ def wave_figure(wave: DesignWave, title: str, flags: Sequence[str] = ()) -> Figu
 
 
 def _levels(wave: DesignWave, count: int) -> np.ndarray:
-    """Down to the sea bed, unless it lies below where the motion has died out."""
+    """Heights z in m, up to the crest from the bed, or from where the motion has died out."""
     return np.linspace(-min(wave.sea.depth, wave.wavelength / 3), wave.crest, count)
 
 
 def _vertical_axis(axes: Axes, wave: DesignWave, bottom: float) -> None:
+    """Label the axis of z, and show the sea bed if the figure reaches it."""
     margin = 0.05 * (wave.crest - bottom)
     if bottom == -wave.sea.depth:
         axes.axhspan(bottom - margin, bottom, color=_BED, linewidth=0)

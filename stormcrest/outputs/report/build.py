@@ -16,24 +16,26 @@ SUFFIXES = (".html", ".htm")
 
 @dataclass(frozen=True)
 class _Drawing:
-    """The figures of one site, or with no position the maps."""
+    """One worker's job: the figures of the site at `position`, or with None the maps."""
 
     root: Root
     run: Run
     position: int | None
-    with_flow: bool  # the dearest figure, which only the first site gets
+    with_flow: bool  # the slowest figure, which only the first site gets
 
 
-def draw_report(
-    results: RunView, asked: Sequence[int] = (), map_tasks: MapTasks = map_here
-) -> bytes:
-    details = choose_details(results, asked)
-    is_region = results.run.sites > 1
-    wanted = [*details, *[None] * is_region]
-    drawings = [_Drawing(results.root, results.run, each, each == wanted[0]) for each in wanted]
-    drawn = map_tasks(_draw, drawings)
-    region = describe_region(results, details, maps=drawn.pop()) if is_region else None
-    return render_page(results, region, drawn)
+def draw_report(view: RunView, asked: Sequence[int] = (), map_tasks: MapTasks = map_here) -> bytes:
+    """A run's report as HTML. `asked` holds the positions of more sites to show in detail."""
+    details = choose_details(view, asked)
+    root, run = view.root, view.run
+    drawings = [
+        _Drawing(root, run, position, with_flow=number == 0)
+        for number, position in enumerate(details)
+    ]
+    if run.sites == 1:
+        return render_page(view, None, map_tasks(_draw, drawings))
+    *sites, maps = map_tasks(_draw, [*drawings, _Drawing(root, run, None, with_flow=False)])
+    return render_page(view, describe_region(view, details, maps), sites)
 
 
 def _draw(drawing: _Drawing) -> Any:
@@ -41,7 +43,7 @@ def _draw(drawing: _Drawing) -> Any:
     from stormcrest.outputs.report.pictures import map_pictures
     from stormcrest.outputs.report.site import describe_site
 
-    results = RunView(drawing.root, drawing.run)
+    view = RunView(drawing.root, drawing.run)
     if drawing.position is None:
-        return map_pictures(results)
-    return describe_site(SiteView(results, drawing.position), drawing.with_flow)
+        return map_pictures(view)
+    return describe_site(SiteView(view, drawing.position), drawing.with_flow)

@@ -18,36 +18,40 @@ MOST_ROWS = 50_000
 _DECIMALS = {"lat": 4, "lon": 4, "x": 4, "depth": 1, "years": 1}
 
 
-def choose_details(results: RunView, asked: Sequence[int] = ()) -> dict[int, str]:
-    """The sites to show in detail, each with the reason."""
-    chosen = dict.fromkeys(asked, "asked for")
-    everyone = np.arange(results.run.sites)
-    if everyone.size <= 2 * DETAILED:
-        return dict.fromkeys(everyone.tolist(), "")
-    crest, lower, upper = (results.values("design", end) for end in ("crest", "lower", "upper"))
+def choose_details(view: RunView, asked: Sequence[int] = ()) -> dict[int, str]:
+    """The positions of the sites to show in detail, each with the reason."""
+    if view.run.sites <= 2 * DETAILED:
+        return dict.fromkeys(range(view.run.sites), "")
+    crest, lower, upper = view.crest_interval()
     has_crest = np.isfinite(crest)
-    flags = np.bitwise_count(results.values("design", "flag_mask")).astype(int)
-    width = np.nan_to_num((upper - lower) / crest)
     highest = np.argsort(-crest, kind="stable")[: min(DETAILED, has_crest.sum())].tolist()
-    by_doubt = np.lexsort((-width, -flags, ~has_crest))[: 2 * DETAILED].tolist()
+
+    # Of the sites with a crest, those with the most flags, and then the widest interval.
+    flag_count = np.bitwise_count(view.values("design", "flag_mask")).astype(int)
+    width = np.nan_to_num((upper - lower) / crest)
+    by_doubt = np.lexsort((-width, -flag_count, ~has_crest))[: 2 * DETAILED].tolist()
     doubtful = [site for site in by_doubt if site not in highest][:DETAILED]
-    ours = dict.fromkeys(highest, "among the highest")
-    ours |= dict.fromkeys(doubtful, "among the most doubtful")
-    return ours | {site: why for site, why in chosen.items() if site not in ours}
+
+    reasons = dict.fromkeys(highest, "among the highest")
+    reasons |= dict.fromkeys(doubtful, "among the most doubtful")
+    for site in asked:
+        reasons.setdefault(site, "asked for")
+    return reasons
 
 
 def describe_region(
-    results: RunView, details: dict[int, str], maps: list[dict[str, Any]]
+    view: RunView, details: dict[int, str], maps: list[dict[str, Any]]
 ) -> dict[str, Any]:
+    """All that region.html shows. `details` is what `choose_details` gives."""
     columns = {
-        name: results.values("design", name)
+        name: view.values("design", name)
         for name in ("site", "lat", "lon", "depth", "crest", "lower", "upper", "deck_level")
     }
-    columns |= {name: results.values("sites", name) for name in ("years", "max_hs")}
-    columns["x"] = unwrapped(columns["lon"])
-    made_up = [bool(source["options"].get("synthetic")) for source in results.run.sources]
-    columns["synthetic"] = np.array(made_up, int)[results.source_numbers]
-    crest, flags = columns["crest"], results.flags(np.arange(results.run.sites))
+    columns |= {name: view.values("sites", name) for name in ("years", "max_hs")}
+    columns["x"] = unwrapped(columns["lon"])  # as the maps draw it
+    made_up = [source.synthetic for source in view.sources]
+    columns["synthetic"] = np.array(made_up, int)[view.source_numbers]
+    crest, flags = columns["crest"], view.flags(np.arange(view.run.sites))
     by_height = np.argsort(-crest, kind="stable")
 
     def row(site: int) -> dict[str, Any]:
@@ -68,7 +72,7 @@ def describe_region(
         "lacks_interval": bool(np.isnan(columns["lower"] + columns["upper"]).any()),
         "maps": maps,
         "listed": listed.size,
-        "data": _table_data(results, columns, flags, listed, list(details)),
+        "data": _table_data(view, columns, flags, listed, list(details)),
     }
 
 
@@ -76,11 +80,13 @@ def _leftward(x: Array, y: Array) -> list[bool]:
     """Which pins lean to the left, so that each leans away from its nearest neighbour."""
     apart = np.nan_to_num(np.hypot(x - x[:, None], y - y[:, None]), nan=np.inf)
     np.fill_diagonal(apart, np.inf)
-    return [(x[pin], pin) < (x[near], near) for pin, near in enumerate(apart.argmin(axis=1))]
+    nearest = apart.argmin(axis=1)
+    # Of two at the same longitude, the first leans left.
+    return [(x[pin], pin) < (x[other], other) for pin, other in enumerate(nearest)]
 
 
 def _table_data(
-    results: RunView,
+    view: RunView,
     columns: dict[str, Array],
     flags: list[list[str]],
     listed: Array,
@@ -92,29 +98,26 @@ def _table_data(
         for name, values in columns.items()
         if name != "site"
     }
+    by_period = np.stack(view.crest_interval("return_period", sites=listed), axis=-1)
+    flags_by_period = view.flags(listed, every_return_period=True)
     sets: dict[tuple[str, ...], int] = {}
-    curves = [
-        results.values("design", end, "return_period", sites=listed)
-        for end in ("crest", "lower", "upper")
-    ]
-    by_period = np.arange(curves[0].shape[1])
-    every = results.flags(listed, return_period=by_period)
 
-    def numbered(names: list[str]) -> int:
+    def set_number(names: list[str]) -> int:
         return sets.setdefault(tuple(names), len(sets))
 
     return data | {
         "site": columns["site"][listed].tolist(),
-        "flags": [numbered(flags[site]) for site in listed],
-        "periods": results.axis("return_period"),
-        "byPeriod": _rounded(np.stack(curves, axis=-1), 2),
-        "flagsByPeriod": [numbered(names) for names in every],
+        "flags": [set_number(flags[site]) for site in listed],
+        "periods": view.axis("return_period"),
+        "byPeriod": _rounded(by_period, 2),  # site × return period × (crest, lower, upper)
+        "flagsByPeriod": [set_number(names) for names in flags_by_period],
         "flagSets": list(sets),
         "detailed": np.searchsorted(listed, detailed).tolist(),
     }
 
 
 def _rounded(values: Array, decimals: int) -> Any:
+    """Nested lists for JSON, with None in place of NaN."""
     rounded = values.round(decimals).astype(object)
     rounded[~np.isfinite(values)] = None
     return rounded.tolist()

@@ -24,25 +24,23 @@ _MISSING = "–"
 _LONGEST_SETTING = 300
 
 
-def render_page(
-    results: RunView, region: dict[str, Any] | None, sites: list[dict[str, Any]]
-) -> bytes:
-    run, script = results.run, _asset("report.js")
+def render_page(view: RunView, region: dict[str, Any] | None, sites: list[dict[str, Any]]) -> bytes:
+    """Fill the templates. `region` is from `describe_region`, and `sites` from `describe_site`."""
+    run, script = view.run, _asset("report.js")
     if region:
         region["data"]["site"] = [printable(name) for name in region["data"]["site"]]
     page = _environment().get_template("report.html")
     return page.render(
         run=run,
-        headline=results.headline,
-        uses_lambda=results.uses_lambda,
-        periods=sorted(results.axis("return_period")),
-        confidence=f"{100 * run.analysis['confidence']:g}%",
-        parts_model=results.table("design").attrs["headline_crest_model"],
-        synthetic=results.synthetic,
+        headline=view.headline,
+        uses_lambda=view.uses_lambda,
+        periods=sorted(view.axis("return_period")),
+        confidence=view.confidence_label,
+        synthetic=view.synthetic,
         region=region,
         sites=sites,
-        sources=describe_sources(run),
-        credits=credits_of(run),
+        sources=describe_sources(view.sources),
+        credits=credits_of(view.sources),
         style=_asset("report.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -55,6 +53,7 @@ def _asset(name: str) -> Markup:
 
 @cache
 def _environment() -> Environment:
+    """Jinja, with the filters and constants that the templates use."""
     environment = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -66,7 +65,7 @@ def _environment() -> Environment:
     environment.filters |= {
         "fixed": _fixed,
         "plain": lambda value: f"{value:,.10g}",
-        "rough": _rough_years,
+        "rough": _two_digit_years,
         "degrees": _degrees,
         "advice": _advice,
         "setting": _setting,
@@ -83,7 +82,7 @@ def _environment() -> Environment:
 
 
 def _spelled_out(value: Any) -> Any:
-    """Control characters in a name could hide text, or turn the numbers beside it around."""
+    """Spell out control characters, which could hide text or turn the numbers beside it around."""
     return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
 
 
@@ -91,28 +90,34 @@ def _fixed(value: float, decimals: int = 1) -> str:
     return f"{value:z,.{decimals}f}".replace("-", "−") if math.isfinite(value) else _MISSING
 
 
-def _rough_years(period: float) -> str:
+def _two_digit_years(period: float) -> str:
     if period >= 0.999 * LONGEST_RETURN_PERIOD:
         return f"{LONGEST_RETURN_PERIOD:,.0f} or more"
-    return f"{float(f'{period:.2g}'):,.10g}" if math.isfinite(period) else _MISSING
+    if not math.isfinite(period):
+        return _MISSING
+    rounded = float(f"{period:.2g}")
+    return f"{rounded:,.10g}"
 
 
 def _degrees(value: float, sides: str) -> str:
+    """A coordinate such as 37.75° N. `sides` is "SN" or "WE"."""
     return f"{abs(round(value, 4)):.7g}° {sides[int(value >= 0)]}"
 
 
 def _advice(text: str) -> Markup:
-    """What is wrong in bold, then what to do."""
+    """A flag's advice as HTML: what is wrong in bold, then what to do."""
     finding, stop, remedy = text.partition(". ")
     marked = f"<strong>{escape(finding + stop.strip())}</strong> {escape(remedy)}"
     return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", marked))
 
 
 def _setting(value: Any) -> str:
+    """A value from the manifest, on one line of bounded length."""
     if isinstance(value, dict):
         text = ", ".join(f"{key} = {_setting(v)}" for key, v in value.items() if v is not None)
     elif isinstance(value, list):
-        text = ("; " if value and isinstance(value[0], dict) else ", ").join(map(_setting, value))
+        separator = "; " if value and isinstance(value[0], dict) else ", "
+        text = separator.join(map(_setting, value))
     elif isinstance(value, bool):
         text = str(value).lower()
     else:

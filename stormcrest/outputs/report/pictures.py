@@ -11,7 +11,7 @@ from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from stormcrest.outputs.figures.region import MAPS, chart_of, has_map
+from stormcrest.outputs.figures.region import MAPS, base_map_of, has_map
 from stormcrest.outputs.figures.style import INK, MUTED
 from stormcrest.outputs.view import RunView
 
@@ -19,7 +19,7 @@ Size: TypeAlias = tuple[float, float]  # inches
 
 WIDE, HALF, THIRD = (10.0, 2.7), (4.9, 3.4), (3.3, 2.7)
 
-# Fixed margins halve the time of a figure, which a layout engine would draw twice.
+# In inches. Fixed margins halve the time of a figure, which a layout engine would draw twice.
 _LEFT, _BOTTOM, _RIGHT, _TOP = 0.62, 0.48, 0.12, 0.32
 _MAP_WIDTH, _MAP_HEIGHT, _COLOUR_BAR = 3.4, 4.2, 0.88
 
@@ -44,14 +44,18 @@ _ONE_AT_A_TIME = threading.Lock()
 
 
 def picture(size: Size, draw: Callable[[Axes], None], right: float = _RIGHT) -> dict[str, Any]:
-    """The figure as a data URL, with its title and its size in CSS pixels."""
+    """Draw a figure, and give it as a data URL with its title and its size in CSS pixels.
+
+    `right` is the right margin, in inches.
+    """
     width, height = size
     with _ONE_AT_A_TIME, style.context(["default", _STYLE]):
         figure = Figure(figsize=size)
         margins = _LEFT / width, _BOTTOM / height, 1 - right / width, 1 - _TOP / height
         figure.subplots_adjust(*margins)
-        draw(axes := figure.add_subplot())
-        figure.savefig(svg := io.BytesIO(), format="svg", dpi=170, metadata={"Date": None})
+        axes, svg = figure.add_subplot(), io.BytesIO()
+        draw(axes)
+        figure.savefig(svg, format="svg", dpi=170, metadata={"Date": None})
     frame = axes.get_position()
     return {
         "url": f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}",
@@ -63,16 +67,17 @@ def picture(size: Size, draw: Callable[[Axes], None], right: float = _RIGHT) -> 
     }
 
 
-def map_pictures(results: RunView) -> list[dict[str, Any]]:
-    if not has_map(results, "crest"):
+def map_pictures(view: RunView) -> list[dict[str, Any]]:
+    """Each map that the run has, with the box that the page needs to place sites on it."""
+    if not has_map(view, "crest"):
         return []
-    chart = chart_of(results)
-    west, south, east, north = chart.box
-    height = min(_MAP_WIDTH * chart.stretch * (north - south) / (east - west), _MAP_HEIGHT)
+    base_map = base_map_of(view)
+    west, south, east, north = base_map.box
+    height = min(_MAP_WIDTH * base_map.aspect * (north - south) / (east - west), _MAP_HEIGHT)
     size = _LEFT + _MAP_WIDTH + _COLOUR_BAR, _BOTTOM + height + _TOP
-    about = {"box": list(map(float, chart.box)), "coast": bool(chart.shores)}
+    about = {"box": list(map(float, base_map.box)), "coast": bool(base_map.shores)}
     return [
-        picture(size, partial(draw, results=results, chart=chart), _COLOUR_BAR) | about
+        picture(size, partial(draw, view=view, base_map=base_map), _COLOUR_BAR) | about
         for name, draw in MAPS.items()
-        if has_map(results, name)
+        if has_map(view, name)
     ]

@@ -16,6 +16,7 @@ from stormcrest.outputs.figures.wave import VIEWS
 from stormcrest.outputs.report.pictures import HALF, THIRD, WIDE, Size, picture
 from stormcrest.outputs.view import SiteView
 
+# Variables of the sites table, and then of the design table, that the page shows.
 _FACTS = (
     *("site", "lat", "lon", "depth", "status", "years", "storms", "mean_hs", "max_hs", "threshold"),
     *("weibull_u", "weibull_w", "weibull_hl", "rare_share", "rare_scale", "lognormal_b0"),
@@ -30,22 +31,26 @@ _DECK = ("deck_return_period", "deck_return_period_lower", "deck_return_period_u
 
 
 def describe_site(site: SiteView, with_flow: bool) -> dict[str, Any]:
-    """Plain values and pictures, small enough to send back from a worker."""
+    """All that site.html shows: plain values and pictures, small enough to leave a worker."""
     rows = _design_rows(site)
-    answer = rows[site.results.picks["return_period"][0]]
+    answer = rows[site.run_view.headline_indices["return_period"][0]]
     record = site.record
     return {name: site.get("sites", name) for name in _FACTS} | {
-        "source": site.source_number,
+        "source": {
+            "synthetic": site.source.synthetic,
+            "published": site.source.archive is None,
+            "calibrated": bool(site.source.calibration),
+        },
         "span": record and np.datetime_as_string(record.time[[0, -1]].astype("M8[s]"), "D"),
         "passes": record.hs.size if record and record.passes else 0,
         "answer": answer,
         "rows": sorted(rows, key=lambda row: row["period"]),
         "second_opinion": site.get("fit", "pot_by_threshold")[0],
-        "deck": site.source["options"].get("deck"),
+        "deck": site.source.deck,
         "deck_return_period": [site.get("design", name) for name in _DECK],
         "largest": _storm_rows(site),
-        "months": _part_rows(site, "month"),
-        "sectors": _part_rows(site, "sector"),
+        "months": _breakdown_rows(site, "month"),
+        "sectors": _breakdown_rows(site, "sector"),
         "figures": _figures(site),
         "wave": _wave(site, with_flow) if np.isfinite(answer["crest"]) else None,
     }
@@ -53,28 +58,26 @@ def describe_site(site: SiteView, with_flow: bool) -> dict[str, Any]:
 
 def _design_rows(site: SiteView) -> list[dict[str, Any]]:
     """A row for each return period. Heights are those of the first height model."""
-    results = site.results
-    periods = results.axis("return_period")
+    view = site.run_view
+    periods = view.axis("return_period")
     columns = {
         name: site.get("design", name, "return_period").reshape(len(periods), -1)[:, 0]
         for name in _BY_PERIOD
     }
-    flags = results.flags(np.array([site.position]), return_period=np.arange(len(periods)))
-    legend = results.table("design").arrays["hmax_flag_mask"].attrs
-    bits = list(zip(legend["flag_masks"], legend["flag_meanings"].split(), strict=True))
-    masks = site.get("design", "hmax_flag_mask", "return_period")[:, 0]
-    return [
-        {name: values[at] for name, values in columns.items()}
-        | {
-            "period": period,
-            "flags": flags[at],
-            "hmax_flags": [n for bit, n in bits if masks[at] & bit and n not in flags[at]],
-        }
-        for at, period in enumerate(periods)
-    ]
+    legend = view.table("design").legend("hmax_flag_mask")
+    hmax_masks = site.get("design", "hmax_flag_mask", "return_period")[:, 0]
+    rows = []
+    for index, flags in enumerate(site.flags_by_return_period):
+        of_hmax = [name for bit, name in legend.items() if hmax_masks[index] & bit]
+        row = {name: values[index] for name, values in columns.items()}
+        row["period"], row["flags"] = periods[index], flags
+        row["hmax_flags"] = [name for name in of_hmax if name not in flags]
+        rows.append(row)
+    return rows
 
 
 def _storm_rows(site: SiteView) -> list[dict[str, Any]]:
+    """A row for each of the largest storms. `cut` marks one with a gap near its peak."""
     names = ("peak_time", "start", "end", "peak", "base", "expected_hmax", "direction", "hs_at_gap")
     rows = []
     for storm in site.largest_storms[:LARGE_STORMS]:
@@ -85,17 +88,25 @@ def _storm_rows(site: SiteView) -> list[dict[str, Any]]:
     return rows
 
 
-def _part_rows(site: SiteView, part: str) -> list[dict[str, Any]]:
-    table = f"{part}s"
-    if (site.get(table, "reason", part, "return_period") == Reason.NO_DATA).all():
+def _breakdown_rows(site: SiteView, by: str) -> list[dict[str, Any]]:
+    """A row for each month or each sector, or none if the site has no data for any."""
+    table = f"{by}s"
+    if (site.get(table, "reason", by, "return_period") == Reason.NO_DATA).all():
         return []
-    order = np.argsort(site.results.axis("return_period"))
-    crests = site.get(table, "crest", part, "return_period")[:, order]
-    columns = *site.interval(table), crests, site.get(table, "storms")
-    names = ("crest", "lower", "upper", "crests", "storms")
+    crest, lower, upper = site.crest_interval(table=table)
+    rising_periods = np.argsort(site.run_view.axis("return_period"))
+    crests = site.get(table, "crest", by, "return_period")[:, rising_periods]
+    storms = site.get(table, "storms")
     return [
-        dict(zip(names, values, strict=True)) | {"part": label}
-        for label, *values in zip(site.results.table(table).whole(part), *columns, strict=True)
+        {
+            "label": label,
+            "crest": crest[index],
+            "lower": lower[index],
+            "upper": upper[index],
+            "crests": crests[index],
+            "storms": storms[index],
+        }
+        for index, label in enumerate(site.run_view.table(table).read(by))
     ]
 
 
@@ -104,12 +115,12 @@ def _figures(site: SiteView) -> dict[str, Any]:
 
     def drawn(name: str, size: Size, **choices: Any) -> dict[str, Any]:
         figure = SITE_FIGURES[name]
-        if reason := figure.lack(site):
-            return {"lack": reason}
+        if reason := figure.why_missing(site):
+            return {"why_missing": reason}
         return picture(size, partial(figure.draw, site=site, **choices))
 
     ranks = range(1, min(MARKED_STORMS, site.largest_storms.size) + 1)
-    several_methods = len(site.results.axis("method")) > 1
+    several_methods = len(site.run_view.axis("method")) > 1
     halves = ("curves", "weibull", "bases", "lambdas", "thresholds")
     return {name: drawn(name, HALF) for name in halves} | {
         "series": drawn("series", WIDE),
@@ -119,6 +130,7 @@ def _figures(site: SiteView) -> dict[str, Any]:
 
 
 def _wave(site: SiteView, with_flow: bool) -> dict[str, Any]:
+    """The headline wave's figures and numbers, or else the reason why it is refused."""
     sizes = {"history": HALF, "profile": HALF} | ({"section": WIDE} if with_flow else {})
     try:
         wave = headline_wave(site).wave

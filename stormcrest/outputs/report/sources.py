@@ -1,14 +1,16 @@
 """What the report says of each source: whose data it is, and what was read."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
-from stormcrest.catalog.runs import Run
+from stormcrest.outputs.view import SourceView
 
 # The manifest has the rest.
 MOST_SOURCES, MOST_FILES, MOST_NOTES = 50, 200, 20
 
 _NDBC = "NOAA National Data Buoy Center"
+# Patterns of file names that show whose data they hold.
 _NAMED_BY_PROVIDER = {
     r"\w{5}[hw]\d{4}\.txt(\.gz)?": _NDBC,
     r"IMOS_SRS-Surface-Waves_MW_.*": "Australia's Integrated Marine Observing System (IMOS); "
@@ -16,49 +18,50 @@ _NAMED_BY_PROVIDER = {
 }
 
 
-def describe_sources(run: Run) -> list[dict[str, Any]]:
-    return [_describe(source) for source in run.sources[:MOST_SOURCES]]
+def describe_sources(sources: Sequence[SourceView]) -> list[dict[str, Any]]:
+    """All that methods.html shows of each source."""
+    return [_describe(source) for source in sources[:MOST_SOURCES]]
 
 
-def credits_of(run: Run) -> list[str]:
+def credits_of(sources: Sequence[SourceView]) -> list[str]:
     """Every credit once, also of the sources that are not listed."""
-    return list(dict.fromkeys(filter(None, map(_credit, run.sources))))
+    return list(dict.fromkeys(filter(None, map(_credit, sources))))
 
 
-def _describe(source: dict[str, Any]) -> dict[str, Any]:
-    archive = source["archive"] or {"inputs": [], "notes": [], "counts": {}}
-    given = (source["settings"] or {}) | source["options"]
+def _describe(source: SourceView) -> dict[str, Any]:
+    archive = source.archive or {"inputs": [], "notes": [], "counts": {}}
+    given = source.settings | source.options
     counts = {name: count for name, count in archive["counts"].items() if count}
-    given |= {"calibration applied": source["calibration"], "counts": counts or None}
+    given |= {"calibration applied": source.calibration, "counts": counts or None}
     hidden = ("credit", "synthetic")
     return {
-        "sites": source["sites"],
-        "published": source["archive"] is None,
-        "synthetic": source["options"].get("synthetic"),
+        "sites": len(source.sites),
+        "published": source.archive is None,
+        "synthetic": source.synthetic,
         "credit": _credit(source),
-        "stale": source["stale"],
+        "stale": source.stale,
         "settings": {k: v for k, v in given.items() if v not in (None, []) and k not in hidden},
         "notes": archive["notes"][:MOST_NOTES],
         "note_count": len(archive["notes"]),
-        "files": [each | {"name": _name(each)} for each in archive["inputs"][:MOST_FILES]],
+        "files": [each | {"name": _file_name(each)} for each in archive["inputs"][:MOST_FILES]],
         "file_count": len(archive["inputs"]),
     }
 
 
-def _credit(source: dict[str, Any]) -> str | None:
-    """The study's own words, or else the provider that the files' names show."""
-    if (given := source["options"].get("credit")) or source["options"].get("synthetic"):
-        return given
-    if not source["archive"]:
+def _credit(source: SourceView) -> str | None:
+    """Whose data it is: in the study's own words, or else by the files' names."""
+    if source.credit or source.synthetic:
+        return source.credit
+    if not source.archive:
         return None
-    if source["settings"].get("ndbc"):
+    if source.settings.get("ndbc"):
         return _NDBC
-    names = [_name(each) for each in source["archive"]["inputs"]]
+    names = [_file_name(each) for each in source.archive["inputs"]]
     for pattern, provider in _NAMED_BY_PROVIDER.items():
         if names and all(re.fullmatch(pattern, name) for name in names):
             return f"{provider} (going by the files' names)"
     return None
 
 
-def _name(file: dict[str, Any]) -> str:
+def _file_name(file: dict[str, Any]) -> str:
     return re.split(r"[/\\]", file["url"])[-1]

@@ -4,12 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from stormcrest.core.geography import position_name, wrap
-from stormcrest.outputs.exports.grid import find_grid
+from stormcrest.outputs.grid import grid_to_export
 
 
 def grid_of(lat, lon):
     lat, lon = np.ravel(lat).astype(float), np.ravel(lon).astype(float)
-    return find_grid(list(map(position_name, lat, lon)), lat, lon)
+    return grid_to_export(list(map(position_name, lat, lon)), lat, lon)
 
 
 @given(
@@ -25,19 +25,19 @@ def test_every_wet_cell_goes_back_to_its_place(west, step, seed):
     wet[2] = wet[:, 3] = False  # land right across
     order = rng.permutation(wet.sum())
     grid = grid_of(lat[wet][order].round(4), wrap(lon[wet][order]).round(4))
-    np.testing.assert_allclose(grid.lat, lat[:, 0], atol=1e-4)
-    np.testing.assert_allclose(grid.lon, lon[0], atol=1e-4)
-    np.testing.assert_array_equal(grid.site >= 0, wet)
-    np.testing.assert_array_equal(order[grid.site[wet]], np.arange(wet.sum()))
+    np.testing.assert_allclose(grid.lat.centres, lat[:, 0], atol=1e-4)
+    np.testing.assert_allclose(grid.lon.centres, lon[0], atol=1e-4)
+    np.testing.assert_array_equal(grid.site_of_cell >= 0, wet)
+    np.testing.assert_array_equal(order[grid.site_of_cell[wet]], np.arange(wet.sum()))
 
 
 def test_a_global_grid_starts_at_the_date_line():
     grid = grid_of(*np.meshgrid([0, 1], np.arange(-180, 180, 7.2)))
-    assert (grid.lon[0], len(grid.lon)) == (-180, 50)
+    assert (grid.lon.centres[0], len(grid.lon.centres)) == (-180, 50)
 
 
 def test_uneven_latitudes_stay_as_they_are():
-    assert grid_of(*np.meshgrid([50, 50.7, 51.5, 53.9], [1, 2])).lat.tolist() == [
+    assert grid_of(*np.meshgrid([50, 50.7, 51.5, 53.9], [1, 2])).lat.centres.tolist() == [
         50,
         50.7,
         51.5,
@@ -54,4 +54,4 @@ def test_a_rotated_grid_is_no_grid(size):
 def test_one_site_named_sites_and_repeated_cells_are_no_grid():
     assert grid_of([50], [1]) is None
     assert grid_of([50, 50, 50, 50], [1, 2, 1, 2]) is None
-    assert find_grid(["a", "b"], np.array([50.0, 50]), np.array([1.0, 2])) is None
+    assert grid_to_export(["a", "b"], np.array([50.0, 50]), np.array([1.0, 2])) is None

@@ -129,8 +129,9 @@ def test_a_region_with_no_result_still_has_a_report(tmp_path):
 
 def test_real_files_keep_their_credit(real_data, tmp_path):
     source = series_source(real_data / "buoy/ndbc/stdmet/46026/46026h199[67].txt.gz", "46026")
-    run = studies.run(studies.write_study(tmp_path, source)).run
-    assert credits_of(run) == ["NOAA National Data Buoy Center (going by the files' names)"]
+    studies.run(studies.write_study(tmp_path, source))
+    sources = open_view(tmp_path / "catalog", None, None).sources
+    assert credits_of(sources) == ["NOAA National Data Buoy Center (going by the files' names)"]
 
 
 @pytest.mark.parametrize(
