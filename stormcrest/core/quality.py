@@ -92,6 +92,11 @@ def is_placeholder(hs: Array) -> Array:
     return (size < MIN_HS) | (size > 1e9) | np.isin(size, codes)
 
 
+def is_measured(hs: Array) -> Array:
+    """Where there is a measurement, good or bad: neither NaN nor a placeholder."""
+    return ~np.isnan(hs) & ~is_placeholder(hs)
+
+
 def large_rejections(clean: Array, rejected: Array) -> Array:
     """Which `rejected` values would have been in the top 0.1%, or top ten, of the series."""
     if not rejected.size:

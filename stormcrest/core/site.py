@@ -16,11 +16,10 @@ PERIOD_PREFERENCE: tuple[PeriodKind, ...] = ("tm02", "tm01", "te", "tp")
 WELL_FILLED = 0.5
 
 
-def preferred_period(filled: dict[PeriodKind, int]) -> int:
-    """The place in PERIOD_PREFERENCE of a site's period, from how many of each kind it has."""
-    most = max(filled.values(), default=0)
-    kinds = enumerate(PERIOD_PREFERENCE)
-    return next((at for at, kind in kinds if filled.get(kind, 0) > WELL_FILLED * most), -1)
+def preferred_period(known: dict[PeriodKind, int]) -> PeriodKind | None:
+    """The period that a site's analysis uses, from how many values of each kind it has."""
+    enough = WELL_FILLED * max(known.values(), default=0)
+    return next((kind for kind in PERIOD_PREFERENCE if known.get(kind, 0) > enough), None)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,12 @@
-"""Sites and records from the pandas and xarray objects that users hold in memory."""
+"""Series from the pandas and xarray objects that users hold in memory.
+
+This is only their first step, as a reader is a file's. They then pass through the same `admit` and
+`quality_control`.
+"""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,17 +16,34 @@ import xarray as xr
 from stormcrest.core import quality
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
-from stormcrest.core.site import MAX_DEPTH, PERIOD_PREFERENCE, Record, Site, preferred_period
+from stormcrest.core.series import Series, Station
+from stormcrest.core.site import MAX_DEPTH, PERIOD_PREFERENCE, Record, Site
+from stormcrest.sources import intake
+from stormcrest.sources.screening import quality_control
 
 Waves: TypeAlias = pd.Series | pd.DataFrame | xr.DataArray | xr.Dataset
 
 _VARIABLES = ("hs", *PERIOD_PREFERENCE, "direction")
 _METRES = {"", "m", "meter", "meters", "metre", "metres"}
-_BLOCK_VALUES = 30_000_000  # of one variable, loaded at a time
+_LOADED_VALUES = 30_000_000  # of one variable, loaded from Dask at a time
+_SERIES_VALUES = 1_000_000  # of one variable, copied and checked at a time
+_LONE_SITE = "_point"  # the dimension given to Hs that has only time
 
 
 def sites_in(waves: Waves, depth: float | xr.DataArray | None) -> Iterator[tuple[Site, Record]]:
     """Every site of `waves`, with its series in order and through quality control."""
+    for given in series_in(waves, depth):
+        series = intake.admit(given, grade=_grade_or_refuse)
+        # Quality control works in place, and these may be the user's own arrays.
+        copies = {name: series.array(name).copy() for name in series.values}
+        series, qualities = quality_control(replace(series, values=copies), count_lone_periods=True)
+        for at, found, record in zip(series.stations, qualities, series.records(), strict=True):
+            flags = ("large_value_rejected",) if found.large_rejections else ()
+            yield Site(at.name or "", at.lat, at.lon, at.depth, flags=flags), record
+
+
+def series_in(waves: Waves, depth: float | xr.DataArray | None) -> Iterator[Series]:
+    """The sea states in `waves` as a reader would give them, a block of sites at a time."""
     if isinstance(waves, pd.Series | pd.DataFrame):
         yield _from_pandas(waves, depth)
     elif isinstance(waves, xr.DataArray | xr.Dataset):
@@ -32,14 +54,14 @@ def sites_in(waves: Waves, depth: float | xr.DataArray | None) -> Iterator[tuple
         )
 
 
-def _from_pandas(waves: pd.Series | pd.DataFrame, depth: Any) -> tuple[Site, Record]:
+def _from_pandas(waves: pd.Series | pd.DataFrame, depth: Any) -> Series:
     time = _seconds(waves.index)
     if isinstance(waves, pd.Series):
         name, columns = "site" if waves.name is None else str(waves.name), {"hs": waves}
     else:
         if waves.columns.has_duplicates:
             raise InputError(f"The columns {list(waves.columns)} repeat a name. Keep one of each.")
-        name, columns = "site", {key: waves[key] for key in _present(waves)}
+        name, columns = "site", {key: waves[key] for key in _variables_of(waves)}
     try:
         values = {
             key: _in_seconds(column).to_numpy(np.float32, na_value=np.nan)
@@ -47,56 +69,60 @@ def _from_pandas(waves: pd.Series | pd.DataFrame, depth: Any) -> tuple[Site, Rec
         }
     except (TypeError, ValueError) as error:
         raise InputError(f"The values are not numbers ({error}). Use pandas.to_numeric.") from error
-    return _checked(Site(name, depth=_depth(depth)), time, values, _are_passes(waves))
+    return Series(time, values, (Station(name, depth=_depth(depth)),), passes=_are_passes(waves))
+
+
+def _from_xarray(waves: xr.DataArray | xr.Dataset, depth: Any) -> Iterator[Series]:
+    data = waves.to_dataset(name="hs") if isinstance(waves, xr.DataArray) else waves
+    names = _variables_of(data)
+
+    # Tell the dimension of time from those of the sites.
+    hs = data["hs"]
+    if str(units := hs.attrs.get("units", "")).strip().lower() not in _METRES:
+        raise InputError(f"Hs is in {units!r}. Convert it to metres and set its units to 'm'.")
+    time_dims = [dim for dim in hs.dims if dim in hs.coords and hs[dim].dtype.kind == "M"]
+    if len(time_dims) != 1:
+        raise InputError(
+            f"Hs lies on {hs.dims}. Give it exactly one dimension of datetime64 times."
+        )
+    (time_dim,) = time_dims
+    time = _seconds(hs.indexes[time_dim])
+    site_dims = [dim for dim in hs.dims if dim != time_dim]
+    if not site_dims:
+        data, site_dims = data.expand_dims(_LONE_SITE), [_LONE_SITE]
+    if not hs.size:
+        raise InputError(f"Hs is empty, with sizes {dict(hs.sizes)}. Check the selection.")
+    if wider := [name for name in names if not set(data[name].dims) <= set(data["hs"].dims)]:
+        raise InputError(f"{wider[0]} has a dimension that Hs lacks. Select one value along it.")
+
+    grid = data["hs"].isel({time_dim: 0}, drop=True).transpose(*site_dims)
+    stations = _stations(grid, data.get("depth") if depth is None else depth)
+
+    # Load whole rows of the first dimension, so that no Dask chunk is read many times over.
+    row_sites = grid.size // grid.shape[0]
+    rows = max(_LOADED_VALUES // (row_sites * time.size), 1)
+    series_sites = max(_SERIES_VALUES // time.size, 1)
+    for row in range(0, grid.shape[0], rows):
+        block = data[names].isel({site_dims[0]: slice(row, row + rows)}).compute()
+        values = {name: _by_site(block, name, [*site_dims, time_dim]) for name in names}
+        its_stations = stations[row * row_sites : (row + rows) * row_sites]
+        loaded = Series(time, values, its_stations, passes=_are_passes(waves))
+        for start in range(0, len(its_stations), series_sites):
+            yield loaded.at_sites(slice(start, start + series_sites))
+
+
+def _by_site(block: xr.Dataset, name: str, dims: list[Any]) -> Array:
+    """A variable as float32 on (site, time). The last of `dims` is time."""
+    values = _in_seconds(block[name]).broadcast_like(block["hs"]).transpose(*dims).to_numpy()
+    return np.ascontiguousarray(values, np.float32).reshape(-1, values.shape[-1])
 
 
 def _are_passes(waves: Waves) -> bool:
     return waves.attrs.get("sampling") == "passes"
 
 
-def _from_xarray(waves: xr.DataArray | xr.Dataset, depth: Any) -> Iterator[tuple[Site, Record]]:
-    data = waves.to_dataset(name="hs") if isinstance(waves, xr.DataArray) else waves
-    names = _present(data)
-    hs = data["hs"]
-    if str(units := hs.attrs.get("units", "")).strip().lower() not in _METRES:
-        raise InputError(f"Hs is in {units!r}. Convert it to metres and set its units to 'm'.")
-    times = [d for d in hs.dims if d in hs.coords and hs[d].dtype.kind == "M"]
-    if len(times) != 1:
-        raise InputError(
-            f"Hs lies on {hs.dims}. Give it exactly one dimension of datetime64 times."
-        )
-    time = _seconds(hs.indexes[times[0]])
-    dims = [dim for dim in hs.dims if dim != times[0]]
-    if not dims:
-        data, dims = data.expand_dims("_point"), ["_point"]
-
-    if not hs.size:
-        raise InputError(f"Hs is empty, with sizes {dict(hs.sizes)}. Check the selection.")
-    if wider := [name for name in names if not set(data[name].dims) <= set(data["hs"].dims)]:
-        raise InputError(f"{wider[0]} has a dimension that Hs lacks. Select one value along it.")
-    plan = data["hs"].isel({times[0]: 0}, drop=True).transpose(*dims)
-    sites = _sites(plan, data.get("depth") if depth is None else depth)
-    # Whole rows of the first dimension keep each Dask chunk from being read many times over.
-    row = plan.size // max(plan.shape[0], 1)
-    rows = max(_BLOCK_VALUES // max(row * time.size, 1), 1)
-    for start in range(0, plan.shape[0], rows):
-        block = data[names].isel({dims[0]: slice(start, start + rows)}).compute()
-        arrays = {
-            name: _in_seconds(block[name])
-            .broadcast_like(block["hs"])
-            .transpose(*dims, times[0])
-            .to_numpy()
-            for name in names
-        }
-        flat = {
-            k: np.ascontiguousarray(v, np.float32).reshape(-1, time.size) for k, v in arrays.items()
-        }
-        for index, site in enumerate(sites[start * row : (start + rows) * row]):
-            series = {name: values[index] for name, values in flat.items()}
-            yield _checked(site, time, series, _are_passes(waves))
-
-
-def _present(table: pd.DataFrame | xr.Dataset) -> list[str]:
+def _variables_of(table: pd.DataFrame | xr.Dataset) -> list[str]:
+    """The names of Hs, and of the periods and direction that the table has."""
     if "hs" not in table:
         raise InputError(
             f"There is no 'hs' among {[str(key) for key in table]}. Rename the significant wave "
@@ -108,21 +134,23 @@ def _present(table: pd.DataFrame | xr.Dataset) -> list[str]:
 
 
 def _in_seconds(values: Any) -> Any:
-    """xarray decodes a period whose unit is "seconds" as a time delta."""
+    """Time deltas as numbers: xarray decodes so a period whose unit is "seconds"."""
     return values / np.timedelta64(1, "s") if values.dtype.kind == "m" else values
 
 
-def _sites(plan: xr.DataArray, depth: Any) -> list[Site]:
-    def spread(values: xr.DataArray) -> Array:
+def _stations(grid: xr.DataArray, depth: Any) -> list[Station]:
+    """The name, position and depth of each point of `grid`, which is Hs at one time."""
+
+    def per_site(values: xr.DataArray) -> Array:
         try:
-            aligned = xr.align(plan, values, join="exact")[1]
-            return aligned.broadcast_like(plan).transpose(*plan.dims).to_numpy().ravel()
+            aligned = xr.align(grid, values, join="exact")[1]
+            return aligned.broadcast_like(grid).transpose(*grid.dims).to_numpy().ravel()
         except ValueError as error:
             raise InputError(f"{values.name} does not lie on the sites of Hs: {error}") from error
 
     def coordinate(*names: str) -> Array:
-        found = [name for name in names if name in plan.coords]
-        return spread(plan[found[0]]) if found else np.full(plan.size, np.nan)
+        found = [name for name in names if name in grid.coords]
+        return per_site(grid[found[0]]) if found else np.full(grid.size, np.nan)
 
     lat = coordinate("lat", "latitude")
     lon = coordinate("lon", "longitude")
@@ -130,17 +158,18 @@ def _sites(plan: xr.DataArray, depth: Any) -> list[Site]:
     if isinstance(depth, xr.DataArray) and (depth > 0).any():
         # Land has a depth of 0 or less. Should such a point hold waves, it is flagged.
         depth = depth.where(depth > 0)
-    depths = spread(depth) if isinstance(depth, xr.DataArray) else [depth] * plan.size
-    labels = ["site"] if "site" in plan.coords else [d for d in plan.dims if d != "_point"]
-    parts = zip(*(spread(plan[label]) for label in labels), strict=True)
+    depths = per_site(depth) if isinstance(depth, xr.DataArray) else [depth] * grid.size
+    labels = ["site"] if "site" in grid.coords else [d for d in grid.dims if d != _LONE_SITE]
+    parts = zip(*(per_site(grid[label]) for label in labels), strict=True)
     names = ["_".join(map(str, part)) for part in parts] or ["site"]
     return [
-        Site(name, float(y), float(x), _depth(d))
+        Station(name, float(y), float(x), _depth(d))
         for name, y, x, d in zip(names, lat, lon, depths, strict=True)
     ]
 
 
 def _depth(depth: Any) -> float:
+    """A given depth in m, or NaN for none. One that no sea has is refused."""
     try:
         metres = math.nan if depth is None else float(depth)
     except (TypeError, ValueError):
@@ -160,33 +189,21 @@ def _seconds(index: pd.Index) -> Array:
     return index.asi8 // per_second
 
 
-def _checked(
-    site: Site, time: Array, values: Mapping[str, Array], passes: bool
-) -> tuple[Site, Record]:
-    if (time[1:] <= time[:-1]).any():
-        order = _in_order(site, time, values["hs"])
-        time, values = time[order], {name: series[order] for name, series in values.items()}
-    values = {name: series if name == "hs" else series.copy() for name, series in values.items()}
-    for name in values.keys() - {"hs"}:
-        (quality.tidy_direction if name == "direction" else quality.tidy_period)(values[name])
-    hs, rejected, _ = quality.screen(time, values["hs"], neighbours=not passes)
-    if rejected.size and quality.large_rejections(hs, values["hs"][rejected]).any():
-        site = Site(site.name, site.lat, site.lon, site.depth, flags=("large_value_rejected",))
-    filled = {kind: int((values[kind] > 0).sum()) for kind in PERIOD_PREFERENCE if kind in values}
-    kind = PERIOD_PREFERENCE[max(preferred_period(filled), 0)]
-    return site, Record(time, hs, values.get(kind), kind, values.get("direction"), passes)
+def _grade_or_refuse(series: Series) -> Array:
+    """Grade the copies of repeated times for `admit`, and refuse two that are usable but differ.
 
-
-def _in_order(site: Site, time: Array, hs: Array) -> Array:
-    """The samples by time. Of a repeated time, the first copy that holds a value is kept."""
+    Files that overlap have an order of preference. In one object, such copies are more likely to
+    be of two stations.
+    """
+    hs = series.array("hs")
     usable = (hs > 0) & (hs <= quality.MAX_HS)
-    order = np.lexsort((~usable, time))
-    repeats = np.diff(time[order]) == 0
-    differ = repeats & usable[order][1:] & (np.abs(np.diff(hs[order])) > quality.CONFLICT_METRES)
-    if differ.any():
-        first = np.datetime64(int(time[order][differ.argmax()]), "s")
-        raise InputError(
-            f"{site.name}: {differ.sum()} times have two different values of Hs, first at {first}. "
-            "Give each station its own series, or keep one copy of each time."
-        )
-    return order[np.append(True, ~repeats)]
+    for station, values, kept in zip(series.stations, hs, usable, strict=True):
+        time = series.time[kept]
+        differ = (np.diff(time) == 0) & (np.abs(np.diff(values[kept])) > quality.CONFLICT_METRES)
+        if differ.any():
+            first = np.datetime64(int(time[differ.argmax()]), "s")
+            raise InputError(
+                f"{station.name}: {differ.sum()} times have two different values of Hs, first at "
+                f"{first}. Give each station its own series, or keep one copy of each time."
+            )
+    return np.where(usable, intake.GOOD, intake.BAD)

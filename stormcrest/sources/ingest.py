@@ -1,36 +1,37 @@
-"""The ingest stage: a source's files to a site × time archive.
+"""The ingest stage: a source's files to an archive on (site, time).
 
-Each new file is read into a piece; the pieces' indexes give a plan; each block of sites is merged,
-checked and written; the metadata completes the archive. Every step can be repeated after a kill.
+Each new file is read once into work files. Their indexes give the archive's sites and a plan. Each
+block of sites is then merged, checked and written, and the metadata completes the archive. Every
+step can be repeated after a kill.
 """
 
 import re
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from stormcrest.catalog import archive, storage
+from stormcrest.catalog import archive_format, storage, work_files, zarr_writer
 from stormcrest.catalog.layout import ARCHIVES, Root, digest
-from stormcrest.catalog.workspace import MapTasks, Workspace
+from stormcrest.catalog.workspace import Workspace
 from stormcrest.core import quality
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
-from stormcrest.sources import files
-from stormcrest.sources.merging import archive_writer, assemble, depths, ingest_report, pieces, plan
-from stormcrest.sources.merging.merge import Findings
-from stormcrest.sources.merging.pieces import Receipt
+from stormcrest.sources.files import ListedFile, list_files
+from stormcrest.sources.merging import assemble, depths, file_cache, ingest_report, passes
+from stormcrest.sources.merging.assemble import BlockReport, UnfinishedArchive
+from stormcrest.sources.merging.file_cache import CachedFile
+from stormcrest.sources.merging.plan import make_plan
 from stormcrest.sources.merging.site_table import choose_sites
-from stormcrest.sources.merging.slabs import Slab
+from stormcrest.sources.merging.stored_series import SeriesEntry
 from stormcrest.sources.ndbc import download as ndbc
 from stormcrest.sources.points import targets
 from stormcrest.sources.readers import keys
 from stormcrest.sources.source import Source
 
-# Raise it when the same pieces would give another archive.
+# Raise it when the same series would give another archive.
 VERSION = 1
 
 
@@ -49,158 +50,183 @@ class IngestedArchive:
 
 
 @dataclass(frozen=True)
-class _Outline:
-    """What the client keeps of a plan."""
+class _Planned:
+    """What the client needs of an archive's plan, to hand out its blocks and then complete it."""
 
-    job: assemble.Job
+    archive: UnfinishedArchive
+    time: Array  # (time,) seconds since 1970
+    variables: list[str]
     names: list[str]
-    position: Array
+    position: Array  # (site, 3): latitude and longitude in degrees, and depth in m
     counts: Counter[str]
     notes: list[str]
-    passes: bool
 
 
-def ingest_source(source: Source, work_space: Workspace) -> IngestedArchive:
-    """The archive of a source in the catalog at `root`, made from only what is new."""
-    workspace, map_tasks, force = work_space.root, work_space.map_tasks, work_space.force
-    fetched = ndbc.download(source, workspace, force=force) if source.ndbc else None
-    listed = fetched.files if fetched else files.list_files(source.path, source)
-    sea_bed = depths.bathymetry_file(source)
-    receipts = _receipts(listed, source, workspace, map_tasks, force)
-    work = [receipt.path for receipt in receipts] + (fetched.work if fetched else [])
-    formats = {name for receipt in receipts for name in receipt.formats}
+def ingest_source(source: Source, workspace: Workspace) -> IngestedArchive:
+    """The archive of a source in the workspace's catalog, made from only what is new."""
+    root = workspace.root
+
+    # Find the files, and read those that are new or have changed.
+    if source.ndbc:
+        downloaded = ndbc.download(source, root, force=workspace.force)
+        files, downloads, notes = downloaded.files, downloaded.work, downloaded.notes
+    else:
+        files, downloads, notes = list_files(source.path, source), [], []
+    bathymetry = depths.bathymetry_file(source)
+    cached = _cache_files(workspace, source, files)
+    work = [each.folder for each in cached] + downloads
+
+    formats = {name for each in cached for name in each.formats}
     keys.require_usable(source, formats, _label(source))
     if source.hs_units and formats & keys.TABLES and "cf" in formats:
-        # Only now is it known that hs_units has tables to speak of.
-        listed = [
-            replace(file, own_units="cf" in receipt.formats)
-            for file, receipt in zip(listed, receipts, strict=True)
+        # Only now is it known that hs_units is meant for tables, and that netCDF keeps its own.
+        files = [
+            replace(file, own_units="cf" in each.formats)
+            for file, each in zip(files, cached, strict=True)
         ]
-        receipts = _receipts(listed, source, workspace, map_tasks, force)
-        work += [receipt.path for receipt in receipts if "cf" in receipt.formats]
-    inputs = [
-        {"url": file.label, "size": receipt.size, "sha256": receipt.sha256}
-        for file, receipt in zip(listed, receipts, strict=True)
-    ]
-    if sea_bed:
-        work.append(depths.cache_folder(sea_bed))
-        known = None if force else depths.find_checksum(sea_bed, workspace)
-        checksum = partial(depths.checksum, source=source, workspace=workspace)
-        inputs.append(known or map_tasks(checksum, [sea_bed])[0])
+        cached = _cache_files(workspace, source, files)
+        work += [each.folder for each in cached if "cf" in each.formats]
 
-    key = _key(source, listed, inputs)
-    path, attrs = _find_archive(key, workspace, force)
-    reused = attrs is not None
-    if attrs is None:
-        whole = [each if pieces.is_whole(each, workspace) else None for each in receipts]
-        receipts = _read_missing(listed, whole, source, workspace, map_tasks)
-        outline_of = partial(_outline, source, listed[0].name, sea_bed, workspace, path)
-        (outline,) = map_tasks(outline_of, [receipts])
-        blocks = map_tasks(partial(assemble.write_block, job=outline.job), outline.job.blocks())
-        attrs = _complete(outline, blocks, source)
-    notes = (fetched.notes if fetched else []) + attrs["notes"]
-    return IngestedArchive(key, path, attrs["sites"], inputs, attrs["counts"], notes, work, reused)
+    # Their checksums name the archive.
+    inputs = [
+        {"url": file.label, "size": each.size, "sha256": each.sha256}
+        for file, each in zip(files, cached, strict=True)
+    ]
+    if bathymetry:
+        work.append(depths.cache_folder(bathymetry))
+        inputs.append(_bathymetry_input(workspace, source, bathymetry))
+    key = _archive_key(source, files, inputs)
+    path = _archive_path(root, key, workspace.force)
+
+    # Write it, unless it is there.
+    if metadata := root.read_json(f"{path}/{zarr_writer.METADATA}"):
+        attrs = metadata["attributes"]
+    else:
+        attrs = _write_archive(workspace, source, path, files, cached, bathymetry)
+    notes = notes + attrs["notes"]
+    return IngestedArchive(
+        key, path, attrs["sites"], inputs, attrs["counts"], notes, work, reused=bool(metadata)
+    )
 
 
 def _label(source: Source) -> str:
+    """How a message names the source."""
     paths = [storage.public_url(path) for path in source.path]
     paths = paths or [f"NDBC {station}" for station in source.ndbc]
     return paths[0] + (f" with {len(paths) - 1} more" if len(paths) > 1 else "")
 
 
-def _receipts(
-    listed: list[files.ListedFile],
-    source: Source,
-    workspace: Root,
-    map_tasks: MapTasks,
-    force: bool,
-) -> list[Receipt]:
-    found = [None if force else pieces.find_receipt(file, source, workspace) for file in listed]
-    return _read_missing(listed, found, source, workspace, map_tasks)
+def _cache_files(workspace: Workspace, source: Source, files: list[ListedFile]) -> list[CachedFile]:
+    """Each file's summary. The workers read those that the cache lacks."""
+    root = workspace.root
+    found = [None if workspace.force else file_cache.find_cached(root, source, f) for f in files]
+    new = [file for file, cached in zip(files, found, strict=True) if cached is None]
+    read = partial(file_cache.cache_file, root, source)
+    just_read = iter(workspace.map_tasks(read, new) if new else [])
+    return [cached or next(just_read) for cached in found]
 
 
-def _read_missing(
-    listed: list[files.ListedFile],
-    found: Sequence[Receipt | None],
-    source: Source,
-    workspace: Root,
-    map_tasks: MapTasks,
-) -> list[Receipt]:
-    new = [file for file, receipt in zip(listed, found, strict=True) if receipt is None]
-    extract = partial(pieces.extract, source=source, workspace=workspace)
-    read = iter(map_tasks(extract, new) if new else [])
-    return [receipt or next(read) for receipt in found]
+def _bathymetry_input(workspace: Workspace, source: Source, grid: ListedFile) -> dict[str, Any]:
+    if not workspace.force and (known := depths.find_provenance(workspace.root, grid)):
+        return known
+    return workspace.map_tasks(partial(depths.read_provenance, workspace.root, source), [grid])[0]
 
 
-def _key(source: Source, listed: list[files.ListedFile], inputs: list[dict[str, Any]]) -> str:
+def _archive_key(source: Source, files: list[ListedFile], inputs: list[dict[str, Any]]) -> str:
     """The same content under the same names gives the same key, wherever it lies."""
-    located = {"path", "bathymetry", "storage_options", "ndbc_url", "ndbc_timeout_seconds"}
-    settings = source.model_dump(mode="json", exclude=located, exclude_defaults=True)
-    named = [(file.name, file.place and file.place.model_dump()) for file in listed]
-    versions = VERSION, pieces.VERSION, quality.VERSION, archive.FORMAT
+    locations = {"path", "bathymetry", "storage_options", "ndbc_url", "ndbc_timeout_seconds"}
+    settings = source.model_dump(mode="json", exclude=locations, exclude_defaults=True)
+    named = [(file.name, file.place and file.place.model_dump()) for file in files]
+    versions = VERSION, file_cache.VERSION, quality.VERSION, archive_format.FORMAT
     return digest(versions, settings, named, [each["sha256"] for each in inputs])
 
 
-def _find_archive(key: str, workspace: Root, force: bool) -> tuple[str, dict[str, Any] | None]:
-    """The newest store of this key, and its attributes if it is complete.
+def _archive_path(root: Root, key: str, force: bool) -> str:
+    """The newest store of this key, which may be absent or unfinished.
 
     Earlier runs point at a complete store, so `force` starts another beside it.
     """
-    names = storage.list_names(workspace.at(ARCHIVES), workspace.storage_options)
-    matches = (re.fullmatch(rf"{key}-(\d+)\.zarr", name) for name in names)
+    matches = (re.fullmatch(rf"{key}-(\d+)\.zarr", name) for name in root.names(ARCHIVES))
     numbers = [int(match[1]) for match in matches if match]
-    path = f"{ARCHIVES}/{key}-{max(numbers, default=-1 if force else 0) + force}.zarr"
-    marker = workspace.read_json(f"{path}/{archive_writer.MARKER}")
-    return path, marker and marker["attributes"]
+    number = max(numbers, default=0)
+    if force and numbers:
+        number += 1
+    return f"{ARCHIVES}/{key}-{number}.zarr"
 
 
-def _outline(
+def _write_archive(
+    workspace: Workspace,
     source: Source,
-    first_name: str,
-    sea_bed: files.ListedFile | None,
-    workspace: Root,
     path: str,
-    receipts: list[Receipt],
-) -> _Outline:
+    files: list[ListedFile],
+    cached: list[CachedFile],
+    bathymetry: ListedFile | None,
+) -> dict[str, Any]:
+    """Have the workers plan the archive and write its blocks. Returns its attributes."""
+    root, map_tasks = workspace.root, workspace.map_tasks
+    pairs = list(zip(files, cached, strict=True))
+    cached = map_tasks(partial(file_cache.restore, root, source), pairs)
+    default_name = files[0].name.partition(".")[0] or "site"
+    (planned,) = map_tasks(partial(_plan, root, source, path, default_name, bathymetry), [cached])
+    reports = map_tasks(partial(assemble.write_block, planned.archive), planned.archive.blocks())
+    return _complete(planned, reports, source)
+
+
+def _plan(
+    root: Root,
+    source: Source,
+    path: str,
+    default_name: str,
+    bathymetry: ListedFile | None,
+    cached: list[CachedFile],
+) -> _Planned:
     """Choose the sites, and leave the plan where the workers find it."""
     label = _label(source)
-    indexes = [pieces.read_index(receipt, workspace) for receipt in receipts]
-    slabs = [slab for its_slabs, _ in indexes for slab in its_slabs]
-    tracks = [track for _, its_tracks in indexes for track in its_tracks]
-    counts = sum((Counter(receipt.counts) for receipt in receipts), Counter[str]())
-    if tracks and slabs:
+    indexes = [file_cache.read_index(root, each) for each in cached]
+    entries = [entry for its_entries, _ in indexes for entry in its_entries]
+    tracks = [samples for _, its_tracks in indexes for samples in its_tracks]
+    counts = sum((Counter(each.counts) for each in cached), Counter[str]())
+
+    if tracks and entries:
         raise InputError(f"{label} mixes altimeter tracks with series. Give each its own source.")
     if tracks:
         scratch = f"{path}/{assemble.SCRATCH}"
-        slabs, table, more = plan.pass_slabs(tracks, source, workspace, scratch, label)
-        counts += more
+        entries, table, pass_counts = passes.store_passes(root, scratch, tracks, source, label)
+        counts += pass_counts
     else:
-        _require_hs(slabs, source, counts)
-        table = choose_sites(slabs, source, label, first_name.partition(".")[0] or "site")
+        _require_hs(entries, source, counts)
+        table = choose_sites(entries, source, label, default_name)
         if not table.names:
             raise InputError(f"{label} has no Hs at the sites asked for. Check site and bbox.")
         counts["land"] = table.land
-    table = depths.with_depths(table, source, sea_bed, workspace)
+    table = depths.with_depths(root, source, bathymetry, table)
 
-    layout = plan.make_plan(slabs, table, label)
-    neighbours = source.quality_control and not tracks
-    job = assemble.Job(workspace, path, len(table.names), layout.time.size, neighbours)
-    plan.save(layout, workspace, job.plan_path)
-    notes = [note for receipt in receipts for note in receipt.notes] + table.notes
-    return _Outline(job, table.names, table.position, counts, notes, bool(tracks))
+    plan = make_plan(entries, table, label)
+    archive = UnfinishedArchive(
+        root,
+        path,
+        sites=len(table.names),
+        steps=plan.time.size,
+        passes=bool(tracks),
+        neighbours=source.quality_control,
+    )
+    work_files.write_value(root, archive.plan_path, plan)
+    notes = [note for each in cached for note in each.notes] + table.notes
+    return _Planned(archive, plan.time, plan.variables, table.names, table.position, counts, notes)
 
 
-def _require_hs(slabs: list[Slab], source: Source, counts: Counter[str]) -> None:
-    with_hs = [slab for slab in slabs if slab.has_hs]
-    if any(slab.wet.any() for slab in with_hs):
+def _require_hs(entries: list[SeriesEntry], source: Source, counts: Counter[str]) -> None:
+    """Refuse a source that gave no Hs, with the likeliest cause."""
+    with_hs = [entry for entry in entries if entry.has_hs]
+    if any(entry.wet.any() for entry in with_hs):
         return
-    if targets(source) and any(slab.gridded for slab in with_hs):
+    if targets(source) and any(entry.gridded for entry in with_hs):
         return  # the search for the nearest wet point says what is wrong
     dates = {key: day for key in ("start", "end") if (day := getattr(source, key))}
     where = [key for key in ("bbox", "points") if getattr(source, key)]
     words = {"start": "on or after", "end": "on or before"}
     when = " and ".join(f"{words[key]} {key} = {day}" for key, day in dates.items())
-    if slabs and not with_hs:
+    if entries and not with_hs:
         cause = "it holds periods or directions, but no significant wave height. Add those files"
     elif counts["missing"] or counts["zeros"]:
         cause = f"{counts['missing']:,} values are missing and {counts['zeros']:,} are zero"
@@ -215,29 +241,35 @@ def _require_hs(slabs: list[Slab], source: Source, counts: Counter[str]) -> None
     raise InputError(f"{_label(source)} has no usable Hs: {cause}.")
 
 
-def _complete(outline: _Outline, blocks: list[dict[str, Any]], source: Source) -> dict[str, Any]:
-    job = outline.job
-    findings = [Findings(**each) for block in blocks for each in block["findings"]]
-    merged = sum((Counter(block["counts"]) for block in blocks), Counter[str]())
-    counts = ingest_report.totals(outline.counts, merged, findings)
+def _complete(planned: _Planned, reports: list[BlockReport], source: Source) -> dict[str, Any]:
+    """Write the coordinates and the metadata, and return the archive's attributes."""
+    archive, root = planned.archive, planned.archive.root
+    sites = [site for report in reports for site in report.sites]
+    merged = sum((Counter(report.counts) for report in reports), Counter[str]())
+    counts = ingest_report.totals(planned.counts, merged, sites)
     if not counts["samples"]:
-        storage.remove(job.workspace.at(job.path), job.workspace.storage_options)
+        root.remove(archive.path)
     ingest_report.require_samples(counts, _label(source))
 
-    layout = plan.load(job.workspace, job.plan_path)
     attrs = {
-        "sites": job.sites,
-        "variables": layout.variables,
-        "sampling": "passes" if outline.passes else "series",
+        "sites": archive.sites,
+        "variables": planned.variables,
+        "sampling": "passes" if archive.passes else "series",
         "counts": counts,
-        "notes": ingest_report.notes(outline.notes, outline.names, findings, counts),
+        "notes": ingest_report.notes(planned.notes, planned.names, sites, counts),
     }
-    per_site = {"site": np.array(outline.names, object)}
-    per_site |= dict(zip(("lat", "lon", "depth"), outline.position.T, strict=True))
-    for name in ("period_kind", "rejections", "large_rejections"):
-        per_site[name] = np.array([getattr(each, name) for each in findings], np.int32)
-    archive_writer.complete(job.workspace, job.path, layout.time, per_site, attrs)
-    storage.remove(
-        storage.join(job.workspace.at(job.path), assemble.SCRATCH), job.workspace.storage_options
-    )
+    lat, lon, depth = planned.position.T
+    period_codes = [archive_format.PERIOD_CODES[site.period_kind] for site in sites]
+    per_site = {
+        "site": np.array(planned.names, object),
+        "lat": lat,
+        "lon": lon,
+        "depth": depth,
+        "period_kind": np.array(period_codes, np.int32),
+        "rejections": np.array([site.rejections for site in sites], np.int32),
+        "large_rejections": np.array([site.large_rejections for site in sites], np.int32),
+    }
+    for name, content in archive_format.closing_files(planned.time, per_site, attrs):
+        root.write(f"{archive.path}/{name}", content)
+    root.remove(archive.scratch)
     return attrs

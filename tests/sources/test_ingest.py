@@ -2,6 +2,7 @@ import itertools
 import os
 import pickle
 import uuid
+from functools import partial
 
 import fsspec
 import numpy as np
@@ -93,23 +94,24 @@ def test_force_leaves_the_published_store_alone(tmp_path, fetched):
 
 def test_a_lost_work_file_is_made_again(tmp_path):
     path = write_year(tmp_path / "in", 2001)
-    (tmp_path / ingest(path, tmp_path).work[0] / "0.rows").unlink()
+    (tmp_path / ingest(path, tmp_path).work[0] / "series-0").unlink()
     assert ingest(path, tmp_path, depth=10).counts["samples"] == 30
 
 
 def test_a_kill_at_any_write_shows_no_archive_and_is_made_good(tmp_path, monkeypatch):
     path = save(grid(hours("2001-01-01", 9), lon=[0.0])[["swh"]], tmp_path / "a.nc")
-    expected, write = ingested(path), storage.write_bytes
+    expected, writers = ingested(path), (storage.write_bytes, storage.write_chunks)
     for allowed in itertools.count():
         root, left = tmp_path / str(allowed), iter(range(allowed))
 
-        def dying(*args, left=left, **kwargs):
+        def dying(write, *args, left=left, **kwargs):
             if next(left, None) is None:
                 raise KeyboardInterrupt
             write(*args, **kwargs)
 
         with monkeypatch.context() as patch:
-            patch.setattr(storage, "write_bytes", dying)
+            for write in writers:
+                patch.setattr(storage, write.__name__, partial(dying, write))
             try:
                 ingest(path, root)
                 break

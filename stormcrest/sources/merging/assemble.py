@@ -1,101 +1,126 @@
-"""Write one block of an archive's sites from the slabs, with quality control."""
+"""Write one block of an archive's sites: read their stored series, merge them and check them."""
 
-import json
+import math
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from stormcrest.catalog import archive_format, work_files
 from stormcrest.catalog.layout import Root
 from stormcrest.core.constants import Array
 from stormcrest.core.quality import Reason
-from stormcrest.sources.merging import archive_writer, merge, plan, slabs
+from stormcrest.core.series import REASON, Series
+from stormcrest.core.tags import stored_as
+from stormcrest.sources.merging.merge import Target, merge
+from stormcrest.sources.merging.plan import ArchivePlan, Placement, as_slice
+from stormcrest.sources.merging.stored_series import load_series
+from stormcrest.sources.screening import SiteQuality, quality_control
 
-# Values of one variable that a block reads from the slabs. All variables are held at once.
+# Values of one variable that a block reads from the work files. All variables are held at once.
 BLOCK_VALUES = 12_000_000
 
-# Inside an unfinished archive: the plan, and the receipt of each finished block.
+# The folder in an unfinished archive for its plan, and for the report of each finished block.
 SCRATCH = "unfinished"
 
 
 @dataclass(frozen=True)
-class Job:
-    """An archive being written."""
+class UnfinishedArchive:
+    """An archive being written. It is small enough to send with every task."""
 
-    workspace: Root
+    root: Root
     path: str
     sites: int
     steps: int
-    neighbours: bool  # whether the spike and flat-line tests apply
+    passes: bool  # whether the source is of altimeter passes
+    neighbours: bool  # whether the study wants the tests for spikes and flat lines
 
     @property
-    def chunk(self) -> int:
-        return archive_writer.sites_per_chunk(self.sites, self.steps)
+    def chunk_sites(self) -> int:
+        return archive_format.sites_per_chunk(self.sites, self.steps)
+
+    @property
+    def scratch(self) -> str:
+        return f"{self.path}/{SCRATCH}"
 
     @property
     def plan_path(self) -> str:
-        return f"{self.path}/{SCRATCH}/plan.npz"
+        return f"{self.scratch}/plan"
 
     def blocks(self) -> list[tuple[int, int]]:
-        size = min(BLOCK_VALUES // self.steps, -(-self.sites // 2))
-        size = self.chunk * max(1, -(-size // self.chunk))
+        """The start and stop of each task's sites: whole chunks, and two tasks if possible."""
+        wanted = min(BLOCK_VALUES // self.steps, math.ceil(self.sites / 2))
+        size = self.chunk_sites * max(1, math.ceil(wanted / self.chunk_sites))
         return [(start, min(start + size, self.sites)) for start in range(0, self.sites, size)]
 
 
-def write_block(block: tuple[int, int], job: Job) -> dict[str, Any]:
+@stored_as("block-report")
+@dataclass(frozen=True)
+class BlockReport:
+    """What merging and quality control found in a block of sites."""
+
+    counts: dict[str, int]
+    sites: list[SiteQuality]
+
+
+def write_block(archive: UnfinishedArchive, block: tuple[int, int]) -> BlockReport:
     """Write the block's chunks, unless a killed run already has, and say what was found."""
-    receipt_path = f"{job.path}/{SCRATCH}/{block[0]}-{block[1]}.json"
-    if receipt := job.workspace.read_json(receipt_path):
-        return receipt
-    layout = plan.load(job.workspace, job.plan_path)
-    held = list(_read_rows(layout, slice(*block), job.workspace))
-    buffers = {name: np.empty((job.chunk, job.steps), np.float32) for name in layout.variables}
+    root, (start, stop) = archive.root, block
+    report_path = f"{archive.scratch}/block-{start}-{stop}"
+    if report := work_files.finished_value(root, report_path):
+        return report
+
+    plan: ArchivePlan = work_files.read_value(root, archive.plan_path)
+    loaded = list(_load_block(root, plan, slice(start, stop)))
+    size = archive.chunk_sites
+    buffers = {name: np.empty((size, archive.steps), np.float32) for name in plan.variables}
     counts: Counter[str] = Counter()
-    findings = []
-    for start in range(*block, job.chunk):
-        sites = slice(start, min(start + job.chunk, block[1]))
-        for buffer in buffers.values():
-            buffer.fill(np.nan)
-        chunk = merge.merge(list(_parts(held, sites)), layout.time, dict(buffers))
-        findings += merge.check(chunk, layout.time, sites.stop - start, neighbours=job.neighbours)
-        if "hs_rejected" in chunk.values:
-            chunk.values["rejection_reason"] = chunk.reasons()
-            given = chunk.reasons()[chunk.reasons() > 0]
-            counts.update(
-                {f"rejected_{each.name.lower()}": int((given == each).sum()) for each in Reason}
-            )
-        for name, values in chunk.values.items():
-            archive_writer.write_chunk(job.workspace, job.path, name, start // job.chunk, values)
-        counts.update(chunk.counts)
-    receipt = {"counts": dict(counts), "findings": [vars(each) for each in findings]}
-    job.workspace.write(receipt_path, json.dumps(receipt).encode())
-    return receipt
+    qualities: list[SiteQuality] = []
+    for first in range(start, stop, size):
+        sites = slice(first, min(first + size, stop))
+        out = {name: buffer[: sites.stop - first] for name, buffer in buffers.items()}
+        series, merge_counts = merge(_inputs_for(loaded, sites), plan.time, out)
+        series, found = quality_control(
+            replace(series, passes=archive.passes), neighbours=archive.neighbours
+        )
+        for name, content in archive_format.chunk_files(series, first // size, size):
+            root.write(f"{archive.path}/{name}", content)
+        counts.update(_rejections_by_reason(series))
+        counts.update(merge_counts)
+        qualities += found
+        del series  # its rejected values, before the next chunk's are made
+
+    report = BlockReport(dict(counts), qualities)
+    work_files.write_value(root, report_path, report)
+    return report
 
 
-def _read_rows(
-    layout: plan.Plan, sites: slice, workspace: Root
-) -> Iterator[tuple[plan.Route, Array, Array]]:
-    """For each slab that has some of the sites: the numbers of its rows for them, and the rows."""
-    for route in layout.routes:
-        if not (wanted := np.unique(route.rows_of(sites)[1])).size:
-            continue
-        row_type, url = slabs.row_type(route.columns, route.length), workspace.at(route.path)
-        runs = np.split(wanted, np.flatnonzero(np.diff(wanted) > 1) + 1)
-        rows = [
-            slabs.read_rows(url, row_type, run[0], run[-1] + 1, workspace.storage_options)
-            for run in runs
-        ]
-        yield route, wanted, rows[0] if len(rows) == 1 else np.concatenate(rows)
+def _load_block(
+    root: Root, plan: ArchivePlan, sites: slice
+) -> Iterator[tuple[Placement, Array, Series]]:
+    """Each stored series that has some of the sites, with the numbers of the rows that it read."""
+    for each in plan.placements:
+        _, rows = each.rows_of(sites)
+        if rows.size:
+            rows, time = np.unique(rows), plan.time[each.steps]
+            yield each, rows, load_series(root, each.path, each.encodings, time, each.rank, rows)
 
 
-def _parts(held: list[tuple[plan.Route, Array, Array]], sites: slice) -> Iterator[merge.Part]:
-    for route, numbers, rows in held:
-        present, wanted = route.rows_of(sites)
+def _inputs_for(
+    loaded: list[tuple[Placement, Array, Series]], sites: slice
+) -> Iterator[tuple[Series, Target]]:
+    """What the block's series have for the sites of one chunk."""
+    for placement, rows_read, series in loaded:
+        present, rows = placement.rows_of(sites)
         if present.size:
-            its_rows = rows[plan.as_slice(np.searchsorted(numbers, wanted))]
-            where = plan.as_slice(present)
-            yield merge.Part(
-                route.columns, its_rows, where, route.steps, route.rank, route.overlaps
-            )
+            target = Target(as_slice(present), placement.steps, placement.overlaps)
+            yield series.at_sites(as_slice(np.searchsorted(rows_read, rows))), target
+
+
+def _rejections_by_reason(series: Series) -> dict[str, int]:
+    if REASON not in series.values:
+        return {}
+    reasons = series.array(REASON)
+    reasons = reasons[reasons > 0]
+    return {f"rejected_{each.name.lower()}": int((reasons == each).sum()) for each in Reason}

@@ -7,19 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from stormcrest.catalog import storage
+from stormcrest.catalog import work_files
 from stormcrest.catalog.layout import Root, digest
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
 from stormcrest.core.site import MAX_DEPTH
 from stormcrest.sources import files, reading
-from stormcrest.sources.merging import pieces
+from stormcrest.sources.files import ListedFile
+from stormcrest.sources.merging import file_cache
 from stormcrest.sources.merging.site_table import SiteTable
 from stormcrest.sources.source import Source
 from stormcrest.sources.unpack import unpack
 
 
-def bathymetry_file(source: Source) -> files.ListedFile | None:
+def bathymetry_file(source: Source) -> ListedFile | None:
+    """The one file that the source's `bathymetry` names, if it has that key."""
     if not source.bathymetry:
         return None
     first, *others = files.list_files((source.bathymetry,), source)
@@ -28,34 +30,38 @@ def bathymetry_file(source: Source) -> files.ListedFile | None:
     return first
 
 
-def cache_folder(file: files.ListedFile) -> str:
-    return f"{pieces.WORK}/{digest('bathymetry', pieces.VERSION, file.label, file.fingerprint)}"
+def cache_folder(grid: ListedFile) -> str:
+    """Where the catalog keeps what was read from a bathymetry grid."""
+    key = digest("bathymetry", file_cache.VERSION, grid.label, grid.fingerprint)
+    return f"{file_cache.FOLDER}/{key}"
 
 
-def find_checksum(file: files.ListedFile, workspace: Root) -> dict[str, Any] | None:
-    return workspace.read_json(f"{cache_folder(file)}/receipt.json") if file.fingerprint else None
+def find_provenance(root: Root, grid: ListedFile) -> dict[str, Any] | None:
+    """What `read_provenance` gave for the grid as it is now."""
+    if grid.fingerprint is None:
+        return None
+    return work_files.finished_value(root, f"{cache_folder(grid)}/summary")
 
 
-def checksum(file: files.ListedFile, source: Source, workspace: Root) -> dict[str, Any]:
-    """The grid's line in the provenance. Depths taken from an earlier reading are dropped."""
-    storage.remove(workspace.at(cache_folder(file)), workspace.storage_options)
+def read_provenance(root: Root, source: Source, grid: ListedFile) -> dict[str, Any]:
+    """The grid's URL, size and SHA-256. Depths taken from an earlier reading are dropped."""
+    root.remove(cache_folder(grid))
     with tempfile.TemporaryDirectory(prefix="stormcrest-") as scratch:
-        opened, sha256 = reading.open_file(file, source, Path(scratch))
-    receipt = {"url": file.label, "size": opened.size, "sha256": sha256}
-    workspace.write_json(f"{cache_folder(file)}/receipt.json", receipt)
-    return receipt
+        opened, sha256 = reading.open_file(grid, source, Path(scratch))
+    provenance = {"url": grid.label, "size": opened.size, "sha256": sha256}
+    work_files.write_value(root, f"{cache_folder(grid)}/summary", provenance)
+    return provenance
 
 
-def with_depths(
-    table: SiteTable, source: Source, grid: files.ListedFile | None, workspace: Root
-) -> SiteTable:
+def with_depths(root: Root, source: Source, grid: ListedFile | None, table: SiteTable) -> SiteTable:
+    """The table with each site's depth in m, or NaN. Each step overrides those before it."""
     position, notes = table.position.copy(), list(table.notes)
     depth = position[:, 2]
     depth[~((depth > 0) & (depth <= MAX_DEPTH))] = np.nan
     if grid:
         if np.isnan(position[:, :2]).any():
             raise InputError(f"{grid.label} cannot be used without a position. Give lat and lon.")
-        sampled = _sampled(grid, position[:, :2], source, workspace)
+        sampled = _depths_at(root, source, grid, position[:, :2])
         if (dry := np.isnan(sampled)).all():
             raise InputError(
                 f"{grid.label} has no water under any site. Check that it covers them, and that "
@@ -71,13 +77,16 @@ def with_depths(
     return replace(table, position=position, notes=notes)
 
 
-def _sampled(grid: files.ListedFile, position: Array, source: Source, workspace: Root) -> Array:
+def _depths_at(root: Root, source: Source, grid: ListedFile, position: Array) -> Array:
+    """The grid's depth in m at each (latitude, longitude), and NaN on land or outside it."""
     from stormcrest.sources.readers import bathymetry
 
-    path = f"{cache_folder(grid)}/{digest(position.tolist())}.depths"
-    if not storage.exists(workspace.at(path), workspace.storage_options):
+    path = f"{cache_folder(grid)}/depths-{digest(position.tolist())}"
+    depths = work_files.finished_value(root, path)
+    if depths is None:
         with tempfile.TemporaryDirectory(prefix="stormcrest-") as scratch:
-            members = unpack(reading.open_file(grid, source, Path(scratch))[0], Path(scratch))
-            found = [bathymetry.depths(member, *position.T) for member in members]
-        workspace.write(path, np.fmax.reduce(found).astype("<f8").tobytes())
-    return np.frombuffer(workspace.read(path), "<f8")
+            opened, _ = reading.open_file(grid, source, Path(scratch))
+            tiles = unpack(opened, Path(scratch))
+            depths = np.fmax.reduce([bathymetry.depths(tile, *position.T) for tile in tiles])
+        work_files.write_value(root, path, depths)
+    return depths

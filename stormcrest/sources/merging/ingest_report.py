@@ -7,7 +7,7 @@ import numpy as np
 
 from stormcrest.core.errors import InputError
 from stormcrest.core.quality import CONFLICT_METRES, Reason
-from stormcrest.sources.merging.merge import Findings
+from stormcrest.sources.screening import SiteQuality
 
 MAX_NOTES = 40
 
@@ -20,24 +20,30 @@ _CAUSES = {
 
 
 def timestamp(seconds: int) -> str:
+    """Seconds since 1970 in ISO 8601."""
     return f"{np.datetime64(int(seconds), 's')}Z"
 
 
 def totals(
-    extracted: Counter[str], merged: Counter[str], findings: Sequence[Findings]
+    from_files: Counter[str], merged: Counter[str], sites: Sequence[SiteQuality]
 ) -> dict[str, int]:
-    """Every record read is one of: a sample, missing, a zero, repeated or rejected."""
-    counts = {"samples": sum(each.samples for each in findings)}
-    counts["rejected"] = sum(each.rejections for each in findings)
+    """The counts of reading, merging and quality control together.
+
+    Every record read is one of: a sample, missing, a zero, repeated or rejected.
+    """
+    counts = {"samples": sum(each.samples for each in sites)}
+    counts["rejected"] = sum(each.rejections for each in sites)
+    merged = merged + Counter(zeros=sum(each.zeros for each in sites))
     counts["missing"] = merged["read"] - merged["zeros"] - merged["repeated"] - sum(counts.values())
     counts |= {"zeros": 0, "repeated": 0, "land": 0}
-    for name, count in (extracted + merged).items():
+    for name, count in (from_files + merged).items():
         if name != "read":
             counts[name] = counts.get(name, 0) + count
     return counts
 
 
 def require_samples(counts: dict[str, int], label: str) -> None:
+    """Refuse a source of which quality control has left nothing."""
     if counts["samples"]:
         return
     causes = [
@@ -54,11 +60,11 @@ def require_samples(counts: dict[str, int], label: str) -> None:
 def notes(
     earlier: Sequence[str],
     names: Sequence[str],
-    findings: Sequence[Findings],
+    sites: Sequence[SiteQuality],
     counts: dict[str, int],
 ) -> list[str]:
     """The large rejected values by name, highest first, then what else the user should know."""
-    doubtful = [(name, each) for name, each in zip(names, findings, strict=True) if each.largest]
+    doubtful = [(name, each) for name, each in zip(names, sites, strict=True) if each.largest]
     doubtful.sort(key=lambda pair: -pair[1].largest[0][1])
     found = _capped(
         [_large_values(name, each) for name, each in doubtful], "sites have such values"
@@ -71,12 +77,12 @@ def notes(
     return found + _capped(list(dict.fromkeys(earlier)), "notes are not shown")
 
 
-def _large_values(name: str, findings: Findings) -> str:
+def _large_values(name: str, site: SiteQuality) -> str:
     values = "; ".join(
         f"{hs:.5g} m at {timestamp(time)} ({_CAUSES[Reason(reason)]})"
-        for time, hs, reason in findings.largest
+        for time, hs, reason in site.largest
     )
-    more = findings.large_rejections - len(findings.largest)
+    more = site.large_rejections - len(site.largest)
     values += f"; and {more} more" if more else ""
     return f"{name}: rejected, though among the site's largest values: {values}."
 

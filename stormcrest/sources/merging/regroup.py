@@ -1,7 +1,7 @@
 """Turn many short series of the same points into a few long series of fewer points.
 
 A large grid that is stored map by map can be read only a few time steps at once. Kept so, each
-block of sites would later need a tiny read from each of thousands of slabs.
+block of sites would later need a tiny read from each of thousands of work files.
 """
 
 import itertools
@@ -16,7 +16,7 @@ import numpy as np
 
 from stormcrest.core.constants import Array
 from stormcrest.core.series import Packed, Series
-from stormcrest.sources.merging.slabs import gather
+from stormcrest.sources.merging.stored_series import copy_sites
 from stormcrest.sources.readers.base import Track
 
 SHORT_STEPS = 512
@@ -85,7 +85,7 @@ def _lengthened(short: Iterable[Series], spool: BufferedRandom) -> Iterator[Seri
 def _spool(values: Array | Packed, spool: BufferedRandom) -> _Spooled:
     packed = values if isinstance(values, Packed) else Packed(values)
     by_point = np.empty(packed.raw.shape, packed.raw.dtype)
-    gather(packed.raw, np.arange(len(by_point)), by_point)
+    copy_sites(packed.raw, np.arange(len(by_point)), by_point)
     spooled = _Spooled(spool.tell(), replace(packed, raw=by_point[:0].copy()))
     spool.write(by_point.data)
     return spooled

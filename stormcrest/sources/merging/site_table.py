@@ -1,4 +1,4 @@
-"""Decide which sites a source has, and which rows of which slabs belong to each."""
+"""Decide which sites a source has, and which rows of which stored series belong to each."""
 
 import itertools
 import math
@@ -11,7 +11,7 @@ import numpy as np
 from stormcrest.core import geography
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
-from stormcrest.sources.merging.slabs import Slab, site_order
+from stormcrest.sources.merging.stored_series import SeriesEntry, site_order
 from stormcrest.sources.points import CANDIDATES, targets
 from stormcrest.sources.source import Source
 from stormcrest.sources.wording import listing
@@ -28,12 +28,14 @@ _STATION_CODE = re.compile(r"[0-9A-Z]{4}\d")
 
 @dataclass
 class Stations:
-    """The distinct stations in a source's slabs."""
+    """The distinct stations in a source's stored series."""
 
     names: list[str]  # "" for a point of a model, or a series with no name
     position: Array  # latitude, longitude, depth
     wet: Array
-    of_slab: list[Array]  # the station of each row; slabs with the same stations share an array
+    stations_of_entry: list[
+        Array
+    ]  # the station of each row; entries with the same stations share an array
     gridded: bool
     notes: list[str] = field(default_factory=list)
 
@@ -45,14 +47,16 @@ class SiteTable:
     names: list[str]
     position: Array
     station: Array  # the station whose series each site takes
-    of_slab: list[Array]
+    stations_of_entry: list[Array]
     land: int
     notes: list[str]
 
 
-def choose_sites(slabs: Sequence[Slab], source: Source, label: str, fallback: str) -> SiteTable:
+def choose_sites(
+    entries: Sequence[SeriesEntry], source: Source, label: str, fallback: str
+) -> SiteTable:
     """The sites that the source asks for. A lone site with no name is called `fallback`."""
-    found = _stations(slabs, source, label)
+    found = _stations(entries, source, label)
     if (found.gridded and targets(source)) or source.points:
         chosen, names = _nearest(found, source, label)
         land = 0
@@ -73,7 +77,7 @@ def choose_sites(slabs: Sequence[Slab], source: Source, label: str, fallback: st
         if km > MOVED_KM:
             found.notes.append(f"{names[0]}: lat and lon are {km:.0f} km from the files' position.")
         position[0, :2] = source.lat, geography.wrap(np.array(source.lon))
-    return SiteTable(names, position, chosen, found.of_slab, land, found.notes)
+    return SiteTable(names, position, chosen, found.stations_of_entry, land, found.notes)
 
 
 def _renaming(own: str, site: str, label: str) -> list[str]:
@@ -93,25 +97,25 @@ def _name(found: Stations, at: int, fallback: str) -> str:
     return found.names[at] or (fallback if math.isnan(lat) else geography.position_name(lat, lon))
 
 
-def _stations(slabs: Sequence[Slab], source: Source, label: str) -> Stations:
+def _stations(entries: Sequence[SeriesEntry], source: Source, label: str) -> Stations:
     number: dict[object, int] = {}
     names: list[str] = []
     positions: list[Array] = []
     seen: dict[tuple[bytes, tuple[str, ...]], Array] = {}
     notes: dict[str, str] = {}
-    of_slab = []
-    lone = _lone_keys(slabs, source, label)
-    for slab, lone_key in zip(slabs, lone, strict=True):
-        signature = (slab.position.tobytes(), tuple(slab.names))
+    stations_of_entry = []
+    lone = _lone_keys(entries, source, label)
+    for entry, lone_key in zip(entries, lone, strict=True):
+        signature = (entry.position.tobytes(), tuple(entry.names))
         if signature not in seen:
             rows, known = [], len(number)
-            for name, position in zip(slab.names, slab.position, strict=True):
+            for name, position in zip(entry.names, entry.position, strict=True):
                 key = lone_key or name.casefold() or _cell(position[0], position[1], number, known)
                 at = number.setdefault(key, len(number))
                 if at == len(names):
                     names.append(name)
                     positions.append(position)
-                elif not slab.gridded or math.isnan(positions[at][2]):
+                elif not entry.gridded or math.isnan(positions[at][2]):
                     names[at] = names[at] or name
                     if (km := geography.distance_km(*position[:2], *positions[at][:2])) > MOVED_KM:
                         notes[names[at]] = (
@@ -120,14 +124,16 @@ def _stations(slabs: Sequence[Slab], source: Source, label: str) -> Stations:
                     positions[at] = np.where(np.isnan(positions[at]), position, positions[at])
                 rows.append(at)
             seen[signature] = np.array(rows)
-        of_slab.append(seen[signature])
+        stations_of_entry.append(seen[signature])
 
     wet = np.zeros(len(names), bool)
-    for slab, stations in zip(slabs, of_slab, strict=True):
-        if slab.has_hs:
-            wet[stations[slab.wet]] = True
-    gridded = any(slab.gridded for slab in slabs)
-    return Stations(names, np.array(positions), wet, of_slab, gridded, list(notes.values()))
+    for entry, stations in zip(entries, stations_of_entry, strict=True):
+        if entry.has_hs:
+            wet[stations[entry.wet]] = True
+    gridded = any(entry.gridded for entry in entries)
+    return Stations(
+        names, np.array(positions), wet, stations_of_entry, gridded, list(notes.values())
+    )
 
 
 def _cell(
@@ -142,18 +148,18 @@ def _cell(
     return row, column
 
 
-def _lone_keys(slabs: Sequence[Slab], source: Source, label: str) -> list[object]:
-    """For each slab of one series with no name, the station that it belongs to; else None."""
-    is_lone = [not slab.gridded and slab.names == [""] for slab in slabs]
-    named = {name.casefold(): name for slab in slabs for name in slab.names if name}
+def _lone_keys(entries: Sequence[SeriesEntry], source: Source, label: str) -> list[object]:
+    """For each entry of one series with no name, the station that it belongs to; else None."""
+    is_lone = [not entry.gridded and entry.names == [""] for entry in entries]
+    named = {name.casefold(): name for entry in entries for name in entry.names if name}
     if not any(is_lone):
-        return [None] * len(slabs)
-    has_many = len(named) > 1 or any(slab.gridded for slab in slabs)
+        return [None] * len(entries)
+    has_many = len(named) > 1 or any(entry.gridded for entry in entries)
     is_one_site = not has_many and bool(named or source.site or source.lat is not None)
     centres: list[tuple[float, float]] = []
     keys: list[object] = []
-    for slab, lone in zip(slabs, is_lone, strict=True):
-        lat, lon = slab.position[0, :2]
+    for entry, lone in zip(entries, is_lone, strict=True):
+        lat, lon = entry.position[0, :2]
         if not lone or is_one_site or math.isnan(lat + lon):
             keys.append(next(iter(named), "one") if lone else None)
             continue

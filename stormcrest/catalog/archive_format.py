@@ -1,0 +1,121 @@
+"""What an archive holds, and the files that make one.
+
+An archive is a Zarr store of one source's sea states on (site, time), after quality control. A
+chunk has the whole series of a few sites. Workers write the chunks and the metadata comes last, so
+a killed ingest shows no reader a part of an archive.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from stormcrest.catalog import zarr_writer
+from stormcrest.catalog.zarr_writer import Compression, File
+from stormcrest.core.constants import Array
+from stormcrest.core.quality import Reason
+from stormcrest.core.series import REASON, REJECTED_HS, Series
+from stormcrest.core.site import PERIOD_PREFERENCE, PeriodKind
+
+FORMAT = 1
+
+CHUNK_VALUES = 1_000_000
+CHUNK_SITES = 64
+# A small archive is still cut into this many chunks and blocks, so that every worker has some.
+MIN_BLOCKS = 4
+
+# The number that `period_kind` stores for each kind of period.
+PERIOD_CODES: dict[PeriodKind | None, int] = {None: -1}
+PERIOD_CODES.update((kind, code) for code, kind in enumerate(PERIOD_PREFERENCE))
+
+_MEAN_PERIOD = "sea_surface_wave_mean_period_from_variance_spectral_density_{}_frequency_moment"
+# The CF standard name, long name and unit of each quantity.
+_QUANTITIES = {
+    "hs": ("sea_surface_wave_significant_height", "significant wave height", "m"),
+    "tp": ("sea_surface_wave_period_at_variance_spectral_density_maximum", "peak period", "s"),
+    "tm01": (_MEAN_PERIOD.format("first"), "mean period m0/m1", "s"),
+    "tm02": (_MEAN_PERIOD.format("second"), "mean zero-crossing period", "s"),
+    "te": (_MEAN_PERIOD.format("inverse"), "energy period", "s"),
+    "direction": (
+        "sea_surface_wave_from_direction",
+        "direction that waves come from, clockwise from true north",
+        "degree",
+    ),
+    "lat": ("latitude", "latitude", "degrees_north"),
+    "lon": ("longitude", "longitude", "degrees_east"),
+    "depth": ("sea_floor_depth_below_sea_level", "water depth", "m"),
+}
+ATTRIBUTES: dict[str, dict[str, Any]] = {
+    **{
+        name: {"standard_name": standard_name, "long_name": long_name, "units": units}
+        for name, (standard_name, long_name, units) in _QUANTITIES.items()
+    },
+    "site": {"long_name": "site name", "cf_role": "timeseries_id"},
+    "time": {"standard_name": "time", **zarr_writer.TIME_ATTRIBUTES},
+    REJECTED_HS: {"long_name": "wave height rejected by quality control", "units": "m"},
+    REASON: {
+        "long_name": "why the wave height was rejected",
+        "flag_values": [0, *map(int, Reason)],
+        "flag_meanings": " ".join(["not_rejected", *(reason.name.lower() for reason in Reason)]),
+    },
+    "rejections": {"long_name": "number of rejected values"},
+    "large_rejections": {"long_name": "rejected values that would have been among the largest"},
+    "period_kind": {
+        "long_name": "the period that the analysis uses",
+        "flag_values": list(PERIOD_CODES.values()),
+        "flag_meanings": " ".join(kind or "none" for kind in PERIOD_CODES),
+    },
+}
+_STORE_ATTRIBUTES = {
+    "stormcrest_archive_format": FORMAT,
+    "Conventions": "CF-1.11",
+    "featureType": "timeSeries",
+    "coordinates": "lat lon depth",
+}
+
+
+def sites_per_chunk(sites: int, steps: int) -> int:
+    """For an archive of that many sites and time steps."""
+    return max(1, min(CHUNK_VALUES // steps, CHUNK_SITES, math.ceil(sites / MIN_BLOCKS)))
+
+
+def chunk_files(series: Series, number: int, chunk_sites: int) -> Iterator[File]:
+    """Chunk `number` of each variable. The last chunk may have fewer than `chunk_sites` sites."""
+    for name in series.values:
+        values = series.array(name)
+        yield zarr_writer.chunk_file(name, values, _compression(name), number, chunk_sites)
+
+
+def closing_files(
+    time: Array, per_site: Mapping[str, Array], attrs: Mapping[str, Any]
+) -> Iterator[File]:
+    """The coordinates and the metadata, which complete an archive whose chunks are in place.
+
+    `per_site` has the arrays on (site,). `attrs` names the `variables` that are on (site, time).
+    """
+    arrays = {}
+
+    def describe(name: str, dims: tuple[str, ...], shape: Any, chunks: Any, dtype: Any) -> None:
+        arrays[name] = zarr_writer.array_metadata(
+            dims, shape, chunks, np.dtype(dtype), ATTRIBUTES[name], _compression(name)
+        )
+
+    for name, values in {"time": time, **per_site}.items():
+        dimension = "time" if name == "time" else "site"
+        describe(name, (dimension,), values.shape, values.shape, values.dtype)
+        yield zarr_writer.chunk_file(name, values, _compression(name))
+
+    sites = len(per_site["site"])
+    shape, chunks = (sites, time.size), (sites_per_chunk(sites, time.size), time.size)
+    for name in [*attrs["variables"], REJECTED_HS, REASON]:
+        describe(name, ("site", "time"), shape, chunks, "uint8" if name == REASON else "float32")
+    yield from zarr_writer.metadata_files(
+        dict(sorted(arrays.items())), {**_STORE_ATTRIBUTES, **attrs}
+    )
+
+
+def _compression(name: str) -> Compression:
+    # Zstandard packs 5% tighter than LZ4, at twice the CPU. That is spent only on Hs, which every
+    # analysis fetches whole.
+    return Compression("zstd", level=1, block_bytes=2**18) if name == "hs" else Compression()

@@ -1,0 +1,111 @@
+"""Quality control of a block of sites, from files or from memory. `core.quality` has the tests."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stormcrest.core import quality
+from stormcrest.core.constants import Array
+from stormcrest.core.series import REASON, REJECTED_HS, Series
+from stormcrest.core.site import PERIOD_PREFERENCE, PeriodKind, preferred_period
+from stormcrest.core.tags import stored_as
+
+# How many of a site's large rejected values are named to the user.
+NAMED_VALUES = 3
+
+
+@stored_as("site-quality")
+@dataclass(frozen=True)
+class SiteQuality:
+    """What quality control made of one site."""
+
+    samples: int  # values of Hs that are left
+    zeros: int
+    period_kind: PeriodKind | None
+    rejections: int
+    large_rejections: int  # those that would have been among the site's largest values
+    largest: list[tuple[int, float, int]]  # time, Hs in m and `Reason` of the highest of those
+
+
+def quality_control(
+    series: Series, *, neighbours: bool = True, count_lone_periods: bool = False
+) -> tuple[Series, list[SiteQuality]]:
+    """The series with NaN for all that is unusable, and what was found at each site.
+
+    The arrays of `series`, which must be admitted and not packed, are changed in place. If any Hs
+    is rejected, the result has it in REJECTED_HS and says why in REASON.
+
+    Without `neighbours`, and for altimeter passes, there is no test for spikes and flat lines.
+    With `count_lone_periods`, a period at a time with no Hs counts in choosing the kind of period.
+    """
+    values = {name: series.array(name) for name in series.values}
+    periods = {kind: values[kind] for kind in PERIOD_PREFERENCE if kind in values}
+    for period in periods.values():
+        quality.tidy_period(period)
+    if "direction" in values:
+        quality.tidy_direction(values["direction"])
+
+    sites = []
+    for row, hs in enumerate(values["hs"]):
+        given_reasons = values[REASON][row] if REASON in values else None
+        steps, rejected, reasons, zeros = _reject(
+            series.time, hs, given_reasons, neighbours and not series.passes
+        )
+        if steps.size:
+            _keep_rejected(values, row, steps, rejected, reasons)
+
+        large = np.flatnonzero(quality.large_rejections(hs, rejected))
+        named = large[np.argsort(-rejected[large], kind="stable")][:NAMED_VALUES]
+        largest = [
+            (int(series.time[steps[at]]), float(rejected[at]), int(reasons[at])) for at in named
+        ]
+
+        has_hs = ~np.isnan(hs)
+        known = {}
+        for kind, period in periods.items():
+            counted = period[row] > 0 if count_lone_periods else has_hs & (period[row] > 0)
+            known[kind] = int(np.count_nonzero(counted))
+        samples = int(np.count_nonzero(has_hs))
+        sites.append(
+            SiteQuality(samples, zeros, preferred_period(known), steps.size, large.size, largest)
+        )
+
+    if REJECTED_HS not in values:
+        values.pop(REASON, None)
+    return replace(series, values=values, period_kinds=[site.period_kind for site in sites]), sites
+
+
+def _reject(
+    time: Array, hs: Array, given_reasons: Array | None, neighbours: bool
+) -> tuple[Array, Array, Array, int]:
+    """Blank, in place, one site's Hs that its provider flags or that fails a test.
+
+    Returns the time step, Hs and `Reason` of each rejected value, and the number of zeros.
+    """
+    flagged, flags = np.empty(0, np.intp), np.empty(0, np.uint8)
+    if given_reasons is not None:
+        given_reasons[~quality.is_measured(hs)] = 0  # a flag on a missing value rejects nothing
+        flagged = np.flatnonzero(given_reasons)
+        flags = given_reasons[flagged]
+    flagged_hs = hs[flagged]
+    hs[flagged] = np.nan
+
+    clean, failed, failures = quality.screen(time, hs, neighbours=neighbours)
+    rejected = np.concatenate([flagged_hs, hs[failed]])
+    zeros = 0
+    if clean is not hs:
+        zeros = int(np.count_nonzero(np.abs(hs) < quality.MIN_HS))
+        hs[:] = clean
+    return np.concatenate([flagged, failed]), rejected, np.concatenate([flags, failures]), zeros
+
+
+def _keep_rejected(
+    values: dict[str, Array], row: int, steps: Array, rejected: Array, reasons: Array
+) -> None:
+    """Note a site's rejected values. Most blocks have none, so the arrays are made on demand."""
+    if REJECTED_HS not in values:
+        values[REJECTED_HS] = np.full_like(values["hs"], np.nan)
+    if REASON not in values:
+        values[REASON] = np.zeros(values["hs"].shape, np.uint8)
+    values[REJECTED_HS][row, steps] = rejected
+    values[REASON][row, steps] = reasons
