@@ -23,7 +23,7 @@ from stormcrest.core.groups.shapes import SHAPES
 from stormcrest.core.heights.crossings import Exceedance, Waves
 from stormcrest.core.heights.parameters import Parameters
 from stormcrest.core.heights.registry import HEIGHT_LAWS
-from stormcrest.core.longterm.registry import METHODS
+from stormcrest.core.longterm.registry import METHODS, TAILS
 from stormcrest.core.results.months_sectors import Reason
 from stormcrest.core.seastate.state import SeaState
 from stormcrest.core.settings import Analysis, PublishedClimate, SiteOptions
@@ -44,6 +44,8 @@ _CHOICES = {
     "analysis.crest_models": CREST_LAWS,
     "analysis.height_models": HEIGHT_LAWS,
     "analysis.methods": METHODS,
+    "analysis.tail": TAILS,
+    "sources.tail": TAILS,
     "mean_shape": SHAPES,
     "export": [suffix[1:] for suffix in FORMATS],
 }

@@ -18,35 +18,44 @@ ASSUMED_BASE_HOURS = 70.0
 @stored_as("fit-to-record")
 @dataclass(frozen=True)
 class RecordFit:
-    """What a fitted climate keeps of its record."""
+    """What a climate has only if it was fitted to a record, and a published one lacks."""
 
     resampling: Resampling
-    levels: Array
-    exceedance: Array  # observed, at those levels
+    levels: Array  # of Hs in metres, from the storm threshold up
+    exceedance: Array  # the observed P(Hs > level)
     months: Shares
-    sectors: Shares | None
+    sectors: Shares | None  # None where too few directions are known
+    tail_uses_threshold: bool
 
 
 @stored_as("climate")
 @dataclass(frozen=True)
 class Climate:
-    status: str  # "ok", or why there is no model
+    """A site's storm model, or the reason why it has none."""
+
+    status: str  # "ok", or one of `flags.STATUSES`
     model: StormModel | None = None
-    mean_hs: float = math.nan
+    mean_hs: float = math.nan  # metres
     flags: tuple[str, ...] = ()
     record_fit: RecordFit | None = None
 
 
 def given_bases(options: SiteOptions, reference: Climate | None) -> tuple[Bases, tuple[str, ...]]:
-    """The bases of a site that does not use storms of its own, and the flags that go with them."""
+    """The bases of a site that does not use storms of its own, and the flags that go with them.
+
+    They come from `base_hours`, or else from `reference`, the climate of the site that
+    `bases_from` names, or else they are assumed.
+    """
     if options.base_hours:
         return Bases.mean(options.base_hours), ()
     if reference is not None and reference.model is not None:
-        return reference.model.bases.estimate(), tuple(
-            {"bases_assumed"}.intersection(reference.flags)
-        )
+        flags = ("bases_assumed",) if "bases_assumed" in reference.flags else ()
+        return reference.model.bases.estimate(), flags
     return Bases.mean(ASSUMED_BASE_HOURS), ("bases_assumed",)
 
 
 def bases_from_flags(options: SiteOptions, reference: Climate | None) -> tuple[str, ...]:
-    return ("bases_not_lent",) if options.bases_from and not (reference and reference.model) else ()
+    """The flag of a site whose `bases_from` names a site with no result."""
+    if options.bases_from and (reference is None or reference.model is None):
+        return ("bases_not_lent",)
+    return ()

@@ -1,18 +1,19 @@
-"""The fit stage: from a site's summary to its climate, for the record and each resample of it."""
+"""The fit stage: from a site's summary to its climate, for every case of `resampling.py`."""
 
 import numpy as np
 
 from stormcrest.core.climate import Climate, RecordFit, bases_from_flags, given_bases
 from stormcrest.core.constants import HOUR, YEAR, Array
 from stormcrest.core.longterm.bases import Bases, fit_bases
+from stormcrest.core.longterm.registry import TAILS
 from stormcrest.core.longterm.sea import StormModel
-from stormcrest.core.longterm.shares import LEVEL_STRIDE, fit_shares
-from stormcrest.core.longterm.tails import fit_tail, observed_exceedance
+from stormcrest.core.longterm.shares import LEVEL_STRIDE, Shares, fit_shares
+from stormcrest.core.longterm.tails import TailData, observed_exceedance
 from stormcrest.core.resampling import ESTIMATE, ByYear, Resampling
 from stormcrest.core.seastate.periods import PeriodLaw, fit_periods, named_periods
 from stormcrest.core.settings import Analysis, SiteOptions
 from stormcrest.core.storms.equivalent import equivalent_bases
-from stormcrest.core.storms.time_above import SECTORS, TimeAbove, sector_of
+from stormcrest.core.storms.time_above import SECTORS, sector_of
 from stormcrest.core.summary import Storms, Summary
 
 VERSION = 7
@@ -21,9 +22,9 @@ FEWEST_YEARS = 0.95
 FEWEST_STORMS = 10
 FEWEST_STEPS = 5  # in the observed tail; coarsely rounded values give too few to fit
 
-# Directions speak for the record if they cover this many years' storms, and this much of their
-# spread over the months.
-_DIRECTED_YEARS, _DIRECTED_SEASONS = 3, 0.75
+# Directions speak for the record if they cover this many years' storms or this share of all
+# storms, and this much of the storms' spread over the months.
+_DIRECTED_YEARS, _DIRECTED_SHARE, _DIRECTED_SEASONS = 3, 0.9, 0.75
 
 
 def fit_climate(
@@ -32,7 +33,11 @@ def fit_climate(
     analysis: Analysis,
     reference: Climate | None = None,
 ) -> Climate:
-    """`donor` is the climate of the site that `options.bases_from` names."""
+    """Fit a site's tail of Hs, its storms' bases, its periods, and its months and sectors.
+
+    A record that cannot bear a fit gives a climate with no model, whose status says why.
+    `reference` is the climate of the site that `options.bases_from` names.
+    """
     time_above, storms = summary.time_above, summary.storms
     if summary.samples == 0:
         return Climate("no_data")
@@ -43,72 +48,90 @@ def fit_climate(
 
     resampling = Resampling.of(time_above.observed, analysis.bootstrap, analysis.seed)
     exceedance = observed_exceedance(time_above, storms, resampling)
-    curve = exceedance[ESTIMATE]
-    if curve[-1] > curve[0] / 2 or np.count_nonzero(curve[1:] < 0.999 * curve[:-1]) < FEWEST_STEPS:
+    estimate = exceedance[ESTIMATE]
+    if _too_flat(estimate):
         return Climate("no_fit", mean_hs=summary.mean_hs)
-    events = summary.storm_count or int(time_above.samples_above.sum())
-    tail = fit_tail(options.tail or analysis.tail, time_above, exceedance, events, resampling)
 
+    data = TailData.of(exceedance, time_above, storms, resampling)
+    tail = TAILS[options.tail or analysis.tail]
+    bases, base_flags = _bases(storms, options, analysis, resampling, reference)
+    periods, period_flags = _periods(summary, options, analysis, resampling)
+    model = StormModel(float(time_above.levels[0]), tail.fit(data), bases, periods)
+
+    months, sectors = _month_shares(data, estimate), _sector_shares(data, estimate)
+    fit = RecordFit(resampling, time_above.levels, estimate, months, sectors, tail.uses_threshold)
+    flags = base_flags + bases_from_flags(options, reference) + period_flags
+    return Climate("ok", model, summary.mean_hs, flags, fit)
+
+
+def _too_flat(exceedance: Array) -> bool:
+    """Whether P(Hs > level) fails to halve over the levels, or falls in too few steps."""
+    steps = np.count_nonzero(exceedance[1:] < 0.999 * exceedance[:-1])
+    return bool(exceedance[-1] > exceedance[0] / 2 or steps < FEWEST_STEPS)
+
+
+def _bases(
+    storms: Storms | None,
+    options: SiteOptions,
+    analysis: Analysis,
+    resampling: Resampling,
+    reference: Climate | None,
+) -> tuple[Bases, tuple[str, ...]]:
+    """The bases and their flags: those that the study gives, or else the site's own storms'."""
     if storms is None or options.base_hours or (reference and reference.model):
-        bases, flags = given_bases(options, reference)
-    else:
-        bases, flags = _own_bases(storms, analysis, resampling), ()
-    flags += bases_from_flags(options, reference)
-    periods = _measured_periods(summary, options, analysis, resampling)
-    if periods is None and analysis.period_model == "measured" and not options.period_law:
-        flags += ("periods_assumed",)
-    periods = periods or named_periods(options.period_law, options.gamma)
-
-    model = StormModel(float(time_above.levels[0]), tail, bases, periods)
-    record_fit = _record_fit(time_above, storms, resampling, curve)
-    return Climate("ok", model, summary.mean_hs, flags, record_fit)
-
-
-def _own_bases(storms: Storms, analysis: Analysis, resampling: Resampling) -> Bases:
+        return given_bases(options, reference)
     lams = analysis.shapes
     hours = equivalent_bases(storms.peak, storms.maximum, lams) / HOUR
     by_year = ByYear(storms.month // 12, resampling.year_weights)
-    return fit_bases(storms.peak, hours, lams, analysis.base_model, by_year)
+    return fit_bases(storms.peak, hours, lams, analysis.base_model, by_year), ()
 
 
-def _measured_periods(
+def _periods(
     summary: Summary, options: SiteOptions, analysis: Analysis, resampling: Resampling
-) -> PeriodLaw | None:
-    storms = summary.storms
-    if storms is None or options.period_law or analysis.period_model == "jonswap":
+) -> tuple[PeriodLaw, tuple[str, ...]]:
+    """The periods and their flags: a named law, or else the measured ones, or else JONSWAP's."""
+    if options.period_law or analysis.period_model == "jonswap":
+        return named_periods(options.period_law, options.gamma), ()
+    if (storms := summary.storms) is not None:
+        measured = fit_periods(
+            storms.peak,
+            storms.period,
+            summary.period_kind,
+            options.gamma,
+            ByYear(storms.month // 12, resampling.year_weights),
+            analysis.period_scatter,
+        )
+        if measured is not None:
+            return measured, ()
+    flags = ("periods_assumed",) if analysis.period_model == "measured" else ()
+    return named_periods("jonswap", options.gamma), flags
+
+
+def _month_shares(data: TailData, exceedance: Array) -> Shares:
+    """Each month's share of the high seas. `exceedance` is the estimate's P(Hs > level)."""
+    if data.storms is None:
+        events = data.time_above.samples_above
+    else:
+        events = np.bincount(data.storms.month % 12, minlength=12)
+    above = data.resampling.by_month(data.time_above.above[..., ::LEVEL_STRIDE])
+    return fit_shares(above, -np.log(exceedance[::LEVEL_STRIDE]), events)
+
+
+def _sector_shares(data: TailData, exceedance: Array) -> Shares | None:
+    """The same for the direction sectors, or None if too few storms have a direction."""
+    storms, by_sector = data.storms, data.time_above.above_by_sector
+    if storms is None or by_sector is None or not _directions_suffice(storms):
         return None
-    by_year = ByYear(storms.month // 12, resampling.year_weights)
-    return fit_periods(
-        storms.peak,
-        storms.period,
-        summary.period_kind,
-        options.gamma,
-        by_year,
-        analysis.period_scatter,
-    )
-
-
-def _record_fit(
-    time_above: TimeAbove, storms: Storms | None, resampling: Resampling, exceedance: Array
-) -> RecordFit:
-    minus_log_p = -np.log(exceedance[::LEVEL_STRIDE])
-    events = (
-        time_above.samples_above if storms is None else np.bincount(storms.month % 12, minlength=12)
-    )
-    months = fit_shares(
-        resampling.by_month(time_above.above[..., ::LEVEL_STRIDE]), minus_log_p, events
-    )
-    sectors = None
-    if storms is not None and time_above.above_by_sector is not None:
-        events = np.bincount(sector_of(storms.direction), minlength=SECTORS + 1)[:SECTORS]
-        above = resampling.over_years(time_above.above_by_sector[..., ::LEVEL_STRIDE])
-        sectors = fit_shares(above, minus_log_p, events) if _directions_suffice(storms) else None
-    return RecordFit(resampling, time_above.levels, exceedance, months, sectors)
+    events = np.bincount(sector_of(storms.direction), minlength=SECTORS + 1)[:SECTORS]
+    above = data.resampling.over_years(by_sector[..., ::LEVEL_STRIDE])
+    return fit_shares(above, -np.log(exceedance[::LEVEL_STRIDE]), events)
 
 
 def _directions_suffice(storms: Storms) -> bool:
-    month, known = storms.month % 12, sector_of(storms.direction) < SECTORS
-    if known.mean() < min(0.9, _DIRECTED_YEARS * YEAR / storms.observed.sum()):
+    """Whether the storms with a direction are many enough, and from most of the stormy months."""
+    month, directed = storms.month % 12, sector_of(storms.direction) < SECTORS
+    if directed.mean() < min(_DIRECTED_SHARE, _DIRECTED_YEARS * YEAR / storms.observed.sum()):
         return False
-    shares = [np.bincount(chosen, minlength=12) / chosen.size for chosen in (month, month[known])]
-    return bool(np.minimum(*shares).sum() >= _DIRECTED_SEASONS)
+    of_all = np.bincount(month, minlength=12) / month.size
+    of_directed = np.bincount(month[directed], minlength=12) / directed.sum()
+    return bool(np.minimum(of_all, of_directed).sum() >= _DIRECTED_SEASONS)

@@ -18,19 +18,29 @@ VERSION = 5
 
 _STORMLESS = 1e-5  # share of the time above the storm threshold: minutes a year
 
+# No record says how far a published line of χ holds. Few reach more than this times their mean Hs.
+_CHI_REACH = 5
+
 
 def published_climate(published: PublishedClimate, reference: Climate | None = None) -> Climate:
+    """The climate with these parameters. `reference` is that of the site in `bases_from`."""
     tail, own_mean = _distribution(published)
     mean = published.mean_hs or own_mean
-    if mean <= 0 or tail.derivative(np.array([THRESHOLD_OVER_MEAN * mean]), 0).item() < _STORMLESS:
+    threshold = THRESHOLD_OVER_MEAN * mean
+    if mean <= 0 or tail.derivative(np.array([threshold]), 0).item() < _STORMLESS:
         return Climate("no_fit")
-    bases, flags = given_bases(published, reference)
-    flags += bases_from_flags(published, reference)
-    if published.bases:
-        lams, k1, k2 = zip(*((line.lam, line.k1, line.k2) for line in published.bases), strict=True)
-        bases, flags = Bases(lams, np.array([k1]), np.array([k2])), ()
-    model = StormModel(THRESHOLD_OVER_MEAN * mean, tail, bases, _periods(published, mean))
+    bases, flags = _bases(published, reference)
+    model = StormModel(threshold, tail, bases, _periods(published, mean))
     return Climate("ok", model, mean, flags)
+
+
+def _bases(published: PublishedClimate, reference: Climate | None) -> tuple[Bases, tuple[str, ...]]:
+    """The storms' bases, and the flags that go with them."""
+    if lines := published.bases:
+        k1, k2 = np.array([[line.k1 for line in lines]]), np.array([[line.k2 for line in lines]])
+        return Bases(tuple(line.lam for line in lines), k1, k2), ()
+    bases, flags = given_bases(published, reference)
+    return bases, flags + bases_from_flags(published, reference)
 
 
 def _distribution(published: PublishedClimate) -> tuple[HsDistribution, float]:
@@ -47,7 +57,9 @@ def _periods(published: PublishedClimate, mean_hs: float) -> PeriodLaw:
     if given := published.peak_period:
         return LognormalPeriods(given.mean, given.variance)
     if chi := published.chi:
+        # χ = C₁ ln(Hs / mean Hs) + C₂, as a line in ln Hs.
         slope, intercept = np.array([[chi.c1]]), np.array([[chi.c2 - chi.c1 * math.log(mean_hs)]])
-        # No record says how far the line holds; few reach five times their mean.
-        return ChiPeriods.through(slope, intercept, (mean_hs, 5 * mean_hs), published.gamma)
+        return ChiPeriods.through(
+            slope, intercept, (mean_hs, _CHI_REACH * mean_hs), published.gamma
+        )
     return named_periods(published.period_law, published.gamma)

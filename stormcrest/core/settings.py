@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, NonNegativeFloat, model_va
 from stormcrest.core.calibration import Correction
 from stormcrest.core.headline import Headline, choose_headline
 from stormcrest.core.heights.registry import HEIGHT_LAWS
-from stormcrest.core.longterm.registry import METHODS
+from stormcrest.core.longterm.registry import METHODS, TAILS
 from stormcrest.core.seastate.jonswap import MEAN_GAMMA
 from stormcrest.core.shortterm.registry import CREST_LAWS
 from stormcrest.core.site import MAX_DEPTH, Site
@@ -20,7 +20,7 @@ __all__ = ["Analysis", "PublishedClimate", "SiteOptions", "explain"]
 Lambda = Annotated[float, between(0.5, 5, "a storm shape λ")]
 ReturnPeriod = Annotated[float, between(0.25, 1e6, "a return period in years")]
 Lifetime = Annotated[float, between(1, 1000, "a lifetime in years")]
-Tail = Literal["weibull", "two-population", "lognormal"]
+Tail = Annotated[str, one_of(TAILS)]
 Depth = Annotated[float, between(0.1, MAX_DEPTH, "the water depth in metres as a positive number,")]
 Name = Annotated[str, BeforeValidator(lambda name: str(name) if isinstance(name, int) else name)]
 _LISTED, _DISTINCT = BeforeValidator(as_list), AfterValidator(distinct)

@@ -1,15 +1,15 @@
-"""The mean base of the equivalent storms that have a given peak."""
+"""The mean base (duration) of the equivalent storms that have a given peak."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from stormcrest.core.constants import HOUR, Array
-from stormcrest.core.resampling import ByYear
+from stormcrest.core.resampling import ESTIMATE, ByYear
 from stormcrest.core.storms.equivalent import convert_base
 from stormcrest.core.tags import stored_as
 
-# A regression is followed down to this share of its base among ordinary storms.
+# A falling line would reach zero. It is followed down to this share of an ordinary storm's base.
 FLOOR = 0.2
 _SHORTEST_HOURS = 0.1
 
@@ -21,63 +21,72 @@ LARGE_STORM_POWER = 4
 @stored_as("bases")
 @dataclass(frozen=True)
 class Bases:
-    """b(a) = k1 ln a + k2 in hours; Fedele & Arena (2010), eq. 28. k1 = 0 is a mean base.
+    """b(a) = k1 ln a + k2, in hours for a peak a in metres; Fedele & Arena (2010), eq. 28.
 
-    `k1` and `k2` are fit × λ. Above `highest_peak`, where no storm has been seen, b is constant.
+    There is a line for each of `lams`. k1 = 0 gives one mean base for all peaks.
     """
 
     lams: tuple[float, ...]
-    k1: Array
-    k2: Array
-    highest_peak: float = np.inf
+    k1: Array  # case × λ
+    k2: Array  # case × λ
+    highest_peak: float = np.inf  # above it no storm has been seen, and b is constant
 
     @classmethod
     def mean(cls, hours: float) -> "Bases":
+        """Triangular storms that all have this base."""
         return cls((1.0,), np.zeros((1, 1)), np.array([[hours]]))
 
     def at(self, peaks: Array, lams: tuple[float, ...]) -> Array:
-        """Seconds, λ × fit × peak. `peaks` rise from the storm threshold.
+        """The bases in seconds, λ × case × peak. `peaks` rise from the storm threshold.
 
-        A λ that was not fitted gets the storms with the same expected maxima as the known λ
-        nearest to 1.
+        A λ with no line of its own gets the storms with the same expected largest wave as those
+        of the line nearest to λ = 1.
         """
         seconds = HOUR * np.maximum(*self._line_and_floor(peaks, lams))
-        for row, lam in zip(seconds, lams, strict=True):
+        for index, lam in enumerate(lams):
             if lam not in self.lams:
-                row[...] = convert_base(peaks, row, self._known(lam), lam)
+                seconds[index] = convert_base(peaks, seconds[index], self._line_for(lam), lam)
         return seconds
 
     def floored(self, peaks: Array, lams: tuple[float, ...]) -> Array:
-        """Where the first fit's line has been replaced by the floor, λ × peak."""
+        """Whether the estimate's line has been replaced by the floor, λ × peak."""
         line, floor = self.estimate()._line_and_floor(peaks, lams)
-        return (line < floor)[:, 0]
+        return (line < floor)[:, ESTIMATE]
 
     def lines(self, lams: tuple[float, ...]) -> Array:
-        """The first fit's k1 and k2 at these λ, NaN where there is no line of that λ's own."""
-        known = dict(zip(self.lams, zip(self.k1[0], self.k2[0], strict=True), strict=True))
-        return np.array([known.get(lam, (np.nan, np.nan)) for lam in lams]).T
+        """The estimate's k1 and k2, 2 × λ. They are NaN for a λ with no line of its own."""
+        lines = np.full((2, len(lams)), np.nan)
+        for index, lam in enumerate(lams):
+            if lam in self.lams:
+                column = self.lams.index(lam)
+                lines[:, index] = self.k1[ESTIMATE, column], self.k2[ESTIMATE, column]
+        return lines
 
     def estimate(self) -> "Bases":
-        """The first fit alone, to lend to a site that has no storms of its own."""
+        """The estimate alone, as another site takes it through `bases_from`."""
         return Bases(self.lams, self.k1[:1], self.k2[:1], self.highest_peak)
 
-    def _known(self, lam: float) -> float:
-        return lam if lam in self.lams else min(self.lams, key=lambda known: abs(known - 1))
+    def _line_for(self, lam: float) -> float:
+        """The λ of the line that serves `lam`."""
+        return lam if lam in self.lams else min(self.lams, key=lambda other: abs(other - 1))
 
     def _line_and_floor(self, peaks: Array, lams: tuple[float, ...]) -> tuple[Array, Array]:
-        columns = [self.lams.index(self._known(lam)) for lam in lams]
+        """In hours, λ × case × peak and λ × case × 1."""
+        columns = [self.lams.index(self._line_for(lam)) for lam in lams]
         k1, k2 = self.k1.T[columns, :, None], self.k2.T[columns, :, None]
         line = k1 * np.log(np.minimum(peaks, self.highest_peak)) + k2
-        ordinary = np.maximum(line[..., :1], line[..., :1] + k1 / 2)
+        # An ordinary storm's base: the longer of those at the threshold and at √e times it.
+        at_threshold = line[..., :1]
+        ordinary = np.maximum(at_threshold, at_threshold + k1 / 2)
         return line, np.maximum(FLOOR * ordinary, _SHORTEST_HOURS)
 
 
 def fit_bases(
-    peak: Array, hours: Array, lams: tuple[float, ...], model: str, by_year: ByYear
+    peak: Array, hours: Array, lams: tuple[float, ...], base_model: str, by_year: ByYear
 ) -> Bases:
-    """The mean or the regression of the storms' bases in `hours`, storm × λ."""
-    weights = peak**LARGE_STORM_POWER if model == "weighted" else np.ones(peak.size)
-    if model == "mean":
+    """The mean, or the regression on ln(peak), of the storms' bases in `hours`, storm × λ."""
+    weights = peak**LARGE_STORM_POWER if base_model == "weighted" else np.ones(peak.size)
+    if base_model == "mean":
         mean = by_year.mean(hours.T, weights)
         return Bases(lams, np.zeros_like(mean), mean)
     k1, k2 = by_year.regress(np.log(peak, dtype=float), hours, weights)

@@ -1,4 +1,10 @@
-"""The methods that count equivalent storms whose largest wave passes a level."""
+"""The methods that count equivalent power storms (EPS) whose largest wave passes a level.
+
+    1/R(η) = ∫ n(a) (1 − exp(−N(η, a))) da
+
+n(a) da is the yearly number of storms with peak a (`EquivalentSea.storms_per_year`), and N is the
+expected number of waves above η in one of them (`LongTermModel.waves_above`).
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,84 +14,95 @@ import numpy as np
 from stormcrest.core.constants import Array
 from stormcrest.core.longterm.grid import LEVEL_STEP
 from stormcrest.core.longterm.model import LongTermModel
-from stormcrest.core.longterm.sea import EquivalentSea
+from stormcrest.core.longterm.sea import ALL_LAMBDAS, EquivalentSea
 from stormcrest.core.numerics import integral_above
-from stormcrest.core.resampling import BOOTSTRAP, ESTIMATE
+from stormcrest.core.resampling import ESTIMATE, has_bootstrap
 from stormcrest.core.storms.equivalent import equivalent_base
 
 _BASE_CLASSES = 32
-_NUDGE = 1e-3
+_DIFFERENCE_STEP = 1e-3  # in ln η
 
 
 def eps_rates(model: LongTermModel) -> Array:
-    """Fedele & Arena (2010), eq. 24. At λ = 1 it is eq. 26 of Arena & Pavone (2006)."""
-    waves_above, storm_exceedance = model.waves_above, model.storm_exceedance
-    return _over_storms(
-        model.sea, slice(None), storm_exceedance, lambda: waves_above * (1 - storm_exceedance)
-    )
+    """Power storms of each λ, all with the mean base for their peak.
+
+    Fedele & Arena (2010), eq. 24. At λ = 1 it is eq. 26 of Arena & Pavone (2006).
+    """
+    waves, exceedance = model.waves_above, model.storm_exceedance
+    return _over_storms(model.sea, ALL_LAMBDAS, exceedance, lambda: waves * (1 - exceedance))
 
 
 def eps_rates_by_subset(model: LongTermModel, law: int, shares: Array) -> Array:
-    """Triangular storms' rates, part × fit × level, from `shares`, fit × part × peak."""
+    """The rates of triangular storms in each month or sector, subset × case × level.
+
+    `shares`, case × subset × peak, divide the storms among those subsets.
+    """
     triangle = model.sea.triangle
     storms = shares.swapaxes(0, 1) * model.sea.storms_per_year[triangle]
     return storms @ model.storm_exceedance[law, triangle].T
 
 
 def actual_bases_rates(model: LongTermModel) -> Array:
-    """Triangular storms with the record's own spread of bases; Arena & Pavone (2006), eq. 25."""
+    """Triangular storms with the record's own spread of bases; Arena & Pavone (2006), eq. 25.
+
+    N grows as the base, so a storm with r times the mean base exceeds with chance 1 − exp(−r N).
+    That is averaged over the observed r.
+    """
     sea = model.sea
-    shape = slice(sea.triangle, sea.triangle + 1)
+    triangles = slice(sea.triangle, sea.triangle + 1)
     ratios, chances = _base_classes(sea)
-    waves_above = model.waves_above[:, shape, ..., None] * ratios
-    storm_exceedance = -np.expm1(-waves_above)
+    waves = model.waves_above[:, triangles, ..., None] * ratios
+    exceedance = -np.expm1(-waves)
     return _over_storms(
-        sea,
-        shape,
-        storm_exceedance @ chances,
-        lambda: (waves_above * (1 - storm_exceedance)) @ chances,
+        sea, triangles, exceedance @ chances, lambda: (waves * (1 - exceedance)) @ chances
     )
 
 
 def boccotti_rates(model: LongTermModel) -> Array:
     """The density of a triangular storm's largest wave, integrated from the level up.
 
-    Boccotti's form; Arena & Pavone (2006), eq. 37.
+    Boccotti's form; Arena & Pavone (2006), eq. 37. The largest wave has the distribution exp(−N),
+    and so the density −(dN/d ln η) exp(−N) in ln η. The derivative is a central difference.
     """
     sea, short_term = model.sea, model.short_term
-    shape = slice(sea.triangle, sea.triangle + 1)
+    triangles = slice(sea.triangle, sea.triangle + 1)
     lower, higher = (
-        replace(short_term, levels=short_term.levels * np.exp(nudge)).borgman_rate
-        for nudge in (-_NUDGE, _NUDGE)
+        replace(short_term, levels=short_term.levels * np.exp(step)).borgman_rate
+        for step in (-_DIFFERENCE_STEP, _DIFFERENCE_STEP)
     )
-    waves_at_level = sea.in_storms((lower - higher) / (2 * _NUDGE), shape)
-    waves_above = model.waves_above[:, shape]
-    density = waves_at_level * np.exp(-waves_above)
-    return integral_above(
-        _over_storms(sea, shape, density, lambda: density * (1 - waves_above)), LEVEL_STEP
-    )
+    waves_at_level = sea.in_storms((lower - higher) / (2 * _DIFFERENCE_STEP), triangles)
+    waves = model.waves_above[:, triangles]
+    density = waves_at_level * np.exp(-waves)
+    yearly_density = _over_storms(sea, triangles, density, lambda: density * (1 - waves))
+    return integral_above(yearly_density, LEVEL_STEP)
 
 
 def _over_storms(
-    sea: EquivalentSea, shapes: slice, response: Array, per_log_base: Callable[[], Array]
+    sea: EquivalentSea, lams: slice, per_storm: Array, slope_in_log_base: Callable[[], Array]
 ) -> Array:
-    """The yearly sum over storms of `response` (law × λ × level × peak), for every fit.
+    """The yearly sum over storms, law × λ × case × level, of f = `per_storm`.
 
-    A resample's bases differ little from the estimate's, so the response is taken as linear in
-    the base. That is exact both for rare waves and for sure ones.
+    f is law × λ × level × peak, and holds for the estimate's bases b₀. A bootstrap sample's bases
+    differ little from those, so f is not worked out again for each, but taken as
+
+        f(b) = f(b₀) + (b/b₀ − 1) df/d ln b.
+
+    For f = 1 − exp(−N) that slope is N exp(−N), and the line is exact both for rare waves and for
+    sure ones. The slope is a function, so that it costs nothing where there is no bootstrap.
     """
-    storms, base = sea.storms_per_year[shapes], sea.base[shapes]
-    rates = storms @ response.mT
-    if base.shape[1] > BOOTSTRAP.start:
-        rates += (storms * (base / base[:, ESTIMATE, None] - 1)) @ per_log_base().mT
+    storms, base = sea.storms_per_year[lams], sea.base[lams]
+    rates = storms @ per_storm.mT
+    if has_bootstrap(base.shape[1]):
+        rates += (storms * (base / base[:, ESTIMATE, None] - 1)) @ slope_in_log_base().mT
     return rates
 
 
 def _base_classes(sea: EquivalentSea) -> tuple[Array, Array]:
     """The observed bases over the mean base at their peak, in classes, and each class's share."""
     assert sea.observed is not None
-    storms, peaks = sea.observed.storms, sea.grid.peaks
-    mean = np.interp(storms.peak, peaks, sea.base[sea.triangle, ESTIMATE])
-    ratios = np.sort(equivalent_base(storms.peak, storms.maximum, 1.0) / mean)
+    storms = sea.observed.storms
+    mean_base = np.interp(storms.peak, sea.grid.peaks, sea.base[sea.triangle, ESTIMATE])
+    ratios = np.sort(equivalent_base(storms.peak, storms.maximum, 1.0) / mean_base)
     classes = np.array_split(ratios / ratios.mean(), min(_BASE_CLASSES, ratios.size))
-    return np.array([c.mean() for c in classes]), np.array([c.size for c in classes]) / ratios.size
+    means = np.array([members.mean() for members in classes])
+    return means, np.array([members.size for members in classes]) / ratios.size

@@ -1,6 +1,6 @@
 """The geometric grids of Hs, storm peaks and wave levels that all the integrals share.
 
-On a geometric grid a storm of any peak spends the same share of its base at each node below
+On a geometric grid a power storm of any peak spends the same share of its base at each node below
 that peak. Borgman's integral over a power storm is then one fixed set of weights.
 """
 
@@ -15,74 +15,92 @@ from scipy.special import roots_jacobi
 from stormcrest.core.constants import Array
 from stormcrest.core.storms.profiles import TYPICAL_POWER
 
-STEP = 0.025  # in ln Hs
-PEAK_STEP = 2 * STEP
+# Steps in the logarithm. Every second Hs from the threshold up is a peak.
+HS_STEP = 0.025
+PEAK_STEP = 2 * HS_STEP
 LEVEL_STEP = 0.06
-DEPTH = 28  # nodes from a peak down to half of it, below which a storm adds no large wave
+
+# From a peak down to half of it, below which a storm adds no large wave.
+STEPS_BELOW_PEAK = 28
+_FEWEST_PEAK_STEPS = 8
+
+# The levels start at this share of the typical largest wave of a storm at the threshold, and
+# span this many times the range of the peaks.
+_LOWEST_LEVEL, _LEVEL_SPAN = 0.72, 1.75
 
 
 @dataclass(frozen=True)
 class Grid:
-    """Grids anchored at the storm threshold, so that a higher top only adds nodes."""
+    """Grids in metres, anchored at the storm threshold so that a higher `top` only adds nodes."""
 
     threshold: float
-    top: float
+    top: float  # the highest Hs that matters
 
     @cached_property
     def peaks(self) -> Array:
-        count = max(math.ceil(math.log(self.top / self.threshold) / PEAK_STEP), 8) + 1
-        return self.threshold * np.exp(PEAK_STEP * np.arange(count))
+        """Storm peaks, from the threshold to the top."""
+        steps = math.ceil(math.log(self.top / self.threshold) / PEAK_STEP)
+        return self.threshold * np.exp(PEAK_STEP * np.arange(max(steps, _FEWEST_PEAK_STEPS) + 1))
 
     @cached_property
     def hs(self) -> Array:
-        return self.threshold * np.exp(STEP * np.arange(-DEPTH, 2 * self.peaks.size - 1))
+        """The Hs of sea states, from half the threshold to the highest peak."""
+        steps = np.arange(-STEPS_BELOW_PEAK, 2 * self.peaks.size - 1)
+        return self.threshold * np.exp(HS_STEP * steps)
 
     @cached_property
     def peak_widths(self) -> Array:
-        """Trapezoid weights for ∫ da, which converge geometrically on a bell-shaped integrand."""
+        """Trapezoid weights for ∫ da = ∫ a d(ln a), which converge fast on a bell-shaped curve."""
         widths = PEAK_STEP * self.peaks
         widths[0] /= 2
         return widths
 
     def at_peaks(self, on_hs: Array) -> Array:
-        """The part of an array over `hs` that lies at `peaks`."""
-        return on_hs[..., DEPTH::2]
+        """From … × Hs to … × peak."""
+        return on_hs[..., STEPS_BELOW_PEAK::2]
 
     def levels(self, over_hs: float) -> Array:
         """Crests or heights, for waves that reach about `over_hs` times Hs in a storm."""
-        count = math.ceil(math.log(1.75 * self.peaks[-1] / self.threshold) / LEVEL_STEP)
-        return 0.72 * over_hs * self.threshold * np.exp(LEVEL_STEP * np.arange(count))
+        count = math.ceil(math.log(_LEVEL_SPAN * self.peaks[-1] / self.threshold) / LEVEL_STEP)
+        return _LOWEST_LEVEL * over_hs * self.threshold * np.exp(LEVEL_STEP * np.arange(count))
 
     def in_power_storms(self, per_second: Array, lams: tuple[float, ...], bases: Array) -> Array:
-        """The integral of law × level × Hs over storms with `bases` (λ × peak) in seconds.
+        """∫ f(h(t)) dt over power storms, law × λ × level × peak.
 
-        The result is law × λ × level × peak.
+        f is `per_second`, law × level × Hs, and `bases` are in seconds, λ × peak. For a peak a the
+        integral is b Σₘ wₘ f(a exp(−m HS_STEP)), with the weights of `_time_shares`.
         """
         # With Hs before the level, the nodes below each peak are one matrix, and need no copy.
         by_hs = np.ascontiguousarray(per_second.mT)
-        below_peaks = sliding_window_view(by_hs, DEPTH + 1, axis=1)[:, ::2].mT
-        seconds = bases.T[..., None] * np.array([_shares(lam)[::-1] for lam in lams])
+        windows = sliding_window_view(by_hs, STEPS_BELOW_PEAK + 1, axis=1)
+        below_peaks = windows[:, ::2].mT  # law × peak × node × level
+        shares = np.array([_time_shares(lam)[::-1] for lam in lams])
+        seconds = bases.T[..., None] * shares  # peak × λ × node
         return (seconds @ below_peaks).transpose(0, 2, 3, 1)
 
 
 @lru_cache(maxsize=64)
-def _shares(lam: float) -> Array:
-    """Weights of ∫ f(x) ν (1 − x)^(ν−1) dx on the nodes x = exp(−m STEP), with ν = 1/λ.
+def _time_shares(lam: float) -> Array:
+    """The weights wₘ of a power storm's mean of f, on the nodes x = h/a = exp(−m HS_STEP).
 
-    Fedele & Arena (2010), eq. 5. f over its typical power of x is interpolated by cubics, and
-    the kernel, singular at the peak for λ > 1, goes into Gauss–Jacobi weights.
+    The storm is above x for the share (1 − x)^ν of its base, with ν = 1/λ. So the mean is
+    ∫ f(x) ν (1 − x)^(ν−1) dx; Fedele & Arena (2010), eq. 5.
     """
     nu = 1 / lam
-    shares = np.zeros(DEPTH + 1)
-    for cell in range(DEPTH):
-        power = nu - 1 if cell == 0 else 0
-        nodes, weights = roots_jacobi(8, 0, power)
-        position = cell + (nodes + 1) / 2
-        x = np.exp(-STEP * position)
-        time = weights / (1 + nodes) ** power * STEP / 2 * nu * (1 - x) ** (nu - 1) * x
-        stencil = min(max(cell - 1, 0), DEPTH - 3) + np.arange(4)
+    shares = np.zeros(STEPS_BELOW_PEAK + 1)
+    for step in range(STEPS_BELOW_PEAK):
+        # Gauss points within this step, and the share of time at each. (1 − x)^(ν−1) is singular
+        # at the peak for λ > 1, so in the first step Gauss–Jacobi's weights take that power.
+        power = nu - 1 if step == 0 else 0
+        points, weights = roots_jacobi(8, 0, power)
+        position = step + (points + 1) / 2
+        x = np.exp(-HS_STEP * position)
+        time = weights / (1 + points) ** power * HS_STEP / 2 * nu * (1 - x) ** (nu - 1) * x
+
+        # f at those points, from Lagrange's cubic through f/x^TYPICAL_POWER at four nodes.
+        stencil = min(max(step - 1, 0), STEPS_BELOW_PEAK - 3) + np.arange(4)
         for node in stencil:
             others = stencil[stencil != node]
             cubic = ((position[:, None] - others) / (node - others)).prod(axis=1)
-            shares[node] += time @ (cubic * np.exp(TYPICAL_POWER * STEP * (node - position)))
+            shares[node] += time @ (cubic * np.exp(TYPICAL_POWER * HS_STEP * (node - position)))
     return shares

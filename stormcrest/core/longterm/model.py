@@ -1,4 +1,4 @@
-"""What a long-term method starts from: a site's sea, and the waves within its sea states."""
+"""What a long-term method starts from: a site's storms, and the waves within its sea states."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,41 +9,47 @@ from stormcrest.core.constants import Array
 from stormcrest.core.longterm.sea import EquivalentSea
 from stormcrest.core.longterm.short_term import ShortTermRates
 from stormcrest.core.numerics import TINY
-from stormcrest.core.resampling import BOOTSTRAP, ESTIMATE
+from stormcrest.core.resampling import ESTIMATE, has_bootstrap
 from stormcrest.core.seastate.periods import ChiPeriods
 
-_LONGER = 1.02
+_LONGER_PERIODS = 1.02  # the factor of a finite difference
+_LARGEST_LOG_FACTOR = 3  # on a rate, from a bootstrap sample's periods
 
 
-def _chance_of_any(waves_above: Array) -> Array:
-    """1 − exp(−exposure), in one new array: these are the largest of a site."""
-    chance = -waves_above
+def _chance_of_any(waves: Array) -> Array:
+    """1 − exp(−waves), in one new array: these are the largest of a site."""
+    chance = -waves
     return np.negative(np.expm1(chance, out=chance), out=chance)
 
 
 @dataclass(frozen=True)
 class LongTermModel:
-    """It holds what several methods and results share, so that each is worked out once."""
+    """A site's equivalent sea, joined to the laws of its crests or of its wave heights.
+
+    What several methods and results share is a cached property, worked out once.
+    """
 
     sea: EquivalentSea
     short_term: ShortTermRates
 
     @cached_property
     def waves_above(self) -> Array:
-        """−ln P(no wave of a power storm passes the level), law × λ × level × peak.
+        """N = ∫ −ln(1 − P)/Tz dt over a power storm, law × λ × level × peak.
 
-        Fedele & Arena (2010), eq. 5, with the estimate's bases.
+        No wave of the storm passes the level with the chance exp(−N); Fedele & Arena (2010),
+        eq. 5. For a high level, N is the expected number of waves above it. The bases are the
+        estimate's.
         """
         return self.sea.in_storms(self.short_term.borgman_rate)
 
     @cached_property
     def storm_exceedance(self) -> Array:
-        """The chance that a power storm has a wave above the level, shaped like `exposure`."""
+        """The chance that a power storm has a wave above the level, law × λ × level × peak."""
         return _chance_of_any(self.waves_above)
 
     @cached_property
     def observed_waves_above(self) -> Array:
-        """The exposure of the real storms, law × storm × level."""
+        """N of the real storms, law × storm × level."""
         assert self.sea.observed is not None
         return self.sea.observed.waves_above(self.sea.grid, self.short_term.borgman_rate)
 
@@ -54,7 +60,7 @@ class LongTermModel:
 
     @cached_property
     def observed_rates(self) -> Array:
-        """The record's own 1/R, law × level. It needs no fit of Hs."""
+        """The record's own 1/R, law × level: those chances summed, over the years observed."""
         observed = self.sea.observed
         assert observed is not None
         weights = observed.weights(slice(ESTIMATE + 1))[ESTIMATE]
@@ -62,23 +68,34 @@ class LongTermModel:
 
     @cached_property
     def waves_per_year(self) -> Array:
-        """The estimate's waves above each level, by the Hs that they come in; law × level × Hs."""
+        """The estimate's waves above each level, by the Hs that they come in; law × level × peak.
+
+        These are the terms of Rice's integral.
+        """
         crossing_rate = self.sea.grid.at_peaks(self.short_term.crossing_rate)
         return crossing_rate * self.sea.seconds_per_year[ESTIMATE]
 
     @cached_property
     def period_factor(self) -> Array | float:
-        """What each resample's own period regression does to a rate, law × 1 × fit × level.
+        """The factor on a rate from each case's own periods, law × 1 × case × level.
 
-        Resampled periods differ by a percent or so. The response of Rice's integral to that is
-        linear, and stands in for a new table of the crest law in every resample.
+        The short-term rates hold for the estimate's periods. A bootstrap sample's differ by a
+        percent or so, and a new table of the law for each would cost far more than all the rest.
+        So the factor is the first-order change in Rice's integral,
+
+            ln factor = Σ w(h) (∂ ln r/∂ ln T) ln(χ(h)/χ₀(h)),
+
+        with r the crossing rate, w each Hs's share of the waves above the level, and χ/χ₀ the
+        case's period over the estimate's.
         """
-        periods, grid = self.sea.model.periods, self.sea.grid
-        if not isinstance(periods, ChiPeriods) or len(periods.slope) <= BOOTSTRAP.start:
+        periods, grid, short_term = self.sea.model.periods, self.sea.grid, self.short_term
+        if not (isinstance(periods, ChiPeriods) and has_bootstrap(len(periods.slope))):
             return 1.0
+        longer = replace(short_term, seas=short_term.seas.with_periods_times(_LONGER_PERIODS))
+        log_change = np.log(grid.at_peaks(longer.crossing_rate / short_term.crossing_rate))
+        all_waves = np.maximum(self.waves_per_year.sum(axis=-1, keepdims=True), TINY)
+        weighted_slope = log_change * self.waves_per_year / all_waves / np.log(_LONGER_PERIODS)
+
         chi = periods.chi(grid.peaks)
-        longer = replace(self.short_term, seas=self.short_term.seas.with_periods_times(_LONGER))
-        change = np.log(grid.at_peaks(longer.crossing_rate / self.short_term.crossing_rate))
-        total = self.waves_per_year.sum(axis=-1, keepdims=True)
-        response = change * self.waves_per_year / np.maximum(total, TINY) / np.log(_LONGER)
-        return np.exp(np.clip(np.log(chi / chi[ESTIMATE]) @ response.mT, -3, 3))[:, None]
+        log_factor = np.log(chi / chi[ESTIMATE]) @ weighted_slope.mT
+        return np.exp(np.clip(log_factor, -_LARGEST_LOG_FACTOR, _LARGEST_LOG_FACTOR))[:, None]

@@ -1,22 +1,46 @@
-"""The long-term methods, by the names that a study uses."""
+"""The tails of Hs and the long-term methods, by the names that a study uses."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from stormcrest.core.constants import Array
 from stormcrest.core.longterm.all_seas import krogstad_rates, rice_rates, three_hour_rates
+from stormcrest.core.longterm.distribution import HsDistribution
 from stormcrest.core.longterm.eps import actual_bases_rates, boccotti_rates, eps_rates
+from stormcrest.core.longterm.lognormal import fit_lognormal
 from stormcrest.core.longterm.model import LongTermModel
 from stormcrest.core.longterm.storm_pot import storm_pot_rates
+from stormcrest.core.longterm.tails import TailData
+from stormcrest.core.longterm.two_population import fit_two_populations
+from stormcrest.core.longterm.weibull import fit_weibull
+
+
+@dataclass(frozen=True)
+class Tail:
+    """A way to fit a distribution of Hs to a record, for all cases at once."""
+
+    fit: Callable[[TailData], HsDistribution]
+    uses_threshold: bool = True  # if not, no crests are reported for other thresholds
+
+
+TAILS: dict[str, Tail] = {
+    "weibull": Tail(fit_weibull),
+    "two-population": Tail(fit_two_populations),
+    "lognormal": Tail(fit_lognormal, uses_threshold=False),
+}
 
 
 @dataclass(frozen=True)
 class Method:
-    """`rates` gives 1/R per year, law × λ × fit × level, with one λ for a method that has none."""
+    """A way from a site's long-term model to the return period R of each level.
+
+    `rates` gives 1/R per year, law × λ × case × level. A method that has no storm shape gives a
+    λ axis of length 1.
+    """
 
     rates: Callable[[LongTermModel], Array]
     uses_lambda: bool = False
-    uses_bases: bool = False
+    uses_bases: bool = False  # and so carries the flags on them
     needs_storms: bool = False  # observed ones, which altimeters and published climates lack
 
 

@@ -1,4 +1,8 @@
-"""The equivalent sea: a climate as a population of power storms on the lattice."""
+"""The equivalent sea: a climate as a population of power storms.
+
+The storms are so many, and so long, that Hs has the real sea's distribution and each storm has a
+real storm's expected largest wave; Fedele & Arena (2010).
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,15 +21,17 @@ from stormcrest.core.tags import stored_as
 
 # Seas that take less than this share of the time add nothing, even once in a million years.
 _NEGLIGIBLE = 1e-15
-_HIGHEST_HS = 1000.0
+_HIGHEST_HS = 1000.0  # metres: bounds the grid under an absurd tail
+
+ALL_LAMBDAS = slice(None)
 
 
 @stored_as("storm-model")
 @dataclass(frozen=True)
 class StormModel:
-    """The tail has a row for each fit of `resampling`. Bases and periods have as many, or one."""
+    """A site's fitted or published laws. Bases and periods have the tail's cases, or only one."""
 
-    threshold: float
+    threshold: float  # the Hs in metres above which there is a storm
     tail: HsDistribution
     bases: Bases
     periods: PeriodLaw
@@ -33,18 +39,20 @@ class StormModel:
 
 @dataclass(frozen=True)
 class EquivalentSea:
-    """Arrays are λ × fit × peak unless they say otherwise. `lams` always holds 1."""
+    """A storm model, laid out on its grid of peaks."""
 
     model: StormModel
-    lams: tuple[float, ...]
+    lams: tuple[float, ...]  # always with 1 among them
     observed: ObservedStorms | None = None
 
     @property
     def triangle(self) -> int:
+        """The index of λ = 1."""
         return self.lams.index(1.0)
 
     @cached_property
     def grid(self) -> Grid:
+        """A grid that reaches the highest Hs of any case, and of the record."""
         top = float(self.model.tail.level(_NEGLIGIBLE).max())
         if self.observed is not None:
             top = max(top, float(self.observed.storms.peak.max()))
@@ -52,37 +60,39 @@ class EquivalentSea:
 
     @cached_property
     def exceedance(self) -> Array:
-        """P(Hs > peak), fit × peak."""
+        """P(Hs > peak), case × peak."""
         return self.model.tail.derivative(self.grid.peaks, 0)
 
     @cached_property
     def density(self) -> Array:
-        """The density of Hs, fit × peak."""
+        """The density of Hs per metre, case × peak."""
         return -self.model.tail.derivative(self.grid.peaks, 1)
 
     @cached_property
     def seconds_per_year(self) -> Array:
-        """The time that Hs spends at each peak's level, fit × peak."""
+        """The time that Hs spends within each step of the grid of peaks, case × peak."""
         return YEAR * self.density * self.grid.peak_widths
 
     @cached_property
     def kernel(self) -> Array:
-        """G(λ, a). It can be negative at low a, which no storms can be."""
+        """G(λ, a), λ × case × peak. It can be negative at low a, which no storms can be."""
         return peak_kernels(self.model.tail, self.grid.peaks, self.lams)
 
     @cached_property
     def base(self) -> Array:
-        """In seconds."""
+        """The mean base b(a) in seconds, λ × case × peak."""
         return self.model.bases.at(self.grid.peaks, self.lams)
 
     @cached_property
     def storms_per_year(self) -> Array:
-        """Fedele & Arena (2010), eq. 14, times each peak's width."""
+        """The yearly number of storms within each step of the grid, λ × case × peak.
+
+        It is a G(λ, a)/b(a) · Δa · 1 year; Fedele & Arena (2010), eq. 14.
+        """
         peaks = self.grid.peaks
         return np.maximum(self.kernel, 0) * (YEAR * peaks * self.grid.peak_widths) / self.base
 
-    def in_storms(self, per_second: Array, shapes: slice = slice(None)) -> Array:
-        """The integral over the estimate's storms of law × level × Hs, law × λ × level × peak."""
-        lams, bases = self.lams[shapes], self.base[shapes, ESTIMATE]
-        waves_above = self.grid.in_power_storms(per_second, lams, bases)
-        return np.maximum(waves_above, 0, out=waves_above)
+    def in_storms(self, per_second: Array, lams: slice = ALL_LAMBDAS) -> Array:
+        """A rate, law × level × Hs, summed over the estimate's storms: law × λ × level × peak."""
+        total = self.grid.in_power_storms(per_second, self.lams[lams], self.base[lams, ESTIMATE])
+        return np.maximum(total, 0, out=total)  # the cubics can dip below 0

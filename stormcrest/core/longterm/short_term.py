@@ -1,4 +1,4 @@
-"""How often single waves pass each level in each sea state."""
+"""Short-term statistics: how often single waves pass each level in each sea state."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,15 +10,19 @@ from stormcrest.core.seastate.periods import PeriodLaw
 from stormcrest.core.seastate.state import SeaState
 from stormcrest.core.shortterm.law import Law
 
+# Gauss–Hermite nodes and weights, for a mean over a normal ln(period).
 _DEVIATES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(9)
+
+# Bounds on ln P of one wave, which keep P above 0 and ln(1 − P) finite.
+_LOWEST_LOG, _HIGHEST_LOG = -100, -1e-9
 
 
 @dataclass(frozen=True)
 class SeaStates:
-    """The sea states at each Hs of a lattice: one, or several periods with their chances."""
+    """The sea states at each Hs of a grid: one, or several with different periods."""
 
-    states: SeaState
-    chances: Array
+    states: SeaState  # its arrays broadcast to period × 1 × Hs
+    chances: Array  # of each period; they sum to 1
 
     @classmethod
     def of(cls, periods: PeriodLaw, hs: Array, depth: float, spreading: float) -> "SeaStates":
@@ -35,35 +39,43 @@ class SeaStates:
 
 @dataclass(frozen=True, eq=False)
 class ShortTermRates:
-    """Rates per second, law × level × Hs. Every λ and every method shares them."""
+    """Rates per second of waves above `levels`, which every λ and every method shares.
+
+    P is the chance that one wave exceeds the level, and Tz is Tm02.
+    """
 
     laws: tuple[Law, ...]
-    levels: Array
+    levels: Array  # crests or heights in metres
     seas: SeaStates
 
     @cached_property
     def _exceedance(self) -> Array:
-        """For one wave, law × period × level × Hs."""
+        """P, law × period × level × Hs."""
         sea, levels = self.seas.states, self.levels[:, None]
         logs = np.empty((len(self.laws), self.seas.chances.size, levels.size, sea.hs.size))
-        for row, law in zip(logs, self.laws, strict=True):
-            row[...] = law.log_exceedance(levels, sea)
-        return np.exp(np.clip(logs, -100, -1e-9, out=logs), out=logs)
+        for index, law in enumerate(self.laws):
+            logs[index] = law.log_exceedance(levels, sea)
+        return np.exp(np.clip(logs, _LOWEST_LOG, _HIGHEST_LOG, out=logs), out=logs)
 
     @cached_property
     def borgman_rate_by_period(self) -> Array:
+        """−ln(1 − P)/Tz, law × period × level × Hs."""
         return np.log1p(-self._exceedance) / -self.seas.states.tm02
 
     @cached_property
     def borgman_rate(self) -> Array:
-        """−ln(1 − P)/Tz, the integrand of Borgman's integral."""
-        return self.over_periods(self.borgman_rate_by_period)
+        """−ln(1 − P)/Tz, law × level × Hs: the integrand of Borgman's integral.
+
+        No wave passes the level in t seconds with the chance (1 − P)^(t/Tz) = exp(−t · this).
+        """
+        return self.mean_over_periods(self.borgman_rate_by_period)
 
     @cached_property
     def crossing_rate(self) -> Array:
-        """P/Tz, the rate of waves above the level."""
-        return self.over_periods(self._exceedance / self.seas.states.tm02)
+        """P/Tz, law × level × Hs: the number of waves above the level per second."""
+        return self.mean_over_periods(self._exceedance / self.seas.states.tm02)
 
-    def over_periods(self, values: Array) -> Array:
+    def mean_over_periods(self, values: Array) -> Array:
+        """From law × period × level × Hs to law × level × Hs."""
         chances = self.seas.chances
         return values[:, 0] if chances.size == 1 else np.tensordot(chances, values, (0, 1))

@@ -1,8 +1,8 @@
-"""The storm-based method of Tromans and Vanderschuren.
+"""The storm-based peaks-over-threshold (POT) method of Tromans and Vanderschuren.
 
-Each observed storm has a most probable maximum crest. A Weibull tail is fitted to the largest of
-those, and convolved with the spread of a storm's maximum about its most probable value. It shares
-no fit with the other methods, which makes it a second opinion.
+Each observed storm has a most probable maximum crest, its "mode" here. A Weibull tail is fitted to
+the largest modes, and convolved with the spread of a storm's maximum about its mode. The method
+shares no fit with the others, so it is an independent check on them.
 """
 
 from dataclasses import dataclass
@@ -14,79 +14,128 @@ from stormcrest.core.longterm.model import LongTermModel
 from stormcrest.core.numerics import level_at_rate, peak_position, value_at
 from stormcrest.core.resampling import ESTIMATE, OTHER_THRESHOLDS
 
-# Storms a year above the threshold: for the estimate, then for the other thresholds.
+# Storms a year above the threshold: first the usual one, then for the cases OTHER_THRESHOLDS.
 STORMS_PER_YEAR = (4.0, 8.0, 2.0, 1.0)
 _FEWEST_ABOVE = 6
 
+# Only storms with high peaks can have the highest crests. This many times the number that is
+# needed are searched.
+_SEARCH_FACTOR = 1.5
+
 # Candidates for the logarithm of the tail's shape, and a wide prior: 0.5 to 3.5 at two deviations.
 _LOG_SHAPES = np.linspace(np.log(0.3), np.log(6), 16)
-_PRIOR = -(((_LOG_SHAPES - np.log(1.3)) / 0.5) ** 2) / 2
+_LOG_PRIOR = -(((_LOG_SHAPES - np.log(1.3)) / 0.5) ** 2) / 2
 
-_STEP = 0.05
-_OVER_THRESHOLD = np.exp(_STEP * (np.arange(56) + 0.5))
+# The tail's grid of mode/threshold: the middles of steps of 5%, up to 16.
+_OVER_THRESHOLD = np.exp(0.05 * (np.arange(56) + 0.5))
+
+_LOWEST_EXPONENT = -100
 
 
 @dataclass(frozen=True)
 class PotFit:
-    rates: Array  # fit × level
-    thresholds: Array  # on the most probable maximum, for each of STORMS_PER_YEAR
+    rates: Array  # 1/R per year, case × level
+    thresholds: Array  # on the mode, in metres, for each of STORMS_PER_YEAR
 
 
 def storm_pot_rates(model: LongTermModel) -> Array:
+    """1/R per year, law × 1 × case × level."""
     laws = range(len(model.short_term.laws))
     return np.array([fit_storm_pot(model, law).rates for law in laws])[:, None]
 
 
 def fit_storm_pot(model: LongTermModel, law: int, cases: slice = slice(None)) -> PotFit:
+    """The method for the law with this index. `cases` may leave out the bootstrap samples.
+
+    1/R(η) = (Σ over the fitted tail + Σ over the smaller storms) P(storm's maximum > η) / years.
+    """
     observed, levels = model.sea.observed, model.short_term.levels
     assert observed is not None
-    waves_above, peak = model.observed_waves_above[law], observed.storms.peak
+    peak, weights, years = observed.storms.peak, observed.weights(cases), observed.years[cases]
+
+    # 1. Find the modes of the large storms.
     counts = np.round(np.array(STORMS_PER_YEAR) * observed.years[ESTIMATE]).astype(int)
     counts = np.minimum(np.maximum(counts, _FEWEST_ABOVE), peak.size - 1)
+    large = np.sort(np.argsort(-peak)[: int(_SEARCH_FACTOR * counts.max()) + 1])
+    mode, log_waves = _modes(levels, model.observed_waves_above[law][large])
 
-    # Only storms with high peaks can be among those with the highest crests.
-    large = np.sort(np.argsort(-peak)[: int(1.5 * counts.max()) + 1])
-    found = level_at_rate(levels, waves_above[large], np.array([1, 0.01]))
-    probable, rare = np.clip(found, levels[0], levels[-1]).T
-    ranked = np.sort(probable)[::-1]
-    thresholds = (ranked[counts - 1] + ranked[counts]) / 2 * (1 - 1e-9)
-    # Their model of the spread: −ln P(maximum < η) = exp(−ln N ((η / most probable)² − 1)).
-    log_waves = np.log(100) / np.maximum((rare / probable) ** 2 - 1, 0.1)
+    # 2. Set the thresholds, and give each case its own.
+    thresholds = _thresholds(mode, counts)
+    above = mode > thresholds[:, None]  # threshold × large storm
+    threshold_of_case = np.zeros(len(years), dtype=np.intp)
+    threshold_of_case[OTHER_THRESHOLDS] = np.arange(1, len(STORMS_PER_YEAR))
+    in_tail = above[threshold_of_case]  # case × large storm
 
-    # Each fit has its threshold, and its weight on every storm above that.
-    weights, years = observed.weights(cases), observed.years[cases]
-    trial = np.zeros(len(years), dtype=np.intp)
-    trial[OTHER_THRESHOLDS] = 1, 2, 3
-    above = probable > thresholds[:, None]
-    tail = _tail(weights[:, large].astype(float) * above[trial], probable, thresholds[trial, None])
+    # 3. Fit the tail of the modes above the threshold.
+    tail_weights = np.where(in_tail, weights[:, large].astype(float), 0)
+    storms_at_mode = _fit_tail(tail_weights, mode, thresholds[threshold_of_case, None])
 
-    over_probable = levels / (thresholds[:, None, None] * _OVER_THRESHOLD[:, None])
-    mean_log_waves = (above @ log_waves / above.sum(axis=1))[:, None, None]
-    storm_exceedance = -np.expm1(-np.exp(np.maximum(mean_log_waves * (1 - over_probable**2), -100)))
-    storms = tail @ storm_exceedance[0]
-    storms[OTHER_THRESHOLDS] = (tail[OTHER_THRESHOLDS, None] @ storm_exceedance[1:])[:, 0]
-    # Storms below the threshold are counted as they were seen.
-    weights[:, large] *= ~above[trial]
-    return PotFit((storms + weights @ model.observed_storm_exceedance[law]) / years, thresholds)
+    # 4. Convolve it with the spread of a storm's maximum.
+    exceedance = _exceedance_given_mode(levels, thresholds, above @ log_waves / above.sum(axis=1))
+    from_tail = storms_at_mode @ exceedance[0]
+    from_tail[OTHER_THRESHOLDS] = (storms_at_mode[OTHER_THRESHOLDS, None] @ exceedance[1:])[:, 0]
+
+    # 5. Add the storms below the threshold, as they were seen.
+    weights[:, large] = np.where(in_tail, 0, weights[:, large])
+    from_others = weights @ model.observed_storm_exceedance[law]
+    return PotFit((from_tail + from_others) / years, thresholds)
 
 
-def _tail(weights: Array, probable: Array, threshold: Array) -> Array:
-    """The number of storms at each of _OVER_THRESHOLD, for `weights` shaped fit × storm.
+def _modes(levels: Array, waves_above: Array) -> tuple[Array, Array]:
+    """Each storm's mode in metres and its ln N, from its waves above `levels`, storm × level.
 
-    With y the most probable maximum over the threshold, P(Y > y) = exp(−(yᵏ − 1)/s). For each k
-    the likeliest s is a mean, so k is simply searched.
+    The method takes a storm to be N waves, with
+
+        −ln P(maximum < η) = exp(−ln N ((η/mode)² − 1)).
+
+    The left side is `waves_above`. It is 1 at the mode, and where it is 1/100 it gives ln N.
     """
-    shapes, log_probable = np.exp(_LOG_SHAPES), np.log(probable)
+    found = level_at_rate(levels, waves_above, np.array([1, 0.01]))
+    mode, one_in_hundred = np.clip(found, levels[0], levels[-1]).T
+    return mode, np.log(100) / np.maximum((one_in_hundred / mode) ** 2 - 1, 0.1)
+
+
+def _thresholds(mode: Array, counts: Array) -> Array:
+    """The thresholds that `counts` of the modes exceed: midway to the next, or just under a tie."""
+    ranked = np.sort(mode)[::-1]
+    return (ranked[counts - 1] + ranked[counts]) / 2 * (1 - 1e-9)
+
+
+def _exceedance_given_mode(levels: Array, thresholds: Array, log_waves: Array) -> Array:
+    """P(maximum > level) by the formula in `_modes`, threshold × _OVER_THRESHOLD × level.
+
+    `log_waves` is the mean ln N of the storms above each threshold.
+    """
+    over_mode = levels / (thresholds[:, None, None] * _OVER_THRESHOLD[:, None])
+    exponent = log_waves[:, None, None] * (1 - over_mode**2)
+    return -np.expm1(-np.exp(np.maximum(exponent, _LOWEST_EXPONENT)))
+
+
+def _fit_tail(weights: Array, mode: Array, threshold: Array) -> Array:
+    """The fitted number of storms, case × _OVER_THRESHOLD, from their `weights`, case × storm.
+
+    With y = mode/threshold, P(Y > y) = exp(−(yᵏ − 1)/s). For a given shape k the likeliest scale
+    is s = E[yᵏ] − 1, and the log likelihood of n storms is then n (k E[ln y] − ln(s/k)) plus a
+    constant. So only k is searched.
+    """
+    shapes, log_mode = np.exp(_LOG_SHAPES), np.log(mode)
     count = weights.sum(axis=1, keepdims=True)
-    # A resample that drew none of these storms has no tail, whatever its shape.
+    # A bootstrap sample that drew none of these storms has no tail, whatever its shape.
     shares = np.where(count > 0, weights, weights[ESTIMATE])
     shares /= shares.sum(axis=1, keepdims=True)
-    mean_log = shares @ log_probable[:, None] - np.log(threshold)
-    scales = shares @ np.exp(log_probable[:, None] * shapes) / threshold**shapes - 1
-    log_scales = np.log(scales / shapes)  # s/k, which is nearly straight in k
-    position = peak_position(count * (shapes * mean_log - log_scales) + _PRIOR)[:, None]
+
+    # The posterior of each candidate k, case × shape.
+    mean_log_y = shares @ log_mode[:, None] - np.log(threshold)
+    scales = shares @ np.exp(log_mode[:, None] * shapes) / threshold**shapes - 1
+    log_s_over_k = np.log(scales / shapes)
+    log_posterior = count * (shapes * mean_log_y - log_s_over_k) + _LOG_PRIOR
+
+    # Its peak lies between candidates. s/k is the smoother to interpolate there.
+    position = peak_position(log_posterior)[:, None]
     k = np.exp(_LOG_SHAPES[0] + position * (_LOG_SHAPES[1] - _LOG_SHAPES[0]))
-    s = k * np.exp(value_at(log_scales, np.minimum(position, _LOG_SHAPES.size - 1.000001)))
-    power = np.exp(k * np.log(_OVER_THRESHOLD))
-    density = power * np.exp(np.maximum((1 - power) / s, -100))
+    s = k * np.exp(value_at(log_s_over_k, np.minimum(position, _LOG_SHAPES.size - 1.000001)))
+
+    # The density in ln y goes as yᵏ exp(−(yᵏ − 1)/s).
+    y_to_k = np.exp(k * np.log(_OVER_THRESHOLD))
+    density = y_to_k * np.exp(np.maximum((1 - y_to_k) / s, _LOWEST_EXPONENT))
     return count * density / density.sum(axis=1, keepdims=True)

@@ -1,12 +1,13 @@
-"""From the time above each level to a fitted distribution of Hs."""
+"""What a record offers to the fit of a tail, the distribution of its high Hs.
+
+A tail is a function from `TailData` to an `HsDistribution`, named in `registry.TAILS`.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from stormcrest.core.constants import Array
-from stormcrest.core.longterm.distribution import HsDistribution, TailCurves
-from stormcrest.core.longterm.lognormal import fit_lognormal
-from stormcrest.core.longterm.two_population import fit_two_populations
-from stormcrest.core.longterm.weibull import fit_weibull
 from stormcrest.core.resampling import ESTIMATE, OTHER_THRESHOLDS, WITHOUT_LARGEST, Resampling
 from stormcrest.core.storms.time_above import TimeAbove
 from stormcrest.core.summary import Storms
@@ -15,40 +16,68 @@ from stormcrest.core.summary import Storms
 # falls short of a heavier tail. At ¼ it follows the few highest seas, and their noise.
 WEIGHT_POWER = 0.375
 
-# The levels from which the fit is tried again, to show how it depends on its threshold.
+# The first level that is fitted in each of the cases OTHER_THRESHOLDS.
 OTHER_FIRST_LEVELS = (6, 12, 18)
+
+_FEWEST_LEVELS = 3  # that a case must reach to have a tail of its own
+_ROUNDING_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class TailCurves:
+    """The observed P(Hs > level) of each case, ready for least squares.
+
+    A fit that uses these `weights` gets every case right, the other thresholds included.
+    """
+
+    levels: Array  # of Hs in metres, evenly spaced from the storm threshold up
+    minus_log_p: Array  # −ln P, case × level; always finite and positive
+    weights: Array  # of a residual in ln P, case × level; 0 where a level is left out
+    events: int  # independent rises above the first level: storms, or else samples
+    prior_draws: Array  # a standard normal for each bootstrap sample, 0 for the other cases
+
+
+@dataclass(frozen=True)
+class TailData:
+    """All that a tail may be fitted to. Most need only `curves`."""
+
+    curves: TailCurves
+    time_above: TimeAbove  # the sums by year and month behind those curves
+    storms: Storms | None  # None where the samples are too far apart to show them
+    resampling: Resampling  # turns sums by year into sums by case
+
+    @classmethod
+    def of(
+        cls, exceedance: Array, time_above: TimeAbove, storms: Storms | None, resampling: Resampling
+    ) -> "TailData":
+        """For a record with this `observed_exceedance`."""
+        # A case with next to no storms has no tail to fit, and keeps the estimate's.
+        has_tail = exceedance[:, _FEWEST_LEVELS - 1, None] > 0
+        exceedance = np.where(has_tail, exceedance, exceedance[ESTIMATE])
+
+        weights = exceedance**WEIGHT_POWER * (exceedance > 0)
+        for case, first in enumerate(OTHER_FIRST_LEVELS, OTHER_THRESHOLDS.start):
+            weights[case, :first] = 0
+
+        minus_log_p = -np.log(np.minimum(np.maximum(exceedance, 1e-12), 0.999))
+        events = int(time_above.samples_above.sum()) if storms is None else storms.peak.size
+        curves = TailCurves(time_above.levels, minus_log_p, weights, events, resampling.prior_draws)
+        return cls(curves, time_above, storms, resampling)
 
 
 def observed_exceedance(
     time_above: TimeAbove, storms: Storms | None, resampling: Resampling
 ) -> Array:
-    """P(Hs > level), fit × level, with every month given its due share of the year."""
+    """P(Hs > level), case × level: the time above each level over the time observed.
+
+    Every month is weighted to its due share of the year.
+    """
     factors = resampling.month_factors
     above = (factors[:, None, :] @ resampling.over_years(time_above.above))[:, 0]
     if storms is not None:
-        largest = factors[ESTIMATE, storms.month[storms.largest] % 12] @ storms.largest_above
-        # Less than a minute is rounding, or a storm that straddles two months.
-        rest = above[ESTIMATE] - largest
-        above[WITHOUT_LARGEST] = np.minimum.accumulate(np.where(rest > 60, rest, 0))
+        in_largest = factors[ESTIMATE, storms.month[storms.largest] % 12] @ storms.largest_above
+        rest = above[ESTIMATE] - in_largest
+        # What little remains is rounding, or a storm that straddles two months.
+        rest = np.where(rest > _ROUNDING_SECONDS, rest, 0)
+        above[WITHOUT_LARGEST] = np.minimum.accumulate(rest)
     return above / resampling.over_years(time_above.observed).sum(axis=1, keepdims=True)
-
-
-def fit_tail(
-    kind: str,
-    time_above: TimeAbove,
-    exceedance: Array,
-    events: int,
-    resampling: Resampling,
-) -> HsDistribution:
-    if kind == "lognormal":
-        moments = resampling.by_month(time_above.log_moments)
-        return fit_lognormal(resampling.by_month(time_above.observed), moments)
-    # A resample with next to no storms has no tail to fit, and keeps the estimate's.
-    exceedance = np.where(exceedance[:, 2:3] > 0, exceedance, exceedance[ESTIMATE])
-    weights = exceedance**WEIGHT_POWER * (exceedance > 0)
-    weights[OTHER_THRESHOLDS] *= (
-        np.arange(time_above.levels.size) >= np.array(OTHER_FIRST_LEVELS)[:, None]
-    )
-    minus_log_p = -np.log(np.minimum(np.maximum(exceedance, 1e-12), 0.999))
-    curves = TailCurves(time_above.levels, minus_log_p, weights, events, resampling.prior_draws)
-    return fit_weibull(curves) if kind == "weibull" else fit_two_populations(curves)

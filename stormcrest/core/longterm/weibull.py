@@ -1,52 +1,13 @@
-"""The three-parameter Weibull distribution of Hs, and its fit to a tail."""
+"""The three-parameter Weibull distribution of Hs, and its fit to a record's tail."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from stormcrest.core.constants import Array
-from stormcrest.core.longterm.distribution import TailCurves
+from stormcrest.core.longterm.tails import TailCurves, TailData
 from stormcrest.core.numerics import peak_position
 from stormcrest.core.tags import stored_as
-
-
-@stored_as("weibull")
-@dataclass(frozen=True)
-class Weibull:
-    """P(Hs > h) = exp(−((h − hl)/w)^u); Arena & Pavone (2006), eq. 17.
-
-    Each parameter is a column with a row for each fit, and results have those rows.
-    """
-
-    u: Array
-    w: Array
-    hl: Array
-
-    @classmethod
-    def of(cls, u: float, w: float, hl: float) -> "Weibull":
-        return cls(np.array([[u]]), np.array([[w]]), np.array([[hl]]))
-
-    def derivative(self, h: Array, order: int) -> Array:
-        """The derivative of P(Hs > h) of order 0 to 3."""
-        excess = np.maximum(h - self.hl, 1e-30)
-        t = np.exp(self.u * np.log(excess / self.w))
-        exceedance = np.exp(-t)
-        if order == 0:
-            return exceedance
-        s, v, inverse = self.u * t, self.u - 1, (h > self.hl) / excess
-        if order == 1:
-            return -exceedance * s * inverse
-        if order == 2:
-            return exceedance * s * (s - v) * inverse * inverse
-        return -exceedance * s * (s * (s - 3 * v) + v * (v - 1)) * inverse * inverse * inverse
-
-    def level(self, exceedance: float) -> Array:
-        """The Hs that is exceeded this share of the time."""
-        return self.hl + self.w * (-np.log(exceedance)) ** (1 / self.u)
-
-    def parameters(self) -> dict[str, Array]:
-        return {"weibull_u": self.u, "weibull_w": self.w, "weibull_hl": self.hl}
-
 
 # The five climates of Arena & Pavone (2006) and Fedele & Arena (2010) have hl at 0.06 to 0.27
 # of the storm threshold. A weak prior on that ratio leaves a long record nearly alone, and keeps
@@ -56,31 +17,95 @@ LOCATION_SPREAD = 0.2
 # The misfit, times the number of storms, that one standard error in hl causes in simulations.
 _MISFIT_PER_STANDARD_ERROR = 0.14
 
-_GAPS = np.linspace(np.log(0.05), np.log(1.6), 21)  # candidates for ln(1 − hl/threshold)
+# Candidates for ln(1 − hl/threshold): hl from 0.95 down to −0.6 times the threshold.
+_LOG_GAPS = np.linspace(np.log(0.05), np.log(1.6), 21)
+
+_LOWEST_SHAPE, _HIGHEST_SHAPE = 0.2, 10
 
 
-def fit_weibull(curves: TailCurves) -> Weibull:
-    """Regress ln(−ln P) on ln(h − hl) for every row of `curves` at once.
+@stored_as("weibull")
+@dataclass(frozen=True)
+class Weibull:
+    """P(Hs > h) = exp(−((h − hl)/w)^u); Arena & Pavone (2006), eq. 17.
 
-    No optimiser runs: every candidate for hl is tried, and a parabola through the best settles it.
+    Each parameter is case × 1.
     """
-    levels, y = curves.levels, np.log(curves.minus_log_p)
+
+    u: Array  # shape
+    w: Array  # scale in metres
+    hl: Array  # location in metres
+
+    @classmethod
+    def of(cls, u: float, w: float, hl: float) -> "Weibull":
+        """One case, with these parameters."""
+        return cls(np.array([[u]]), np.array([[w]]), np.array([[hl]]))
+
+    def derivative(self, h: Array, order: int) -> Array:
+        """P(Hs > h) for order 0, and its derivatives in h for orders 1 to 3, which are 0 below hl.
+
+        With x = h − hl, s = u (x/w)^u and v = u − 1,
+
+            P′ = −P s/x,   P″ = P s (s − v)/x²,   P‴ = −P s (s (s − 3v) + v (v − 1))/x³.
+        """
+        x = np.maximum(h - self.hl, 1e-30)
+        minus_log_p = np.exp(self.u * np.log(x / self.w))  # (x/w)^u
+        p = np.exp(-minus_log_p)
+        if order == 0:
+            return p
+        s, v = self.u * minus_log_p, self.u - 1
+        over_x = (h > self.hl) / x  # 1/x above hl, and 0 below it
+        if order == 1:
+            return -p * s * over_x
+        if order == 2:
+            return p * s * (s - v) * over_x * over_x
+        return -p * s * (s * (s - 3 * v) + v * (v - 1)) * over_x * over_x * over_x
+
+    def level(self, exceedance: float) -> Array:
+        """The Hs that is exceeded this share of the time."""
+        return self.hl + self.w * (-np.log(exceedance)) ** (1 / self.u)
+
+    def parameters(self) -> dict[str, Array]:
+        return {"weibull_u": self.u, "weibull_w": self.w, "weibull_hl": self.hl}
+
+
+def fit_weibull(data: TailData) -> Weibull:
+    """Fit a straight line on the Weibull plot, by weighted least squares.
+
+    With y = ln(−ln P) and x = ln(h − hl), the law is y = u (x − ln w).
+    """
+    curves = data.curves
+
+    # A residual in y is one in ln P divided by −ln P. Arrays are case × level.
+    y = np.log(curves.minus_log_p)
     weights = (curves.weights * curves.minus_log_p) ** 2
     weights /= weights.sum(axis=1, keepdims=True)
     mean_y = (weights * y).sum(axis=1, keepdims=True)
-    weighted_y = weights * (y - mean_y)
+    weighted_y = weights * (y - mean_y)  # summed against any x, it gives Cov(x, y)
 
-    locations = 1 - np.exp(_GAPS)
-    x = np.log(levels[:, None] - levels[0] * locations)
-    explained = (weighted_y @ x) ** 2 / np.maximum(weights @ x**2 - (weights @ x) ** 2, 1e-12)
-    # Each resample draws its own prior mean, so that the intervals carry the prior's doubt too.
-    surprise = (locations - USUAL_LOCATION) / LOCATION_SPREAD - curves.prior_draws[:, None]
-    score = explained - _MISFIT_PER_STANDARD_ERROR / curves.events * surprise**2
-    hl = levels[0] * -np.expm1(_GAPS[0] + (_GAPS[1] - _GAPS[0]) * peak_position(score))[:, None]
+    hl = _best_location(curves, weights, weighted_y)
 
-    x = np.log(levels - hl)
+    # The line for that location: u = Cov(x, y)/Var(x), through the means.
+    x = np.log(curves.levels - hl)
     mean_x = (weights * x).sum(axis=1, keepdims=True)
     variance = (weights * (x - mean_x) ** 2).sum(axis=1, keepdims=True)
     u = (weighted_y * x).sum(axis=1, keepdims=True) / np.maximum(variance, 1e-12)
-    u = np.minimum(np.maximum(u, 0.2), 10)
+    u = np.minimum(np.maximum(u, _LOWEST_SHAPE), _HIGHEST_SHAPE)
     return Weibull(u, np.exp(mean_x - mean_y / u), hl)
+
+
+def _best_location(curves: TailCurves, weights: Array, weighted_y: Array) -> Array:
+    """The hl, case × 1, that makes the Weibull plot straightest, allowing for the prior.
+
+    A line leaves the misfit Var(y) − Cov(x, y)²/Var(x), and only the second term depends on hl.
+    No optimiser runs: every candidate is scored, and a parabola through the best settles it.
+    """
+    threshold, ratios = curves.levels[0], 1 - np.exp(_LOG_GAPS)  # hl/threshold
+    x = np.log(curves.levels[:, None] - threshold * ratios)  # level × candidate
+    explained = (weighted_y @ x) ** 2 / np.maximum(weights @ x**2 - (weights @ x) ** 2, 1e-12)
+
+    # Each bootstrap sample draws its own prior mean, so that intervals carry the prior's doubt too.
+    deviations = (ratios - USUAL_LOCATION) / LOCATION_SPREAD - curves.prior_draws[:, None]
+    score = explained - _MISFIT_PER_STANDARD_ERROR / curves.events * deviations**2
+
+    log_gap = _LOG_GAPS[0] + (_LOG_GAPS[1] - _LOG_GAPS[0]) * peak_position(score)
+    return threshold * -np.expm1(log_gap)[:, None]

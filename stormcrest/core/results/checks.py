@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from stormcrest.core.longterm.lognormal import SeasonalLognormal
 from stormcrest.core.longterm.tails import OTHER_FIRST_LEVELS
 from stormcrest.core.numerics import safe_log
 from stormcrest.core.resampling import ESTIMATE, OTHER_THRESHOLDS, WITHOUT_LARGEST
@@ -44,9 +43,7 @@ def fit_fields(assessment: Assessment) -> Fields:
         "observed_exceedance": record_fit.exceedance,
         "fitted_exceedance": assessment.sea.model.tail.derivative(record_fit.levels, 0)[ESTIMATE],
     }
-    if not isinstance(
-        assessment.sea.model.tail, SeasonalLognormal
-    ):  # it is fitted with no threshold
+    if record_fit.tail_uses_threshold:
         fields["eps_threshold"] = record_fit.levels[[0, *OTHER_FIRST_LEVELS]]
         fields["eps_by_threshold"] = nan_off_grid(
             assessment.crest_at(assessment.headline_rates[_TRIALS])

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from stormcrest.core.longterm.distribution import TailCurves
 from stormcrest.core.longterm.lognormal import SeasonalLognormal
+from stormcrest.core.longterm.tails import TailCurves, TailData
 from stormcrest.core.longterm.two_population import TwoPopulations, fit_two_populations
 from stormcrest.core.longterm.weibull import Weibull, fit_weibull
 from stormcrest.core.site import Record
@@ -14,9 +14,10 @@ HURRICANES = TwoPopulations(Weibull.of(1.2, 0.85, 0.3), Weibull.of(2, 7, 0), np.
 TAILS = [Weibull.of(1.3, 2.1, 0.8), SeasonalLognormal.of(0.87, 0.38, 0.06, 0.15), HURRICANES]
 
 
-def exact_curves(tail, levels):
+def exact_data(tail, levels):
     exceedance = tail.derivative(levels, 0)
-    return TailCurves(levels, -np.log(exceedance), exceedance**0.25, 10**6, np.zeros(1))
+    curves = TailCurves(levels, -np.log(exceedance), exceedance**0.25, 10**6, np.zeros(1))
+    return TailData(curves, time_above=None, storms=None, resampling=None)
 
 
 @pytest.mark.parametrize("tail", TAILS)
@@ -35,12 +36,12 @@ def test_a_level_is_exceeded_no_more_often_than_asked(tail):
 @pytest.mark.parametrize("truth", [(1.253, 1.784, 1.02), (0.8, 0.5, 2.0), (1.8, 4.0, -0.5)])
 def test_an_exact_weibull_is_recovered(truth):
     tail = Weibull.of(*truth)
-    fitted = fit_weibull(exact_curves(tail, np.linspace(4, 12, 40)))
+    fitted = fit_weibull(exact_data(tail, np.linspace(4, 12, 40)))
     assert_allclose(fitted.level(1e-8), tail.level(1e-8), rtol=0.002)
 
 
 def test_exact_two_populations_are_recovered():
-    fitted = fit_two_populations(exact_curves(HURRICANES, np.linspace(1.5, 12, 40)))
+    fitted = fit_two_populations(exact_data(HURRICANES, np.linspace(1.5, 12, 40)))
     assert_allclose([fitted.share, fitted.rare.w], [HURRICANES.share, HURRICANES.rare.w], rtol=0.01)
 
 
