@@ -57,8 +57,9 @@ __all__ = [
     "zero_crossing_waves",
 ]
 
-_MOST_SAMPLES = 2e8
-_MOST_PERIODS = 20_000
+_MOST_SAMPLES = 2e8  # of one simulation, in all its records; bounds the memory
+_MOST_PERIODS = 20_000  # of a second-order record, whose time grows with their square
+_LEAST_SKEWNESS = -0.1  # a record below this is probably upside down
 
 
 class ValidityWarning(UserWarning):
@@ -74,9 +75,18 @@ def sea_state(
     depth: float = math.inf,
     spreading: float = 10.0,
 ) -> SeaState:
-    """A JONSWAP sea from its peak or zero-crossing period, or many if arrays are given.
+    """Make a JONSWAP sea state, or many from arrays that broadcast against each other.
 
-    `spreading` is s of the cos-2s spreading, and 0 is a long-crested sea.
+    Args:
+        hs: Significant wave height Hm0, in metres.
+        tp: Peak period, in seconds. Give this or `tm02`.
+        tm02: Mean zero-crossing period, in seconds.
+        gamma: JONSWAP's peak enhancement γ, from 1 to 10.
+        depth: One water depth for all the seas, in metres. The default is deep water.
+        spreading: s of the cos-2s spreading of directions, up to 200; 0 is long-crested.
+
+    Returns:
+        The sea, whose other periods follow from the JONSWAP shape.
     """
     if (tp is None) == (tm02 is None):
         raise InputError("sea_state needs one period. Give either tp or tm02.")
@@ -85,21 +95,32 @@ def sea_state(
     heights, period = arguments.checked_hs(hs), arguments.checked_period(kind, given)
     gammas = arguments.checked_gamma(gamma)
     _check_shapes({"hs": heights, kind: period, "gamma": gammas})
+
+    # Tm01/Tp and Tm02/Tp at each γ.
     tm01_ratio, tm02_ratio = np.vectorize(
         lambda g: (period_ratios(g)["tm01"], period_ratios(g)["tm02"]), otypes=[float, float]
     )(gammas)
     peak = period if kind == "tp" else period / tm02_ratio
-    heights, peak, tm01, zero_crossing = np.broadcast_arrays(
+    heights, peak, mean_period, zero_crossing = np.broadcast_arrays(
         heights, peak, peak * tm01_ratio, peak * tm02_ratio
     )
     depth, spreading = arguments.checked_depth(depth), arguments.checked_spreading(spreading)
-    return SeaState(heights, peak, tm01, zero_crossing, depth, gammas, spreading)
+    return SeaState(heights, peak, mean_period, zero_crossing, depth, gammas, spreading)
 
 
 def spectral_sea(
     spectrum: Spectrum, *, depth: float = math.inf, spreading: float = 10.0
 ) -> SeaState:
-    """The sea whose linear part has this spectrum. The laws then use no JONSWAP shape or table."""
+    """Make the sea state of any spectrum. The laws then use no JONSWAP shape or table.
+
+    Args:
+        spectrum: The spectrum of the sea's linear part.
+        depth: Water depth, in metres. The default is deep water.
+        spreading: s of the cos-2s spreading of directions, up to 200; 0 is long-crested.
+
+    Returns:
+        One sea state, with the Hs and periods of the spectrum.
+    """
     if not isinstance(spectrum, Spectrum):
         raise InputError(
             f"spectrum is a {type(spectrum).__name__}. Make one with Spectrum.measured or "
@@ -112,10 +133,23 @@ def spectral_sea(
 def recorded_sea(
     elevation: ArrayLike, step: float, *, depth: float = math.inf, spreading: float = 10.0
 ) -> SeaState:
-    """The sea of a record of the surface, positive upward, with `step` seconds between samples."""
+    """Make the sea state of a record of the surface.
+
+    The record needs 20 waves or more, 4 samples or more to a wave, and no gap, spike or tide. One
+    that seems to be upside down gets a `ValidityWarning`.
+
+    Args:
+        elevation: The surface in metres, positive upward and evenly sampled. Its mean is removed.
+        step: The time between samples, in seconds.
+        depth: Water depth, in metres. The default is deep water.
+        spreading: s of the cos-2s spreading of directions, up to 200; 0 is long-crested.
+
+    Returns:
+        One sea state, with the record's own spectrum, skewness and kurtosis.
+    """
     depth, spreading = arguments.checked_depth(depth), arguments.checked_spreading(spreading)
     sea = record.recorded_sea(elevation, step, depth, spreading)
-    if sea.parameters.skewness < -0.1:
+    if sea.parameters.skewness < _LEAST_SKEWNESS:
         message = (
             f"The record's skewness is {sea.parameters.skewness:.2f}, and a sea's is positive. "
             "If it is a distance down to the water, change its sign."
@@ -125,52 +159,118 @@ def recorded_sea(
 
 
 def crest_exceedance(crest: ArrayLike, sea: SeaState, law: str = "forristall-3d") -> Array:
-    """The probability that one wave's crest is higher than `crest` above the mean level."""
+    """The probability that one wave has a higher crest than `crest`.
+
+    Args:
+        crest: Height above the mean water level, in metres.
+        sea: From `sea_state`, `spectral_sea` or `recorded_sea`.
+        law: The name of a crest law; docs/crest-laws.md compares them. Outside its range it
+            gives a `ValidityWarning`.
+
+    Returns:
+        The probability per wave, with `crest` broadcast against the sea's arrays.
+    """
     return _exceedance("crest", crest, sea, CREST_LAWS, law)
 
 
 def crest_level(probability: ArrayLike, sea: SeaState, law: str = "forristall-3d") -> Array:
-    """The crest that one wave exceeds with this probability."""
+    """The crest that one wave exceeds with a given probability: `crest_exceedance` inverted.
+
+    Args:
+        probability: The probability per wave, from 1e-30 to 1.
+        sea: From `sea_state`, `spectral_sea` or `recorded_sea`.
+        law: The name of a crest law; docs/crest-laws.md compares them. Outside its range it
+            gives a `ValidityWarning`.
+
+    Returns:
+        Metres above the mean water level, with `probability` broadcast against the sea's arrays.
+    """
     return _level(probability, sea, CREST_LAWS, law)
 
 
 def height_exceedance(height: ArrayLike, sea: SeaState, law: str = "boccotti") -> Array:
-    """The probability that one wave is higher than `height` from crest to trough."""
+    """The probability that one wave is higher than `height`.
+
+    Args:
+        height: Height from crest to trough, in metres.
+        sea: From `sea_state`, `spectral_sea` or `recorded_sea`.
+        law: The name of a height law; docs/wave-heights.md compares them. Outside its range it
+            gives a `ValidityWarning`.
+
+    Returns:
+        The probability per wave, with `height` broadcast against the sea's arrays.
+    """
     probability = _exceedance("height", height, sea, HEIGHT_LAWS, law)
     _warn_if_series_fails(np.asarray(height), sea, law)
     return probability
 
 
 def height_level(probability: ArrayLike, sea: SeaState, law: str = "boccotti") -> Array:
-    """The height that one wave exceeds with this probability."""
+    """The height that one wave exceeds with a given probability: `height_exceedance` inverted.
+
+    Args:
+        probability: The probability per wave, from 1e-30 to 1.
+        sea: From `sea_state`, `spectral_sea` or `recorded_sea`.
+        law: The name of a height law; docs/wave-heights.md compares them. Outside its range it
+            gives a `ValidityWarning`.
+
+    Returns:
+        Metres from crest to trough, with `probability` broadcast against the sea's arrays.
+    """
     height = _level(probability, sea, HEIGHT_LAWS, law)
     _warn_if_series_fails(height, sea, law)
     return height
 
 
 def height_parameters(sea: SeaState) -> Parameters:
-    """The numbers on which the laws of height depend, in Tayfun & Fedele's (2006) notation."""
+    """The numbers on which the laws of height depend, in Tayfun & Fedele's (2006) notation.
+
+    Args:
+        sea: From `sea_state`, `spectral_sea` or `recorded_sea`.
+
+    Returns:
+        `a`, `b`, `r`, `beta`, `beta_r`, `alpha_d`, `mu_d`, `skewness`, `kurtosis` and `cumulants`,
+        as attributes. None has a unit, and the result's own docstring defines each.
+    """
     return parameters_of(_checked_sea(sea))
 
 
 def expected_maximum_height(sea: SeaState, duration: ArrayLike, law: str = "boccotti") -> float:
-    """The mean of the highest wave in `duration` seconds of a sea.
+    """The mean of the highest wave in a sea state, or in a storm made of many.
 
-    Many sea states are taken as one storm, in which each lasts its `duration`.
+    Args:
+        sea: One sea state, or many that are taken as one storm.
+        duration: How long each sea state lasts, in seconds: one number, or one for each.
+        law: The name of a height law; docs/wave-heights.md compares them. Outside its range it
+            gives a `ValidityWarning`.
+
+    Returns:
+        One height from crest to trough, in metres.
     """
     seconds = arguments.numbers("duration", duration, 1, 1e10, "seconds, 1 or more")
     _check_shapes({"duration": seconds, "sea": _checked_sea(sea).hs})
     if not (seconds.size and sea.hs.size):
         raise InputError("There is no sea state. Give one or more, and their duration.")
     height = maximum.expected_maximum(_law_named(HEIGHT_LAWS, law), sea, seconds)
-    # Only the storm's highest seas can hold that wave.
-    _warn_outside_range(HEIGHT_LAWS[law], law, height * sea.hs / sea.hs.max(), sea)
-    _warn_if_series_fails(height * sea.hs / sea.hs.max(), sea, law)
+    # Only the storm's highest seas can hold that wave, so each is checked at its own share of it.
+    heights = height * sea.hs / sea.hs.max()
+    _warn_outside_range(HEIGHT_LAWS[law], law, heights, sea)
+    _warn_if_series_fails(heights, sea, law)
     return height
 
 
 def mean_shape(time: ArrayLike, crest: float, sea: SeaState, shape: str = "narrow-band") -> Array:
-    """The mean elevation at `time` seconds from a high crest, at the same place."""
+    """The mean surface before and after a high crest, at the same place.
+
+    Args:
+        time: Seconds from the crest, within 30 peak periods on either side.
+        crest: The crest's height above the mean water level, in metres.
+        sea: One sea state.
+        shape: "linear", "second-order", "narrow-band" or "jensen"; see docs/design-wave.md.
+
+    Returns:
+        The elevation in metres above the mean water level, in the shape of `time`.
+    """
     if not isinstance(shape, str) or shape not in SHAPES:
         raise InputError(f"shape is {shape!r}. Choose from {', '.join(SHAPES)}.")
     spectral = _as_spectral_sea(sea)
@@ -189,10 +289,25 @@ def design_wave(
     z: ArrayLike | None = None,
     cut_off: float | None = None,
 ) -> "xr.Dataset":
-    """The second-order group with this crest at x = 0, t = 0, and the flow beneath it.
+    """The second-order wave group with a given crest at x = 0, t = 0, and the flow beneath it.
 
-    It is long-crested, whatever the sea's spreading. `cut_off` is the highest frequency of its free
-    waves, in peak frequencies, and 3 by default.
+    The group is long-crested, whatever the sea's spreading. A wave near the limits of the theory
+    gets a `ValidityWarning`, and one far beyond them is refused.
+
+    Args:
+        crest: The crest's height above the mean water level, in metres.
+        sea: One sea state.
+        t: Seconds from the crest. By default two peak periods on either side.
+        x: Metres from the crest in the direction of travel. By default one peak wavelength on
+            either side.
+        z: Metres above the mean water level, negative below it. By default from the sea bed, or
+            one wavelength down, to the crest.
+        cut_off: The highest frequency of the free waves, from 2 to 6 peak frequencies. By default
+            3, or more where the peak is a swell's under a wind sea.
+
+    Returns:
+        A Dataset over `t`, `z` and `x`, with the elevation (m), velocities (m/s), accelerations
+        (m/s²) and pressures (Pa). The flow is NaN above the surface.
     """
     from stormcrest.outputs.wave_dataset import wave_dataset
 
@@ -213,10 +328,21 @@ def simulate(
     linear: bool = False,
     seed: int | None = None,
 ) -> tuple[Array, Array]:
-    """Times, and the elevation at one point of a random sea: second order, unless `linear`.
+    """Simulate the surface of a random sea at one point.
 
-    The record repeats after `duration`. `step` is Tp/40 by default. With `records` the elevation
-    is record × time, which is far quicker than one record as long as all of them.
+    Args:
+        sea: One sea state.
+        duration: The length of a record in seconds, after which it repeats. At least 10 peak
+            periods, and to second order at most 20,000.
+        step: The time between samples in seconds, at most Tp/2. By default Tp/40.
+        records: A number of independent records. Many short ones are far quicker than one as long
+            as all of them.
+        linear: Leave out the second-order waves. One seed gives the same linear waves either way.
+        seed: A whole number that makes the result repeatable.
+
+    Returns:
+        The times in seconds, and the elevation in metres above the mean level. With `records`
+        the elevation is record × time.
     """
     spectrum = _spectrum_of(sea)
     tp = spectrum.tp
@@ -225,13 +351,13 @@ def simulate(
     duration = arguments.number("duration", duration, shortest * (1 - 1e-9), longest, what)
     step = tp / 40 if step is None else step
     step = arguments.number("step", step, 1e-6, tp / 2, "seconds, above 0 and at most Tp/2")
-    count = 1 if records is None else arguments.whole("records", records, 1)
+    count = 1 if records is None else arguments.whole_number("records", records, 1)
     if count * duration / step > _MOST_SAMPLES:
         raise InputError(
             f"That is {count * duration / step:.3g} samples, and {_MOST_SAMPLES:.0e} is the most. "
             "Simulate them in parts, each with its own seed."
         )
-    rng = np.random.default_rng(None if seed is None else arguments.whole("seed", seed, 0))
+    rng = np.random.default_rng(None if seed is None else arguments.whole_number("seed", seed, 0))
     samples = round(duration / step)
     if not linear:
         _warn_beyond_second_order(sea)
@@ -251,6 +377,7 @@ def simulate(
 def _exceedance(
     noun: str, level: ArrayLike, sea: SeaState, laws: Mapping[str, Law], name: str
 ) -> Array:
+    """Check the arguments and apply the law `name`. `noun` is "crest" or "height", for errors."""
     law = _law_named(laws, name)
     levels = arguments.numbers(noun, level, 0, 1e4, f"a {noun} in metres, of 0 or more")
     _check_shapes({noun: levels, "sea": _checked_sea(sea).hs})
@@ -259,6 +386,7 @@ def _exceedance(
 
 
 def _level(probability: ArrayLike, sea: SeaState, laws: Mapping[str, Law], name: str) -> Array:
+    """Check the arguments and invert the law `name`."""
     law = _law_named(laws, name)
     what = "a probability per wave, from 1e-30 to 1"
     probabilities = arguments.numbers("probability", probability, 1e-30, 1, what)
@@ -281,6 +409,7 @@ def _checked_sea(sea: SeaState) -> SeaState:
 
 
 def _spectrum_of(sea: SeaState) -> Spectrum:
+    """The spectrum of a single sea state: its own, or else JONSWAP's."""
     if isinstance(sea, SpectralSea):
         return sea.spectrum
     if (count := _checked_sea(sea).hs.size) != 1:

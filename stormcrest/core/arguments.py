@@ -10,16 +10,20 @@ from stormcrest.core.errors import InputError
 
 
 def numbers(name: str, given: ArrayLike, low: float, high: float, what: str) -> Array:
-    """`given` as floats, if all lie from `low` to `high`. `what` completes "Give ..."."""
+    """The argument `name` as an array of floats, if all its values lie from `low` to `high`.
+
+    Otherwise the error ends in "Give `what`."
+    """
     try:
         values = np.array(given, dtype=float)
     except (TypeError, ValueError):
         raise InputError(f"{name} is {given!r}. Give {what}.") from None
+    # NumPy would also make floats of None, booleans, text, durations and dates.
     if given is None or np.asarray(given).dtype.kind in "bUSmM":
         raise InputError(f"{name} is {given!r}. Give {what}.")
     if np.ma.is_masked(given):
         raise InputError(f"{name} has masked values. Give {what}.")
-    outside = ~((values >= low) & (values <= high))
+    outside = ~((values >= low) & (values <= high))  # true of NaN too
     if outside.any():
         verb = "holds" if values.ndim else "is"
         raise InputError(f"{name} {verb} {values[outside][0]:g}. Give {what}.")
@@ -34,7 +38,8 @@ def number(name: str, given: ArrayLike, low: float, high: float, what: str) -> f
     return float(values)
 
 
-def whole(name: str, given: int, low: int) -> int:
+def whole_number(name: str, given: int, low: int) -> int:
+    """`given` as an int, if it is an integer of `low` or more."""
     if isinstance(given, bool) or not isinstance(given, int | np.integer) or given < low:
         raise InputError(f"{name} is {given!r}. Give a whole number of {low} or more.")
     return int(given)

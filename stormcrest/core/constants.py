@@ -6,7 +6,9 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
 
-GRAVITY = 9.81
+GRAVITY = 9.81  # m/s²
+
+# In seconds.
 HOUR = 3600.0
 DAY = 24 * HOUR
 YEAR = 365.25 * DAY

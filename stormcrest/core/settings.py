@@ -1,7 +1,7 @@
 """The settings of an analysis, as a study file and `analyse` take them."""
 
 import math
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, NonNegativeFloat, model_validator
 
@@ -13,6 +13,7 @@ from stormcrest.core.seastate.jonswap import MEAN_GAMMA
 from stormcrest.core.shortterm.registry import CREST_LAWS
 from stormcrest.core.site import MAX_DEPTH, Site
 from stormcrest.core.storms.equivalent import LOWEST_REALISTIC_LAMBDA
+from stormcrest.core.storms.extraction import THRESHOLD_OVER_MEAN
 from stormcrest.core.validation import Settings, as_list, between, distinct, explain, one_of
 
 __all__ = ["Analysis", "PublishedClimate", "SiteOptions", "explain"]
@@ -22,8 +23,14 @@ ReturnPeriod = Annotated[float, between(0.25, 1e6, "a return period in years")]
 Lifetime = Annotated[float, between(1, 1000, "a lifetime in years")]
 Tail = Annotated[str, one_of(TAILS)]
 Depth = Annotated[float, between(0.1, MAX_DEPTH, "the water depth in metres as a positive number,")]
+CrestModel = Annotated[str, one_of(CREST_LAWS)]
+HeightModel = Annotated[str, one_of(HEIGHT_LAWS)]
+MethodName = Annotated[str, one_of(METHODS)]
+# A station's number may be written without quotation marks.
 Name = Annotated[str, BeforeValidator(lambda name: str(name) if isinstance(name, int) else name)]
-_LISTED, _DISTINCT = BeforeValidator(as_list), AfterValidator(distinct)
+
+_Item = TypeVar("_Item")
+OneOrMore = Annotated[tuple[_Item, ...], BeforeValidator(as_list), AfterValidator(distinct)]
 
 
 def _enough_resamples(count: int) -> int:
@@ -33,25 +40,35 @@ def _enough_resamples(count: int) -> int:
 
 
 class Analysis(Settings):
-    """What is computed at every site."""
+    """What is computed at every site: a study's `[analysis]` table. One value will do for a list.
 
-    lambdas: Annotated[tuple[Lambda, ...], _LISTED, _DISTINCT] = (0.75, 1.0, 2.0)
-    return_periods: Annotated[tuple[ReturnPeriod, ...], _LISTED, _DISTINCT] = (
-        1.0,
-        10.0,
-        100.0,
-        1000.0,
-        10000.0,
-    )
-    crest_models: Annotated[tuple[Annotated[str, one_of(CREST_LAWS)], ...], _LISTED, _DISTINCT] = (
-        "forristall-3d",
-        "rayleigh",
-    )
-    methods: Annotated[tuple[Annotated[str, one_of(METHODS)], ...], _LISTED, _DISTINCT] = ("eps",)
-    height_models: Annotated[
-        tuple[Annotated[str, one_of(HEIGHT_LAWS)], ...], _LISTED, _DISTINCT
-    ] = ("naess",)
-    lifetimes: Annotated[tuple[Lifetime, ...], _LISTED, _DISTINCT] = (50.0,)
+    Attributes:
+        lambdas: Shapes λ of the equivalent storms: 1 is a triangle, and 2 a parabola.
+        return_periods: Return periods, in years.
+        crest_models: Names of crest laws.
+        methods: Names of long-term methods, which combine sea states into return periods.
+        height_models: Names of height laws, for the highest wave.
+        lifetimes: Lives of a structure in years, for the expected maximum and the probability of
+            exceedance.
+        tail: The distribution that is fitted to the high values of Hs.
+        period_model: Where periods come from. "measured" fits them to a site's own, and flags a
+            site that has none. "auto" does the same with no flag. "jonswap" takes a wind sea's.
+        period_scatter: Use the distribution of measured periods given Hs, not only their mean.
+        base_model: How the base, an equivalent storm's duration, depends on its peak. It is a
+            line in ln(peak) that is "weighted" toward high storms or a plain "regression", or one
+            "mean" for all.
+        spreading: s of the cos-2s spreading in the laws `form` and `sorm`; 0 is long-crested.
+        bootstrap: The number of bootstrap samples for the intervals; 0 turns them off.
+        confidence: The probability that an interval is meant to cover.
+        seed: The seed of the bootstrap samples.
+    """
+
+    lambdas: OneOrMore[Lambda] = (0.75, 1.0, 2.0)
+    return_periods: OneOrMore[ReturnPeriod] = (1.0, 10.0, 100.0, 1000.0, 10000.0)
+    crest_models: OneOrMore[CrestModel] = ("forristall-3d", "rayleigh")
+    methods: OneOrMore[MethodName] = ("eps",)
+    height_models: OneOrMore[HeightModel] = ("naess",)
+    lifetimes: OneOrMore[Lifetime] = (50.0,)
     tail: Tail = "weibull"
     period_model: Literal["auto", "measured", "jonswap"] = "auto"
     period_scatter: bool = False
@@ -72,6 +89,7 @@ class Analysis(Settings):
         return choose_headline(self.methods, self.crest_models, self.lambdas, self.return_periods)
 
     def warnings(self) -> list[str]:
+        """A sentence for each setting that is allowed but gives doubtful results."""
         return [
             f"λ = {lam:g} is below {LOWEST_REALISTIC_LAMBDA}, where the bases of equivalent storms "
             "become unrealistic. Its results are flagged."
@@ -81,7 +99,16 @@ class Analysis(Settings):
 
 
 class Deck(Settings):
-    """What lies between the crest at a point and the underside of a deck."""
+    """What lies between the crest at a point and the underside of a deck.
+
+    The deck level is area_factor × crest + tide + surge.
+
+    Attributes:
+        tide: The tide, in metres above mean sea level.
+        surge: The storm surge, in metres.
+        area_factor: The highest crest under the whole deck over that at a point.
+        height: The deck's underside in metres above mean sea level, to find its return period.
+    """
 
     tide: Annotated[float, between(-10, 15, "metres above mean sea level")] = 0.0
     surge: Annotated[float, between(-5, 15, "metres")] = 0.0
@@ -90,12 +117,19 @@ class Deck(Settings):
 
 
 class Calibration(Settings):
-    """Hs becomes slope · Hs + offset, as given or as fitted `to` another site of the study."""
+    """A correction of a source's Hs to slope · Hs + offset, either given or fitted.
+
+    Attributes:
+        slope: The factor on Hs; 1 if only `offset` is given.
+        offset: Metres added to Hs; 0 if only `slope` is given.
+        to: A site of the study to fit both to, in place of giving them.
+        at: This source's site to compare with `to`; by default the nearest.
+    """
 
     slope: Annotated[float, between(0.5, 2, "a factor on Hs")] | None = None
     offset: Annotated[float, between(-2, 2, "metres")] | None = None
     to: Name | None = None
-    at: Name | None = None  # this source's site to compare; by default the nearest
+    at: Name | None = None
 
     @model_validator(mode="after")
     def _given_or_fitted(self) -> Self:
@@ -110,7 +144,20 @@ class Calibration(Settings):
 
 
 class SiteOptions(Settings):
-    """What a source says of its sites' analysis."""
+    """The keys of a source that say how its sites are modelled.
+
+    Attributes:
+        base_hours: The mean base (duration) of the equivalent storms at λ = 1, in hours, in place
+            of the sites' own.
+        bases_from: A site of the study whose bases to use.
+        gamma: JONSWAP's peak enhancement γ.
+        period_law: A formula for the period at each Hs, in place of measured periods.
+        tail: As in `Analysis`, for this source alone.
+        deck: The tide, surge and deck, for deck levels.
+        calibration: A correction of Hs.
+        credit: Whom the report names for the data.
+        synthetic: Label the data as made up, in the report and its plots.
+    """
 
     base_hours: Annotated[float, between(1, 2000, "the mean base at λ = 1 in hours")] | None = None
     bases_from: Name | None = None
@@ -119,7 +166,7 @@ class SiteOptions(Settings):
     tail: Tail | None = None
     deck: Deck | None = None
     calibration: Calibration | None = None
-    credit: str | None = None  # whom the report names for the data
+    credit: str | None = None
     synthetic: bool = False
 
     @model_validator(mode="after")
@@ -130,12 +177,31 @@ class SiteOptions(Settings):
 
 
 class WeibullParameters(Settings):
+    """The distribution P(Hs > h) = exp(−((h − hl)/w)^u).
+
+    Attributes:
+        u: The shape.
+        w: The scale, in metres.
+        hl: The location, in metres.
+    """
+
     u: Annotated[float, between(0.4, 6, "the Weibull shape")]
     w: Annotated[float, between(0.01, 10, "the Weibull scale in metres")]
     hl: Annotated[float, between(-5, 10, "the Weibull location in metres")] = 0.0
 
 
 class LognormalParameters(Settings):
+    """ln Hs is normal with the mean b0 + b1 cos φ + b2 sin φ, for Hs in metres.
+
+    φ runs from 0 to 2π over the year, from 1 January.
+
+    Attributes:
+        b0: The mean of ln Hs over the year.
+        b1: The amplitude of the cosine.
+        b2: The amplitude of the sine.
+        variance: The variance of ln Hs about that seasonal mean.
+    """
+
     b0: Annotated[float, between(-3, 2.5, "the mean of ln Hs")]
     b1: Annotated[float, between(-1.5, 1.5, "the cosine term of ln Hs")] = 0.0
     b2: Annotated[float, between(-1.5, 1.5, "the sine term of ln Hs")] = 0.0
@@ -143,18 +209,31 @@ class LognormalParameters(Settings):
 
 
 class ChiRegression(Settings):
+    """Tz = χ · 10.6 √(Hs/g), with χ = c1 ln(Hs / mean Hs) + c2; Arena & Pavone (2006), eq. 33.
+
+    Attributes:
+        c1: The slope, which has no unit.
+        c2: χ at the mean Hs.
+    """
+
     c1: Annotated[float, between(-1, 1, "C₁ of χ = C₁ ln(Hs / mean Hs) + C₂")]
     c2: Annotated[float, between(0.5, 4, "C₂ of χ = C₁ ln(Hs / mean Hs) + C₂")]
 
 
 class PeakPeriodParameters(Settings):
-    """ln Tp is normal, with mean a + b Hs^c and variance a + b exp(−c Hs)."""
+    """ln Tp is normal at each Hs, for Tp in seconds and Hs in metres.
+
+    Attributes:
+        mean: a, b and c of its mean, a + b Hs^c.
+        variance: a, b and c of its variance, a + b exp(−c Hs).
+    """
 
     mean: tuple[float, float, float]
     variance: tuple[NonNegativeFloat, NonNegativeFloat, NonNegativeFloat]
 
     @model_validator(mode="after")
     def _ocean_waves(self) -> Self:
+        """At an Hs of 2 m and of 10 m, the median Tp must lie from about 1.6 to 33 s."""
         a, b, c = self.mean
         if not (0 <= c <= 1 and all(0.5 < a + b * hs**c < 3.5 for hs in (2, 10))):
             raise ValueError("Give mean = [a, b, c] of ln Tp = a + b Hs^c, with Tp in seconds.")
@@ -162,13 +241,37 @@ class PeakPeriodParameters(Settings):
 
 
 class BaseRegression(Settings):
+    """The mean base (duration) of equivalent storms, k1 ln(peak) + k2, for a peak Hs in metres.
+
+    Attributes:
+        lam: The storm shape λ that the line is for.
+        k1: The slope, in hours.
+        k2: The base at a peak of 1 m, in hours.
+    """
+
     lam: Lambda = 1.0
     k1: float
     k2: float
 
 
 class PublishedClimate(SiteOptions):
-    """A site whose distribution of Hs is given, with no data."""
+    """A site whose distribution of Hs is given, with no data.
+
+    It also takes the keys of `SiteOptions`, but for `tail` and `calibration`.
+
+    Attributes:
+        site: The site's name.
+        lat: Latitude, in degrees north.
+        lon: Longitude, in degrees east.
+        depth: Water depth in metres. Without it, deep water is assumed and flagged.
+        mean_hs: The mean Hs in metres, which sets the storm threshold. By default the
+            distribution's own.
+        weibull: The distribution of Hs. Give this or `lognormal`.
+        lognormal: A seasonal distribution of Hs.
+        bases: The storms' bases, as a line for each of one or more λ.
+        chi: The zero-crossing period at each Hs.
+        peak_period: The distribution of the peak period at each Hs, in place of `chi`.
+    """
 
     site: Name
     lat: Annotated[float, between(-90, 90, "a latitude in degrees")] | None = None
@@ -191,7 +294,8 @@ class PublishedClimate(SiteOptions):
             raise ValueError("Give both lat and lon, or neither.")
         if self.tail or self.calibration:
             raise ValueError("tail and calibration apply to data. Remove them from this climate.")
-        if self.weibull and 1.5 * (self.mean_hs or math.inf) <= self.weibull.hl:
+        # With the storm threshold below the lowest Hs, the sea would never leave a storm.
+        if self.weibull and self.mean_hs and THRESHOLD_OVER_MEAN * self.mean_hs <= self.weibull.hl:
             raise ValueError("mean_hs lies far below weibull.hl. Check both, or leave mean_hs out.")
         return self
 
@@ -206,5 +310,6 @@ class PublishedClimate(SiteOptions):
         return self
 
     def to_site(self) -> Site:
+        """The site, with NaN for what is not given and a longitude from −180 to 180."""
         lat, lon, depth = (math.nan if x is None else x for x in (self.lat, self.lon, self.depth))
         return Site(self.site, lat, lon - 360 if lon > 180 else lon, depth)

@@ -15,7 +15,10 @@ class Settings(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, given: Any) -> Any:
-        for key, value in given.items() if isinstance(given, dict) else ():
+        """Refuse an unknown key, with the nearest known one, and a boolean in place of a value."""
+        if not isinstance(given, dict):
+            return given
+        for key, value in given.items():
             field = cls.model_fields.get(key)
             if field is None:
                 close = difflib.get_close_matches(str(key), cls.model_fields, n=1)
@@ -32,6 +35,8 @@ class Settings(BaseModel):
 
 
 def between(low: float, high: float, what: str) -> AfterValidator:
+    """A check that a number lies from `low` to `high`. `what` names it, with its unit."""
+
     def check(value: float) -> float:
         if not low <= value <= high:
             raise ValueError(f"Give {what} from {low:g} to {high:g}.")
@@ -41,6 +46,8 @@ def between(low: float, high: float, what: str) -> AfterValidator:
 
 
 def one_of(names: Collection[str]) -> AfterValidator:
+    """A check that a name is among `names`, such as the keys of a registry."""
+
     def check(name: str) -> str:
         if name not in names:
             raise ValueError(f"Choose from {', '.join(names)}.")
@@ -55,11 +62,13 @@ def as_list(value: Any) -> Any:
 
 
 def distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Refuse an empty list, or one with a value twice."""
     if not values or len(set(values)) < len(values):
         raise ValueError("Give at least one value, and each only once.")
     return values
 
 
+# Plainer words for pydantic's own messages, by the type of its error.
 _REMEDIES = {
     "model_type": "Give a table of keys, as in { key = value }.",
     "tuple_type": "Give a list in square brackets.",
@@ -75,16 +84,20 @@ def explain(error: ValidationError, where: str) -> str:
 
 
 def _sentence(fault: dict[str, Any]) -> str:
-    key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in fault["loc"])
-    key = key.lstrip(".")
-    remedy = fault["msg"].removeprefix("Value error, ").rstrip(".") + "."
-    remedy = _REMEDIES.get(fault["type"], remedy)
-    if fault["type"] == "missing" and fault["loc"] and isinstance(fault["loc"][-1], int):
-        return f"{key.rpartition('[')[0]} has too few values. Give the whole list."
+    """One of pydantic's errors, as in "sources[0].depth is -52.1. Give ..."."""
+    path, given = fault["loc"], fault["input"]
+    key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in path).lstrip(".")
     if fault["type"] == "missing":
+        if path and isinstance(path[-1], int):
+            return f"{key.rpartition('[')[0]} has too few values. Give the whole list."
         return f"{key} is missing. Add it."
     if fault["type"] == "extra_forbidden":
-        return f"{key} = {fault['input']!r} is not a known key. Remove it, or check its spelling."
-    if isinstance(fault["input"], dict) or not key:
-        return f"{key}: {remedy}" if key else remedy
-    return f"{key} is {fault['input']!r}. {remedy}"
+        return f"{key} = {given!r} is not a known key. Remove it, or check its spelling."
+
+    message = fault["msg"].removeprefix("Value error, ").rstrip(".") + "."
+    remedy = _REMEDIES.get(fault["type"], message)
+    if not key:
+        return remedy
+    if isinstance(given, dict):  # a whole table is too long to quote
+        return f"{key}: {remedy}"
+    return f"{key} is {given!r}. {remedy}"
