@@ -14,9 +14,7 @@ from stormcrest.core.shortterm.registry import CREST_LAWS
 from stormcrest.core.site import MAX_DEPTH, Site
 from stormcrest.core.storms.equivalent import LOWEST_REALISTIC_LAMBDA
 from stormcrest.core.storms.extraction import THRESHOLD_OVER_MEAN
-from stormcrest.core.validation import Settings, as_list, between, distinct, explain, one_of
-
-__all__ = ["Analysis", "PublishedClimate", "SiteOptions", "explain"]
+from stormcrest.core.validation import Settings, as_list, between, distinct, one_of
 
 Lambda = Annotated[float, between(0.5, 5, "a storm shape λ")]
 ReturnPeriod = Annotated[float, between(0.25, 1e6, "a return period in years")]

@@ -14,7 +14,8 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 from stormcrest.catalog import storage
 from stormcrest.catalog.layout import Root, locate
 from stormcrest.core.errors import InputError
-from stormcrest.core.settings import Analysis, PublishedClimate, SiteOptions, explain
+from stormcrest.core.settings import Analysis, PublishedClimate, SiteOptions
+from stormcrest.core.validation import explain
 from stormcrest.flows.secrets import find_secrets, scrub
 from stormcrest.sources.byte_order import marked_encoding
 from stormcrest.sources.source import Source
