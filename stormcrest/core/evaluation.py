@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Collection
 
 from stormcrest.core.climate import Climate
-from stormcrest.core.flags import mask_of, names_in
+from stormcrest.core.flags import BITS, mask_of, names_in
 from stormcrest.core.results.assessment import Assessment, Fields
 from stormcrest.core.results.checks import fit_fields, model_flags, record_crests
 from stormcrest.core.results.crests import crest_fields, deck_fields
@@ -42,11 +42,16 @@ def evaluate(
     analysis: Analysis,
     tables: Collection[str] = _OTHER_TABLES,
 ) -> Fields:
-    """The fields of `tables`. One that the site does not have is left out."""
+    """A site's results: the fields of the design table, and of the other `tables`.
+
+    A field that the site does not have is left out. A published climate has no `summary`.
+    """
     fields: Fields = {"status": climate.status, "mean_hs": climate.mean_hs}
     if summary is not None:
         fields |= {"years": summary.years, "storms": summary.storm_count, "max_hs": summary.max_hs}
-    mask = mask_of([*site.flags, *climate.flags, *["depth_assumed"] * math.isnan(site.depth)])
+    mask = mask_of([*site.flags, *climate.flags])
+    if math.isnan(site.depth):
+        mask |= BITS["depth_assumed"]
     if climate.model is None:
         return fields | {
             "flags": " ".join(names_in(mask)),
@@ -63,6 +68,7 @@ def evaluate(
 
 
 def _design_fields(assessment: Assessment, options: SiteOptions, mask: int) -> Fields:
+    """The return levels and their flags. `mask` holds the flags that the site already has."""
     fields = crest_fields(assessment) | crest_sea_fields(assessment) | record_crests(assessment)
     fields |= (
         deck_fields(assessment, options.deck, fields)
@@ -72,9 +78,9 @@ def _design_fields(assessment: Assessment, options: SiteOptions, mask: int) -> F
 
     mask |= mask_of(record_flags(assessment) + model_flags(assessment))
     on_crests = crest_masks(assessment, fields)
-    of_law = int(on_crests[assessment.headline_index]) & _OF_THE_HEADLINE
+    of_headline = int(on_crests[assessment.headline_index]) & _OF_THE_HEADLINE
     return fields | {
-        "flags": " ".join(names_in(mask | of_law)),
+        "flags": " ".join(names_in(mask | of_headline)),
         "flag_mask": mask | on_crests,
         "hmax_flag_mask": mask | height_masks(assessment, fields),
     }

@@ -1,6 +1,7 @@
 """Warnings that travel with a result, and what to do about each."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 # A flag's place here is its bit in stored masks: add new ones at the end.
 FLAGS: dict[str, str] = {
@@ -68,8 +69,20 @@ BITS = {name: 1 << place for place, name in enumerate(FLAGS)}
 
 
 def mask_of(names: Iterable[str]) -> int:
+    """The integer in which these flags' bits are set."""
     return sum(BITS[name] for name in set(names))
 
 
+def mask_where(conditions: Mapping[str, Any]) -> Any:
+    """An array of masks, with each flag's bit set where its array of booleans is true."""
+    return sum(BITS[name] * holds for name, holds in conditions.items())
+
+
+def raised(conditions: Mapping[str, Any]) -> list[str]:
+    """The flags whose condition is true."""
+    return [name for name, holds in conditions.items() if holds]
+
+
 def names_in(mask: int) -> list[str]:
+    """The flags whose bits are set in `mask`."""
     return [name for name, bit in BITS.items() if mask & bit]

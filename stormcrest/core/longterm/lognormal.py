@@ -44,10 +44,9 @@ class SeasonalLognormal:
     def derivative(self, h: Array, order: int) -> Array:
         """P(Hs > h) or a derivative of it, as the mean over the seasons of a log-normal's."""
         sigma, amplitude = np.sqrt(self.variance), np.hypot(self.b1, self.b2)
-        centred, total = np.log(h) - self.b0, 0.0
-        for season in _SEASONS:
-            z = (centred - season * amplitude) / sigma
-            total = total + _scaled_derivative(z, sigma, order)
+        centred = np.log(h) - self.b0
+        z_of_seasons = ((centred - season * amplitude) / sigma for season in _SEASONS)
+        total = sum(_scaled_derivative(z, sigma, order) for z in z_of_seasons)
         return total / _SEASONS.size / h**order
 
     def level(self, exceedance: float) -> Array:

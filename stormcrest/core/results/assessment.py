@@ -1,4 +1,7 @@
-"""One site's climate, set up for all of its results."""
+"""One site's climate, set up for all of its results.
+
+Axes are named as in `core/longterm/`. A "rate" is 1/R per year, at each level of the grid.
+"""
 
 import math
 from dataclasses import dataclass
@@ -18,7 +21,7 @@ from stormcrest.core.longterm.sea import EquivalentSea
 from stormcrest.core.longterm.short_term import SeaStates, ShortTermRates
 from stormcrest.core.longterm.storm_pot import PotFit, fit_storm_pot
 from stormcrest.core.numerics import cubic_weights, level_at_rate, position_on
-from stormcrest.core.resampling import BOOTSTRAP, ESTIMATE, INTERVAL_SKEW, interval
+from stormcrest.core.resampling import BOOTSTRAP, ESTIMATE, INTERVAL_SKEW, has_bootstrap, interval
 from stormcrest.core.seastate.state import SeaState
 from stormcrest.core.settings import Analysis
 from stormcrest.core.shortterm.registry import CREST_LAWS
@@ -26,30 +29,41 @@ from stormcrest.core.storms.change import Change, find_change
 from stormcrest.core.storms.equivalent import equivalent_bases
 from stormcrest.core.summary import Summary
 
+# Results by their names in the tables. `catalog/fields.py` has each one's axes and unit.
 Fields: TypeAlias = dict[str, Any]
 
-# The lattice ends where longer return periods would need it to go on.
+# In years. The grid ends where longer return periods would need it to go on.
 LONGEST_RETURN_PERIOD = 1e8
 
-_HEIGHT_OVER_HS = 1.75
+# A storm's largest crest and largest wave height are about these times its peak Hs.
+_CREST_OVER_HS, _HEIGHT_OVER_HS = 1, 1.75
+
+# Without this floor, a curve that has dropped to nothing would make the cubics through it swing.
+_LOWEST_RATE = 1e-40
 
 
 def nan_off_grid(levels: Array) -> Array:
-    """NaN in place of the 0 or infinity of a level that lies off the lattice."""
+    """NaN in place of the 0 or infinity that `level_at_rate` gives for a level off the grid."""
     return np.where((levels > 0) & (levels < np.inf), levels, np.nan)
+
+
+def log_rates_at(rates: Array, position: Array) -> Array:
+    """ln(rate) between the levels of the grid, by cubics: from … × level to … × position."""
+    return np.log(np.maximum(rates, _LOWEST_RATE)) @ cubic_weights(position, rates.shape[-1])
 
 
 @dataclass(frozen=True)
 class Assessment:
-    """Whatever two results share is a cached property here, worked out when first needed."""
+    """A site under an analysis. Whatever two results share is worked out when first needed."""
 
     climate: Climate
-    summary: Summary | None
-    given_depth: float
+    summary: Summary | None  # None for a published climate
+    given_depth: float  # metres, NaN if unknown
     analysis: Analysis
 
     @cached_property
     def sea(self) -> EquivalentSea:
+        """The site's power storms, with its observed storms if it has any."""
         model, record_fit, summary = self.climate.model, self.climate.record_fit, self.summary
         assert model is not None
         observed = None
@@ -59,28 +73,31 @@ class Assessment:
 
     @cached_property
     def observed_bases(self) -> Array:
-        """Seconds, storm × λ."""
+        """The base of each observed storm's equivalent in seconds, storm × λ."""
         assert self.sea.observed is not None
         storms = self.sea.observed.storms
         return equivalent_bases(storms.peak, storms.maximum, self.sea.lams)
 
     @cached_property
     def change(self) -> Change | None:
+        """The trend or step in the record's Hs."""
         if self.summary is None or self.summary.time_above is None:
             return None
         return find_change(self.summary.time_above, self.summary.first_year)
 
     @property
     def depth(self) -> float:
+        """In metres. An unknown depth is taken as deep water."""
         return math.inf if math.isnan(self.given_depth) else self.given_depth
 
     @property
     def requested_lams(self) -> slice:
-        """The λ that the user asked for, among the sea's."""
+        """The analysis's λ among the sea's, which may have λ = 1 added after them."""
         return slice(len(self.analysis.lambdas))
 
     @property
     def headline_law(self) -> int:
+        """The index of the headline's crest model."""
         return self.analysis.crest_models.index(self.analysis.headline.crest_model)
 
     @property
@@ -96,81 +113,90 @@ class Assessment:
 
     @cached_property
     def design_rates(self) -> Array:
+        """1/R of the analysis's return periods."""
         return 1 / np.array(self.analysis.return_periods)
 
     @cached_property
     def seas(self) -> SeaStates:
+        """The sea states at each Hs of the grid."""
         periods, hs = self.sea.model.periods, self.sea.grid.hs
         return SeaStates.of(periods, hs, self.depth, self.analysis.spreading)
 
     @cached_property
     def crests(self) -> LongTermModel:
+        """The long-term model of crests."""
         laws = tuple(CREST_LAWS[name] for name in self.analysis.crest_models)
-        return LongTermModel(self.sea, ShortTermRates(laws, self.sea.grid.levels(1), self.seas))
+        levels = self.sea.grid.levels(_CREST_OVER_HS)
+        return LongTermModel(self.sea, ShortTermRates(laws, levels, self.seas))
 
     @cached_property
     def heights(self) -> LongTermModel:
+        """The long-term model of wave heights."""
         laws = tuple(HEIGHT_LAWS[name] for name in self.analysis.height_models)
-        return LongTermModel(
-            self.sea, ShortTermRates(laws, self.sea.grid.levels(_HEIGHT_OVER_HS), self.seas)
-        )
+        levels = self.sea.grid.levels(_HEIGHT_OVER_HS)
+        return LongTermModel(self.sea, ShortTermRates(laws, levels, self.seas))
 
     @cached_property
     def storm_rates(self) -> Array:
-        """The rates of `eps`, law × λ × fit × level. The checks use them whatever the methods."""
+        """The rates of `eps`, law × λ × case × level. The checks use them whatever the methods."""
         return eps_rates(self.crests) * self.crests.period_factor
 
-    @cached_property
-    def method_applies(self) -> Array:
-        """1 for each method that the site's data allow, else NaN, shaped to multiply results."""
-        lacking = [
-            METHODS[name].needs_storms and not self.sea.observed for name in self.analysis.methods
-        ]
-        return np.where(lacking, np.nan, 1.0)[:, None, None, None]
-
-    @cached_property
-    def method_rates(self) -> Array:
-        """1/R per year, method × law × λ asked for × fit × level; 0 where not `possible`."""
-        requested_lams = self.storm_rates[:, self.requested_lams]
-        rates = np.zeros((len(self.analysis.methods), *requested_lams.shape))
-        for row, name, method_applies in zip(
-            rates, self.analysis.methods, self.method_applies.flat, strict=True
-        ):
-            if name == "eps":
-                row[...] = requested_lams
-            elif method_applies == 1:
-                row[...] = METHODS[name].rates(self.crests) * self.crests.period_factor
-        return rates
-
     @property
-    def headline_rates(self) -> Array:
+    def triangle_rates(self) -> Array:
+        """Those of the headline's crest model at λ = 1, case × level."""
         return self.storm_rates[self.headline_law, self.sea.triangle]
 
     @cached_property
+    def method_applies(self) -> Array:
+        """Whether the site has the data for each of the analysis's methods."""
+        needs_storms = np.array([METHODS[name].needs_storms for name in self.analysis.methods])
+        return ~needs_storms | (self.sea.observed is not None)
+
+    @cached_property
+    def method_rates(self) -> Array:
+        """The rates, method × law × requested λ × case × level; 0 if a method does not apply."""
+        of_eps = self.storm_rates[:, self.requested_lams]
+        rates = np.zeros((len(self.analysis.methods), *of_eps.shape))
+        for index, name in enumerate(self.analysis.methods):
+            if name == "eps":
+                rates[index] = of_eps
+            elif self.method_applies[index]:
+                of_method = METHODS[name].rates(self.crests)[:, self.requested_lams]
+                rates[index] = of_method * self.crests.period_factor
+        return rates
+
+    @cached_property
     def storm_pot_fit(self) -> PotFit:
+        """`storm-pot` for the headline's crest model, with no bootstrap: a check on `eps`."""
         return fit_storm_pot(self.crests, self.headline_law, cases=slice(BOOTSTRAP.start))
 
+    def nan_unless_applies(self, values: Array) -> Array:
+        """`values`, method × …, with NaN for the methods that do not apply at this site."""
+        values = values.copy()
+        values[~self.method_applies] = np.nan
+        return values
+
     def crest_at(self, rates: Array, wanted: Array | None = None) -> Array:
+        """The crests in metres, … × wanted, at these rates or else at the design rates."""
         wanted = self.design_rates if wanted is None else wanted
         return level_at_rate(self.crests.short_term.levels, rates, wanted)
 
     def return_periods_at(self, rates: Array, crests: Array) -> Array:
-        levels = self.crests.short_term.levels
-        weights = cubic_weights(position_on(levels, crests), levels.size)
-        # Without the floor, a curve that has dropped to nothing would make the cubics swing.
-        return np.exp(-np.log(np.maximum(rates, 1e-40)) @ weights)
+        """The inverse of `crest_at`: R in years, … × crest."""
+        return np.exp(-log_rates_at(rates, position_on(self.crests.short_term.levels, crests)))
 
     def typical_sea(self, hs: Array) -> SeaState:
+        """The sea states with these Hs, each at its median period."""
         return self.sea.model.periods.sea_states(hs, self.depth, self.analysis.spreading)
 
     def with_interval(self, name: str, values: Array, skew: float = INTERVAL_SKEW) -> Fields:
-        """The estimate of … × fit × value, and its interval where there are resamples."""
+        """The estimate of `values`, … × case × value, with its bounds if there is a bootstrap.
+
+        A return period falls where a crest rises, so it takes the opposite `skew`.
+        """
         fields = {name: nan_off_grid(values[..., ESTIMATE, :])}
-        if self.climate.record_fit is not None and values.shape[-2] > BOOTSTRAP.start:
+        if self.climate.record_fit is not None and has_bootstrap(values.shape[-2]):
             years = self.climate.record_fit.resampling.years
             lower, upper = interval(values, self.analysis.confidence, years, skew)
-            fields |= {
-                f"{name}_lower": nan_off_grid(lower),
-                f"{name}_upper": nan_off_grid(upper),
-            }
+            fields |= {f"{name}_lower": nan_off_grid(lower), f"{name}_upper": nan_off_grid(upper)}
         return fields

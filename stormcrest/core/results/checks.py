@@ -1,7 +1,10 @@
-"""The model against the record and against a second opinion."""
+"""Checks of the fitted model: against the record, against `storm-pot`, and on its threshold."""
 
 import numpy as np
 
+from stormcrest.core.climate import RecordFit
+from stormcrest.core.constants import Array
+from stormcrest.core.flags import raised
 from stormcrest.core.longterm.tails import OTHER_FIRST_LEVELS
 from stormcrest.core.numerics import safe_log
 from stormcrest.core.resampling import ESTIMATE, OTHER_THRESHOLDS, WITHOUT_LARGEST
@@ -18,11 +21,12 @@ MISS_OF_HS = 0.10
 CHANCE_OF_LARGEST = 0.01
 # Leaving out the two largest storms may lower the 10,000-year crest by this share.
 DOMINANCE = 0.10
-# The second opinion may differ by these shares, at 100 and at 10,000 years.
+# `storm-pot` may differ by these shares, at 100 and at 10,000 years.
 DISAGREEMENT = np.array([0.10, 0.20])
 
-_CHECKED_RATES = np.array([1e-2, 1e-4])
-_TRIALS = np.r_[ESTIMATE, OTHER_THRESHOLDS]
+_EXTREME_RATES = np.array([1e-2, 1e-4])  # per year
+_FEWEST_EXCEEDING = 4  # storms, for the record's own crest to be worth comparing
+_EACH_THRESHOLD = np.r_[ESTIMATE, OTHER_THRESHOLDS]  # cases
 
 
 def record_crests(assessment: Assessment) -> Fields:
@@ -35,9 +39,13 @@ def record_crests(assessment: Assessment) -> Fields:
 
 
 def fit_fields(assessment: Assessment) -> Fields:
-    """The Weibull plot, and how the crests move with each fit's threshold."""
+    """The Weibull plot, and how the crests move with the thresholds of the tail and `storm-pot`."""
     if (record_fit := assessment.climate.record_fit) is None:
         return {}
+
+    def crests_by_threshold(rates: Array) -> Array:
+        return nan_off_grid(assessment.crest_at(rates[_EACH_THRESHOLD]))
+
     fields = {
         "fit_level": record_fit.levels,
         "observed_exceedance": record_fit.exceedance,
@@ -45,54 +53,67 @@ def fit_fields(assessment: Assessment) -> Fields:
     }
     if record_fit.tail_uses_threshold:
         fields["eps_threshold"] = record_fit.levels[[0, *OTHER_FIRST_LEVELS]]
-        fields["eps_by_threshold"] = nan_off_grid(
-            assessment.crest_at(assessment.headline_rates[_TRIALS])
-        )
+        fields["eps_by_threshold"] = crests_by_threshold(assessment.triangle_rates)
     if assessment.sea.observed is not None:
         fields["pot_threshold"] = assessment.storm_pot_fit.thresholds
-        fields["pot_by_threshold"] = nan_off_grid(
-            assessment.crest_at(assessment.storm_pot_fit.rates[_TRIALS])
-        )
+        fields["pot_by_threshold"] = crests_by_threshold(assessment.storm_pot_fit.rates)
     return fields
 
 
 def model_flags(assessment: Assessment) -> list[str]:
+    """The flags on a site's fit. With storms they compare crests, and with none only Hs."""
     if (record_fit := assessment.climate.record_fit) is None:
         return []
     if (observed := assessment.sea.observed) is None:
-        minus_log_p = -safe_log(assessment.sea.exceedance[ESTIMATE])
-        top = np.interp(-np.log(record_fit.exceedance[-1]), minus_log_p, assessment.sea.grid.peaks)
-        missed = abs(top / record_fit.levels[-1] - 1) > MISS_OF_HS
-        return ["tail_misfit"] if missed or _largest_is_unlikely(assessment) else []
+        misfit = _misses_top_level(assessment, record_fit) or _largest_is_unlikely(assessment)
+        return raised({"tail_misfit": misfit})
 
+    # The record is compared at one year, and as far out as it can speak. The model's variants are
+    # compared at the extremes. One search finds every crest: curve × rate.
     years = float(observed.years[ESTIMATE, 0])
-    storms = np.array([max(years, 4), 4])  # at a year, and as far out as the record can speak
+    storms_exceeding = np.array([max(years, _FEWEST_EXCEEDING), _FEWEST_EXCEEDING])
+    wanted = np.append(storms_exceeding / years, _EXTREME_RATES)
+    within_record, extremes, rarest = slice(2), slice(2, None), -1
     curves = [
-        assessment.headline_rates[ESTIMATE],
+        assessment.triangle_rates[ESTIMATE],
         assessment.crests.observed_rates[assessment.headline_law],
-        assessment.headline_rates[WITHOUT_LARGEST],
+        assessment.triangle_rates[WITHOUT_LARGEST],
         assessment.storm_pot_fit.rates[ESTIMATE],
     ]
-    crests = nan_off_grid(
-        assessment.crest_at(np.array(curves), np.append(storms / years, _CHECKED_RATES))
+    crests = nan_off_grid(assessment.crest_at(np.array(curves), wanted))
+
+    # The share by which each of the others lies above the model.
+    record, without_largest, storm_pot = crests[1:] / crests[0] - 1
+    misses_record = _misses_record(record[within_record], storms_exceeding)
+    return raised(
+        {
+            "tail_misfit": misses_record or _largest_is_unlikely(assessment),
+            "dominant_storms": without_largest[rarest] < -DOMINANCE,
+            "methods_disagree": (np.abs(storm_pot[extremes]) > DISAGREEMENT).any(),
+        }
     )
-    of_record, without_largest, of_pot = crests[1:] / crests[0] - 1
-    allowed = MISS + MISS_OF_ONE_STORM / np.sqrt(storms)
-    raised = {
-        "tail_misfit": (of_record[:2] < -allowed) | (of_record[:2] > allowed + MISS_OF_SHAPE),
-        "dominant_storms": without_largest[-1] < -DOMINANCE,
-        "methods_disagree": np.abs(of_pot[2:]) > DISAGREEMENT,
-    }
-    raised["tail_misfit"] |= _largest_is_unlikely(assessment)
-    return [name for name, found in raised.items() if found.any()]
+
+
+def _misses_record(excess: Array, storms_exceeding: Array) -> bool:
+    """Whether the record's crests, `excess` above the model's as a share, are too far off."""
+    allowed = MISS + MISS_OF_ONE_STORM / np.sqrt(storms_exceeding)
+    return bool(((excess < -allowed) | (excess > allowed + MISS_OF_SHAPE)).any())
+
+
+def _misses_top_level(assessment: Assessment, record_fit: RecordFit) -> bool:
+    """Whether the model's Hs is too far from the highest level fitted, at the same exceedance."""
+    minus_log_p = -safe_log(assessment.sea.exceedance[ESTIMATE])
+    modelled = np.interp(-np.log(record_fit.exceedance[-1]), minus_log_p, assessment.sea.grid.peaks)
+    return bool(abs(modelled / record_fit.levels[-1] - 1) > MISS_OF_HS)
 
 
 def _largest_is_unlikely(assessment: Assessment) -> bool:
-    """One great storm is too brief to move the fit, so it is looked at by itself."""
-    assert assessment.summary is not None
-    largest = np.array([assessment.summary.max_hs])
+    """Whether the model all but rules out the record's largest Hs.
+
+    One great storm is too brief to move the fit, so it is looked at by itself.
+    """
+    summary, tail = assessment.summary, assessment.sea.model.tail
+    assert summary is not None
     # As if each sample were a new chance, which can only overstate the model's.
-    chance = (
-        assessment.summary.samples * assessment.sea.model.tail.derivative(largest, 0)[ESTIMATE, 0]
-    )
+    chance = summary.samples * tail.derivative(np.array([summary.max_hs]), 0)[ESTIMATE, 0]
     return bool(chance < CHANCE_OF_LARGEST)

@@ -1,4 +1,4 @@
-"""Return values of Hs and of the wave height, and the seas that the design waves come in."""
+"""Return levels of Hs and of the wave height, and the seas that the design waves come in."""
 
 from functools import cache
 
@@ -23,84 +23,105 @@ from stormcrest.core.seastate.jonswap import jonswap_shape
 
 
 def hs_fields(assessment: Assessment) -> Fields:
-    """R(Hs > h) and the persistence above that h; Fedele & Arena (2010), eqs. 18 and 19."""
-    sea, peaks = assessment.sea, assessment.sea.grid.peaks
+    """The return levels of Hs, and the mean hours that Hs then stays above them.
+
+    1/R(Hs > h) is the yearly number of storms with a peak above h, and the persistence is
+    R(Hs > h) P(Hs > h); Fedele & Arena (2010), eqs. 18 and 19.
+    """
+    sea, peaks, wanted = assessment.sea, assessment.sea.grid.peaks, assessment.design_rates
     per_log_peak = sea.storms_per_year[assessment.requested_lams] * (peaks / sea.grid.peak_widths)
-    hs = level_at_rate(peaks, integral_above(per_log_peak, PEAK_STEP), assessment.design_rates)
-    fields = assessment.with_interval("hs", hs)
-    exceedance = sea.model.tail.derivative(fields["hs"].ravel(), 0)[ESTIMATE]
-    fields["persistence"] = (
-        exceedance.reshape(fields["hs"].shape) / assessment.design_rates * YEAR / HOUR
-    )
-    return fields
+    rates = integral_above(per_log_peak, PEAK_STEP)
+    fields = assessment.with_interval("hs", level_at_rate(peaks, rates, wanted))
+
+    hs = fields["hs"]  # λ × return period
+    exceedance = sea.model.tail.derivative(hs.ravel(), 0)[ESTIMATE].reshape(hs.shape)
+    return fields | {"persistence": exceedance / wanted * YEAR / HOUR}
 
 
 def crest_sea_fields(assessment: Assessment) -> Fields:
-    """What goes with the design crests of `eps`."""
+    """The sea state and the storm that go with each design crest of `eps`."""
     model, rates = assessment.crests, assessment.storm_rates[:, :, ESTIMATE]
-    crests = nan_off_grid(assessment.crest_at(rates))
+    crests = nan_off_grid(assessment.crest_at(rates))  # law × λ × return period
     sea = assessment.typical_sea(most_probable_hs(model, crests[:, assessment.sea.triangle]))
+
+    # The crests above the level in a storm that has any: all such crests over all such storms.
     # Arena & Pavone (2006), section 7.3.
-    waves = model.waves_per_year.sum(axis=-1)[:, None]
-    per_storm = _at_levels(model, waves / np.maximum(rates, TINY), crests)
-    mean, variation = _storm_peak(model, crests)
+    crests_per_year = model.waves_per_year.sum(axis=-1)[:, None]
+    per_storm = _at_levels(model, crests_per_year / np.maximum(rates, TINY), crests)
+
+    mean_peak, variation = _storm_peak(model, crests)
+    lams = assessment.requested_lams
     return {
         "sea_hs": sea.hs,
         "sea_tp": sea.tp,
-        "sea_gamma": sea.gamma + 0 * sea.hs,
-        "crests_per_storm": per_storm[:, assessment.requested_lams],
-        "storm_peak": mean[:, assessment.requested_lams],
-        "storm_peak_variation": variation[:, assessment.requested_lams],
+        "sea_gamma": np.where(np.isnan(sea.hs), np.nan, sea.gamma),
+        "crests_per_storm": per_storm[:, lams],
+        "storm_peak": mean_peak[:, lams],
+        "storm_peak_variation": variation[:, lams],
     }
 
 
 def height_fields(assessment: Assessment) -> Fields:
-    """R(Hmax > H), Fedele & Arena (2010), eq. 24, with the period of that wave."""
+    """The return levels of the wave height, with each one's period, sea state and storm.
+
+    R(Hmax > H) is eq. 24 of Fedele & Arena (2010).
+    """
     model = assessment.heights
     rates = eps_rates(model) * model.period_factor
-    found = assessment.with_interval(
-        "hmax", level_at_rate(model.short_term.levels, rates, assessment.design_rates)
-    )
-    heights = found["hmax"]
-    sea = assessment.typical_sea(most_probable_hs(model, heights[:, assessment.sea.triangle]))
-    gammas = np.round(np.nan_to_num(sea.gamma, nan=1), 1)
-    ratios = np.reshape([high_wave_period(gamma) for gamma in gammas.flat], gammas.shape)
+    levels = level_at_rate(model.short_term.levels, rates, assessment.design_rates)
+    found = assessment.with_interval("hmax", levels)
+    heights = found["hmax"]  # law × λ × return period
     found["hmax_storm_peak"], found["hmax_storm_peak_variation"] = _storm_peak(model, heights)
     fields = {name: values[:, assessment.requested_lams] for name, values in found.items()}
-    return fields | {"hmax_period": ratios * sea.tp, "hmax_sea_hs": sea.hs}
+
+    sea = assessment.typical_sea(most_probable_hs(model, heights[:, assessment.sea.triangle]))
+    gammas = np.round(np.nan_to_num(sea.gamma, nan=1), 1)  # rounded, so that few are worked out
+    over_tp = np.reshape([high_wave_period(gamma) for gamma in gammas.flat], gammas.shape)
+    return fields | {"hmax_period": over_tp * sea.tp, "hmax_sea_hs": sea.hs}
 
 
 def most_probable_hs(model: LongTermModel, levels: Array) -> Array:
-    """The Hs in which waves above `levels` (law × value) most often come."""
+    """The Hs in which waves above `levels`, law × value, most often come.
+
+    It is where the integrand of Rice's integral, p(h) P(η|h)/Tz(h), peaks.
+    """
     grid = model.sea.grid
-    density = safe_log(model.waves_per_year / grid.peak_widths)
-    position = peak_position(density.reshape(-1, grid.peaks.size)).reshape(density.shape[:2])
+    log_integrand = safe_log(model.waves_per_year / grid.peak_widths)  # law × level × peak
+    position = peak_position(log_integrand.reshape(-1, grid.peaks.size))
+    position = position.reshape(log_integrand.shape[:2])
     return grid.threshold * np.exp(PEAK_STEP * _at_levels(model, position, levels))
 
 
 @cache
 def high_wave_period(gamma: float) -> float:
-    """The period of a very high wave, over Tp.
+    """The period of a very high wave in a JONSWAP sea, over Tp.
 
     By Boccotti's quasi-determinism that wave has the shape ψ(t) − ψ(t − T*), where ψ is the
     autocovariance and T* its first minimum. It is odd about T*/2, and starts where it last rose
-    through zero before its crest.
+    through zero, t₀ before its crest. So its period is T* + 2 t₀.
     """
-    w, lags = np.linspace(0.4, 6, 400), np.linspace(0, 1.2, 481)
-    covariance = np.cos(2 * np.pi * lags[:, None] * w) @ jonswap_shape(w, gamma)
-    trough = int(covariance.argmin())
-    before = covariance[: trough + 1] - covariance[trough : 2 * trough + 1]
-    return float(lags[trough] + 2 * np.interp(0, -before, lags[: trough + 1]))
+    frequencies, lags = np.linspace(0.4, 6, 400), np.linspace(0, 1.2, 481)  # in units of Tp
+    psi = np.cos(2 * np.pi * lags[:, None] * frequencies) @ jonswap_shape(frequencies, gamma)
+    trough = int(psi.argmin())
+    before_crest = psi[: trough + 1] - psi[trough : 2 * trough + 1]
+    return float(lags[trough] + 2 * np.interp(0, -before_crest, lags[: trough + 1]))
 
 
 def _storm_peak(model: LongTermModel, levels: Array) -> tuple[Array, Array]:
-    """Mean and coefficient of variation of the peak of a storm with such a wave; eq. 27."""
+    """The mean and coefficient of variation of the peak Hs of storms with a wave above `levels`.
+
+    Their density is that of all storms times the chance of such a wave; Fedele & Arena (2010),
+    eq. 27. `levels` and both results are law × λ × value.
+    """
     storms, peaks = model.sea.storms_per_year[:, ESTIMATE, :, None], model.sea.grid.peaks
-    moments = model.storm_exceedance @ (storms * peaks[:, None] ** np.arange(3))
-    mean, square = (moments[..., order] / np.maximum(moments[..., 0], TINY) for order in (1, 2))
-    variation = np.sqrt(np.maximum(square / np.maximum(mean**2, TINY) - 1, 0))
+    moments = model.storm_exceedance @ (storms * peaks[:, None] ** np.arange(3))  # of 1, a and a²
+    count = np.maximum(moments[..., 0], TINY)
+    mean, mean_square = moments[..., 1] / count, moments[..., 2] / count
+    variation = np.sqrt(np.maximum(mean_square / np.maximum(mean**2, TINY) - 1, 0))
     return _at_levels(model, mean, levels), _at_levels(model, variation, levels)
 
 
 def _at_levels(model: LongTermModel, table: Array, levels: Array) -> Array:
-    return value_at(table, position_on(model.short_term.levels, levels)) + 0 * levels
+    """A `table`, … × level of the grid, read at `levels`, … × value. NaN gives NaN."""
+    values = value_at(table, position_on(model.short_term.levels, levels))
+    return np.where(np.isnan(levels), np.nan, values)

@@ -1,4 +1,7 @@
-"""Design crests by month and by direction sector, for the headline method and crest model."""
+"""Design crests by month and by direction sector, for the headline's crest model at λ = 1.
+
+Each month or sector, a "subset", takes its share of the site's storms (`longterm/shares.py`).
+"""
 
 from enum import IntEnum
 
@@ -6,12 +9,12 @@ import numpy as np
 
 from stormcrest.core.longterm.eps import eps_rates_by_subset
 from stormcrest.core.longterm.shares import Shares
-from stormcrest.core.numerics import safe_log
+from stormcrest.core.numerics import TINY, safe_log
 from stormcrest.core.resampling import ESTIMATE
 from stormcrest.core.results.assessment import Assessment, Fields
 from stormcrest.core.storms.calendar import MONTH_SHARES
 
-FEWEST_STORMS = 15
+FEWEST_STORMS = 15  # observed in a subset
 # With fewer storms than this in a return period, seas that are no storms would matter.
 FEWEST_PER_RETURN_PERIOD = 2
 
@@ -25,34 +28,42 @@ class Reason(IntEnum):
 
 
 def month_fields(assessment: Assessment) -> Fields:
+    """The crest that each month's storms exceed once in each return period."""
     record_fit, summary = assessment.climate.record_fit, assessment.summary
     if not (record_fit and summary and summary.time_above):
         return {}
-    # The whole lets the months seen stand in for those never seen, as under ice. A month does not.
+    # The site's crest takes a month never seen, as under ice, to be like the others. That month's
+    # share of the rate must not be handed to them.
     seen = summary.time_above.observed.any(axis=0)
-    fields = _divide(assessment, record_fit.months, "month", MONTH_SHARES @ seen)
+    fields = _subset_fields(assessment, record_fit.months, "month", MONTH_SHARES @ seen)
     fields["month_reason"][~seen] = Reason.NO_DATA
     return fields
 
 
 def sector_fields(assessment: Assessment) -> Fields:
+    """The crest that each sector's storms exceed once in each return period."""
     record_fit = assessment.climate.record_fit
-    return (
-        _divide(assessment, record_fit.sectors, "sector")
-        if record_fit and record_fit.sectors
-        else {}
-    )
+    if record_fit is None or record_fit.sectors is None:
+        return {}
+    return _subset_fields(assessment, record_fit.sectors, "sector")
 
 
-def _divide(assessment: Assessment, shares: Shares, name: str, covered: float = 1.0) -> Fields:
+def _subset_fields(
+    assessment: Assessment, shares: Shares, name: str, covered: float = 1.0
+) -> Fields:
+    """Crests, subset × return period. Together the subsets have the share `covered` of the rate."""
     at_peaks = shares.at(-safe_log(assessment.sea.exceedance[ESTIMATE]))
     rates = eps_rates_by_subset(assessment.crests, assessment.headline_law, at_peaks)
-    # Each resample's own bases and periods reach the parts through the whole.
-    rates *= covered * assessment.headline_rates / np.maximum(rates.sum(axis=0), 1e-300)
+    # Scaling them to the site's rate brings in each bootstrap sample's own bases and periods.
+    rates *= covered * assessment.triangle_rates / np.maximum(rates.sum(axis=0), TINY)
 
-    crests = assessment.crest_at(rates)
-    storms = rates[:, ESTIMATE, :1] / assessment.design_rates
-    enough = (shares.events[:, None] >= FEWEST_STORMS) & (storms >= FEWEST_PER_RETURN_PERIOD)
-    fields = assessment.with_interval(f"{name}_crest", np.where(enough[:, None], crests, 0))
-    reason = np.where(enough, Reason.OK, Reason.TOO_FEW_STORMS)
-    return fields | {f"{name}_reason": reason, f"{name}_storms": shares.events}
+    # Nearly every storm passes the lowest level, so the rate there counts the storms.
+    storms_per_return_period = rates[:, ESTIMATE, :1] / assessment.design_rates
+    enough_observed = shares.events[:, None] >= FEWEST_STORMS
+    enough = enough_observed & (storms_per_return_period >= FEWEST_PER_RETURN_PERIOD)
+
+    crests = np.where(enough[:, None], assessment.crest_at(rates), np.nan)
+    return assessment.with_interval(f"{name}_crest", crests) | {
+        f"{name}_reason": np.where(enough, Reason.OK, Reason.TOO_FEW_STORMS),
+        f"{name}_storms": shares.events,
+    }

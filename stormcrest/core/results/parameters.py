@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stormcrest.core.constants import HOUR
+from stormcrest.core.constants import HOUR, Array
 from stormcrest.core.numerics import TINY
 from stormcrest.core.resampling import ESTIMATE
 from stormcrest.core.results.assessment import Assessment, Fields
@@ -11,44 +11,50 @@ from stormcrest.core.storms.equivalent import best_lambda
 
 
 def parameter_fields(assessment: Assessment) -> Fields:
+    """The estimate's tail and bases, the record's trend, and the shape of its storms."""
     sea, model = assessment.sea, assessment.sea.model
     fields = {name: values[ESTIMATE, 0] for name, values in model.tail.parameters().items()}
     fields["threshold"] = model.threshold
     fields["base_k1"], fields["base_k2"] = model.bases.lines(assessment.analysis.lambdas)
+
+    hours = _mean_base(assessment) / HOUR
+    fields |= {"base_hours": hours[sea.triangle], "mean_base": hours[assessment.requested_lams]}
     if (change := assessment.change) is not None:
         fields |= {"trend": change.percent_per_decade, "step_year": change.step_year}
+    return fields | _shapes_of_storms(assessment)
 
-    # The mean duration, Fedele & Arena (2010), eq. 29: of the record's storms, or the model's.
-    if sea.observed is None:
-        storms = sea.storms_per_year[:, ESTIMATE]
-        mean = (storms * sea.base[:, ESTIMATE]).sum(axis=1) / np.maximum(storms.sum(axis=1), TINY)
-    else:
-        mean = assessment.observed_bases.mean(axis=0)
-        fields |= _shapes_of_storms(assessment)
-    return fields | {
-        "base_hours": mean[sea.triangle] / HOUR,
-        "mean_base": mean[assessment.requested_lams] / HOUR,
-    }
+
+def _mean_base(assessment: Assessment) -> Array:
+    """The mean base in seconds for each λ: of the record's storms, or else of the model's.
+
+    Fedele & Arena (2010), eq. 29.
+    """
+    sea = assessment.sea
+    if sea.observed is not None:
+        return assessment.observed_bases.mean(axis=0)
+    storms = sea.storms_per_year[:, ESTIMATE]
+    return (storms * sea.base[:, ESTIMATE]).sum(axis=1) / np.maximum(storms.sum(axis=1), TINY)
 
 
 def _shapes_of_storms(assessment: Assessment) -> Fields:
-    assert assessment.sea.observed is not None
-    storms, triangles = (
-        assessment.sea.observed.storms,
-        assessment.observed_bases[:, assessment.sea.triangle],
-    )
-    peak, base = storms.peak - storms.peak.mean(), triangles - triangles.mean()
+    """How the observed storms' bases go with their peaks, and the λ that suits the largest."""
+    if assessment.sea.observed is None:
+        return {}
+    storms = assessment.sea.observed.storms
+    triangle_bases = assessment.observed_bases[:, assessment.sea.triangle]
     large = largest_storms(storms)
-    return {
-        # Arena & Pavone (2006), eq. 34.
-        "peak_base_correlation": peak @ base / max(np.sqrt((peak @ peak) * (base @ base)), 1e-30),
-        "best_lambda": best_lambda(
-            storms.peak[large], storms.profile[large], storms.maximum[large]
-        ),
-    }
+    lam = best_lambda(storms.peak[large], storms.profile[large], storms.maximum[large])
+    return {"peak_base_correlation": _correlation(storms.peak, triangle_bases), "best_lambda": lam}
+
+
+def _correlation(x: Array, y: Array) -> float:
+    """Pearson's coefficient, or 0 if either is constant; Arena & Pavone (2006), eq. 34."""
+    x, y = x - x.mean(), y - y.mean()
+    return x @ y / max(np.sqrt((x @ x) * (y @ y)), 1e-30)
 
 
 def storm_fields(assessment: Assessment) -> Fields:
+    """Each observed storm, with its expected largest wave and its equivalent bases in hours."""
     if assessment.sea.observed is None:
         return {}
     storms = assessment.sea.observed.storms

@@ -3,6 +3,7 @@
 import numpy as np
 
 from stormcrest.core.constants import Array
+from stormcrest.core.flags import raised
 from stormcrest.core.resampling import FEWEST_YEARS
 from stormcrest.core.results.assessment import Assessment
 from stormcrest.core.storms.calendar import MONTH_SHARES
@@ -18,26 +19,32 @@ NEAR_PEAK = 0.8  # a gap that starts or ends above this share of the peak may hi
 
 
 def record_flags(assessment: Assessment) -> list[str]:
+    """The flags on a record's length, its coverage and its steadiness over the years."""
     summary, record_fit = assessment.summary, assessment.climate.record_fit
     if summary is None or summary.time_above is None or record_fit is None:
         return []
-    by_month = summary.time_above.observed.sum(axis=0)
-    raised = {
-        "short_record": summary.years < SHORT_RECORD_YEARS,
-        "no_interval": assessment.analysis.bootstrap > 0
-        and record_fit.resampling.years < FEWEST_YEARS,
-        "season_undersampled": (by_month < UNDER_SAMPLED * MONTH_SHARES * by_month.sum()).any(),
-        "sparse_samples": not summary.storms
-        or summary.storms.observed.sum() < MOSTLY_RESOLVED * by_month.sum(),
-    }
-    if (storms := summary.storms) is not None:
-        large = largest_storms(storms)
-        raised["storm_cut"] = (storms.hs_at_gap[large] >= NEAR_PEAK * storms.peak[large]).any()
+    storms, by_month = summary.storms, summary.time_above.observed.sum(axis=0)
+    seconds, years_drawn = by_month.sum(), record_fit.resampling.years
+    flags = raised(
+        {
+            "short_record": summary.years < SHORT_RECORD_YEARS,
+            "no_interval": assessment.analysis.bootstrap > 0 and years_drawn < FEWEST_YEARS,
+            "season_undersampled": (by_month < UNDER_SAMPLED * MONTH_SHARES * seconds).any(),
+            "sparse_samples": storms is None or storms.observed.sum() < MOSTLY_RESOLVED * seconds,
+            "storm_cut": storms is not None and _gap_near_a_large_peak(storms),
+        }
+    )
     if assessment.change is not None and assessment.change.kind is not None:
-        raised[assessment.change.kind] = True
-    return [name for name, found in raised.items() if found]
+        flags.append(assessment.change.kind)
+    return flags
+
+
+def _gap_near_a_large_peak(storms: Storms) -> bool:
+    large = largest_storms(storms)
+    return bool((storms.hs_at_gap[large] >= NEAR_PEAK * storms.peak[large]).any())
 
 
 def largest_storms(storms: Storms) -> Array:
+    """The indices of the LARGE_STORMS highest peaks, in no order."""
     count = min(LARGE_STORMS, storms.peak.size)
     return np.argpartition(storms.peak, -count)[-count:]

@@ -1,11 +1,14 @@
-"""Flags on single results: where a law or a method is used outside its range."""
+"""Flags on single results: where a law or a method is used outside its range.
+
+Each result is judged in its design sea state, the Hs that such a wave most often comes in.
+"""
 
 import math
 
 import numpy as np
 
 from stormcrest.core.constants import Array
-from stormcrest.core.flags import BITS
+from stormcrest.core.flags import BITS, mask_where
 from stormcrest.core.longterm.model import LongTermModel
 from stormcrest.core.longterm.registry import METHODS
 from stormcrest.core.quality import MAX_HS
@@ -19,74 +22,91 @@ from stormcrest.core.storms.equivalent import LOWEST_REALISTIC_LAMBDA
 # Whatever the law, the highest waves break once Hs passes about this share of the depth.
 DEEPEST_SEA = 0.45
 
-# The highest wave that can stand is this share of its length times tanh kd (Miche), and about
-# three quarters of it is crest.
-_BREAKING, _CREST_SHARE = 0.142, 0.75
-LONGEST_PEAK_PERIOD = 30.0
+_MICHE_STEEPNESS = 0.142
+_CREST_SHARE = 0.75  # of the height of a wave that is about to break
+
+LONGEST_PEAK_PERIOD = 30.0  # seconds
 
 # The seas that bring a design crest lie within these factors of the most probable one.
 _BELOW, _ABOVE = 0.8, 1.25
 
 
 def crest_masks(assessment: Assessment, fields: Fields) -> Array:
-    """The flags' bits, method × crest model × λ × return period."""
-    crests, hs = fields["crest"], fields["sea_hs"]
-    masks = np.zeros(crests.shape, dtype=np.int32)
-    masks |= _law_masks(assessment, assessment.crests, crests, hs, _CREST_SHARE)
-    on_bases = _base_masks(assessment, hs[:, None])
-    for mask, name in zip(masks, assessment.analysis.methods, strict=True):
+    """The flags' bits of each crest, method × crest model × λ × return period."""
+    hs = fields["sea_hs"]
+    masks = _law_masks(assessment, assessment.crests, fields["crest"], hs, _CREST_SHARE)
+    on_bases = _base_masks(assessment, hs)
+    for index, name in enumerate(assessment.analysis.methods):
         method = METHODS[name]
-        if method.needs_storms and assessment.sea.observed is None:
-            mask[...] = BITS["needs_storms"]
-            continue
-        if method.uses_bases:
-            mask |= (
-                on_bases[:, assessment.requested_lams]
-                if method.uses_lambda
-                else on_bases[:, [assessment.sea.triangle]]
-            )
+        if not assessment.method_applies[index]:
+            masks[index] = BITS["needs_storms"]
+        elif method.uses_bases and method.uses_lambda:
+            masks[index] |= on_bases[:, assessment.requested_lams]
+        elif method.uses_bases:
+            masks[index] |= on_bases[:, [assessment.sea.triangle]]
     return masks
 
 
 def height_masks(assessment: Assessment, fields: Fields) -> Array:
-    """The flags' bits, height model × λ × return period."""
+    """The flags' bits of each wave height, height model × λ × return period."""
     hs = fields["hmax_sea_hs"]
-    on_bases = _base_masks(assessment, hs[:, None])[:, assessment.requested_lams]
-    return _law_masks(assessment, assessment.heights, fields["hmax"], hs, 1.0) | on_bases
+    on_laws = _law_masks(assessment, assessment.heights, fields["hmax"], hs, share_of_height=1.0)
+    return on_laws | _base_masks(assessment, hs)[:, assessment.requested_lams]
 
 
 def _law_masks(
-    assessment: Assessment, model: LongTermModel, levels: Array, hs: Array, of_height: float
+    assessment: Assessment, model: LongTermModel, levels: Array, hs: Array, share_of_height: float
 ) -> Array:
-    """For `levels` shaped … × law × λ × return period, and `hs` law × return period."""
-    threshold = assessment.sea.model.threshold
-    hs = np.where(hs > 0, hs, threshold)
+    """The bits that say where a law is out of its range, shaped like `levels`.
+
+    `levels` are return levels, … × law × λ × return period, each this share of its wave's height.
+    `hs` is that of their design sea states, law × return period.
+    """
+    depth, threshold = assessment.depth, assessment.sea.model.threshold
+
+    # A missing result is out of range. The threshold stands in for it, so that no law meets a NaN.
+    missing = np.isnan(levels)
+    levels, hs = np.where(missing, threshold, levels), np.where(hs > 0, hs, threshold)
+
     masks = np.zeros(levels.shape, dtype=np.int32)
     for index, law in enumerate(model.short_term.laws):
-        sea, level = assessment.typical_sea(hs[index]), levels[..., index, :, :]
-        missing, level = np.isnan(level), np.where(level > 0, level, threshold)
-        shallow = law.too_shallow(level, sea) | (sea.hs > DEEPEST_SEA * assessment.depth)
-        if math.isfinite(assessment.depth):
-            k = wavenumber(2 * np.pi / (high_wave_period(MEAN_GAMMA) * sea.tp), assessment.depth)
-            highest = _BREAKING * 2 * np.pi / k * np.tanh(k * assessment.depth)
-            shallow = shallow | (level > of_height * highest)
-        unheard_of = (sea.hs > MAX_HS) | (sea.tp > LONGEST_PEAK_PERIOD)
-        masks[..., index, :, :] = (
-            BITS["too_steep"] * law.too_steep(level, sea)
-            | BITS["too_shallow"] * shallow
-            | BITS["out_of_range"] * (missing | (_BELOW * sea.hs < threshold))
-            | BITS["implausible"] * unheard_of
+        of_law = np.s_[..., index, :, :]
+        sea, level = assessment.typical_sea(hs[index]), levels[of_law]
+        sea_breaks = sea.hs > DEEPEST_SEA * depth
+        wave_breaks = level > share_of_height * _breaking_height(sea.tp, depth)
+        calm_seas_matter = _BELOW * sea.hs < threshold
+        masks[of_law] = mask_where(
+            {
+                "too_steep": law.too_steep(level, sea),
+                "too_shallow": law.too_shallow(level, sea) | sea_breaks | wave_breaks,
+                "out_of_range": missing[of_law] | calm_seas_matter,
+                "implausible": (sea.hs > MAX_HS) | (sea.tp > LONGEST_PEAK_PERIOD),
+            }
         )
     return masks
 
 
+def _breaking_height(tp: Array, depth: float) -> Array | float:
+    """Miche's limit on a high wave, 0.142 L tanh kd, in metres. No depth, no limit."""
+    if not math.isfinite(depth):
+        return math.inf
+    k = wavenumber(2 * np.pi / (high_wave_period(MEAN_GAMMA) * tp), depth)
+    return _MICHE_STEEPNESS * 2 * np.pi / k * np.tanh(k * depth)
+
+
 def _base_masks(assessment: Assessment, hs: Array) -> Array:
+    """The bits on the equivalent storms, law × λ × return period, for `hs`, law × return period.
+
+    A fault counts only at the peaks near the design sea state, as no others touch the result.
+    """
     sea, peaks = assessment.sea, assessment.sea.grid.peaks
-    matter = (peaks > _BELOW * hs[..., None]) & (peaks < _ABOVE * hs[..., None])
-    floored = sea.model.bases.floored(peaks, sea.lams)
-    negative = sea.kernel[:, ESTIMATE] < 0
-    return (
-        BITS["unrealistic_bases"] * (np.array(sea.lams)[:, None] < LOWEST_REALISTIC_LAMBDA)
-        | BITS["negative_density"] * (matter & negative[:, None]).any(axis=-1)
-        | BITS["base_floor"] * (matter & floored[:, None]).any(axis=-1)
+    design_hs = hs[:, None, :, None]  # law × 1 × return period × 1
+    near = (peaks > _BELOW * design_hs) & (peaks < _ABOVE * design_hs)
+    negative, floored = sea.kernel[:, ESTIMATE] < 0, sea.model.bases.floored(peaks, sea.lams)
+    return mask_where(
+        {
+            "unrealistic_bases": np.array(sea.lams)[:, None] < LOWEST_REALISTIC_LAMBDA,
+            "negative_density": (near & negative[:, None]).any(axis=-1),
+            "base_floor": (near & floored[:, None]).any(axis=-1),
+        }
     )
