@@ -10,7 +10,7 @@ Checksums = dict[str, str]
 
 
 def checksum(data: bytes) -> str:
-    """Size and CRC-32."""
+    """A file's size and CRC-32, such as "1024:0a1b2c3d"."""
     return f"{len(data)}:{zlib.crc32(data):08x}"
 
 
@@ -20,7 +20,7 @@ def measure(root: Root, paths: list[str]) -> Checksums:
 
 
 def faults(root: Root, expected: Mapping[str, str]) -> dict[str, str]:
-    """The files that are "missing" or "damaged"."""
+    """The files that do not match their checksums, each with "missing" or "damaged"."""
     found = measure(root, list(expected))
     return {
         path: "damaged" if path in found else "missing"
@@ -30,9 +30,10 @@ def faults(root: Root, expected: Mapping[str, str]) -> dict[str, str]:
 
 
 def archive_checksums_path(archive: str) -> str:
+    """The file that holds the checksums of the archive at this path."""
     return f"{CHECKSUMS}/{archive.rpartition('/')[2]}.json"
 
 
 def receipt_path(results: str, number: int) -> str:
-    """The file that is written last by one task of the evaluate stage, with its checksums."""
+    """A receipt: the checksums of what one task of the evaluate stage wrote, written last."""
     return f"{results}/receipts/{number:06d}.json"

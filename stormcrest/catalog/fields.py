@@ -13,34 +13,33 @@ TIME = "datetime64[s]"
 
 @dataclass(frozen=True)
 class Field:
-    """A variable over `site` and `dims`. `key` is its name in a site's results, if different."""
+    """How one variable of a table is stored and described."""
 
     long_name: str
     units: str | None = None
-    dims: tuple[str, ...] = ()
+    dims: tuple[str, ...] = ()  # after `site`, which every variable has first
     dtype: Any = np.float64
-    key: str | None = None
-    more: dict[str, Any] = field(default_factory=dict)
+    key: str | None = None  # its name in a site's results, if that differs
+    more_attrs: dict[str, Any] = field(default_factory=dict)
 
     @property
     def attrs(self) -> dict[str, Any]:
-        return (
-            {"long_name": self.long_name}
-            | ({"units": self.units} if self.units else {})
-            | self.more
-        )
+        units = {"units": self.units} if self.units else {}
+        return {"long_name": self.long_name, **units, **self.more_attrs}
 
 
-def _standard(name: str) -> dict[str, str]:
+def _standard_name(name: str) -> dict[str, str]:
     return {"standard_name": name}
 
 
 def _flag_mask(of: str, dims: tuple[str, ...]) -> Field:
+    """A variable that has a bit for each flag, with CF's legend of the bits."""
     meanings = {"flag_masks": list(BITS.values()), "flag_meanings": " ".join(BITS)}
-    return Field(f"warnings on {of}", None, dims, np.int32, more=meanings)
+    return Field(f"warnings on {of}", None, dims, np.int32, more_attrs=meanings)
 
 
 def _with_interval(name: str, spec: Field, prefix: str | None = None) -> dict[str, Field]:
+    """A variable and the ends of its interval: NAME_lower and NAME_upper, or after `prefix`."""
     prefix = f"{name}_" if prefix is None else prefix
     return {name: spec} | {
         prefix + end: replace(
@@ -52,21 +51,23 @@ def _with_interval(name: str, spec: Field, prefix: str | None = None) -> dict[st
     }
 
 
-def _single(table: dict[str, Field]) -> dict[str, Field]:
-    """Long tables are kept in single precision."""
+def _in_single_precision(table: dict[str, Field]) -> dict[str, Field]:
+    """A table with float32 for float64, which halves the size of the long ones."""
     return {
         name: replace(spec, dtype=np.float32) if spec.dtype is np.float64 else spec
         for name, spec in table.items()
     }
 
 
-_CASES = ("method", "crest_model", "lam")
-_DESIGN = (*_CASES, "return_period")
+# Sets of dimensions that several variables share.
+_MODELS = ("method", "crest_model", "lam")
+_DESIGN = (*_MODELS, "return_period")
 _BY_SHAPE = ("lam", "return_period")
 _BY_LAW = ("crest_model", "return_period")
 _BY_LAW_AND_SHAPE = ("crest_model", *_BY_SHAPE)
 _HEIGHTS = ("height_model", *_BY_SHAPE)
 
+# The labels along each dimension.
 AXES = {
     "site": Field("site name"),
     "method": Field("long-term method"),
@@ -84,9 +85,11 @@ AXES = {
 
 # These go with every table, so that no number leaves its place and its warnings behind.
 SITE_COORDINATES = {
-    "lat": Field("latitude", "degrees_north", more=_standard("latitude")),
-    "lon": Field("longitude", "degrees_east", more=_standard("longitude")),
-    "depth": Field("water depth", "m", more=_standard("sea_floor_depth_below_sea_surface")),
+    "lat": Field("latitude", "degrees_north", more_attrs=_standard_name("latitude")),
+    "lon": Field("longitude", "degrees_east", more_attrs=_standard_name("longitude")),
+    "depth": Field(
+        "water depth", "m", more_attrs=_standard_name("sea_floor_depth_below_sea_surface")
+    ),
     "status": Field("ok, or why the site has no result", dtype=object),
     "flags": Field("warnings on the site, separated by spaces", dtype=object),
 }
@@ -101,10 +104,10 @@ _DESIGN_TABLE = {
     "storm_peak": Field("mean peak Hs of the storms that exceed the crest", "m", _BY_LAW_AND_SHAPE),
     "storm_peak_variation": Field("coefficient of variation of storm_peak", "1", _BY_LAW_AND_SHAPE),
     "crests_per_storm": Field("exceeding crests in a storm that has any", "1", _BY_LAW_AND_SHAPE),
-    "expected_maximum": Field("expected highest crest in a lifetime", "m", (*_CASES, "lifetime")),
+    "expected_maximum": Field("expected highest crest in a lifetime", "m", (*_MODELS, "lifetime")),
     **_with_interval("deck_level", Field("crest × area factor + tide + surge", "m", _DESIGN)),
     **_with_interval(
-        "deck_return_period", Field("return period of the deck's height", "year", _CASES)
+        "deck_return_period", Field("return period of the deck's height", "year", _MODELS)
     ),
     **_with_interval("hs", Field("storm peak Hs", "m", _BY_SHAPE)),
     "persistence": Field("mean time that a storm stays above hs", "hour", _BY_SHAPE),
@@ -122,13 +125,13 @@ _CURVES_TABLE = {
     "eta": Field("crest above mean water level", "m", ("level",)),
     **_with_interval(
         "return_period",
-        Field("return period of a crest above eta", "year", (*_CASES, "level"), key="curve"),
+        Field("return period of a crest above eta", "year", (*_MODELS, "level"), key="curve"),
     ),
     "record_return_period": Field(
         "the record's own return period, with no fit", "year", ("crest_model", "level")
     ),
     "lifetime_probability": Field(
-        "probability of a crest above eta in a lifetime", "1", (*_CASES, "lifetime", "level")
+        "probability of a crest above eta in a lifetime", "1", (*_MODELS, "lifetime", "level")
     ),
 }
 
@@ -186,11 +189,10 @@ _FIT_TABLE = {
 }
 
 
-def _parts_table(part: str) -> dict[str, Field]:
-    dims = (part, "return_period")
-    crest = Field(
-        f"headline crest counting only the {part}'s storms", "m", dims, key=f"{part}_crest"
-    )
+def _breakdown_table(by: str) -> dict[str, Field]:
+    """The table of crests by "month" or by "sector"."""
+    dims = (by, "return_period")
+    crest = Field(f"headline crest counting only the {by}'s storms", "m", dims, key=f"{by}_crest")
     reasons = {
         "flag_values": [int(reason) for reason in Reason],
         "flag_meanings": " ".join(reason.name.lower() for reason in Reason),
@@ -198,24 +200,25 @@ def _parts_table(part: str) -> dict[str, Field]:
     return {
         **_with_interval("crest", crest, prefix=""),
         "reason": Field(
-            "ok, or why there is no crest", None, dims, np.int8, f"{part}_reason", reasons
+            "ok, or why there is no crest", None, dims, np.int8, f"{by}_reason", reasons
         ),
         "storms": Field(
-            f"storms in the {part}, or high samples if none show",
+            f"storms in the {by}, or high samples if none show",
             "1",
-            (part,),
+            (by,),
             np.int32,
-            f"{part}_storms",
+            f"{by}_storms",
         ),
     }
 
 
+# The variables of each table that a run stores.
 TABLES = {
     "design": _DESIGN_TABLE,
-    "curves": _single(_CURVES_TABLE),
+    "curves": _in_single_precision(_CURVES_TABLE),
     "sites": _SITES_TABLE,
-    "storms": _single(_STORMS_TABLE),
-    "fit": _single(_FIT_TABLE),
-    "months": _parts_table("month"),
-    "sectors": _parts_table("sector"),
+    "storms": _in_single_precision(_STORMS_TABLE),
+    "fit": _in_single_precision(_FIT_TABLE),
+    "months": _breakdown_table("month"),
+    "sectors": _breakdown_table("sector"),
 }

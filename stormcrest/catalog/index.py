@@ -9,6 +9,7 @@ from stormcrest.catalog.layout import FORMAT, INDEX, Root, slug
 from stormcrest.catalog.leases import hold
 from stormcrest.catalog.runs import Run, readable_runs, study_folders
 
+# The dumper in C is quicker, but not every build of PyYAML has it.
 _Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
@@ -26,15 +27,16 @@ def write_index(root: Root, without: frozenset[str] = frozenset()) -> None:
 
 
 def render_index(root: Root, without: frozenset[str] = frozenset()) -> bytes:
+    """The content of `catalog.yaml` in intake's version 2, without the manifests in `without`."""
     aliases, data, entries = {}, {}, {}
     for folder in study_folders(root):
         runs = [run for run in readable_runs(root, folder) if run.manifest not in without]
         for run in runs:
-            for part, path in _stores(run, latest=run is runs[-1]):
+            for name, path in _stores(run, latest=run is runs[-1]):
                 # intake fills in templates and follows `data(...)` everywhere but in an alias,
                 # so only an alias may hold the user's own text.
-                token = f"{slug(run.study)}_{part}"
-                aliases[f"{run.study}_{part}"] = token
+                token = f"{slug(run.study)}_{name}"
+                aliases[f"{run.study}_{name}"] = token
                 data[f"{token}.zarr"] = _data(path)
                 entries[token] = _entry(f"{token}.zarr", run)
     catalog = {
@@ -50,6 +52,7 @@ def render_index(root: Root, without: frozenset[str] = frozenset()) -> bytes:
 
 
 def _stores(run: Run, latest: bool) -> Iterator[tuple[str, str]]:
+    """The name and path of each store of a run. The latest run's also go by shorter names."""
     for table in run.tables:
         yield f"{table}_{run.run}", run.table_path(table)
     if latest:
@@ -60,6 +63,7 @@ def _stores(run: Run, latest: bool) -> Iterator[tuple[str, str]]:
 
 
 def _data(path: str) -> dict[str, Any]:
+    """intake's description of a Zarr store, relative to the catalog so that it can be moved."""
     return {
         "datatype": "intake.readers.datatypes:Zarr",
         "kwargs": {"url": f"{{CATALOG_DIR}}/{path}", "storage_options": "{STORAGE_OPTIONS}"},
@@ -69,6 +73,7 @@ def _data(path: str) -> dict[str, Any]:
 
 
 def _entry(data: str, run: Run) -> dict[str, Any]:
+    """intake's description of how to open the store `data` with xarray."""
     return {
         "reader": "intake.readers.readers:XArrayDatasetReader",
         "output_instance": "xarray:Dataset",

@@ -12,20 +12,21 @@ from stormcrest.core.errors import InputError
 
 FORMAT = 1
 
-MARKER = "stormcrest.json"
-INDEX = "catalog.yaml"
-RUNS = "runs"
-RESULTS = "results"
-REPORTS = "reports"
-ARCHIVES = "archives"
-CHECKSUMS = "checksums"
-INGESTED = "ingested"
-WORK = "work"
-LEASES = "leases"
+MARKER = "stormcrest.json"  # makes a folder a catalog, and gives its format
+INDEX = "catalog.yaml"  # for intake
+RUNS = "runs"  # a manifest for each run, in a folder for each study
+RESULTS = "results"  # the runs' tables
+REPORTS = "reports"  # the runs' HTML reports
+ARCHIVES = "archives"  # the series of each source, as Zarr
+CHECKSUMS = "checksums"  # of each archive's files
+INGESTED = "ingested"  # the archives that each study ingested last
+WORK = "work"  # what the stages keep so that a rerun need not redo it
+LEASES = "leases"  # the claims of running processes
 
 _KEY = "[0-9a-f]{20}"
 _RUN = r"\d{8}T\d{6}Z-[0-9a-f]{6}"
 _TABLE = "(design|curves|sites|storms|fit|months|sectors)"
+# Every path that stormcrest makes, and so may delete.
 _OWN_PATHS = (
     rf"{RUNS}/[^/]+/{_RUN}\.json",
     rf"{REPORTS}/[^/]+/{_RUN}\.html",
@@ -63,12 +64,14 @@ class Root:
         return storage.public_url(self.url)
 
     def at(self, path: str) -> str:
+        """The full URL of a path in the catalog."""
         return storage.join(self.url, path)
 
     def exists(self, path: str) -> bool:
         return storage.exists(self.at(path), self.storage_options)
 
     def names(self, path: str) -> list[str]:
+        """The sorted names in a folder; none if it is absent."""
         return storage.list_names(self.at(path), self.storage_options)
 
     def files(self, path: str) -> dict[str, int]:
@@ -125,6 +128,7 @@ def is_catalog(root: Root) -> bool:
 
 
 def check_format(content: Any, what: str) -> None:
+    """Refuse a stored JSON document of a newer format, or of none. `what` names it."""
     version = content.get("format") if isinstance(content, dict) else None
     if not isinstance(version, int):
         raise CatalogDamaged(what)
@@ -136,7 +140,7 @@ def check_format(content: Any, what: str) -> None:
 
 
 def is_own(path: str) -> bool:
-    """Whether stormcrest makes such a name. No other may be deleted: users save files here too."""
+    """Whether stormcrest makes such a path. No other may be deleted: users save files here too."""
     return any(re.fullmatch(pattern, path) for pattern in _OWN_PATHS)
 
 

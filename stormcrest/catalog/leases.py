@@ -20,6 +20,7 @@ import psutil
 
 from stormcrest.catalog.layout import LEASES, CatalogDamaged, Root, is_own
 
+# The name of a lease that conflicts with every other.
 EVERYTHING = "*"
 
 RENEW_SECONDS = 20.0
@@ -45,20 +46,21 @@ class Lease:
             "started": psutil.Process().create_time(),
         }
         self._released = threading.Event()
-        self._keeper = threading.Thread(target=self._keep, daemon=True)
+        self._renewer = threading.Thread(target=self._keep_renewing, daemon=True)
 
     def try_acquire(self) -> dict[str, Any] | None:
         """Take the lease and return None, or return the claim that stands in the way."""
-        if rival := self._rival():
+        if rival := self._find_rival():
             return rival
         self._write()
-        if rival := self._rival():
+        if rival := self._find_rival():
             self._root.remove(self.path)
             return rival
-        self._keeper.start()
+        self._renewer.start()
         return None
 
     def check(self) -> None:
+        """Raise LeaseLost if another process has found this lease expired and removed it."""
         if not self._root.exists(self.path):
             raise LeaseLost(
                 f"This process stood still for over {EXPIRY_SECONDS:.0f} s, and another took over "
@@ -67,8 +69,8 @@ class Lease:
 
     def release(self) -> None:
         self._released.set()
-        if self._keeper.is_alive():
-            self._keeper.join()
+        if self._renewer.is_alive():
+            self._renewer.join()
         with suppress(Exception):  # a lease that cannot be removed expires
             self._root.remove(self.path)
 
@@ -76,13 +78,14 @@ class Lease:
         claim = json.dumps({**self._claim, "renewed": time.time()})
         self._root.write(self.path, claim.encode(), sync=False)
 
-    def _keep(self) -> None:
+    def _keep_renewing(self) -> None:
         while not self._released.wait(RENEW_SECONDS):
             with suppress(Exception):  # the store may be back in time for the next renewal
                 self.check()
                 self._write()
 
-    def _rival(self) -> dict[str, Any] | None:
+    def _find_rival(self) -> dict[str, Any] | None:
+        """Another live claim that conflicts with this one. Dead claims are removed on the way."""
         mine = self._claim["name"]
         for file in self._root.names(LEASES):
             path = f"{LEASES}/{file}"
@@ -107,7 +110,7 @@ def hold(root: Root, name: str, on_wait: Callable[[str], None] | None = None) ->
     """Wait for the lease on `name`. `on_wait` is told once who has it."""
     lease = Lease(root, name)
     try:
-        pause = 0.05
+        pause = 0.05  # seconds; it doubles, and is random so that two contenders fall out of step
         while rival := lease.try_acquire():
             if on_wait and pause > 0.5:  # a shorter wait is not worth a message
                 on_wait(f"process {rival['pid']} on {rival['host']}")
@@ -121,6 +124,7 @@ def hold(root: Root, name: str, on_wait: Callable[[str], None] | None = None) ->
 
 @contextmanager
 def hold_if_free(root: Root, name: str) -> Iterator[bool]:
+    """Take the lease on `name` without waiting, and yield whether that succeeded."""
     lease = Lease(root, name)
     try:
         yield lease.try_acquire() is None
@@ -129,10 +133,12 @@ def hold_if_free(root: Root, name: str) -> Iterator[bool]:
 
 
 def study_lease(folder: str) -> str:
+    """The name of the lease that a run of the study in this folder holds."""
     return f"study/{folder}"
 
 
 def _abandoned(claim: dict[str, Any]) -> bool:
+    """Whether a claim's process is gone. On another machine, only the claim's age can tell."""
     if claim["machine"] != _machine():
         return time.time() - claim["renewed"] > EXPIRY_SECONDS
     try:
@@ -149,7 +155,10 @@ def _abandoned(claim: dict[str, Any]) -> bool:
 
 
 def _machine() -> str:
-    """Equal for processes that see the same process ids. Containers can share a host name."""
+    """A name shared by processes that see the same process ids.
+
+    The host name alone is not enough, as containers can share one.
+    """
     identity = socket.gethostname()
     with suppress(OSError):
         identity += Path("/proc/sys/kernel/random/boot_id").read_text().strip()

@@ -26,8 +26,14 @@ def find_runs(root: Root, study: str | None, run: str | None) -> list[Run]:
     folders = chosen_folders(root, study)
     if run is None:
         return list(filter(None, (latest_run(root, folder) for folder in folders)))
-    named = [(f, each) for f in folders for each in run_ids(root, f) if each.startswith(run)]
-    found = list(filter(None, (read_run(root, *place) for place in named[:2])))
+    named = [
+        (folder, run_id)
+        for folder in folders
+        for run_id in run_ids(root, folder)
+        if run_id.startswith(run)
+    ]
+    # Two are enough to know that the name is ambiguous.
+    found = list(filter(None, (read_run(root, folder, run_id) for folder, run_id in named[:2])))
     if len(found) != 1:
         how_many = "More than one run starts" if found else "No run starts"
         raise InputError(f"{how_many} with {run!r}. `stormcrest runs` lists them.")
@@ -37,7 +43,7 @@ def find_runs(root: Root, study: str | None, run: str | None) -> list[Run]:
 def find_run(
     root: Root, study: str | None, run: str | None, holding: Selection | None = None
 ) -> Run:
-    """The one run that is meant. Of several studies, the sites of `holding` may single one out."""
+    """The one run that is meant. Of several studies, it is the one with the sites of `holding`."""
     found = find_runs(root, study, run)
     if holding and len(found) > 1:
         chosen, _ = choose_sites([Table(root, each, "design") for each in found], holding)
@@ -51,6 +57,7 @@ def find_run(
 
 
 def chosen_folders(root: Root, study: str | None) -> list[str]:
+    """The folder of `study`, or with None those of all studies. An unknown study is refused."""
     if study is None:
         return study_folders(root)
     if not run_ids(root, slug(study)):

@@ -22,33 +22,35 @@ _STAMP = "%Y%m%dT%H%M%SZ"
 
 @dataclass(frozen=True)
 class Run:
-    """What a run made, and from what. Paths are relative to the catalog."""
+    """A run's manifest: what it made, and from what. Paths are relative to the catalog."""
 
     study: str
-    run: str
-    created: str
-    key: str  # of everything that decides the numbers
+    run: str  # its name: the time, and the start of its key
+    created: str  # UTC, in ISO 8601
+    key: str  # a hash of everything that decides the numbers
     sites: int
-    statuses: dict[str, int]
-    flags: dict[str, int]
-    results: str
+    statuses: dict[str, int]  # how many sites have each
+    flags: dict[str, int]  # how many sites have each
+    results: str  # the folder of its tables
     tables: list[str]
-    receipts: int  # files of checksums under `results`
-    analysis: dict[str, Any]
-    sources: list[dict[str, Any]]
-    versions: dict[str, Any]
+    receipts: int  # how many files of checksums are under `results`
+    analysis: dict[str, Any]  # the study's [analysis], with its defaults filled in
+    sources: list[dict[str, Any]]  # each one's settings, archive and count of sites
+    versions: dict[str, Any]  # of the algorithms and libraries
 
     @property
     def manifest(self) -> str:
+        """Where this manifest is stored."""
         return manifest_path(slug(self.study), self.run)
 
     @property
     def report(self) -> str:
-        """Where its report is, if one was drawn."""
+        """Where the run's report is, if one was drawn."""
         return f"{REPORTS}/{slug(self.study)}/{self.run}.html"
 
     @property
     def archives(self) -> list[dict[str, Any]]:
+        """The archive of each source that has one: its path, input files, notes and counts."""
         return [source["archive"] for source in self.sources if source["archive"]]
 
     def table_path(self, table: str) -> str:
@@ -64,6 +66,7 @@ def headline_of(run: Run) -> Headline:
 
 
 def study_folders(root: Root) -> list[str]:
+    """The folder of each study that has runs. `layout.slug` makes it from the study's name."""
     return root.names(RUNS)
 
 
@@ -71,11 +74,12 @@ def run_ids(root: Root, folder: str) -> list[str]:
     """The runs in a study's folder, oldest first, without reading any."""
     names = root.names(f"{RUNS}/{folder}")
     # Hidden names are left by file managers and by copies from macOS.
-    return [n.removesuffix(".json") for n in names if n.endswith(".json") and n[0] != "."]
+    visible = [name for name in names if not name.startswith(".")]
+    return [name.removesuffix(".json") for name in visible if name.endswith(".json")]
 
 
 def read_run(root: Root, folder: str, run_id: str) -> Run | None:
-    """None if the run has just been pruned."""
+    """A run's manifest, or None if the run has just been pruned."""
     path = manifest_path(folder, run_id)
     content = root.read_json(path)
     if content is None:
@@ -93,14 +97,18 @@ def latest_run(root: Root, folder: str) -> Run | None:
 
 
 def study_runs(root: Root, folder: str) -> list[Run]:
-    """Oldest first."""
+    """A study's runs, oldest first."""
     runs = (read_run(root, folder, run_id) for run_id in run_ids(root, folder))
     return list(filter(None, runs))
 
 
-def readable_runs(root: Root, folder: str, last: int = 0) -> Iterator[Run]:
-    """For writers, whom a damaged manifest must not stop: all the others, or of the `last` few."""
-    for run_id in run_ids(root, folder)[-last:]:
+def readable_runs(root: Root, folder: str, last: int | None = None) -> Iterator[Run]:
+    """A study's runs or its `last` few, oldest first, skipping any whose manifest is damaged.
+
+    This is for writers: damage to an old run must not stop a new one.
+    """
+    ids = run_ids(root, folder)
+    for run_id in ids[-last:] if last else ids:
         with suppress(CatalogDamaged):
             if run := read_run(root, folder, run_id):
                 yield run

@@ -155,12 +155,12 @@ def write_bytes(
     fs.mv(partial, path)
 
 
-def write_chunks(url: str, parts: Iterable[Any], storage_options: Options = None) -> None:
-    """As `write_bytes` without `sync`. On disk, a large file never has to be whole in memory."""
+def write_chunks(url: str, chunks: Iterable[Any], storage_options: Options = None) -> None:
+    """As `write_bytes` without `sync`, from pieces that on disk need not all be in memory."""
     if is_local(url):
-        _write_local(local_path(url), parts, exclusive=False, sync=False)
+        _write_local(local_path(url), chunks, exclusive=False, sync=False)
     else:
-        write_bytes(url, b"".join(parts), storage_options)
+        write_bytes(url, b"".join(chunks), storage_options)
 
 
 def write_json(
@@ -182,12 +182,13 @@ def remove(url: str, storage_options: Options = None) -> None:
             target.unlink()
 
 
-def _write_local(path: Path, parts: Iterable[Any], exclusive: bool, sync: bool) -> None:
+def _write_local(path: Path, chunks: Iterable[Any], exclusive: bool, sync: bool) -> None:
+    """Write under a temporary name, and give the file its own only when it is complete."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f"{path.name}.{uuid.uuid4().hex[:8]}{PARTIAL}")
     try:
         with partial.open("wb") as file:
-            file.writelines(parts)
+            file.writelines(chunks)
             if sync:
                 file.flush()
                 os.fsync(file.fileno())
@@ -200,7 +201,10 @@ def _write_local(path: Path, parts: Iterable[Any], exclusive: bool, sync: bool) 
 
 
 def _link_new(partial: Path, path: Path) -> None:
-    """Unlike opening with "x", a link claims the name and shows the content in one step."""
+    """Give a file a name that must be free, or raise FileExistsError.
+
+    Unlike opening with "x", a link claims the name and shows the content in one step.
+    """
     try:
         path.hardlink_to(partial)
     except FileExistsError:

@@ -1,4 +1,4 @@
-"""Sites' results, gathered into the tables that a run publishes."""
+"""Stack the results of single sites into the tables that a run stores."""
 
 from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
@@ -32,7 +32,11 @@ def build_tables(
     storm_slots: int,
     names: Collection[str] = TABLES,
 ) -> dict[str, xr.Dataset]:
-    """The tables of these sites. A field that a site lacks is NaN, or 0 for a count."""
+    """The tables in `names` for these sites, each with one mapping of `results`.
+
+    A field that a site lacks is NaN, or 0 for a count. `storm_slots` is the length of the storm
+    dimension, which all blocks of a run must share: the most storms at any site.
+    """
     rows = [
         {"lat": site.lat, "lon": site.lon, "depth": site.depth, "source": site.source, **result}
         for site, result in zip(sites, results, strict=True)
@@ -42,9 +46,11 @@ def build_tables(
     sizes |= _FIXED_SIZES | {"storm": max(storm_slots, 1)}
 
     def variables(fields: dict[str, Field]) -> dict[str, xr.Variable]:
-        return {name: _gather(spec.key or name, spec, rows, sizes) for name, spec in fields.items()}
+        return {
+            name: _stack_sites(spec.key or name, spec, rows, sizes) for name, spec in fields.items()
+        }
 
-    place, tables = variables(SITE_COORDINATES), {}
+    site_coordinates, tables = variables(SITE_COORDINATES), {}
     for name in names:
         dims = {"site"}.union(*(spec.dims for spec in TABLES[name].values()))
         coords = {dim: variable for dim, (_, variable) in axes.items() if dim in dims}
@@ -53,7 +59,7 @@ def build_tables(
             uses = np.array([METHODS[method].uses_lambda for method in analysis.methods])
             coords["uses_lambda"] = xr.Variable("method", uses, AXES["uses_lambda"].attrs)
         # Through Coordinates, xarray skips an alignment that takes longer than a site's fit.
-        everything = xr.Coordinates(variables(TABLES[name]) | coords | place, indexes)
+        everything = xr.Coordinates(variables(TABLES[name]) | coords | site_coordinates, indexes)
         tables[name] = everything.to_dataset().reset_coords(list(TABLES[name]))
         tables[name].attrs = _attrs(analysis)
     return tables
@@ -68,7 +74,10 @@ def _axis(name: str, labels: Sequence[Any], dtype: type) -> tuple[PandasIndex, x
 
 @lru_cache(maxsize=8)
 def _axes(analysis: Analysis) -> dict[str, tuple[PandasIndex, xr.Variable]]:
-    """Kept, because making the indexes takes xarray longer than one site's integrals take."""
+    """The index and coordinate of each axis that the analysis sets.
+
+    They are cached, because making them takes xarray longer than one site's integrals take.
+    """
     labels: dict[str, tuple[Sequence[Any], type]] = {
         "method": (analysis.methods, object),
         "crest_model": (analysis.crest_models, object),
@@ -90,15 +99,21 @@ def _attrs(analysis: Analysis) -> dict[str, Any]:
     }
 
 
-def _gather(
+def _stack_sites(
     key: str, spec: Field, rows: Sequence[Mapping[str, Any]], sizes: dict[str, int]
 ) -> xr.Variable:
+    """One variable over all sites, from the value under `key` in each site's results."""
     dims = ("site", *spec.dims)
     dtype = np.dtype(spec.dtype)
-    blank = {"f": np.nan, "M": "NaT", "O": ""}.get(dtype.kind, 0)
+    blank = {"f": np.nan, "M": "NaT", "O": ""}.get(dtype.kind, 0)  # float, time, text; else count
     values = np.full([sizes[dim] for dim in dims], blank, dtype)
     for index, row in enumerate(rows):
-        if (value := row.get(key)) is not None:
-            values[(index, slice(len(value))) if "storm" in dims else index] = value
+        value = row.get(key)
+        if value is None:
+            continue
+        if "storm" in dims:  # a site with fewer storms than the table has room for
+            values[index, : len(value)] = value
+        else:
+            values[index] = value
     encoding = _TIME_ENCODING if spec.dtype == TIME else None
     return xr.Variable(dims, values, spec.attrs, encoding, fastpath=True)

@@ -4,7 +4,7 @@ It knows where the run's numbers are stored, which source each site came from, a
 the headline, so that no output has to.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -38,7 +38,7 @@ class SourceView:
     options: dict[str, Any]  # its keys for the analysis
     archive: dict[str, Any] | None  # None for a published climate, which has no record
     calibration: dict[str, Any] | None  # the slope and offset that were applied to Hs
-    stale: Any  # set if its files could not be reached, so that an older archive was used
+    stale: bool  # its files could not be reached, so its last archive was used
 
     @property
     def synthetic(self) -> bool:
@@ -177,7 +177,7 @@ class RunView:
         They are at the headline, but for the axes that have `indices`.
         """
         design = self.table("design")
-        axes: Mapping[str, Array] = {**self.headline_indices, **(indices or {})}
+        axes = {**self.headline_indices, **(indices or {})}
         return design_batches(self.run, design, sites, axes, dict.fromkeys(extra, design))
 
     def flags(self, sites: Array, *, every_return_period: bool = False) -> list[list[str]]:

@@ -31,43 +31,52 @@ from stormcrest.catalog.runs import Run, manifest_path, read_run, run_ids, study
 
 @dataclass(frozen=True)
 class Pruned:
-    removed: list[dict[str, Any]]  # kind, path, bytes
+    """What was deleted, or in a dry run would be."""
+
+    removed: list[dict[str, Any]]  # each with its kind, path and bytes
     busy: bool  # a run was in progress, so only the idle studies' runs were looked at
 
 
 def prune_catalog(
     root: Root, keep: int | None = None, study: str | None = None, *, dry_run: bool = False
 ) -> Pruned:
-    """Keep the `keep` latest runs of `study`, or of each study, and all that they need."""
+    """Keep the `keep` latest runs of `study`, or of each study, and delete what no run needs.
+
+    With no `keep`, every run stays and only abandoned work goes.
+    """
     chosen = chosen_folders(root, study)
     with ExitStack() as leases:
+        # Hold the whole catalog, or while a run is in progress the studies that are idle.
         idle = leases.enter_context(hold_if_free(root, EVERYTHING))
         folders = sorted({*study_folders(root), *root.names(RESULTS)})
         if not idle:
             folders = [
-                f for f in folders if leases.enter_context(hold_if_free(root, study_lease(f)))
+                folder
+                for folder in folders
+                if leases.enter_context(hold_if_free(root, study_lease(folder)))
             ]
             leases.enter_context(hold(root, "index"))
-        old, kept = _divide(root, folders, dict.fromkeys(chosen, keep))
-        doomed = [("run", path) for path in old]
+
+        # List what no kept run needs.
+        old, kept = _old_and_kept(root, folders, dict.fromkeys(chosen, keep))
+        unneeded = [("run", path) for path in old]
         for folder in folders:
-            doomed += _unneeded(root, "results", f"{RESULTS}/{folder}", {r.results for r in kept})
-            reports = root.files(f"{REPORTS}/{folder}").keys() - {run.report for run in kept}
-            doomed += [("report", path) for path in sorted(reports) if is_own(path)]
+            unneeded += _unneeded_of_study(root, folder, kept)
         if idle:  # archives and work are shared, and a run does not say which it is about to use
-            doomed += _shared_unneeded(root, kept)
+            unneeded += _shared_unneeded(root, kept)
         removed = [
             {"kind": kind, "path": path, "bytes": sum(root.files(path).values())}
-            for kind, path in doomed
+            for kind, path in unneeded
         ]
+
         if not dry_run:
             write_index(root, without=frozenset(old))
-            for _, path in doomed:
+            for _, path in unneeded:
                 _remove(root, path)
     return Pruned(removed, busy=not idle)
 
 
-def _divide(
+def _old_and_kept(
     root: Root, folders: list[str], keep: dict[str, int | None]
 ) -> tuple[list[str], list[Run]]:
     """The manifests to delete, which need not be readable, and the runs to keep."""
@@ -75,13 +84,22 @@ def _divide(
     kept: list[Run] = []
     for folder in folders:
         ids = [each for each in run_ids(root, folder) if is_own(manifest_path(folder, each))]
-        first = max(len(ids) - (keep.get(folder) or len(ids)), 0)
-        old += [manifest_path(folder, run_id) for run_id in ids[:first]]
-        kept += filter(None, (read_run(root, folder, run_id) for run_id in ids[first:]))
+        count = keep.get(folder) or len(ids)  # by default, all
+        first_kept = max(len(ids) - count, 0)
+        old += [manifest_path(folder, run_id) for run_id in ids[:first_kept]]
+        kept += filter(None, (read_run(root, folder, run_id) for run_id in ids[first_kept:]))
     return old, kept
 
 
+def _unneeded_of_study(root: Root, folder: str, kept: list[Run]) -> Iterator[tuple[str, str]]:
+    """The kind and path of a study's tables and reports that belong to no kept run."""
+    yield from _unneeded(root, "results", f"{RESULTS}/{folder}", {run.results for run in kept})
+    reports = root.files(f"{REPORTS}/{folder}").keys() - {run.report for run in kept}
+    yield from (("report", path) for path in sorted(reports) if is_own(path))
+
+
 def _shared_unneeded(root: Root, kept: list[Run]) -> Iterator[tuple[str, str]]:
+    """The kind and path of the archives, work and half-written files that nothing needs."""
     archives = [archive for run in kept for archive in run.archives] + _last_ingested(root)
     stores = {archive["path"] for archive in archives}
     work = {path for archive in archives for path in archive["work"]}
@@ -107,17 +125,22 @@ def _last_ingested(root: Root) -> list[dict[str, Any]]:
 
 
 def _unneeded(root: Root, kind: str, folder: str, needed: set[str]) -> list[tuple[str, str]]:
-    """The largest pieces of `folder` that neither are nor hold a user's file or a needed one."""
-    holders = {parent for path in needed for parent in _parents(path)}
+    """The largest files and folders in `folder` that can go whole, each after its `kind`.
 
-    def inside(path: str) -> list[str]:
-        return root.names(path) if kind == "results" else []  # stores and work are ours whole
+    A folder that holds a needed path or a user's file stays, and is searched in turn.
+    """
+    above_needed = {parent for path in needed for parent in _parents(path)}
+
+    def holds_users_file(path: str) -> bool:
+        if kind != "results":  # all that is inside an archive or a folder of work is ours
+            return False
+        return not all(is_own(f"{path}/{name}") for name in root.names(path))
 
     def search(folder: str) -> Iterator[str]:
         for path in (f"{folder}/{name}" for name in root.names(folder)):
             if path in needed or not is_own(path):
                 continue
-            if path in holders or not all(is_own(f"{path}/{n}") for n in inside(path)):
+            if path in above_needed or holds_users_file(path):
                 yield from search(path)
             else:
                 yield path
@@ -126,6 +149,7 @@ def _unneeded(root: Root, kind: str, folder: str, needed: set[str]) -> list[tupl
 
 
 def _parents(path: str) -> Iterable[str]:
+    """The folders above a path: "a" and "a/b" for "a/b/c"."""
     return (path[:place] for place, character in enumerate(path) if character == "/")
 
 

@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import yaml
@@ -11,25 +12,36 @@ from stormcrest.catalog.index import render_index
 from stormcrest.catalog.layout import INDEX, CatalogDamaged, Root
 from stormcrest.catalog.runs import Run, manifest_path, read_run, run_ids, study_folders
 
-_READERS = 8
+_READERS = 8  # threads
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Verification:
+    """How many runs and files were checked, and what is wrong."""
+
     runs: int
     files: int
-    faults: list[dict[str, Any]]  # path, problem, study, run
+    faults: list[dict[str, Any]]  # each with its path, problem, study and run
 
 
-def verify_catalog(root: Root) -> Verdict:
-    """A file that several runs share is read once, and its fault is listed for each of them."""
+@dataclass(frozen=True)
+class _Checked:
+    """The outcome for the files that one file of checksums lists."""
+
+    files: int
+    problems: dict[str, str]  # "missing" or "damaged", by path
+
+
+def verify_catalog(root: Root) -> Verification:
+    """Check the files of every run against their checksums, and `catalog.yaml` against the runs.
+
+    A file that several runs share is read once, and its fault is listed for each of them.
+    """
     found: list[dict[str, Any]] = []
-    checked: dict[str, tuple[int, dict[str, str]]] = {}
-    places = [
-        (folder, run_id) for folder in study_folders(root) for run_id in run_ids(root, folder)
-    ]
+    checked: dict[str, _Checked] = {}
+    runs = [(folder, run_id) for folder in study_folders(root) for run_id in run_ids(root, folder)]
     with ThreadPoolExecutor(_READERS) as pool:
-        for folder, run_id in places:
+        for folder, run_id in runs:
             try:
                 run = read_run(root, folder, run_id)
             except CatalogDamaged:
@@ -39,31 +51,34 @@ def verify_catalog(root: Root) -> Verdict:
                 continue
             for path in _checksum_files(run):
                 if path not in checked:
-                    checked[path] = _check(root, path, pool)
-                problems = checked[path][1]
+                    checked[path] = _check_listed_files(root, path, pool)
+                problems = checked[path].problems
                 if problems and root.exists(run.manifest):  # else it has just been pruned
                     found += [_fault(*item, run.study, run.run) for item in problems.items()]
     if problem := _index_problem(root):
         found.append(_fault(INDEX, problem, None, None))
-    return Verdict(len(places), sum(count for count, _ in checked.values()), found)
+    return Verification(len(runs), sum(each.files for each in checked.values()), found)
 
 
 def _checksum_files(run: Run) -> list[str]:
+    """The files that hold the checksums of a run's tables and archives."""
     receipts = [receipt_path(run.results, number) for number in range(run.receipts)]
     archives = dict.fromkeys(archive["path"] for archive in run.archives)
     return receipts + [archive_checksums_path(path) for path in archives]
 
 
-def _check(root: Root, path: str, pool: ThreadPoolExecutor) -> tuple[int, dict[str, str]]:
+def _check_listed_files(root: Root, path: str, pool: ThreadPoolExecutor) -> _Checked:
     try:
         content = root.read_json(path)
         if content is None:
-            return 0, {path: "missing"}
-        expected = content["files"].items()
+            return _Checked(0, {path: "missing"})
+        one_by_one = [{file: checksum} for file, checksum in content["files"].items()]
     except (CatalogDamaged, KeyError, TypeError, AttributeError):
-        return 0, {path: "damaged"}
-    results = pool.map(lambda item: faults(root, dict([item])), expected)
-    return len(expected), {name: problem for each in results for name, problem in each.items()}
+        return _Checked(0, {path: "damaged"})
+    problems: dict[str, str] = {}
+    for of_file in pool.map(partial(faults, root), one_by_one):
+        problems |= of_file
+    return _Checked(len(one_by_one), problems)
 
 
 def _index_problem(root: Root) -> str | None:
