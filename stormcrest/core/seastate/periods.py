@@ -56,8 +56,7 @@ class ChiPeriods:
     """Tz = χ · 10.6 √(Hs/g) with χ = slope · ln Hs + intercept; Arena & Pavone (2006), eq. 33.
 
     Left to itself the line leads to seas that would have broken, or to ever longer swell. So χ
-    stays between `lowest` and `highest`. These four arrays are fit × 1: a row for the estimate,
-    and one for each bootstrap sample.
+    stays between `lowest` and `highest`. These four arrays are case × 1 (`core/resampling.py`).
     """
 
     slope: Array
@@ -93,7 +92,7 @@ class ChiPeriods:
         return self.scatter > 0
 
     def chi(self, hs: Array) -> Array:
-        """χ on each fit's line and within its bounds, fit × Hs."""
+        """χ on each case's line and within its bounds, case × Hs."""
         line = self.slope * np.log(hs.ravel()) + self.intercept
         return np.minimum(np.maximum(line, self.lowest), self.highest)
 
