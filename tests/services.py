@@ -129,7 +129,7 @@ def file_server(folder):
 @contextmanager
 def prefect_server(env, log):
     """The API's URL of a Prefect server that fires schedules. It answers once it has booted."""
-    command = [sys.executable, "-m", "stormcrest.flows.server", "lasting"]
+    command = [sys.executable, "-m", "stormcrest.flows.server_process", "--for-schedules"]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with background(*command, env=env | {"PREFECT_UI_ENABLED": "0"}, log=log, **pipes) as server:
         url = server.stdout.readline().decode().strip()

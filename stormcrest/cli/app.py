@@ -38,23 +38,26 @@ for command in COMMANDS:
     app.command()(command)
 
 
-def _show_version(asked: bool) -> None:
+def _print_version(asked: bool) -> None:
     if asked:
         print(f"stormcrest {__version__}")
         raise typer.Exit
 
 
 @app.callback()
-def _options(
+def _global_options(
     version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
     ] = False,
 ) -> None:
     """Return periods of wave crests, and design crests, from buoys, altimeters and hindcasts."""
 
 
 def main(args: list[str] | None = None) -> None:
-    """Exit with 0 on success, 2 on bad input, 130 if interrupted and 1 on any other failure."""
+    """Run a command, by default that of `sys.argv`, and exit.
+
+    The exit code is 0 on success, 2 on bad input, 130 if interrupted and 1 on any other failure.
+    """
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # λ on a terminal that lacks it

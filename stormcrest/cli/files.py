@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Argument
 
-from stormcrest.cli.keys import SetOption, parse_keys, source_of
+from stormcrest.cli.keys import SetOption, parse_keys, source_from_arguments
 from stormcrest.cli.options import Format, FormatOption
 from stormcrest.flows.console import say
 
@@ -18,5 +18,5 @@ def inspect(files: Files, settings: SetOption = None, format: FormatOption = For
     from stormcrest.cli.tabulate import print_rows
     from stormcrest.sources.inspection import inspect_source
 
-    source = source_of(files, parse_keys(settings))
+    source = source_from_arguments(files, parse_keys(settings))
     print_rows(_COLUMNS, inspect_source(source, on_note=say), format)

@@ -7,17 +7,16 @@ from typing import Annotated
 from typer import Option
 
 from stormcrest.cli.files import Files
-from stormcrest.cli.keys import SetOption, parse_keys, source_of
-from stormcrest.core.errors import InputError
+from stormcrest.cli.keys import SetOption, parse_keys, source_from_arguments
 from stormcrest.flows.console import say
 from stormcrest.outputs.formatting import counted
+
+OutOption = Annotated[Path, Option("--out", metavar="FILE", help="Where to write the study.")]
 
 
 def init(
     files: Files,
-    out: Annotated[Path, Option("--out", metavar="FILE", help="Where to write the study.")] = Path(
-        "study.toml"
-    ),
+    out: OutOption = Path("study.toml"),
     settings: SetOption = None,
     force: Annotated[bool, Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
@@ -26,24 +25,14 @@ def init(
     from stormcrest.flows import study_template
     from stormcrest.sources.survey import survey
 
-    exists = InputError(f"{out} exists. Give another name with --out, or replace it with --force.")
-    if out.suffix.lower() != ".toml" or out.is_dir():
-        raise InputError(f"--out is {str(out)!r}. Give the name of a file that ends in .toml.")
-    if out.exists() and not force:
-        raise exists
+    study_template.check_destination(out, replace=force)
     keys = parse_keys(settings)
-    groups = survey(source_of(files, keys), on_note=say)
-    text = study_template.study_text(groups, keys, out)
-    try:
-        storage.write_bytes(str(out), text.encode(), exclusive=not force)
-    except (FileExistsError, NotADirectoryError):
-        if out.exists():
-            raise exists from None
-        raise InputError(f"{out.parent} is not a folder. Give another name with --out.") from None
+    groups = survey(source_from_arguments(files, keys), on_note=say)
+    study_template.save(study_template.study_text(groups, keys, out), out, replace=force)
 
     say(f"Wrote {out}, with {counted(len(groups), 'source')}.")
-    if shallow := sum(study_template.lacks_depth(group, keys) for group in groups):
-        say(f"Add the water depth to {counted(shallow, 'source')}, or deep water is assumed.")
+    if without_depth := sum(study_template.lacks_depth(group, keys) for group in groups):
+        say(f"Add the water depth to {counted(without_depth, 'source')}, or deep water is assumed.")
     if "storage_options" in keys or any(storage.public_url(file) != file for file in files):
         say("Credentials and storage_options were left out of the file.")
     say(f"Next: stormcrest run {shlex.quote(str(out))}")

@@ -27,33 +27,38 @@ _LIST_KEYS = ("good_flags", "missing_values", "bbox")
 
 
 def parse_keys(settings: list[str] | None) -> dict[str, Any]:
-    """Values are written as in a study file, but text needs no quotes."""
+    """Read each KEY=VALUE. Values are written as in a study file, but text needs no quotes."""
     from stormcrest.sources.source import Source
 
     allowed = sorted(key for key in Source.model_fields if not key.startswith(("path", "ndbc")))
     keys: dict[str, Any] = {}
     for setting in settings or ():
         name, equals, text = (part.strip() for part in setting.partition("="))
-        key, _, inner = name.partition(".")
+        key, _, subkey = name.partition(".")
         if not equals:
             raise InputError(f"--set is {name!r}. Give KEY=VALUE, such as date_order=dmy.")
         if key not in allowed:
-            hint = "".join(f"Did you mean {c}? " for c in get_close_matches(key, allowed, n=1))
+            close = get_close_matches(key, allowed, n=1)
+            hint = f"Did you mean {close[0]}? " if close else ""
             raise InputError(
                 f"--set: {key} is not a key here. {hint}Choose from {', '.join(allowed)}."
             )
-        value = {inner: _value(inner, text)} if inner else _value(key, text)
-        is_more = isinstance(value, dict) and isinstance(keys.get(key), dict)
-        keys[key] = keys[key] | value if is_more else value
+        value = {subkey: _parse_value(subkey, text)} if subkey else _parse_value(key, text)
+        if isinstance(value, dict) and isinstance(keys.get(key), dict):
+            keys[key] |= value  # as when columns.time follows columns.hs
+        else:
+            keys[key] = value
     return keys
 
 
-def source_of(files: list[str], keys: dict[str, Any]) -> "Source":
+def source_from_arguments(files: list[str], keys: dict[str, Any]) -> "Source":
+    """The source that these files and keys describe. Its paths start at the working folder."""
     from pydantic import ValidationError
 
     from stormcrest.core.validation import explain
     from stormcrest.sources.source import Source
 
+    # A blank name would stand for the working folder. In quotes it is refused as no file.
     paths = tuple(file if file.strip() else repr(file) for file in files)
     try:
         return Source(path=paths, **keys).resolved(".")
@@ -61,12 +66,15 @@ def source_of(files: list[str], keys: dict[str, Any]) -> "Source":
         raise InputError(explain(error, "--set")) from None
 
 
-def _value(key: str, text: str) -> Any:
+def _parse_value(key: str, text: str) -> Any:
+    """Read a value as TOML if it is, else as a list or as text."""
     if key in _TEXT_KEYS and not text.startswith(("'", '"')):
         return text
     with suppress(tomllib.TOMLDecodeError):
         return tomllib.loads(f"value = {text}")["value"]
     # A shell has taken the quotes from a list.
     if key in _LIST_KEYS or (text.startswith("[") and text.endswith("]")):
-        return [_value("", part.strip()) for part in text.strip("[]").split(",") if part.strip()]
+        return [
+            _parse_value("", part.strip()) for part in text.strip("[]").split(",") if part.strip()
+        ]
     return text

@@ -20,10 +20,23 @@ StudyOption = Annotated[str | None, Option("--study", metavar="NAME", help="Only
 RunOption = Annotated[
     str | None, Option("--run", metavar="RUN", help="This run, in place of the latest.")
 ]
+SiteOption = Annotated[list[str] | None, Option("--site", metavar="NAME", help="Only this site.")]
+ReturnPeriodOption = Annotated[
+    list[float] | None, Option(metavar="YEARS", help="Only this return period.")
+]
+LambdaOption = Annotated[
+    list[float] | None, Option("--lambda", metavar="NUMBER", help="Only this storm shape.")
+]
+CrestModelOption = Annotated[
+    list[str] | None, Option(metavar="NAME", help="Only this crest model.")
+]
+MethodOption = Annotated[
+    list[str] | None, Option(metavar="NAME", help="Only this long-term method.")
+]
 
 
-def numbers(option: str, text: str | None, example: str) -> list[float] | None:
-    """Numbers that are given as one argument, with commas between."""
+def parse_numbers(option: str, text: str | None, example: str) -> list[float] | None:
+    """Read the numbers of an option that takes several, with commas between."""
     if text is None:
         return None
     try:

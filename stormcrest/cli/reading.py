@@ -1,38 +1,33 @@
 """Commands that read a catalog."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
 from stormcrest.cli.options import (
     CatalogArgument,
+    CrestModelOption,
     Format,
     FormatOption,
+    LambdaOption,
+    MethodOption,
+    ReturnPeriodOption,
     RunOption,
+    SiteOption,
     StudyOption,
-    numbers,
+    parse_numbers,
 )
 from stormcrest.core.errors import InputError
 from stormcrest.flows.console import say
 
-if TYPE_CHECKING:
-    from stormcrest.catalog.query import Rows
-
-Sites = Annotated[list[str] | None, Option("--site", metavar="NAME", help="Only this site.")]
-Near = Annotated[str | None, Option(metavar="LAT,LON", help="Only the nearest site.")]
-Box = Annotated[str | None, Option(metavar="W,S,E,N", help="Only the sites in this box.")]
-Periods = Annotated[list[float] | None, Option(metavar="YEARS", help="Only this return period.")]
-Lambdas = Annotated[
-    list[float] | None, Option("--lambda", metavar="NUMBER", help="Only this storm shape.")
-]
-Models = Annotated[list[str] | None, Option(metavar="NAME", help="Only this crest model.")]
-Methods = Annotated[list[str] | None, Option(metavar="NAME", help="Only this long-term method.")]
-By = Annotated[str | None, Option(metavar="month|sector", help="The crest of each, by eps.")]
-Extra = Annotated[
+NearOption = Annotated[str | None, Option(metavar="LAT,LON", help="Only the nearest site.")]
+BboxOption = Annotated[str | None, Option(metavar="W,S,E,N", help="Only the sites in this box.")]
+ByOption = Annotated[str | None, Option(metavar="month|sector", help="The crest of each, by eps.")]
+WithOption = Annotated[
     list[str] | None,
     Option("--with", metavar="NAME", help="Add a column. An unknown name lists the choices."),
 ]
-Out = Annotated[
+ExportOption = Annotated[
     str | None,
     Option(metavar="FILE", help="Write a .csv, .xlsx, .nc or .geojson file, and print no rows."),
 ]
@@ -42,16 +37,16 @@ def query(
     catalog: CatalogArgument,
     study: StudyOption = None,
     run: RunOption = None,
-    site: Sites = None,
-    near: Near = None,
-    bbox: Box = None,
-    return_period: Periods = None,
-    lam: Lambdas = None,
-    crest_model: Models = None,
-    method: Methods = None,
-    extra: Extra = None,
-    by: By = None,
-    out: Out = None,
+    site: SiteOption = None,
+    near: NearOption = None,
+    bbox: BboxOption = None,
+    return_period: ReturnPeriodOption = None,
+    lam: LambdaOption = None,
+    crest_model: CrestModelOption = None,
+    method: MethodOption = None,
+    extra: WithOption = None,
+    by: ByOption = None,
+    out: ExportOption = None,
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Print or export design crests, in metres above the mean water level.
@@ -61,12 +56,13 @@ def query(
     from stormcrest.catalog.lookup import find_runs, open_root
     from stormcrest.catalog.query import design_rows
     from stormcrest.catalog.selection import Selection
+    from stormcrest.cli.tabulate import print_query, say_distance
     from stormcrest.outputs.notes import DECK_NOTE, SECTOR_NOTE
 
     selection = Selection(
         site=site,
-        near=numbers("--near", near, "37.7,-122.8"),
-        bbox=numbers("--bbox", bbox, "-11,38,-9,41"),
+        near=parse_numbers("--near", near, "37.7,-122.8"),
+        bbox=parse_numbers("--bbox", bbox, "-11,38,-9,41"),
         method=method,
         crest_model=crest_model,
         lam=lam,
@@ -75,22 +71,22 @@ def query(
     if out is not None and format != Format.TABLE:
         raise InputError("The ending of --out chooses the file's format. Leave out --format.")
     root = open_root(catalog)
-    asked = root, find_runs(root, study, run), selection, extra or (), by
+    found_runs, more_columns = find_runs(root, study, run), extra or ()
     if out is None:
-        rows = design_rows(*asked)
-        _say_distance(rows.distance_km)
-        show(rows, format)
+        rows = design_rows(root, found_runs, selection, more_columns, by)
+        say_distance(rows.distance_km)
+        print_query(rows, format)
         omissions = rows.omissions
     else:
         from stormcrest.outputs.exports.registry import write_export
 
-        export, files = write_export(out, *asked)
-        _say_distance(export.distance_km)
+        export, files = write_export(out, root, found_runs, selection, more_columns, by)
+        say_distance(export.distance_km)
         say(f"Wrote {' and '.join(files)}.")
         omissions = export.omissions
     for omission in omissions:
         say(omission)
-    if any(name.startswith("deck_") for name in extra or ()):
+    if any(name.startswith("deck_") for name in more_columns):
         say(DECK_NOTE)
     if by == "sector":
         say(SECTOR_NOTE)
@@ -100,15 +96,16 @@ def sites(
     catalog: CatalogArgument,
     study: StudyOption = None,
     run: RunOption = None,
-    extra: Extra = None,
+    extra: WithOption = None,
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Print each site's record, fit and status."""
     from stormcrest.catalog.lookup import find_runs, open_root
     from stormcrest.catalog.query import site_rows
+    from stormcrest.cli.tabulate import print_query
 
     root = open_root(catalog)
-    show(site_rows(root, find_runs(root, study, run), extra or ()), format)
+    print_query(site_rows(root, find_runs(root, study, run), extra or ()), format)
 
 
 def runs(
@@ -117,17 +114,6 @@ def runs(
     """List the committed runs, each study's oldest first."""
     from stormcrest.catalog.lookup import open_root
     from stormcrest.catalog.query import run_rows
+    from stormcrest.cli.tabulate import print_query
 
-    show(run_rows(open_root(catalog), study), format)
-
-
-def _say_distance(km: float) -> None:
-    if km >= 0:
-        say(f"The nearest site is {km:,.1f} km away.")
-
-
-def show(rows: "Rows", format: Format) -> None:
-    from stormcrest.cli.tabulate import print_rows
-    from stormcrest.outputs.formatting import plain_rows
-
-    print_rows(rows.columns, plain_rows(rows.batches), format)
+    print_query(run_rows(open_root(catalog), study), format)

@@ -21,10 +21,9 @@ def demo(
     workers: Workers = None,
 ) -> None:
     """Run the whole pipeline offline, on a synthetic region."""
-    from stormcrest.cli.launch import launch
     from stormcrest.flows.demo import write_demo
 
-    launch(write_demo(catalog), workers=workers)
+    run(write_demo(catalog), workers=workers)
 
 
 def run(
@@ -38,9 +37,12 @@ def run(
 
     Work that is already done, by an earlier or an interrupted run, is not done again.
     """
-    from stormcrest.cli.launch import launch
+    from stormcrest.cli.run_summary import print_summary
+    from stormcrest.flows.standalone import prepare_run, run_flow
 
-    launch(study, catalog, workers, scheduler, force)
+    loaded, parameters = prepare_run(study, catalog, workers, scheduler)
+    outcome = run_flow(loaded, parameters, force)
+    print_summary(loaded, outcome["run"], outcome["new"])
 
 
 def serve(
@@ -57,7 +59,8 @@ def serve(
     scheduler: Scheduler = None,
 ) -> None:
     """Run a study on a schedule, until stopped."""
-    from stormcrest.cli.launch import prepare
     from stormcrest.flows.schedule import serve_study
+    from stormcrest.flows.standalone import prepare_run
 
-    serve_study(*prepare(study, catalog, workers, scheduler), cron, interval, timezone)
+    loaded, parameters = prepare_run(study, catalog, workers, scheduler)
+    serve_study(loaded, parameters, cron, interval, timezone)

@@ -4,8 +4,17 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from stormcrest.cli.options import CatalogArgument, Format, FormatOption, StudyOption
-from stormcrest.cli.reading import Lambdas, Methods, Models, Periods, Sites, show
+from stormcrest.cli.options import (
+    CatalogArgument,
+    CrestModelOption,
+    Format,
+    FormatOption,
+    LambdaOption,
+    MethodOption,
+    ReturnPeriodOption,
+    SiteOption,
+    StudyOption,
+)
 from stormcrest.flows.console import progress, say
 from stormcrest.outputs.formatting import counted
 
@@ -20,13 +29,13 @@ def verify(catalog: CatalogArgument, format: FormatOption = Format.TABLE) -> Non
     from stormcrest.cli.tabulate import print_rows
 
     with progress("verify"):
-        found = verify_catalog(open_root(catalog))
-    if found.faults or format != Format.TABLE:
-        print_rows(("path", "problem", "study", "run"), found.faults, format)
-    checked = f"{counted(found.files, 'file')} of {counted(found.runs, 'run')}"
-    if found.faults:
+        result = verify_catalog(open_root(catalog))
+    if result.faults or format != Format.TABLE:
+        print_rows(("path", "problem", "study", "run"), result.faults, format)
+    checked = f"{counted(result.files, 'file')} of {counted(result.runs, 'run')}"
+    if result.faults:
         say(
-            f"Found {counted(len(found.faults), 'fault')} in {checked}. Restore those files from "
+            f"Found {counted(len(result.faults), 'fault')} in {checked}. Restore those files from "
             "a copy, or run the study with --force and prune the damaged runs."
         )
         raise Exit(1)
@@ -38,11 +47,11 @@ def diff(
     old: Annotated[str | None, Argument(help="By default, the run before NEW.")] = None,
     new: Annotated[str | None, Argument(help="By default, the study's latest run.")] = None,
     study: StudyOption = None,
-    site: Sites = None,
-    return_period: Periods = None,
-    lam: Lambdas = None,
-    crest_model: Models = None,
-    method: Methods = None,
+    site: SiteOption = None,
+    return_period: ReturnPeriodOption = None,
+    lam: LambdaOption = None,
+    crest_model: CrestModelOption = None,
+    method: MethodOption = None,
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Show how design crests moved between two runs, and why.
@@ -52,6 +61,7 @@ def diff(
     from stormcrest.catalog.lookup import open_root
     from stormcrest.catalog.selection import Selection
     from stormcrest.catalog.upkeep.diff import changes, crest_moves, find_pair
+    from stormcrest.cli.tabulate import print_query
 
     root = open_root(catalog)
     before, after = find_pair(root, study, old, new)
@@ -62,7 +72,7 @@ def diff(
     say(f"From run {before.run} to run {after.run}:")
     for line in changes(before, after) or ["No input, setting or version changed."]:
         say(f"  {line}")
-    show(moves, format)
+    print_query(moves, format)
 
 
 def prune(

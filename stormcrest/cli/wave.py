@@ -7,22 +7,32 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from stormcrest.cli.options import Format, FormatOption, RunOption, StudyOption, numbers
+from stormcrest.cli.options import Format, FormatOption, RunOption, StudyOption, parse_numbers
 from stormcrest.core.errors import InputError
 from stormcrest.flows.console import say
 
 if TYPE_CHECKING:
     from stormcrest.outputs.design_wave import LabelledWave
 
-_ORIGIN = ("site", "method", "crest_model", "lam", "return_period")
-_FIGURES = ("crest", "hs", "tp", "gamma", "depth", "height", "period", "crest_velocity", "flags")
+_ORIGIN_COLUMNS = ("site", "method", "crest_model", "lam", "return_period")
+_WAVE_COLUMNS = (
+    "crest",
+    "hs",
+    "tp",
+    "gamma",
+    "depth",
+    "height",
+    "period",
+    "crest_velocity",
+    "flags",
+)
 
 
 def _option(metavar: str, text: str, *names: str) -> Any:
     return Option(*names, metavar=metavar, help=text, show_default=False)
 
 
-def _axis(name: str, what: str) -> Any:
+def _axis_option(name: str, what: str) -> Any:
     return Option(name, metavar="VALUES", help=f"{what}: A,B,C or FIRST:LAST:STEP.")
 
 
@@ -44,9 +54,9 @@ def wave(
     tp: Annotated[float | None, _option("SECONDS", "Its sea's peak period.")] = None,
     gamma: Annotated[float | None, _option("NUMBER", "Its sea's γ; 3.3 by default.")] = None,
     depth: Annotated[float | None, _option("METRES", "The water depth, or inf.")] = None,
-    t: Annotated[str | None, _axis("--t", "Seconds from the crest")] = None,
-    x: Annotated[str | None, _axis("--x", "Metres from the crest, along its travel")] = None,
-    z: Annotated[str | None, _axis("--z", "Metres above the mean water level")] = None,
+    t: Annotated[str | None, _axis_option("--t", "Seconds from the crest")] = None,
+    x: Annotated[str | None, _axis_option("--x", "Metres from the crest, along its travel")] = None,
+    z: Annotated[str | None, _axis_option("--z", "Metres above the mean water level")] = None,
     cut_off: Annotated[
         float | None, _option("NUMBER", "The highest frequency over the peak's; 3 by default.")
     ] = None,
@@ -64,53 +74,73 @@ def wave(
     from stormcrest.catalog.selection import Selection
     from stormcrest.core.groups.grid import Grid
     from stormcrest.outputs import design_wave, wave_files
-    from stormcrest.outputs.destinations import suffix_of
     from stormcrest.outputs.view import RunView
 
-    suffix = suffix_of("--out", out, wave_files.DATA_SUFFIXES)
-    if no_plot and plot is not None:
-        raise InputError("--plot and --no-plot are both given. Leave one out.")
-    if not no_plot:
-        plot = f"{out[: -len(suffix)]}.png" if plot is None else plot
-        suffix_of("--plot", plot, wave_files.PLOT_SUFFIXES)
-    axes = _values("--t", t), _values("--z", z), _values("--x", x)
+    plot = _plot_path(out, plot, no_plot)
+    axes = _parse_axis("--t", t), _parse_axis("--z", z), _parse_axis("--x", x)
     sea = {"crest": crest, "hs": hs, "tp": tp, "gamma": gamma, "depth": depth}
-    wishes = {"site": site, "method": method, "crest_model": crest_model, "lam": lam}
-    wishes |= {"return_period": return_period}
+    choice = {
+        "site": site,
+        "method": method,
+        "crest_model": crest_model,
+        "lam": lam,
+        "return_period": return_period,
+    }
 
     if catalog is None:
-        _refuse(wishes | {"near": near, "study": study, "run": run}, "needs a catalog. Give one")
+        _refuse_any(
+            choice | {"near": near, "study": study, "run": run}, "needs a catalog. Give one"
+        )
         if missing := [f"--{name}" for name in ("crest", "hs", "tp") if sea[name] is None]:
             raise InputError(
                 f"There is no {' or '.join(missing)}. Give --crest, --hs and --tp, or a catalog."
             )
-        case = design_wave.wave_in_sea_state(**_given(sea), cut_off=cut_off)
+        design = design_wave.wave_in_sea_state(**_given(sea), cut_off=cut_off)
     else:
-        _refuse(sea, "comes from the catalog. Leave out the catalog to give your own")
-        lists: dict[str, Any] = {name: [wish] for name, wish in _given(wishes).items()}
-        selection = Selection(**lists, near=numbers("--near", near, "37.7,-122.8"))
+        _refuse_any(sea, "comes from the catalog. Leave out the catalog to give your own")
+        lists: dict[str, Any] = {name: [value] for name, value in _given(choice).items()}
+        selection = Selection(**lists, near=parse_numbers("--near", near, "37.7,-122.8"))
         root = open_root(catalog)
         view = RunView(root, find_run(root, study, run, selection))
-        case = design_wave.wave_from_run(view, selection, cut_off)
-    _show(case, wave_files.write_wave(case, Grid.of(case.wave, *axes), out, plot), format)
+        design = design_wave.wave_from_run(view, selection, cut_off)
+    files = wave_files.write_wave(design, Grid.of(design.wave, *axes), out, plot)
+    _print_wave(design, files, format)
+
+
+def _plot_path(out: str, plot: str | None, no_plot: bool) -> str | None:
+    """Check the endings of --out and --plot, and return where the plot goes, if there is one."""
+    from stormcrest.outputs import wave_files
+    from stormcrest.outputs.destinations import suffix_of
+
+    suffix = suffix_of("--out", out, wave_files.DATA_SUFFIXES)
+    if no_plot:
+        if plot is not None:
+            raise InputError("--plot and --no-plot are both given. Leave one out.")
+        return None
+    if plot is None:
+        plot = f"{out[: -len(suffix)]}.png"
+    suffix_of("--plot", plot, wave_files.PLOT_SUFFIXES)
+    return plot
 
 
 def _given(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that the user set."""
     return {name: value for name, value in options.items() if value is not None}
 
 
-def _refuse(options: Mapping[str, Any], why: str) -> None:
+def _refuse_any(options: Mapping[str, Any], why: str) -> None:
+    """Refuse the first of these options that is given, saying `why`."""
     for name in _given(options):
         option = "--lambda" if name == "lam" else f"--{name.replace('_', '-')}"
         raise InputError(f"{option} {why}, or leave {option} out.")
 
 
-def _values(option: str, text: str | None) -> list[float] | None:
-    """A list with commas, or a range that includes its last value."""
+def _parse_axis(option: str, text: str | None) -> list[float] | None:
+    """Read a list with commas, or a range that includes its last value."""
     from stormcrest.core.groups.grid import MOST_ON_AXIS
 
     if text is None or ":" not in text:
-        return numbers(option, text, "-10,0,10; or a range, such as -20:20:0.5")
+        return parse_numbers(option, text, "-10,0,10; or a range, such as -20:20:0.5")
     try:
         first, last, step = map(float, text.replace("−", "-").split(":"))
         steps = (last - first) / step
@@ -121,25 +151,26 @@ def _values(option: str, text: str | None) -> list[float] | None:
             f"{option} is {text!r}. Give FIRST:LAST:STEP, such as -20:20:0.5, with at most "
             f"{MOST_ON_AXIS:,} values."
         )
-    return [round(first + n * step, 10) + 0.0 for n in range(math.floor(steps + 1e-9) + 1)]
+    count = math.floor(steps + 1e-9) + 1  # rounding must not lose the last value
+    return [round(first + n * step, 10) + 0.0 for n in range(count)]  # + 0.0 turns -0.0 into 0.0
 
 
-def _show(case: "LabelledWave", files: list[str], format: Format) -> None:
-    from stormcrest.cli.tabulate import print_rows
+def _print_wave(design: "LabelledWave", files: list[str], format: Format) -> None:
+    """Print the wave as one row, then its warnings and the files that were written."""
+    from stormcrest.cli.tabulate import print_rows, say_distance
     from stormcrest.outputs.notes import SYNTHETIC_NOTE
     from stormcrest.outputs.wave_dataset import ABOVE_MEAN_LEVEL, describe
 
-    if (distance := case.origin.get("distance_km", math.nan)) >= 0:
-        say(f"The nearest site is {distance:,.1f} km away.")
-    row = {**case.origin, **describe(case.wave), "flags": list(case.flags)}
-    columns = (*(name for name in _ORIGIN if name in row), *_FIGURES)
+    say_distance(design.origin.get("distance_km", math.nan))
+    row = {**design.origin, **describe(design.wave), "flags": list(design.flags)}
+    columns = (*(name for name in _ORIGIN_COLUMNS if name in row), *_WAVE_COLUMNS)
     if format == Format.TABLE:
         # The flags follow in full, and the table would repeat the advice on some.
         columns = columns[:-1]
     print_rows(columns, [row], format)
-    for name, text in case.flags.items():
+    for name, text in design.flags.items():
         say(textwrap.fill(f"Warning, {name}: {text}", 100, subsequent_indent="  "))
-    if "synthetic" in case.origin:
+    if "synthetic" in design.origin:
         say(SYNTHETIC_NOTE)
     say(textwrap.fill(ABOVE_MEAN_LEVEL, 100))
     say(f"Wrote {', '.join(files)}.")

@@ -34,7 +34,10 @@ _LOCAL_SETTINGS = {
 
 
 class Cluster:
-    """Its `map` is a MapTasks."""
+    """The Dask cluster of a run: that of `scheduler`, or else `workers` local processes.
+
+    Nothing is started or connected until there is work, so a run with nothing to do stays quick.
+    """
 
     def __init__(
         self,
@@ -43,7 +46,9 @@ class Cluster:
         say: Callable[[str], None] = lambda message: None,
     ) -> None:
         self._stage_name = ""
-        self._workers, self._scheduler, self._say = workers, scheduler, say
+        self._workers = workers
+        self._scheduler = scheduler
+        self._say = say
         self._exits = ExitStack()
 
     def __enter__(self) -> Self:
@@ -54,11 +59,13 @@ class Cluster:
 
     @cached_property
     def client(self) -> "Client":
+        """The Dask client, which is made on first use."""
         import cloudpickle
 
+        # So that a worker without this stormcrest can still say so.
         cloudpickle.register_pickle_by_value(worker)
-        self._exits.callback(_silence_dask())
-        return self._connect() if self._scheduler else self._start()
+        self._exits.enter_context(_silence_dask())
+        return self._connect() if self._scheduler else self._start_local()
 
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:
@@ -68,25 +75,27 @@ class Cluster:
         self._say(f"{name:<9} done in {time.monotonic() - started:.1f} s")
 
     def map(self, function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
-        packed = [pickle.dumps(item) for item in items]
-        if not packed:
+        """Call `function` on each item on the workers, and return the results in order."""
+        pickled_items = [pickle.dumps(item) for item in items]
+        if not pickled_items:
             return []
-        with progress(f"{self._stage_name:<9}", len(packed)) as step:
+        with progress(f"{self._stage_name:<9}", len(pickled_items)) as advance:
             futures = self.client.map(
                 worker.run_task,
-                packed,
+                pickled_items,
                 function=pickle.dumps(function),
                 versions=algorithm_versions(),
                 key=self._stage_name or "stormcrest",
                 pure=False,
             )
             try:
-                return self._gather(futures, step)
+                return self._wait_for_results(futures, advance)
             finally:
                 if self.client.status == "running":
                     self.client.cancel([future for future in futures if not future.done()])
 
     def wait_for_a_worker(self) -> None:
+        """Return once the cluster has a worker, or fail after `WORKER_WAIT_SECONDS`."""
         deadline = time.monotonic() + WORKER_WAIT_SECONDS
         if self.client.nthreads():
             return
@@ -99,7 +108,8 @@ class Cluster:
                 )
             time.sleep(0.5)
 
-    def _gather(self, futures: list[Any], step: Callable[[], None]) -> list[Any]:
+    def _wait_for_results(self, futures: list[Any], advance: Callable[[], None]) -> list[Any]:
+        """Collect results as they come, and stop at the first failure or if no worker is left."""
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         for future in futures:
             future.add_done_callback(finished.put)
@@ -111,11 +121,11 @@ class Cluster:
                 self.wait_for_a_worker()
                 continue
             try:
-                results[future.key] = _result(future)
+                results[future.key] = _result_or_error(future)
             except TimeoutError:  # it was lost with its worker, and is being done again
                 future.add_done_callback(finished.put)
                 continue
-            step()
+            advance()
         return [results[future.key] for future in futures]
 
     def _connect(self) -> "Client":
@@ -130,15 +140,16 @@ class Cluster:
             ) from None
         return self._exits.enter_context(client)
 
-    def _start(self) -> "Client":
+    def _start_local(self) -> "Client":
         import dask
         from dask.system import CPU_COUNT
         from distributed import Client, LocalCluster
         from distributed.system import MEMORY_LIMIT
 
-        with _deaf_to_ctrl_c(), dask.config.set(_LOCAL_SETTINGS):
+        as_many_as_fit = max(1, min(CPU_COUNT, MEMORY_LIMIT // _WORKER_MEMORY))
+        with _children_ignore_ctrl_c(), dask.config.set(_LOCAL_SETTINGS):
             cluster = LocalCluster(
-                n_workers=self._workers or max(1, min(CPU_COUNT, MEMORY_LIMIT // _WORKER_MEMORY)),
+                n_workers=self._workers or as_many_as_fit,
                 threads_per_worker=1,
                 host="127.0.0.1",
                 dashboard_address=None,
@@ -151,7 +162,8 @@ class Cluster:
         return self._exits.enter_context(Client(cluster, set_as_default=False))
 
 
-def _result(future: Any) -> Any:
+def _result_or_error(future: Any) -> Any:
+    """The value of a finished `worker.run_task`, or its failure raised in the user's terms."""
     from concurrent.futures import CancelledError
 
     from distributed import KilledWorker
@@ -173,7 +185,7 @@ def _result(future: Any) -> Any:
 
 
 @contextmanager
-def _deaf_to_ctrl_c() -> Iterator[None]:
+def _children_ignore_ctrl_c() -> Iterator[None]:
     """Processes started within never get SIGINT, so the client alone answers it, and ends them."""
     if not hasattr(signal, "pthread_sigmask"):  # Windows
         yield
@@ -188,8 +200,9 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _silence_dask() -> Callable[[], None]:
-    """Failures are reported as errors; Dask's log of them is noise. Return the way back."""
+@contextmanager
+def _silence_dask() -> Iterator[None]:
+    """Turn off Dask's log of failures, as they are raised as errors anyway."""
     import warnings
 
     import distributed
@@ -199,4 +212,7 @@ def _silence_dask() -> Callable[[], None]:
     logger = logging.getLogger("distributed")
     level = logger.level
     logger.setLevel(logging.CRITICAL)
-    return lambda: logger.setLevel(level)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)

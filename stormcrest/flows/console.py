@@ -8,12 +8,13 @@ from stormcrest.outputs.formatting import printable
 
 
 def say(message: str) -> None:
+    """Print a message on standard error, with any control characters made visible."""
     print("\n".join(map(printable, message.split("\n"))), file=sys.stderr, flush=True)
 
 
 @contextmanager
 def progress(label: str, total: int | None = None) -> Iterator[Callable[[], None]]:
-    """Show a bar while work goes on, if there is a terminal to show it on. Yield its step."""
+    """Show a bar while work goes on, if there is a terminal. Yield a function to advance it."""
     if not sys.stderr.isatty():
         yield lambda: None
         return

@@ -10,7 +10,7 @@ from stormcrest.flows.console import say
 
 _YEARS = range(1996, 2021)
 _FOLDER = "synthetic"
-_WINTER = 0.5
+_SEASONALITY = 0.5
 # The grid, with north at the top and # for land.
 _COAST = (
     ".......",
@@ -49,13 +49,13 @@ def write_demo(catalog: str) -> str:
     check_usable(root)
     say("This demo's sea is synthetic. Its numbers describe no real place.")
     if not root.exists(f"{_FOLDER}/hindcast.nc"):
-        root.write(f"{_FOLDER}/hindcast.nc", _hindcast())
+        root.write(f"{_FOLDER}/hindcast.nc", _hindcast_netcdf())
     if not root.exists(f"{_FOLDER}/study.toml"):
         root.write(f"{_FOLDER}/study.toml", _STUDY.encode())
     return root.at(f"{_FOLDER}/study.toml")
 
 
-def _hindcast() -> bytes:
+def _hindcast_netcdf() -> bytes:
     """A netCDF grid whose seas grow away from a coast in the south-east."""
     import numpy as np
     import xarray as xr
@@ -65,19 +65,24 @@ def _hindcast() -> bytes:
     time = np.arange(f"{_YEARS.start}-01-01", f"{_YEARS.stop}-01-01", 3, dtype="datetime64[h]")
     lat, lon = 45 + np.arange(len(_COAST)) / 4, -32.5 + np.arange(len(_COAST[0])) / 2
     land = np.array([[cell == "#" for cell in row] for row in reversed(_COAST)])
+
+    # One series for the whole region, and two that tilt it from south to north and west to east.
     rng = np.random.default_rng(0)
-    region = synthetic_hs(rng, len(time), seasonality=_WINTER)
+    region = synthetic_hs(rng, len(time), seasonality=_SEASONALITY)
     north, east = (storm_weather(rng, len(time)) for _ in range(2))
     hs = np.full((len(time), *land.shape), np.nan, "float32")
     for row, column in np.argwhere(~land):
-        offshore = np.hypot(*(np.argwhere(land) - (row, column)).T).min()
+        cells_offshore = np.hypot(*(np.argwhere(land) - (row, column)).T).min()
+        shelter = 1 - 0.35 * np.exp(-cells_offshore / 3)
         # Neighbours share their storms, as the cells of a real hindcast do.
         local = np.exp(0.007 * ((row - 5) * north + column * east))
-        hs[:, row, column] = (1 - 0.35 * np.exp(-offshore / 3)) * region * local
-    heading = ((280 + 45 * storm_weather(rng, len(time))) % 360).astype("float32")
+        hs[:, row, column] = shelter * region * local
+    from_direction = ((280 + 45 * storm_weather(rng, len(time))) % 360).astype("float32")
+    direction = np.where(land, np.float32("nan"), from_direction[:, None, None])
+
     fields = {
         "hs": (hs, "sea_surface_wave_significant_height", "m"),
-        "direction": (0 * hs + heading[:, None, None], "sea_surface_wave_from_direction", "degree"),
+        "direction": (direction, "sea_surface_wave_from_direction", "degree"),
     }
     grid = xr.Dataset(
         {
@@ -92,5 +97,6 @@ def _hindcast() -> bytes:
         attrs={"title": "Synthetic hindcast", "source": "synthetic, made by stormcrest demo"},
     )
     with tempfile.TemporaryDirectory() as folder:
-        grid.to_netcdf(path := Path(folder, "hindcast.nc"), engine="h5netcdf")
+        path = Path(folder, "hindcast.nc")
+        grid.to_netcdf(path, engine="h5netcdf")
         return path.read_bytes()

@@ -1,6 +1,7 @@
 """`stormcrest serve`: a deployment of the study, and a runner for its scheduled runs."""
 
 import datetime as dt
+from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from stormcrest.catalog.layout import digest, slug
@@ -9,33 +10,20 @@ from stormcrest.flows.console import say
 from stormcrest.flows.server import prefect_api, set_prefect_defaults
 from stormcrest.flows.study import Study
 
+if TYPE_CHECKING:
+    from prefect.schedules import Schedule
+
 
 def serve_study(
     study: Study, parameters: dict[str, object], cron: str | None, interval: float | None, zone: str
 ) -> None:
-    if (cron is None) == (interval is None):
-        raise InputError('Give either --cron, such as "0 3 * * *" for 03:00 daily, or --interval.')
-    try:
-        ZoneInfo(zone)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise InputError(f"--timezone is {zone!r}. Give a name such as Europe/Oslo.") from None
+    """Run a study's flow by `cron` in the time `zone`, or every `interval` s, until stopped."""
     set_prefect_defaults(quiet=True)
+    schedule = _schedule(cron, interval, zone)
     from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLimitStrategy
-    from prefect.schedules import Cron, Interval
     from prefect.types.entrypoint import EntrypointType
 
-    try:
-        schedule = (
-            Interval(dt.timedelta(seconds=interval))
-            if interval
-            else Cron(cron or "", timezone=zone)
-        )
-    except ValueError:
-        raise InputError(
-            f"--cron is {cron!r}. Give minute, hour, day, month and weekday, "
-            'such as "0 3 * * *" for 03:00 daily.'
-        ) from None
-    with prefect_api(lasting=True) as url:
+    with prefect_api(for_schedules=True) as url:
         from stormcrest.flows.pipeline import run_study
 
         when = f"every {interval:g} s" if interval else f'at "{cron}" ({zone})'
@@ -54,3 +42,27 @@ def serve_study(
             ),
             print_starting_message=False,
         )
+
+
+def _schedule(cron: str | None, interval: float | None, zone: str) -> "Schedule":
+    """Check the options that say when to run, and make Prefect's schedule of them."""
+    if (cron is None) == (interval is None):
+        raise InputError('Give either --cron, such as "0 3 * * *" for 03:00 daily, or --interval.')
+    try:
+        ZoneInfo(zone)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError(f"--timezone is {zone!r}. Give a name such as Europe/Oslo.") from None
+    from prefect.schedules import Cron, Interval
+
+    if interval:
+        try:
+            return Interval(dt.timedelta(seconds=interval))
+        except (ValueError, OverflowError):
+            raise InputError(f"--interval is {interval:g}. Give seconds, such as 3600.") from None
+    try:
+        return Cron(cron or "", timezone=zone)
+    except ValueError:
+        raise InputError(
+            f"--cron is {cron!r}. Give minute, hour, day, month and weekday, "
+            'such as "0 3 * * *" for 03:00 daily.'
+        ) from None

@@ -17,11 +17,12 @@ _SHORTEST = 4
 def find_secrets(document: Any) -> tuple[str, ...]:
     """The credentials in a study file's content and in the environment, longest first."""
     found = {value for name, value in os.environ.items() if _SECRET_VARIABLE.fullmatch(name)}
-    found.update(_walk(document, False))
+    found.update(_secrets_in(document, is_secret=False))
     return tuple(sorted((each for each in found if len(each) >= _SHORTEST), key=len, reverse=True))
 
 
 def scrub(text: str, secrets: tuple[str, ...] = ()) -> str:
+    """`text` with these secrets masked, and with the credentials taken out of its URLs."""
     text = public_url(text)
     for secret in secrets:
         text = text.replace(secret, "***")
@@ -29,7 +30,7 @@ def scrub(text: str, secrets: tuple[str, ...] = ()) -> str:
 
 
 def refuse_credentials(what: str, url: str | None) -> None:
-    """For a URL that Prefect will store as a parameter."""
+    """Refuse credentials in a URL that Prefect will store as a flow's parameter."""
     if url and "://" in url and public_url(url) != url:
         raise InputError(
             f"{what} {public_url(url)} has credentials in its URL, which Prefect would store. "
@@ -37,15 +38,18 @@ def refuse_credentials(what: str, url: str | None) -> None:
         )
 
 
-def _walk(value: Any, secret: bool) -> Iterator[str]:
+def _secrets_in(value: Any, is_secret: bool) -> Iterator[str]:
+    """The credentials in a TOML value. All text under a key with a telling name is one."""
     if isinstance(value, Mapping):
         for name, each in value.items():
-            misplaced = name == "storage_options" and not isinstance(each, Mapping)
-            yield from _walk(each, secret or misplaced or bool(_SECRET_NAME.search(name)))
+            is_malformed = name == "storage_options" and not isinstance(each, Mapping)
+            yield from _secrets_in(
+                each, is_secret or is_malformed or bool(_SECRET_NAME.search(name))
+            )
     elif isinstance(value, list):
         for each in value:
-            yield from _walk(each, secret)
-    elif isinstance(value, str) and secret:
+            yield from _secrets_in(each, is_secret)
+    elif isinstance(value, str) and is_secret:
         yield value
     elif isinstance(value, str):
-        yield from re.findall(r"://[^/\s:]*:([^/\s]+)@", value)
+        yield from re.findall(r"://[^/\s:]*:([^/\s]+)@", value)  # a URL's password

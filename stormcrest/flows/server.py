@@ -4,15 +4,12 @@ Prefect's own temporary server outlives a killed parent, has no schedules, and b
 """
 
 import os
-import socket
 import subprocess
 import sys
 import tempfile
-import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from typing import Any
 
 from stormcrest.catalog.layout import Root
 from stormcrest.catalog.leases import hold
@@ -20,7 +17,6 @@ from stormcrest.flows.console import say
 from stormcrest.flows.failures import RunFailed
 
 _BOOT_SECONDS = 300
-_UI_PORT = 4200
 
 _DEFAULTS = {
     "DO_NOT_TRACK": "1",
@@ -33,7 +29,10 @@ _DEFAULTS = {
 
 
 def set_prefect_defaults(*, quiet: bool = False) -> None:
-    """Call before Prefect is imported. What the user has set stays."""
+    """Turn off Prefect's telemetry and, if `quiet`, its console log. What the user has set stays.
+
+    Call it before Prefect is imported.
+    """
     for name, value in _DEFAULTS.items():
         os.environ.setdefault(name, value)
     if quiet:  # records still reach the server, and so the UI
@@ -42,16 +41,17 @@ def set_prefect_defaults(*, quiet: bool = False) -> None:
 
 
 def console_is_quiet() -> bool:
+    """Whether Prefect's console log is off, so that messages must be printed in its place."""
     return os.environ.get("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL") == "CRITICAL"
 
 
 @contextmanager
 def prefect_api(
-    *, lasting: bool = False, meanwhile: Callable[[], object] = lambda: None
+    *, for_schedules: bool = False, while_booting: Callable[[], object] = lambda: None
 ) -> Iterator[str]:
     """The URL of the configured Prefect API, or else of one started for the purpose.
 
-    A `lasting` server has the UI and fires schedules. `meanwhile` runs while the server boots.
+    A server `for_schedules` fires them and has the UI. `while_booting` is called as it starts.
     """
     set_prefect_defaults(quiet=True)
     from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
@@ -61,17 +61,16 @@ def prefect_api(
         _check_reachable(settings.api.url)
         yield settings.api.url
         return
-    bypass = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
-    os.environ["no_proxy"] = ",".join(filter(None, [bypass, "127.0.0.1"]))
+    _bypass_proxy_on_loopback()
     with ExitStack() as exits:
         # Two servers that create one database at the same moment both fail.
         with hold(Root(str(settings.home / "stormcrest")), "boot"):
-            url = _boot(exits, lasting, {}, meanwhile)
+            url = _start_server(exits, for_schedules, {}, while_booting)
         if url is None:
             # The database holds only history, so a damaged one need not stop the work.
             say(f"Prefect cannot use its database in {settings.home}. This run is not recorded.")
             home = exits.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
-            url = _boot(exits, lasting, {"PREFECT_HOME": home}, meanwhile)
+            url = _start_server(exits, for_schedules, {"PREFECT_HOME": home}, while_booting)
         if url is None:
             raise RunFailed("The Prefect server did not start. `prefect server start` shows why.")
         exits.enter_context(temporary_settings({PREFECT_API_URL: url}))
@@ -79,30 +78,39 @@ def prefect_api(
         yield url
 
 
-def _boot(
-    exits: ExitStack, lasting: bool, env: dict[str, str], meanwhile: Callable[[], object]
+def _bypass_proxy_on_loopback() -> None:
+    hosts = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
+    os.environ["no_proxy"] = f"{hosts},127.0.0.1" if hosts else "127.0.0.1"
+
+
+def _start_server(
+    exits: ExitStack, for_schedules: bool, env: dict[str, str], while_booting: Callable[[], object]
 ) -> str | None:
+    """Start a server that `exits` stops. Return its URL, or None if it does not come up."""
+    command = [sys.executable, "-P", "-m", "stormcrest.flows.server_process"]
+    if for_schedules:
+        command.append("--for-schedules")
     process = subprocess.Popen(
-        [sys.executable, "-P", "-m", __name__, *(["lasting"] if lasting else [])],
+        command,
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
         env={**os.environ, **env},
         start_new_session=True,  # after Ctrl-C it must still record how the run ended
     )
-    exits.callback(_stop, process)
+    exits.callback(_stop_server, process)
     assert process.stdout
     url = process.stdout.readline().decode().strip()
-    meanwhile()
+    while_booting()
     deadline = time.monotonic() + _BOOT_SECONDS
     while url and process.poll() is None and time.monotonic() < deadline:
-        if _answers(url):
+        if _is_healthy(url):
             return url
         time.sleep(0.05)
     return None
 
 
-def _answers(url: str) -> bool:
+def _is_healthy(url: str) -> bool:
     from urllib.request import ProxyHandler, build_opener
 
     with suppress(OSError), build_opener(ProxyHandler({})).open(f"{url}/health", timeout=2):
@@ -131,44 +139,9 @@ def flush_prefect() -> None:
     EventsWorker.drain_all(timeout=10)
 
 
-def _stop(process: "subprocess.Popen[bytes]") -> None:
+def _stop_server(process: "subprocess.Popen[bytes]") -> None:
     try:
         process.communicate(timeout=10)  # closes its standard input
     except (subprocess.TimeoutExpired, KeyboardInterrupt):
         process.kill()
         process.wait()
-
-
-def _serve(lasting: bool) -> None:
-    try:
-        listener = socket.create_server(("127.0.0.1", _UI_PORT if lasting else 0))
-    except OSError:
-        listener = socket.create_server(("127.0.0.1", 0))
-    url = f"http://127.0.0.1:{listener.getsockname()[1]}/api"
-    print(url, flush=True)
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    os.environ["PREFECT_UI_API_URL"] = url
-    if not lasting:
-        os.environ["PREFECT_UI_ENABLED"] = "0"
-    servers: list[Any] = []
-
-    def end_with_parent() -> None:
-        while os.read(sys.stdin.fileno(), 1):  # the pipe closes however the parent ends
-            pass
-        for server in servers:
-            server.should_exit = True
-            time.sleep(5)
-        os._exit(0)
-
-    threading.Thread(target=end_with_parent, daemon=True).start()
-    import uvicorn
-    from prefect.server.api.server import create_app
-
-    app = create_app(ephemeral=not lasting, final=True)
-    servers.append(uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on")))
-    servers[0].run(sockets=[listener])
-    os._exit(0)  # taking the interpreter apart would cost the parent a second
-
-
-if __name__ == "__main__":
-    _serve(lasting="lasting" in sys.argv)

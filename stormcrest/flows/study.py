@@ -28,6 +28,8 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 class _TopLevel(BaseModel):
+    """The keys at the top of a study file, as they are written there."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
 
     name: str
@@ -50,24 +52,26 @@ class _TopLevel(BaseModel):
 
 @dataclass(frozen=True)
 class Study:
-    path: str
+    """A study file, checked, with every path made absolute."""
+
+    path: str  # absolute, or a URL
     name: str
-    root: Root
+    root: Root  # of its catalog
     sources: tuple[StudySource, ...]
     analysis: Analysis
     retries: int
     retry_seconds: float
-    allow_stale: bool
+    allow_stale: bool  # an unreachable source may be replaced by the archive that it last gave
     report: bool
-    secrets: tuple[str, ...] = field(repr=False)
+    secrets: tuple[str, ...] = field(repr=False)  # to be masked in every message
 
 
 def load_study(path: str, catalog: str | None = None) -> Study:
     """Read the study at a path or URL. `catalog` overrides the file's own."""
-    document = _parse(_read_text(path), storage.public_url(path))
+    document = _parse_toml(_read_text(path), storage.public_url(path))
     secrets = find_secrets(document)
     try:
-        return _build(storage.absolute(path), document, catalog, secrets)
+        return _build_study(storage.absolute(path), document, catalog, secrets)
     except InputError as error:
         lines = scrub(str(error), secrets).splitlines()
         where = storage.public_url(path)
@@ -91,12 +95,17 @@ def _read_text(path: str) -> str:
         raise InputError(
             f"{where} is too large for a study file. Give the TOML file, not the data."
         )
+    return _decode(data, where)
+
+
+def _decode(data: bytes, where: str) -> str:
+    """The text of a file as any editor saves it, with plain line ends."""
     encoding = marked_encoding(data) or "utf-8"
     if encoding == "utf-8" and b"\0" in data[:2]:  # UTF-16 with no mark
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
         text = data.decode(encoding).removeprefix("\ufeff")
-        return re.sub(r"\r+\n|\r", "\n", text).removesuffix("\x1a")
+        return re.sub(r"\r+\n|\r", "\n", text).removesuffix("\x1a")  # DOS's end of file
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
         raise InputError(
@@ -104,7 +113,7 @@ def _read_text(path: str) -> str:
         ) from None
 
 
-def _parse(text: str, where: str) -> dict[str, Any]:
+def _parse_toml(text: str, where: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -114,6 +123,7 @@ def _parse(text: str, where: str) -> dict[str, Any]:
 
 
 def _toml_advice(line: str) -> str:
+    """How to mend a line that is not TOML, going by the usual slips."""
     if "\\" in line:
         return "Write a Windows path with forward slashes, or in 'single quotes'."
     if re.search("[“”‘’„]", line):
@@ -125,24 +135,25 @@ def _toml_advice(line: str) -> str:
     return 'Write each line as key = value, with text in "quotes" and each key once.'
 
 
-def _build(
+def _build_study(
     path: str, document: dict[str, Any], catalog: str | None, secrets: tuple[str, ...]
 ) -> Study:
+    """Check a parsed study file, each table alone and then all together."""
     base = path.rpartition("/")[0] if "://" in path else str(storage.local_path(path).parent)
-    sources = document.get("sources")
-    if not (sources and isinstance(sources, list) and all(isinstance(s, dict) for s in sources)):
-        _check_keys(document, "", [_TopLevel])
+    tables = document.get("sources")
+    if not (tables and isinstance(tables, list) and all(isinstance(t, dict) for t in tables)):
+        _refuse_unknown_keys(document, "", [_TopLevel])
         raise InputError("the study has no sources. Start each one with the line [[sources]].")
     top = _validate(_TopLevel, {"name": PurePosixPath(path).stem, **document}, "")
-    entries = [_entry(table, f"sources[{n}]", base) for n, table in enumerate(top.sources)]
-    check_names([entry.declared_names() for entry in entries], [e.options for e in entries])
+    sources = [_read_source(table, f"sources[{n}]", base) for n, table in enumerate(top.sources)]
+    check_names([each.declared_names() for each in sources], [each.options for each in sources])
     analysis = _validate(Analysis, top.analysis, "analysis")
-    check_methods(entries, analysis)
+    check_methods(sources, analysis)
     return Study(
         path=path,
         name=top.name,
         root=locate(catalog or storage.absolute(top.catalog, base), top.storage_options),
-        sources=tuple(entries),
+        sources=tuple(sources),
         analysis=analysis,
         retries=top.retries,
         retry_seconds=top.retry_seconds,
@@ -152,10 +163,11 @@ def _build(
     )
 
 
-def _entry(table: dict[str, Any], where: str, base: str) -> StudySource:
+def _read_source(table: dict[str, Any], where: str, base: str) -> StudySource:
+    """Read one `[[sources]]` table. Its relative paths start at the folder `base`."""
     if "weibull" in table or "lognormal" in table:
         return StudySource(None, _validate(PublishedClimate, table, where))
-    _check_keys(table, where, [Source, SiteOptions])
+    _refuse_unknown_keys(table, where, [Source, SiteOptions])
     reading = {key: value for key, value in table.items() if key in Source.model_fields}
     options = {key: value for key, value in table.items() if key in SiteOptions.model_fields}
     source = _validate(Source, reading, where).resolved(base)
@@ -163,42 +175,47 @@ def _entry(table: dict[str, Any], where: str, base: str) -> StudySource:
 
 
 def _validate(model: type[Model], table: dict[str, Any], where: str) -> Model:
-    _check_keys(table, where, [model])
+    """Make a model of a table, or refuse it with a line for each fault."""
+    _refuse_unknown_keys(table, where, [model])
     try:
         return model.model_validate(table)
     except ValidationError as error:
-        raise InputError("\n".join(_faults(error, where))) from None
+        raise InputError("\n".join(_fault_lines(error, where))) from None
 
 
-def _faults(error: ValidationError, where: str) -> Iterator[str]:
+def _fault_lines(error: ValidationError, where: str) -> Iterator[str]:
     """Each fault under the full name of its key, as in `sources[0].depth`."""
     for fault, line in zip(error.errors(), explain(error, "").split("\n"), strict=False):
-        joint = "" if not where else "." if fault["loc"] else ": "
-        yield f"{where}{joint}{line.removeprefix(': ')}"
+        # A fault of one key starts with that key's name, and one of the whole table has none.
+        separator = "." if fault["loc"] else ": "
+        message = line.removeprefix(": ")
+        yield f"{where}{separator}{message}" if where else message
 
 
-def _check_keys(table: dict[str, Any], where: str, models: list[type[BaseModel]]) -> None:
+def _refuse_unknown_keys(table: dict[str, Any], where: str, models: list[type[BaseModel]]) -> None:
     allowed = sorted({key for model in models for key in model.model_fields})
     for key, value in table.items():
         if key in allowed:
             continue
         shown = "" if isinstance(value, dict | list) else f" = {value!r}"
+        name = f"{where}.{key}" if where else key
         raise InputError(
-            f"{f'{where}.{key}'.lstrip('.')}{shown} is not a known key. {_key_advice(key, allowed)}"
+            f"{name}{shown} is not a known key. {_key_advice(key, allowed)}"
             f"The keys here are {', '.join(allowed)}."
         )
 
 
 def _key_advice(key: str, allowed: list[str]) -> str:
-    homes: list[tuple[str, type[BaseModel]]] = [
+    """Where a misplaced key belongs, or else the allowed key that is most like it."""
+    places: list[tuple[str, type[BaseModel]]] = [
         ("at the top of the file, above the first table", _TopLevel),
         ("under [analysis]", Analysis),
         ("in a [[sources]] table that reads files", Source),
         ("in a [[sources]] table", SiteOptions),
         ("in a [[sources]] table with weibull or lognormal", PublishedClimate),
     ]
-    for home, model in homes:
+    for place, model in places:
         if key in model.model_fields:
-            return f"It belongs {home}. "
+            return f"It belongs {place}. "
     close = get_close_matches(key.lower(), allowed, n=1)
     return f"Did you mean {close[0]}? " if close else ""

@@ -1,4 +1,4 @@
-"""The text of a first study file for some groups of files."""
+"""The first study file that `stormcrest init` writes: a source for each group of files."""
 
 import datetime as dt
 import json
@@ -13,8 +13,7 @@ from typing import Any
 from stormcrest.catalog import storage
 from stormcrest.core.errors import InputError
 from stormcrest.core.settings import Analysis
-from stormcrest.flows.console import printable
-from stormcrest.outputs.formatting import counted
+from stormcrest.outputs.formatting import counted, printable
 from stormcrest.sources import files
 from stormcrest.sources.source import Source
 from stormcrest.sources.survey import Group, shared_start
@@ -27,64 +26,94 @@ _ANALYSIS_COMMENTS = {
     "lambdas": "storm shapes; 1 is the triangle",
     "bootstrap": "resamples for the intervals; 0 turns them off",
 }
-_OF_ONE_SITE = ("site", "lat", "lon", "points")
+_KEYS_OF_ONE_SOURCE = ("site", "lat", "lon", "points")
 
 
 def study_text(groups: list[Group], keys: dict[str, Any], path: Path) -> str:
     """A study, to be saved at `path`, with `keys` in each source that can use them."""
-    if len(groups) > 1 and (key := next((key for key in _OF_ONE_SITE if key in keys), None)):
-        raise InputError(
-            f"--set {key} describes one source, but the files make {len(groups)}. "
-            "Leave it out, and add it to the study file afterwards."
-        )
+    for key in _KEYS_OF_ONE_SOURCE:
+        if key in keys and len(groups) > 1:
+            raise InputError(
+                f"--set {key} describes one source, but the files make {len(groups)}. "
+                "Leave it out, and add it to the study file afterwards."
+            )
     lines = [
         "# A stormcrest study. Relative paths start at this file.",
         "",
-        f"name = {_toml(path.stem)}",
-        _line("catalog", "catalog", "where the results go: a folder or a URL"),
+        f"name = {_toml_value(path.stem)}",
+        _key_line("catalog", "catalog", "where the results go: a folder or a URL"),
     ]
     taken = {name.casefold() for group in groups for name in group.names}
     for group in groups:
         its_keys = {key: value for key, value in keys.items() if group.can_use(key, groups)}
-        lines += ["", *_source(group, its_keys, path.absolute().parent, taken)]
+        lines += ["", *_source_lines(group, its_keys, path.absolute().parent, taken)]
     lines += ["", "# These are the defaults.", "[analysis]"]
     defaults = Analysis().model_dump(mode="json")
-    lines += [_line(f"# {key}", defaults[key], why) for key, why in _ANALYSIS_COMMENTS.items()]
+    lines += [_key_line(f"# {key}", defaults[key], why) for key, why in _ANALYSIS_COMMENTS.items()]
     return "\n".join(lines) + "\n"
 
 
+def check_destination(path: Path, *, replace: bool) -> None:
+    """Refuse a place that a study cannot be saved at, before any data is read."""
+    if path.suffix.lower() != ".toml" or path.is_dir():
+        raise InputError(f"--out is {str(path)!r}. Give the name of a file that ends in .toml.")
+    if path.exists() and not replace:
+        raise _already_exists(path)
+
+
+def save(text: str, path: Path, *, replace: bool) -> None:
+    """Write a study file. One that has appeared meanwhile stays, unless it is to be replaced."""
+    try:
+        storage.write_bytes(str(path), text.encode(), exclusive=not replace)
+    except (FileExistsError, NotADirectoryError):
+        if path.exists():
+            raise _already_exists(path) from None
+        raise InputError(f"{path.parent} is not a folder. Give another name with --out.") from None
+
+
+def _already_exists(path: Path) -> InputError:
+    return InputError(f"{path} exists. Give another name with --out, or replace it with --force.")
+
+
 def lacks_depth(group: Group, keys: dict[str, Any]) -> bool:
+    """Whether neither the files nor the given keys tell the water depth."""
     is_given = "depth" in keys or "bathymetry" in keys or "points" in keys
     return not is_given and not any(station.depth > 0 for station in group.stations)
 
 
-def _source(group: Group, keys: dict[str, Any], folder: Path, taken: set[str]) -> Iterator[str]:
+def _source_lines(
+    group: Group, keys: dict[str, Any], folder: Path, taken: set[str]
+) -> Iterator[str]:
+    """One `[[sources]]` table. `folder` is the study's, and `taken` has the site names in use."""
     yield f"# {printable(_description(group))}"
     if group.joined_by_name:
         yield "# Names and dates suggest one site. If there are several, give each a source."
     yield "[[sources]]"
-    paths = [_relative(url, folder) for url in _patterns(group, keys)]
+    paths = [_relative_path(url, folder) for url in _path_patterns(group, keys)]
     if len(paths) == 1:
-        yield _line("path", paths[0])
+        yield _key_line("path", paths[0])
     else:
-        yield "\n".join(["path = [", *(f"    {_toml(path)}," for path in paths), "]"])
+        yield "\n".join(["path = [", *(f"    {_toml_value(path)}," for path in paths), "]"])
     if group.kind == "series" and not {"site", "points"} & set(keys):
-        yield _line("site", _unused(group.stem, taken))
+        yield _key_line("site", _take_free_name(group.stem, taken))
     if group.kind == "tracks" and not {"points", "lat"} & set(keys):
         lat, lon = group.busiest_point()
         yield "# This is where the tracks are densest. Put your own sites here."
-        yield _line("points", [{"site": _unused("altimeter", taken), "lat": lat, "lon": lon}])
+        yield _key_line(
+            "points", [{"site": _take_free_name("altimeter", taken), "lat": lat, "lon": lon}]
+        )
     for key, value in keys.items():
-        if key != "storage_options":  # credentials stay out of a file that will be shared
-            yield _line(
-                key, _relative(storage.absolute(value), folder) if key == "bathymetry" else value
-            )
+        if key == "bathymetry":
+            yield _key_line(key, _relative_path(storage.absolute(value), folder))
+        elif key != "storage_options":  # credentials stay out of a file that will be shared
+            yield _key_line(key, value)
     for key, value, why in _suggestions(group, keys):
         if key not in keys:
-            yield _line(f"# {key}", value, why)
+            yield _key_line(f"# {key}", value, why)
 
 
 def _suggestions(group: Group, keys: dict[str, Any]) -> Iterator[tuple[str, Any, str]]:
+    """Keys that the user may want to add, each with an example value and a comment."""
     if lacks_depth(group, keys):
         yield "depth", 100, "metres. Without it, deep water is assumed"
     if group.kind == "grid":
@@ -99,6 +128,7 @@ def _suggestions(group: Group, keys: dict[str, Any]) -> Iterator[tuple[str, Any,
 
 
 def _description(group: Group) -> str:
+    """What a group of files holds, for the comment above its source."""
     what = {
         "tracks": "Altimeter tracks",
         "grid": "A model's output, with a site at each wet point",
@@ -107,22 +137,24 @@ def _description(group: Group) -> str:
     }[group.kind]
     dates = ""
     if group.spans and group.kind != "grid":  # of a grid, only a part was read
-        first, last = (
-            dt.date(1970, 1, 1) + dt.timedelta(seconds=pick(map(pick, group.spans)))
-            for pick in (min, max)
-        )
-        dates = f", {first} to {last}"
+        first, last = min(map(min, group.spans)), max(map(max, group.spans))
+        dates = f", {_date(first)} to {_date(last)}"
     return f"{what}: {counted(len(group.files), 'file')}{dates}."
 
 
-def _patterns(group: Group, keys: dict[str, Any]) -> Iterator[str]:
+def _date(seconds_since_1970: float) -> dt.date:
+    return dt.date(1970, 1, 1) + dt.timedelta(seconds=seconds_since_1970)
+
+
+def _path_patterns(group: Group, keys: dict[str, Any]) -> Iterator[str]:
+    """The values of `path` that take a group's files, folder by folder."""
     urls = sorted((file.url for file in group.files), key=lambda url: url.rpartition("/"))
     for folder, within in groupby(urls, lambda url: url.rpartition("/")[0]):
-        yield from _in_folder(folder, list(within), keys)
+        yield from _pattern_in_folder(folder, list(within), keys)
 
 
-def _in_folder(folder: str, urls: list[str], keys: dict[str, Any]) -> list[str]:
-    """One glob, if there is one that takes these files and no others."""
+def _pattern_in_folder(folder: str, urls: list[str], keys: dict[str, Any]) -> list[str]:
+    """One glob that takes these files and no others, or else the files themselves."""
     names = [url.removeprefix(f"{folder}/") for url in urls]
     if len(urls) < 3 or folder.startswith("http") or re.search(r"[*?\[]", "".join(names)):
         return urls
@@ -140,7 +172,7 @@ def _in_folder(folder: str, urls: list[str], keys: dict[str, Any]) -> list[str]:
     return urls
 
 
-def _relative(url: str, folder: Path) -> str:
+def _relative_path(url: str, folder: Path) -> str:
     """A path from the study's folder, if the data is near enough to be moved with it."""
     if not storage.is_local(url):
         return storage.public_url(url)
@@ -148,26 +180,34 @@ def _relative(url: str, folder: Path) -> str:
         relative = Path(os.path.relpath(url, folder)).as_posix()
     except ValueError:  # on another drive
         return url
-    return url if relative.startswith("../" * 3) else re.sub(r"^~", "./~", relative)
+    if relative.startswith("../" * 3):
+        return url
+    return f"./{relative}" if relative.startswith("~") else relative  # not the home folder
 
 
-def _unused(name: str, taken: set[str]) -> str:
-    candidates = (name if n == 1 else f"{name}-{n}" for n in range(1, len(taken) + 2))
-    free = next(each for each in candidates if each.casefold() not in taken)
+def _take_free_name(name: str, taken: set[str]) -> str:
+    """`name`, with a number after it if it is taken. The result is added to `taken`."""
+    free, number = name, 1
+    while free.casefold() in taken:
+        number += 1
+        free = f"{name}-{number}"
     taken.add(free.casefold())
     return free
 
 
-def _line(key: str, value: Any, comment: str = "") -> str:
-    text = f"{key} = {_toml(value)}"
+def _key_line(key: str, value: Any, comment: str = "") -> str:
+    text = f"{key} = {_toml_value(value)}"
     return f"{text:<30}  # {comment}" if comment else text
 
 
-def _toml(value: Any) -> str:
+def _toml_value(value: Any) -> str:
     if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {_toml(each)}" for key, each in value.items()) + " }"
+        return (
+            "{ " + ", ".join(f"{key} = {_toml_value(each)}" for key, each in value.items()) + " }"
+        )
     if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_toml, value))}]"
+        return f"[{', '.join(map(_toml_value, value))}]"
     if isinstance(value, dt.date):
         return value.isoformat()
+    # JSON spells the rest as TOML does, but leaves the DEL character bare.
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

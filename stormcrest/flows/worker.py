@@ -10,7 +10,7 @@ from importlib import import_module
 from typing import Any
 
 
-def find_fault(versions: dict[str, Any]) -> str | None:
+def version_mismatch(versions: dict[str, Any]) -> str | None:
     """Why this process cannot do the work of a client with these versions, if it cannot."""
     try:
         # Every release has this attribute, wherever it keeps its modules.
@@ -27,13 +27,14 @@ def find_fault(versions: dict[str, Any]) -> str | None:
 
 
 def run_task(item: bytes, function: bytes, versions: dict[str, Any]) -> tuple[str, Any]:
-    """Return ("done", result), ("failed", error) or ("unfit", reason).
+    """Call a pickled function on a pickled item, and never raise.
 
-    Dask would log a raised error with the task's arguments, and those can hold credentials.
-    The versions are checked for every task, as a worker may have joined a moment ago.
+    Return ("done", result), ("failed", error) or ("unfit", reason). Dask would log a raised error
+    with the task's arguments, and those can hold credentials. The versions are checked for every
+    task, as a worker may have joined a moment ago.
     """
-    if fault := find_fault(versions):
-        return "unfit", fault
+    if mismatch := version_mismatch(versions):
+        return "unfit", mismatch
     from stormcrest.flows.failures import explained
 
     try:
@@ -43,11 +44,13 @@ def run_task(item: bytes, function: bytes, versions: dict[str, Any]) -> tuple[st
     except Exception as error:
         from stormcrest.sources.source import SourceUnreachable
 
-        # The client may answer an unreachable source with its last data.
-        keep = isinstance(error, SourceUnreachable)
-        return "failed", SourceUnreachable(str(error)) if keep else explained(error)
+        if isinstance(error, SourceUnreachable):  # the client may answer it with stale data
+            return "failed", SourceUnreachable(str(error))
+        return "failed", explained(error)
 
 
-async def run_off_loop(item: bytes, function: bytes, versions: dict[str, Any]) -> tuple[str, Any]:
+async def run_task_in_thread(
+    item: bytes, function: bytes, versions: dict[str, Any]
+) -> tuple[str, Any]:
     """`run_task` for `Client.run`, which would otherwise stop the worker's heartbeat meanwhile."""
     return await asyncio.to_thread(run_task, item, function, versions)

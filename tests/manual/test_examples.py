@@ -8,7 +8,6 @@ import matplotlib
 import pytest
 
 from stormcrest.catalog.workspace import Workspace
-from stormcrest.cli import launch
 from stormcrest.core.errors import InputError
 from stormcrest.flows.demo import write_demo
 from stormcrest.flows.stages import run_stages
@@ -33,17 +32,16 @@ def demo(tmp_path_factory):
 def reader(tmp_path, monkeypatch):
     """An empty folder, and no network. Studies run in this process: test_pipeline has Prefect."""
 
-    def run_here(path, catalog=None, workers=None, scheduler=None, force=False):
-        study, _ = launch.prepare(path, catalog, workers, scheduler)
+    def run_here(study, parameters, force):
         outcome = run_stages(study, Workspace(study.root, force=force))
-        launch.print_summary(study, outcome.run.run, outcome.new)
+        return {"run": outcome.run.run, "new": outcome.new}
 
     def refuse(*_, **__):
         pytest.fail("An example that needs a network or a server must be marked no-run.")
 
     matplotlib.use("agg")
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(launch, "launch", run_here)
+    monkeypatch.setattr("stormcrest.flows.standalone.run_flow", run_here)
     monkeypatch.setattr("stormcrest.flows.schedule.serve_study", refuse)
     monkeypatch.setattr(socket, "getaddrinfo", refuse)
     monkeypatch.setattr(socket.socket, "connect", refuse)

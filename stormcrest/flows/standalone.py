@@ -1,0 +1,73 @@
+"""A run from the command line: checked first, then run with a Prefect server of its own."""
+
+import glob
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import Any
+
+from stormcrest.catalog import storage
+from stormcrest.catalog.layout import check_usable
+from stormcrest.core.errors import InputError
+from stormcrest.flows.console import progress, say
+from stormcrest.flows.failures import call_explained
+from stormcrest.flows.secrets import refuse_credentials
+from stormcrest.flows.server import prefect_api
+from stormcrest.flows.study import Study, load_study
+from stormcrest.outputs.formatting import counted
+from stormcrest.sources.files import list_files
+
+
+def prepare_run(
+    path: str, catalog: str | None, workers: int | None, scheduler: str | None
+) -> tuple[Study, dict[str, object]]:
+    """Load a study and give its flow's parameters. Refuse all that can be, before any work."""
+    if workers and scheduler:
+        raise InputError(
+            "Give --workers for a local cluster or --scheduler for your own, not both."
+        )
+    refuse_credentials("The study", path)
+    refuse_credentials("--catalog", catalog)
+    refuse_credentials("--scheduler", scheduler)
+    study = load_study(path, catalog)
+    _refuse_absent_files(study)
+    call_explained(study.secrets, check_usable, study.root)
+    return study, {
+        "study": study.path,
+        "catalog": storage.absolute(catalog) if catalog else None,
+        "workers": workers,
+        "scheduler": scheduler,
+    }
+
+
+def run_flow(study: Study, parameters: dict[str, object], force: bool) -> dict[str, Any]:
+    """Run the `run_study` flow, on the configured Prefect server or else on a new one."""
+    say(f"Study {study.name}: {counted(len(study.sources), 'source')}. Starting Prefect.")
+    with ExitStack() as exits:
+        with progress("starting "):
+            exits.enter_context(prefect_api(while_booting=_import_flow))
+        try:
+            return _import_flow()(**parameters, force=force)
+        except KeyboardInterrupt:
+            say("Stopped. Finished work is kept, so the next run goes on from here.")
+            raise
+
+
+def _import_flow() -> Callable[..., dict[str, Any]]:
+    """This takes seconds, so it is done while the server boots."""
+    from stormcrest.flows.pipeline import run_study
+
+    return run_study
+
+
+def _refuse_absent_files(study: Study) -> None:
+    """Refuse a local path that matches no file, so that a slip need not wait for Prefect."""
+    for number, source in enumerate(study.sources):
+        if source.reading is None:
+            continue
+        for path in filter(storage.is_local, source.reading.path):
+            if next(glob.iglob(path, recursive=True), None):  # noqa: PTH207
+                continue
+            try:
+                list_files((path,), source.reading)  # for ingest's own message
+            except InputError as error:
+                raise InputError(f"sources[{number}]: {error}") from None
