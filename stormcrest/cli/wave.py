@@ -15,17 +15,7 @@ if TYPE_CHECKING:
     from stormcrest.outputs.design_wave import LabelledWave
 
 _ORIGIN_COLUMNS = ("site", "method", "crest_model", "lam", "return_period")
-_WAVE_COLUMNS = (
-    "crest",
-    "hs",
-    "tp",
-    "gamma",
-    "depth",
-    "height",
-    "period",
-    "crest_velocity",
-    "flags",
-)
+_WAVE_COLUMNS = ("crest", "hs", "tp", "gamma", "depth", "height", "period", "crest_velocity")
 
 
 def _option(metavar: str, text: str, *names: str) -> Any:
@@ -163,10 +153,9 @@ def _print_wave(design: "LabelledWave", files: list[str], format: Format) -> Non
 
     say_distance(design.origin.get("distance_km", math.nan))
     row = {**design.origin, **describe(design.wave), "flags": list(design.flags)}
-    columns = (*(name for name in _ORIGIN_COLUMNS if name in row), *_WAVE_COLUMNS)
-    if format == Format.TABLE:
-        # The flags follow in full, and the table would repeat the advice on some.
-        columns = columns[:-1]
+    columns: tuple[str, ...] = (*(name for name in _ORIGIN_COLUMNS if name in row), *_WAVE_COLUMNS)
+    if format != Format.TABLE:  # below a table the flags follow in full, with their advice
+        columns += ("flags",)
     print_rows(columns, [row], format)
     for name, text in design.flags.items():
         say(textwrap.fill(f"Warning, {name}: {text}", 100, subsequent_indent="  "))

@@ -1,4 +1,4 @@
-"""A run from the command line: checked first, then run with a Prefect server of its own."""
+"""A run from the command line: checked first, then run as a flow on a Prefect server."""
 
 import glob
 from collections.abc import Callable
@@ -53,7 +53,7 @@ def run_flow(study: Study, parameters: dict[str, object], force: bool) -> dict[s
 
 
 def _import_flow() -> Callable[..., dict[str, Any]]:
-    """This takes seconds, so it is done while the server boots."""
+    """Import `run_study`, which takes seconds that can be spent while the server boots."""
     from stormcrest.flows.pipeline import run_study
 
     return run_study

@@ -1,5 +1,7 @@
 """The real components: the command line, a Prefect server, Dask processes and S3 on moto."""
 
+import asyncio
+import inspect
 import json
 import os
 import re
@@ -23,7 +25,7 @@ from stormcrest.flows.preflight import check_workers
 from stormcrest.flows.server import flush_prefect
 from stormcrest.flows.study import load_study
 from tests import services, studies
-from tests.manual.pages import ROOT, blocks
+from tests.manual.pages import ROOT, blocks, code_words
 from tests.services import STORMCREST, background, call, environment, wait_for
 from tests.studies import GRID, published, write_study
 
@@ -303,9 +305,12 @@ def test_the_released_flows_return_the_run_and_a_rerun_makes_none(tmp_path, pipe
     assert pipeline.run_study(study) == first | {"new": False}
 
 
-@pytest.mark.parametrize(("kind", "tries"), [(ConnectionError, 4), (PermissionError, 1)])
+@pytest.mark.parametrize(
+    ("kind", "tries", "is_async"),
+    [(ConnectionError, 4, False), (ConnectionError, 4, True), (PermissionError, 1, False)],
+)
 def test_a_users_flow_gets_the_studys_retries_and_no_credential(
-    tmp_path, prefect, pipeline, monkeypatch, kind, tries
+    tmp_path, prefect, pipeline, monkeypatch, kind, tries, is_async
 ):
     from prefect import flow
 
@@ -324,9 +329,14 @@ def test_a_users_flow_gets_the_studys_retries_and_no_credential(
         with pipeline.open_study(study) as opened:
             pipeline.ingest.submit(opened).result()
 
+    @flow
+    async def own_async(study):
+        with pipeline.open_study(study) as opened:
+            pipeline.ingest(opened)
+
     monkeypatch.setattr("stormcrest.flows.stages.ingest_sources", fail)
     with pytest.raises(RunFailed, match=r"refused \*\*\*"):
-        own(str(study))
+        asyncio.run(own_async(str(study))) if is_async else own(str(study))
     assert allowed_stale == [False, False, False, True][:tries]
     flush_prefect()
     (flow_run,) = flow_runs_of(prefect, study)
@@ -359,3 +369,14 @@ def test_a_task_out_of_order_or_outside_its_study_is_refused(tmp_path, pipeline)
     with pytest.raises(InputError, match="needs a Prefect flow"), pipeline.open_study(study):
         pass
     assert open_catalog(tmp_path / "catalog").runs().empty
+
+
+def test_every_public_flow_and_task_is_documented_with_each_parameter():
+    from stormcrest.flows import pipeline
+
+    in_manual = code_words(ROOT / "docs" / "operations.md")
+    for name in pipeline.__all__:
+        function = getattr(getattr(pipeline, name), "fn", getattr(pipeline, name))
+        parameters = inspect.signature(function).parameters
+        assert re.findall(r"(?m)^    (\w+): ", inspect.getdoc(function)) == list(parameters)
+        assert {name, *parameters} <= in_manual

@@ -1,4 +1,5 @@
 import codecs
+import os
 
 import pytest
 from hypothesis import given
@@ -130,3 +131,21 @@ def test_any_slip_gives_a_study_or_a_refusal(tmp_path_factory, at, lost, typed):
         assert len(load_study(str(path)).sources) == 1
     except InputError as error:
         assert str(error).startswith(str(path))
+
+
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [
+        ([], "Give either --cron"),
+        (["--cron", "daily"], "--cron is 'daily'"),
+        (["--interval", "inf"], "--interval is inf"),
+        (["--cron", "0 3 * * *", "--timezone", "Oslo"], "--timezone is 'Oslo'"),
+    ],
+)
+def test_a_bad_schedule_is_refused_before_a_server_starts(
+    tmp_path, cli, monkeypatch, options, said
+):
+    monkeypatch.setattr("os.environ", dict(os.environ))  # `serve` quietens Prefect's console there
+    result = cli("serve", write_study(tmp_path, published()), *options)
+    assert result.code == 2
+    assert said in result.err
