@@ -20,14 +20,45 @@ from stormcrest.sources.in_memory import Waves, sites_in
 def analyse(
     hs: Waves, depth: float | xr.DataArray | None = None, *, table: str = "design", **settings: Any
 ) -> xr.Dataset:
-    """Design crests from a series of significant wave height, in metres.
+    """Design crests from a series of significant wave height.
 
-    `hs` is a pandas Series indexed by time, or a DataArray, eager or Dask, in which every point
-    of the other dimensions is a site. A DataFrame or Dataset holds `hs` and any of `tp`, `tm01`,
-    `tm02`, `te` and `direction`. With no `depth`, deep water is assumed and flagged.
+    The series goes through the quality control and the analysis of a run, and nothing is stored.
 
-    `settings` are the keys of a study's `[analysis]` table, and a source's keys for its analysis
-    such as `base_hours`. The result is the Dataset that a run would store as `table`.
+    Args:
+        hs: Significant wave height in m, at times that are UTC unless they have a zone. A pandas
+            Series is one site. In a DataArray, eager or Dask, every point of the dimensions other
+            than time is a site. A DataFrame or Dataset holds `hs`, any of the periods `tp`,
+            `tm01`, `tm02` and `te` in s, and `direction`, from which waves come, in degrees
+            clockwise from true north. For altimeter passes, set `attrs["sampling"] = "passes"`.
+        depth: Water depth in m, as a positive number or a DataArray over the sites. By default
+            an xarray object's own `depth`. With none, deep water is assumed and flagged.
+        table: The table to return: "design", "curves", "sites", "storms", "fit", "months" or
+            "sectors".
+        **settings: The keys of a study's `[analysis]` table, and those that model a source's
+            sites. The manual's page on the study file has their choices and defaults.
+
+            - `return_periods`, `lifetimes`: in years.
+            - `lambdas`: the shapes λ of the equivalent storms, with no unit; 1 is a triangle.
+            - `methods`, `crest_models`, `height_models`: the long-term methods, and the laws of
+              single crests and wave heights, by name.
+            - `tail`: the distribution fitted to Hs, by name.
+            - `period_model`, `period_law`: where a sea state's period comes from, by name.
+            - `period_scatter`: whether periods scatter about their mean at each Hs.
+            - `gamma`: JONSWAP's peak enhancement, with no unit.
+            - `spreading`: s of the cos-2s directional spreading, with no unit.
+            - `base_model`: how the bases of the equivalent storms are modelled, by name.
+            - `base_hours`: a given mean base at λ = 1, in hours.
+            - `bootstrap`, `confidence`, `seed`: the number of bootstrap samples (0 for no
+              intervals), the probability that an interval covers, and the random seed.
+            - `deck`: a dict of `tide`, `surge` and `height` in m, and `area_factor` on the crest.
+            - `calibration`: a dict of `slope`, and `offset` in m, that corrects Hs.
+
+    Returns:
+        The Dataset that a run would store as `table`, with crests and heights in m. A site with
+        no result is NaN, and its `status` says why.
+
+    Raises:
+        InputError: If the series, the depth or a setting cannot be used.
     """
     if table not in TABLES:
         raise InputError(f"table is {table!r}. Choose from {', '.join(TABLES)}.")
@@ -47,6 +78,7 @@ def analyse(
 
 
 def _read_settings(settings: dict[str, Any]) -> tuple[Analysis, SiteOptions]:
+    """Split the keywords into those of the analysis and those of its sites, and check them."""
     of_site = {key: value for key, value in settings.items() if key in SiteOptions.model_fields}
     try:
         analysis = Analysis(**{key: settings[key] for key in settings if key not in of_site})

@@ -197,9 +197,10 @@ def _to_plain(arrays: dict[int, tuple[int, Array]], tags: set[str], value: Any) 
         return {_TUPLE: list(value)}
     if type(value) is slice:
         return {_SLICE: [value.start, value.stop, value.step]}
-    if tag := TAG_OF_CLASS.get(type(value)):
+    kind: type = type(value)
+    if tag := TAG_OF_CLASS.get(kind):
         tags.add(tag)
-        names = _field_names(type(value))
+        names = _field_names(kind)
         return {_DATACLASS: [tag, [getattr(value, name) for name in names]]}
     raise TypeError(f"A work file cannot hold a {type(value).__name__}. Mark it with stored_as.")
 

@@ -17,7 +17,9 @@ def map_here(function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
 
 @dataclass(frozen=True)
 class Workspace:
+    """The catalog that a stage works in, and how it runs. Only `root` is sent to workers."""
+
     root: Root
     map_tasks: MapTasks = map_here
     force: bool = False  # do again what is already done
-    say: Callable[[str], None] = lambda message: None
+    say: Callable[[str], None] = lambda message: None  # shows the user a sentence

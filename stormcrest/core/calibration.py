@@ -18,46 +18,53 @@ WEAKEST_CORRELATION = 0.6
 # They are even in −ln P, from the median to the level that ten pairs exceed.
 _QUANTILES = 30
 _FEWEST_ABOVE = 10
+# Of the uncorrected Hs. A negative offset must not turn calm seas into missing ones.
+_LEAST_SHARE = 0.1
 
 
 @dataclass(frozen=True)
 class Correction:
+    """Corrected Hs = slope × Hs + offset."""
+
     slope: float = 1.0
-    offset: float = 0.0
-    pairs: int = 0  # 0 where the correction was given
+    offset: float = 0.0  # m
+    pairs: int = 0  # of hindcast and measured Hs in the fit; 0 where the correction was given
     correlation: float | None = None
 
     def apply(self, record: Record) -> Record:
-        # A negative offset must not turn calm seas into missing ones.
-        return replace(record, hs=np.maximum(self.slope * record.hs + self.offset, 0.1 * record.hs))
+        """The record with its Hs corrected."""
+        corrected = self.slope * record.hs + self.offset
+        return replace(record, hs=np.maximum(corrected, _LEAST_SHARE * record.hs))
 
 
 def fit_correction(hindcast: Record, measured: Record) -> Correction:
     """The line through the upper quantiles of both series, at the times that they share."""
-    modelled, seen = _pairs(hindcast, measured)
-    if seen.size < FEWEST_PAIRS:
+    modelled, observed = _pairs(hindcast, measured)
+    if observed.size < FEWEST_PAIRS:
         raise InputError(
-            f"The two sites share {seen.size} times, and a calibration needs {FEWEST_PAIRS}. "
+            f"The two sites share {observed.size} times, and a calibration needs {FEWEST_PAIRS}. "
             "Choose a site that overlaps for longer, or give slope and offset."
         )
-    correlation = float(np.corrcoef(modelled, seen)[0, 1])
+    correlation = float(np.corrcoef(modelled, observed)[0, 1])
     if not correlation >= WEAKEST_CORRELATION:
         raise InputError(
             f"Hs at the two sites correlates by only {correlation:.2f}, so they do not see the "
             "same sea. Choose a nearer site with `at`, and check both time zones."
         )
-    levels = 1 - np.geomspace(0.5, _FEWEST_ABOVE / seen.size, _QUANTILES)
-    slope, offset = np.polyfit(np.quantile(modelled, levels), np.quantile(seen, levels), 1)
-    return Correction(float(slope), float(offset), seen.size, correlation)
+    probabilities = 1 - np.geomspace(0.5, _FEWEST_ABOVE / observed.size, _QUANTILES)
+    quantiles = np.quantile(modelled, probabilities), np.quantile(observed, probabilities)
+    slope, offset = np.polyfit(*quantiles, deg=1)
+    return Correction(float(slope), float(offset), observed.size, correlation)
 
 
 def _pairs(hindcast: Record, measured: Record) -> tuple[Array, Array]:
+    """The hindcast's Hs interpolated to each measurement's time, and the measured Hs, in m."""
     time, hs = hindcast.time[hindcast.hs > 0], hindcast.hs[hindcast.hs > 0]
-    at, seen = measured.time[measured.hs > 0], measured.hs[measured.hs > 0]
+    at, observed = measured.time[measured.hs > 0], measured.hs[measured.hs > 0]
     if time.size < 2:
-        return hs[:0], seen[:0]
+        return hs[:0], observed[:0]
     after = np.clip(np.searchsorted(time, at), 1, time.size - 1)
     shared = (
         (at >= time[0]) & (at <= time[-1]) & (time[after] - time[after - 1] <= LONGEST_INTERVAL)
     )
-    return np.interp(at[shared], time, hs), seen[shared]
+    return np.interp(at[shared], time, hs), observed[shared]

@@ -6,7 +6,7 @@ from typing import Literal
 
 from stormcrest.core.constants import Array
 
-MAX_DEPTH = 11_000.0  # the deepest trench
+MAX_DEPTH = 11_000.0  # m; the deepest trench
 
 PeriodKind = Literal["tm02", "tm01", "te", "tp"]
 
@@ -27,20 +27,20 @@ class Site:
     """Where a site is. An unknown position or depth is NaN."""
 
     name: str
-    lat: float = math.nan
-    lon: float = math.nan
-    depth: float = math.nan
+    lat: float = math.nan  # degrees north
+    lon: float = math.nan  # degrees east
+    depth: float = math.nan  # m
     source: str = ""
     flags: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Record:
-    """A site's sea states after quality control, NaN where there is none."""
+    """One site of a `Series` after quality control. Arrays are (time,), and NaN where missing."""
 
     time: Array  # int64 seconds since 1970, UTC, strictly increasing
-    hs: Array
-    period: Array | None = None
+    hs: Array  # m
+    period: Array | None = None  # s, of the kind `period_kind`
     period_kind: PeriodKind = "tm02"
     direction: Array | None = None  # where waves come from, degrees clockwise from true north
     passes: bool = False  # altimeter passes, too far apart to resolve a storm

@@ -15,14 +15,16 @@ from stormcrest.core.errors import InputError
 from stormcrest.sources import limits
 from stormcrest.sources.source import Place, Source, SourceUnreachable
 
+# A web server that sends nothing for this long is unreachable.
 SILENCE_SECONDS = 60
 
 _ZARR_MARKERS = ("zarr.json", ".zgroup", ".zmetadata")
-_CHANGE_MARKERS = (
+# The keys of a listing, in fsspec's many back ends, whose values change with a file's content.
+_CHANGE_KEYS = (
     "etag", "mtime", "created", "lastmodified", "last-modified", "last_modified", "updated",
     "modify", "generation", "content-md5",
 )  # fmt: skip
-_OF_A_CATALOG = (
+_CATALOG_NAMES = (
     layout.MARKER, layout.INDEX, layout.RUNS, layout.RESULTS, layout.REPORTS, layout.ARCHIVES,
     layout.CHECKSUMS, layout.INGESTED, layout.WORK, layout.LEASES,
 )  # fmt: skip
@@ -37,19 +39,22 @@ class ListedFile:
     """A source file, or Zarr store, as its folder's listing shows it."""
 
     url: str = field(repr=False)  # may hold credentials
-    size: int
+    size: int  # bytes
     fingerprint: str | None  # changes with the content; None where the server gives no such thing
     is_zarr: bool = False
     place: Place | None = None  # what is known of its site from elsewhere
-    copy: tuple[str, dict[str, Any]] | None = field(default=None, repr=False)  # URL and options
+    # The URL and storage options of a copy that is read in its place.
+    copy: tuple[str, dict[str, Any]] | None = field(default=None, repr=False)
     own_units: bool = False  # as in InputFile
 
     @property
     def label(self) -> str:
+        """The URL without credentials, for messages and provenance."""
         return storage.public_url(self.url)
 
     @property
     def name(self) -> str:
+        """The last part of the path."""
         path = self.url.partition("?")[0] if _is_http(self.url) else self.url
         return path.rstrip("/").rpartition("/")[2]
 
@@ -67,7 +72,7 @@ def list_files(patterns: tuple[str, ...], source: Source) -> list[ListedFile]:
     for pattern in patterns:
         url = storage.absolute(pattern)
         with reaching(url):
-            files = _expand(url, source.storage_options)
+            files = _matching_files(url, source.storage_options)
         if not files:
             raise InputError(
                 f"No file matches {storage.public_url(url)}. Check the path; "
@@ -136,6 +141,7 @@ def _filesystem(url: str, options: storage.Options) -> tuple[Any, str]:
 
 
 def _download(file: ListedFile, source: Source) -> Iterator[bytes]:
+    """A remote file's content, block by block."""
     with reaching(file.url):
         fs, path = _filesystem(file.url, source.storage_options)
         whole = {"block_size": 0} if _is_http(file.url) else {}  # not every server takes ranges
@@ -144,62 +150,65 @@ def _download(file: ListedFile, source: Source) -> Iterator[bytes]:
                 yield block
 
 
-def _expand(url: str, options: storage.Options) -> list[ListedFile]:
+def _matching_files(url: str, options: storage.Options) -> list[ListedFile]:
+    """The files that one path names, be it a file, a folder, a Zarr store or a pattern."""
     fs, path = _filesystem(url, options)
     if _is_http(url) and url.endswith(".zarr"):
         return [_served_zarr(fs, url)]
     # The origin is what the filesystem strips from a URL: the protocol, and for some the host.
     origin = "" if storage.is_local(url) else url[: max(url.rfind(path), 0)]
-    is_pattern = re.search(r"[*\[]", url.partition("?")[0]) if _is_http(url) else _has_magic(url)
+    is_pattern = re.search(r"[*\[]", url.partition("?")[0]) if _is_http(url) else _has_wildcard(url)
     matches = _glob(fs, path) if is_pattern and not fs.exists(path) else {path: fs.info(path)}
     if not matches and _is_http(url):  # a failed request for the listing also matches nothing
         fs.info(re.split(r"[*\[]", url)[0].rpartition("/")[0] + "/")
     files = []
     for name, info in sorted(matches.items()):
         if info["type"] == "directory":
-            files += _folder(fs, name, origin, is_named=True)
+            files += _files_below(fs, name, origin, is_named=True)
         else:
             files.append(ListedFile(origin + name, info.get("size") or 0, _fingerprint(info)))
     return files
 
 
-def _has_magic(path: str) -> bool:
+def _has_wildcard(path: str) -> bool:
     return any(character in path for character in "*?[")
 
 
 def _glob(fs: Any, pattern: str) -> dict[str, dict[str, Any]]:
+    """fsspec's description of each match, by path, without read-me files and catalogs."""
     # The study's own folder may have brackets in its name: take what exists literally.
     parts = pattern.split("/")
     for depth, part in enumerate(parts[:-1]):
         if "[" in part and fs.isdir("/".join(pattern.split("/")[: depth + 1])):
             parts[depth] = part.replace("[", "[[]")
     found = fs.glob("/".join(parts), detail=True)
-    fixed = next((depth for depth, part in enumerate(parts) if _has_magic(part)), len(parts))
+    # The number of folders before the first wildcard.
+    fixed = next((depth for depth, part in enumerate(parts) if _has_wildcard(part)), len(parts))
     is_catalog = cache(lambda folder: fs.exists(f"{folder}/{layout.MARKER}"))
 
-    def is_a_catalogs(name: str, info: dict[str, Any]) -> bool:
+    def is_in_a_catalog(name: str, info: dict[str, Any]) -> bool:
         """Whether a wildcard, and not the user's own spelling, has led to a catalog's files."""
         if _is_http(name):
             return False
         steps = name.rstrip("/").split("/")
-        if steps[fixed:] and steps[fixed] in _OF_A_CATALOG and is_catalog("/".join(steps[:fixed])):
+        if steps[fixed:] and steps[fixed] in _CATALOG_NAMES and is_catalog("/".join(steps[:fixed])):
             return True
         last = len(steps) + (info["type"] == "directory")
         return any(is_catalog("/".join(steps[:depth])) for depth in range(fixed + 1, last))
 
     return {
-        name: _followed(fs, name, info)
+        name: _true_info(fs, name, info)
         for name, info in found.items()
-        if not is_beside_the_data(name.rpartition("/")[2]) and not is_a_catalogs(name, info)
+        if not is_beside_the_data(name.rpartition("/")[2]) and not is_in_a_catalog(name, info)
     }
 
 
-def _followed(fs: Any, name: str, info: dict[str, Any]) -> dict[str, Any]:
-    """A listing describes a link and not its target, and a web page gives only names."""
+def _true_info(fs: Any, name: str, info: dict[str, Any]) -> dict[str, Any]:
+    """A file's own description: a listing describes a link, and a web page gives only names."""
     return fs.info(name) if info.get("islink") or _is_http(name) else info
 
 
-def _folder(fs: Any, folder: str, origin: str, *, is_named: bool = False) -> list[ListedFile]:
+def _files_below(fs: Any, folder: str, origin: str, *, is_named: bool = False) -> list[ListedFile]:
     """The files below a folder. Of a catalog, only the user's own, and only if it `is_named`."""
     entries = {info["name"].rstrip("/"): info for info in fs.ls(folder, detail=True)}
     entries.pop(folder.rstrip("/"), None)
@@ -207,7 +216,7 @@ def _folder(fs: Any, folder: str, origin: str, *, is_named: bool = False) -> lis
         entries = {
             name: info
             for name, info in entries.items()
-            if is_named and name.rpartition("/")[2] not in _OF_A_CATALOG
+            if is_named and name.rpartition("/")[2] not in _CATALOG_NAMES
         }
     if any(name.rpartition("/")[2] in _ZARR_MARKERS for name in entries):
         parts = sorted(fs.find(folder, detail=True).items())
@@ -221,16 +230,16 @@ def _folder(fs: Any, folder: str, origin: str, *, is_named: bool = False) -> lis
     for name, entry in sorted(entries.items()):
         if is_beside_the_data(name.rpartition("/")[2]):
             continue
-        info = _followed(fs, name, entry)
+        info = _true_info(fs, name, entry)
         if info["type"] == "directory":
-            files += _folder(fs, name, origin)
+            files += _files_below(fs, name, origin)
         else:
             files.append(ListedFile(origin + name, info.get("size") or 0, _fingerprint(info)))
     return files
 
 
 def _served_zarr(fs: Any, url: str) -> ListedFile:
-    """A web server does not list a store's chunks, so its metadata stands for them."""
+    """A Zarr store on a web server, which lists no chunks. Its metadata stands for them."""
     for marker in ("zarr.json", ".zmetadata"):
         if fs.exists(f"{url}/{marker}"):
             return ListedFile(
@@ -241,7 +250,8 @@ def _served_zarr(fs: Any, url: str) -> ListedFile:
 
 
 def _fingerprint(info: dict[str, Any]) -> str | None:
-    markers = {key.lower(): str(info[key]) for key in info if key.lower() in _CHANGE_MARKERS}
+    """A key that changes with a file's content, or None if its description cannot tell."""
+    markers = {key.lower(): str(info[key]) for key in info if key.lower() in _CHANGE_KEYS}
     if "etag" in markers:  # a listing and a look-up give the time in different forms
         markers = {"etag": markers["etag"].strip('"')}
     return digest(info.get("size"), markers) if markers else None

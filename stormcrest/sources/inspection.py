@@ -32,22 +32,24 @@ def inspect_source(
             ingested = ingest_source(source, Workspace(Root(root)))
         except passes.PointsNeeded:
             on_note("These are altimeter tracks: a row sums up the measurements of one mission.")
-            return _missions(source, Path(root))
+            return _describe_missions(source, Path(root))
         for note in ingested.notes:
             on_note(note)
         url = storage.join(root, ingested.path)
         rejections = archive.open_archive(url)["rejections"][:]
         records = archive.read_records(url, 0, ingested.sites, periods=False, directions=False)
         return [
-            _row(site.name, record.time, record.hs, rejected)
+            _describe(site.name, record.time, record.hs, rejected)
             for site, record, rejected in zip(
                 archive.read_sites(url), records, rejections, strict=True
             )
         ]
 
 
-def _row(site: str, time: Array, hs: Array, rejected: int) -> dict[str, Any]:
-    time, hs = time[hs == hs], hs[hs == hs]
+def _describe(site: str, time: Array, hs: Array, rejected: int) -> dict[str, Any]:
+    """A site's row: its span, and its mean and highest Hs in m."""
+    present = ~np.isnan(hs)
+    time, hs = time[present], hs[present]
     row: dict[str, Any] = {"site": site, "samples": hs.size}
     row |= dict.fromkeys(("start", "end", "mean_hs", "max_hs", "max_time"))
     if hs.size:
@@ -58,8 +60,8 @@ def _row(site: str, time: Array, hs: Array, rejected: int) -> dict[str, Any]:
     return row | {"rejected": int(rejected)}
 
 
-def _missions(source: Source, scratch: Path) -> list[dict[str, Any]]:
-    """Tracks are summed up one by one, since a global product does not fit in memory."""
+def _describe_missions(source: Source, scratch: Path) -> list[dict[str, Any]]:
+    """A row for each altimeter. Tracks are summed up one by one, as all may not fit in memory."""
     keys.require_usable(source, {"altimeter"}, "altimeter tracks")
     rows = defaultdict(list)
     for file in files.list_files(source.path, source):
@@ -69,15 +71,19 @@ def _missions(source: Source, scratch: Path) -> list[dict[str, Any]]:
                 raise InputError(f"{file.label} is a series among tracks. Inspect it on its own.")
             measured = source.covers(track.time) & (np.abs(track.hs) >= quality.MIN_HS)
             good = measured & (track.reason == 0)
-            row = _row(track.mission, track.time[good], track.hs[good], (measured & ~good).sum())
+            row = _describe(
+                track.mission, track.time[good], track.hs[good], (measured & ~good).sum()
+            )
             rows[track.mission].append(row)
     return [_combined(rows[mission]) for mission in sorted(rows)]
 
 
 def _combined(rows: list[dict[str, Any]]) -> dict[str, Any]:
+    """One row from the rows of a mission's tracks."""
     total = {key: sum(row[key] for row in rows) for key in ("samples", "rejected")}
     if not (filled := [row for row in rows if row["samples"]]):
         return rows[0] | total
     mean = sum(row["mean_hs"] * row["samples"] for row in filled) / total["samples"]
     span = {"start": min(row["start"] for row in filled), "end": max(row["end"] for row in filled)}
-    return max(filled, key=lambda row: row["max_hs"]) | total | span | {"mean_hs": round(mean, 4)}
+    highest = max(filled, key=lambda row: row["max_hs"])
+    return highest | total | span | {"mean_hs": round(mean, 4)}

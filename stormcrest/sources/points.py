@@ -20,11 +20,12 @@ def targets(source: Source) -> list[tuple[Place, float, float]]:
 
 
 def wanted_points(lat: Array, lon: Array, source: Source) -> Array:
-    """The sorted indices of the model points that are worth reading."""
+    """The sorted indices of a model's points, on (point,) in degrees, that are worth reading."""
     keep = np.isfinite(lat) & np.isfinite(lon)
     if source.bbox:
         keep &= in_box(lat, lon, source.bbox)
     index = np.flatnonzero(keep)
+    # Around each place asked for, keep the nearest few and all within the radius.
     if (asked := targets(source)) and index.size > CANDIDATES:
         from scipy.spatial import KDTree
 

@@ -1,7 +1,7 @@
 """From a listed file to the series in it: fetch it, unpack it, and hand it to its reader."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Generator
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from stormcrest.sources.unpack import unpack
 
 
 def open_file(file: files.ListedFile, source: Source, scratch: Path) -> tuple[InputFile, str]:
-    """A listed file within a reader's reach, and its checksum. A store's is that of its listing."""
+    """A listed file where a reader can open it, and its SHA-256 (of the listing, for Zarr)."""
     if file.is_zarr:
         store = storage.zarr_store(file.url, source.storage_options)
         checksum = hashlib.sha256(str(file.fingerprint).encode()).hexdigest()
@@ -31,8 +31,11 @@ def contents(
     formats: set[str] | None = None,
     *,
     own_units: bool = False,
-) -> Iterator[Series | Track]:
-    """All that the readers find in a file. In a zip file, one member with waves is enough."""
+) -> Generator[Series | Track, None, None]:
+    """All that the readers find in a file. In a zip file, one member with waves is enough.
+
+    Members that are passed over are added to `notes`, and the readers used to `formats`.
+    """
     from stormcrest.sources.readers import registry
 
     formats = set() if formats is None else formats

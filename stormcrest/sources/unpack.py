@@ -8,7 +8,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, Any
 
@@ -17,12 +17,12 @@ from stormcrest.sources import limits
 from stormcrest.sources.files import is_beside_the_data
 from stormcrest.sources.readers.base import InputFile
 
-_STREAMS: dict[bytes, Callable[..., Any]] = {
+_OPENER_BY_SIGNATURE: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
     b"\xfd7zXZ\x00": lzma.open,
 }
-_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
 
 
 @dataclass
@@ -30,7 +30,7 @@ class _Allowance:
     """How much one file may still unpack to, over all its members and layers."""
 
     label: str
-    limit: int
+    limit: int  # bytes
     spent: int = 0
 
     def spend(self, size: int) -> None:
@@ -51,7 +51,9 @@ def unpack(file: InputFile, scratch: Path) -> Iterator[InputFile]:
 def _unpack(
     file: InputFile, scratch: Path, allowance: _Allowance, layer: int
 ) -> Iterator[InputFile]:
-    opener = next((_STREAMS[magic] for magic in _STREAMS if file.head.startswith(magic)), None)
+    """As `unpack`, for a file that lies inside `layer` packings."""
+    openers = _OPENER_BY_SIGNATURE.items()
+    opener = next((each for signature, each in openers if file.head.startswith(signature)), None)
     if not opener and not _is_zip_of_files(file, allowance):
         yield file
         return
@@ -67,21 +69,22 @@ def _unpack(
 
 
 def _is_zip_of_files(file: InputFile, allowance: _Allowance) -> bool:
-    """A workbook is a zip file too. It is held to the limits, but left for its reader."""
-    if not file.head.startswith(_ZIP):
+    """Whether it is a zip file to unpack. A workbook is only held to the limits."""
+    if not file.head.startswith(_ZIP_SIGNATURES):
         return False
-    with _intact(file.label), zipfile.ZipFile(file.path) as archive:
+    with _explaining_damage(file.label), zipfile.ZipFile(file.path) as archive:
         members = archive.infolist()
     if len(members) > limits.ZIP_MEMBERS:
         raise InputError(f"{file.label} holds over {limits.ZIP_MEMBERS} files. Unpack it first.")
     declared = sum(member.file_size for member in members)
-    _Allowance(allowance.label, allowance.limit, allowance.spent).spend(declared)
+    replace(allowance).spend(declared)  # on a copy: the bytes are counted as they are unpacked
     return not any(member.filename in ("[Content_Types].xml", "mimetype") for member in members)
 
 
 def _members(
     file: InputFile, opener: Callable[..., Any] | None
 ) -> Iterator[tuple[str, str, IO[bytes]]]:
+    """The label, name and content of each file inside. With no `opener`, it is a zip file."""
     if opener:
         with opener(file.path, "rb") as stream:
             yield file.label, re.sub(r"(?i)\.(gz|gzip|bz2|xz)$", "", file.name), stream
@@ -95,16 +98,17 @@ def _members(
             label = f"{file.label} ({name})"
             if archive.getinfo(name).flag_bits & 1:
                 raise InputError(f"{label} has a password. Unpack it first.")
-            with _intact(label):
+            with _explaining_damage(label):
                 member = archive.open(name)
             with member:
                 yield label, name.rpartition("/")[2], member
 
 
 def _copy(label: str, stream: IO[bytes], path: Path, allowance: _Allowance) -> int:
+    """Write a stream to `path`, and return its size in bytes."""
     with path.open("wb") as copy:
         while True:
-            with _intact(label):
+            with _explaining_damage(label):
                 block = stream.read(limits.MB)
             if not block:
                 return copy.tell()
@@ -113,7 +117,8 @@ def _copy(label: str, stream: IO[bytes], path: Path, allowance: _Allowance) -> i
 
 
 @contextmanager
-def _intact(label: str) -> Iterator[None]:
+def _explaining_damage(label: str) -> Iterator[None]:
+    """Turn the libraries' errors on a damaged file into an InputError."""
     try:
         yield
     except EOFError:

@@ -4,6 +4,7 @@ import pytest
 import xarray as xr
 
 import stormcrest
+from stormcrest.core.settings import Analysis, SiteOptions
 from stormcrest.core.site import Record
 from tests.climates import results_of_record, synthetic_record
 
@@ -143,3 +144,9 @@ def test_bad_settings_are_refused_with_a_remedy(series, settings, message):
 def test_bad_series_are_refused_with_a_remedy(series, spoil, message):
     with pytest.raises(stormcrest.InputError, match=message):
         stormcrest.analyse(spoil(series))
+
+
+def test_every_setting_that_has_an_effect_is_documented():
+    only_in_a_study = {"bases_from", "credit", "synthetic"}
+    settings = {*Analysis.model_fields, *SiteOptions.model_fields} - only_in_a_study
+    assert [key for key in settings if f"`{key}`" not in stormcrest.analyse.__doc__] == []

@@ -5,6 +5,7 @@ import msgpack
 import numpy as np
 import pytest
 
+from stormcrest.catalog import work_files
 from stormcrest.catalog.layout import CatalogDamaged, Root
 from stormcrest.catalog.work_files import WorkOutdated, finished_work, read_work, write_work
 from stormcrest.core import tags
@@ -105,3 +106,29 @@ def test_a_file_that_is_cut_anywhere_is_not_read(root, tmp_path):
         assert finished_work(root, "work") is None
     with pytest.raises(CatalogDamaged):
         read_work(root, "work")
+
+
+def test_a_shared_array_is_stored_once_and_slices_come_back(root):
+    time = np.arange(10_000)
+    work_files.write_value(root, "work", [time, slice(2, 9, 3), time])
+    first, steps, second = work_files.read_value(root, "work")
+    assert steps == slice(2, 9, 3)
+    np.testing.assert_array_equal([first, second], [time, time])
+    assert len(root.read("work")) < 1.1 * time.nbytes
+    assert work_files.finished_value(root, "absent") is None
+
+
+@pytest.mark.parametrize("remote", [False, True])
+def test_rows_are_read_by_range(tmp_path, remote):
+    root = Root(f"memory:/{tmp_path}" if remote else str(tmp_path))
+    row_type, hs = np.dtype([("hs", "<i2", (3,))]), np.arange(15).reshape(5, 3)
+    with work_files.writing_rows(root, "rows", row_type, 5) as rows:
+        rows["hs"] = hs
+    numbers = np.array([0, 1, 4])
+    found = work_files.read_rows(root, "rows", row_type, numbers)
+    np.testing.assert_array_equal(found["hs"], hs[numbers])
+
+    root.write("rows", root.read("rows")[:-4])
+    for path in ("rows", "absent"):
+        with pytest.raises(OSError, match="missing or cut short"):
+            work_files.read_rows(root, path, row_type, numbers)

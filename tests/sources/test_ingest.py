@@ -5,6 +5,7 @@ import uuid
 from functools import partial
 
 import fsspec
+import msgpack
 import numpy as np
 import pytest
 import xarray as xr
@@ -12,11 +13,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from stormcrest.catalog import archive, storage
+from stormcrest.catalog import archive, layout, storage
 from stormcrest.catalog.layout import Root
+from stormcrest.catalog.upkeep.prune import prune_catalog
 from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.errors import InputError
 from stormcrest.sources import files
+from stormcrest.sources.in_memory import sites_in
 from stormcrest.sources.ingest import ingest_source
 from stormcrest.sources.inspection import inspect_source
 from stormcrest.sources.source import Source, SourceUnreachable
@@ -92,10 +95,51 @@ def test_force_leaves_the_published_store_alone(tmp_path, fetched):
     assert ingest(path, tmp_path).path == forced.path
 
 
-def test_a_lost_work_file_is_made_again(tmp_path):
+@pytest.mark.parametrize("name", ["series-0", "index", "summary"])
+def test_a_lost_work_file_is_made_again(tmp_path, name):
     path = write_year(tmp_path / "in", 2001)
-    (tmp_path / ingest(path, tmp_path).work[0] / "series-0").unlink()
+    (tmp_path / ingest(path, tmp_path).work[0] / name).unlink()
     assert ingest(path, tmp_path, depth=10).counts["samples"] == 30
+
+
+def test_an_ingest_that_the_first_release_left_unfinished_is_redone_and_pruned(tmp_path, fetched):
+    """Release f39cc9c had formats of its own for the index, the rows, the plan and the reports."""
+    path, root = write_year(tmp_path / "in", 2001), tmp_path / "out"
+    layout.create(Root(str(root)))
+    done = ingest(path, tmp_path / "other")
+    old_work = f"work/ingest/{'0' * 20}"
+    for name, content in {
+        f"{old_work}/0.rows": bytes(480),
+        f"{old_work}/receipt.json": b"{}",
+        f"{done.work[0]}/index": msgpack.packb({"slabs": [], "tracks": []}),
+        f"{done.path}/unfinished/plan.npz": b"PK",
+        f"{done.path}/unfinished/0-1.json": b'{"counts": {}, "findings": []}',
+    }.items():
+        Root(str(root)).write(name, content)
+
+    again = ingest(path, root)
+    assert (again.path, again.counts, len(fetched)) == (done.path, done.counts, 2)
+    assert not (root / again.path / "unfinished").exists()
+    removed = {each["path"] for each in prune_catalog(Root(str(root))).removed}
+    assert {old_work, again.work[0]} <= removed
+
+
+def test_a_file_and_a_dataset_give_the_same_records(tmp_path):
+    whole = grid(hours("2001-01-01", 40))
+    whole["swh"][[5, 9, 12], 0, 1] = [9.5, 0, 30]
+    whole["mwp"][3] = 99
+    whole["mwd"][4] = -60
+    shuffled = whole.isel(time=[*range(20, 40), *range(22)])
+    done = ingest(save(shuffled, tmp_path / "a.nc"), tmp_path / "out")
+    url = str(tmp_path / "out" / done.path)
+    given = list(sites_in(shuffled.rename(swh="hs", mwp="te", mwd="direction"), None))
+
+    assert [site.flags for site, _ in given] == [site.flags for site in archive.read_sites(url)]
+    for (_, ours), stored in zip(given, archive.read_records(url, 0, 6), strict=True):
+        np.testing.assert_equal(vars(ours), vars(stored))
+    site, record = given[1]
+    assert site.flags == ("large_value_rejected",)
+    assert np.flatnonzero(np.isnan(record.hs)).tolist() == [5, 9, 12]
 
 
 def test_a_kill_at_any_write_shows_no_archive_and_is_made_good(tmp_path, monkeypatch):

@@ -3,7 +3,7 @@
 import itertools
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -25,17 +25,19 @@ MOVED_KM = 10.0
 # NDBC's and WMO's codes, such as 46026 and FPSN7. In lower case, "buoy1" would be one.
 _STATION_CODE = re.compile(r"[0-9A-Z]{4}\d")
 
+# What tells one station from another: its name in lower case, or its rounded position.
+_Key = str | tuple[int, int]
+
 
 @dataclass
 class Stations:
     """The distinct stations in a source's stored series."""
 
     names: list[str]  # "" for a point of a model, or a series with no name
-    position: Array  # latitude, longitude, depth
-    wet: Array
-    stations_of_entry: list[
-        Array
-    ]  # the station of each row; entries with the same stations share an array
+    position: Array  # (station, 3): latitude and longitude in degrees, and depth in m
+    wet: Array  # (station,): whether any file has Hs there
+    # For each entry, the number here of each of its stations. Entries alike share one array.
+    stations_of_entry: list[Array]
     gridded: bool
     notes: list[str] = field(default_factory=list)
 
@@ -45,10 +47,10 @@ class SiteTable:
     """The sites of an archive, in its order."""
 
     names: list[str]
-    position: Array
-    station: Array  # the station whose series each site takes
-    stations_of_entry: list[Array]
-    land: int
+    position: Array  # (site, 3), as in Stations
+    station: Array  # (site,): the station whose series each site takes
+    stations_of_entry: list[Array]  # as in Stations
+    land: int  # how many points of a grid were left out for having no Hs
     notes: list[str]
 
 
@@ -93,85 +95,115 @@ def _renaming(own: str, site: str, label: str) -> list[str]:
 
 
 def _name(found: Stations, at: int, fallback: str) -> str:
+    """A station's own name, else one made of its position, else `fallback`."""
     lat, lon = found.position[at, :2]
     return found.names[at] or (fallback if math.isnan(lat) else geography.position_name(lat, lon))
 
 
 def _stations(entries: Sequence[SeriesEntry], source: Source, label: str) -> Stations:
-    number: dict[object, int] = {}
-    names: list[str] = []
-    positions: list[Array] = []
-    seen: dict[tuple[bytes, tuple[str, ...]], Array] = {}
-    notes: dict[str, str] = {}
+    """Match the stations of all entries to one another, by name or else by position."""
+    register = _Register(label)
+    numbers_of: dict[tuple[bytes, tuple[str, ...]], Array] = {}
     stations_of_entry = []
-    lone = _lone_keys(entries, source, label)
-    for entry, lone_key in zip(entries, lone, strict=True):
+    for entry, key in zip(entries, _keys_of_unnamed(entries, source, label), strict=True):
         signature = (entry.position.tobytes(), tuple(entry.names))
-        if signature not in seen:
-            rows, known = [], len(number)
-            for name, position in zip(entry.names, entry.position, strict=True):
-                key = lone_key or name.casefold() or _cell(position[0], position[1], number, known)
-                at = number.setdefault(key, len(number))
-                if at == len(names):
-                    names.append(name)
-                    positions.append(position)
-                elif not entry.gridded or math.isnan(positions[at][2]):
-                    names[at] = names[at] or name
-                    if (km := geography.distance_km(*position[:2], *positions[at][:2])) > MOVED_KM:
-                        notes[names[at]] = (
-                            f"{names[at] or label}: files place it {km:.0f} km apart."
-                        )
-                    positions[at] = np.where(np.isnan(positions[at]), position, positions[at])
-                rows.append(at)
-            seen[signature] = np.array(rows)
-        stations_of_entry.append(seen[signature])
+        if signature not in numbers_of:  # a hindcast's files all have the same points
+            numbers_of[signature] = register.add(entry, key)
+        stations_of_entry.append(numbers_of[signature])
 
-    wet = np.zeros(len(names), bool)
+    wet = np.zeros(len(register.names), bool)
     for entry, stations in zip(entries, stations_of_entry, strict=True):
         if entry.has_hs:
             wet[stations[entry.wet]] = True
     gridded = any(entry.gridded for entry in entries)
+    notes = list(register.notes.values())
     return Stations(
-        names, np.array(positions), wet, stations_of_entry, gridded, list(notes.values())
+        register.names, np.array(register.positions), wet, stations_of_entry, gridded, notes
     )
 
 
-def _cell(
-    lat: float, lon: float, number: Mapping[object, int] | None = None, known: int = 0
-) -> tuple[int, int]:
-    """The key of a position. Rounding may put it next to one of the first `known` stations."""
-    row, column = round(lat * 10**geography.DECIMALS), round(lon * 10**geography.DECIMALS)
-    if number and known:
-        for down, across in itertools.product((0, -1, 1), repeat=2):
-            if number.get((row + down, column + across), known) < known:
-                return row + down, column + across
-    return row, column
+@dataclass
+class _Register:
+    """The distinct stations so far, numbered in the order in which they were met."""
+
+    label: str
+    number: dict[_Key, int] = field(default_factory=dict)
+    names: list[str] = field(default_factory=list)
+    positions: list[Array] = field(default_factory=list)
+    notes: dict[str, str] = field(default_factory=dict)  # by station name
+
+    def add(self, entry: SeriesEntry, given_key: _Key | None) -> Array:
+        """The number of each station of an entry. Those that are new are added."""
+        numbers, earlier = [], len(self.number)
+        for name, position in zip(entry.names, entry.position, strict=True):
+            key = given_key or name.casefold() or self._key_at(position[0], position[1], earlier)
+            at = self.number.setdefault(key, len(self.number))
+            if at == len(self.names):
+                self.names.append(name)
+                self.positions.append(position)
+            elif not entry.gridded or math.isnan(self.positions[at][2]):
+                self._complete(at, name, position)
+            numbers.append(at)
+        return np.array(numbers)
+
+    def _key_at(self, lat: float, lon: float, earlier: int) -> _Key:
+        """A position's key, or that of an `earlier` station which rounding put right beside it."""
+        row, column = _position_key(lat, lon)
+        if earlier:
+            for down, across in itertools.product((0, -1, 1), repeat=2):
+                if self.number.get((row + down, column + across), earlier) < earlier:
+                    return row + down, column + across
+        return row, column
+
+    def _complete(self, at: int, name: str, position: Array) -> None:
+        """Fill in what another file knows of a station, and note if it lies elsewhere there."""
+        name = self.names[at] = self.names[at] or name
+        known = self.positions[at]
+        if (km := geography.distance_km(*position[:2], *known[:2])) > MOVED_KM:
+            self.notes[name] = f"{name or self.label}: files place it {km:.0f} km apart."
+        self.positions[at] = np.where(np.isnan(known), position, known)
 
 
-def _lone_keys(entries: Sequence[SeriesEntry], source: Source, label: str) -> list[object]:
-    """For each entry of one series with no name, the station that it belongs to; else None."""
-    is_lone = [not entry.gridded and entry.names == [""] for entry in entries]
-    named = {name.casefold(): name for entry in entries for name in entry.names if name}
-    if not any(is_lone):
+def _position_key(lat: float, lon: float) -> tuple[int, int]:
+    return round(lat * 10**geography.DECIMALS), round(lon * 10**geography.DECIMALS)
+
+
+def _keys_of_unnamed(
+    entries: Sequence[SeriesEntry], source: Source, label: str
+) -> list[_Key | None]:
+    """For each entry of one station with no name, the key of that station. None for the others."""
+    is_unnamed = [not entry.gridded and entry.names == [""] for entry in entries]
+    if not any(is_unnamed):
         return [None] * len(entries)
+    named = {name.casefold() for entry in entries for name in entry.names if name}
     has_many = len(named) > 1 or any(entry.gridded for entry in entries)
     is_one_site = not has_many and bool(named or source.site or source.lat is not None)
+    the_one_site = min(named, default="one")
+
+    # Files that give a position are of the first site that lies near it.
     centres: list[tuple[float, float]] = []
-    keys: list[object] = []
-    for entry, lone in zip(entries, is_lone, strict=True):
+    keys: list[_Key | None] = []
+    for entry, unnamed in zip(entries, is_unnamed, strict=True):
         lat, lon = entry.position[0, :2]
-        if not lone or is_one_site or math.isnan(lat + lon):
-            keys.append(next(iter(named), "one") if lone else None)
-            continue
-        near = [at for at in centres if geography.distance_km(lat, lon, *at) <= SAME_SITE_KM]
-        centres += [] if near else [(lat, lon)]
-        keys.append(_cell(*(near or centres[-1:])[0]))
-    if any(isinstance(key, str) for key in keys) and (has_many or len(centres) > 1):
+        if not unnamed:
+            keys.append(None)
+        elif is_one_site or math.isnan(lat + lon):
+            keys.append(the_one_site)
+        else:
+            near = [at for at in centres if geography.distance_km(lat, lon, *at) <= SAME_SITE_KM]
+            if not near:
+                centres.append((lat, lon))
+            keys.append(_position_key(*(near[0] if near else (lat, lon))))
+
+    # The others can only be of the source's one site.
+    if the_one_site in keys and (has_many or len(centres) > 1):
         raise InputError(
             f"{label} mixes several sites with files that do not say which site they are of. "
             "Give each site a source of its own."
         )
-    return [_cell(*centres[0]) if centres and isinstance(key, str) else key for key in keys]
+    if centres:
+        return [_position_key(*centres[0]) if key == the_one_site else key for key in keys]
+    return keys
 
 
 def _selected(found: Stations, source: Source, label: str) -> tuple[Array, int]:
@@ -181,9 +213,8 @@ def _selected(found: Stations, source: Source, label: str) -> tuple[Array, int]:
         keep = geography.in_box(found.position[:, 0], found.position[:, 1], source.bbox)
         if not keep.any():
             raise InputError(f"{label} has no site with a position in bbox. Check the box.")
-    if (source.site and (keep & found.wet).sum() > 1) or (
-        source.site and not found.gridded and keep.sum() > 1
-    ):
+    candidates = keep & found.wet if found.gridded else keep
+    if source.site and candidates.sum() > 1:
         known = [_name(found, at, "") for at in range(keep.size)]
         keep &= np.array([name.casefold() == source.site.casefold() for name in known])
         if not keep.any():
@@ -210,12 +241,7 @@ def _nearest(found: Stations, source: Source, label: str) -> tuple[Array, list[s
     chosen, names = [], []
     for place, lat, lon in targets(source):
         km = np.nan_to_num(geography.distance_km(lats, lons, lat, lon), nan=np.inf)
-        closest = km.argmin()
-        steps = geography.distance_km(lats, lons, lats[closest], lons[closest])
-        step = min(steps[steps > 0], default=0.0) if not found.names[closest] else 0.0
-        # Beyond its own candidates, a place would see only those of the other places.
-        last = min(CANDIDATES, km.size) - 1
-        limit = source.radius_km or min(max(NEAREST_KM, 2 * step), np.partition(km, last)[last])
+        limit = source.radius_km or _search_radius_km(found, km)
         at = int(np.where(found.wet, km, np.inf).argmin())
         name = place.site or _name(found, at, "")
         if not found.wet[at] or km[at] > limit:
@@ -230,3 +256,15 @@ def _nearest(found: Stations, source: Source, label: str) -> tuple[Array, list[s
         chosen.append(at)
         names.append(name)
     return np.array(chosen), names
+
+
+def _search_radius_km(found: Stations, km: Array) -> float:
+    """How far to look for a wet point, from a place that lies `km` from each station."""
+    closest, grid_step = km.argmin(), 0.0
+    if not found.names[closest]:
+        lats, lons = found.position[:, 0], found.position[:, 1]
+        apart = geography.distance_km(lats, lons, lats[closest], lons[closest])
+        grid_step = min(apart[apart > 0], default=0.0)
+    # Beyond its own candidates, a place would see only those of the other places.
+    last = min(CANDIDATES, km.size) - 1
+    return float(min(max(NEAREST_KM, 2 * grid_step), np.partition(km, last)[last]))
