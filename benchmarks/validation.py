@@ -32,8 +32,8 @@ this page from the checks in `tests/validation`, and `make test` holds each to i
 a minute and fails if one misses its literal. The functions in `tests/validation/references` use
 plain quadrature, grids and simulation, and import nothing from stormcrest. `computed.py` there
 lists each literal with its function and a tolerance that is tighter than the check's. It also has
-the figures of real records that other tests use, which need `../shared/data`. `make test` remakes
-all but the slow ones, and refuses a check whose reference is a bare number.
+the counts, means and crests of real records that other tests use, which need `../shared/data`.
+`make test` remakes all but the slow ones, and refuses a check whose reference is a bare number.
 
 Two sets of references differ from stormcrest for a known reason:
 

@@ -64,7 +64,9 @@ def test_era5_gives_a_result_in_every_wet_cell(real_data, tmp_path):
     assert set(catalog.query().crest.notna()) == {True}
     sites = catalog.sites()
     series = catalog.series(sites.site[sites.max_hs.idxmax()])
-    assert float(series.hs.max()) == pytest.approx(computed.HIGHEST_ERA5_HS.value, abs=0.0005)
+    assert float(series.hs.max()) == pytest.approx(
+        computed.FILE_FIGURES["ERA5", "highest"].value, abs=0.0005
+    )
 
 
 def test_the_examples_reproduce_their_papers(tmp_path):

@@ -6,23 +6,24 @@ import pytest
 from stormcrest.core.errors import InputError
 from stormcrest.sources.inspection import inspect_source
 from stormcrest.sources.source import Source
+from tests.validation.references.computed import figures
 from tests.wave_files import ingested
 
 
 @pytest.mark.parametrize(
     ("path", "keys", "count", "mean", "highest", "rejected"),
     [
-        ("buoy/ndbc/stdmet/46026", {}, 278_477, 1.841, 8.60, 1),
-        ("buoy/ndbc/stdmet/46026", {"end": "2003-12-31"}, 162_771, 1.809, 7.95, 1),
-        ("buoy/ndbc/stdmet/44005", {}, 265_039, 1.539, 11.57, 6),
-        ("buoy/ndbc/stdmet/42040", {}, 160_307, 0.994, 16.91, 0),
-        ("buoy/ndbc/stdmet/single", {"site": "51004"}, 17_559, 2.365, 5.62, 0),
-        ("buoy/copernicus/AR_*", {}, 2952, 1.155, 3.62, 0),
-        ("buoy/copernicus/IR_*", {}, 668, 0.828, 4.22, 0),
-        ("hindcast/era5_portugal_grid", {}, 75 * 73_056, 2.090, 10.565, 0),
-        ("hindcast/era5_portugal_grid", {"lat": 39.5, "lon": -10}, 73_056, 2.310, 9.461, 0),
-        ("hindcast/era5_newcds_colombia", {"lat": 12.05, "lon": -74.1}, 14_592, 1.650, 4.312, 0),
-        ("hindcast/met_norway/NORA3_SULA.nc", {}, 8760, 2.284, 9.567, 0),
+        ("buoy/ndbc/stdmet/46026", {}, *figures("46026"), 1),
+        ("buoy/ndbc/stdmet/46026", {"end": "2003-12-31"}, *figures("46026 to 2003"), 1),
+        ("buoy/ndbc/stdmet/44005", {}, *figures("44005"), 6),
+        ("buoy/ndbc/stdmet/42040", {}, *figures("42040"), 0),
+        ("buoy/ndbc/stdmet/single", {"site": "51004"}, *figures("51004"), 0),
+        ("buoy/copernicus/AR_*", {}, *figures("Draugen"), 0),
+        ("buoy/copernicus/IR_*", {}, *figures("61198"), 0),
+        ("hindcast/era5_portugal_grid", {}, *figures("ERA5"), 0),
+        ("hindcast/era5_portugal_grid", {"lat": 39.5, "lon": -10}, *figures("ERA5 cell"), 0),
+        ("hindcast/era5_newcds_colombia", {"lat": 12.05, "lon": -74.1}, *figures("Colombia"), 0),
+        ("hindcast/met_norway/NORA3_SULA.nc", {}, *figures("Sula"), 0),
     ],
 )
 def test_series(real_data, path, keys, count, mean, highest, rejected):
@@ -41,8 +42,8 @@ def test_the_spike_at_44005(real_data):
 
 def test_biscay_altimeters(real_data):
     archive = ingested(real_data / "satellite/imos_biscay", lat=44, lon=-3.5, radius_km=50)
-    assert archive.hs.count() == 2541
-    assert (archive.hs.mean(), archive.hs.max()) == pytest.approx((2.07, 10.54), abs=5e-3)
+    assert archive.hs.count() == figures("Biscay")[0]
+    assert (archive.hs.mean(), archive.hs.max()) == pytest.approx(figures("Biscay")[1:], abs=5e-3)
     assert any("up to 32.767 m, were rejected" in note for note in archive.notes)
 
 

@@ -35,77 +35,37 @@ def period_coefficient():
     return phillips_sea().tm02 / math.sqrt(phillips_sea().hs / GRAVITY)
 
 
+def psi_star(gamma):
+    return phillips_sea(gamma).psi_star
+
+
+# By source and place in it: the quantity, its printed value, how to compute it, and the tolerance.
+PRINTED = {
+    (PAVONE, "after eq. 10"): [
+        (f"Tm01/Tp, {JONSWAP}", 0.84, partial(over_tp, "tm01", 3.3), 0.005),
+        (f"Tm01/Tp, {PM}", 0.78, partial(over_tp, "tm01", 1), 0.005),
+    ],
+    (PAVONE, "after eq. 31"): [
+        (f"Tz/Tp, {JONSWAP}", 0.79, partial(over_tp, "tm02", 3.3), 0.005),
+        (f"Tz/Tp, {PM}", 0.73, partial(over_tp, "tm02", 1), 0.01),
+    ],
+    (PAVONE, "after eq. 32"): [
+        (f"Tz/√(Hs/g), {JONSWAP}, α = 0.01", 10.6, period_coefficient, 0.05)
+    ],
+    (PAVONE, "paragraph 17"): [
+        (f"S₁, {JONSWAP}, α = 0.008", 0.044, partial(steepness, 3.3, 0.008), 0.001),
+        (f"S₁, {JONSWAP}, α = 0.01", 0.050, partial(steepness, 3.3, 0.01), 0.001),
+        (f"S₁, {JONSWAP}, α = 0.02", 0.070, partial(steepness, 3.3, 0.02), 0.001),
+        (f"S₁, {PM}, α = 0.01", 0.047, partial(steepness, 1, 0.01), 0.001),
+    ],
+    (FEDELE, "text on the time domain"): [
+        (f"ψ*, {JONSWAP}", 0.73, partial(psi_star, 3.3), 0.005),
+        (f"ψ*, {PM}", 0.67, partial(psi_star, 1), None),
+    ],
+}
+
 CHECKS = [
-    Check(
-        PAVONE,
-        f"Tm01/Tp, {JONSWAP}",
-        Printed(0.84, "after eq. 10"),
-        partial(over_tp, "tm01", 3.3),
-        abs=0.005,
-    ),
-    Check(
-        PAVONE,
-        f"Tm01/Tp, {PM}",
-        Printed(0.78, "after eq. 10"),
-        partial(over_tp, "tm01", 1),
-        abs=0.005,
-    ),
-    Check(
-        PAVONE,
-        f"Tz/Tp, {JONSWAP}",
-        Printed(0.79, "after eq. 31"),
-        partial(over_tp, "tm02", 3.3),
-        abs=0.005,
-    ),
-    Check(
-        PAVONE, f"Tz/Tp, {PM}", Printed(0.73, "after eq. 31"), partial(over_tp, "tm02", 1), abs=0.01
-    ),
-    Check(
-        PAVONE,
-        f"Tz/√(Hs/g), {JONSWAP}, α = 0.01",
-        Printed(10.6, "after eq. 32"),
-        period_coefficient,
-        abs=0.05,
-    ),
-    Check(
-        PAVONE,
-        f"S₁, {JONSWAP}, α = 0.008",
-        Printed(0.044, "paragraph 17"),
-        partial(steepness, 3.3, 0.008),
-        abs=0.001,
-    ),
-    Check(
-        PAVONE,
-        f"S₁, {JONSWAP}, α = 0.01",
-        Printed(0.050, "paragraph 17"),
-        partial(steepness, 3.3, 0.01),
-        abs=0.001,
-    ),
-    Check(
-        PAVONE,
-        f"S₁, {JONSWAP}, α = 0.02",
-        Printed(0.070, "paragraph 17"),
-        partial(steepness, 3.3, 0.02),
-        abs=0.001,
-    ),
-    Check(
-        PAVONE,
-        f"S₁, {PM}, α = 0.01",
-        Printed(0.047, "paragraph 17"),
-        partial(steepness, 1, 0.01),
-        abs=0.001,
-    ),
-    Check(
-        FEDELE,
-        f"ψ*, {JONSWAP}",
-        Printed(0.73, "text on the time domain"),
-        lambda: phillips_sea().psi_star,
-        abs=0.005,
-    ),
-    Check(
-        FEDELE,
-        f"ψ*, {PM}",
-        Printed(0.67, "text on the time domain"),
-        lambda: phillips_sea(1).psi_star,
-    ),
+    Check(source, quantity, Printed(value, where), compute, abs=tolerance)
+    for (source, where), rows in PRINTED.items()
+    for quantity, value, compute, tolerance in rows
 ]

@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import get_args
 from unittest import mock
 
 import numpy as np
@@ -15,13 +14,13 @@ import stormcrest
 from stormcrest.catalog.fields import TABLES
 from stormcrest.core import calibration, evaluation, fitting, published, quality, summary
 from stormcrest.core.heights.registry import HEIGHT_LAWS
-from stormcrest.core.longterm.registry import METHODS
+from stormcrest.core.longterm.registry import METHODS, TAILS
 from stormcrest.core.series import Series
-from stormcrest.core.settings import Analysis, PublishedClimate, SiteOptions, Tail
+from stormcrest.core.settings import Analysis, PublishedClimate, SiteOptions
 from stormcrest.core.shortterm.registry import CREST_LAWS
 from stormcrest.core.site import Record
 from stormcrest.sources import ingest
-from stormcrest.sources.merging import pieces
+from stormcrest.sources.merging import file_cache
 from stormcrest.sources.readers import registry
 from stormcrest.sources.readers.base import InputFile
 from stormcrest.sources.source import Source
@@ -33,7 +32,7 @@ from tests.wave_files import ingested
 
 # The module that holds each stage's VERSION.
 STAGES = {
-    "readers": pieces,
+    "readers": file_cache,
     "quality": quality,
     "ingest": ingest,
     "calibration": calibration,
@@ -49,7 +48,7 @@ DECK = {"tide": 1.2, "surge": 0.6, "area_factor": 1.1, "height": 21}
 
 # A record, with what a study says of it.
 RECORDS = {
-    **{tail: (inputs.waves, {"tail": tail}) for tail in get_args(Tail)},
+    **{tail: (inputs.waves, {"tail": tail}) for tail in TAILS},
     "scattered periods": (inputs.waves, {"period_scatter": True, "base_model": "regression"}),
     "assumed periods": (inputs.waves, {"period_model": "jonswap", "base_model": "mean"}),
     "passes": (inputs.passes, {}),

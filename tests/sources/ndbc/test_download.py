@@ -17,6 +17,7 @@ from stormcrest.sources.ndbc.keys import URL_VARIABLE
 from stormcrest.sources.source import Source, SourceUnreachable
 from tests.ndbc_server import INDEX, packed, serving, station_page, synthetic_file
 from tests.services import moto_bucket
+from tests.validation.references.computed import figures
 
 YEARLY = f"{INDEX}46026h2001.txt.gz"
 REALTIME = "/data/realtime2/46026.txt"
@@ -89,8 +90,8 @@ def test_real_stations_with_position_and_depth(site, real_data, tmp_path):
     assert (boston.name, round(boston.lat, 1)) == ("44013", 42.3)
     assert "NDBC gives no water depth for 44013. Set depth or bathymetry." in ingested.notes
     hs = next(archive.read_records(url, 1, 2)).hs
-    assert (hs > 0).sum() == 278_477
-    assert hs[hs > 0].mean() == pytest.approx(1.841, abs=5e-4)
+    assert (hs > 0).sum() == figures("46026")[0]
+    assert hs[hs > 0].mean() == pytest.approx(figures("46026")[1], abs=5e-4)
     assert f"{site.url}{YEARLY}" in [each["url"] for each in ingested.inputs]
 
 

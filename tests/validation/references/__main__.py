@@ -18,7 +18,7 @@ def main() -> int:
         agrees = abs(off_by) <= reference.rel
         missed += not agrees
         print(
-            f"{reference.value:8g} {remade:9.5g} {off_by:+8.3%} {reference.rel:8.3%}",
+            f"{reference.value:8.7g} {remade:9.7g} {off_by:+8.3%} {reference.rel:8.3%}",
             reference.call if agrees else f"{reference.call} MISSED",
             flush=True,
         )

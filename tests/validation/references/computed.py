@@ -1,10 +1,13 @@
 """Every reference value that no paper prints, with the function that makes it again.
 
-Each `rel` is tighter than the tolerance of any test that holds stormcrest to the value.
+Each `rel` is tighter than the tolerance of any test that holds stormcrest to the value, or else is
+only the literal's rounding.
 """
 
+from decimal import Decimal
+
 from tests.papers import FEDELE_ARENA_LAMBDAS
-from tests.validation.references import groups, north_sea, records, second_order, storms
+from tests.validation.references import files, groups, north_sea, records, second_order, storms
 from tests.validation.references.kinds import Computed
 
 # By crest law and return period.
@@ -101,9 +104,6 @@ DRAUPNER_HIGHEST = {
 _46026, _44005 = "buoy/ndbc/stdmet/46026", "buoy/ndbc/stdmet/44005"
 MEAN_HS_46026 = Computed(1.81, records.mean_hs, (2003,), rel=0.001, slow=True, data=_46026)
 STORMS_46026 = Computed(839, records.storm_count, (2003,), rel=0.002, slow=True, data=_46026)
-HIGHEST_ERA5_HS = Computed(
-    10.565, records.highest_era5_hs, rel=4e-5, slow=True, data="hindcast/era5_portugal_grid"
-)
 
 # By the record's name in tests/real.py, and return period.
 RECORD_CRESTS = {
@@ -117,6 +117,60 @@ RECORD_CRESTS = {
     ]
     for years, crest in zip((1, 10), crests, strict=True)
 }
+
+
+def _counted(text, function, path, reading):
+    half_digit = 0.5 * 10.0 ** Decimal(text).as_tuple().exponent
+    return Computed(
+        float(text), function, reading, rel=half_digit / float(text), slow=True, data=path
+    )
+
+
+_ERA5, _ERDDAP = "hindcast/era5_portugal_grid", "buoy/ireland-erddap/buoy_data_raw.csv.gz"
+_SOURCES = {
+    "46026": (_46026, ("ndbc",), "278477 1.841 8.60"),
+    "46026 to 2003": (_46026, ("ndbc", 2003), "162771 1.809 7.95"),
+    "44005": (_44005, ("ndbc",), "265039 1.539 11.57"),
+    "42040": ("buoy/ndbc/stdmet/42040", ("ndbc",), "160307 0.994 16.91"),
+    "51004": ("buoy/ndbc/stdmet/single/51004h2024.txt.gz", ("ndbc_rows",), "17559 2.365 5.62"),
+    "Draugen": (
+        "buoy/copernicus/AR_TS_MO_Draugen_202307.nc",
+        ("netcdf", "VAVH"),
+        "2952 1.155 3.62",
+    ),
+    "61198": ("buoy/copernicus/IR_201511_TS_MO_61198.nc", ("netcdf", "VTDH"), "668 0.828 4.22"),
+    "ERA5": (_ERA5, ("netcdf", "swh"), "5479200 2.090 10.565"),
+    "ERA5 cell": (_ERA5, ("netcdf", "swh", 39.5, -10), "73056 2.310 9.461"),
+    "Colombia": (
+        "hindcast/era5_newcds_colombia",
+        ("netcdf", "swh", 12.05, -74.1),
+        "14592 1.650 4.312",
+    ),
+    "Sula": ("hindcast/met_norway/NORA3_SULA.nc", ("netcdf", "hs"), "8760 2.284 9.567"),
+    "Biscay": ("satellite/imos_biscay", ("imos_passes", 44, -3.5, 50), "2541 2.07 10.54"),
+    "MEDS": ("buoy/canada-meds/meds210.csv", ("meds",), "2311 2.662 8.42"),
+    "Bideford": ("buoy/uk-cco", ("bideford",), "50933 1.257 7.50"),
+    "Sydney": ("buoy/nsw-mhl/sydney.csv.zip", ("sydney",), "165807 1.621 8.43"),
+    "benchmark A": ("buoy/ec-benchmark", ("ndbc",), "175320 0.941 11.7976"),
+    "NORAC": ("hindcast/met_norway/NORAC_test.csv", ("norac",), "17520 0.388 2.43"),
+    "M2": (_ERDDAP, ("erddap", "M2"), "1594 - 6.211"),
+    "M3": (_ERDDAP, ("erddap", "M3"), "2155 - 10.430"),
+    "M4": (_ERDDAP, ("erddap", "M4"), "2155 - 12.539"),
+    "M5": (_ERDDAP, ("erddap", "M5"), "2155 - 8.594"),
+    "M6": (_ERDDAP, ("erddap", "M6"), "2156 - 12.070"),
+}
+# By source and figure. Each must round to its text.
+FILE_FIGURES = {
+    (name, function.__name__): _counted(text, function, path, reading)
+    for name, (path, reading, texts) in _SOURCES.items()
+    for function, text in zip((files.count, files.mean, files.highest), texts.split(), strict=True)
+    if text != "-"
+}
+
+
+def figures(source):
+    """A real source's count of Hs values, their mean where one is given, and the highest."""
+    return tuple(each.value for (name, _), each in FILE_FIGURES.items() if name == source)
 
 
 def all_computed() -> list[Computed]:

@@ -5,7 +5,6 @@ from datetime import datetime, timedelta
 from functools import cache
 from itertools import pairwise
 
-import netCDF4
 import numpy as np
 
 from tests import plain
@@ -13,8 +12,8 @@ from tests import plain
 HOUR = timedelta(hours=1)
 
 
-def hourly_values(path):
-    """The hour and Hs of each row of an NDBC standard file, or of the benchmark's."""
+def rows_of(path):
+    """The time and Hs of each row of an NDBC standard file, or of the benchmark's."""
     with gzip.open(path, "rt") as file:
         header, *rows = file.read().splitlines()
     for row in rows:
@@ -25,7 +24,8 @@ def hourly_values(path):
             cells = row.split()
             year, month, day, hour = map(int, cells[:4])
             hs = float(cells[header.split().index("WVHT")])
-            yield datetime(year + 1900 * (year < 100), month, day, hour), hs
+            minute = int(cells[4]) if "mm" in header.split() else 0
+            yield datetime(year + 1900 * (year < 100), month, day, hour, minute), hs
 
 
 @cache
@@ -33,7 +33,7 @@ def series(folder, last_year):
     found = {
         time: hs
         for path in sorted(folder.glob("*.gz"))
-        for time, hs in hourly_values(path)
+        for time, hs in rows_of(path)
         if 0 < hs < 99 and time.year <= last_year
     }
     return dict(sorted(found.items()))
@@ -46,7 +46,7 @@ def mean_hs(folder, last_year):
 @cache
 def storms(folder, last_year):
     """Each storm's hourly Hs. An hour with no value counts as calm here, and as unobserved time."""
-    hs = series(folder, last_year)
+    hs = {time.replace(minute=0): value for time, value in series(folder, last_year).items()}
     first, threshold = min(hs), 1.5 * mean_hs(folder, last_year)
     hours = range((max(hs) - first) // HOUR + 1)
     return plain.find_storms([hs.get(first + n * HOUR, 0) for n in hours], 3600, threshold)
@@ -65,14 +65,6 @@ def record_crest(folder, last_year, depth, years):
         return sum(plain.record_exceedance(law, crest, storm, 3600) for storm in found) / observed
 
     return plain.level_at(rate, years, 5, 15)
-
-
-def highest_era5_hs(folder):
-    highest = 0
-    for path in folder.glob("*.nc"):
-        with netCDF4.Dataset(path) as year:
-            highest = max(highest, year["swh"][:].max())
-    return highest
 
 
 def crests_and_heights(eta):

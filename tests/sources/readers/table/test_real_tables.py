@@ -10,16 +10,17 @@ from stormcrest.catalog.workspace import Workspace
 from stormcrest.sources.ingest import ingest_source
 from stormcrest.sources.inspection import inspect_source
 from stormcrest.sources.source import Source
+from tests.validation.references.computed import figures
 
 
 @pytest.mark.parametrize(
-    ("pattern", "samples", "rejected", "mean", "largest"),
+    ("pattern", "rejected", "samples", "mean", "largest"),
     [
-        ("buoy/canada-meds/*.csv", 2311, 5, 2.662, 8.42),
-        ("buoy/uk-cco/Bdf*", 50_933, 1531, 1.257, 7.5),
-        ("buoy/nsw-mhl/*.zip", 165_807, 0, 1.621, 8.43),
-        ("buoy/ec-benchmark/A*", 175_320, 0, 0.941, 11.7976),
-        ("hindcast/met_norway/NORAC*", 17_520, 0, 0.388, 2.43),
+        ("buoy/canada-meds/*.csv", 5, *figures("MEDS")),
+        ("buoy/uk-cco/Bdf*", 1531, *figures("Bideford")),
+        ("buoy/nsw-mhl/*.zip", 0, *figures("Sydney")),
+        ("buoy/ec-benchmark/A*", 0, *figures("benchmark A")),
+        ("hindcast/met_norway/NORAC*", 0, *figures("NORAC")),
     ],
 )
 def test_figures(real_data, tmp_path, pattern, samples, rejected, mean, largest):
@@ -39,11 +40,7 @@ def test_bidefords_flagged_value_is_reported_by_name(real_data):
 def test_erddap_has_five_stations(real_data):
     rows = inspect_source(Source(path=str(real_data / "buoy/ireland-erddap")))
     assert {row["site"]: (row["samples"], row["max_hs"]) for row in rows} == {
-        "M2": (1594, 6.211),
-        "M3": (2155, 10.43),
-        "M4": (2155, 12.539),
-        "M5": (2155, 8.594),
-        "M6": (2156, 12.07),
+        station: figures(station) for station in ("M2", "M3", "M4", "M5", "M6")
     }
 
 
