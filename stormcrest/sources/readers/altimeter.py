@@ -15,22 +15,28 @@ from stormcrest.sources.source import Source
 from stormcrest.sources.wording import listing
 
 # Each product's calibrated Hs first.
-_OWN_NAMES = ("SWH_KU_CAL", "SWH_KA_CAL", "swh_denoised", "swh_adjusted", "SWH_KU", "SWH_KA")
+_PRODUCT_HS_NAMES = ("SWH_KU_CAL", "SWH_KA_CAL", "swh_denoised", "swh_adjusted", "SWH_KU", "SWH_KA")
 # A ground track advances 6 to 7 km in a second, and nothing afloat comes near that.
 _MIN_KM_PER_SECOND = 1.0
 
 
 def recognises(file: InputFile, source: Source) -> bool:
+    """Whether a netCDF file has a known product's Hs, or positions that move as in orbit."""
     if not netcdf.is_netcdf(file):
         return False
     dataset = netcdf.groups(file)[0]
-    along = [name for name in (*_OWN_NAMES, "VAVH_UNFILTERED") if name in dataset.variables]
-    return any(dataset[name].ndim == 1 for name in along) or _moves_in_orbit(file, dataset)
+    along_track = [
+        name for name in (*_PRODUCT_HS_NAMES, "VAVH_UNFILTERED") if name in dataset.variables
+    ]
+    return any(dataset[name].ndim == 1 for name in along_track) or _moves_in_orbit(file, dataset)
 
 
 def read(file: InputFile, source: Source) -> Iterator[Track]:
+    """A track for each satellite in the file, with the reason against each bad measurement."""
     dataset = netcdf.groups(file)[0]
-    own = [name for name in _OWN_NAMES if name in dataset.variables and not source.hs_variable]
+    own = [
+        name for name in _PRODUCT_HS_NAMES if name in dataset.variables and not source.hs_variable
+    ]
     names = own or cf_names.find_hs(file, dataset, source)
     if not names:
         raise NoWaveHeight(
@@ -42,9 +48,9 @@ def read(file: InputFile, source: Source) -> Iterator[Track]:
     if position is None:
         raise InputError(f"{file.label}: {names[0]} has no time and position for each value.")
     time, lat, lon = position
-    with netcdf.readable(file):
+    with netcdf.reporting_damage(file):
         raw = variable.to_numpy()
-        factor, _ = cf_names.hs_metres(file, variable, source)
+        factor, _ = cf_names.hs_metres_per_unit(file, variable, source)
         hs = netcdf.packed(variable, raw, factor, netcdf.missing_codes(source)).unpack()
         reason = np.zeros(hs.shape, np.uint8)
         if (flag := _flag(dataset, names[0])) is not None:
@@ -55,14 +61,15 @@ def read(file: InputFile, source: Source) -> Iterator[Track]:
         reason[invalid] = quality.Reason.RANGE
     reason[(hs > quality.MAX_HS) | (hs < 0)] = quality.Reason.RANGE
     placed = (time != netcdf.NO_TIME) & (np.abs(lat) <= 90) & np.isfinite(lon)
-    for mission, its in _missions(file, dataset, variable):
-        keep = placed & its
+    for mission, of_mission in _missions(file, dataset, variable):
+        keep = placed & of_mission
         yield Track(mission, time[keep], lat[keep], lon[keep], hs[keep], reason[keep])
 
 
 def _positions(
     file: InputFile, dataset: xr.Dataset, variable: xr.DataArray
 ) -> tuple[Array, Array, Array] | None:
+    """The seconds since 1970, latitude and longitude of each value, or None if any is lacking."""
     lat, lon = (cf_layout.find_position(dataset, variable, axis) for axis in ("lat", "lon"))
     if variable.ndim != 1 or lat is None or lon is None or lat.dims != variable.dims:
         return None
@@ -70,11 +77,12 @@ def _positions(
     if not time.dims == lon.dims == variable.dims:
         return None
     seconds = netcdf.seconds(file, time)
-    with netcdf.readable(file):
+    with netcdf.reporting_damage(file):
         return seconds, netcdf.decoded(lat), netcdf.decoded(lon)
 
 
 def _moves_in_orbit(file: InputFile, dataset: xr.Dataset) -> bool:
+    """Whether most of the first steps between positions are at a satellite's speed."""
     timed = {each.dims for each in dataset.variables.values() if netcdf.is_time(each)}
     for name in cf_names.candidates(dataset, "lat"):
         if dataset[name].dims in timed and (found := _positions(file, dataset, dataset[name])):
@@ -86,7 +94,7 @@ def _moves_in_orbit(file: InputFile, dataset: xr.Dataset) -> bool:
 
 
 def _flag(dataset: xr.Dataset, name: str) -> xr.DataArray | None:
-    """A calibrated or denoised Hs shares the flag of the measurement that it comes from."""
+    """The quality flag of Hs. A calibrated or denoised Hs shares that of its raw measurement."""
     measured = re.sub(r"_(CAL|denoised|adjusted)$", "", name)
     if (flag := cf_flags.find(dataset, name)) is not None:
         return flag
@@ -97,13 +105,14 @@ def _flag(dataset: xr.Dataset, name: str) -> xr.DataArray | None:
 def _missions(
     file: InputFile, dataset: xr.Dataset, variable: xr.DataArray
 ) -> Iterator[tuple[str, Array]]:
-    """Each satellite in the file, and which measurements are its own."""
+    """Each satellite in the file, and which measurements are of_mission own."""
     if "satellite" in dataset.variables and dataset["satellite"].dims == variable.dims:
         codes = dataset["satellite"].to_numpy()
         names = cf_flags.meanings(dataset["satellite"])
         for code in np.unique(codes).tolist():
             yield str(names.get(code, code)).upper(), codes == code
         return
+    # IMOS writes "JASON-2 altimeter wave/wind data", and "..._MW_JASON-2_FV02_...".
     in_title = re.match(r"(\S+) altimeter", str(dataset.attrs.get("title", "")))
     in_name = re.search(r"_MW_(.+?)_FV", file.name)
     named = in_title or in_name

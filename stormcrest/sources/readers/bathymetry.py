@@ -17,7 +17,10 @@ _HEIGHT_NAMES = ("elevation", "z", "band1", "altitude", "topo", "rose", "height"
 
 
 def depths(file: InputFile, lat: Array, lon: Array) -> Array:
-    """The depth of the cell nearest to each site; NaN on land and outside the grid."""
+    """The depth in metres of the cell nearest to each site; NaN on land and outside the grid.
+
+    `lat`, `lon` and the result are (site,).
+    """
     if not netcdf.is_netcdf(file):
         raise InputError(f"{file.label} is not netCDF or Zarr. Give bathymetry as one of those.")
     with file.resources:
@@ -27,18 +30,17 @@ def depths(file: InputFile, lat: Array, lon: Array) -> Array:
         lats, lons = (cf_layout.find_position(dataset, variable, axis) for axis in ("lat", "lon"))
         if lats is None or lons is None:
             raise InputError(f"{file.label} has no latitude and longitude. Give a grid with both.")
-        with netcdf.readable(file):
+        with netcdf.reporting_damage(file):
             cells, inside = _nearest_cells(lats, lons, lat, lon)
             variable = variable.isel({dim: 0 for dim in variable.dims if dim not in cells})
             raw = _sample(variable, cells)
-        depth = netcdf.packed(variable, raw, sign * cf_names.metres(file, variable)).unpack(
-            dtype=float
-        )
+        to_depth = sign * cf_names.metres_per_unit(file, variable)
+        depth = netcdf.packed(variable, raw, to_depth).unpack(dtype=float)
     return np.where(inside & (depth > 0), depth, np.nan)
 
 
 def _sea_bed(file: InputFile, dataset: xr.Dataset) -> tuple[xr.DataArray, int]:
-    """The variable, and -1 if it is a height."""
+    """The variable of the sea bed, and its sign: 1 for a depth and -1 for an elevation."""
     heights = [str(name) for name in dataset.data_vars if str(name).lower() in _HEIGHT_NAMES]
     for name in [*cf_names.candidates(dataset, "depth"), *heights]:
         if name not in dataset.dims:
@@ -54,30 +56,35 @@ def _nearest_cells(
     lats: xr.DataArray, lons: xr.DataArray, lat: Array, lon: Array
 ) -> tuple[dict[Any, Array], Array]:
     """The index of each site's cell along each dimension, and whether the grid covers the site."""
-    if lats.dims != lons.dims:
-        row, lat_inside = _on_circle(netcdf.decoded(lats), lat)
-        column, lon_inside = _on_circle(netcdf.decoded(lons), lon)
+    if lats.dims != lons.dims:  # a regular grid, and not a curvilinear one or a mesh
+        row, lat_inside = _nearest_on_axis(netcdf.decoded(lats), lat)
+        column, lon_inside = _nearest_on_axis(netcdf.decoded(lons), lon)
         return {lats.dims[0]: row, lons.dims[0]: column}, lat_inside & lon_inside
     cells = geography.unit_vectors(netcdf.decoded(lats).ravel(), netcdf.decoded(lons).ravel())
-    index, inside = _nearest(cells, geography.unit_vectors(lat, lon), 1.5)
+    index, inside = _nearest(cells, geography.unit_vectors(lat, lon), reach=1.5)
     return dict(zip(lats.dims, np.unravel_index(index, lats.shape), strict=True)), inside
 
 
-def _on_circle(axis: Array, degrees: Array) -> tuple[Array, Array]:
-    """The nearest value of an axis, whichever way it runs and wherever it wraps."""
-    return _nearest(
-        geography.unit_vectors(0 * axis, axis), geography.unit_vectors(0 * degrees, degrees), 1
-    )
+def _nearest_on_axis(axis: Array, degrees: Array) -> tuple[Array, Array]:
+    """As `_nearest`, for the angles of one axis, whichever way it runs and wherever it wraps."""
+    # As longitudes on the equator, the angles are points on a circle.
+    cells, sites = (geography.unit_vectors(0 * angles, angles) for angles in (axis, degrees))
+    return _nearest(cells, sites, reach=1)
 
 
-def _nearest(cells: Array, sites: Array, steps: float) -> tuple[Array, Array]:
+def _nearest(cells: Array, sites: Array, reach: float) -> tuple[Array, Array]:
+    """Each site's nearest cell, and whether that is within `reach` times the grid's spacing.
+
+    `cells` is (cell, 3) and `sites` is (site, 3), both unit vectors.
+    """
     from scipy.spatial import KDTree
 
     known = np.flatnonzero(np.isfinite(cells).all(axis=1))
     tree = KDTree(cells[known])
     distance, index = tree.query(sites)
+    # The nearest to a cell is itself, so the third is its second neighbour.
     spacing = tree.query(cells[known][index], [min(3, known.size)])[0][:, 0]
-    return known[index], distance <= steps * spacing + 1e-9
+    return known[index], distance <= reach * spacing + 1e-9
 
 
 def _sample(variable: xr.DataArray, cells: dict[Any, Array]) -> Array:

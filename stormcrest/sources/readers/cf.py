@@ -17,10 +17,9 @@ from stormcrest.sources.readers.base import InputFile, NoWaveHeight, Reader
 from stormcrest.sources.source import Source
 from stormcrest.sources.wording import listing
 
-Box = dict[Any, slice]
-
 # Depth levels, versions or frequency bands of one place and time.
 _MAX_LAYERS = 2000
+_BESIDE_HS = tuple(name for name in VARIABLES if name != "hs")
 
 
 @dataclass(frozen=True)
@@ -28,10 +27,10 @@ class _Field:
     """A variable, with what turns it into one of the archive's."""
 
     variable: xr.DataArray
-    factor: float = 1.0
-    turn: float = 0.0  # degrees added to a direction
-    flag: xr.DataArray | None = None
-    accepted: tuple[float, ...] = ()
+    factor: float = 1.0  # to metres or degrees
+    rotation: float = 0.0  # degrees added to a direction
+    flag: xr.DataArray | None = None  # the provider's quality flag
+    accepted: tuple[float, ...] = ()  # the flag's values under which data is used
     missing: tuple[float, ...] = ()  # the study's codes for no value
 
 
@@ -55,7 +54,7 @@ def _read_with_hs(file: InputFile, source: Source) -> Iterator[Series]:
         notes = (f"Of {', '.join(names)}, the first is taken as Hs. Set hs_variable for another.",)
     is_model = False
     for order, (group, name) in enumerate(choices):
-        for series in _read_fields(file, group, source, "hs", name):
+        for series in _read_variable(file, group, source, "hs", name):
             is_model = is_model or series.gridded
             rank = series.rank if order == 0 else max(series.rank, Rank.DERIVED)
             yield replace(series, rank=rank, notes=series.notes + notes)
@@ -68,9 +67,9 @@ def _read_without_hs(file: InputFile, source: Source) -> Iterator[Series]:
     groups = netcdf.groups(file)
     if not source.hs_variable:
         for group in groups:
-            for quantity in ("density", *VARIABLES[1:]):
+            for quantity in ("density", *_BESIDE_HS):
                 if found := cf_names.candidates(group, quantity):
-                    yield from _read_fields(file, group, source, quantity, found[0])
+                    yield from _read_variable(file, group, source, quantity, found[0])
                     return
     wanted = f"variable {source.hs_variable}" if source.hs_variable else "significant wave height"
     data = [name for name in map(str, groups[0].data_vars) if not name.endswith(("_QC", "_DM"))]
@@ -96,9 +95,10 @@ WITH_HS = Reader(
 )
 
 
-def _read_fields(
+def _read_variable(
     file: InputFile, dataset: xr.Dataset, source: Source, quantity: str, name: str
 ) -> Iterator[Series]:
+    """Read the variable `name`, which holds `quantity`, with those that go with it."""
     for part in cf_ragged.by_station(file, dataset, name):
         yield from _read_tiles(file, part, source, quantity, name)
 
@@ -106,14 +106,18 @@ def _read_fields(
 def _read_tiles(
     file: InputFile, dataset: xr.Dataset, source: Source, quantity: str, name: str
 ) -> Iterator[Series]:
+    """A series for each tile of a dataset whose points share one time axis."""
     main = dataset[name]
     netcdf.check_size(file, main)
     layout = cf_layout.describe(file, dataset, main, source)
     fields, notes = _fields(file, dataset, source, quantity, main)
+
+    # Choose the points and times. The study can sample points only if they have positions.
     count = layout.lat.size
-    if count > 1 and not layout.names and np.isnan(layout.lat + layout.lon).all():
+    unplaced = np.isnan(layout.lat + layout.lon)
+    if count > 1 and not layout.names and unplaced.all():
         raise InputError(f"{file.label}: the points of {name} have no latitude and longitude.")
-    gridded = count > 1 and not (layout.names and np.isnan(layout.lat + layout.lon).any())
+    gridded = count > 1 and not (layout.names and unplaced.any())
     points = wanted_points(layout.lat, layout.lon, source) if gridded else np.arange(count)
     dated = layout.time != netcdf.NO_TIME
     if undated := int((~dated).sum()):
@@ -122,94 +126,114 @@ def _read_tiles(
     if not (points.size and steps.size):
         return
 
+    # Size the tiles to fit in memory.
     layers = main.size // (count * layout.time.size)
     if not 0 < layers <= _MAX_LAYERS:
         raise InputError(
             f"{file.label}: {name} has axes without a latitude and longitude "
             f"({listing(main.dims)}). Add those variables to the file."
         )
-    width = sum(field.variable.dtype.itemsize for field in fields.values())
-    budget = min(cf_layout.TILE_VALUES, cf_layout.TILE_BYTES // width) // layers
+    bytes_per_record = sum(field.variable.dtype.itemsize for field in fields.values())
+    budget = min(cf_layout.TILE_VALUES, cf_layout.TILE_BYTES // bytes_per_record) // layers
     span = range(steps[0], steps[-1] + 1)
-    for box, stations, offsets in cf_layout.tiles(
-        layout, points, span, netcdf.chunk_shape(main), budget
-    ):
-        keep = dated[box[layout.time_dim]]
-        tile = _Tile(file, box, offsets, keep)
-        values, flagged = (
-            _spectral(tile, dataset, fields) if quantity == "density" else _bulk(tile, fields)
-        )
-        yield Series(
-            layout.time[box[layout.time_dim]][keep],
-            values,
-            stations,
-            flagged,
-            max(_rank(file, dataset), Rank.DERIVED if quantity == "density" else Rank.CHECKED),
-            gridded,
-            notes=notes,
-        )
+
+    for tile in cf_layout.tiles(layout, points, span, netcdf.chunk_shape(main), budget):
+        during = tile.box[layout.time_dim]
+        reader = _TileReader(file, tile.box, tile.offsets, dated[during])
+        rank = _rank(file, dataset)
+        if quantity == "density":
+            values, flagged = _from_spectra(reader, dataset, fields["density"]), None
+            rank = max(rank, Rank.DERIVED)
+        else:
+            values, flagged = _integral_parameters(reader, fields)
+        time = layout.time[during][dated[during]]
+        yield Series(time, values, tile.stations, flagged, rank, gridded, notes=notes)
 
 
-def _fields(
-    file: InputFile, dataset: xr.Dataset, source: Source, quantity: str, main: xr.DataArray
-) -> tuple[dict[str, _Field], tuple[str, ...]]:
-    """`main` and the periods and direction on the same axes, with notes on what was assumed."""
+def _variables_beside(
+    dataset: xr.Dataset, quantity: str, main: xr.DataArray
+) -> dict[str, xr.DataArray]:
+    """`main` and the periods and direction on the same axes, by quantity."""
     variables = {quantity: main}
-    for other in (*VARIABLES[1:], "frequency_of_peak") if quantity != "density" else ():
+    if quantity == "density":
+        return variables
+    for other in (*_BESIDE_HS, "frequency_of_peak"):
         for name in cf_names.candidates(dataset, other):
             if set(dataset[name].dims) == set(main.dims):
                 variables.setdefault(other, dataset[name])
     if "tp" in variables:
         variables.pop("frequency_of_peak", None)
+    return variables
 
+
+def _fields(
+    file: InputFile, dataset: xr.Dataset, source: Source, quantity: str, main: xr.DataArray
+) -> tuple[dict[str, _Field], tuple[str, ...]]:
+    """How to read `main` and the variables beside it, with notes on what was assumed."""
     fields = {}
     notes: list[str] = []
-    for key, variable in variables.items():
+    for key, variable in _variables_beside(dataset, quantity, main).items():
         netcdf.check_size(file, variable)
         field = _Field(variable, missing=netcdf.missing_codes(source))
-        units = str(variable.attrs.get("units", "")).strip().lower()
         if key == "hs":
-            factor, doubts = cf_names.hs_metres(file, variable, source)
+            factor, unit_notes = cf_names.hs_metres_per_unit(file, variable, source)
             field = replace(field, factor=factor)
-            notes += doubts
+            notes += unit_notes
         elif key == "direction":
             given = source.direction_convention
-            is_to = cf_names.points_to(variable) if given is None else given == "to"
+            is_to = cf_names.is_direction_to(variable) if given is None else given == "to"
             if is_to is None:
                 notes.append(
                     f"{variable.name} was left out: the file does not say whether waves come from "
                     'it or go to it. Set direction_convention to "from" or "to".'
                 )
                 continue
-            factor = math.degrees(1) if units.startswith("rad") else 1.0
-            codes = tuple(code for code in field.missing if not 0 <= code <= 360)  # 99° is real
-            field = replace(field, factor=factor, turn=180.0 * is_to, missing=codes)
+            field = _as_direction_from(field, is_to)
         if (flag := cf_flags.find(dataset, str(variable.name))) is not None:
             field = replace(field, flag=flag, accepted=tuple(cf_flags.accepted(file, flag, source)))
         fields[key] = field
     return fields, tuple(notes)
 
 
+def _as_direction_from(field: _Field, is_to: bool) -> _Field:
+    """A direction's field, set to give the degrees from which the waves come."""
+    in_radians = str(field.variable.attrs.get("units", "")).strip().lower().startswith("rad")
+    return replace(
+        field,
+        factor=math.degrees(1) if in_radians else 1.0,
+        rotation=180.0 if is_to else 0.0,
+        missing=tuple(code for code in field.missing if not 0 <= code <= 360),  # 99° is real
+    )
+
+
 @dataclass(frozen=True)
-class _Tile:
-    """A box of times and points, of which `steps` and `offsets` are wanted."""
+class _TileReader:
+    """Reads the wanted times and points in one box of a file."""
 
     file: InputFile
-    box: Box
-    offsets: Array
-    steps: Array
+    box: dict[Any, slice]  # by dimension, the time first
+    offsets: Array  # (point,) the wanted points' numbers within the box
+    steps: Array  # (time,) True at the wanted times of the box
 
     def read(self, variable: xr.DataArray, like: xr.DataArray) -> Array:
-        """Raw values on (point, time, layer). The layers are all other axes of `like`."""
+        """Raw values on (point, time, layer). The layers are all other axes of `like`.
+
+        A variable that lacks some axes of `like`, as a flag may, is repeated along them.
+        """
         box = {dim: part for dim, part in self.box.items() if dim in like.dims}
-        with netcdf.readable(self.file):
+        with netcdf.reporting_damage(self.file):
             part = variable.variable.isel(box, missing_dims="ignore").load()
         sizes = like.variable.isel(box).sizes
-        order = [*box, *(dim for dim in like.dims if dim not in box)]
+        layer_dims = [dim for dim in like.dims if dim not in box]
+        order = [*box, *layer_dims]
         raw = part.set_dims({dim: sizes[dim] for dim in order}).transpose(*order).to_numpy()
-        raw = raw.reshape(self.steps.size, -1, math.prod(sizes[dim] for dim in order[len(box) :]))
-        raw = raw if self.steps.all() else raw[self.steps]
-        raw = raw if self.offsets.size == raw.shape[1] else raw.take(self.offsets, axis=1)
+        layers = math.prod(sizes[dim] for dim in layer_dims)
+        raw = raw.reshape(self.steps.size, -1, layers)  # (time, point, layer)
+        # Selecting copies the array, so it is done only where something is left out.
+        if not self.steps.all():
+            raw = raw[self.steps]
+        if self.offsets.size != raw.shape[1]:
+            raw = raw.take(self.offsets, axis=1)
         return raw.transpose(1, 0, 2)
 
     def values(self, field: _Field) -> tuple[Packed, Array | None]:
@@ -219,12 +243,18 @@ class _Tile:
         bad = netcdf.outside_valid_range(field.variable, raw)
         if field.flag is not None:
             flag = self.read(field.flag, field.variable)
-            flagged = ~np.isin(flag, field.accepted) & (flag == flag)
+            flagged = ~np.isin(flag, field.accepted) & ~np.isnan(flag)
             bad = flagged if bad is None else bad | flagged
-        return replace(stored, offset=stored.offset + field.turn), bad
+        return replace(stored, offset=stored.offset + field.rotation), bad
 
 
-def _bulk(tile: _Tile, fields: dict[str, _Field]) -> tuple[dict[str, Any], Array | None]:
+def _integral_parameters(
+    tile: _TileReader, fields: dict[str, _Field]
+) -> tuple[dict[str, Any], Array | None]:
+    """Hs, periods and direction on (point, time), and where the provider rejects Hs.
+
+    A rejected Hs is kept, so that it can be counted. Any other rejected value becomes NaN.
+    """
     values: dict[str, Array | Packed] = {}
     flagged = None
     for key, field in fields.items():
@@ -247,12 +277,13 @@ def _bulk(tile: _Tile, fields: dict[str, _Field]) -> tuple[dict[str, Any], Array
 
 
 def _filled_layer(
-    tile: _Tile, field: _Field, stored: Packed, bad: Array | None
+    tile: _TileReader, field: _Field, stored: Packed, bad: Array | None
 ) -> tuple[Packed, Array | None]:
     """The one layer that has a value: a buoy's depth level, or ERA5's final or early version."""
     layers = stored.unpack()
     filled = ~np.isnan(layers)
-    extra = [dim for dim, n in field.variable.sizes.items() if dim not in tile.box and n > 1]
+    extra = [dim for dim, size in field.variable.sizes.items() if dim not in tile.box and size > 1]
+    # Layers must agree, except ERA5's versions, of which the first is the final one.
     if extra != ["expver"] and (np.fmax.reduce(layers, 2) > np.fmin.reduce(layers, 2)).any():
         raise InputError(
             f"{tile.file.label}: {field.variable.name} has several values for one place and time, "
@@ -263,10 +294,9 @@ def _filled_layer(
     return Packed(np.take_along_axis(layers, first, 2)[..., 0]), bad
 
 
-def _spectral(
-    tile: _Tile, dataset: xr.Dataset, fields: dict[str, _Field]
-) -> tuple[dict[str, Any], None]:
-    density = fields["density"].variable
+def _from_spectra(tile: _TileReader, dataset: xr.Dataset, field: _Field) -> dict[str, Any]:
+    """Hm0 and the periods on (point, time), from a spectral density over frequency."""
+    density = field.variable
     bands = [dim for dim, size in density.sizes.items() if dim not in tile.box and size > 1]
     units = str(dataset[bands[0]].attrs.get("units", "")).lower() if len(bands) == 1 else ""
     if units not in ("hz", "hertz", "s-1", "1/s") or "log" in str(density.attrs.get("units")):
@@ -275,13 +305,13 @@ def _spectral(
             "in Hz. Give a file with the wave parameters."
         )
     frequency = netcdf.decoded(dataset[bands[0]])
-    stored, bad = tile.values(fields["density"])
+    stored, bad = tile.values(field)
     values = stored.unpack() if bad is None else np.where(bad, np.nan, stored.unpack())
-    return spectra.sea_states(frequency, values, spectra.band_widths(frequency)), None
+    return spectra.sea_states(frequency, values, spectra.band_widths(frequency))
 
 
 def _rank(file: InputFile, dataset: xr.Dataset) -> Rank:
-    """Realtime buoy data and ERA5's early release are revised later."""
+    """REALTIME for realtime buoy data and ERA5's early release, which are revised later."""
     early = (
         "expver" in dataset.variables
         and np.isin(dataset["expver"].to_numpy().astype(str), ["0005", "5"]).any()

@@ -10,6 +10,7 @@ from stormcrest.sources.readers.base import InputFile
 from stormcrest.sources.source import Source
 
 _SUFFIXES = ("_qc", "_quality_control", "_quality_level", "_quality_flag", "_quality", "_flag")
+# Both are searched for in the words of `flag_meanings`, such as "probably_good_data".
 _GOOD = re.compile(r"(?<!not_)(?<!no_)good|^pass|^ok$|^valid")
 _BAD = re.compile(
     r"bad|fail|suspect|question|doubt|out_of|nonfunc|invalid|erroneous|reject|spike|not_good"
@@ -31,11 +32,15 @@ def find(dataset: xr.Dataset, name: str) -> xr.DataArray | None:
         and set(dataset[key].dims) <= set(variable.dims)
         and (key in named or "flag_meanings" in dataset[key].attrs)
     ]
-    graded = [flag for flag in flags if any(map(_GOOD.search, meanings(flag).values()))]
-    return next(iter(graded or [flag for flag in flags if flag.name in named]), None)
+    # An ancillary flag may be about anything, so it counts only if one of its values means good.
+    for flag in flags:
+        if any(map(_GOOD.search, meanings(flag).values())):
+            return flag
+    return next((flag for flag in flags if flag.name in named), None)
 
 
 def meanings(flag: xr.DataArray) -> dict[int, str]:
+    """Each flag value's meaning in lower case. Empty if values and meanings do not pair up."""
     words = str(flag.attrs.get("flag_meanings", "")).lower().replace(",", " ").split()
     # The values are an array of numbers, or in some files a string of them.
     listed = " ".join(map(str, np.ravel(flag.attrs.get("flag_values", [])).tolist()))
@@ -43,7 +48,7 @@ def meanings(flag: xr.DataArray) -> dict[int, str]:
     return dict(zip(map(int, values), words, strict=True)) if len(values) == len(words) else {}
 
 
-def condemned(flag: xr.DataArray) -> list[int]:
+def bad_values(flag: xr.DataArray) -> list[int]:
     """The flag values whose stated meaning is bad."""
     return [value for value, word in meanings(flag).items() if _BAD.search(word)]
 
@@ -69,4 +74,4 @@ def accepted(
     if only_good:
         return [*good]
     unset = np.ravel(flag.attrs.get("_FillValue", [])).tolist()
-    return sorted({*scheme, *unset} - set(condemned(flag)))
+    return sorted({*scheme, *unset} - set(bad_values(flag)))

@@ -16,8 +16,8 @@ _MOMENT = "sea_surface_wave_mean_period_from_variance_spectral_density_{}_freque
 class Names:
     """How providers label one quantity, the most fitting first, in lower case."""
 
-    standard: tuple[str, ...]
-    known: tuple[str, ...]
+    standard: tuple[str, ...]  # values of the attribute standard_name
+    known: tuple[str, ...]  # names of the variable itself
 
 
 def _names(standard: str, known: str) -> Names:
@@ -66,7 +66,7 @@ QUANTITIES = {
 }
 
 # Some files give a part of the sea, or a statistic of Hs, the standard name of the whole.
-_PART = re.compile(
+_NOT_THE_WHOLE_SEA = re.compile(
     r"(?i)swell|wind_?(sea|wave)|_(ww|sw\d?|sea|std|max|min|err\w*|qc|uncertainty)$|^p(hs|tp|dir)\d"
 )
 _METRES = {
@@ -77,19 +77,23 @@ _METRES = {
 
 
 def candidates(dataset: xr.Dataset, quantity: str) -> list[str]:
-    """The variables that could be `quantity`, the most fitting first."""
+    """The variables that could be `quantity`, the most fitting first.
+
+    Those with one of its standard names come before those that only have a familiar name.
+    """
     names = QUANTITIES[quantity]
-    ranked = []
+    by_standard_name, by_name = [], []
     for key, variable in dataset.variables.items():
         name, standard = str(key), str(variable.attrs.get("standard_name", "")).strip().lower()
-        if variable.dtype.kind not in "fiu" or _PART.search(name):
+        if variable.dtype.kind not in "fiu" or _NOT_THE_WHOLE_SEA.search(name):
             continue
-        by_name = _place(name.lower(), names.known)
+        is_known = name.lower() in names.known
+        name_rank = names.known.index(name.lower()) if is_known else len(names.known)
         if standard in names.standard:
-            ranked.append((0, names.standard.index(standard), by_name, name))
-        elif name.lower() in names.known and not _says_otherwise(standard):
-            ranked.append((1, 0, by_name, name))
-    return [name for *_, name in sorted(ranked)]
+            by_standard_name.append((names.standard.index(standard), name_rank, name))
+        elif is_known and not _says_otherwise(standard):
+            by_name.append((name_rank, name))
+    return [name for *_, name in sorted(by_standard_name)] + [name for _, name in sorted(by_name)]
 
 
 def find_hs(file: InputFile, dataset: xr.Dataset, source: Source) -> list[str]:
@@ -106,10 +110,10 @@ def find_hs(file: InputFile, dataset: xr.Dataset, source: Source) -> list[str]:
     return known or found
 
 
-def metres(file: InputFile, variable: xr.DataArray) -> float:
+def metres_per_unit(file: InputFile, variable: xr.DataArray) -> float:
     """Metres per unit of a length. One with no units is in metres, as CF has it."""
     unit = _unit(variable) or "m"
-    factor = _length(unit)
+    factor = _metres_in(unit)
     if factor is None:
         raise InputError(
             f"{file.label}: {variable.name} is in {unit!r}, which is not a known length. "
@@ -118,20 +122,21 @@ def metres(file: InputFile, variable: xr.DataArray) -> float:
     return factor
 
 
-def hs_metres(
+def hs_metres_per_unit(
     file: InputFile, variable: xr.DataArray, source: Source
 ) -> tuple[float, tuple[str, ...]]:
     """Metres per unit of Hs, by `hs_units` or else the file, with a note if that is in doubt."""
     name, unit, given = variable.name, _unit(variable), source.hs_units
-    stated = _length(unit)
+    stated = _metres_in(unit)
     if given is None:
-        if unit and stated is None:
+        if stated is not None:
+            return stated, ()
+        if unit:
             raise InputError(
                 f"{file.label}: {name} is in {unit!r}, which is not a known length. Set hs_units "
                 'to "m", "cm", "mm" or "ft", or name another variable with hs_variable.'
             )
-        assumed = f"{name} has no units and was taken to be in metres. If not, set hs_units."
-        return stated or 1.0, () if unit else (assumed,)
+        return 1.0, (f"{name} has no units and was taken to be in metres. If not, set hs_units.",)
     if stated is None or stated == _METRES[given]:
         return _METRES[given], ()
     if file.own_units:
@@ -139,7 +144,7 @@ def hs_metres(
     return _METRES[given], (f"{name} is read in {given}, by hs_units. Its file says {unit}.",)
 
 
-def points_to(variable: xr.DataArray) -> bool | None:
+def is_direction_to(variable: xr.DataArray) -> bool | None:
     """Whether a direction is where waves go to, or None if the file does not say."""
     for key in ("standard_name", "long_name", "direction_reference", "comment", "description"):
         text = str(variable.attrs.get(key, "")).lower().replace("_", " ")
@@ -156,12 +161,8 @@ def _unit(variable: xr.DataArray) -> str:
     return str(variable.attrs.get("units", "")).strip().lower()
 
 
-def _length(unit: str) -> float | None:
+def _metres_in(unit: str) -> float | None:
     return _METRES.get(unit) or _METRES.get(unit.removesuffix("s"))
-
-
-def _place(name: str, known: tuple[str, ...]) -> int:
-    return known.index(name) if name in known else len(known)
 
 
 def _says_otherwise(standard: str) -> bool:

@@ -19,11 +19,13 @@ from stormcrest.sources.readers.base import InputFile
 def by_station(file: InputFile, dataset: xr.Dataset, name: str) -> Iterator[xr.Dataset]:
     """A dataset for each station of the variable `name`, or `dataset` if they share their times."""
     variable = dataset[name]
-    with netcdf.readable(file):
+    with netcdf.reporting_damage(file):
         selections = _selections(file, dataset, variable)
         if selections:
             dataset = _loaded(file, dataset, variable)
-    for station, selection in selections or [("", {})]:
+    if not selections:
+        yield dataset
+    for station, selection in selections:
         part = dataset.isel(selection)
         yield part.assign_attrs(platform_code=station) if station else part
 
@@ -31,8 +33,12 @@ def by_station(file: InputFile, dataset: xr.Dataset, name: str) -> Iterator[xr.D
 def _selections(
     file: InputFile, dataset: xr.Dataset, variable: xr.DataArray
 ) -> list[tuple[str, dict[Any, Any]]]:
-    """Each station's name, if the file gives one, and what selects it."""
+    """Each station's name, or "", and the argument of `isel` that selects it.
+
+    Empty if the file is in none of these layouts.
+    """
     times = [each for each in dataset.variables.values() if netcdf.is_time(each)]
+    # An incomplete array: the time is (station, observation), as the variable is.
     if variable.ndim == 2 and times and all(each.dims == variable.dims for each in times):
         dim = variable.dims[0]
         return [(name, {dim: at}) for at, name in enumerate(_names(dataset, dim))]
@@ -40,18 +46,20 @@ def _selections(
         return []
     netcdf.check_size(file, variable)
     (rows,) = variable.dims
+    # A ragged array: a variable gives each station's count of rows, or each row's station.
     for other in dataset.variables.values():
         if other.attrs.get("sample_dimension") == rows:
             dim, counts = other.dims[0], other.to_numpy().astype(int)
             if counts.sum() > variable.size:
                 raise ValueError("its stations have more rows than it holds")
-            owner = np.repeat(np.arange(counts.size), counts)
+            station_of_row = np.repeat(np.arange(counts.size), counts)
         elif other.dims == (rows,) and "instance_dimension" in other.attrs:
-            dim, owner = other.attrs["instance_dimension"], other.to_numpy()
+            dim, station_of_row = other.attrs["instance_dimension"], other.to_numpy()
         else:
             continue
         named = enumerate(_names(dataset, dim))
-        return [(name, {dim: at, rows: np.flatnonzero(owner == at)}) for at, name in named]
+        return [(name, {dim: at, rows: np.flatnonzero(station_of_row == at)}) for at, name in named]
+    # A flat table: each row has a time and its station's name.
     if not any(each.dims == (rows,) for each in times):
         return []
     labels: Array = np.array(_names(dataset, rows))
@@ -61,13 +69,14 @@ def _selections(
 
 
 def _names(dataset: xr.Dataset, dim: Any) -> list[str]:
+    """The station's name at each index of `dim`, or "" if the file has none."""
     count = dataset.sizes[dim]
     along = [each for each in cf_layout.station_variables(dataset) if each.dims[:1] == (dim,)]
     return netcdf.texts(along[0], count) if along and count else [""] * count
 
 
 def _loaded(file: InputFile, dataset: xr.Dataset, variable: xr.DataArray) -> xr.Dataset:
-    """Picking scattered rows from a file is slow, so such a table is held in memory."""
+    """The dataset in memory, without its spectra and the like: picking rows from a file is slow."""
     wide = [name for name, each in dataset.variables.items() if each.size > 64 * variable.size]
     dataset = dataset.drop_vars(wide)
     if dataset.nbytes > limits.TEXT_BYTES:

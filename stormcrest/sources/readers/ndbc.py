@@ -16,7 +16,7 @@ _COLUMNS = {"WVHT": ("hs", 99), "DPD": ("tp", 99), "APD": ("tm02", 99), "MWD": (
 # The columns that only realtime .txt and .spec files have.
 _RANKS = {"PTDY": Rank.REALTIME, "STEEPNESS": Rank.REALTIME_SUMMARY}
 _METRES = {"m": 1.0, "ft": 0.3048}
-_ROW_SECONDS = 600
+_ROW_SECONDS = 600  # between the rows of a realtime file
 
 
 def recognises(file: InputFile, source: Source) -> bool:
@@ -24,6 +24,7 @@ def recognises(file: InputFile, source: Source) -> bool:
 
 
 def read(file: InputFile, source: Source) -> Iterator[Series]:
+    """Hs, Tp, Tm02 and direction, as a series for each table in the file."""
     for table in ndbc_text.tables(file):
         if "WVHT" not in table.names:
             raise NoWaveHeight(
@@ -36,10 +37,12 @@ def read(file: InputFile, source: Source) -> Iterator[Series]:
         for name, column in zip(present, numbers.T, strict=True):
             variable, missing = _COLUMNS[name]
             values[variable] = np.where(column == missing, np.nan, column)
-        values["hs"] *= _metres(table)
+        values["hs"] *= _metres_per_unit(table)
 
         rank = next((_RANKS[name] for name in _RANKS if name in table.names), Rank.CHECKED)
-        keep = ~_fold_echoes(time, values) if "PTDY" in table.names else np.ones(time.size, bool)
+        keep = np.ones(time.size, bool)
+        if rank == Rank.REALTIME:
+            keep = ~_merge_repeats(time, values)
         yield Series(
             time[keep],
             {variable: column[keep] for variable, column in values.items()},
@@ -49,27 +52,34 @@ def read(file: InputFile, source: Source) -> Iterator[Series]:
         )
 
 
-def _metres(table: ndbc_text.Table) -> float:
+def _metres_per_unit(table: ndbc_text.Table) -> float:
     units = dict(zip(table.names, table.units, strict=False))
     if (unit := units.get("WVHT", "m").lower()) not in _METRES:
         raise InputError(f"{table.label} gives WVHT in {unit!r}. Give it in m or ft.")
     return _METRES[unit]
 
 
-def _fold_echoes(time: Array, values: dict[str, Array]) -> Array:
-    """Mark the rows whose wave record comes again ten minutes later, and complete the later."""
+def _merge_repeats(time: Array, values: dict[str, Array]) -> Array:
+    """Find the rows of a realtime file whose wave record comes again ten minutes later.
+
+    Returns (row,) booleans that mark the earlier of each pair. What only the earlier row has is
+    copied to the later, in `values` itself.
+    """
     order = np.argsort(time, kind="stable")
-    first, second = order[:-1], order[1:]
-    echo = (time[second] - time[first] == _ROW_SECONDS) & ~np.isnan(values["hs"][first])
-    echo &= ~np.isnan(values["hs"][second])
+    earlier, later = order[:-1], order[1:]
+    has_hs = ~np.isnan(values["hs"])
+    is_pair = (time[later] - time[earlier] == _ROW_SECONDS) & has_hs[earlier] & has_hs[later]
     for column in values.values():
-        echo &= ~(np.abs(column[first] - column[second]) > 0)
-    echo[1:] &= ~echo[:-1].copy()  # a record is written twice at most
+        differs = np.abs(column[earlier] - column[later]) > 0  # False if either is missing
+        is_pair &= ~differs
+    is_pair[1:] &= ~is_pair[:-1]  # a record is written twice at most
+
+    earlier, later = earlier[is_pair], later[is_pair]
     for column in values.values():
-        column[second[echo]] = np.fmax(column[first[echo]], column[second[echo]])
-    marked = np.zeros(time.size, bool)
-    marked[first[echo]] = True
-    return marked
+        column[later] = np.fmax(column[earlier], column[later])
+    repeated = np.zeros(time.size, bool)
+    repeated[earlier] = True
+    return repeated
 
 
 READER = Reader("ndbc", "NDBC's standard meteorological files", recognises, read)

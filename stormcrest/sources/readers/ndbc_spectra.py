@@ -13,42 +13,53 @@ from stormcrest.sources.readers.base import InputFile, NoWaveHeight, Reader
 from stormcrest.sources.source import Source
 
 _MISSING = 999
-_FREQUENCY = re.compile(r"\d?\.\d+")
+_FREQUENCY = re.compile(r"\d?\.\d+")  # ".0325"
+# In a name such as 46026d1999.txt, these letters stand for the directions, and for r1 and r2.
+_DIRECTIONAL_FILE = re.compile(r"(?i)\w{5}[dijk]\d{4}\.")
 
 
 def recognises(file: InputFile, source: Source) -> bool:
+    """Whether NDBC's date columns are followed by frequencies, or by the realtime Sep_Freq."""
     bands = ndbc_text.header_names(file)[5:]
-    return "SEP_FREQ" in bands or sum(bool(_FREQUENCY.fullmatch(name)) for name in bands[:3]) == 3
+    return "SEP_FREQ" in bands or (len(bands) >= 3 and all(map(_FREQUENCY.fullmatch, bands[:3])))
 
 
 def read(file: InputFile, source: Source) -> Iterator[Series]:
+    """Hm0 and the periods, from the moments of each row's spectrum."""
     for table in ndbc_text.tables(file):
         if "SEP_FREQ" in table.names:
             yield from _realtime(file, table)
-            continue
-        bands = table.names[table.date_columns :]
-        frequency = np.array([float(name) if _FREQUENCY.fullmatch(name) else 0 for name in bands])
-        if frequency.size < 3 or not (np.diff(frequency, prepend=0) > 0).all():
-            raise InputError(
-                f"{file.label}, line {table.first_line - 1}: the header does not list rising "
-                "frequencies. Download the file again."
-            )
-        time, density = table.parse(range(table.date_columns, len(table.names)))
-        density[density == _MISSING] = np.nan
-        # Files of directions and of r1 and r2 have the same header, but only whole numbers.
-        if re.match(r"(?i)\w{5}[dijk]\d{4}\.", file.name) or (
-            (density > 0).any() and not (density % 1 > 0).any()
-        ):
-            raise NoWaveHeight(
-                f"{file.label} holds directional coefficients, not spectral densities. "
-                "Give the files with w before the year, from NDBC's swden folder."
-            )
-        values = spectra.sea_states(frequency, density, spectra.band_widths(frequency))
-        yield Series(time, values, (ndbc_text.station(file),), rank=Rank.DERIVED)
+        else:
+            yield _historical(file, table)
+
+
+def _historical(file: InputFile, table: ndbc_text.Table) -> Series:
+    """A yearly file: the header lists the frequencies in Hz, and each row densities in m²/Hz."""
+    bands = table.names[table.date_columns :]
+    frequency = np.array([float(name) if _FREQUENCY.fullmatch(name) else 0 for name in bands])
+    if frequency.size < 3 or not (np.diff(frequency, prepend=0) > 0).all():
+        raise InputError(
+            f"{file.label}, line {table.first_line - 1}: the header does not list rising "
+            "frequencies. Download the file again."
+        )
+    time, density = table.parse(range(table.date_columns, len(table.names)))
+    density[density == _MISSING] = np.nan
+    # Files of directions and of r1 and r2 have the same header, but only whole numbers.
+    has_only_whole_numbers = (density > 0).any() and not (density % 1 > 0).any()
+    if _DIRECTIONAL_FILE.match(file.name) or has_only_whole_numbers:
+        raise NoWaveHeight(
+            f"{file.label} holds directional coefficients, not spectral densities. "
+            "Give the files with w before the year, from NDBC's swden folder."
+        )
+    values = spectra.sea_states(frequency, density, spectra.band_widths(frequency))
+    return Series(time, values, (ndbc_text.station(file),), rank=Rank.DERIVED)
 
 
 def _realtime(file: InputFile, table: ndbc_text.Table) -> Iterator[Series]:
-    """After the frequency that parts sea from swell, each row has pairs of density (frequency)."""
+    """A .data_spec file, as a series for each set of frequencies in it.
+
+    After the frequency that parts sea from swell, each row has pairs of "density (frequency)".
+    """
     bands = table.body.lstrip().partition(b"\n")[0].count(b"(")
     if bands < 3:
         raise InputError(f"{file.label} has no spectrum in its first row. Download it again.")

@@ -27,17 +27,19 @@ _DEFAULT_FLOAT_FILL = 9.969209968386869e36
 _REAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
 NO_TIME = np.iinfo(np.int64).min
 
+# A file is opened once for all the readers that look at it. The key is its `resources`.
 _opened: WeakKeyDictionary[Any, list[xr.Dataset]] = WeakKeyDictionary()
 
 
 def is_netcdf(file: InputFile) -> bool:
+    """Whether a file is netCDF of any version, or a Zarr store."""
     return file.store is not None or file.head.startswith(_MAGIC)
 
 
 def groups(file: InputFile) -> list[xr.Dataset]:
     """The root and each group below it, with the root's variables and attributes in view."""
     if file.resources not in _opened:
-        with readable(file):
+        with reporting_damage(file):
             root, *others = _open(file)
         _opened[file.resources] = [root, *(_inherit(group, root) for group in others)]
         file.resources.callback(_opened.pop, file.resources)
@@ -45,7 +47,7 @@ def groups(file: InputFile) -> list[xr.Dataset]:
 
 
 @contextmanager
-def readable(file: InputFile) -> Iterator[None]:
+def reporting_damage(file: InputFile) -> Iterator[None]:
     """Report a library's failure to read a file as the file's fault."""
     try:
         yield
@@ -54,7 +56,8 @@ def readable(file: InputFile) -> Iterator[None]:
     except Exception as error:
         # The libraries report damage in many ways, and so do remote stores their failures.
         is_content = isinstance(error, RuntimeError | ValueError | TypeError | LookupError)
-        if not storage.is_local(file.label) and file.store is not None and not is_content:
+        is_remote = file.store is not None and not storage.is_local(file.label)
+        if is_remote and not is_content:
             with files.reaching(file.label):
                 raise
         if not is_content and not isinstance(error, OSError | AttributeError):
@@ -77,12 +80,13 @@ def packed(
     if "_FillValue" not in attrs:
         default = _DEFAULT_FLOAT_FILL if raw.dtype.kind == "f" else None
         codes += _numbers(_DEFAULT_FILL.get(raw.dtype.str[1:], default))
+    # Classic netCDF has no unsigned types, so an attribute says where one is meant.
     if str(attrs.get("_Unsigned")).lower() == "true" and raw.dtype.kind == "i":
         codes = [code % 2 ** (8 * raw.itemsize) for code in codes]
         raw = raw.view(raw.dtype.str.replace("i", "u"))
-    scale = next(iter(_numbers(attrs.get("scale_factor"))), 1.0)
-    offset = next(iter(_numbers(attrs.get("add_offset"))), 0.0)
-    codes += [each for code in missing for each in _stored(code, raw.dtype, scale, offset)]
+    scale = _number(attrs.get("scale_factor"), 1.0)
+    offset = _number(attrs.get("add_offset"), 0.0)
+    codes += [each for code in missing for each in _raw_codes(code, raw.dtype, scale, offset)]
     codes = sorted({code for code in codes if math.isfinite(code)})
     if raw.dtype.kind != "f":  # whole codes compare without converting the array
         codes = [int(code) for code in codes if code == int(code)]
@@ -94,15 +98,15 @@ def missing_codes(source: Source) -> tuple[float, ...]:
     return tuple(code for each in source.missing_values or () for code in _numbers(each))
 
 
-def _stored(code: float, dtype: np.dtype[Any], scale: float, offset: float) -> list[float]:
+def _raw_codes(code: float, dtype: np.dtype[Any], scale: float, offset: float) -> list[float]:
     """The raw values that stand for an unpacked one."""
     if not scale or not abs(raw := (code - offset) / scale) < 1e38:
         return []
     if dtype.kind == "f":  # the file may have been in single precision once
         return [raw, float(np.float32(raw))]
-    whole, held = round(raw), np.iinfo(dtype)
+    whole, limits_of_type = round(raw), np.iinfo(dtype)
     is_same = math.isclose(whole * scale + offset, code, rel_tol=1e-6, abs_tol=5e-4)
-    return [whole] if is_same and held.min <= whole <= held.max else []
+    return [whole] if is_same and limits_of_type.min <= whole <= limits_of_type.max else []
 
 
 def decoded(variable: xr.DataArray) -> Array:
@@ -113,20 +117,22 @@ def decoded(variable: xr.DataArray) -> Array:
 def outside_valid_range(variable: xr.DataArray, raw: Array) -> Array | None:
     """Where values break the variable's own valid range, or None if it declares none."""
     attrs = variable.attrs
-    given = {"valid_min": -math.inf, "valid_max": math.inf}
-    given |= dict(zip(given, _numbers(attrs.get("valid_range")), strict=False))
-    given |= {key: value for key in given for value in _numbers(attrs.get(key))}
-    low, high = given.values()
+    # valid_min and valid_max overrule the ends of valid_range.
+    both_ends = _numbers(attrs.get("valid_range"))
+    low = _number(attrs.get("valid_min"), both_ends[0] if both_ends else -math.inf)
+    high = _number(attrs.get("valid_max"), both_ends[1] if len(both_ends) > 1 else math.inf)
     if (low, high) == (-math.inf, math.inf):
         return None
     # CF asks for the range in packed units, but a range in floats over integers is in real ones.
-    declared = np.asarray(next(attrs[key] for key in ("valid_range", *given) if key in attrs))
+    declared = next(attrs[key] for key in ("valid_range", "valid_min", "valid_max") if key in attrs)
+    is_in_real_units = np.asarray(declared).dtype.kind == "f" and high < 200
     stored = packed(variable, raw)
-    values = stored.unpack() if declared.dtype.kind == "f" and high < 200 else stored.raw
+    values = stored.unpack() if is_in_real_units else stored.raw
     return ((values < low) | (values > high)) & ~np.isin(stored.raw, stored.missing)
 
 
 def is_time(variable: xr.DataArray | xr.Variable) -> bool:
+    """Whether a variable holds dates, or has CF's units of time, such as "hours since 1900"."""
     return variable.dtype.kind == "M" or " since " in str(variable.attrs.get("units", ""))
 
 
@@ -134,7 +140,7 @@ def seconds(file: InputFile, variable: xr.DataArray) -> Array:
     """Times as int64 seconds since 1970, NO_TIME where missing."""
     if variable.size > limits.TIME_STEPS:
         raise InputError(f"{file.label} has over {limits.TIME_STEPS:,} time steps. Split it.")
-    with readable(file):
+    with reporting_damage(file):
         if variable.dtype.kind == "M":
             return variable.to_numpy().astype("datetime64[s]").astype(np.int64)
         numbers = decoded(variable)
@@ -183,6 +189,7 @@ def chunk_shape(variable: xr.DataArray) -> Mapping[Any, int]:
 
 
 def _open(file: InputFile) -> list[xr.Dataset]:
+    """The root and its groups, with every value as it is stored."""
     # Each is named, because `open_groups` takes no notice of `decode_cf`.
     steps = ("mask_and_scale", "decode_times", "decode_timedelta", "decode_coords")
     undecoded: dict[str, Any] = dict.fromkeys((*steps, "concat_characters"), False)
@@ -200,6 +207,7 @@ def _open(file: InputFile) -> list[xr.Dataset]:
 
 
 def _inherit(group: xr.Dataset, root: xr.Dataset) -> xr.Dataset:
+    """A group with the root's attributes, and those of its variables whose axes fit."""
     shared = {
         name: variable
         for name, variable in root.variables.items()
@@ -213,13 +221,19 @@ def _inherit(group: xr.Dataset, root: xr.Dataset) -> xr.Dataset:
 
 
 def _numbers(attribute: Any) -> list[float]:
+    """The numbers in an attribute. Empty if it is absent or holds other text."""
     try:
         return [] if attribute is None else [float(each) for each in np.ravel(attribute)]
     except ValueError:
         return []
 
 
+def _number(attribute: Any, default: float) -> float:
+    return next(iter(_numbers(attribute)), default)
+
+
 def _decode_time(numbers: Array, attrs: Mapping[Any, Any]) -> Array:
+    """CF times as int64 seconds since 1970."""
     import cftime
 
     units = str(attrs["units"]).strip()
@@ -232,8 +246,8 @@ def _decode_time(numbers: Array, attrs: Mapping[Any, Any]) -> Array:
         anchor = math.floor(numbers[0])
         dates = _dates([anchor, anchor + 1000], units, calendar)
         start = cftime.date2num(dates[0], "seconds since 1970-01-01", calendar)
-        step = (dates[1] - dates[0]).total_seconds() / 1000
-        time = start + step * (numbers - anchor)
+        seconds_per_unit = (dates[1] - dates[0]).total_seconds() / 1000
+        time = start + seconds_per_unit * (numbers - anchor)
     else:
         time = np.array([_on_real_calendar(date) for date in _dates(numbers, units, calendar)])
     if np.abs(time).max() > 2e10:  # some 600 years from 1970

@@ -14,37 +14,42 @@ from stormcrest.sources.wording import quoted
 
 @dataclass(frozen=True)
 class Column:
+    """One column of a table, as text."""
+
     label: str  # of the file or sheet
     name: str
-    below: str  # what stands between the name and the values, such as a unit
-    cells: list[str]
-    lines: Array
-    row_word: str = "line"
-    above: str = ""  # the name of its group
+    unit_text: str  # what stands between the name and the values, usually a unit
+    cells: list[str]  # one for each row
+    lines: Array  # (row,) the number of each row's line in the file
+    row_word: str = "line"  # "row" in a workbook
+    group: str = ""  # a heading above the name that spans several columns, such as Swell
 
     @property
     def heading(self) -> str:
-        return f"{self.name} {self.below}".strip()
+        return f"{self.name} {self.unit_text}".strip()
 
     @cached_property
     def distinct(self) -> tuple[list[str], Array]:
+        """The distinct cells, and for each row the index of its cell among them."""
         return factorise(self.cells)
 
     def line(self, row: int) -> str:
         return f"{self.row_word} {self.lines[row]}"
 
     def quote(self, row: int) -> str:
+        """The start of a message about a cell: "waves.csv, line 7: Hs is 'x'"."""
         return f"{self.label}, {self.line(row)}: {self.name} is {quoted(self.cells[row])}"
 
     def refuse(self, row: int | np.integer, complaint: str) -> NoReturn:
         raise InputError(f"{self.quote(int(row))}, {complaint}")
 
     def refuse_any(self, wrong: Array, complaint: str) -> None:
+        """Refuse the file at the first row where `wrong`, (row,) booleans, is true."""
         if wrong.any():
             self.refuse(wrong.argmax(), complaint)
 
     def convert(self, parse: Callable[[str], float | None], complaint: str) -> Array:
-        """Parse each distinct cell once. None refuses the file."""
+        """The cells as (row,) floats. Where `parse` gives None, the file is refused."""
         texts, index = self.distinct
         values = [parse(text) for text in texts]
         if None in values:
@@ -59,6 +64,6 @@ def factorise(cells: Iterable[str]) -> tuple[list[str], Array]:
     return list(places), index
 
 
-def groups(index: Array) -> list[Array]:
-    """The rows that have each value of `index`, which takes every value from 0 up."""
+def rows_by_value(index: Array) -> list[Array]:
+    """For each value 0, 1, 2, ... of `index`, the rows that have it."""
     return np.split(np.argsort(index, kind="stable"), np.cumsum(np.bincount(index))[:-1])

@@ -12,11 +12,14 @@ from stormcrest.sources.readers.table.column import Column
 
 # No sea has a median Hs near this; the roughest, in the Southern Ocean, has about 4 m.
 _HIGHEST_MEDIAN = 8.0
-_NINES = (9.9, 9.99, 9.999, *quality.MISSING_CODES)
+_LIKELY_CODES = (9.9, 9.99, 9.999, *quality.MISSING_CODES)
 _SET_UNITS = 'Set hs_units to "m", "cm", "mm" or "ft".'
+# The unit in a cell such as "2.5 m".
 _UNIT_AFTER_VALUE = re.compile(r"(?<=\d) ?(m|cm|mm|ft)$")
 _ABOUT_HEIGHTS = re.compile(r"(?i)\b(units?|hs|hm0|hsig|swh|heights|waves?|values)\b")
+# Units in a remark that are not those of Hs: "depth 50 m", "yyyy-mm-dd" and "m/s".
 _MEASURE_OR_FORMAT = re.compile(r"(?i)\d ?[a-z]+\b|[a-z]+[-/:.]mm\b|\bmm[-/:.][a-z]+|\b\w+/s\b")
+# "Missing value: -999" or "-999 = no data".
 _DECLARED_CODE = re.compile(
     r"(?i)(?:missing|fill.?value|no.?data)[a-z _]{0,25}[:= ]\s*(-?\d+(?:\.\d+)?)(?![\d.%]| ?%)"
     r"|(-?\d+(?:\.\d+)?) ?(?:=|means|indicates|denotes) ?(?:missing|no data)"
@@ -25,7 +28,8 @@ _DECLARED_CODE = re.compile(
 
 def declared_codes(remarks: Sequence[str]) -> list[float]:
     """Codes from a line such as "Missing value: -999". A count of missing values is not one."""
-    found = (a or b for line in remarks for a, b in _DECLARED_CODE.findall(line))
+    found = (after or before for line in remarks for after, before in _DECLARED_CODE.findall(line))
+    # A code is negative, made of nines, or has five digits or more.
     return [float(code) for code in found if re.fullmatch(r"-.*|[9.]{3,}0*|\d{5,}", code)]
 
 
@@ -36,18 +40,24 @@ def read(
     missing: Sequence[float | str] | None,
     notes: list[str],
 ) -> Array:
+    """Hs as (row,) metres, NaN where missing.
+
+    `units` and `missing` are the study's or the provider's, and None where neither gives them.
+    """
     suffixes = {m[1] for m in map(_UNIT_AFTER_VALUE.search, column.distinct[0]) if m}
     unit = units or _stated_unit(column, suffixes, remarks, notes)
     # An Hs of 1.234 mm is no sea, so in millimetres that mark groups thousands.
-    marks = ",." if unit == "mm" else ""
+    thousands = ",." if unit == "mm" else ""
 
     def parse(cell: str) -> float | None:
-        return numbers.number(cell.removesuffix(unit or "m") if suffixes else cell, marks)
+        return numbers.number(cell.removesuffix(unit or "m") if suffixes else cell, thousands)
 
     values = numbers.read(column, [*(missing or ()), *declared_codes(remarks)], parse=parse)
-    factor = names.LENGTHS[unit or "m"]
+    factor = names.METRES_PER_UNIT[unit or "m"]
     # Codes are known by their digits, so they go before the unit changes them.
-    is_code = np.isin(np.abs(values), _NINES) & ((values < 0) | (values * factor > quality.MAX_HS))
+    is_code = np.isin(np.abs(values), _LIKELY_CODES) & (
+        (values < 0) | (values * factor > quality.MAX_HS)
+    )
     values[is_code | (np.abs(values) > 1e9)] = np.nan
     if missing is None:
         _refuse_likely_codes(column, values, factor)
@@ -62,12 +72,13 @@ def read(
 def _stated_unit(
     column: Column, suffixes: set[str], remarks: Sequence[str], notes: list[str]
 ) -> str | None:
-    found = names.lengths(column.name) | names.lengths(column.below) | suffixes
+    """The unit of Hs by its heading and cells, or else by the text above. None if unstated."""
+    found = names.length_units(column.name) | names.length_units(column.unit_text) | suffixes
     if not found:
-        remarks = [*remarks, f"Units: {column.above}"]
-        own = [line for line in remarks if names.words(line)[:1] == names.words(column.name)]
-        for line in own or filter(_ABOUT_HEIGHTS.search, remarks):
-            found |= names.lengths(_MEASURE_OR_FORMAT.sub(" ", line))
+        remarks = [*remarks, f"Units: {column.group}"]
+        legend = [line for line in remarks if names.words(line)[:1] == names.words(column.name)]
+        for line in legend or filter(_ABOUT_HEIGHTS.search, remarks):
+            found |= names.length_units(_MEASURE_OR_FORMAT.sub(" ", line))
         if len(found) == 1 and found < {"cm", "mm", "ft"}:
             notes.append(f"{column.name} is taken as {min(found)}, as the text above it says.")
     if len(found) > 1 or "other" in found:
@@ -75,13 +86,15 @@ def _stated_unit(
     return min(found, default=None)
 
 
-def _refuse_likely_codes(column: Column, values: Array, factor: float) -> None:
-    """9.99 m or 999 cm can be a storm or a code. A storm has other values near it."""
-    for code in _NINES:
+def _refuse_likely_codes(column: Column, values: Array, metres_per_unit: float) -> None:
+    """Refuse a value such as 9.99 m or 999 cm that has few others near it, as a storm would."""
+    for code in _LIKELY_CODES:
         is_code = values == code
-        count, is_high = int(is_code.sum()), code * factor > 5
-        near = np.count_nonzero(np.abs(values / code - 1) < 0.25) - count
-        if count > 3 * near and count >= (1 if is_high and code != 9.9 else 3):
+        count = int(is_code.sum())
+        neighbours = np.count_nonzero(np.abs(values / code - 1) < 0.25) - count
+        # One is enough where it would be a storm. But 9.9 is an ordinary value in steps of 0.1.
+        enough = 1 if code * metres_per_unit > 5 and code != 9.9 else 3
+        if count >= enough and count > 3 * neighbours:
             column.refuse_any(
                 is_code,
                 "which looks like a code for no value. If it is, set "
@@ -90,6 +103,7 @@ def _refuse_likely_codes(column: Column, values: Array, factor: float) -> None:
 
 
 def _refuse_impossible_sea(column: Column, metres: Array, unit: str | None) -> None:
+    """Refuse heights so large or so small that their unit must be another."""
     measured = metres[metres > 0]
     if not measured.size:
         return

@@ -4,68 +4,88 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
 from stormcrest.sources import limits
-from stormcrest.sources.readers.table import names, numbers, spellings
-from stormcrest.sources.readers.table.splitting import COMMENT, Grid, Row
+from stormcrest.sources.readers.table import date_formats, names, numbers
+from stormcrest.sources.readers.table.splitting import COMMENT, Row, Sheet
 
 # The names may stand this many rows above the first values.
-_HEADER_ROWS = 5
+_MOST_ROWS_ABOVE_VALUES = 5
 _REMARK_CHARACTERS = 1_000
+# After this many rows of values in a run, the table is found and the search ends.
+_SAMPLE_ROWS = 20
 
 
 @dataclass(frozen=True)
 class Layout:
-    grid: Grid
+    """Where a table stands in its sheet, and what is written above its values."""
+
+    sheet: Sheet
     line: int  # of the header, or of the first values if there is none
     names: list[str]  # all empty if the table has no header
-    below: list[str]  # for each column, the text between its name and its values
-    above: list[str]  # for each column, the name of its group
+    unit_text: list[str]  # for each column, the text between its name and its values
+    group: list[str]  # for each column, the heading above its name, such as Swell
     remarks: list[str]  # the other lines above the values
-    skipped: list[Row]  # every row above the values
+    preamble: list[Row]  # every row above the values
     sample: list[Row]  # the first rows of values
-    has_hs: bool = False
+    has_hs: bool = False  # one of the names is that of Hs
     fits: bool = True  # the first values are as many as the names
 
     def first_value(self, column: int) -> str:
+        """The column's first cell that is not blank, or "" if the sample has none."""
         cells = (row[column] for _, row in self.sample if column < len(row))
         return next((cell for cell in cells if not numbers.is_blank(cell)), "")
 
 
-def find(grids: Sequence[Grid], hs_name: str | None) -> Layout | None:
+class _HeaderScore(NamedTuple):
+    """How much a row looks like the header. Scores compare field by field, in this order."""
+
+    names_hs: bool
+    is_as_wide_as_the_values: bool
+    known_names: int
+
+
+def find(sheets: Sequence[Sheet], hs_name: str | None) -> Layout | None:
     """The first table with Hs, split in the way that suits it. Failing that, any table."""
     others: list[Layout] = []
-    for grid in grids:
-        for layout in _tables(grid, hs_name):
-            if grid.spaced and _splits_names(layout):
+    for sheet in sheets:
+        for layout in _tables(sheet, hs_name):
+            if sheet.spaced and _splits_names(layout):
                 continue
             if layout.has_hs and layout.fits and has_time(layout) and _has_heights(layout):
                 return layout
             others.append(layout)
-    return max(others, key=_promise, default=None)
+    return max(others, key=_likelihood, default=None)
 
 
 def _splits_names(layout: Layout) -> bool:
     """Whether the spaces are inside names, as in "time,Swell Hs", and not between them."""
-    return any(
-        re.match(r"[^(\[]*[,;]|.*[,;]$", name)
-        or (names.is_part(name) and spellings.is_time_of_day(layout.first_value(at)))
-        for at, name in enumerate(layout.names)
-    )
+    for column, name in enumerate(layout.names):
+        # A comma or semicolon before any bracket, or at the end, is the true separator.
+        if re.match(r"[^(\[]*[,;]|.*[,;]$", name):
+            return True
+        # "Swell" above a time of day is the first half of the next column's name.
+        if names.is_partition(name) and date_formats.is_time_of_day(layout.first_value(column)):
+            return True
+    return False
 
 
-def _promise(layout: Layout) -> tuple[bool, ...]:
-    named = sum(map(bool, layout.names)) > 1
+def _likelihood(layout: Layout) -> tuple[bool, ...]:
+    """A key by which to rank imperfect tables: the weightiest sign of a wave record first."""
     timed = has_time(layout)
-    return layout.has_hs and timed, len(layout.sample) > 2, layout.has_hs, timed, named, layout.fits
+    has_rows = len(layout.sample) > 2
+    has_names = sum(map(bool, layout.names)) > 1
+    return layout.has_hs and timed, has_rows, layout.has_hs, timed, has_names, layout.fits
 
 
-def is_values(cells: Sequence[str]) -> bool:
+def is_data_row(cells: Sequence[str]) -> bool:
+    """Whether a row holds a date or mostly numbers, and so is no title, header or comment."""
     if len(cells) < 2 or COMMENT.match(cells[0]):
         return False
     filled = [cell for cell in cells[:40] if not numbers.is_blank(cell)]
     count = sum(map(numbers.is_number, filled))
-    return (count > 1 and 2 * count >= len(filled)) or any(map(spellings.is_date, filled))
+    return (count > 1 and 2 * count >= len(filled)) or any(map(date_formats.is_date, filled))
 
 
 def headings(cells: Sequence[str], spaced: bool) -> list[str]:
@@ -73,87 +93,124 @@ def headings(cells: Sequence[str], spaced: bool) -> list[str]:
     first = cells[0].lstrip("#%!/ ").strip('"') if cells else ""
     found = [first] if first or not spaced else []
     for cell in cells[1:]:
-        is_open = found and len(re.findall(r"[(\[]", found[-1])) > len(
-            re.findall(r"[)\]]", found[-1])
-        )
-        if is_open and re.match(r"[^(\[]*[)\]]", cell):
+        closes_a_bracket = re.match(r"[^(\[]*[)\]]", cell)
+        if found and closes_a_bracket and _has_open_bracket(found[-1]):
             found[-1] += f", {cell.strip()}"
         else:
             found.append(cell.strip())
     return found
 
 
-def _tables(grid: Grid, hs_name: str | None) -> Iterator[Layout]:
-    """A layout for each run of rows with values."""
-    head = islice(grid.rows(), limits.TABLE_HEAD_ROWS)
-    stripped = ((line, [cell.strip() for cell in cells]) for line, cells in head)
-    rows: list[Row] = []
-    words_since, run, characters = 0, 0, 0
-    for row in stripped:
-        characters += len(row[1]) + sum(map(len, row[1]))
+def _has_open_bracket(text: str) -> bool:
+    return text.count("(") + text.count("[") > text.count(")") + text.count("]")
+
+
+def _top_rows(sheet: Sheet) -> Iterator[Row]:
+    """The rows that are searched for a header, stripped and without the empty ones."""
+    characters = 0
+    for line, cells in islice(sheet.rows(), limits.TABLE_HEAD_ROWS):
+        cells = [cell.strip() for cell in cells]
+        characters += len(cells) + sum(map(len, cells))
         if characters > limits.TABLE_HEAD_CHARACTERS:
-            break
-        if not any(row[1]):
-            continue
-        rows.append(row)
-        if is_values(row[1]):
-            run += 1
-            if run < 20:
-                continue
-            yield _layout(grid, rows, words_since, len(rows) - run, hs_name)
             return
-        if run:
-            yield _layout(grid, rows[:-1], words_since, len(rows) - 1 - run, hs_name)
-            words_since, run = len(rows) - 1, 0
-    if run or rows:
-        yield _layout(grid, rows, words_since, len(rows) - run, hs_name)
+        if any(cells):
+            yield line, cells
 
 
-def _layout(grid: Grid, rows: list[Row], since: int, start: int, hs_name: str | None) -> Layout:
-    """`rows[since:start]` are words, and the rest are values."""
-    width = len(rows[start][1]) if start < len(rows) else 0
+def _tables(sheet: Sheet, hs_name: str | None) -> Iterator[Layout]:
+    """A layout for each run of rows with values: a short block of metadata may come first."""
+    rows: list[Row] = []
+    text_start = 0  # rows[text_start:values_start] are text,
+    values_start = 0  # and rows[values_start:] are the current run of values
+    for row in _top_rows(sheet):
+        if is_data_row(row[1]):
+            rows.append(row)
+            if len(rows) - values_start == _SAMPLE_ROWS:
+                break
+            continue
+        if values_start < len(rows):  # this text ends a run
+            yield _layout(sheet, rows, text_start, values_start, hs_name)
+            text_start = len(rows)
+        rows.append(row)
+        values_start = len(rows)
+    if rows:
+        yield _layout(sheet, rows, text_start, values_start, hs_name)
 
-    def merit(at: int) -> tuple[bool, bool, int, int]:
-        cells = headings(rows[at][1], grid.spaced)
+
+def _layout(
+    sheet: Sheet, rows: list[Row], text_start: int, values_start: int, hs_name: str | None
+) -> Layout:
+    """The table whose values are `rows[values_start:]`, under the best header in the text above."""
+    width = len(rows[values_start][1]) if values_start < len(rows) else 0
+
+    def score(at: int) -> _HeaderScore:
+        cells = headings(rows[at][1], sheet.spaced)
         roles = {names.role(cell) for cell in cells} - {None}
-        is_row = sum(map(bool, cells)) > 1 or len(cells) == width
-        return is_row and _names_hs(cells, hs_name), len(cells) == width, len(roles), -at
+        is_row = sum(map(bool, cells)) > 1 or len(cells) == width  # and not a title
+        return _HeaderScore(is_row and _names_hs(cells, hs_name), len(cells) == width, len(roles))
 
-    at = max(range(max(since, start - _HEADER_ROWS), start), key=merit, default=None)
-    if at is None or (len(rows[at][1]) < 2 and width):
-        blank, remarks = [""] * width, [_line(row) for row in rows[:start]]
-        return Layout(
-            grid, rows[start][0], blank, blank, blank, remarks, rows[:start], rows[start:]
-        )
+    candidates = range(max(text_start, values_start - _MOST_ROWS_ABOVE_VALUES), values_start)
+    header = max(candidates, key=score, default=None)  # of equals, the uppermost
+    if header is None or (len(rows[header][1]) < 2 and width):
+        return _without_header(sheet, rows, values_start)
     # A first row with a fault in it is still a row, and not a line of units.
-    start = next((n for n in range(at + 1, start) if _has_a_number(rows[n][1], rows[at][1])), start)
-    return _under_header(grid, rows, at, start, has_hs=merit(at)[0])
+    for at in range(header + 1, values_start):
+        if _is_faulty_record(rows[at][1], rows[header][1]):
+            values_start = at
+            break
+    return _under_header(sheet, rows, header, values_start, has_hs=score(header).names_hs)
 
 
-def _under_header(grid: Grid, rows: list[Row], at: int, start: int, *, has_hs: bool) -> Layout:
-    written = headings(rows[at][1], grid.spaced)
-    header = _with_index(written, rows[start:])
-    shift = [""] * (len(header) - len(written))
-    under = [headings(cells, grid.spaced) for _, cells in rows[at + 1 : start]]
-    aligned = [cells for cells in under if len(cells) == len(written) or not grid.spaced]
-    below = [" ".join(c[n] for c in aligned if n < len(c)).strip() for n in range(len(written))]
-    remarks = [_line(row) for row in rows[:at]]
-    remarks += [f"Units: {' '.join(cells)}" for cells in under if cells not in aligned]
+def _without_header(sheet: Sheet, rows: list[Row], values_start: int) -> Layout:
+    line, cells = rows[values_start]
+    blank = [""] * len(cells)
     return Layout(
-        grid=grid,
-        line=rows[at][0],
-        names=header,
-        below=shift + below,
-        above=shift + _groups(rows[at - 1][1] if at and not grid.spaced else [], len(written)),
-        remarks=remarks,
-        skipped=rows[:start],
-        sample=rows[start:],
-        has_hs=has_hs,
-        fits=start == len(rows) or _fits(header, rows[start][1], grid.spaced),
+        sheet=sheet,
+        line=line,
+        names=blank,
+        unit_text=blank,
+        group=blank,
+        remarks=[_as_remark(row) for row in rows[:values_start]],
+        preamble=rows[:values_start],
+        sample=rows[values_start:],
     )
 
 
-def _line(row: Row) -> str:
+def _under_header(
+    sheet: Sheet, rows: list[Row], header: int, values_start: int, *, has_hs: bool
+) -> Layout:
+    """The table whose names are `rows[header]`, with its units below and its groups above."""
+    sample = rows[values_start:]
+    written = headings(rows[header][1], sheet.spaced)
+    column_names = _with_index_column(written, sample)
+    index_column = [""] * (len(column_names) - len(written))
+
+    # Between spaces, a row of units can be matched to the names only if it has one for each.
+    unit_rows = [headings(cells, sheet.spaced) for _, cells in rows[header + 1 : values_start]]
+    aligned = [cells for cells in unit_rows if len(cells) == len(written) or not sheet.spaced]
+    unit_text = [
+        " ".join(cells[column] for cells in aligned if column < len(cells)).strip()
+        for column in range(len(written))
+    ]
+    remarks = [_as_remark(row) for row in rows[:header]]
+    remarks += [f"Units: {' '.join(cells)}" for cells in unit_rows if cells not in aligned]
+
+    row_above = rows[header - 1][1] if header > 0 and not sheet.spaced else []
+    return Layout(
+        sheet=sheet,
+        line=rows[header][0],
+        names=column_names,
+        unit_text=index_column + unit_text,
+        group=index_column + _group_names(row_above, len(written)),
+        remarks=remarks,
+        preamble=rows[:values_start],
+        sample=sample,
+        has_hs=has_hs,
+        fits=not sample or _fits(column_names, sample[0][1], sheet.spaced),
+    )
+
+
+def _as_remark(row: Row) -> str:
     return " ".join(filter(None, row[1]))[:_REMARK_CHARACTERS]
 
 
@@ -163,7 +220,8 @@ def _names_hs(cells: list[str], hs_name: str | None) -> bool:
     return any(names.role(cell) in ("hs", "wave_height") for cell in cells)
 
 
-def _has_a_number(cells: list[str], header: list[str]) -> bool:
+def _is_faulty_record(cells: list[str], header: list[str]) -> bool:
+    """Whether a row that does not pass for data has a number under Hs, or starts like a date."""
     if COMMENT.match(cells[0]):
         return False
     under_hs = (c for c, name in zip(cells, header, strict=False) if _names_hs([name], None))
@@ -171,13 +229,14 @@ def _has_a_number(cells: list[str], header: list[str]) -> bool:
 
 
 def has_time(layout: Layout) -> bool:
+    """Whether a column is named as a time and holds digits, or holds dates under any name."""
     roles = [names.role(name) for name in layout.names]
     values = [layout.first_value(at) for at in range(len(roles))]
     named = any(
         role in names.TIME_ROLES and (value[:1].isdigit() or not layout.sample)
         for role, value in zip(roles, values, strict=True)
     )
-    return named or any(map(spellings.is_date, values))
+    return named or any(map(date_formats.is_date, values))
 
 
 def _has_heights(layout: Layout) -> bool:
@@ -188,27 +247,38 @@ def _has_heights(layout: Layout) -> bool:
 
 
 def _fits(header: list[str], cells: list[str], spaced: bool) -> bool:
+    """Whether a row has a value for each name. Empty cells at the end do not count."""
     if spaced:
         return len(cells) == len(header)
     return not any(cells[len(header) :]) and not any(header[len(cells) :])
 
 
-def _with_index(header: list[str], sample: list[Row]) -> list[str]:
-    """R and pandas can leave the first column, of row numbers or dates, without a name."""
+def _with_index_column(header: list[str], sample: list[Row]) -> list[str]:
+    """The header, with an empty name in front if the rows have an unnamed first column.
+
+    R and pandas write row numbers or dates so.
+    """
     if not sample or len(cells := sample[0][1]) != len(header) + 1 or not cells[-1]:
         return header
     if names.TIME_ROLES & {names.role(name) for name in header}:
-        is_index = cells[0] in ("0", "1") and spellings.is_date(cells[1])
+        is_index = cells[0] in ("0", "1") and date_formats.is_date(cells[1])
     else:
-        is_index = spellings.is_date(cells[0]) and not spellings.is_time_of_day(cells[1])
+        is_index = date_formats.is_date(cells[0]) and not date_formats.is_time_of_day(cells[1])
         is_index &= any("." in cell for cell in cells[1:])  # else a decimal comma split a number
     return ["", *header] if is_index else header
 
 
-def _groups(cells: list[str], width: int) -> list[str]:
-    """A group's name, such as Swell, spans the empty cells to its right. A title is no group."""
-    found = [""] * width
-    if any(cells[1:]) and (len(cells) == width or not cells[0]) and not COMMENT.match(cells[0]):
-        for at in range(width):
-            found[at] = (cells[at] if at < len(cells) else "") or found[max(at - 1, 0)]
-    return found
+def _group_names(cells: list[str], width: int) -> list[str]:
+    """Each column's group, from the row above the header.
+
+    A group's name, such as Swell, spans the empty cells to its right. A title is no group.
+    """
+    is_group_row = any(cells[1:]) and (len(cells) == width or not cells[0])
+    if not is_group_row or COMMENT.match(cells[0]):
+        return [""] * width
+    groups, current = [], ""
+    for column in range(width):
+        if column < len(cells) and cells[column]:
+            current = cells[column]
+        groups.append(current)
+    return groups

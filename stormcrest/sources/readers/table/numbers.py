@@ -8,8 +8,15 @@ from collections.abc import Callable, Sequence
 from stormcrest.core.constants import Array
 from stormcrest.sources.readers.table.column import Column
 
+# "1.5", "1,5", ".5", "1.5e3", or Fortran's "1.5D3".
 _NUMBER = re.compile(r"[-+]?(\d++[.,]?\d*+|[.,]\d+)([eEdD][-+]?\d{1,3})?", re.ASCII)
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:([ ,.'’])\d{3})(?:\1\d{3})*(?!\1)([.,]\d+)?", re.ASCII)
+# Digits in groups of three: "1,200.5", "1.200,5", "1 200" or "1'200".
+_GROUPED = re.compile(
+    r"[-+]?[1-9]\d{0,2}(?P<mark>[ ,.'’])\d{3}(?:(?P=mark)\d{3})*"
+    r"(?!(?P=mark))(?P<decimals>[.,]\d+)?",
+    re.ASCII,
+)
+# An empty cell, a word for no value, a row of dashes or the like, or a spreadsheet's error.
 _NO_VALUE = re.compile(
     r"(?i)|[-+]?(nan|inf|infinity|∞)|n\.?[/ ]?[ad]\.?|<na>|nat|null|none|nil|missing|no ?data|mm"
     r"|[-–—*?./_]+|#[^ ]*[!?]|#n/?[avd]|#+|\\n"
@@ -28,6 +35,7 @@ def is_number(cell: str) -> bool:
 
 
 def is_blank(cell: str) -> bool:
+    """Whether a cell is empty or says that there is no value, as NaN, N/A and -- do."""
     return bool(_NO_VALUE.fullmatch(tidy(cell)))
 
 
@@ -37,8 +45,9 @@ def number(cell: str, thousands: str = "") -> float | None:
     A lone comma or point is a decimal mark, unless it is in `thousands` and three digits follow.
     """
     cell = tidy(cell)
-    if (grouped := _GROUPED.fullmatch(cell)) and (grouped[2] or grouped[1] in f"{thousands} '’"):
-        cell = cell.replace(grouped[1], "")
+    grouped = _GROUPED.fullmatch(cell)
+    if grouped and (grouped["decimals"] or grouped["mark"] in f"{thousands} '’"):
+        cell = cell.replace(grouped["mark"], "")
     if _NUMBER.fullmatch(cell):
         value = float(cell.replace(",", ".").lower().replace("d", "e"))
         return value if math.isfinite(value) else math.nan
@@ -52,7 +61,10 @@ def read(
     parse: Callable[[str], float | None] = number,
     remedy: str = "",
 ) -> Array:
-    """A column's values, with NaN for empty cells and for the codes in `missing`."""
+    """A column as (row,) floats, with NaN for empty cells and for the codes in `missing`.
+
+    Other text is refused, and `remedy` ends that message.
+    """
     codes = {code for code in missing or () if isinstance(code, str)}
     values = {code for code in missing or () if not isinstance(code, str)}
     values |= {value for value in map(number, codes) if value is not None}
@@ -71,5 +83,6 @@ def read(
 def thousands_mark(columns: Sequence[Column]) -> str:
     """The mark that these columns do not use for decimals, which tells 1,200 from 1.200."""
     cells = " ".join(cell for column in columns for cell in column.distinct[0][:100])
-    decimal = re.search(r"\d([.,])(?!\d{3}\b)\d", cells) or re.search(r"\d([.,])\d", cells)
+    surely_decimal = re.search(r"\d([.,])(?!\d{3}\b)\d", cells)  # not before exactly three digits
+    decimal = surely_decimal or re.search(r"\d([.,])\d", cells)
     return "." if decimal and decimal[1] == "," else ","

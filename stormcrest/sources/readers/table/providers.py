@@ -8,9 +8,12 @@ from stormcrest.sources.readers.table import names
 
 @dataclass(frozen=True)
 class Provider:
+    """One provider's conventions. The default stands for an unknown provider, and assumes none."""
+
     name: str = ""
     # Headings as `names.key` gives them. A file has one from each text, which may list several.
     signature: tuple[str, ...] = ()
+    # The roles of headings that mean something else here than they do elsewhere.
     roles: Mapping[str, str | None] = field(default_factory=dict)
     good_flags: tuple[str, ...] | None = None
     date_order: str | None = None
@@ -24,34 +27,39 @@ PROVIDERS = (
     # the buoy's own, VWH$ and VTP$. Flags: 0 unchecked, 1 good, 5 changed, 6 acceptable.
     Provider(
         "MEDS",
-        ("stnid qflag", "vcar vwh"),
-        {"vwh": "spare_hs", "vtp": "spare_tp", "depth": "depth"},
-        ("0", "1", "5", "6"),
+        signature=("stnid qflag", "vcar vwh"),
+        roles={"vwh": "fallback_hs", "vtp": "fallback_tp", "depth": "depth"},
+        good_flags=("0", "1", "5", "6"),
         date_order="mdy",
         time_zone="UTC",
         hs_units="m",
         west_positive=True,
     ),
     Provider(
-        "the Channel Coastal Observatory", ("flag", "hs", "dirp", "spread", "sst"), {}, ("0",)
+        "the Channel Coastal Observatory",
+        signature=("flag", "hs", "dirp", "spread", "sst"),
+        good_flags=("0",),
     ),
     # Flags: 0 unknown, 1 good, 9 missing.
     Provider(
         "the Marine Institute",
-        ("stationid", "qcflag", "waveheight"),
-        {"waveheight": "hs", "waveperiod": "tm02"},
-        ("0", "1"),
+        signature=("stationid", "qcflag", "waveheight"),
+        roles={"waveheight": "hs", "waveperiod": "tm02"},
+        good_flags=("0", "1"),
     ),
     # Elsewhere WDIR is the direction of the wind.
     Provider(
         "Manly Hydraulics Laboratory",
-        ("hsig", "tp1"),
-        {"wdir": "peak_direction", "wdirbuoy": "peak_direction"},
+        signature=("hsig", "tp1"),
+        roles={"wdir": "peak_direction", "wdirbuoy": "peak_direction"},
     ),
 )
 
 
 def recognise(headings: Sequence[str]) -> Provider:
+    """The first provider whose signature these headings match."""
     keys = {names.key(heading) for heading in headings}
-    fitting = (each for each in PROVIDERS if all(keys & set(s.split()) for s in each.signature))
-    return next(fitting, Provider())
+    for provider in PROVIDERS:
+        if all(keys.intersection(alternatives.split()) for alternatives in provider.signature):
+            return provider
+    return Provider()

@@ -13,49 +13,34 @@ from stormcrest.core.constants import Array
 from stormcrest.core.series import Station
 from stormcrest.core.site import MAX_DEPTH
 from stormcrest.sources.readers.table import names, numbers
-from stormcrest.sources.readers.table.column import Column, factorise, groups
+from stormcrest.sources.readers.table.column import Column, factorise, rows_by_value
 from stormcrest.sources.readers.table.providers import Provider
-from stormcrest.sources.readers.table.waves import leave_out
+from stormcrest.sources.readers.table.waves import how_to_leave_out
 
 # Further than a mooring lets a buoy swing.
 _MOVED_KM = 10.0
+# "-4.28", "51° 3.5' N" or "51:03:30N". The groups are degrees, minutes, seconds and hemisphere.
 _ANGLE = (
     r"([-+]?\d+(?:[.,]\d+)?)(?: ?[°º:d ] ?(?:(\d\d?(?:[.,]\d+)?) ?['′:m]? ?"
     r"(?:(\d\d?(?:[.,]\d+)?) ?(?:\"|″|′′|'')?)?)?)? ?(?:deg\w* ?)?(?:([NSEW])(?![A-Za-z]))?"
 )
+# "Latitude (deg N): 51.06" in a remark. The groups are the text in brackets, then the angle's.
 _STATED = {
     "lat": re.compile(rf"(?i)\blat(?:itude)?\b ?(\([^)]*\))? ?[:= ] ?{_ANGLE}"),
     "lon": re.compile(rf"(?i)\blon(?:g|gitude)?\b ?(\([^)]*\))? ?[:= ] ?{_ANGLE}"),
 }
+# "Water depth (m): 52" or "Depth: 170 ft". The groups are a unit before, the number, a word after.
 _STATED_DEPTH = re.compile(
     r"(?i)(?:water[ _]?|^\W*)depth ?(?:[(\[](m|ft)[)\]])? ?[:= ] ?(\d[\d.,]*\d|\d) ?([a-z]*)"
 )
 
 
 def identify(columns: dict[str, Column], clock: Array) -> tuple[list[str | None], Array]:
-    """The stations' names, and each row's station."""
-    if column := columns.get("station"):
-        texts, index = column.distinct
-        if len(texts) > 1:
-            column.refuse_any(
-                np.array([not text for text in texts])[index],
-                "but other rows name a station. Fill it in, or set columns = { station = false }.",
-            )
-        if len(texts) > max(10, clock.size // 2):
-            column.refuse(
-                1,
-                "and most rows have a name of their own. If these are not stations, "
-                "set columns = { station = false }.",
-            )
-        # A spreadsheet turns the code 46026 into 46026.0.
-        tidy = [
-            re.sub(r"(?<=^\d{5})\.0$", "", unicodedata.normalize("NFC", text)) for text in texts
-        ]
-        folded, merged = factorise([text.casefold() for text in tidy])
-        return [tidy[int((merged == at).argmax())] or None for at in range(len(folded))], merged[
-            index
-        ]
-    if "lat" in columns and "lon" in columns and 2 * np.unique(clock).size <= clock.size:
+    """The stations' names (None if unnamed), and for each row the index of its station."""
+    if "station" in columns:
+        return _by_name(columns["station"])
+    times_repeat = "lat" in columns and "lon" in columns and 2 * np.unique(clock).size <= clock.size
+    if times_repeat:
         # Points of a model, with a row for each point and time.
         pairs = zip(columns["lat"].cells, columns["lon"].cells, strict=True)
         points, index = factorise([f"{lat} {lon}" for lat, lon in pairs])
@@ -64,8 +49,29 @@ def identify(columns: dict[str, Column], clock: Array) -> tuple[list[str | None]
     return [None], np.zeros(clock.size, np.intp)
 
 
+def _by_name(column: Column) -> tuple[list[str | None], Array]:
+    texts, index = column.distinct
+    if len(texts) > 1:
+        column.refuse_any(
+            np.array([not text for text in texts])[index],
+            "but other rows name a station. Fill it in, or set columns = { station = false }.",
+        )
+    if len(texts) > max(10, index.size // 2):
+        column.refuse(
+            1,
+            "and most rows have a name of their own. If these are not stations, "
+            "set columns = { station = false }.",
+        )
+    # A spreadsheet turns the code 46026 into 46026.0.
+    spellings = [re.sub(r"(?<=^\d{5})\.0$", "", unicodedata.normalize("NFC", t)) for t in texts]
+    # Names that differ only in case are one station, which keeps its first spelling.
+    _, station_of_spelling = factorise(spelling.casefold() for spelling in spellings)
+    _, first_spellings = np.unique(station_of_spelling, return_index=True)
+    return [spellings[at] or None for at in first_spellings], station_of_spelling[index]
+
+
 def locate(
-    called: list[str | None],
+    station_names: list[str | None],
     index: Array,
     columns: dict[str, Column],
     hs: Array,
@@ -79,14 +85,15 @@ def locate(
     unknown = np.isnan(lat + lon) | ((lat == 0) & (lon == 0))
     depth = _depths(columns, remarks, hs, provider, notes)
     stations = []
-    for name, rows in zip(called, groups(index), strict=True):
+    for name, rows in zip(station_names, rows_by_value(index), strict=True):
         label = name or columns["hs"].label
-        position = _position(lat[rows[~unknown[rows]]], lon[rows[~unknown[rows]]], label, notes)
-        stations.append(Station(name, *position, _depth(depth[rows], label, notes)))
+        located = rows[~unknown[rows]]
+        position = _median_position(lat[located], lon[located], label, notes)
+        stations.append(Station(name, *position, _median_depth(depth[rows], label, notes)))
     return stations
 
 
-def _position(lat: Array, lon: Array, label: str, notes: list[str]) -> tuple[float, float]:
+def _median_position(lat: Array, lon: Array, label: str, notes: list[str]) -> tuple[float, float]:
     if not lat.size:
         return math.nan, math.nan
     lon = lon[0] + (lon - lon[0] + 180) % 360 - 180  # a buoy may swing across the date line
@@ -98,7 +105,7 @@ def _position(lat: Array, lon: Array, label: str, notes: list[str]) -> tuple[flo
     return centre
 
 
-def _depth(depths: Array, label: str, notes: list[str]) -> float:
+def _median_depth(depths: Array, label: str, notes: list[str]) -> float:
     depths = depths[(depths > 0) & (depths <= MAX_DEPTH)]
     if not depths.size:
         return math.nan
@@ -111,10 +118,15 @@ def _depth(depths: Array, label: str, notes: list[str]) -> float:
     return float(median)
 
 
-def _degrees(whole: str, minutes: str | None, seconds: str | None, side: str | None) -> float:
-    parts = (abs(float((part or "0").replace(",", "."))) for part in (whole, minutes, seconds))
-    size = sum(part / 60**at for at, part in enumerate(parts))
-    return -size if whole.startswith("-") or (side or "").upper() in ("S", "W") else size
+def _degrees(whole: str, minutes: str | None, seconds: str | None, hemisphere: str | None) -> float:
+    """Signed degrees from the groups of `_ANGLE`."""
+
+    def size(part: str | None) -> float:
+        return abs(float(part.replace(",", "."))) if part else 0.0
+
+    degrees = size(whole) + size(minutes) / 60 + size(seconds) / 3600
+    is_negative = whole.startswith("-") or (hemisphere or "").upper() in ("S", "W")
+    return -degrees if is_negative else degrees
 
 
 def _angle(cell: str) -> float | None:
@@ -125,18 +137,23 @@ def _angle(cell: str) -> float | None:
 
 
 def _angles(columns: dict[str, Column], role: str, remarks: Sequence[str], size: int) -> Array:
+    """Each row's "lat" or "lon" in degrees north or east, from its column or a remark, or NaN."""
     if column := columns.get(role):
-        values, heading = (
-            numbers.read(column, (), parse=_angle, remedy=leave_out(role)),
-            column.heading,
-        )
-    elif stated := next(filter(None, map(_STATED[role].search, remarks)), None):
-        values, heading = np.full(size, _degrees(*stated.groups()[1:])), stated[1] or ""
+        values = numbers.read(column, (), parse=_angle, remedy=how_to_leave_out(role))
+        heading = column.heading
+    elif stated := _first_match(_STATED[role], remarks):
+        in_brackets, *angle = stated.groups()
+        values, heading = np.full(size, _degrees(*angle)), in_brackets or ""
     else:
         return np.full(size, np.nan)
     values[(np.abs(values) > (90 if role == "lat" else 360)) | (values == -99.99)] = np.nan
+    # A heading such as "Lon (W)" counts the other way, unless the values have their own signs.
     is_reversed = {"w", "west", "s", "south"} & set(names.words(heading))
     return -values if is_reversed and not (values < 0).any() else values
+
+
+def _first_match(pattern: re.Pattern[str], lines: Sequence[str]) -> re.Match[str] | None:
+    return next(filter(None, map(pattern.search, lines)), None)
 
 
 def _depths(
@@ -146,18 +163,22 @@ def _depths(
     provider: Provider,
     notes: list[str],
 ) -> Array:
+    """Each row's water depth in metres, from its column or a remark, or NaN."""
     others = [columns[role] for role in ("hs", "lat", "tp", "tm02") if role in columns]
     marks = numbers.thousands_mark(others)
     if column := columns.get("depth"):
         parse = partial(numbers.number, thousands=marks)
-        values = numbers.read(column, (999.9, 9999, 9999.9), parse=parse, remedy=leave_out("depth"))
-        name, units = column.name, names.lengths(column.heading)
-    elif stated := next(filter(None, map(_STATED_DEPTH.search, remarks)), None):
-        values = np.full(hs.size, numbers.number(stated[2], marks) or np.nan)
-        name, units = "The depth above the table", names.lengths(f"{stated[1]} {stated[3]}")
+        values = numbers.read(
+            column, (999.9, 9999, 9999.9), parse=parse, remedy=how_to_leave_out("depth")
+        )
+        name, units = column.name, names.length_units(column.heading)
+    elif stated := _first_match(_STATED_DEPTH, remarks):
+        unit_before, depth, word_after = stated.groups()
+        values = np.full(hs.size, numbers.number(depth, marks) or np.nan)
+        name, units = "The depth above the table", names.length_units(f"{unit_before} {word_after}")
     else:
         return np.full(hs.size, np.nan)
-    values = np.abs(values) * names.LENGTHS.get(min(units, default="m"), np.nan)
+    values = np.abs(values) * names.METRES_PER_UNIT.get(min(units, default="m"), np.nan)
     known, measured = values[values > 0], hs[hs > 0]
     if not (known.size and measured.size):
         return values
@@ -165,6 +186,6 @@ def _depths(
     if (median := np.median(known)) < max(np.quantile(measured, 0.99), 3):
         notes.append(f"{name}, {median:g} m, is too small for a water depth and is not used.")
         return np.full(hs.size, np.nan)
-    if column and names.role(name) == "some_depth" and not provider.roles.get("depth"):
+    if column and names.role(name) == "unspecified_depth" and not provider.roles.get("depth"):
         notes.append(f"{name} is taken as the water depth. If it is not, set depth.")
     return values

@@ -11,7 +11,7 @@ from typing import IO, Any
 from stormcrest.core.errors import InputError
 from stormcrest.sources import limits
 from stormcrest.sources.readers.base import InputFile
-from stormcrest.sources.readers.table.splitting import Grid, Row
+from stormcrest.sources.readers.table.splitting import Row, Sheet
 
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
@@ -21,28 +21,32 @@ _SAVE_AGAIN = "Save it again as xlsx or CSV."
 
 
 def is_workbook(head: bytes) -> bool:
-    """Other zip files were unpacked before they reached a reader."""
+    """Whether a file starts as Excel's do. Other zip files are unpacked before any reader."""
     return head.startswith((_ZIP, _OLD_EXCEL))
 
 
-def sheets(file: InputFile) -> dict[str, Grid]:
+def sheets(file: InputFile) -> dict[str, Sheet]:
+    """The workbook's sheets by title. Their rows can be read while `file.resources` is open."""
     import openpyxl
 
     if file.head.startswith(_OLD_EXCEL):
         raise InputError(f"{file.label} is an old xls workbook, or has a password. {_SAVE_AGAIN}")
-    with _sound(file.label):
-        _check_parts(file)
+    with _reporting_damage(file.label):
+        _check_unpacked_size(file)
         stream = file.resources.enter_context(file.path.open("rb"))
         book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
         file.resources.callback(book.close)
     labels = {sheet: f"{file.label}, sheet {sheet.title!r}" for sheet in book.worksheets}
     return {
-        sheet.title: Grid(label, partial(_rows, sheet, label)) for sheet, label in labels.items()
+        sheet.title: Sheet(label, partial(_rows, sheet, label)) for sheet, label in labels.items()
     }
 
 
-def _check_parts(file: InputFile) -> None:
-    """Sheets are streamed, but every other XML part is held in memory whole."""
+def _check_unpacked_size(file: InputFile) -> None:
+    """Refuse a workbook that would fill the memory.
+
+    An xlsx file is a zip of XML parts. Sheets are streamed, but every other part is held whole.
+    """
     with zipfile.ZipFile(file.path) as archive:
         parts = [part for part in archive.infolist() if part.filename.endswith((".xml", ".rels"))]
         if not any(part.filename.startswith("xl/workbook") for part in parts):
@@ -61,6 +65,7 @@ def _check_parts(file: InputFile) -> None:
 
 
 def _check_xml(stream: IO[bytes], is_sheet: bool, label: str) -> None:
+    """Refuse XML that the parser could not stream: entities, or one endless row."""
     block = stream.read(_ROW_BYTES)
     if b"<!DOCTYPE" in block.replace(b"\0", b""):
         raise InputError(
@@ -78,7 +83,7 @@ def _check_xml(stream: IO[bytes], is_sheet: bool, label: str) -> None:
 def _rows(sheet: Any, label: str) -> Iterator[Row]:
     sheet.reset_dimensions()  # some writers declare fewer rows than they write
     cells = 0
-    with _sound(label):
+    with _reporting_damage(label):
         for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
             cells += len(row)
             if number > _SHEET_ROWS or cells > limits.WORKBOOK_CELLS:
@@ -98,8 +103,11 @@ def _text(value: Any) -> str:
 
 
 @contextmanager
-def _sound(label: str) -> Iterator[None]:
-    """openpyxl has no error class of its own, and warns of each feature that it leaves out."""
+def _reporting_damage(label: str) -> Iterator[None]:
+    """Report a failure of openpyxl as damage to the file.
+
+    openpyxl has no error class of its own, and warns of each feature that it leaves out.
+    """
     warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
     try:
         yield

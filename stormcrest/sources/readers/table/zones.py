@@ -9,6 +9,7 @@ import numpy as np
 
 from stormcrest.core.constants import Array
 from stormcrest.sources.readers.table.column import Column, factorise
+from stormcrest.sources.readers.table.date_order import calendar_dates
 from stormcrest.sources.table_keys import clock_zone, utc_offset
 from stormcrest.sources.wording import quoted
 
@@ -17,69 +18,103 @@ SET_ZONE = (
     'zone, such as "Europe/Oslo".'
 )
 
-_HOURS = {
+# Abbreviations that stand for one offset from UTC, wherever they are written.
+_OFFSET_HOURS = {
     "AEST": 10, "AEDT": 11, "ACST": 9.5, "ACDT": 10.5, "AWST": 8, "NZST": 12, "NZDT": 13, "JST": 9,
     "KST": 9, "HST": -10, "AKST": -9, "AKDT": -8, "PDT": -7, "EDT": -4, "CEST": 2, "MESZ": 2,
     "EEST": 3, "SAST": 2, "BRT": -3,
 }  # fmt: skip
 # Exact beside a time. In a heading, people also use them for a clock that changes in summer.
-_WINTER_HOURS = {"CET": 1, "MEZ": 1, "EET": 2, "WET": 0, "EST": -5, "PST": -8}
-_UNCLEAR = (*_WINTER_HOURS, "BST", "CST", "CDT", "IST", "AST", "MST", "LST", "LDT", "LT", "DST")
+_WINTER_OFFSET_HOURS = {"CET": 1, "MEZ": 1, "EET": 2, "WET": 0, "EST": -5, "PST": -8}
+# These stand for several offsets, or for "local time".
+_UNCLEAR = (
+    *_WINTER_OFFSET_HOURS,
+    "BST",
+    "CST",
+    "CDT",
+    "IST",
+    "AST",
+    "MST",
+    "LST",
+    "LDT",
+    "LT",
+    "DST",
+)
+# A zone as a whole word: "UTC+10", "+10:00", "Europe/Oslo", an abbreviation, or "local".
 _MENTION = re.compile(
     r"(?<![^\W_])(?:(?i:UTC|GMT)(?: ?[-+−] ?\d\d?(?::?\d\d|\.5)?)?|[-+]\d\d:\d\d"
     r"|(?:Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific)/[\w/]+"
-    rf"|(?i:{'|'.join([*_HOURS, *_UNCLEAR])}|lo[ck]al\w*|ortszeit|(?:standard|summer) time))"
+    rf"|(?i:{'|'.join([*_OFFSET_HOURS, *_UNCLEAR])}|lo[ck]al\w*|ortszeit|(?:standard|summer) time))"
     r"(?![^\W_])"
 )
 _ABOUT_THE_CLOCK = re.compile(r"(?i)\btimes?\b|time_?zone|timestamps|\bdates\b|\btz\b|zeit")
+# An abbreviation that is not listed here, as in "Time (NST)".
 _IN_BRACKETS = re.compile(r"[(\[]([A-Z]{1,3}[SD]T)[)\]]")
+# "# Time zone: ..."
 _DECLARED = re.compile(r"(?i)^\W*time[ _]?zone ?[:= ] ?(\S.*)")
+# The zone in "Time generated: ..." is not that of the data.
 _ABOUT_THE_EXPORT = re.compile(r"(?i)generated|created|exported|downloaded|printed")
 
 
-def mentions(text: str) -> list[str]:
-    return _MENTION.findall(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text))
+def _zones_named(text: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)  # TimeUTC
+    return _MENTION.findall(spaced)
 
 
 def says_utc(heading: str) -> bool:
-    return [utc_offset(each) for each in mentions(heading)] == [0]
+    """Whether a heading names one zone, and that is UTC."""
+    return [utc_offset(each) for each in _zones_named(heading)] == [0]
 
 
 def stated(columns: Sequence[Column], preamble: Sequence[str]) -> list[str]:
     """What the headings say of the clock, or failing that the lines above them."""
     headings = [column.heading for column in columns]
-    said = [zone for text in headings for zone in mentions(text) or _IN_BRACKETS.findall(text)]
+    said = [zone for text in headings for zone in _zones_named(text) or _IN_BRACKETS.findall(text)]
     if said:
         return said
     for line, following in pairwise([*preamble, ""]):
         if _ABOUT_THE_CLOCK.search(line) and not _ABOUT_THE_EXPORT.search(line):
-            said += mentions(line) or _DECLARED.findall(line)
+            said += _zones_named(line) or _DECLARED.findall(line)
             if "timezone" in line and not said:  # a row of names, with the values below it
-                said += mentions(following)
+                said += _zones_named(following)
     return said
 
 
 def to_utc(
-    clock: Array, written: Array, column: Column, said: list[str], key: str | None, station: Array
+    clock: Array,
+    row_zones: Array,
+    column: Column,
+    file_zones: list[str],
+    time_zone: str | None,
+    station: Array,
 ) -> tuple[Array, bool]:
     """Seconds since 1970 in UTC, and whether the clock was only assumed to be UTC.
 
-    An offset beside a time comes first, then the study's `key`, then what the file `said`.
+    `clock` is (row,) seconds since 1970 on the file's clock, and `station` each row's station.
+    A zone written beside a time (`row_zones`) comes first, then the study's `time_zone`, then
+    what the headings and remarks state (`file_zones`).
     """
-    texts, index = factorise(written.tolist())
-    offset = np.array([_offset(text, _HOURS | _WINTER_HOURS) for text in texts], float)[index]
-    bare = np.isnan(offset)
-    if not bare.any():
+    texts, index = factorise(row_zones.tolist())
+    abbreviations = _OFFSET_HOURS | _WINTER_OFFSET_HOURS
+    offset = np.array([_offset(text, abbreviations) for text in texts], float)[index]
+    unknown = np.isnan(offset)
+    if not unknown.any():
         return clock - offset.astype(np.int64), False
-    if key is None:
-        column.refuse_any(bare & (written != ""), f"in a zone of unclear offset. {SET_ZONE}")
-    zone = clock_zone(key) if key else _stated_zone(said, column, int(bare.argmax()))
-    if zone is None and (np.nan_to_num(offset) != 0).any():
-        column.refuse_any(bare, f"with no offset, though other rows have one. {SET_ZONE}")
-    if zone is None or isinstance(zone, dt.timezone):
-        offset[bare] = zone.utcoffset(None).total_seconds() if zone else 0
+
+    if time_zone is None:
+        column.refuse_any(unknown & (row_zones != ""), f"in a zone of unclear offset. {SET_ZONE}")
+        zone = _stated_zone(file_zones, column, int(unknown.argmax()))
     else:
-        offset[bare] = _changing_offsets(clock, zone, station)[bare]
+        zone = clock_zone(time_zone)
+
+    if zone is None:
+        if (offset[~unknown] != 0).any():
+            column.refuse_any(unknown, f"with no offset, though other rows have one. {SET_ZONE}")
+        offset[unknown] = 0
+    elif isinstance(zone, dt.timezone):
+        offset[unknown] = zone.utcoffset(None).total_seconds()
+    else:
+        offset[unknown] = _changing_offsets(clock, zone, station)[unknown]
         column.refuse_any(
             np.isnan(offset),
             f"an hour that the clocks of {zone} skipped. If the file's clock does not change in "
@@ -91,19 +126,22 @@ def to_utc(
 def looks_like_autumn_change(clock: Array) -> bool:
     """Whether times all lie in the small hours of a Sunday in a month when clocks go back."""
     days, seconds = np.divmod(clock, 86_400)
-    month = days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) % 12 + 1
+    _, month, _ = calendar_dates(days)
+    on_sunday = days % 7 == 3  # 1 January 1970 was a Thursday
     at_night = (seconds >= 3600) & (seconds < 4 * 3600)
-    return bool((at_night & (days % 7 == 3) & np.isin(month, (3, 4, 9, 10, 11))).all())
+    return bool((at_night & on_sunday & np.isin(month, (3, 4, 9, 10, 11))).all())
 
 
 def _offset(text: str, hours: dict[str, float]) -> float | None:
+    """The seconds ahead of UTC of an abbreviation in `hours` or of a written offset, else None."""
     return 3600 * hours[text.upper()] if text.upper() in hours else utc_offset(text)
 
 
 def _stated_zone(said: list[str], column: Column, row: int) -> dt.tzinfo | None:
-    zones: set[dt.tzinfo | None] = set()
+    """The one zone that the file states, or None if it states none. An unclear one is refused."""
+    zones: set[dt.tzinfo | None] = set()  # None for a text that settles no offset
     for text in said:
-        offset = _offset(text, _HOURS)
+        offset = _offset(text, _OFFSET_HOURS)
         try:
             zones.add(clock_zone(text) if offset is None else dt.timezone(dt.timedelta(0, offset)))
         except ValueError:
@@ -118,10 +156,15 @@ def _stated_zone(said: list[str], column: Column, row: int) -> dt.tzinfo | None:
 
 
 def _changing_offsets(clock: Array, zone: dt.tzinfo, station: Array) -> Array:
-    """NaN in the hour that spring skips. The hour that autumn repeats goes by the rows' order."""
+    """Each row's seconds ahead of UTC, in a zone with summer time.
+
+    NaN in the hour that spring skips. In the hour that autumn repeats, a station's earlier row is
+    on summer time.
+    """
     import pandas as pd
 
-    order = slice(None, None, 1 if np.diff(clock).clip(-1, 1).sum() >= 0 else -1)
+    runs_forward = np.sign(np.diff(clock)).sum() >= 0
+    order = slice(None, None, 1 if runs_forward else -1)
     is_first = ~pd.DataFrame({"at": station[order], "clock": clock[order]}).duplicated().to_numpy()
     times = pd.DatetimeIndex(clock.astype("datetime64[s]"))
     local = times.tz_localize(zone, ambiguous=is_first[order], nonexistent="NaT")
