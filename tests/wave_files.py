@@ -39,14 +39,17 @@ def swell(*shape, seed=0):
     return np.random.default_rng(seed).integers(100, 240, shape) / 100
 
 
-def ndbc_text(time, hs, direction=270):
+def ndbc_text(time, hs, direction=270, tp=14.29, tm02=6.55):
     """A standard meteorological file of the generation of its first year."""
     header = next(text for last, text in NDBC_HEADERS.items() if time[0].year <= last)
     stamp = ("%y" if header[:3] == "YY " else "%Y") + " %m %d %H" + " %M" * ("mm" in header)
+    tide = " 99.00" if "TIDE" in header else ""
     rows = (
-        f"{when:{stamp}} 313  9.7 12.0 {value:5.2f} 14.29  6.55 {direction:3d} 1020.4  10.8  10.4"
-        "   8.2 99.0" + " 99.00" * ("TIDE" in header)
-        for when, value in zip(time, hs, strict=True)
+        f"{when:{stamp}} 313  9.7 12.0 {wvht:5.2f} {dpd:5.2f} {apd:5.2f} {mwd:3d} 1020.4  10.8"
+        f"  10.4   8.2 99.0{tide}"
+        for when, wvht, dpd, apd, mwd in zip(
+            time, *np.broadcast_arrays(hs, tp, tm02, direction), strict=True
+        )
     )
     return "\n".join([header, *rows]) + "\n"
 
