@@ -80,11 +80,10 @@ def sites_per_chunk(sites: int, steps: int) -> int:
     return max(1, min(CHUNK_VALUES // steps, CHUNK_SITES, math.ceil(sites / MIN_BLOCKS)))
 
 
-def chunk_files(series: Series, number: int, chunk_sites: int) -> Iterator[File]:
-    """Chunk `number` of each variable. The last chunk may have fewer than `chunk_sites` sites."""
+def chunk_files(series: Series, number: int) -> Iterator[File]:
+    """Chunk `number` of each variable, from a series of exactly `sites_per_chunk` sites."""
     for name in series.values:
-        values = series.array(name)
-        yield zarr_writer.chunk_file(name, values, _compression(name), number, chunk_sites)
+        yield zarr_writer.chunk_file(name, series.array(name), _compression(name), number)
 
 
 def closing_files(

@@ -269,7 +269,6 @@ def _complete(planned: _Planned, reports: list[BlockReport], source: Source) -> 
         "rejections": np.array([site.rejections for site in sites], np.int32),
         "large_rejections": np.array([site.large_rejections for site in sites], np.int32),
     }
-    for name, content in archive_format.closing_files(planned.time, per_site, attrs):
-        root.write(f"{archive.path}/{name}", content)
+    archive.write(archive_format.closing_files(planned.time, per_site, attrs))
     root.remove(archive.scratch)
     return attrs

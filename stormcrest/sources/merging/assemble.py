@@ -2,13 +2,14 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from stormcrest.catalog import archive_format, work_files
 from stormcrest.catalog.layout import Root
+from stormcrest.catalog.zarr_writer import File
 from stormcrest.core.constants import Array
 from stormcrest.core.quality import Reason
 from stormcrest.core.series import REASON, Series
@@ -48,6 +49,11 @@ class UnfinishedArchive:
     def plan_path(self) -> str:
         return f"{self.scratch}/plan"
 
+    def write(self, files: Iterable[File]) -> None:
+        for name, content in files:
+            self.root.write(f"{self.path}/{name}", content)
+            del content  # before the next is made
+
     def blocks(self) -> list[tuple[int, int]]:
         """The start and stop of each task's sites: whole chunks, and two tasks if possible."""
         wanted = min(BLOCK_VALUES // self.steps, math.ceil(self.sites / 2))
@@ -79,16 +85,14 @@ def write_block(archive: UnfinishedArchive, block: tuple[int, int]) -> BlockRepo
     qualities: list[SiteQuality] = []
     for first in range(start, stop, size):
         sites = slice(first, min(first + size, stop))
-        out = {name: buffer[: sites.stop - first] for name, buffer in buffers.items()}
-        series, merge_counts = merge(_inputs_for(loaded, sites), plan.time, out)
+        series, merge_counts = merge(_inputs_for(loaded, sites), plan.time, buffers)
         series, found = quality_control(
             replace(series, passes=archive.passes), neighbours=archive.neighbours
         )
-        for name, content in archive_format.chunk_files(series, first // size, size):
-            root.write(f"{archive.path}/{name}", content)
+        archive.write(archive_format.chunk_files(series, first // size))
         counts.update(_rejections_by_reason(series))
         counts.update(merge_counts)
-        qualities += found
+        qualities += found[: sites.stop - first]  # the last chunk is padded with empty sites
         del series  # its rejected values, before the next chunk's are made
 
     report = BlockReport(dict(counts), qualities)
