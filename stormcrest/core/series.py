@@ -72,6 +72,20 @@ class Station:
 
 
 @dataclass(frozen=True)
+class Usage:
+    """What became of one column or variable of a file."""
+
+    name: str  # as the file spells it
+    # One of VARIABLES, or "time", "flag", "station", "lat", "lon" or "depth". None if left out.
+    role: str | None = None
+    unit: str | None = None  # that the file's values were taken to be in, or the zone of its times
+    # For Hs, "Hm0" or "H1/3". For a direction, "from" or "to". None where it is not known.
+    convention: str | None = None
+    assumed: bool = False  # whether the unit or the convention is a guess
+    reason: str = ""  # why it was left out, or what its role rests on
+
+
+@dataclass(frozen=True)
 class Series:
     """Sea states at a block of sites on one time axis. A large file or archive yields several.
 
@@ -90,6 +104,7 @@ class Series:
     gridded: bool = False  # the stations are points of a model, which the study may sample
     repeated: int = 0  # records that the reader itself dropped as repeats
     notes: tuple[str, ...] = ()  # sentences for the user, such as what was assumed
+    usage: tuple[Usage, ...] = ()  # of every column or variable of the file
 
     passes: bool = False  # altimeter passes, too far apart to resolve a storm
     # The period that each site's analysis uses, or None. Quality control chooses it.
