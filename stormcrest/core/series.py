@@ -105,6 +105,8 @@ class Series:
     repeated: int = 0  # records that the reader itself dropped as repeats
     notes: tuple[str, ...] = ()  # sentences for the user, such as what was assumed
     usage: tuple[Usage, ...] = ()  # of every column or variable of the file
+    # Where the file says that each Hs is a mean over time, that time. See `meaning`.
+    averaging_seconds: float = 0.0
 
     passes: bool = False  # altimeter passes, too far apart to resolve a storm
     # The period that each site's analysis uses, or None. Quality control chooses it.
