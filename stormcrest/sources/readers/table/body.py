@@ -25,16 +25,10 @@ def read_columns(layout: Layout, chosen: dict[str, int], notes: list[str]) -> di
     lines, cells = _read_records(layout, chosen, notes)
     line_numbers = np.array(lines)
     return {
-        role: Column(
-            label=layout.sheet.label,
-            name=layout.names[column] or f"column {column + 1}",
-            unit_text=layout.unit_text[column],
-            cells=[cell.strip() for cell in cells[offset :: len(chosen)]],
-            lines=line_numbers,
-            row_word=layout.sheet.row_word,
-            group=layout.group[column],
+        role: layout.column(
+            at, [cell.strip() for cell in cells[offset :: len(chosen)]], line_numbers
         )
-        for offset, (role, column) in enumerate(chosen.items())
+        for offset, (role, at) in enumerate(chosen.items())
     }
 
 

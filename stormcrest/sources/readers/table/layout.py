@@ -6,15 +6,17 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
+from stormcrest.core.constants import Array
 from stormcrest.sources import limits
 from stormcrest.sources.readers.table import date_formats, names, numbers
+from stormcrest.sources.readers.table.column import Column
 from stormcrest.sources.readers.table.splitting import COMMENT, Row, Sheet
 
 # The names may stand this many rows above the first values.
 _MOST_ROWS_ABOVE_VALUES = 5
 _REMARK_CHARACTERS = 1_000
 # After this many rows of values in a run, the table is found and the search ends.
-_SAMPLE_ROWS = 20
+SAMPLE_ROWS = 20
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,7 @@ class Layout:
     """Where a table stands in its sheet, and what is written above its values."""
 
     sheet: Sheet
-    line: int  # of the header, or of the first values if there is none
+    line: int  # of the header, or of the first values if there is none; 0 if not of a sheet
     names: list[str]  # all empty if the table has no header
     unit_text: list[str]  # for each column, the text between its name and its values
     group: list[str]  # for each column, the heading above its name, such as Swell
@@ -36,6 +38,18 @@ class Layout:
         """The column's first cell that is not blank, or "" if the sample has none."""
         cells = (row[column] for _, row in self.sample if column < len(row))
         return next((cell for cell in cells if not numbers.is_blank(cell)), "")
+
+    def column(self, at: int, cells: list[str], lines: Array) -> Column:
+        """The column at an index, given its cells and the numbers of their lines."""
+        return Column(
+            label=self.sheet.label,
+            name=self.names[at] or f"column {at + 1}",
+            unit_text=self.unit_text[at],
+            cells=cells,
+            lines=lines,
+            row_word=self.sheet.row_word,
+            group=self.group[at],
+        )
 
 
 class _HeaderScore(NamedTuple):
@@ -125,7 +139,7 @@ def _tables(sheet: Sheet, hs_name: str | None) -> Iterator[Layout]:
     for row in _top_rows(sheet):
         if is_data_row(row[1]):
             rows.append(row)
-            if len(rows) - values_start == _SAMPLE_ROWS:
+            if len(rows) - values_start == SAMPLE_ROWS:
                 break
             continue
         if values_start < len(rows):  # this text ends a run

@@ -1,6 +1,7 @@
 """A table to a series for each of its stations."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -35,7 +36,7 @@ _CLASHING_SHARE = 0.1
 
 def _read_workbook(file: InputFile, source: Source) -> Iterator[Series]:
     for sheet in _sheets(file, source):
-        yield from _series(sheet, source, encoding_assumed=False)
+        yield from series(sheet, source, partial(body.read_columns, sheet))
 
 
 def _read_text(file: InputFile, source: Source) -> Iterator[Series]:
@@ -43,10 +44,12 @@ def _read_text(file: InputFile, source: Source) -> Iterator[Series]:
     table = layout.find(splitting.candidate_sheets(text, file.label), source.hs_variable)
     if table is None or len(table.names) < 2 or not (table.sample or table.has_hs):
         raise unknown_format(file)
-    yield from _series(table, source, encoding_assumed=encoding_assumed)
+    yield from series(
+        table, source, partial(body.read_columns, table), encoding_assumed=encoding_assumed
+    )
 
 
-_KEYS = (
+KEYS = (
     "columns",
     "date_order",
     "time_zone",
@@ -61,14 +64,14 @@ WORKBOOK = Reader(
     description="Excel workbooks",
     recognises=lambda file, source: workbook.is_workbook(file.head),
     read=_read_workbook,
-    keys=(*_KEYS, "sheet"),
+    keys=(*KEYS, "sheet"),
 )
 TEXT = Reader(
     name="table",
     description="CSV and text tables",
     recognises=lambda file, source: file.store is None and encoding.is_text(file.head),
     read=_read_text,
-    keys=(*_KEYS, "encoding"),
+    keys=(*KEYS, "encoding"),
 )
 
 
@@ -100,13 +103,19 @@ def _sheets(file: InputFile, source: Source) -> list[Layout]:
     return [found[candidates[0]]]
 
 
-def _series(table: Layout, source: Source, *, encoding_assumed: bool) -> Iterator[Series]:
-    """A series for each station of one table."""
+def series(
+    table: Layout,
+    source: Source,
+    read_columns: Callable[[dict[str, int], list[str]], dict[str, Column]],
+    *,
+    encoding_assumed: bool = False,
+) -> Iterator[Series]:
+    """A series for each station of one table. `read_columns` fetches the columns chosen."""
     if not table.sample:
         raise InputError(f"{table.sheet.label} has a header but no rows. Export it again.")
     notes: list[str] = []
     provider = providers.recognise(table.names)
-    columns = body.read_columns(table, roles.choose(table, source, provider, notes), notes)
+    columns = read_columns(roles.choose(table, source, provider, notes), notes)
 
     # The time and the station of each row.
     time_parts = {part: columns[part] for part in roles.TIME_PARTS if part in columns}

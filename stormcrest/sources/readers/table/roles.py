@@ -253,7 +253,8 @@ def _locate(layout: Layout, key: str, wanted: str) -> int:
 
 
 def _where(layout: Layout) -> str:
-    return f"{layout.sheet.label}, {layout.sheet.row_word} {layout.line}"
+    sheet = layout.sheet
+    return f"{sheet.label}, {sheet.row_word} {layout.line}" if layout.line else sheet.label
 
 
 def _describe(layout: Layout, columns: list[int]) -> str:
