@@ -40,13 +40,22 @@ def _has_hs(file: InputFile, source: Source) -> bool:
     return any(cf_names.find_hs(file, group, source) for group in netcdf.groups(file))
 
 
-def _read_with_hs(file: InputFile, source: Source) -> Iterator[Series]:
+def read_datasets(file: InputFile, groups: list[xr.Dataset], source: Source) -> Iterator[Series]:
+    """The series in a file's CF datasets, which another reader may have built in memory."""
+    has_hs = any(cf_names.find_hs(file, group, source) for group in groups)
+    return (_read_with_hs if has_hs else _read_without_hs)(file, groups, source)
+
+
+def _read(file: InputFile, source: Source) -> Iterator[Series]:
+    return read_datasets(file, netcdf.groups(file), source)
+
+
+def _read_with_hs(file: InputFile, groups: list[xr.Dataset], source: Source) -> Iterator[Series]:
     """Read each variable that is Hs, with the periods and direction beside it.
 
     A buoy may change from one measure of Hs, or one sensor, to another, so the later variables
     fill the gaps of the first. A model has one, and only that is read.
     """
-    groups = netcdf.groups(file)
     choices = [(group, name) for group in groups for name in cf_names.find_hs(file, group, source)]
     names = list(dict.fromkeys(name for _, name in choices))
     notes: tuple[str, ...] = ()
@@ -62,9 +71,8 @@ def _read_with_hs(file: InputFile, source: Source) -> Iterator[Series]:
             break
 
 
-def _read_without_hs(file: InputFile, source: Source) -> Iterator[Series]:
+def _read_without_hs(file: InputFile, groups: list[xr.Dataset], source: Source) -> Iterator[Series]:
     """Read spectra, or else periods and direction: a hindcast may have a file for each variable."""
-    groups = netcdf.groups(file)
     if not source.hs_variable:
         for group in groups:
             for quantity in ("density", *_BESIDE_HS):
@@ -83,14 +91,14 @@ WITHOUT_HS = Reader(
     name="cf_without_hs",
     description="netCDF and Zarr files of spectra, periods or directions",
     recognises=lambda file, source: netcdf.is_netcdf(file),
-    read=_read_without_hs,
+    read=_read,
     keys=("missing_values", "good_flags", "direction_convention"),
 )
 WITH_HS = Reader(
     name="cf",
     description="netCDF and Zarr files with an Hs variable",
     recognises=_has_hs,
-    read=_read_with_hs,
+    read=_read,
     keys=(*WITHOUT_HS.keys, "hs_variable", "hs_units"),
 )
 
