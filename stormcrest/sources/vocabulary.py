@@ -31,8 +31,11 @@ class Provider:
 
     name: str = ""
     signature: tuple[frozenset[str], ...] = ()
+    mentions: str = ""
+    is_guess: bool = False
     roles: Mapping[str, str | None] = field(default_factory=dict)
     directions: str | None = None
+    may_be_cartesian: bool = False
     hs_kind: str | None = None
     missing: tuple[float, ...] = ()
     good_flags: tuple[str, ...] | None = None
@@ -62,11 +65,12 @@ def length_unit(word: str) -> str | None:
     return _LENGTH_OF.get(word.strip().casefold())
 
 
-def recognise(names: Iterable[str]) -> Provider:
-    """The first provider whose signature a file's names of columns or variables match."""
+def recognise(names: Iterable[str], text: str = "") -> Provider:
+    """The first provider that fits a file's names of columns or variables, and its own text."""
     spellings = set(map(spelling, names))
     for provider in PROVIDERS:
-        if all(spellings & alternatives for alternatives in provider.signature):
+        has_names = all(spellings & alternatives for alternatives in provider.signature)
+        if has_names and provider.mentions.casefold() in text.casefold():
             return provider
     return Provider()
 
@@ -89,6 +93,7 @@ QUANTITIES = {
     for key, entry in _DATA["quantities"].items()
 }
 PROVIDERS = tuple(map(_provider, _DATA["providers"]))
+MIKE_UNITS: dict[str, str] = _DATA["mike_units"]
 
 _QUANTITY_OF = {
     spelling(name): key

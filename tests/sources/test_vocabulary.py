@@ -14,7 +14,8 @@ def test_no_name_belongs_to_two_quantities():
 
 @pytest.mark.parametrize("provider", vocabulary.PROVIDERS, ids=lambda provider: provider.name)
 def test_each_provider_is_known_by_its_own_signature_and_gives_known_roles(provider):
-    assert vocabulary.recognise(min(names) for names in provider.signature) is provider
+    names = [min(alternatives) for alternatives in provider.signature]
+    assert vocabulary.recognise(names, provider.mentions) is provider
     roles = {role.removeprefix("fallback_") for role in provider.roles.values() if role}
     assert roles <= set(vocabulary.QUANTITIES)
 

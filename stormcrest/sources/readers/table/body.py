@@ -11,6 +11,8 @@ from stormcrest.core.errors import InputError
 from stormcrest.sources.readers.table import date_formats, names, numbers
 from stormcrest.sources.readers.table.column import Column
 from stormcrest.sources.readers.table.layout import Layout, headings, is_data_row
+from stormcrest.sources.readers.table.preamble import metadata_names
+from stormcrest.sources.readers.table.roles import Choice
 from stormcrest.sources.readers.table.splitting import COMMENT, Row
 from stormcrest.sources.wording import quoted
 
@@ -20,26 +22,28 @@ _FOOTER_ROWS = 30
 _is_rule = re.compile(r"[-=_+:| ]*").fullmatch
 
 
-def read_columns(layout: Layout, chosen: dict[str, int], notes: list[str]) -> dict[str, Column]:
-    """The cells of each chosen column. `chosen` gives each role's column, counted from 0."""
-    lines, cells = _read_records(layout, chosen, notes)
-    line_numbers = np.array(lines)
+def read_columns(layout: Layout, choice: Choice, notes: list[str]) -> dict[int, Column]:
+    """Each wanted column with its cells, by its index."""
+    lines, cells = _read_records(layout, choice, notes)
+    line_numbers, wanted = np.array(lines), choice.wanted
     return {
-        role: layout.column(
-            at, [cell.strip() for cell in cells[offset :: len(chosen)]], line_numbers
-        )
-        for offset, (role, at) in enumerate(chosen.items())
+        at: layout.column(at, [cell.strip() for cell in cells[offset :: len(wanted)]], line_numbers)
+        for offset, at in enumerate(wanted)
     }
 
 
-def _read_records(
-    layout: Layout, chosen: dict[str, int], notes: list[str]
-) -> tuple[list[int], list[str]]:
-    """The line of each record, and the chosen cells of all records, one record after another."""
+def _read_records(layout: Layout, choice: Choice, notes: list[str]) -> tuple[list[int], list[str]]:
+    """The line of each record, and the wanted cells of all records, one record after another."""
+    chosen = choice.columns
     time_column, hs_column = chosen.get("time", chosen.get("year", 0)), chosen["hs"]
+    if time_column == hs_column:
+        raise InputError(
+            f"{layout.where}: {layout.describe([hs_column])} cannot be both the time and Hs. "
+            "Name another with hs_variable or columns.time."
+        )
     width = len(layout.names)
     _refuse_records_above_header(layout, time_column, hs_column)
-    pick = itemgetter(*chosen.values())
+    pick = itemgetter(*choice.wanted)
     preamble = {_filled(cells) for _, cells in layout.preamble}
     is_unnamed_after_hs = layout.names[hs_column + 1 : hs_column + 2] == [""] and any(layout.names)
     first_line = layout.sample[0][0]
@@ -127,12 +131,13 @@ def _check_decimal_comma(layout: Layout, row: Row, hs_column: int) -> None:
 
 
 def _refuse_records_above_header(layout: Layout, time_column: int, hs_column: int) -> None:
+    metadata = metadata_names(layout.preamble)
     for row in layout.preamble:
         cells = row[1]
         is_record = (
             len(cells) == len(layout.names) and is_data_row(cells) and _is_dated(cells, time_column)
         )
-        if is_record and numbers.is_number(cells[hs_column]):
+        if is_record and row[0] not in metadata and numbers.is_number(cells[hs_column]):
             _refuse(layout, row, "a row of values stands above the header. Move it below.")
 
 

@@ -23,6 +23,7 @@ class Column:
     lines: Array  # (row,) the number of each row's line in the file
     row_word: str = "line"  # "row" in a workbook
     group: str = ""  # a heading above the name that spans several columns, such as Swell
+    legend: str = ""  # what a line above the table says of this column
 
     @property
     def heading(self) -> str:

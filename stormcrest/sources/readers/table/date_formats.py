@@ -60,8 +60,8 @@ _BEFORE_CLOCK = r"(?:[-T_:@]|,? +| - | at )"
 
 
 def _with_optional_clock(date: str) -> re.Pattern[str]:
-    # Only a compact date may run straight into its time.
-    separator = f"{_BEFORE_CLOCK}?" if date == _COMPACT_DATE else _BEFORE_CLOCK
+    # Only a compact date may run straight into its time, or as SWAN's does, after a point.
+    separator = rf"(?:{_BEFORE_CLOCK}|\.(?=000000))?" if date == _COMPACT_DATE else _BEFORE_CLOCK
     return re.compile(rf"{_WEEKDAY}{date}(?:{separator}{_CLOCK})?")
 
 
@@ -70,7 +70,7 @@ _PATTERNS = [*map(_with_optional_clock, _DATES), re.compile(rf"{_CLOCK},? +{_YEA
 _TIME_OF_DAY = re.compile(rf"(?=00?[:h]|00? ?[AaPp]|00\.00\.00){_CLOCK}")
 _FIELDS = ("year", "month", "day", "first", "middle", "hour", "minute", "second", "tenth")
 # A number is a date only as yyyymmdd in 1900 to 2199, perhaps with hh, mm and ss after it.
-_NUMERIC_DATE = re.compile(r"(19|20|21)\d\d[01]\d[0-3]\d(\d\d){0,3}$")
+_NUMERIC_DATE = re.compile(r"(19|20|21)\d\d[01]\d[0-3]\d((\d\d){0,3}|\.\d{6})$")
 
 NOT_A_TIME = (
     "which is not a date and time. Write it like 2024-01-31 18:00, "

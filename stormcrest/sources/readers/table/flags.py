@@ -9,7 +9,7 @@ import numpy as np
 from stormcrest.core.constants import Array
 from stormcrest.sources.readers.table import names, numbers
 from stormcrest.sources.readers.table.column import Column
-from stormcrest.sources.readers.table.providers import Provider
+from stormcrest.sources.vocabulary import Provider
 from stormcrest.sources.wording import listing
 
 _GOOD = re.compile(r"(probably )?(good|ok|pass(ed)?|valid(ated)?|accepted|correct)( data| value)?")

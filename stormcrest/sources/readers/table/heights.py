@@ -7,11 +7,10 @@ import numpy as np
 
 from stormcrest.core import quality
 from stormcrest.core.constants import Array
+from stormcrest.sources import meaning, vocabulary
 from stormcrest.sources.readers.table import names, numbers
 from stormcrest.sources.readers.table.column import Column
 
-# No sea has a median Hs near this; the roughest, in the Southern Ocean, has about 4 m.
-_HIGHEST_MEDIAN = 8.0
 _LIKELY_CODES = (9.9, 9.99, 9.999, *quality.MISSING_CODES)
 _SET_UNITS = 'Set hs_units to "m", "cm", "mm" or "ft".'
 # The unit in a cell such as "2.5 m".
@@ -21,7 +20,8 @@ _ABOUT_HEIGHTS = re.compile(r"(?i)\b(units?|hs|hm0|hsig|swh|heights|waves?|value
 _MEASURE_OR_FORMAT = re.compile(r"(?i)\d ?[a-z]+\b|[a-z]+[-/:.]mm\b|\bmm[-/:.][a-z]+|\b\w+/s\b")
 # "Missing value: -999" or "-999 = no data".
 _DECLARED_CODE = re.compile(
-    r"(?i)(?:missing|fill.?value|no.?data)[a-z _]{0,25}[:= ]\s*(-?\d+(?:\.\d+)?)(?![\d.%]| ?%)"
+    r"(?i)(?:missing|fill.?value|no.?data|\bnul[lo]\b|(?:exception|delete).value|manquante|fehlwert)"
+    r"[a-z _]{0,25}[:= ]\s*(-?\d+(?:\.\d+)?)(?![\d.%]| ?%)"
     r"|(-?\d+(?:\.\d+)?) ?(?:=|means|indicates|denotes) ?(?:missing|no data)"
 )
 
@@ -38,11 +38,13 @@ def read(
     remarks: Sequence[str],
     units: str | None,
     missing: Sequence[float | str] | None,
+    codes: Sequence[float],
     notes: list[str],
-) -> Array:
-    """Hs as (row,) metres, NaN where missing.
+) -> tuple[Array, str | None]:
+    """Hs as (row,) metres, NaN where missing, and the unit of the file's values if it is stated.
 
     `units` and `missing` are the study's or the provider's, and None where neither gives them.
+    `codes` are those for no value that the file declares.
     """
     suffixes = {m[1] for m in map(_UNIT_AFTER_VALUE.search, column.distinct[0]) if m}
     unit = units or _stated_unit(column, suffixes, remarks, notes)
@@ -52,8 +54,8 @@ def read(
     def parse(cell: str) -> float | None:
         return numbers.number(cell.removesuffix(unit or "m") if suffixes else cell, thousands)
 
-    values = numbers.read(column, [*(missing or ()), *declared_codes(remarks)], parse=parse)
-    factor = names.METRES_PER_UNIT[unit or "m"]
+    values = numbers.read(column, [*(missing or ()), *codes], parse=parse)
+    factor = vocabulary.METRES_PER_UNIT[unit or "m"]
     # Codes are known by their digits, so they go before the unit changes them.
     is_code = np.isin(np.abs(values), _LIKELY_CODES) & (
         (values < 0) | (values * factor > quality.MAX_HS)
@@ -66,7 +68,13 @@ def read(
         _refuse_impossible_sea(column, metres, unit)
     if unit is None:
         notes.append(f"{column.name} has no unit and is taken as metres. If not, set hs_units.")
-    return metres
+    return metres, unit
+
+
+def averaging_seconds(column: Column, remarks: Sequence[str], time: Array) -> float:
+    """The time over which each Hs is a mean, by its heading or the text above. 0 if unstated."""
+    about_waves = [line for line in remarks if re.search(r"(?i)\b(waves?|hs|swh|values)\b", line)]
+    return meaning.averaging_seconds(" ".join([column.heading, column.legend, *about_waves]), time)
 
 
 def _stated_unit(
@@ -109,7 +117,8 @@ def _refuse_impossible_sea(column: Column, metres: Array, unit: str | None) -> N
         return
     median = np.median(measured)
     # A short record of one storm can be this high, but not beyond the highest sea.
-    limit = _HIGHEST_MEDIAN if measured.size > 200 and unit is None else quality.MAX_HS
+    is_long = measured.size > meaning.ONE_STORM_VALUES
+    limit = meaning.HIGHEST_MEDIAN if is_long and unit is None else quality.MAX_HS
     if median > limit or (unit in ("cm", "mm") and measured.max() < 0.15):
         column.refuse_any(
             metres >= median,

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from stormcrest.core.constants import Array
 from stormcrest.sources import limits
-from stormcrest.sources.readers.table import date_formats, names, numbers
+from stormcrest.sources.readers.table import date_formats, names, numbers, preamble
 from stormcrest.sources.readers.table.column import Column
 from stormcrest.sources.readers.table.splitting import COMMENT, Row, Sheet
+from stormcrest.sources.wording import listing, quoted
 
 # The names may stand this many rows above the first values.
 _MOST_ROWS_ABOVE_VALUES = 5
-_REMARK_CHARACTERS = 1_000
 # After this many rows of values in a run, the table is found and the search ends.
 SAMPLE_ROWS = 20
 
@@ -36,8 +36,35 @@ class Layout:
 
     def first_value(self, column: int) -> str:
         """The column's first cell that is not blank, or "" if the sample has none."""
-        cells = (row[column] for _, row in self.sample if column < len(row))
-        return next((cell for cell in cells if not numbers.is_blank(cell)), "")
+        return next((cell for cell in self.sample_cells(column) if not numbers.is_blank(cell)), "")
+
+    def sample_cells(self, column: int) -> list[str]:
+        return [row[column] if column < len(row) else "" for _, row in self.sample]
+
+    def legend(self, at: int) -> str:
+        """What a remark that starts with a column's name says of it, or ""."""
+        name = self.names[at]
+        start = re.compile(rf"[#%!/*\s]*{re.escape(name)}(?:\s*[:;,=]|\s)\s*(.+)", re.IGNORECASE)
+        found = filter(None, map(start.match, self.remarks if name else ()))
+        return next((match[1] for match in found), "")
+
+    @property
+    def where(self) -> str:
+        """The start of a message about the header."""
+        sheet = self.sheet
+        return f"{sheet.label}, {sheet.row_word} {self.line}" if self.line else sheet.label
+
+    def describe(self, columns: list[int]) -> str:
+        return listing((f"{quoted(self.names[at])} (column {at + 1})" for at in columns), 6)
+
+    def as_in_study(self, at: int) -> str:
+        """How a study would name the column: by its name if that is unique, else by its number."""
+        name = self.names[at]
+        is_usable = name and self.names.count(name) == 1 and not re.search(r'["\\]', name)
+        return f'"{name}"' if is_usable else str(at + 1)
+
+    def how_to_use(self, at: int, role: str) -> str:
+        return f"To use it, set columns = {{ {role} = {self.as_in_study(at)} }}"
 
     def column(self, at: int, cells: list[str], lines: Array) -> Column:
         """The column at an index, given its cells and the numbers of their lines."""
@@ -49,6 +76,7 @@ class Layout:
             lines=lines,
             row_word=self.sheet.row_word,
             group=self.group[at],
+            legend=self.legend(at),
         )
 
 
@@ -95,7 +123,7 @@ def _likelihood(layout: Layout) -> tuple[bool, ...]:
 
 def is_data_row(cells: Sequence[str]) -> bool:
     """Whether a row holds a date or mostly numbers, and so is no title, header or comment."""
-    if len(cells) < 2 or COMMENT.match(cells[0]):
+    if len(cells) < 2 or COMMENT.match(cells[0]) or preamble.mike_units(cells):
         return False
     filled = [cell for cell in cells[:40] if not numbers.is_blank(cell)]
     count = sum(map(numbers.is_number, filled))
@@ -184,7 +212,7 @@ def _without_header(sheet: Sheet, rows: list[Row], values_start: int) -> Layout:
         names=blank,
         unit_text=blank,
         group=blank,
-        remarks=[_as_remark(row) for row in rows[:values_start]],
+        remarks=preamble.remarks(rows[:values_start]),
         preamble=rows[:values_start],
         sample=rows[values_start:],
     )
@@ -200,32 +228,31 @@ def _under_header(
     index_column = [""] * (len(column_names) - len(written))
 
     # Between spaces, a row of units can be matched to the names only if it has one for each.
-    unit_rows = [headings(cells, sheet.spaced) for _, cells in rows[header + 1 : values_start]]
+    unit_rows = [
+        preamble.mike_units(cells) or headings(cells, sheet.spaced)
+        for _, cells in rows[header + 1 : values_start]
+    ]
     aligned = [cells for cells in unit_rows if len(cells) == len(written) or not sheet.spaced]
     unit_text = [
         " ".join(cells[column] for cells in aligned if column < len(cells)).strip()
         for column in range(len(written))
     ]
-    remarks = [_as_remark(row) for row in rows[:header]]
+    remarks = preamble.remarks(rows[:header])
     remarks += [f"Units: {' '.join(cells)}" for cells in unit_rows if cells not in aligned]
 
-    row_above = rows[header - 1][1] if header > 0 and not sheet.spaced else []
+    row_above = rows[header - 1][1] if header > 0 else []
     return Layout(
         sheet=sheet,
         line=rows[header][0],
         names=column_names,
         unit_text=index_column + unit_text,
-        group=index_column + _group_names(row_above, len(written)),
+        group=index_column + preamble.groups(row_above, written, sheet.spaced),
         remarks=remarks,
         preamble=rows[:values_start],
         sample=sample,
         has_hs=has_hs,
         fits=not sample or _fits(column_names, sample[0][1], sheet.spaced),
     )
-
-
-def _as_remark(row: Row) -> str:
-    return " ".join(filter(None, row[1]))[:_REMARK_CHARACTERS]
 
 
 def _names_hs(cells: list[str], hs_name: str | None) -> bool:
@@ -236,7 +263,7 @@ def _names_hs(cells: list[str], hs_name: str | None) -> bool:
 
 def _is_faulty_record(cells: list[str], header: list[str]) -> bool:
     """Whether a row that does not pass for data has a number under Hs, or starts like a date."""
-    if COMMENT.match(cells[0]):
+    if COMMENT.match(cells[0]) or preamble.mike_units(cells):
         return False
     under_hs = (c for c, name in zip(cells, header, strict=False) if _names_hs([name], None))
     return any(map(numbers.is_number, under_hs)) or bool(re.match(r"\d\d", cells[0]))
@@ -280,19 +307,3 @@ def _with_index_column(header: list[str], sample: list[Row]) -> list[str]:
         is_index = date_formats.is_date(cells[0]) and not date_formats.is_time_of_day(cells[1])
         is_index &= any("." in cell for cell in cells[1:])  # else a decimal comma split a number
     return ["", *header] if is_index else header
-
-
-def _group_names(cells: list[str], width: int) -> list[str]:
-    """Each column's group, from the row above the header.
-
-    A group's name, such as Swell, spans the empty cells to its right. A title is no group.
-    """
-    is_group_row = any(cells[1:]) and (len(cells) == width or not cells[0])
-    if not is_group_row or COMMENT.match(cells[0]):
-        return [""] * width
-    groups, current = [], ""
-    for column in range(width):
-        if column < len(cells) and cells[column]:
-            current = cells[column]
-        groups.append(current)
-    return groups

@@ -8,9 +8,10 @@ import numpy as np
 
 from stormcrest.core.constants import Array
 from stormcrest.core.series import Series
-from stormcrest.sources.readers.table import reader
+from stormcrest.sources.readers.table import contents
 from stormcrest.sources.readers.table.column import Column
 from stormcrest.sources.readers.table.layout import SAMPLE_ROWS, Layout
+from stormcrest.sources.readers.table.roles import Choice
 from stormcrest.sources.readers.table.splitting import Sheet
 from stormcrest.sources.source import Source
 
@@ -48,13 +49,11 @@ def series_from_columns(
         sample=sample,
     )
 
-    def read_columns(chosen: dict[str, int], notes: list[str]) -> dict[str, Column]:
+    def read_columns(choice: Choice, notes: list[str]) -> dict[int, Column]:
         rows = np.arange(1, len(columns[names[0]]) + 1)
-        return {
-            role: table.column(at, _cells(columns[names[at]]), rows) for role, at in chosen.items()
-        }
+        return {at: table.column(at, _cells(columns[names[at]]), rows) for at in choice.wanted}
 
-    return reader.series(table, source, read_columns)
+    return contents.series(table, source, read_columns)
 
 
 def _cells(values: Values) -> list[str]:

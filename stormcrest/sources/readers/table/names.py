@@ -1,79 +1,40 @@
-"""What a column's heading says that it holds."""
+"""What a column's heading says that it holds, given the names in the vocabulary."""
 
 import re
 import unicodedata
+from dataclasses import dataclass
 from functools import lru_cache
 
 from stormcrest.core.site import PERIOD_PREFERENCE
+from stormcrest.sources import vocabulary
 
-METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
 DATE_PARTS = ("year", "month", "day", "hour", "minute", "second")
-TIME_ROLES = {"time", "day_of_year", *DATE_PARTS}
+TIME_ROLES = {"time", "day_of_year", "year_month", "day_time", *DATE_PARTS}
+# The roles that describe the same sea as a height does.
+BESIDE_HS = (*PERIOD_PREFERENCE, "period", "frequency_of_peak", "direction", "peak_direction")
 
-_LENGTH_WORDS = {
-    word: unit
-    for unit, words in {
-        "m": "m meter meters metre metres metro metros metri mtr",
-        "cm": "cm centimeter centimeters centimetre centimetres",
-        "mm": "mm millimeter millimeters millimetre millimetres",
-        "ft": "ft feet foot",
-        "other": "in inch inches dm decimetres decimeters km yd yards fathoms",
-    }.items()
-    for word in words.split()
+_LONGEST_HEADING = 200  # characters; more is prose
+_OTHER_LENGTHS = {
+    *("in", "inch", "inches", "dm", "decimetres", "decimeters", "km", "yd", "yards", "fathoms"),
 }
-_UNIT_WORDS = {
-    *_LENGTH_WORDS,
-    *("s", "sec", "secs", "second", "seconds"),
-    *("deg", "degs", "degree", "degrees", "degt", "rad", "radians", "true", "tn"),
+_OTHER_UNIT_WORDS = {
+    *_OTHER_LENGTHS,
+    *("s", "sec", "secs", "second", "seconds", "hz"),
+    *("deg", "degs", "degr", "degree", "degrees", "degt", "degn", "rad", "radians", "true", "tn"),
     *("utc", "gmt", "z", "local", "lt", "lst"),
 }
-
-# For each role, the headings that have it, as `key` gives them. Hs is known by the patterns below.
-_HEADINGS = {
-    "time": "time date datetime dateandtime timestamp datetimestamp validtime obstime timedate "
-    "epoch unixtime mjd datenum datum zeit uhrzeit datumzeit zeitstempel tijd tid dato fecha hora "
-    "fechahora heure dateheure data ora dataora yyyymmdd yyyymmddhh yyyymmddhhmm hhmm isotime",
-    "year": "year yr yy yyyy jahr annee ano anno aa",
-    "month": "month mon mo mm monat mois mes mese",
-    "day": "day dd dy tag jour dia giorno",
-    "day_of_year": "doy dayofyear yday julianday jday",
-    "hour": "hour hr hh hours hrs stunde",
-    "minute": "minute min mn mi minutes",
-    "second": "second sec ss",
-    "zone": "timezone utcoffset tzcd",
-    "tp": "tp tp1 tpeak peakperiod peakwaveperiod waveperiodpeak wavepeakperiod pp1d vtpk dpd "
-    "dominantperiod dominantwaveperiod dominantwpd wavetp spectralpeakperiod wppe "
-    "seasurfacewavepeakperiod seasurfacewaveperiodatvariancespectraldensitymaximum",
-    "tm01": "tm01 t01 tm1 mp1 vtm01 "
-    "seasurfacewavemeanperiodfromvariancespectraldensityfirstfrequencymoment",
-    "tm02": "tm02 t02 tm2 mp2 tz vtm02 vtza apd wavetz zerocrossingperiod zeroupcrossingperiod "
-    "zerodowncrossingperiod zerocrossingwaveperiod meanzerocrossingperiod "
-    "meanzerocrossingwaveperiod seasurfacewavezeroupcrossingperiod "
-    "seasurfacewavemeanperiodfromvariancespectraldensitysecondfrequencymoment",
-    "te": "te tm10 tmm10 t0m1 vtm10 energyperiod waveenergyperiod "
-    "seasurfacewavemeanperiodfromvariancespectraldensityinversefrequencymoment",
-    # A period of unstated kind, which is reported and not used.
-    "period": "t tm tmean tavg period waveperiod meanperiod meanwaveperiod averageperiod mwp "
-    "averagewaveperiod seasurfacewavemeanperiod",
-    "direction": "mwd vmdr mdir dirm dm thq meandir meandirection meanwavedirection meanwavedir "
-    "wavedirection wavedir wvdir dir direction seasurfacewavefromdirection "
-    "seasurfacewavetodirection wavefromdirection wavetodirection directionfrom directionto "
-    "dirfrom dirto wavedirectionfrom wavedirectionto",
-    "peak_direction": "dp dirp pdir vped peakdir peakdirection peakwavedirection wavedp thtp pwd "
-    "dominantwavedirection",
-    "station": "station stationid stationname stationcode stn stnid site siteid sitename buoy "
-    "buoyid buoyname platform platformid platformcode location locationid point pointid wmoid",
-    "lat": "lat latitude latn latitudenorth lats latitudesouth",
-    "lon": "lon long lng longitude lone longitudeeast lonw longw longitudewest",
-    "depth": "waterdepth seadepth bottomdepth seafloordepth seafloordepthbelowsealevel",
-    "unspecified_depth": "depth",  # of the water, or of a sensor
+# Words that do not change which period or direction a heading means.
+_PLAIN_WORDS = {
+    *("wave", "waves", "mean", "average", "avg", "total", "tot", "combined", "spectral"),
+    *("of", "the", "at", "and", "de", "del", "oleaje", "smoothed"),
+    *("from", "to", "coming", "going", "towards"),
+    *("nautical", "meteorological", "oceanographic", "cartesian"),
 }
-_ROLE_OF = {name: role for role, names in _HEADINGS.items() for name in names.split()}
-
-# Abbreviations of Hs, each a whole word of a heading.
-_HS_WORD = re.compile(
-    r"hs\d?|hm[0o]|swh|hsig|hsign|h13|h3|vhm0|vavh|vghs|vtdh|vcar|vwh|wvht|wavehs|wssh|whth|htsgw"
-)
+_PEAK_WORDS = {"peak", "dominant"}
+# Phrases in which "sea", "wind" and "swell" name no part of the sea.
+_NO_PART = re.compile(r"\bsea (surface|state)\b")
+# A symbol with the number of a partition or a site.
+_NUMBERED = re.compile(r"\b(hs|tp|tz|te|dir|dp|dm)(\d)\b")
 # "Significant wave height" in several languages, with the spaces taken out.
 _HS_PHRASE = re.compile(
     r"sig(n|nificant)?(wave)?(height|ht|hgt)|significant(swell|wind).*height|waveheightsig"
@@ -84,7 +45,7 @@ _HS_PHRASE = re.compile(
 _WAVE_HEIGHT = re.compile(r"wave(height|ht|hgt)|wellenhohe|golfhoogte")
 # Swell, wind sea, infragravity waves or a numbered partition of the spectrum.
 _PARTITION = re.compile(
-    r"swell|wind|houle|dunung|infragrav|\b(ig|sw\d?|ww|ws|sea(?! surface| state)|part\w*|p\d)\b"
+    r"swell|wind|houle|dunung|infragrav|\b(ig|sw\d?|ww|ws|sea\d?(?! surface| state)|part\w*|p\d)\b"
 )
 # Phrases that name the partitions only to say that they are combined.
 _WHOLE_SEA = re.compile(
@@ -95,6 +56,9 @@ _STATISTIC = re.compile(
     r"\b(h?max\w*|min|minimum|std\w*|sd|err\w*|uncertainty|bias|diff\w*|anomaly|ratio|count|rms)\b"
 )
 _FLAG = re.compile(r"\b(q?flags?|qc\w*|qf|qa|quality|qual|qartod|status|valid|validity)\b")
+_NOT_OF_WAVES = re.compile(
+    r"\b(curr?|current\w*|flow|gust|air|temp\w*|spr|spread\w*|speed|viento|vent|corriente)\b"
+)
 _BRACKETS = re.compile(r"[(\[{][^()\[\]{}]*[)\]}]")
 # Words in a flag's heading that do not say which quantity it judges, and those that name another.
 _GENERAL_FLAG_WORDS = {
@@ -106,75 +70,162 @@ _OTHER_QUANTITY = re.compile(
 )
 
 
+@dataclass(frozen=True)
+class Claim:
+    """What a heading says that its column holds."""
+
+    role: str  # a quantity of the vocabulary, "flag", or "not_hs" for a height that cannot be Hs
+    name: str = ""  # the vocabulary's name that was found in the heading
+    qualifier: frozenset[str] = frozenset()  # the other words of a period or direction: {"swell"}
+    basis: str = ""  # what the role rests on, if not on the name
+
+
 def words(text: str) -> list[str]:
     """The words of a heading, in lower case and without accents."""
     text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=^Hs)(?=[A-Z])", " ", text)  # WaveHeight, HsSwell
-    return re.findall(r"[^\W_]+", re.sub(r"1/3", "13", text).casefold())
+    return re.findall(r"[^\W_]+", re.sub(r"1[/⁄]3", "13", text).casefold())
 
 
 def key(heading: str) -> str:
     """A heading without its brackets, units, spaces and punctuation."""
     parts = words(_BRACKETS.sub(" ", unicodedata.normalize("NFKC", heading)))
-    while len(parts) > 1 and parts[-1] in _UNIT_WORDS:
+    while len(parts) > 1 and _is_unit(parts[-1]):
         parts.pop()
     return "".join(parts)
 
 
-@lru_cache(maxsize=4096)
-def role(heading: str) -> str | None:
-    """What a heading says that its column holds, or None if it is not known.
+def _is_unit(word: str) -> bool:
+    return word in _OTHER_UNIT_WORDS or vocabulary.length_unit(word) is not None
 
-    That is a key of `_HEADINGS`, "flag", or one of the roles that `_height_role` gives.
-    """
-    if len(heading) > 200:  # prose
+
+def role(heading: str) -> str | None:
+    """The role of a heading that needs no context, as Tp does and Tp_2 does not. Else None."""
+    found = claim(heading)
+    return found.role if found and not found.qualifier else None
+
+
+@lru_cache(maxsize=4096)
+def claim(heading: str) -> Claim | None:
+    """What a heading says that its column holds, or None if it is not known."""
+    if len(heading) > _LONGEST_HEADING:
         return None
     name, heading_words = key(heading), words(heading)
-    phrase = " ".join(heading_words)
-    if name not in _ROLE_OF and _FLAG.search(phrase):
-        return "flag"
+    known = vocabulary.quantity(name)
+    if known is None and _FLAG.search(" ".join(heading_words)):
+        return Claim("flag")
     if height := _height_role(name, heading_words):
-        return height
-    found = _ROLE_OF.get(name)
-    if found in (None, "period"):
-        found = _period_in_brackets(heading) or found
-    if found is None and {"time", "date", "datetime", "timestamp"} & set(heading_words):
-        return "time"
-    if _PARTITION.search(phrase) and found != "depth":  # "sea depth" is no wind sea
-        return None
-    return found
+        return Claim(height, name)
+    if known is None and {"time", "date", "datetime", "timestamp"} & set(heading_words):
+        return Claim("time")
+    if known is None or known in BESIDE_HS:
+        return _period_or_direction(heading)
+    return Claim(known, name)
 
 
 def _height_role(name: str, heading_words: list[str]) -> str | None:
     """The role of a height: "hs", "wave_height" if it may be Hs, or "not_hs" if it cannot be."""
     phrase = " ".join(heading_words)
-    is_abbreviated = any(map(_HS_WORD.fullmatch, [name, *heading_words]))
-    is_hs = is_abbreviated or _HS_PHRASE.search("".join(heading_words))
-    if is_hs or _WAVE_HEIGHT.search(name):
+    if {"period", "direction", "dir"} & set(heading_words) and "height" not in heading_words:
+        return None
+    symbols = [name, *_NUMBERED.sub(r"\1", phrase).split()]
+    is_hs = "hs" in map(vocabulary.quantity, symbols) or _HS_PHRASE.search("".join(heading_words))
+    if is_hs or any(known in name for known in vocabulary.QUANTITIES["wave_height"].names):
         is_mean_height = not is_hs and "mean" in heading_words
         if is_partition(phrase) or _STATISTIC.search(phrase) or is_mean_height:
             return "not_hs"
         return "hs" if is_hs else "wave_height"
-    if name == "hmax" or (is_partition(phrase) and re.search(r"height|^h", name)):
+    if name.startswith("hmax") or (is_partition(phrase) and re.search(r"height|^h", name)):
         return "not_hs"
     return None
 
 
-def _period_in_brackets(heading: str) -> str | None:
-    """The kind of period in a heading such as "Mean period (Tz)"."""
-    for bracketed in _BRACKETS.findall(heading):
-        found = _ROLE_OF.get("".join(words(bracketed)))
-        if found in PERIOD_PREFERENCE:
-            return found
-    return None
+def _period_or_direction(heading: str) -> Claim | None:
+    """The claim of a heading with such names among its words, as "Mean period Tm01 (s)" has."""
+    found, rest = _known_names(_spaced(heading))
+    if not found:
+        return None
+    is_peak = "tp" in found or bool(_PEAK_WORDS & rest)
+    kinds = [kind for kind in (*PERIOD_PREFERENCE, "frequency_of_peak") if kind in found]
+    if "direction" in found or "peak_direction" in found:
+        role = "peak_direction" if is_peak or "peak_direction" in found else "direction"
+    elif len(kinds) == 1:
+        role = kinds[0]
+    else:
+        role = "tp" if is_peak and not kinds else "period"
+    rest -= _PLAIN_WORDS | (_PEAK_WORDS if role in ("tp", "peak_direction") else set())
+    # Brackets hold units and remarks, which matter only if they name something else.
+    outside = set(_spaced(_BRACKETS.sub(" ", heading)))
+    qualifier = {
+        word
+        for word in rest
+        if not _is_unit(word) and (word in outside or is_partition(word) or _STATISTIC.match(word))
+    }
+    return Claim(role, found.get(role) or min(found.values()), frozenset(qualifier))
+
+
+def _known_names(heading_words: list[str]) -> tuple[dict[str, str], set[str]]:
+    """The names of periods and directions among the words, by role, and the words left over.
+
+    From each word on, the longest name is taken: "peak energy period" is no "energy period".
+    """
+    found: dict[str, str] = {}
+    rest, start = set(), 0
+    while start < len(heading_words):
+        for stop in range(len(heading_words), start, -1):
+            name = "".join(heading_words[start:stop])
+            if (role := vocabulary.quantity(name)) in BESIDE_HS:
+                found.setdefault(role, name)
+                break
+        else:
+            rest.add(heading_words[start])
+        start = stop
+    return found, rest
+
+
+def _spaced(heading: str) -> list[str]:
+    """A heading's words, with a number apart from its symbol and no phrase for the whole sea."""
+    phrase = " ".join(words(heading))
+    if vocabulary.quantity(phrase) is None:
+        phrase = _WHOLE_SEA.sub(" ", _NO_PART.sub(" ", phrase))
+    return _NUMBERED.sub(r"\1 \2", phrase).split()
+
+
+def distinguishing_words(heading: str) -> frozenset[str]:
+    """The words that can tie a period or direction to one of several heights: "buoy", "2"."""
+    unitless = _BRACKETS.sub(
+        lambda text: " " if all(map(_is_unit, words(text[0]))) else text[0], heading
+    )
+    found = set(_spaced(unitless)) - _PLAIN_WORDS
+    if not is_partition(heading):
+        found = {word for word in found if not is_partition(word)}
+    if not re.search(r", ?S$", heading):  # MIKE's mark for swell, and not seconds
+        found = {word for word in found if not _is_unit(word)}
+    return frozenset(found)
 
 
 def is_plainly_hs(heading: str) -> bool:
     """Whether a heading has no qualifier, as Hs_w has, that might stand for a part of the sea."""
     name = key(heading)
-    return bool(
-        (_HS_WORD.fullmatch(name) and not re.fullmatch(r"hs\d", name)) or _HS_PHRASE.search(name)
-    )
+    return vocabulary.quantity(name) == "hs" or bool(_HS_PHRASE.search(name))
+
+
+def hs_kind(text: str) -> str | None:
+    """Which of "Hm0" and "H1/3" a heading or legend names. None if neither or both."""
+    spaced = re.sub(r"\bh 13\b", "h13", " ".join(words(text)))
+    kinds = set(map(vocabulary.convention, [key(text), *spaced.split()])) & {"Hm0", "H1/3"}
+    return kinds.pop() if len(kinds) == 1 else None
+
+
+def is_of_another_quantity(text: str) -> bool:
+    """Whether words make a period or direction that of a current, or a spread or maximum."""
+    return bool(_STATISTIC.search(text) or _NOT_OF_WAVES.search(text))
+
+
+def stated_units(name: str, unit_text: str) -> list[str]:
+    """The texts that may be a column's unit: those in its brackets, and the one below its name."""
+    texts = [*_BRACKETS.findall(name), unit_text]
+    return [unit for text in texts if (unit := text.strip("()[]{} "))]
 
 
 def is_partition(text: str) -> bool:
@@ -184,11 +235,12 @@ def is_partition(text: str) -> bool:
 
 
 def length_units(text: str) -> set[str]:
-    """The units of length in a text: keys of METRES_PER_UNIT, or "other"."""
+    """The units of length in a text: keys of `vocabulary.METRES_PER_UNIT`, or "other"."""
     found = words(text)
     # "in" is a preposition unless it comes last.
     found = [word for word in found if word != "in" or found[-1] == "in"]
-    return {_LENGTH_WORDS[word] for word in found if word in _LENGTH_WORDS}
+    units = ("other" if word in _OTHER_LENGTHS else vocabulary.length_unit(word) for word in found)
+    return set(filter(None, units))
 
 
 def about_something_else(flag_heading: str) -> bool:

@@ -21,6 +21,8 @@ _NO_VALUE = re.compile(
     r"(?i)|[-+]?(nan|inf|infinity|∞)|n\.?[/ ]?[ad]\.?|<na>|nat|null|none|nil|missing|no ?data|mm"
     r"|[-–—*?./_]+|#[^ ]*[!?]|#n/?[avd]|#+|\\n"
 )
+# MIKE writes a tiny number, such as -1E-30, for no value.
+_DELETED = 1e-29
 
 
 def tidy(cell: str) -> str:
@@ -71,7 +73,8 @@ def read(
 
     def value_of(cell: str) -> float | None:
         value = math.nan if cell in codes else parse(cell)
-        return math.nan if value in values else value
+        is_deleted = value is not None and 0 < abs(value) < _DELETED
+        return math.nan if value in values or is_deleted else value
 
     return column.convert(
         value_of,

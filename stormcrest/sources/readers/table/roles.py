@@ -4,230 +4,295 @@ A role is what a column holds: "hs", "tp", "time" and so on. Columns are counted
 """
 
 import re
-from collections import defaultdict
+from dataclasses import dataclass
+from itertools import groupby
 from typing import NoReturn
 
 from stormcrest.core.errors import InputError
 from stormcrest.core.site import PERIOD_PREFERENCE
+from stormcrest.sources import vocabulary
 from stormcrest.sources.readers.base import NoWaveHeight
-from stormcrest.sources.readers.table import date_formats, names, numbers, zones
+from stormcrest.sources.readers.table import candidates, names, numbers, time_columns
+from stormcrest.sources.readers.table.candidates import PART_OF_THE_SEA, Candidates
 from stormcrest.sources.readers.table.layout import Layout
-from stormcrest.sources.readers.table.providers import Provider
 from stormcrest.sources.source import Source
-from stormcrest.sources.table_keys import ROLES
+from stormcrest.sources.vocabulary import Provider
 from stormcrest.sources.wording import listing, quoted
 
-_WITHIN_A_DAY = ("hour", "minute", "second", "zone")
-TIME_PARTS = ("time", "year", "month", "day", "day_of_year", *_WITHIN_A_DAY)
-
-# For each role, the columns whose headings claim it.
-_Candidates = dict[str | None, list[int]]
 # Used where no column has the role itself.
-_STAND_INS = {"direction": "peak_direction", "depth": "unspecified_depth"}
-_OF_THE_SEA = ("hs", "wave_height", "tp", "tm01", "tm02", "te", "direction", "peak_direction")
-# Single letters are parts of a date only from a column Y on: alone, H may be a height.
-_LETTERS = {"y": "year", "m": "month", "d": "day", "h": "hour"}
-# "+01:00", "UTC" or "AEST".
-_ZONE_VALUE = re.compile(r"[-+]\d\d:|UTC|GMT|[A-Z]{1,3}T$")
+_STAND_INS = {
+    "direction": "peak_direction",
+    "tp": "frequency_of_peak",
+    "depth": "unspecified_depth",
+}
+# What sets the name of a part beside that of the whole: hs1, or MIKE's W and S for wind and swell.
+_MARK_OF_A_PART = re.compile(r"\d\d?|w|s")
+_ROUNDING = 1.05  # by this factor, a part can seem to exceed the whole
 
 
-def choose(layout: Layout, source: Source, provider: Provider, notes: list[str]) -> dict[str, int]:
-    """The column of "hs", of the parts of the time, and of whichever other ROLES there are.
+@dataclass(frozen=True)
+class Choice:
+    """The columns to be read, and what is known so far of the others."""
 
-    A provider may also have "fallback_hs" and "fallback_tp", for rows that lack the first choice.
-    """
-    found = _by_heading(layout, provider)
-    chosen = {"hs": _choose_hs(layout, found, source, notes)}
+    # Of "hs", the parts of the time, "flag", "station", "lat", "lon" and "depth". A provider may
+    # also have "fallback_hs" and "fallback_tp", for rows that lack the first choice.
+    columns: dict[str, int]
+    # For each period and the direction, groups of equally fitting columns, the best group first.
+    # Their values decide among them.
+    options: dict[str, list[list[int]]]
+    found: Candidates
 
-    if given := source.columns.get("time"):
+    @property
+    def wanted(self) -> list[int]:
+        optional = (at for groups in self.options.values() for group in groups for at in group)
+        return sorted({*self.columns.values(), *optional})
+
+
+def choose(layout: Layout, source: Source, provider: Provider, notes: list[str]) -> Choice:
+    """The columns for every role. One that is passed over gets its reason in `found.left_out`."""
+    found = candidates.find(layout, provider)
+    named = {
+        role: [_locate(layout, f"columns.{role}", name) for name in given]
+        for role, given in source.columns.items()
+    }
+    hs = _choose_hs(layout, found, source, notes)
+    _leave_to_the_study(found, named, hs)
+
+    columns = {"hs": hs}
+    if given := named.get("time"):
         parts = ("time", "hour") if len(given) < 3 else names.DATE_PARTS
-        for part, name in zip(parts, given, strict=False):
-            chosen[part] = _locate(layout, "columns.time", name)
+        columns |= dict(zip(parts, given, strict=False))
     else:
-        chosen |= _choose_time(layout, found)
+        columns |= time_columns.choose(layout, found.by_role)
 
-    for role in ROLES:
-        if role == "time":
-            continue
-        if role in source.columns:
-            for name in source.columns[role]:  # none if the study leaves the role out
-                chosen[role] = _locate(layout, f"columns.{role}", name)
-        elif candidates := found[role] or found[_STAND_INS.get(role, role)]:
-            chosen |= _choose_among(layout, role, candidates, chosen["hs"], notes)
+    for role in ("flag", "station", "lat", "lon", "depth"):
+        if named.get(role):
+            columns[role] = named[role][0]
+        elif claiming := found.by_role[role] or found.by_role[_STAND_INS.get(role, role)]:
+            columns |= _choose_among(layout, found, role, claiming, hs, notes)
 
-    for role, is_named in (("hs", source.hs_variable), ("tp", "tp" in source.columns)):
-        if (fallback := found[f"fallback_{role}"]) and not is_named:
-            chosen[f"fallback_{role}" if role in chosen else role] = fallback[0]
-
-    has_period = any(kind in chosen or kind in source.columns for kind in PERIOD_PREFERENCE)
-    if found["period"] and not has_period:
-        name = layout.names[found["period"][0]]
-        notes.append(
-            f"{name} does not say which period it is, and is left out. To use it, set "
-            f'columns = {{ tm02 = "{name}" }}, or tp, tm01 or te.'
-        )
-    return chosen
+    options = {
+        role: [named[role]] if named.get(role) else _ranked(layout, found, role, hs, notes)
+        for role in (*PERIOD_PREFERENCE, "direction")
+    }
+    if (fallback := found.by_role["fallback_hs"]) and not source.hs_variable and hs not in fallback:
+        columns["fallback_hs"] = fallback[0]
+    if (fallback := found.by_role["fallback_tp"]) and "tp" not in named:
+        if options["tp"]:
+            columns["fallback_tp"] = fallback[0]
+        else:
+            options["tp"] = [fallback[:1]]
+    _report_unclear_periods(layout, found, options, hs, notes)
+    return Choice(columns, options, found)
 
 
-def _by_heading(layout: Layout, provider: Provider) -> _Candidates:
-    """The columns that claim each role, by their headings read in context."""
-    found: _Candidates = defaultdict(list)
-    for column, name in enumerate(layout.names):
-        key = names.key(name)
-        role = provider.roles.get(key, names.role(name))
-        if role is None and key in _LETTERS:
-            is_in_date = key == "y" or found["year"]
-            if is_in_date and not found[_LETTERS[key]]:
-                role = _LETTERS[key]
-        if key in ("mm", "m") and found["hour"] and found["month"]:
-            role = "minute"
-        if key == "tz" and _ZONE_VALUE.match(layout.first_value(column)):  # else it is a period
-            role = "zone"
-        if key in ("dir", "direction") and _follows_the_wind(layout, column):
-            role = None
-        context = f"{layout.group[column]} {layout.unit_text[column]}"
-        if role in _OF_THE_SEA and names.is_partition(context):
-            role = "not_hs" if role in ("hs", "wave_height") else None
-        if role == "flag" and names.about_something_else(name):
-            role = None
-        if role:
-            found[role].append(column)
-    return found
+def _leave_to_the_study(found: Candidates, named: dict[str, list[int]], hs: int) -> None:
+    """Drop the claims to each role that the study settles, and those of the columns it names."""
+    taken = {hs, *(at for columns in named.values() for at in columns)}
+    settled = {claimed: role for role in named for claimed in (role, _STAND_INS.get(role, role))}
+    for claimed, columns in found.by_role.items():
+        if role := settled.get(claimed):
+            reason = "names another column" if named[role] else "is false"
+            found.left_out |= dict.fromkeys(columns, f"columns.{role} {reason}")
+            columns.clear()
+        elif claimed in names.BESIDE_HS:
+            columns[:] = [at for at in columns if at not in taken]
 
 
-def _follows_the_wind(layout: Layout, at: int) -> bool:
-    """Whether the column before is of wind or current, to which a bare "Dir" then belongs."""
-    return at > 0 and bool(re.search(r"(?i)wind|speed|wspd|current", layout.names[at - 1]))
-
-
-def _choose_hs(layout: Layout, found: _Candidates, source: Source, notes: list[str]) -> int:
+def _choose_hs(layout: Layout, found: Candidates, source: Source, notes: list[str]) -> int:
+    claiming = found.by_role
     if source.hs_variable:
         return _locate(layout, "hs_variable", source.hs_variable)
-    candidates = found["hs"] or found["fallback_hs"][:1] or found["wave_height"]
-    if len(candidates) > 1:
+    heights = claiming["hs"] or claiming["fallback_hs"][:1] or claiming["wave_height"]
+    if not heights:
+        _refuse_without_hs(layout, claiming["not_hs"])
+    heights = _without_parts(layout, found, _without_h13(layout, found, heights), notes)
+    if len(heights) > 1:
         raise InputError(
-            f"{_where(layout)}: several columns could be Hs: {_describe(layout, candidates)}. "
-            f"Name one, as in hs_variable = {_as_in_study(layout, candidates[0])}."
+            f"{layout.where}: several columns could be Hs: {layout.describe(heights)}. "
+            f"Name one, as in hs_variable = {layout.as_in_study(heights[0])}."
         )
-    if not candidates:
-        _refuse_without_hs(layout, found["not_hs"])
-    if not names.is_plainly_hs(name := layout.names[candidates[0]]):
+    name = layout.names[heights[0]]
+    if not (names.is_plainly_hs(name) or found.claims[heights[0]].basis):
         notes.append(f"{name} is taken as the significant wave height of the whole sea.")
-    return candidates[0]
+    return heights[0]
+
+
+def _without_h13(layout: Layout, found: Candidates, heights: list[int]) -> list[int]:
+    """The heights without those of H1/3, if Hm0 is there too: crest laws are written for Hm0."""
+    kinds = {at: names.hs_kind(layout.names[at]) for at in heights}
+    if not any(kinds[at] == "Hm0" and layout.first_value(at) for at in heights):
+        return heights
+    found.left_out |= {at: "H1/3, and the file has Hm0" for at in heights if kinds[at] == "H1/3"}
+    return [at for at in heights if kinds[at] != "H1/3"]
+
+
+def _without_parts(
+    layout: Layout, found: Candidates, heights: list[int], notes: list[str]
+) -> list[int]:
+    """The one height of which the others are parts, as hs0 and hs1 are of hs. Else all of them."""
+    words = {at: names.distinguishing_words(layout.names[at]) for at in heights}
+    whole, *parts = sorted(heights, key=lambda at: len(words[at]))
+
+    def is_part(at: int) -> bool:
+        marks = words[at] - words[whole]
+        is_marked = words[whole] < words[at] and all(map(_MARK_OF_A_PART.fullmatch, marks))
+        return is_marked and _is_never_higher(layout, at, whole)
+
+    if not parts or not all(map(is_part, parts)):
+        return heights
+    found.left_out |= dict.fromkeys(parts, PART_OF_THE_SEA)
+    notes.append(
+        f"{layout.names[whole]} is taken as the whole sea, and "
+        f"{listing(layout.names[at] for at in parts)} as parts of it. If not, set hs_variable."
+    )
+    return [whole]
+
+
+def _is_never_higher(layout: Layout, part: int, whole: int) -> bool:
+    """Whether one column stays at or under another, in the first rows that have both."""
+    cells = zip(layout.sample_cells(part), layout.sample_cells(whole), strict=True)
+    pairs = [(numbers.number(one) or 0, numbers.number(other) or 0) for one, other in cells]
+    pairs = [(one, other) for one, other in pairs if other > 0]
+    return bool(pairs) and not any(one > _ROUNDING * other for one, other in pairs)
 
 
 def _refuse_without_hs(layout: Layout, others: list[int]) -> NoReturn:
     if not any(layout.names):
         raise NoWaveHeight(
-            f"{_where(layout)}: the table has no header. Add one, or give the columns by number, "
+            f"{layout.where}: the table has no header. Add one, or give the columns by number, "
             "as in hs_variable = 2 and columns = { time = 1 }."
         )
     cause = f"The columns are {listing(map(quoted, filter(None, layout.names)))}"
     if others:
-        cause = f"Swell, wind sea or another height is not Hs: {_describe(layout, others)}"
+        cause = f"Swell, wind sea or another height is not Hs: {layout.describe(others)}"
     raise NoWaveHeight(
-        f"{_where(layout)}: no column is the significant wave height. {cause}. "
+        f"{layout.where}: no column is the significant wave height. {cause}. "
         'If one does hold Hs of the whole sea, name it with hs_variable = "...".'
     )
 
 
-def _choose_time(layout: Layout, found: _Candidates) -> dict[str, int]:
-    """The columns that together give the time, by their roles in TIME_PARTS."""
-    # Sort the columns that are named as times by what their first values look like.
-    values = [layout.first_value(at) for at in range(len(layout.names))]
-    dates = [at for at in found["time"] if date_formats.is_date(values[at])]
-    clocks = [at for at in found["time"] + found["hour"] if date_formats.is_time_of_day(values[at])]
-    counts = [at for at in found["time"] if at not in dates and numbers.is_number(values[at])]
-    numeric_clocks = [at for at in counts if _could_be_time_of_day(values[at])]
-    parts = {part: found[part][0] for part in TIME_PARTS if part != "time" and found[part]}
+def _ranked(
+    layout: Layout, found: Candidates, role: str, hs: int, notes: list[str]
+) -> list[list[int]]:
+    """The columns that could be a period or the direction of the sea whose height is in `hs`.
 
-    # The date may be spread over several columns.
-    for calendar in (("year", "month", "day"), ("year", "day_of_year")):
-        if not dates and all(part in parts for part in calendar):
-            if times_of_day := clocks + numeric_clocks:
-                parts.setdefault("hour", times_of_day[0])
-            return _only(parts, *calendar, *_WITHIN_A_DAY)
+    They are in groups of equal merit, the best first. A name that is qualified as that of Hs is,
+    as Tp_buoy beside Hs_buoy, comes before a plain one. Other qualified names are left out.
+    """
+    own = names.distinguishing_words(layout.names[hs])
+    heights = (at for height in ("hs", "wave_height") for at in found.by_role[height])
+    foreign = {
+        word for at in heights for word in names.distinguishing_words(layout.names[at])
+    } - own
+    stand_ins = found.by_role[_STAND_INS[role]] if role in _STAND_INS else []
+    fitting, doubtful = [], []
+    for at in found.by_role[role] + stand_ins:
+        qualifier = found.claims[at].qualifier
+        if _follows_the_wind(layout, at):
+            doubt = f"it follows {layout.names[at - 1]}, whose direction it may be"
+        elif qualifier <= own:
+            fitting.append(at)
+            continue
+        elif reason := _why_not_of_this_sea(qualifier - own, foreign):
+            found.left_out[at] = reason
+            continue
+        else:
+            doubt = f"its name has {quoted(' '.join(sorted(qualifier - own)))}, unlike that of Hs"
+        found.left_out[at] = f"{doubt}. {layout.how_to_use(at, role)}"
+        doubtful.append(at)
+    if doubtful and not fitting:
+        notes.append(f"{layout.names[doubtful[0]]} is left out: {found.left_out[doubtful[0]]}.")
 
-    # Otherwise one column holds it.
-    dates_under_any_name = [
-        at for at, cell in enumerate(values) if date_formats.is_date(cell) and not cell.isdigit()
-    ]
-    named_as_time = [at for at in found["time"] if at not in clocks]
-    dates = dates or dates_under_any_name or counts[:1] or named_as_time[:1]
-    if not dates:
-        raise InputError(
-            f"{_where(layout)}: no column holds the date. Name it, as in columns = "
-            '{ time = "Date" }, or list the columns of year, month, day and hour in that order.'
-        )
-    date = parts["time"] = _choose_time_column(layout, dates)
-    if ":" in values[date] and not _is_always_midnight(layout, date):
-        return _only(parts, "time", "zone")
+    def merit(at: int) -> tuple[int, ...]:
+        claim, words = found.claims[at], names.distinguishing_words(layout.names[at])
+        known = vocabulary.QUANTITIES[claim.role].names
+        place = known.index(claim.name) if claim.name in known else 0
+        return len(words & foreign), -len(words & own), at in stand_ins, place
 
-    # That column has no time of day, which may stand in another.
-    clocks = clocks or [at for at in numeric_clocks if at not in dates]
-    if not clocks and date + 1 < len(values) and date_formats.is_time_of_day(values[date + 1]):
-        clocks = [date + 1]
-    if clocks:
-        parts["hour"] = _choose_time_column(layout, clocks)
-    if "hour" in parts:
-        return _only(parts, "time", *_WITHIN_A_DAY)
-    return _only(parts, "time", "zone")
+    return [list(group) for _, group in groupby(sorted(fitting, key=merit), key=merit)]
 
 
-def _is_always_midnight(layout: Layout, column: int) -> bool:
-    """Whether the sample's times are all 00:00, which a workbook gives to a bare date."""
-    return all(
-        column < len(cells) and cells[column].endswith(("00:00:00", " 00:00"))
-        for _, cells in layout.sample
-    )
+def _why_not_of_this_sea(qualifier: frozenset[str], of_other_heights: set[str]) -> str | None:
+    """What a qualifier shows a period or direction to be instead, or None if it is not known."""
+    phrase = " ".join(sorted(qualifier))
+    if names.is_of_another_quantity(phrase):
+        return "of another quantity"
+    if names.is_partition(phrase):
+        return "of the wind, or of a part of the sea"
+    return "it goes with another height" if qualifier & of_other_heights else None
 
 
-def _only(parts: dict[str, int], *wanted: str) -> dict[str, int]:
-    return {part: parts[part] for part in wanted if part in parts}
+def _follows_the_wind(layout: Layout, at: int) -> bool:
+    """Whether a bare "Dir" stands after a column of wind or current, to which it then belongs."""
+    is_bare = names.key(layout.names[at]) in ("dir", "direction")
+    before = layout.names[at - 1] if at else ""
+    return is_bare and bool(re.search(r"(?i)wind|speed|wspd|current", before))
 
 
-def _could_be_time_of_day(cell: str) -> bool:
-    """Whether a number is small enough for hours, hhmm or hhmmss."""
-    return 0 <= (numbers.number(cell) or 0) <= 240_000
-
-
-def _choose_time_column(layout: Layout, candidates: list[int]) -> int:
-    """The only candidate, or the only one in UTC."""
-    in_utc = [
-        at for at in candidates if zones.says_utc(f"{layout.names[at]} {layout.unit_text[at]}")
-    ]
-    if len(candidates) > 1 and len(in_utc) != 1:
-        raise InputError(
-            f"{_where(layout)}: several columns could be the time: "
-            f"{_describe(layout, candidates)}. Name one, or a date and a time of day in a list, "
-            f"as in columns = {{ time = {_as_in_study(layout, candidates[0])} }}."
-        )
-    return (in_utc or candidates)[0]
+def _report_unclear_periods(
+    layout: Layout,
+    found: Candidates,
+    options: dict[str, list[list[int]]],
+    hs: int,
+    notes: list[str],
+) -> None:
+    """Give each period of no stated kind its reason, and a note if it might have been used."""
+    own = names.distinguishing_words(layout.names[hs])
+    has_period = any(options[kind] for kind in PERIOD_PREFERENCE)
+    has_mean_period = bool(options["tm02"] or options["tm01"])
+    for at in found.by_role["period"]:
+        claim, name = found.claims[at], layout.names[at]
+        if not claim.qualifier <= own:
+            if reason := _why_not_of_this_sea(claim.qualifier - own, set()):
+                found.left_out[at] = reason
+            if reason or "period" not in claim.name:
+                continue
+        remedy = f"{layout.how_to_use(at, 'tm02')}, or tp, tm01 or te"
+        found.left_out[at] = f"it does not say which period it is. {remedy}"
+        may_be_temperature = claim.name in ("t", "ta")
+        if not has_period or not (has_mean_period or may_be_temperature or claim.qualifier - own):
+            notes.append(f"{name} does not say which period it is, and is left out. {remedy}.")
 
 
 def _choose_among(
-    layout: Layout, role: str, candidates: list[int], hs: int, notes: list[str]
+    layout: Layout, found: Candidates, role: str, claiming: list[int], hs: int, notes: list[str]
 ) -> dict[str, int]:
     """The one column for a role, as {role: column}. In doubt, refuse or use none with a note."""
     if role == "flag":
-        candidates = _best_flags(layout, candidates, hs)
-    if len(candidates) == 1 or role == "station":  # a station's name and its code agree
-        return {role: candidates[0]}
-    doubt = f"columns could be {role}: {_describe(layout, candidates)}."
-    remedy = f"Name one, as in columns = {{ {role} = {_as_in_study(layout, candidates[0])} }}."
-    if role in ("flag", "lat", "lon"):
-        raise InputError(f"{_where(layout)}: several {doubt} {remedy}")
-    notes.append(f"Several {doubt} None is used. {remedy}")
+        claiming = _best_flags(layout, claiming, hs)
+    agree = role != "flag" and len({tuple(layout.sample_cells(at)) for at in claiming}) == 1
+    if len(claiming) == 1 or agree or role == "station":  # a station's name and its code agree
+        return {role: claiming[0]}
+    if role != "depth":
+        raise InputError(f"{layout.where}: several columns {_in_doubt(layout, role, claiming)}")
+    use_none(layout, found, role, claiming, notes)
     return {}
 
 
-def _best_flags(layout: Layout, candidates: list[int], hs: int) -> list[int]:
+def use_none(
+    layout: Layout, found: Candidates, role: str, columns: list[int], notes: list[str]
+) -> None:
+    """Leave out columns that have an equal claim to a role, with a note."""
+    doubt = _in_doubt(layout, role, columns)
+    notes.append(f"Several columns {doubt} Until then none is used.")
+    found.left_out |= dict.fromkeys(columns, f"several columns {doubt}".rstrip("."))
+
+
+def _in_doubt(layout: Layout, role: str, columns: list[int]) -> str:
+    return (
+        f"could be {role}: {layout.describe(columns)}. "
+        f"Name one, as in columns = {{ {role} = {layout.as_in_study(columns[0])} }}."
+    )
+
+
+def _best_flags(layout: Layout, flags: list[int], hs: int) -> list[int]:
     """Of several quality flags, the aggregate of Hs's tests, the primary one, or Hs's own."""
-    keys = {column: names.key(layout.names[column]) for column in candidates}
-    of_hs = [column for column in candidates if names.key(layout.names[hs]) in keys[column]]
+    keys = {column: names.key(layout.names[column]) for column in flags}
+    of_hs = [column for column in flags if names.key(layout.names[hs]) in keys[column]]
     aggregate = [column for column in of_hs if "agg" in keys[column]]
-    primary = [column for column in candidates if "primary" in keys[column]]
-    return aggregate or primary or of_hs or candidates
+    primary = [column for column in flags if "primary" in keys[column]]
+    return aggregate or primary or of_hs or flags
 
 
 def _locate(layout: Layout, key: str, wanted: str) -> int:
@@ -239,7 +304,7 @@ def _locate(layout: Layout, key: str, wanted: str) -> int:
             return found[0]
         if found:
             raise InputError(
-                f"{_where(layout)}: {key} is {wanted!r}, which fits {_describe(layout, found)}. "
+                f"{layout.where}: {key} is {wanted!r}, which fits {layout.describe(found)}. "
                 "Give the column's number."
             )
     if wanted.isdecimal() and 1 <= int(wanted) <= len(layout.names):
@@ -247,21 +312,6 @@ def _locate(layout: Layout, key: str, wanted: str) -> int:
     columns = listing(map(quoted, filter(None, layout.names))) if any(layout.names) else "unnamed"
     error = NoWaveHeight if key == "hs_variable" else InputError
     raise error(
-        f"{_where(layout)}: {key} is {wanted!r}, but the {len(layout.names)} columns are "
+        f"{layout.where}: {key} is {wanted!r}, but the {len(layout.names)} columns are "
         f"{columns}. Give one's name or number."
     )
-
-
-def _where(layout: Layout) -> str:
-    sheet = layout.sheet
-    return f"{sheet.label}, {sheet.row_word} {layout.line}" if layout.line else sheet.label
-
-
-def _describe(layout: Layout, columns: list[int]) -> str:
-    return listing((f"{quoted(layout.names[at])} (column {at + 1})" for at in columns), 6)
-
-
-def _as_in_study(layout: Layout, at: int) -> str:
-    """How a study would name the column: by its name if that is unique, else by its number."""
-    name = layout.names[at]
-    return f'"{name}"' if name and layout.names.count(name) == 1 else str(at + 1)

@@ -10,15 +10,16 @@ import numpy as np
 
 from stormcrest.core import geography
 from stormcrest.core.constants import Array
-from stormcrest.core.series import Station
-from stormcrest.core.site import MAX_DEPTH
+from stormcrest.core.series import Station, Usage
+from stormcrest.core.site import MAX_DEPTH, PERIOD_PREFERENCE
 from stormcrest.sources.readers.table import names, numbers
 from stormcrest.sources.readers.table.column import Column, factorise, rows_by_value
-from stormcrest.sources.readers.table.providers import Provider
 from stormcrest.sources.readers.table.waves import how_to_leave_out
+from stormcrest.sources.vocabulary import METRES_PER_UNIT, Provider
 
 # Further than a mooring lets a buoy swing.
 _MOVED_KM = 10.0
+_DEPTH_CODES = (999.9, 9999, 9999.9, -999, -999.9, -9999, -9999.9)
 # "-4.28", "51° 3.5' N" or "51:03:30N". The groups are degrees, minutes, seconds and hemisphere.
 _ANGLE = (
     r"([-+]?\d+(?:[.,]\d+)?)(?: ?[°º:d ] ?(?:(\d\d?(?:[.,]\d+)?) ?['′:m]? ?"
@@ -63,27 +64,39 @@ def _by_name(column: Column) -> tuple[list[str | None], Array]:
             "set columns = { station = false }.",
         )
     # A spreadsheet turns the code 46026 into 46026.0.
-    spellings = [re.sub(r"(?<=^\d{5})\.0$", "", unicodedata.normalize("NFC", t)) for t in texts]
+    spellings = [re.sub(r"(?<=^\d{5})\.0$", "", _as_it_looks(text)) for text in texts]
     # Names that differ only in case are one station, which keeps its first spelling.
     _, station_of_spelling = factorise(spelling.casefold() for spelling in spellings)
     _, first_spellings = np.unique(station_of_spelling, return_index=True)
     return [spellings[at] or None for at in first_spellings], station_of_spelling[index]
 
 
+def _as_it_looks(name: str) -> str:
+    """A name with plain single spaces, and without characters that cannot be seen."""
+    visible = "".join(c for c in name if unicodedata.category(c) != "Cf")
+    return " ".join(unicodedata.normalize("NFC", visible).replace("\u2011", "-").split())
+
+
 def locate(
     station_names: list[str | None],
     index: Array,
     columns: dict[str, Column],
-    hs: Array,
+    depth: Array,
     remarks: Sequence[str],
     provider: Provider,
     notes: list[str],
 ) -> list[Station]:
     """Each station at the median of its rows' positions and depths."""
-    lat, lon = (_angles(columns, role, remarks, hs.size) for role in ("lat", "lon"))
+    lat, lon = (
+        _angles(columns[role], role)
+        if role in columns
+        else np.array(
+            [_stated_angle(role, _about(name, columns, remarks)) for name in station_names]
+        )[index]
+        for role in ("lat", "lon")
+    )
     lon = -np.abs(lon) if provider.west_positive else lon
     unknown = np.isnan(lat + lon) | ((lat == 0) & (lon == 0))
-    depth = _depths(columns, remarks, hs, provider, notes)
     stations = []
     for name, rows in zip(station_names, rows_by_value(index), strict=True):
         label = name or columns["hs"].label
@@ -136,16 +149,30 @@ def _angle(cell: str) -> float | None:
     return match and _degrees(*match.groups())
 
 
-def _angles(columns: dict[str, Column], role: str, remarks: Sequence[str], size: int) -> Array:
-    """Each row's "lat" or "lon" in degrees north or east, from its column or a remark, or NaN."""
-    if column := columns.get(role):
-        values = numbers.read(column, (), parse=_angle, remedy=how_to_leave_out(role))
-        heading = column.heading
-    elif stated := _first_match(_STATED[role], remarks):
-        in_brackets, *angle = stated.groups()
-        values, heading = np.full(size, _degrees(*angle)), in_brackets or ""
-    else:
-        return np.full(size, np.nan)
+def _about(name: str | None, columns: dict[str, Column], remarks: Sequence[str]) -> Sequence[str]:
+    """The station's own row in a block of metadata, or failing that all the remarks."""
+    if "station" not in columns:
+        return remarks
+    return [
+        line for line in remarks if line.startswith(f"{columns['station'].name}: {name},")
+    ] or remarks
+
+
+def _angles(column: Column, role: str) -> Array:
+    """Each row's "lat" or "lon" in degrees north or east, or NaN."""
+    values = numbers.read(column, (), parse=_angle, remedy=how_to_leave_out(role))
+    return _north_or_east(values, role, column.heading)
+
+
+def _stated_angle(role: str, remarks: Sequence[str]) -> float:
+    """The "lat" or "lon" that a remark gives, in degrees north or east, or NaN."""
+    if not (stated := _first_match(_STATED[role], remarks)):
+        return math.nan
+    in_brackets, *angle = stated.groups()
+    return float(_north_or_east(np.array([_degrees(*angle)]), role, in_brackets or "")[0])
+
+
+def _north_or_east(values: Array, role: str, heading: str) -> Array:
     values[(np.abs(values) > (90 if role == "lat" else 360)) | (values == -99.99)] = np.nan
     # A heading such as "Lon (W)" counts the other way, unless the values have their own signs.
     is_reversed = {"w", "west", "s", "south"} & set(names.words(heading))
@@ -156,36 +183,46 @@ def _first_match(pattern: re.Pattern[str], lines: Sequence[str]) -> re.Match[str
     return next(filter(None, map(pattern.search, lines)), None)
 
 
-def _depths(
+def depths(
     columns: dict[str, Column],
     remarks: Sequence[str],
     hs: Array,
-    provider: Provider,
+    hs_unit: str | None,
+    missing: Sequence[float | str],
     notes: list[str],
-) -> Array:
-    """Each row's water depth in metres, from its column or a remark, or NaN."""
-    others = [columns[role] for role in ("hs", "lat", "tp", "tm02") if role in columns]
+) -> tuple[Array, Usage | None]:
+    """Each row's water depth in metres, from a column or a remark, or NaN; and how it was read."""
+    others = [columns[role] for role in ("hs", "lat", *PERIOD_PREFERENCE) if role in columns]
     marks = numbers.thousands_mark(others)
+    unknown = np.full(hs.size, np.nan)
     if column := columns.get("depth"):
+        # A code such as 99 for Hs is a true depth.
+        codes = [*_DEPTH_CODES, *(code for code in missing if isinstance(code, str) or code < 0)]
         parse = partial(numbers.number, thousands=marks)
-        values = numbers.read(
-            column, (999.9, 9999, 9999.9), parse=parse, remedy=how_to_leave_out("depth")
-        )
-        name, units = column.name, names.length_units(column.heading)
+        values = numbers.read(column, codes, parse=parse, remedy=how_to_leave_out("depth"))
+        name = column.name
+        units = names.length_units(column.heading) or names.length_units(column.legend)
     elif stated := _first_match(_STATED_DEPTH, remarks):
         unit_before, depth, word_after = stated.groups()
         values = np.full(hs.size, numbers.number(depth, marks) or np.nan)
         name, units = "The depth above the table", names.length_units(f"{unit_before} {word_after}")
     else:
-        return np.full(hs.size, np.nan)
-    values = np.abs(values) * names.METRES_PER_UNIT.get(min(units, default="m"), np.nan)
+        return unknown, None
+
+    unit = min(units, default="ft" if hs_unit == "ft" else "m")
+    if unit not in METRES_PER_UNIT or len(units) > 1:
+        notes.append(f"{name} is not plainly in metres or feet, and is not used. Set depth.")
+        return unknown, Usage(name, reason="its unit is not plainly metres or feet")
+    values = np.abs(values) * METRES_PER_UNIT[unit]
     known, measured = values[values > 0], hs[hs > 0]
-    if not (known.size and measured.size):
-        return values
-    # Waves break before Hs reaches the depth, so a smaller depth is that of a sensor.
-    if (median := np.median(known)) < max(np.quantile(measured, 0.99), 3):
-        notes.append(f"{name}, {median:g} m, is too small for a water depth and is not used.")
-        return np.full(hs.size, np.nan)
-    if column and names.role(name) == "unspecified_depth" and not provider.roles.get("depth"):
-        notes.append(f"{name} is taken as the water depth. If it is not, set depth.")
-    return values
+    if known.size and measured.size:
+        # Waves break before Hs reaches the depth, so a smaller depth is that of a sensor.
+        if (median := np.median(known)) < max(np.quantile(measured, 0.99), 3):
+            notes.append(f"{name}, {median:g} m, is too small for a water depth and is not used.")
+            return unknown, Usage(name, reason=f"{median:g} m is too small for a water depth")
+        if unit == "ft" and not units:
+            notes.append(
+                f"{name} has no unit and is taken as feet, as Hs is, which gives {median:.1f} m. "
+                "If it is not, set depth in metres."
+            )
+    return values, Usage(name, "depth", unit, assumed=not units)

@@ -46,6 +46,8 @@ def read(
     `parts` has "time", or "year" with "month" and "day" or "day_of_year". It may have "hour",
     which is a time of day in any form, "minute", "second" and "zone".
     """
+    if "time" in parts and "hour" in parts and names.role(parts["hour"].name) == "day_time":
+        parts = {"time": _run_together(parts["time"], parts["hour"])}
     fields = _from_one_column(parts["time"], notes) if "time" in parts else _from_parts(parts)
     if "hour" in parts:
         seconds, zones = _time_of_day(parts["hour"])
@@ -71,6 +73,13 @@ def joined(parts: dict[str, Column]) -> Column:
         return first
     cells = list(map(" ".join, zip(*(part.cells for part in parts.values()), strict=True)))
     return replace(first, name=" ".join(part.name for part in parts.values()), cells=cells)
+
+
+def _run_together(year_month: Column, day_time: Column) -> Column:
+    """Oceanweather's 202001 and 010300 as one time. A spreadsheet drops the day's leading zero."""
+    pairs = zip(year_month.cells, day_time.cells, strict=True)
+    cells = [month + rest.zfill(6) for month, rest in pairs]
+    return replace(year_month, name=f"{year_month.name} {day_time.name}", cells=cells)
 
 
 def _from_one_column(column: Column, notes: list[str]) -> DateFields:

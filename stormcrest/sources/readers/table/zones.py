@@ -11,7 +11,7 @@ from stormcrest.core.constants import Array
 from stormcrest.sources.readers.table.column import Column, factorise
 from stormcrest.sources.readers.table.date_order import calendar_dates
 from stormcrest.sources.table_keys import clock_zone, utc_offset
-from stormcrest.sources.wording import quoted
+from stormcrest.sources.wording import listing, quoted
 
 SET_ZONE = (
     'Set time_zone to an offset, such as "+10:00", or for a clock that changes in summer to a '
@@ -52,6 +52,10 @@ _ABOUT_THE_CLOCK = re.compile(r"(?i)\btimes?\b|time_?zone|timestamps|\bdates\b|\
 _IN_BRACKETS = re.compile(r"[(\[]([A-Z]{1,3}[SD]T)[)\]]")
 # "# Time zone: ..."
 _DECLARED = re.compile(r"(?i)^\W*time[ _]?zone ?[:= ] ?(\S.*)")
+# "utc_offset_seconds: 39600" or "UTC offset = +10". It holds all year, whatever zone is named too.
+_OFFSET = re.compile(
+    r"(?i)(?:utc|gmt)[ _]?offset[ _(\[]*(sec|min|h)?[a-z]*[)\]]?[:=,; ]+([-+]?\d{1,5}(?:[:.]\d+)?)"
+)
 # The zone in "Time generated: ..." is not that of the data.
 _ABOUT_THE_EXPORT = re.compile(r"(?i)generated|created|exported|downloaded|printed")
 
@@ -70,7 +74,7 @@ def stated(columns: Sequence[Column], preamble: Sequence[str]) -> list[str]:
     """What the headings say of the clock, or failing that the lines above them."""
     headings = [column.heading for column in columns]
     said = [zone for text in headings for zone in _zones_named(text) or _IN_BRACKETS.findall(text)]
-    if said:
+    if said := said or [_as_offset(*pair) for line in preamble for pair in _OFFSET.findall(line)]:
         return said
     for line, following in pairwise([*preamble, ""]):
         if _ABOUT_THE_CLOCK.search(line) and not _ABOUT_THE_EXPORT.search(line):
@@ -78,6 +82,24 @@ def stated(columns: Sequence[Column], preamble: Sequence[str]) -> list[str]:
             if "timezone" in line and not said:  # a row of names, with the values below it
                 said += _zones_named(following)
     return said
+
+
+def _as_offset(unit: str, amount: str) -> str:
+    """A stated offset from UTC in the form "UTC+10:00"."""
+    if unit and ":" not in amount:
+        seconds = float(amount) * {"s": 1, "m": 60, "h": 3600}[unit[0].lower()]
+        return _offset_name(round(seconds))
+    return f"UTC{amount}" if amount[0] in "+-" else f"UTC+{amount}"
+
+
+def _offset_name(seconds: int) -> str:
+    hours, minutes = divmod(abs(seconds) // 60, 60)
+    return f"UTC{'-' if seconds < 0 else '+'}{hours:02}:{minutes:02}" if seconds else "UTC"
+
+
+def applied(clock: Array, utc: Array) -> str:
+    """The offsets that lie between a file's clock and UTC, as in "UTC+01:00, UTC+02:00"."""
+    return listing(map(_offset_name, np.unique(clock - utc).tolist()), 4)
 
 
 def to_utc(

@@ -44,7 +44,7 @@ def test_groups_above_the_names_tell_the_whole_sea_from_its_parts():
     assert (series.values["tp"] == 8).all()
 
 
-@pytest.mark.parametrize(("names", "choice"), [("Hm0 (m),H1/3 (m)", "H1/3"), ("Hs,Hs", 3)])
+@pytest.mark.parametrize(("names", "choice"), [("Hs (m),H1/3 (m)", "H1/3"), ("Hs,Hs", 3)])
 def test_two_candidates_for_hs_are_refused_until_one_is_named(names, choice):
     content = table(f"time,{names}", "{t},0.5,{hs}")
     with pytest.raises(InputError, match=r"line 1: .*\(column 2\).*\(column 3\).*hs_variable"):
