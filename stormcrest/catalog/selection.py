@@ -15,6 +15,7 @@ from stormcrest.core.errors import InputError
 from stormcrest.core.geography import distance_km, in_box
 
 # Sites this much farther than the nearest are at the same place.
+FAR_KM = 100.0  # more than from any place to the nearest point of a one-degree grid
 _TIE_KM = 0.001
 
 
@@ -54,7 +55,8 @@ class Match:
 
     sites: list[Array]  # the positions in each study's tables
     distance_km: float  # to the nearest site; NaN without `near`
-    omissions: list[str]  # a sentence for each study that lacks some of the rows asked for
+    # A sentence for each study that lacks some of the rows asked for, and one if no site is near.
+    omissions: list[str]
 
 
 def match_studies(designs: Mapping[str, Table], selection: Selection) -> Match:
@@ -82,7 +84,18 @@ def match_studies(designs: Mapping[str, Table], selection: Selection) -> Match:
             )
     if omissions and not any(_has_rows(design, selection) for design in with_sites.values()):
         raise InputError(f"No study has all that is asked for. {' '.join(omissions)} Ask for less.")
-    return Match(chosen, distance, omissions)
+    return Match(chosen, distance, omissions + far_site_warnings(distance))
+
+
+def far_site_warnings(km: float) -> list[str]:
+    """A sentence if the site nearest to `near` is too far off to stand for that place."""
+    if not km > FAR_KM:
+        return []
+    return [
+        f"Warning: no site is within {FAR_KM:g} km of the place asked for. These results are for "
+        f"the sea {km:,.0f} km away. Check that the latitude comes first, with south and west "
+        "negative, or add a source for the place."
+    ]
 
 
 def is_among(label: Any, others: Iterable[Any]) -> bool:

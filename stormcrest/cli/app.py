@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from stormcrest.cli import files, init, reading, report, running, upkeep, wave
+from stormcrest.cli.options import thousands_warnings
 from stormcrest.core.errors import InputError
 from stormcrest.core.version import __version__
 from stormcrest.flows.console import say
@@ -61,6 +62,8 @@ def main(args: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # λ on a terminal that lacks it
+    for warning in thousands_warnings(sys.argv[1:] if args is None else args):
+        say(warning)
     try:
         app(args, prog_name="stormcrest")
     except Exception as error:

@@ -1,11 +1,14 @@
 """Arguments and options that several commands share."""
 
+import re
+from collections.abc import Iterator, Sequence
 from enum import StrEnum
 from typing import Annotated
 
 from typer import Argument, Option
 
 from stormcrest.core.errors import InputError
+from stormcrest.core.thousands import thousands_warning
 
 
 class Format(StrEnum):
@@ -33,6 +36,17 @@ CrestModelOption = Annotated[
 MethodOption = Annotated[
     list[str] | None, Option(metavar="NAME", help="Only this long-term method.")
 ]
+
+
+# An option or a key of --set, and its number: "--depth 1.200", "--depth=1.200", "depth = 1.200".
+_NAMED_NUMBER = re.compile(r"(--[a-z-]+(?=[ =]\d)|\b[a-z_]+(?= *=)) *=? *([\d.]+)(?![\w.])")
+
+
+def thousands_warnings(args: Sequence[str]) -> Iterator[str]:
+    """A sentence for each number on a command line whose point may mark thousands."""
+    for name, written in _NAMED_NUMBER.findall(" ".join(args)):
+        if warning := thousands_warning(name, name.lstrip("-").replace("-", "_"), written):
+            yield warning
 
 
 def parse_numbers(option: str, text: str | None, example: str) -> list[float] | None:

@@ -147,11 +147,15 @@ def _parse_axis(option: str, text: str | None) -> list[float] | None:
 
 def _print_wave(design: "LabelledWave", files: list[str], format: Format) -> None:
     """Print the wave as one row, then its warnings and the files that were written."""
+    from stormcrest.catalog.selection import far_site_warnings
     from stormcrest.cli.tabulate import print_rows, say_distance
     from stormcrest.outputs.notes import SYNTHETIC_NOTE
     from stormcrest.outputs.wave_dataset import ABOVE_MEAN_LEVEL, describe
 
-    say_distance(design.origin.get("distance_km", math.nan))
+    km = design.origin.get("distance_km", math.nan)
+    say_distance(km)
+    for warning in far_site_warnings(km):
+        say(warning)
     row = {**design.origin, **describe(design.wave), "flags": list(design.flags)}
     columns: tuple[str, ...] = (*(name for name in _ORIGIN_COLUMNS if name in row), *_WAVE_COLUMNS)
     if format != Format.TABLE:  # below a table the flags follow in full, with their advice

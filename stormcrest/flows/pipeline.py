@@ -176,7 +176,7 @@ def _open(
 ) -> OpenStudy:
     """Get the cluster and the study's lease, and leave it to `exits` to give them up."""
     log = partial(run_log.log, secrets=study.secrets)
-    for warning in study.analysis.warnings():
+    for warning in study.warnings:
         log(warning)
     cluster = exits.enter_context(Cluster(workers, scheduler, log))
     if scheduler:

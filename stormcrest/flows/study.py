@@ -4,7 +4,7 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from pathlib import PurePosixPath
 from typing import Any, Literal, TypeVar
@@ -15,6 +15,7 @@ from stormcrest.catalog import storage
 from stormcrest.catalog.layout import Root, locate
 from stormcrest.core.errors import InputError
 from stormcrest.core.settings import Analysis, PublishedClimate, SiteOptions
+from stormcrest.core.thousands import thousands_warning
 from stormcrest.core.validation import explain
 from stormcrest.flows.secrets import find_secrets, scrub
 from stormcrest.sources.byte_order import marked_encoding
@@ -64,18 +65,45 @@ class Study:
     allow_stale: bool  # an unreachable source may be replaced by the archive that it last gave
     report: bool
     secrets: tuple[str, ...] = field(repr=False)  # to be masked in every message
+    warnings: tuple[str, ...] = ()  # on what is allowed, but may not be meant
 
 
 def load_study(path: str, catalog: str | None = None) -> Study:
     """Read the study at a path or URL. `catalog` overrides the file's own."""
-    document = _parse_toml(_read_text(path), storage.public_url(path))
+    text = _read_text(path)
+    document = _parse_toml(text, storage.public_url(path))
+    doubts = list(_thousands_warnings(tomllib.loads(text, parse_float=_Written), ""))
     secrets = find_secrets(document)
     try:
-        return _build_study(storage.absolute(path), document, catalog, secrets)
+        study = _build_study(storage.absolute(path), document, catalog, secrets)
     except InputError as error:
-        lines = scrub(str(error), secrets).splitlines()
+        lines = scrub(str(error), secrets).splitlines() + doubts
         where = storage.public_url(path)
         raise InputError("\n".join(f"{where}: {line}" for line in lines)) from None
+    return replace(study, warnings=(*doubts, *study.analysis.warnings()))
+
+
+@dataclass(frozen=True)
+class _Written:
+    """A number with a point, as the file spells it."""
+
+    text: str
+
+
+def _thousands_warnings(value: Any, key: str) -> Iterator[str]:
+    """A sentence for each number under the dotted `key` whose point may mark thousands."""
+    if isinstance(value, dict):
+        for name, each in value.items():
+            yield from _thousands_warnings(each, f"{key}.{name}" if key else name)
+    elif isinstance(value, list):
+        for number, each in enumerate(value):
+            yield from _thousands_warnings(
+                each, f"{key}[{number}]" if isinstance(each, dict) else key
+            )
+    else:
+        written = value.text if isinstance(value, _Written) else str(value)
+        if warning := thousands_warning(key, key.rpartition(".")[2], written):
+            yield warning
 
 
 def _read_text(path: str) -> str:
@@ -130,6 +158,8 @@ def _toml_advice(line: str) -> str:
         return 'Use straight quotes (") in place of curly ones.'
     if re.search("[\u00a0\u200b\u2212\u2013]", line):
         return "Retype the line: it has a no-break space or a long dash, as pasted text often does."
+    if re.search(r"\d,000\b|\d\.\d{3}\.\d{3}|=\s*\d{1,3},\d{3}\b", line):
+        return "Write thousands with no mark, such as 10000, and decimals with a point."
     if re.search(r"=\s*-?\d+,\d", line):
         return "Write decimals with a point, such as 52.1."
     return 'Write each line as key = value, with text in "quotes" and each key once.'
