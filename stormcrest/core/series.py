@@ -99,7 +99,8 @@ class Series:
     stations: Sequence[Station] = (Station(),)
 
     # What only a reader knows.
-    flagged: Array | None = None  # shaped like Hs: True where the provider marks Hs as bad
+    # Shaped like Hs: True where the provider marks Hs as bad, or as uint8 a `quality.Reason` or 0.
+    flagged: Array | None = None
     rank: Rank = Rank.CHECKED
     gridded: bool = False  # the stations are points of a model, which the study may sample
     repeated: int = 0  # records that the reader itself dropped as repeats

@@ -78,14 +78,17 @@ def ingest_source(source: Source, workspace: Workspace) -> IngestedArchive:
 
     formats = {name for each in cached for name in each.formats}
     keys.require_usable(source, formats, _label(source))
-    if source.hs_units and formats & keys.TABLES and "cf" in formats:
-        # Only now is it known that hs_units is meant for tables, and that netCDF keeps its own.
+    if formats & keys.TABLES and any(getattr(source, key) for key in keys.FIRST_FOR_TABLES):
+        # Only now is it known that those keys are meant for tables, and not for the other files.
         files = [
-            replace(file, own_units="cf" in each.formats)
+            replace(file, own_units=bool(keys.SELF_DESCRIBING & set(each.formats)))
             for file, each in zip(files, cached, strict=True)
         ]
-        cached = _cache_files(workspace, source, files)
-        work += [each.folder for each in cached if "cf" in each.formats]
+        own = [at for at, file in enumerate(files) if file.own_units]
+        again = _cache_files(workspace, source, [files[at] for at in own])
+        for at, each in zip(own, again, strict=True):
+            cached[at] = each
+        work += [each.folder for each in again]
 
     # Their checksums name the archive.
     inputs = [

@@ -53,8 +53,9 @@ def _in_standard_form(series: Series) -> Series:
     """Variables in the order of VARIABLES, and then the provider's flags as reasons to reject."""
     values = {name: _by_site(series.values[name]) for name in VARIABLES if name in series.values}
     if series.flagged is not None and series.flagged.any():
-        flagged = np.atleast_2d(np.asarray(series.flagged, np.uint8))
-        values[REASON] = flagged * np.uint8(quality.Reason.PROVIDER_FLAG)
+        flagged = np.atleast_2d(series.flagged)
+        is_mask = flagged.dtype == bool
+        values[REASON] = flagged * np.uint8(quality.Reason.PROVIDER_FLAG) if is_mask else flagged
     elif REASON in series.values:
         values[REASON] = np.atleast_2d(series.array(REASON))
     return replace(series, time=np.asarray(series.time, np.int64), values=values, flagged=None)

@@ -31,6 +31,7 @@ _REMEDIES = {
     "direction_convention": 'Give "from" or "to", as in direction_convention = "to".',
     "missing_values": 'Give finite numbers or texts, as in missing_values = [9.99, "ERR"].',
     "quality_control": "Give true or false, as in quality_control = false.",
+    "valid_range": "Give true or false, as in valid_range = false.",
     "storage_options": "Give a table, as in storage_options = { anon = true }.",
 }
 
@@ -115,6 +116,7 @@ class Source(NdbcKeys, TableKeys, Place):
     good_flags: tuple[str, ...] | None = None
     direction_convention: Literal["from", "to"] | None = None
     quality_control: bool = True
+    valid_range: bool = True  # whether to reject what is outside the range that netCDF declares
     storage_options: dict[str, Any] = Field(default_factory=dict, repr=False)
 
     @field_validator("path", mode="before")

@@ -51,10 +51,9 @@ class Group:
         return re.sub(ending, "", shared) or stems[0]
 
     def can_use(self, key: str, beside: "list[Group]") -> bool:
-        """Whether a key given for all groups is for this one. hs_units is first for tables."""
-        if key == "hs_units" and any(group.formats & keys.TABLES for group in beside):
-            return bool(self.formats & keys.TABLES)
-        return keys.is_usable(key, self.formats)
+        """Whether a key given for all groups is for this one."""
+        formats = {name for group in beside for name in group.formats}
+        return keys.is_meant_for(key, self.formats, formats)
 
     def busiest_point(self) -> tuple[float, float]:
         """The middle of the half-degree cell with the most altimeter measurements."""

@@ -45,6 +45,18 @@ class Provider:
     west_positive: bool = False
 
 
+@dataclass(frozen=True)
+class Slip:
+    """A standard name that a provider gives wrongly. `vocabulary.toml` explains the fields."""
+
+    provider: str
+    standard: frozenset[str]
+    names: frozenset[str]
+    quantity: str
+    beside: frozenset[str]
+    direction: str | None
+
+
 def spelling(name: str) -> str:
     """A name without case, accents, spaces and punctuation: "Peak_Period" is "peakperiod"."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name).casefold())
@@ -94,6 +106,18 @@ QUANTITIES = {
 }
 PROVIDERS = tuple(map(_provider, _DATA["providers"]))
 MIKE_UNITS: dict[str, str] = _DATA["mike_units"]
+SLIPS = tuple(
+    Slip(
+        entry["provider"],
+        frozenset(entry["standard"]),
+        frozenset(map(spelling, entry["names"])),
+        entry["quantity"],
+        frozenset(map(spelling, entry.get("beside", ()))),
+        entry.get("direction"),
+    )
+    for entry in _DATA["slips"]
+)
+IN_NETCDF = {spelling(name): key for name, key in _DATA["in_netcdf"].items()}
 
 _QUANTITY_OF = {
     spelling(name): key

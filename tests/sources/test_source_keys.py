@@ -58,12 +58,12 @@ def test_missing_values_holds_for_netcdf(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("write", "keys"),
     [
-        (netcdf, {"time_zone": "+10:00"}),
-        (netcdf, {"columns": {"time": "t"}}),
+        (netcdf, {"date_order": "dmy"}),
+        (table, {"valid_range": False}),
         (table, {"sheet": "Waves"}),
         *(
             (lambda folder: write_year(folder, 2001), keys)
-            for keys in ({"hs_units": "ft"}, {"time_zone": "+10:00"}, {"hs_variable": "foo"})
+            for keys in ({"hs_units": "ft"}, {"time_zone": "+10:00"}, {"good_flags": [1]})
         ),
     ],
 )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -9,10 +10,10 @@ import xarray as xr
 from stormcrest.core import geography, quality
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
-from stormcrest.sources.readers import cf_flags, cf_layout, cf_names, netcdf
-from stormcrest.sources.readers.base import InputFile, NoWaveHeight, Reader, Track
+from stormcrest.core.series import Usage
+from stormcrest.sources.readers import cf, cf_fields, cf_flags, cf_layout, cf_names, cf_time, netcdf
+from stormcrest.sources.readers.base import InputFile, Reader, Track
 from stormcrest.sources.source import Source
-from stormcrest.sources.wording import listing
 
 # Each product's calibrated Hs first.
 _PRODUCT_HS_NAMES = ("SWH_KU_CAL", "SWH_KA_CAL", "swh_denoised", "swh_adjusted", "SWH_KU", "SWH_KA")
@@ -28,7 +29,9 @@ def recognises(file: InputFile, source: Source) -> bool:
     along_track = [
         name for name in (*_PRODUCT_HS_NAMES, "VAVH_UNFILTERED") if name in dataset.variables
     ]
-    return any(dataset[name].ndim == 1 for name in along_track) or _moves_in_orbit(file, dataset)
+    return any(dataset[name].ndim == 1 for name in along_track) or _moves_in_orbit(
+        file, dataset, source
+    )
 
 
 def read(file: InputFile, source: Source) -> Iterator[Track]:
@@ -39,76 +42,92 @@ def read(file: InputFile, source: Source) -> Iterator[Track]:
     ]
     names = own or cf_names.find_hs(file, dataset, source)
     if not names:
-        raise NoWaveHeight(
-            f"{file.label} has no {source.hs_variable or 'significant wave height'}. Its variables "
-            f"are {listing(dataset.data_vars)}. Name one with hs_variable."
-        )
+        raise cf.no_wave_height(file, [dataset], source)
     variable = dataset[names[0]]
-    position = _positions(file, dataset, variable)
-    if position is None:
-        raise InputError(f"{file.label}: {names[0]} has no time and position for each value.")
-    time, lat, lon = position
+    field = cf_fields.hs_field(file, dataset, variable, source)
+    # IMOS's "probably good" is near land or ice, and takes in values of 32.767 m.
+    field = cf_fields.with_checks(file, dataset, source, field, only_good=True)
+    position = _position(dataset, variable, source)
+    times = cf_time.read(file, dataset, variable, source)
+    if position is None or times.variable.dims != variable.dims:
+        raise InputError(
+            f"{file.label}: {names[0]} has no time and position for each value. Name the variables "
+            'that have them, as in columns = { time = "t", lat = "y", lon = "x" }.'
+        )
     with netcdf.reporting_damage(file):
-        raw = variable.to_numpy()
-        factor, _ = cf_names.hs_metres_per_unit(file, variable, source)
-        hs = netcdf.packed(variable, raw, factor, netcdf.missing_codes(source)).unpack()
-        reason = np.zeros(hs.shape, np.uint8)
-        if (flag := _flag(dataset, names[0])) is not None:
-            # IMOS's "probably good" is near land or ice, and takes in values of 32.767 m.
-            good = cf_flags.accepted(file, flag, source, only_good=True)
-            reason[~np.isin(flag.to_numpy(), good)] = quality.Reason.PROVIDER_FLAG
-    if (invalid := netcdf.outside_valid_range(variable, raw)) is not None:
-        reason[invalid] = quality.Reason.RANGE
-    reason[(hs > quality.MAX_HS) | (hs < 0)] = quality.Reason.RANGE
-    placed = (time != netcdf.NO_TIME) & (np.abs(lat) <= 90) & np.isfinite(lon)
-    for mission, of_mission in _missions(file, dataset, variable):
+        lat, lon = map(netcdf.decoded, position)
+        hs, reason, notes = _heights(field)
+
+    # An altimeter measures the variance of the surface, whatever its product calls that.
+    used = [replace(field.usage, convention="Hm0"), *times.usage]
+    used += cf_layout.position_usage(*position)
+    if field.flag is not None:
+        used.append(cf_fields.flag_usage(field))
+    satellite = _satellite(dataset, variable, source)
+    if satellite is not None:
+        used.append(Usage(str(satellite.name), "station", reason="it tells the missions apart"))
+    usage = cf_fields.account([dataset], used)
+
+    placed = (times.utc != cf_time.NO_TIME) & (np.abs(lat) <= 90) & np.isfinite(lon)
+    for mission, of_mission in _missions(file, dataset, satellite):
         keep = placed & of_mission
-        yield Track(mission, time[keep], lat[keep], lon[keep], hs[keep], reason[keep])
+        along = times.utc[keep], lat[keep], lon[keep], hs[keep], reason[keep]
+        yield Track(mission, *along, notes + times.notes, usage)
 
 
-def _positions(
-    file: InputFile, dataset: xr.Dataset, variable: xr.DataArray
-) -> tuple[Array, Array, Array] | None:
-    """The seconds since 1970, latitude and longitude of each value, or None if any is lacking."""
-    lat, lon = (cf_layout.find_position(dataset, variable, axis) for axis in ("lat", "lon"))
-    if variable.ndim != 1 or lat is None or lon is None or lat.dims != variable.dims:
+def _heights(field: cf_fields.Field) -> tuple[Array, Array, tuple[str, ...]]:
+    """Hs in m, the `Reason` against each value or 0, and notes."""
+    stored = netcdf.packed(field.variable, field.variable.to_numpy(), field.factor, field.missing)
+    hs, notes = stored.unpack(), field.notes
+    reason = np.zeros(hs.shape, np.uint8)
+    if field.flag is not None:
+        reason[~np.isin(field.flag.to_numpy(), field.accepted)] = quality.Reason.PROVIDER_FLAG
+    if field.valid is not None:
+        outside, note = field.valid.check(stored)
+        reason[outside] = quality.Reason.RANGE
+        notes += (note,) if note else ()
+    reason[(hs > quality.MAX_HS) | (hs < 0)] = quality.Reason.RANGE
+    return hs, reason, notes
+
+
+def _position(
+    dataset: xr.Dataset, variable: xr.DataArray, source: Source
+) -> tuple[xr.DataArray, xr.DataArray] | None:
+    """The latitude and longitude of each value, or None if either is lacking."""
+    lat = cf_layout.find_position(dataset, variable, "lat", source.columns)
+    lon = cf_layout.find_position(dataset, variable, "lon", source.columns)
+    if variable.ndim != 1 or lat is None or lon is None:
         return None
-    time = cf_layout.find_time(file, dataset, variable)
-    if not time.dims == lon.dims == variable.dims:
-        return None
-    seconds = netcdf.seconds(file, time)
-    with netcdf.reporting_damage(file):
-        return seconds, netcdf.decoded(lat), netcdf.decoded(lon)
+    return (lat, lon) if lat.dims == lon.dims == variable.dims else None
 
 
-def _moves_in_orbit(file: InputFile, dataset: xr.Dataset) -> bool:
+def _moves_in_orbit(file: InputFile, dataset: xr.Dataset, source: Source) -> bool:
     """Whether most of the first steps between positions are at a satellite's speed."""
-    timed = {each.dims for each in dataset.variables.values() if netcdf.is_time(each)}
-    for name in cf_names.candidates(dataset, "lat"):
-        if dataset[name].dims in timed and (found := _positions(file, dataset, dataset[name])):
-            time, lat, lon = (values[:1000] for values in found)
+    timed = {each.dims for each in dataset.variables.values() if cf_time.is_time(each)}
+    for name in cf_names.chosen(dataset, source.columns, "lat", "lat"):
+        if dataset[name].dims in timed and (position := _position(dataset, dataset[name], source)):
+            time = cf_time.seconds(file, cf_time.find(file, dataset, dataset[name], {})[:1000])
+            with netcdf.reporting_damage(file):
+                lat, lon = (netcdf.decoded(each[:1000]) for each in position)
             km = geography.distance_km(lat[1:], lon[1:], lat[:-1], lon[:-1])
             fast = km > _MIN_KM_PER_SECOND * np.maximum(np.abs(np.diff(time)), 1)
             return bool(fast.size and fast.mean() > 0.5)
     return False
 
 
-def _flag(dataset: xr.Dataset, name: str) -> xr.DataArray | None:
-    """The quality flag of Hs. A calibrated or denoised Hs shares that of its raw measurement."""
-    measured = re.sub(r"_(CAL|denoised|adjusted)$", "", name)
-    if (flag := cf_flags.find(dataset, name)) is not None:
-        return flag
-    shared = [measured + end for end in ("_quality_control", "_quality_level", "_quality")]
-    return next((dataset[each] for each in shared if each in dataset.variables), None)
+def _satellite(dataset: xr.Dataset, variable: xr.DataArray, source: Source) -> xr.DataArray | None:
+    """The variable that says which satellite made each measurement, if there is one."""
+    given = cf_names.named(dataset, source.columns, "station")
+    found = (dataset.get(name) for name in (["satellite"] if given is None else given))
+    return next((each for each in found if each is not None and each.dims == variable.dims), None)
 
 
 def _missions(
-    file: InputFile, dataset: xr.Dataset, variable: xr.DataArray
-) -> Iterator[tuple[str, Array]]:
-    """Each satellite in the file, and which measurements are of_mission own."""
-    if "satellite" in dataset.variables and dataset["satellite"].dims == variable.dims:
-        codes = dataset["satellite"].to_numpy()
-        names = cf_flags.meanings(dataset["satellite"])
+    file: InputFile, dataset: xr.Dataset, satellite: xr.DataArray | None
+) -> Iterator[tuple[str, Array | bool]]:
+    """Each satellite in the file, and which measurements are its own."""
+    if satellite is not None:
+        codes, names = satellite.to_numpy(), cf_flags.meanings(satellite)
         for code in np.unique(codes).tolist():
             yield str(names.get(code, code)).upper(), codes == code
         return
@@ -117,7 +136,7 @@ def _missions(
     in_name = re.search(r"_MW_(.+?)_FV", file.name)
     named = in_title or in_name
     mission = dataset.attrs.get("platform") or (named[1] if named else "altimeter")
-    yield str(mission).upper(), np.ones(variable.size, bool)
+    yield str(mission).upper(), True
 
 
 READER = Reader(
@@ -125,5 +144,13 @@ READER = Reader(
     description="altimeter tracks",
     recognises=recognises,
     read=read,
-    keys=("hs_variable", "hs_units", "missing_values", "good_flags"),
+    keys=(
+        "hs_variable",
+        "hs_units",
+        "missing_values",
+        "good_flags",
+        "columns",
+        "time_zone",
+        "valid_range",
+    ),
 )

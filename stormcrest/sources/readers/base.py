@@ -12,7 +12,7 @@ from typing import Any
 
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
-from stormcrest.core.series import Series
+from stormcrest.core.series import Series, Usage
 from stormcrest.sources import limits
 from stormcrest.sources.source import Source
 
@@ -21,6 +21,10 @@ HEAD_BYTES = 65_536
 
 class NoWaveHeight(InputError):
     """A file is sound but holds no Hs. Beside others in a zip file, it is passed over."""
+
+
+class NotOfWaves(NoWaveHeight):
+    """A file is of wind, rain or the like. Beside others in a folder too, it is passed over."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,9 @@ class InputFile:
     size: int
     store: Any = None  # a Zarr store, which has no local path
     resources: ExitStack = field(default_factory=ExitStack)  # closed once the file is read
-    own_units: bool = False  # hs_units is for the source's tables: a unit that netCDF states stands
+    # The source has tables too, for which `keys.FIRST_FOR_TABLES` are meant. What this file says of
+    # its own units, clock and variables then stands.
+    own_units: bool = False
 
     @cached_property
     def head(self) -> bytes:
@@ -63,6 +69,8 @@ class Track:
     lon: Array
     hs: Array
     reason: Array  # of core.quality.Reason; 0 where the measurement is good
+    notes: tuple[str, ...] = ()
+    usage: tuple[Usage, ...] = ()  # of every variable of the file
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import xarray as xr
 from stormcrest.core import geography
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
-from stormcrest.sources.readers import cf_layout, cf_names, netcdf
+from stormcrest.sources.readers import cf_layout, cf_names, cf_units, netcdf
 from stormcrest.sources.readers.base import InputFile
 from stormcrest.sources.wording import listing
 
@@ -34,7 +34,7 @@ def depths(file: InputFile, lat: Array, lon: Array) -> Array:
             cells, inside = _nearest_cells(lats, lons, lat, lon)
             variable = variable.isel({dim: 0 for dim in variable.dims if dim not in cells})
             raw = _sample(variable, cells)
-        to_depth = sign * cf_names.metres_per_unit(file, variable)
+        to_depth = sign * cf_units.metres_per_unit(file, variable)
         depth = netcdf.packed(variable, raw, to_depth).unpack(dtype=float)
     return np.where(inside & (depth > 0), depth, np.nan)
 
@@ -42,13 +42,13 @@ def depths(file: InputFile, lat: Array, lon: Array) -> Array:
 def _sea_bed(file: InputFile, dataset: xr.Dataset) -> tuple[xr.DataArray, int]:
     """The variable of the sea bed, and its sign: 1 for a depth and -1 for an elevation."""
     heights = [str(name) for name in dataset.data_vars if str(name).lower() in _HEIGHT_NAMES]
-    for name in [*cf_names.candidates(dataset, "depth"), *heights]:
+    for name in [*cf_names.candidates(dataset, "depth", "unspecified_depth"), *heights]:
         if name not in dataset.dims:
             positive = str(dataset[name].attrs.get("positive", "up" if name in heights else "down"))
             return dataset[name], -1 if positive.lower() == "up" else 1
     raise InputError(
-        f"{file.label} has no depth or elevation among {listing(dataset.data_vars)}. "
-        "Name the variable depth (positive down) or elevation (positive up)."
+        f"{file.label} has no depth or elevation among {listing(dataset.data_vars)}. In the file, "
+        "rename the variable to depth (positive down) or elevation (positive up)."
     )
 
 

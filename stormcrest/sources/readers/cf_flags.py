@@ -22,7 +22,9 @@ def find(dataset: xr.Dataset, name: str) -> xr.DataArray | None:
     """The main quality flag of a variable, if it has one."""
     variable = dataset[name]
     by_lower_case = {str(key).lower(): str(key) for key in dataset.variables}
-    named = [by_lower_case.get(name.lower() + suffix) for suffix in _SUFFIXES]
+    # An altimeter's calibrated or denoised Hs shares the flag of its raw measurement.
+    stems = dict.fromkeys([name.lower(), re.sub(r"_(cal|denoised|adjusted)$", "", name.lower())])
+    named = [by_lower_case.get(stem + suffix) for stem in stems for suffix in _SUFFIXES]
     ancillary = str(variable.attrs.get("ancillary_variables", "")).replace(",", " ").split()
     flags = [
         dataset[key]
@@ -69,7 +71,8 @@ def accepted(
     if not good:
         raise InputError(
             f"{file.label}: the quality flag {flag.name} does not say which values are good. "
-            "List them in the study, as in good_flags = [1, 2]."
+            "List them, as in good_flags = [1, 2], or leave the flags "
+            "out with columns = { flag = false }."
         )
     if only_good:
         return [*good]

@@ -13,9 +13,9 @@ import xarray as xr
 from stormcrest.core import geography
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
-from stormcrest.core.series import Station
-from stormcrest.sources import limits
-from stormcrest.sources.readers import cf_flags, cf_names, netcdf
+from stormcrest.core.series import Station, Usage
+from stormcrest.sources import limits, vocabulary
+from stormcrest.sources.readers import cf_names, cf_time, cf_units, netcdf
 from stormcrest.sources.readers.base import InputFile
 from stormcrest.sources.source import Source
 
@@ -26,10 +26,12 @@ TILE_BYTES = 96 * limits.MB
 # Further than any mooring lets a buoy swing.
 MOORING_KM = 25.0
 
-_STATION_VARIABLES = ("station_name", "station_id", "station", "site", "site_name", "platform_code")
+# Other variables with a station's names may hold anything, such as the type of a buoy.
+_PLAINLY_A_STATION = re.compile(r"(?i)station|site|platform_code")
 _STATION_ATTRIBUTES = ("platform_code", "wmo_id", "station", "station_id", "site_code")
 _DEPTH_ATTRIBUTES = ("sea_floor_depth_below_sea_level", "bottom_depth", "water_depth", "site_depth")
 _SPATIAL_DIMENSION = re.compile(r"(?i)station|site|node|point|^lat|^lon")
+_WEST_OR_SOUTH = re.compile(r"(?i)west|south|^long?_?w$")
 _UNITS = {"lat": r"degrees?_?n(orth)?", "lon": r"degrees?_?e(ast)?"}
 
 
@@ -37,13 +39,24 @@ _UNITS = {"lat": r"degrees?_?n(orth)?", "lon": r"degrees?_?e(ast)?"}
 class Layout:
     """The axes of a variable. Its points are numbered in C order over `space`."""
 
-    time_dim: Any  # None in a file of one time step
-    time: Array  # (time,) seconds since 1970, or netcdf.NO_TIME
+    times: cf_time.Times
     space: dict[Any, int]  # the length of each spatial dimension; none for a single site
     lat: Array  # (point,) degrees north, NaN if unknown
     lon: Array  # (point,) degrees east
     depth: Array  # (point,) m
     names: list[str] | None  # of the points, if each has one
+    usage: tuple[Usage, ...]  # of the variables that gave all this
+    notes: tuple[str, ...]
+
+    @property
+    def time(self) -> Array:
+        """(time,) seconds since 1970, or cf_time.NO_TIME."""
+        return self.times.utc
+
+    @property
+    def time_dim(self) -> Any:
+        """None in a file of one time step."""
+        return next(iter(self.times.variable.dims), None)
 
     def stations(self, points: Array) -> list[Station]:
         names = [self.names[at] for at in points] if self.names else [None] * points.size
@@ -60,78 +73,76 @@ class Tile:
     offsets: Array  # (station,) their numbers among the box's points, in C order
 
 
-def find_time(file: InputFile, dataset: xr.Dataset, variable: xr.DataArray) -> xr.DataArray:
-    """The time of a variable's values. In a forecast that is the valid time, not the run's."""
-    times = [
-        str(name)
-        for name, other in dataset.variables.items()
-        if netcdf.is_time(other) and other.ndim <= 1 and set(other.dims) <= set(variable.dims)
-    ]
-    if not times:
-        raise InputError(
-            f"{file.label}: {variable.name} has no time axis. It needs a time variable with "
-            "units such as 'hours since 1970-01-01'."
-        )
-
-    def preference(name: str) -> tuple[bool, ...]:
-        time = dataset[name]
-        is_run = "reference" in name + str(time.attrs.get("standard_name"))
-        return time.ndim == 1, name == "valid_time", not is_run, name in time.dims
-
-    return dataset[max(times, key=preference)]
-
-
-def find_position(dataset: xr.Dataset, variable: xr.DataArray, axis: str) -> xr.DataArray | None:
+def find_position(
+    dataset: xr.Dataset, variable: xr.DataArray, axis: str, columns: cf_names.Columns | None = None
+) -> xr.DataArray | None:
     """The variable's true latitude or longitude, not that of a rotated grid or of cell edges."""
-    by_units = [
-        str(name)
-        for name, other in dataset.variables.items()
-        if re.fullmatch(_UNITS[axis], str(other.attrs.get("units", "")).lower())
-    ]
-    found = [dataset[name] for name in [*cf_names.candidates(dataset, axis), *by_units]]
-    found = [each for each in found if not str(each.attrs.get("standard_name")).startswith("grid")]
+    if (given := cf_names.named(dataset, columns or {}, axis)) is not None:
+        found = [dataset[name] for name in given if dataset[name].dtype.kind in "fiu"]
+    else:
+        by_units = [
+            str(name)
+            for name, other in dataset.variables.items()
+            if re.fullmatch(_UNITS[axis], cf_units.stated(other))
+        ]
+        found = [dataset[name] for name in [*cf_names.candidates(dataset, axis), *by_units]]
+        found = [each for each in found if not cf_names.description(each).startswith("grid")]
     on_its_axes = [each for each in found if set(each.dims) <= set(variable.dims)]
     # A buoy's fixes may be on an axis of their own.
     return next(iter(on_its_axes or [each for each in found if each.ndim == 1]), None)
 
 
-def station_variables(dataset: xr.Dataset) -> list[xr.DataArray]:
+def station_variables(dataset: xr.Dataset, columns: cf_names.Columns) -> list[xr.DataArray]:
     """The variables that may hold the names of stations, the likeliest first."""
-    variables = {str(name).lower(): dataset[name] for name in dataset.variables}
-    by_role = [each for each in variables.values() if each.attrs.get("cf_role") == "timeseries_id"]
-    return [*by_role, *(variables[key] for key in _STATION_VARIABLES if key in variables)]
+    if (given := cf_names.named(dataset, columns, "station")) is not None:
+        return [dataset[name] for name in given]
+    found = []
+    for key, each in dataset.variables.items():
+        name = str(key).lower()
+        has_role = each.attrs.get("cf_role") == "timeseries_id"
+        is_plain = _PLAINLY_A_STATION.match(name)
+        is_list = each.dtype.kind in "OSTU" and each.ndim > (each.dtype == "S1")
+        if has_role or (vocabulary.quantity(name) == "station" and (is_plain or is_list)):
+            order = not has_role, not is_plain, "station" not in name, "name" not in name
+            found.append(((*order, "id" not in name), str(key)))
+    return [dataset[name] for _, name in sorted(found)]
 
 
 def describe(
     file: InputFile, dataset: xr.Dataset, variable: xr.DataArray, source: Source
 ) -> Layout:
     """The times of a variable, and the position, depth and name of each of its points."""
-    time = find_time(file, dataset, variable)
-    time_dim = time.dims[0] if time.ndim else None
-    lat, lon = (find_position(dataset, variable, axis) for axis in ("lat", "lon"))
+    lat, lon = (find_position(dataset, variable, axis, source.columns) for axis in ("lat", "lon"))
+    times = cf_time.read(file, dataset, variable, source)
 
-    # A dimension is spatial if the position varies along it, or if its name says so.
+    # A dimension is spatial if the position or the station's name varies along it, or by its name.
     spatial = {dim for each in (lat, lon) if each is not None for dim in each.dims}
     spatial |= {dim for dim in variable.dims if _SPATIAL_DIMENSION.search(str(dim))}
-    space = {dim: size for dim, size in variable.sizes.items() if dim in spatial - {time_dim}}
+    for name in cf_names.named(dataset, source.columns, "station") or ():
+        spatial.update(dataset[name].dims)
+    spatial -= set(times.variable.dims)
+    space = {dim: size for dim, size in variable.sizes.items() if dim in spatial}
     count = math.prod(space.values())
     if count > limits.GRID_POINTS:
         raise InputError(f"{file.label} has over {limits.GRID_POINTS:,} points. Cut out a region.")
 
-    seconds = netcdf.seconds(file, time).reshape(-1)
     with netcdf.reporting_damage(file):
-        if (flag := cf_flags.find(dataset, str(time.name))) is not None:
-            is_bad = np.isin(flag.to_numpy(), cf_flags.bad_values(flag))
-            seconds[is_bad.reshape(-1)] = netcdf.NO_TIME
         if count == 1 and lat is not None and lon is not None and source.lat is None:
             _check_moored(file, lat, lon)
-        lats = _one_per_point(file, lat, space)
-        lons = geography.wrap(_one_per_point(file, lon, space))
+        lats = _in_degrees(file, lat, space)
+        lons = geography.wrap(_in_degrees(file, lon, space))
         lats[np.abs(lats) > 90] = np.nan
         if count == 1 and np.isnan(lats + lons).all():
             lats[0], lons[0] = _stated_position(dataset)
-        depth = _depth(file, dataset, variable, space)
-        return Layout(time_dim, seconds, space, lats, lons, depth, _names(dataset, space))
+        depth, of_depth, notes = _depth(file, dataset, variable, space, source)
+        names, of_names = _names(dataset, space, source.columns)
+    usage = (*times.usage, *position_usage(lat, lon), *of_depth, *of_names)
+    return Layout(times, space, lats, lons, depth, names, usage, times.notes + notes)
+
+
+def position_usage(lat: xr.DataArray | None, lon: xr.DataArray | None) -> list[Usage]:
+    found = {"lat": lat, "lon": lon}
+    return [Usage(str(at.name), axis, "degrees") for axis, at in found.items() if at is not None]
 
 
 def tiles(
@@ -213,6 +224,15 @@ def _stated_position(dataset: xr.Dataset) -> tuple[float, float]:
     return (low[0] + high[0]) / 2, (low[1] + high[1]) / 2
 
 
+def _in_degrees(file: InputFile, position: xr.DataArray | None, space: dict[Any, int]) -> Array:
+    """A latitude or longitude as (point,) degrees north or east."""
+    values = _one_per_point(file, position, space)
+    if position is None:
+        return values
+    is_reversed = _WEST_OR_SOUTH.search(cf_units.stated(position) or str(position.name))
+    return values * (cf_units.size(position, "angle") or 1.0) * (-1 if is_reversed else 1)
+
+
 def _one_per_point(file: InputFile, variable: xr.DataArray | None, space: dict[Any, int]) -> Array:
     """A position or depth as (point,): the median, where it repeats along time. NaN if absent."""
     count = math.prod(space.values())
@@ -235,22 +255,53 @@ def _one_per_point(file: InputFile, variable: xr.DataArray | None, space: dict[A
 
 
 def _depth(
-    file: InputFile, dataset: xr.Dataset, variable: xr.DataArray, space: dict[Any, int]
-) -> Array:
+    file: InputFile,
+    dataset: xr.Dataset,
+    variable: xr.DataArray,
+    space: dict[Any, int],
+    source: Source,
+) -> tuple[Array, list[Usage], tuple[str, ...]]:
     """The water depth as (point,) metres, from a variable or else an attribute. NaN if unknown."""
-    for name in cf_names.candidates(dataset, "depth"):
-        depth = dataset[name]
-        # A plain "depth" is the sea bed only if it varies from point to point; else a sensor's.
-        is_level = name.lower() == "depth" and "sea_floor" not in str(depth.attrs)
-        if is_level and not (space and set(space) <= set(depth.dims)):
-            continue
-        if set(depth.dims) <= set(variable.dims):
-            values = _one_per_point(file, depth, space) * cf_names.metres_per_unit(file, depth)
-            if (values < 0).sum() > (values > 0).sum():  # heights of the sea bed
-                values = -values
-            return np.where(values > 0, values, np.nan)
     count = math.prod(space.values())
-    return np.full(count, _stated_depth(dataset) if count == 1 else np.nan)
+    given = cf_names.named(dataset, source.columns, "depth")
+    doubtful = []
+    for name in cf_names.chosen(dataset, source.columns, "depth", "depth", "unspecified_depth"):
+        depth = dataset[name]
+        if not set(depth.dims) <= set(variable.dims) or depth.dtype.kind not in "fiu":
+            continue
+        if not given and not _is_sea_bed(dataset, name, space):
+            doubtful.append(name)
+            continue
+        unit = cf_units.stated(depth)
+        if unit and cf_units.size(depth, "length") is None:
+            why = f"its unit, {unit}, is not a known length"
+            note = f"{name} was left out: {why}. Give depth or bathymetry in the study."
+            return np.full(count, np.nan), [Usage(name, reason=why)], (note,)
+        values = _one_per_point(file, depth, space) * cf_units.metres_per_unit(file, depth)
+        if (values < 0).sum() > (values > 0).sum():  # heights of the sea bed
+            values = -values
+        usage = Usage(name, "depth", vocabulary.length_unit(unit) or unit or "m", assumed=not unit)
+        return np.where(values > 0, values, np.nan), [usage], ()
+
+    stated = _stated_depth(dataset) if count == 1 and given is None else math.nan
+    notes: tuple[str, ...] = ()
+    if math.isnan(stated):
+        # A sensor at the surface has a depth too, but nobody would take that for the water's.
+        notes = tuple(
+            f"{name} was left out, as it may be a sensor's depth. If it is the water's, set "
+            f'columns = {{ depth = "{name}" }}.'
+            for name in doubtful
+            if name not in dataset.dims and (netcdf.sample(file, dataset[name]) > 5).all()
+        )
+    return np.full(count, stated), [], notes
+
+
+def _is_sea_bed(dataset: xr.Dataset, name: str, space: dict[Any, int]) -> bool:
+    """A plain "depth" is the sea bed only if it varies from point to point; else a sensor's."""
+    said, depth = cf_names.label(dataset, name), dataset[name]
+    if (said and said.quantity == "depth") or "sea_floor" in str(depth.attrs):
+        return True
+    return vocabulary.spelling(name) == "depth" and bool(space) and set(space) <= set(depth.dims)
 
 
 def _stated_depth(dataset: xr.Dataset) -> float:
@@ -262,11 +313,14 @@ def _stated_depth(dataset: xr.Dataset) -> float:
     return math.nan
 
 
-def _names(dataset: xr.Dataset, space: dict[Any, int]) -> list[str] | None:
-    """The stations' own names, if each has one."""
+def _names(
+    dataset: xr.Dataset, space: dict[Any, int], columns: cf_names.Columns
+) -> tuple[list[str] | None, list[Usage]]:
+    """The stations' own names, if each has one, and the variable that holds them."""
+    given = cf_names.named(dataset, columns, "station")
     count = math.prod(space.values())
     if len(space) <= 1:
-        for each in station_variables(dataset):
+        for each in station_variables(dataset, columns):
             if each.dims[: len(space)] != tuple(space) or not each.size:
                 continue
             character_axes = 1 if each.dtype == "S1" else 0
@@ -275,8 +329,8 @@ def _names(dataset: xr.Dataset, space: dict[Any, int]) -> list[str] | None:
             names = netcdf.texts(each, count)
             numbers = [str(number) for number in range(count + 1)]
             is_counter = names in (numbers[:-1], numbers[1:])  # 0, 1, 2, ... or 1, 2, 3, ...
-            if all(names) and len(set(names)) == count and not is_counter:
-                return names
+            if all(names) and len(set(names)) == count and (given or not is_counter):
+                return names, [Usage(str(each.name), "station")]
     stated = (str(dataset.attrs.get(key, "")).strip() for key in _STATION_ATTRIBUTES)
     name = next(filter(None, stated), None)
-    return [name] if name and count == 1 else None
+    return ([name] if name and count == 1 and given != [] else None), []

@@ -1,172 +1,286 @@
-"""Which variable of a netCDF file is Hs, a period, the direction, the position or the depth."""
+"""Which variable of a netCDF file is Hs, a period, the direction, the position or the depth.
+
+A variable's standard name, its own name and its long name each make it a candidate, in that order
+of trust. Its unit and what else it says of itself can then rule it out.
+"""
 
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 
+import numpy as np
 import xarray as xr
 
 from stormcrest.core.errors import InputError
+from stormcrest.core.site import PERIOD_PREFERENCE
+from stormcrest.sources import meaning, vocabulary
+from stormcrest.sources.readers import cf_units, netcdf
 from stormcrest.sources.readers.base import InputFile
 from stormcrest.sources.source import Source
+from stormcrest.sources.vocabulary import spelling
 
-_MOMENT = "sea_surface_wave_mean_period_from_variance_spectral_density_{}_frequency_moment"
+Columns = Mapping[str, Sequence[str]]  # the study's `columns`
 
-
-@dataclass(frozen=True)
-class Names:
-    """How providers label one quantity, the most fitting first, in lower case."""
-
-    standard: tuple[str, ...]  # values of the attribute standard_name
-    known: tuple[str, ...]  # names of the variable itself
-
-
-def _names(standard: str, known: str) -> Names:
-    return Names(tuple(standard.split()), tuple(known.split()))
-
-
-QUANTITIES = {
-    "hs": _names(
-        "sea_surface_wave_significant_height significant_height_of_wind_and_swell_waves",
-        "hs swh vhm0 hm0 wavehs vtdh vavh vghs wvht hsig hsign significant_wave_height "
-        "wave_height htsgw htsgwsfc htsgw_surface sigwaveheight wssh whth",
-    ),
-    "tp": _names(
-        "sea_surface_wave_period_at_variance_spectral_density_maximum",
-        "tp pp1d vtpk wavetp dpd dominant_wpd dominant_period peak_period perpw perpwsfc tps rtp",
-    ),
-    "tm01": _names(_MOMENT.format("first"), "tm01 t01 tm1 mp1 vtm01 waveta"),
-    "tm02": _names(
-        f"{_MOMENT.format('second')} sea_surface_wave_zero_upcrossing_period",
-        "tm02 t02 tm2 mp2 vtm02 tz vtza wavetz apd average_wpd average_period",
-    ),
-    "te": _names(_MOMENT.format("inverse"), "te mwp tm10 t0m1 tm0m1 tmm10 vtm10 energy_period"),
-    "direction": _names(
-        "sea_surface_wave_from_direction sea_surface_wave_to_direction "
-        "sea_surface_wave_mean_from_direction "
-        "sea_surface_wave_from_direction_at_variance_spectral_density_maximum "
-        "sea_surface_wave_to_direction_at_variance_spectral_density_maximum",
-        "mwd vmdr vdir dir thq mean_wave_dir mean_wave_direction vped wavedp dp dirpw dirpwsfc",
-    ),
-    "frequency_of_peak": _names(
-        "sea_surface_wave_frequency_at_variance_spectral_density_maximum "
-        "sea_surface_wave_peak_frequency dominant_wave_frequency",
-        "fp",
-    ),
-    "density": _names(
-        "sea_surface_wave_variance_spectral_density spectral_wave_density",
-        "spectral_wave_density waveenergydensity c11 ef",
-    ),
-    "lat": _names("latitude", "latitude lat nav_lat lats xlat"),
-    "lon": _names("longitude", "longitude lon nav_lon lons xlong"),
-    "depth": _names(
-        "sea_floor_depth_below_sea_level sea_floor_depth_below_mean_sea_level "
-        "sea_floor_depth_below_sea_surface sea_floor_depth_below_geoid sea_floor_depth",
-        "wmb dpt deptho water_depth model_depth bot_depth bathymetry depth",
-    ),
+# The kind of unit that each quantity has.
+UNIT_KINDS = {
+    **dict.fromkeys(("hs", "wave_height", "depth", "unspecified_depth"), "length"),
+    **dict.fromkeys((*PERIOD_PREFERENCE, "period"), "duration"),
+    **dict.fromkeys(("direction", "peak_direction", "lat", "lon"), "angle"),
+    "frequency_of_peak": "frequency",
+}
+# A loose label does not overrule one of these closer ones.
+_CLOSER = {
+    "period": PERIOD_PREFERENCE,
+    "direction": ("peak_direction",),
+    "wave_height": ("hs",),
+    "unspecified_depth": ("depth",),
 }
 
 # Some files give a part of the sea, or a statistic of Hs, the standard name of the whole.
-_NOT_THE_WHOLE_SEA = re.compile(
-    r"(?i)swell|wind_?(sea|wave)|_(ww|sw\d?|sea|std|max|min|err\w*|qc|uncertainty)$|^p(hs|tp|dir)\d"
+_PART_BY_NAME = re.compile(r"(?i)swell|wind_?(sea|wave)|_(ww|sw\d?|sea)$|^p(hs|tp|dir)\d")
+_STATISTIC_BY_NAME = re.compile(r"(?i)_(std|std_dev|max|min|err\w*|qc|uncertainty)$")
+# The others are searched for in the standard name and the long name.
+_PART = re.compile(r"swell|wind ?(sea|wave)|partition|infragravity")
+_WHOLE_SEA = re.compile(r"(wind|sea)[\w ]*(and|&|\+|/) ?swell|swell ?(and|&|\+|/) ?(wind|sea)")
+_STATISTIC = re.compile(
+    r"(max|min)(imum)? (\w+ ){0,3}(height|period)|highest wave|deviation|uncertainty|\berror"
+    r"|number of|\bflags?\b|spread"
 )
-_METRES = {
-    "m": 1.0, "meter": 1.0, "metre": 1.0, "cm": 0.01, "centimeter": 0.01, "centimetre": 0.01,
-    "mm": 0.001, "millimeter": 0.001, "millimetre": 0.001, "dm": 0.1,
-    "ft": 0.3048, "foot": 0.3048, "feet": 0.3048,
-}  # fmt: skip
+_NOT_OF_WAVES = re.compile(
+    r"precip|\brain|snow|temperature|\bdew|pressure|humidity|salinity|current|velocity|speed"
+    r"|\bair\b|\bice\b|flux|heat|stress|cloud|\bwind\b(?! ?(sea|wave|and))"
+)
+_NOT_A_WAVE_HEIGHT = re.compile(r"depth|level|elevation|length|thickness|tide|height above|crest")
+_TO = re.compile(r"\bto direction|going to|towards?\b|\(to\)|oceanographic")
+_FROM = re.compile(r"\bfrom direction|coming from|direction from|\(from\)|meteorolog")
+_HM0 = re.compile(r"\bh ?m[0o]\b|spectral|altimet")
+_ONE_THIRD = re.compile(r"1/3|one.third|highest third|time.(domain|series)|zero.(up|down)?.?cross")
 
 
-def candidates(dataset: xr.Dataset, quantity: str) -> list[str]:
-    """The variables that could be `quantity`, the most fitting first.
+class Basis(IntEnum):
+    """What a variable's role rests on, the most trusted first."""
 
-    Those with one of its standard names come before those that only have a familiar name.
-    """
-    names = QUANTITIES[quantity]
-    by_standard_name, by_name = [], []
+    STANDARD_NAME = 0
+    NAME = 1
+    LONG_NAME = 2
+
+
+@dataclass(frozen=True)
+class Label:
+    """What a variable is said to hold."""
+
+    quantity: str  # a key of vocabulary.QUANTITIES
+    basis: Basis
+    slip: vocabulary.Slip | None = None  # by which its standard name is known to be wrong
+
+
+def label(dataset: xr.Dataset, name: str) -> Label | None:
+    """What a variable's names say that it holds, or None if they are not known."""
+    if slip := _slip(dataset, name):
+        return Label(slip.quantity, Basis.NAME, slip)
+    said = [*_said(dataset, name), (vocabulary.IN_NETCDF.get(spelling(name)), Basis.NAME)]
+    labels = [Label(quantity, basis) for quantity, basis in said if quantity]
+    if not labels:
+        return None
+    first = labels[0]
+    closer = (each for each in labels if each.quantity in _CLOSER.get(first.quantity, ()))
+    return Label(next(closer, first).quantity, first.basis)
+
+
+def _said(dataset: xr.Dataset, name: str) -> list[tuple[str | None, Basis]]:
+    """The quantity, if any, that each of a variable's names stands for."""
+    attrs = dataset.variables[name].attrs
+    long_name = str(attrs.get("long_name", ""))
+    # "Mean period (Tm02)" says its kind by the symbol.
+    symbols = map(vocabulary.quantity, re.findall(r"\bt[\w-]+", long_name.lower()))
+    return [
+        (vocabulary.quantity(str(attrs.get("standard_name", ""))), Basis.STANDARD_NAME),
+        (vocabulary.quantity(name), Basis.NAME),
+        (vocabulary.quantity(long_name), Basis.LONG_NAME),
+        *((symbol, Basis.LONG_NAME) for symbol in symbols if symbol in PERIOD_PREFERENCE),
+    ]
+
+
+def objection(dataset: xr.Dataset, name: str) -> str | None:
+    """Why a variable cannot be what its `label` says, or None if it can."""
+    variable, said = dataset.variables[name], label(dataset, name)
+    if said and said.quantity == "density" and said.basis != Basis.STANDARD_NAME:
+        axes = (dataset.variables[dim] for dim in variable.dims if dim in dataset.variables)
+        has_bands = any(cf_units.size(axis, "frequency") for axis in axes)
+        return None if has_bands else "it has no axis of frequencies"
+    if said is None or (kind := UNIT_KINDS.get(said.quantity)) is None:
+        return None
+    if variable.dtype.kind not in "fiu":
+        return "it does not hold numbers"
+    is_of_waves = said.quantity not in ("lat", "lon", "depth", "unspecified_depth")
+    if is_of_waves and name in dataset.dims:
+        return "it is an axis"
+    if said.basis == Basis.STANDARD_NAME:
+        return _other_by_name(name)
+    if other := what_else(dataset, name):
+        return other
+    # hs_units can still settle the unit of Hs.
+    unit = cf_units.stated(variable)
+    if unit and cf_units.size(variable, kind) is None and said.quantity != "hs":
+        return f"its unit is {variable.attrs['units']}"
+    return None
+
+
+def what_else(dataset: xr.Dataset, name: str) -> str | None:
+    """What a variable says it is, if that is no plain figure of the whole sea. Else None."""
+    attrs = dataset.variables[name].attrs
+    keys = ["long_name"] if _slip(dataset, name) else ["long_name", "standard_name"]
+    for key in keys:
+        text = _words(attrs, key)
+        if _NOT_OF_WAVES.search(text) or _STATISTIC.search(text):
+            return f"the file calls it {str(attrs[key])!r}"
+        if _is_part(text):
+            return "it is of a part of the sea"
+    return _other_by_name(name)
+
+
+def candidates(dataset: xr.Dataset, *quantities: str) -> list[str]:
+    """The variables that could be one of `quantities`, the most fitting first."""
+    found = []
     for key, variable in dataset.variables.items():
-        name, standard = str(key), str(variable.attrs.get("standard_name", "")).strip().lower()
-        if variable.dtype.kind not in "fiu" or _NOT_THE_WHOLE_SEA.search(name):
-            continue
-        is_known = name.lower() in names.known
-        name_rank = names.known.index(name.lower()) if is_known else len(names.known)
-        if standard in names.standard:
-            by_standard_name.append((names.standard.index(standard), name_rank, name))
-        elif is_known and not _says_otherwise(standard):
-            by_name.append((name_rank, name))
-    return [name for *_, name in sorted(by_standard_name)] + [name for _, name in sorted(by_name)]
+        name, said = str(key), label(dataset, str(key))
+        if said and said.quantity in quantities and not objection(dataset, name):
+            known = vocabulary.QUANTITIES[said.quantity]
+            order = (
+                _is_part(_words(variable.attrs, "long_name")),
+                quantities.index(said.quantity),
+                said.basis,
+                not cf_units.stated(variable),
+                _place(str(variable.attrs.get("standard_name")), known.standard),
+                _place(spelling(name), known.names),
+            )
+            found.append((order, name))
+    return [name for _, name in sorted(found)]
+
+
+def named(dataset: xr.Dataset, columns: Columns, role: str) -> list[str] | None:
+    """The variables that the study names for a role: none if it is to be left out.
+
+    None if the study leaves the choice open, or names what only its other files have.
+    """
+    if role not in columns or not all(name in dataset.variables for name in columns[role]):
+        return None
+    return list(columns[role])
+
+
+def chosen(dataset: xr.Dataset, columns: Columns, role: str, *quantities: str) -> list[str]:
+    """The variables that the study names for a role, or else the candidates with no other role."""
+    if (given := named(dataset, columns, role)) is not None:
+        return given
+    taken = {name for names in columns.values() for name in names}
+    return [name for name in candidates(dataset, *quantities) if name not in taken]
 
 
 def find_hs(file: InputFile, dataset: xr.Dataset, source: Source) -> list[str]:
-    """The variables that are Hs by the study's word or by a known name, the most fitting first."""
+    """The variables that are Hs by the study's word or by their labels, Hm0 before H1/3."""
     if source.hs_variable:
         return [source.hs_variable] if source.hs_variable in dataset.variables else []
-    found = candidates(dataset, "hs")
-    known = [name for name in found if name.lower() in QUANTITIES["hs"].known]
+    found = chosen(dataset, source.columns, "hs", "hs", "wave_height")
+    # A variable in another unit, such as a heat flux called hs, gives way to any length.
+    found = [name for name in found if _is_length(dataset.variables[name])] or found
+    known = [name for name in found if vocabulary.quantity(name) in ("hs", "wave_height")]
+    found = known or [name for name in found if hs_kind(dataset, name) != "H1/3"] or found
     if len(found) > 1 and not known:
         raise InputError(
             f"{file.label} has several variables that could be Hs: {', '.join(found)}. "
             f'Name one in the study, as in hs_variable = "{found[0]}".'
         )
-    return known or found
+    return sorted(found, key=lambda name: hs_kind(dataset, name) == "H1/3")
 
 
-def metres_per_unit(file: InputFile, variable: xr.DataArray) -> float:
-    """Metres per unit of a length. One with no units is in metres, as CF has it."""
-    unit = _unit(variable) or "m"
-    factor = _metres_in(unit)
-    if factor is None:
-        raise InputError(
-            f"{file.label}: {variable.name} is in {unit!r}, which is not a known length. "
-            "Give it the units m, cm, mm or ft, or name another variable with hs_variable."
-        )
-    return factor
+def might_be_hs(file: InputFile, dataset: xr.Dataset) -> list[str]:
+    """The variables of unknown name whose axes, unit, description and values would suit Hs."""
+    found = []
+    for key, variable in dataset.data_vars.items():
+        name, said = str(key), label(dataset, str(key))
+        is_other = said is not None and said.quantity not in ("hs", "wave_height")
+        if is_other or what_else(dataset, name) or _NOT_A_WAVE_HEIGHT.search(description(variable)):
+            continue
+        is_flag = "flag_meanings" in variable.attrs
+        if variable.dtype.kind in "fiu" and variable.ndim and _is_length(variable) and not is_flag:
+            values = netcdf.sample(file, variable) * (cf_units.size(variable, "length") or 1.0)
+            values = values[~np.isnan(values)]
+            # With no unit it may be in centimetres.
+            metres = values if cf_units.stated(variable) else values / 100
+            is_sea = values.size and np.quantile(values, 0.1) >= 0 and values.max() > 0.1
+            if is_sea and not meaning.why_not_hs(metres):
+                found.append(name)
+    return sorted(found, key=lambda name: not cf_units.stated(dataset[name]))
 
 
-def hs_metres_per_unit(
-    file: InputFile, variable: xr.DataArray, source: Source
-) -> tuple[float, tuple[str, ...]]:
-    """Metres per unit of Hs, by `hs_units` or else the file, with a note if that is in doubt."""
-    name, unit, given = variable.name, _unit(variable), source.hs_units
-    stated = _metres_in(unit)
-    if given is None:
-        if stated is not None:
-            return stated, ()
-        if unit:
-            raise InputError(
-                f"{file.label}: {name} is in {unit!r}, which is not a known length. Set hs_units "
-                'to "m", "cm", "mm" or "ft", or name another variable with hs_variable.'
-            )
-        return 1.0, (f"{name} has no units and was taken to be in metres. If not, set hs_units.",)
-    if stated is None or stated == _METRES[given]:
-        return _METRES[given], ()
-    if file.own_units:
-        return stated, (f"{name} is read in {unit}, as its file says. hs_units is for the tables.",)
-    return _METRES[given], (f"{name} is read in {given}, by hs_units. Its file says {unit}.",)
+def hs_kind(dataset: xr.Dataset, name: str) -> str | None:
+    """Whether a height is "Hm0" or "H1/3", or None if neither the file nor its provider says."""
+    text = description(dataset.variables[name])
+    if _HM0.search(text):
+        return "Hm0"
+    if _ONE_THIRD.search(text):
+        return "H1/3"
+    return vocabulary.convention(name) or provider(dataset).hs_kind
 
 
-def is_direction_to(variable: xr.DataArray) -> bool | None:
-    """Whether a direction is where waves go to, or None if the file does not say."""
+def direction_convention(dataset: xr.Dataset, name: str) -> str | None:
+    """Whether waves come "from" a direction or go "to" it, or None if nothing says."""
+    if slip := _slip(dataset, name):
+        return slip.direction
     for key in ("standard_name", "long_name", "direction_reference", "comment", "description"):
-        text = str(variable.attrs.get(key, "")).lower().replace("_", " ")
-        if re.search(r"\bto direction|going to|towards?\b|\(to\)|oceanographic", text):
-            return True
-        if re.search(r"\bfrom direction|coming from|direction from|\(from\)|meteorolog", text):
-            return False
-    # ECMWF, Copernicus, NDBC and NCEP define these names as "coming from".
-    documented = ("mwd", "vmdr", "vdir", "vped", "mean_wave_dir", "dirpw", "dirpwsfc")
-    return False if str(variable.name).lower() in documented else None
+        text = _words(dataset.variables[name].attrs, key)
+        if _TO.search(text):
+            return "to"
+        if _FROM.search(text):
+            return "from"
+    return vocabulary.convention(name) or provider(dataset).directions
 
 
-def _unit(variable: xr.DataArray) -> str:
-    return str(variable.attrs.get("units", "")).strip().lower()
+def says_its_period(dataset: xr.Dataset, name: str) -> bool:
+    """Whether the metadata of a variable say which kind of period it is."""
+    return any(quantity in PERIOD_PREFERENCE for quantity, _ in _said(dataset, name))
 
 
-def _metres_in(unit: str) -> float | None:
-    return _METRES.get(unit) or _METRES.get(unit.removesuffix("s"))
+def provider(dataset: xr.Dataset) -> vocabulary.Provider:
+    return vocabulary.recognise(map(str, dataset.variables))
 
 
-def _says_otherwise(standard: str) -> bool:
-    """Whether a standard name overrules a familiar variable name."""
-    if any(standard in names.standard for names in QUANTITIES.values()):
-        return True
-    return standard == "depth" or bool(re.search("swell|wind|air|precip|water_vel", standard))
+def description(variable: xr.DataArray | xr.Variable) -> str:
+    """A variable's standard name and long name, as plain words in lower case."""
+    return f"{_words(variable.attrs, 'standard_name')}; {_words(variable.attrs, 'long_name')}"
+
+
+def _slip(dataset: xr.Dataset, name: str) -> vocabulary.Slip | None:
+    """The known slip of a provider that this variable's standard name is, if any."""
+    attrs = dataset.variables[name].attrs
+    for slip in vocabulary.SLIPS:
+        if str(attrs.get("standard_name", "")).strip() not in slip.standard:
+            continue
+        own = {spelling(name), spelling(str(attrs.get("long_name", "")))}
+        around = {spelling(str(each)) for each in (*dataset.variables, dataset.attrs.get("id"))}
+        if own & slip.names and (not slip.beside or slip.beside & around):
+            return slip
+    return None
+
+
+def _other_by_name(name: str) -> str | None:
+    if _PART_BY_NAME.search(name):
+        return "it is of a part of the sea"
+    return "it is a statistic or a flag" if _STATISTIC_BY_NAME.search(name) else None
+
+
+def _is_part(text: str) -> bool:
+    return bool(_PART.search(text)) and not _WHOLE_SEA.search(text)
+
+
+def _is_length(variable: xr.DataArray | xr.Variable) -> bool:
+    return not cf_units.stated(variable) or cf_units.size(variable, "length") is not None
+
+
+def _words(attrs: Mapping[object, object], key: str) -> str:
+    return str(attrs.get(key, "")).lower().replace("_", " ")
+
+
+def _place(name: str, names: Sequence[str]) -> int:
+    return names.index(name) if name in names else len(names)

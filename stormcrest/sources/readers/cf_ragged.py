@@ -11,37 +11,49 @@ import xarray as xr
 
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
+from stormcrest.core.series import Usage
 from stormcrest.sources import limits
-from stormcrest.sources.readers import cf_layout, netcdf
+from stormcrest.sources.readers import cf_layout, cf_names, cf_time, netcdf
 from stormcrest.sources.readers.base import InputFile
+from stormcrest.sources.readers.cf_forecast import Part
 
 
-def by_station(file: InputFile, dataset: xr.Dataset, name: str) -> Iterator[xr.Dataset]:
+def by_station(
+    file: InputFile, dataset: xr.Dataset, name: str, columns: cf_names.Columns
+) -> Iterator[Part]:
     """A dataset for each station of the variable `name`, or `dataset` if they share their times."""
     variable = dataset[name]
     with netcdf.reporting_damage(file):
-        selections = _selections(file, dataset, variable)
+        selections = _selections(file, dataset, variable, columns)
         if selections:
             dataset = _loaded(file, dataset, variable)
     if not selections:
-        yield dataset
+        yield Part(dataset)
+        return
+    labels = cf_layout.station_variables(dataset, columns)[:1]
+    usage = tuple(Usage(str(each.name), "station") for each in labels)
+    usage += tuple(
+        Usage(str(key), "station", reason="it says which rows are each station's")
+        for key, each in dataset.variables.items()
+        if {"sample_dimension", "instance_dimension"} & set(each.attrs)
+    )
     for station, selection in selections:
         part = dataset.isel(selection)
-        yield part.assign_attrs(platform_code=station) if station else part
+        yield Part(part.assign_attrs(platform_code=station) if station else part, usage=usage)
 
 
 def _selections(
-    file: InputFile, dataset: xr.Dataset, variable: xr.DataArray
+    file: InputFile, dataset: xr.Dataset, variable: xr.DataArray, columns: cf_names.Columns
 ) -> list[tuple[str, dict[Any, Any]]]:
     """Each station's name, or "", and the argument of `isel` that selects it.
 
     Empty if the file is in none of these layouts.
     """
-    times = [each for each in dataset.variables.values() if netcdf.is_time(each)]
+    times = [each for each in dataset.variables.values() if cf_time.is_time(each)]
     # An incomplete array: the time is (station, observation), as the variable is.
     if variable.ndim == 2 and times and all(each.dims == variable.dims for each in times):
         dim = variable.dims[0]
-        return [(name, {dim: at}) for at, name in enumerate(_names(dataset, dim))]
+        return [(name, {dim: at}) for at, name in enumerate(_names(dataset, dim, columns))]
     if variable.ndim != 1:
         return []
     netcdf.check_size(file, variable)
@@ -57,21 +69,23 @@ def _selections(
             dim, station_of_row = other.attrs["instance_dimension"], other.to_numpy()
         else:
             continue
-        named = enumerate(_names(dataset, dim))
+        named = enumerate(_names(dataset, dim, columns))
         return [(name, {dim: at, rows: np.flatnonzero(station_of_row == at)}) for at, name in named]
     # A flat table: each row has a time and its station's name.
     if not any(each.dims == (rows,) for each in times):
         return []
-    labels: Array = np.array(_names(dataset, rows))
+    labels: Array = np.array(_names(dataset, rows, columns))
     if not labels.size or not any(labels):
         return []
     return [(str(name), {rows: np.flatnonzero(labels == name)}) for name in np.unique(labels)]
 
 
-def _names(dataset: xr.Dataset, dim: Any) -> list[str]:
+def _names(dataset: xr.Dataset, dim: Any, columns: cf_names.Columns) -> list[str]:
     """The station's name at each index of `dim`, or "" if the file has none."""
     count = dataset.sizes[dim]
-    along = [each for each in cf_layout.station_variables(dataset) if each.dims[:1] == (dim,)]
+    along = [
+        each for each in cf_layout.station_variables(dataset, columns) if each.dims[:1] == (dim,)
+    ]
     return netcdf.texts(along[0], count) if along and count else [""] * count
 
 

@@ -10,6 +10,22 @@ from stormcrest.sources.source import Source
 
 # The names of the formats whose units are often unstated, and which hs_units is first meant for.
 TABLES = {table.TEXT.name, table.WORKBOOK.name}
+# In a source with tables, other formats keep their own units, clock and choice of variables.
+FIRST_FOR_TABLES = ("hs_units", "time_zone", "columns", "hs_variable")
+SELF_DESCRIBING = {"cf", "cf_without_hs", "ndbc"}
+
+
+def is_meant_for(key: str, formats: set[str], beside: set[str]) -> bool:
+    """Whether a key that is given for files of all the formats `beside` is for these `formats`."""
+    if (
+        key in ("columns", "hs_variable")
+        and formats == {"ndbc"}
+        and beside - {"ndbc", "ndbc_spectra"}
+    ):
+        return False
+    if key in FIRST_FOR_TABLES and key != "hs_variable" and beside & TABLES:
+        return bool(formats & TABLES)
+    return is_usable(key, formats)
 
 
 def is_usable(key: str, formats: Collection[str]) -> bool:

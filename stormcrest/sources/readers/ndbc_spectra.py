@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
-from stormcrest.core.series import Rank, Series
+from stormcrest.core.series import Rank, Series, Usage
 from stormcrest.sources.readers import ndbc_text, spectra
 from stormcrest.sources.readers.base import InputFile, NoWaveHeight, Reader
 from stormcrest.sources.source import Source
@@ -52,7 +53,8 @@ def _historical(file: InputFile, table: ndbc_text.Table) -> Series:
             "Give the files with w before the year, from NDBC's swden folder."
         )
     values = spectra.sea_states(frequency, density, spectra.band_widths(frequency))
-    return Series(time, values, (ndbc_text.station(file),), rank=Rank.DERIVED)
+    usage = (*table.time_usage(), _usage_of_bands(frequency))
+    return Series(time, values, (ndbc_text.station(file),), rank=Rank.DERIVED, usage=usage)
 
 
 def _realtime(file: InputFile, table: ndbc_text.Table) -> Iterator[Series]:
@@ -74,7 +76,16 @@ def _realtime(file: InputFile, table: ndbc_text.Table) -> Iterator[Series]:
     for frequency in np.unique(frequencies, axis=0):
         rows = (frequencies == frequency).all(axis=1)
         values = spectra.sea_states(frequency, density[rows], spectra.band_widths(frequency))
-        yield Series(time[rows], values, (ndbc_text.station(file),), rank=Rank.REALTIME_SUMMARY)
+        parting = Usage("SEP_FREQ", reason="it parts wind sea from swell")
+        usage = (*table.time_usage(), parting, _usage_of_bands(frequency))
+        stations = (ndbc_text.station(file),)
+        yield Series(time[rows], values, stations, rank=Rank.REALTIME_SUMMARY, usage=usage)
+
+
+def _usage_of_bands(frequency: Array) -> Usage:
+    """One entry for all the columns of the spectrum."""
+    name = f"{frequency.size} bands of {frequency[0]:g} to {frequency[-1]:g} Hz"
+    return Usage(name, "hs", "m²/Hz", "Hm0", reason="the moments give Hs and the periods")
 
 
 READER = Reader("ndbc_spectra", "NDBC's spectral files", recognises, read)

@@ -11,7 +11,7 @@ import numpy as np
 
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
-from stormcrest.core.series import Station
+from stormcrest.core.series import Station, Usage
 from stormcrest.sources.readers import ndbc_words
 from stormcrest.sources.readers.base import HEAD_BYTES, InputFile
 
@@ -43,6 +43,9 @@ class Table:
     def date_columns(self) -> int:
         """How many columns give the time. Minutes came in 2005."""
         return 5 if self.names[4:5] == ["mm"] else 4
+
+    def time_usage(self) -> list[Usage]:
+        return [Usage(name, "time", "UTC") for name in self.names[: self.date_columns]]
 
     def parse(self, columns: Sequence[int]) -> tuple[Array, Array]:
         """Each row's seconds since 1970, and the numbers in `columns` as (row, column).
@@ -142,7 +145,7 @@ def _headers(text: bytes) -> list[re.Match[bytes]]:
 
 
 def _normalised(content: bytes) -> bytes:
-    """Bytes in index digits are ASCII and lines end in a line feed, however it was saved."""
+    """Bytes in which digits are ASCII and lines end in a line feed, however it was saved."""
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         content = content.decode("utf-16", "replace").encode()
     if not content.isascii():

@@ -1,4 +1,4 @@
-"""Open netCDF files and Zarr stores undecoded, and decode their numbers and times."""
+"""Open netCDF files and Zarr stores undecoded, and decode their numbers."""
 
 import math
 import warnings
@@ -24,8 +24,7 @@ _MAGIC = (*_CLASSIC, b"\x89HDF\r\n\x1a\n")
 # What netCDF leaves where nothing was written. Bytes have no such value.
 _DEFAULT_FILL = {"i2": -32767, "u2": 65535, "i4": -2147483647, "u4": 4294967295}
 _DEFAULT_FLOAT_FILL = 9.969209968386869e36
-_REAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
-NO_TIME = np.iinfo(np.int64).min
+_SAMPLE_VALUES = 200_000
 
 # A file is opened once for all the readers that look at it. The key is its `resources`.
 _opened: WeakKeyDictionary[Any, list[xr.Dataset]] = WeakKeyDictionary()
@@ -76,14 +75,18 @@ def packed(
     `missing` has more codes, as they read once unpacked.
     """
     attrs = variable.attrs
-    codes = [*_numbers(attrs.get("_FillValue")), *_numbers(attrs.get("missing_value"))]
+    codes = [*numbers(attrs.get("_FillValue")), *numbers(attrs.get("missing_value"))]
     if "_FillValue" not in attrs:
         default = _DEFAULT_FLOAT_FILL if raw.dtype.kind == "f" else None
-        codes += _numbers(_DEFAULT_FILL.get(raw.dtype.str[1:], default))
+        codes += numbers(_DEFAULT_FILL.get(raw.dtype.str[1:], default))
     # Classic netCDF has no unsigned types, so an attribute says where one is meant.
     if str(attrs.get("_Unsigned")).lower() == "true" and raw.dtype.kind == "i":
         codes = [code % 2 ** (8 * raw.itemsize) for code in codes]
         raw = raw.view(raw.dtype.str.replace("i", "u"))
+    elif str(attrs.get("_Unsigned")).lower() == "false" and raw.dtype.kind == "u":
+        span = 2 ** (8 * raw.itemsize)
+        codes = [code - span if code >= span / 2 else code for code in codes]
+        raw = raw.view(raw.dtype.str.replace("u", "i"))
     scale = _number(attrs.get("scale_factor"), 1.0)
     offset = _number(attrs.get("add_offset"), 0.0)
     codes += [each for code in missing for each in _raw_codes(code, raw.dtype, scale, offset)]
@@ -95,7 +98,7 @@ def packed(
 
 def missing_codes(source: Source) -> tuple[float, ...]:
     """The numbers among the source's `missing_values`."""
-    return tuple(code for each in source.missing_values or () for code in _numbers(each))
+    return tuple(code for each in source.missing_values or () for code in numbers(each))
 
 
 def _raw_codes(code: float, dtype: np.dtype[Any], scale: float, offset: float) -> list[float]:
@@ -114,47 +117,20 @@ def decoded(variable: xr.DataArray) -> Array:
     return packed(variable, variable.to_numpy()).unpack(dtype=np.float64)
 
 
-def outside_valid_range(variable: xr.DataArray, raw: Array) -> Array | None:
-    """Where values break the variable's own valid range, or None if it declares none."""
-    attrs = variable.attrs
-    # valid_min and valid_max overrule the ends of valid_range.
-    both_ends = _numbers(attrs.get("valid_range"))
-    low = _number(attrs.get("valid_min"), both_ends[0] if both_ends else -math.inf)
-    high = _number(attrs.get("valid_max"), both_ends[1] if len(both_ends) > 1 else math.inf)
-    if (low, high) == (-math.inf, math.inf):
-        return None
-    # CF asks for the range in packed units, but a range in floats over integers is in real ones.
-    declared = next(attrs[key] for key in ("valid_range", "valid_min", "valid_max") if key in attrs)
-    is_in_real_units = np.asarray(declared).dtype.kind == "f" and high < 200
-    stored = packed(variable, raw)
-    values = stored.unpack() if is_in_real_units else stored.raw
-    return ((values < low) | (values > high)) & ~np.isin(stored.raw, stored.missing)
+def sample(file: InputFile, variable: xr.DataArray) -> Array:
+    """A small variable, or a box from the middle of a large one, in float64 and NaN where missing.
 
-
-def is_time(variable: xr.DataArray | xr.Variable) -> bool:
-    """Whether a variable holds dates, or has CF's units of time, such as "hours since 1900"."""
-    return variable.dtype.kind == "M" or " since " in str(variable.attrs.get("units", ""))
-
-
-def seconds(file: InputFile, variable: xr.DataArray) -> Array:
-    """Times as int64 seconds since 1970, NO_TIME where missing."""
-    if variable.size > limits.TIME_STEPS:
-        raise InputError(f"{file.label} has over {limits.TIME_STEPS:,} time steps. Split it.")
+    The time is cut short first, so that the box is not all land.
+    """
+    check_size(file, variable)
+    box, size = {}, variable.size
+    for dim in sorted(variable.dims, key=lambda dim: ("time" not in str(dim).lower(), str(dim))):
+        length = variable.sizes[dim]
+        kept = min(length, max(1, _SAMPLE_VALUES * length // max(size, 1)))
+        box[dim] = slice((length - kept) // 2, (length + kept) // 2)
+        size = size // max(length, 1) * kept
     with reporting_damage(file):
-        if variable.dtype.kind == "M":
-            return variable.to_numpy().astype("datetime64[s]").astype(np.int64)
-        numbers = decoded(variable)
-    known = np.isfinite(numbers)
-    time = np.full(numbers.shape, NO_TIME)
-    try:
-        if known.any():
-            time[known] = _decode_time(numbers[known], variable.attrs)
-    except (ValueError, OverflowError, TypeError):
-        raise InputError(
-            f"{file.label}: the values of {variable.name} are not times in "
-            f"{variable.attrs['units']!r}. Give it CF units, such as 'hours since 1970-01-01'."
-        ) from None
-    return time
+        return decoded(variable.isel(box))
 
 
 def texts(variable: xr.DataArray, count: int) -> list[str]:
@@ -220,7 +196,7 @@ def _inherit(group: xr.Dataset, root: xr.Dataset) -> xr.Dataset:
     return xr.Dataset(variables, coords, {**root.attrs, **group.attrs})
 
 
-def _numbers(attribute: Any) -> list[float]:
+def numbers(attribute: Any) -> list[float]:
     """The numbers in an attribute. Empty if it is absent or holds other text."""
     try:
         return [] if attribute is None else [float(each) for each in np.ravel(attribute)]
@@ -229,42 +205,4 @@ def _numbers(attribute: Any) -> list[float]:
 
 
 def _number(attribute: Any, default: float) -> float:
-    return next(iter(_numbers(attribute)), default)
-
-
-def _decode_time(numbers: Array, attrs: Mapping[Any, Any]) -> Array:
-    """CF times as int64 seconds since 1970."""
-    import cftime
-
-    units = str(attrs["units"]).strip()
-    calendar = str(attrs.get("calendar", "standard")).lower()
-    if calendar in _REAL_CALENDARS:
-        # Decoding one date, and counting from it, is exact and spares an object per time step.
-        unit = units.split()[0].lower()
-        if unit.startswith("nano"):
-            numbers, units = numbers / 1e9, units.replace(units.split()[0], "seconds", 1)
-        anchor = math.floor(numbers[0])
-        dates = _dates([anchor, anchor + 1000], units, calendar)
-        start = cftime.date2num(dates[0], "seconds since 1970-01-01", calendar)
-        seconds_per_unit = (dates[1] - dates[0]).total_seconds() / 1000
-        time = start + seconds_per_unit * (numbers - anchor)
-    else:
-        time = np.array([_on_real_calendar(date) for date in _dates(numbers, units, calendar)])
-    if np.abs(time).max() > 2e10:  # some 600 years from 1970
-        raise OverflowError
-    return np.rint(time).astype(np.int64)
-
-
-def _dates(numbers: Any, units: str, calendar: str) -> Any:
-    import cftime
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        return cftime.num2date(numbers, units, calendar)
-
-
-def _on_real_calendar(date: Any) -> float:
-    """A climate model's date as the same day of the real year, which gains or loses its last."""
-    new_year = date.replace(month=1, day=1, hour=0, minute=0, second=0, microsecond=0)
-    start = np.datetime64(f"{date.year:04d}", "s").astype(np.int64)
-    return float(start + (date - new_year).total_seconds())
+    return next(iter(numbers(attribute)), default)

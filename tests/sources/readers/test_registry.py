@@ -57,8 +57,8 @@ def test_a_new_format_reaches_the_design_crest(tmp_path, toy_file):
 
 
 def test_a_key_that_it_does_not_declare_is_refused(toy_file):
-    with pytest.raises(InputError, match="time_zone applies only to Excel workbooks and to CSV"):
-        ingested(toy_file, hs_units="cm", time_zone="UTC")
+    with pytest.raises(InputError, match="date_order applies only to Excel workbooks and to CSV"):
+        ingested(toy_file, hs_units="cm", date_order="dmy")
 
 
 def test_a_refusal_names_it_among_the_users_of_a_key(tmp_path, toy_file):

@@ -117,8 +117,7 @@ def to_utc(
     what the headings and remarks state (`file_zones`).
     """
     texts, index = factorise(row_zones.tolist())
-    abbreviations = _OFFSET_HOURS | _WINTER_OFFSET_HOURS
-    offset = np.array([_offset(text, abbreviations) for text in texts], float)[index]
+    offset = np.array([offset_of(text) for text in texts], float)[index]
     unknown = np.isnan(offset)
     if not unknown.any():
         return clock - offset.astype(np.int64), False
@@ -136,7 +135,7 @@ def to_utc(
     elif isinstance(zone, dt.timezone):
         offset[unknown] = zone.utcoffset(None).total_seconds()
     else:
-        offset[unknown] = _changing_offsets(clock, zone, station)[unknown]
+        offset[unknown] = changing_offsets(clock, zone, station)[unknown]
         column.refuse_any(
             np.isnan(offset),
             f"an hour that the clocks of {zone} skipped. If the file's clock does not change in "
@@ -152,6 +151,11 @@ def looks_like_autumn_change(clock: Array) -> bool:
     on_sunday = days % 7 == 3  # 1 January 1970 was a Thursday
     at_night = (seconds >= 3600) & (seconds < 4 * 3600)
     return bool((at_night & on_sunday & np.isin(month, (3, 4, 9, 10, 11))).all())
+
+
+def offset_of(text: str) -> float | None:
+    """The seconds ahead of UTC of a zone that is written beside a time, or None if unclear."""
+    return _offset(text, _OFFSET_HOURS | _WINTER_OFFSET_HOURS)
 
 
 def _offset(text: str, hours: dict[str, float]) -> float | None:
@@ -177,7 +181,7 @@ def _stated_zone(said: list[str], column: Column, row: int) -> dt.tzinfo | None:
     return next(iter(zones), None)
 
 
-def _changing_offsets(clock: Array, zone: dt.tzinfo, station: Array) -> Array:
+def changing_offsets(clock: Array, zone: dt.tzinfo, station: Array) -> Array:
     """Each row's seconds ahead of UTC, in a zone with summer time.
 
     NaN in the hour that spring skips. In the hour that autumn repeats, a station's earlier row is
