@@ -172,7 +172,9 @@ def _read_periods_and_direction(table: _Table, hs: Array) -> dict[str, Array]:
 
     def read(role: str, at: int) -> waves.Reading:
         if role == "direction":
-            return waves.direction(table.cells[at], source, provider, table.missing)
+            return waves.direction(
+                table.cells[at], source, provider, table.layout.remarks, table.missing
+            )
         return waves.period(table.cells[at], role, hs, source, table.missing)
 
     values = {}

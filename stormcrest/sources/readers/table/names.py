@@ -26,11 +26,17 @@ _OTHER_UNIT_WORDS = {
 # Words that do not change which period or direction a heading means.
 _PLAIN_WORDS = {
     *("wave", "waves", "mean", "average", "avg", "total", "tot", "combined", "spectral"),
-    *("of", "the", "at", "and", "de", "del", "oleaje", "smoothed"),
-    *("from", "to", "coming", "going", "towards"),
+    *("of", "the", "at", "and", "au", "de", "del", "oleaje", "smoothed"),
+    *("from", "to", "coming", "going", "towards", "provenance"),
     *("nautical", "meteorological", "oceanographic", "cartesian"),
 }
-_PEAK_WORDS = {"peak", "dominant"}
+_PEAK_WORDS = {"peak", "dominant", "pic", "pico"}
+# Words that only repeat the role.
+_WORDS_OF = {
+    "tp": _PEAK_WORDS,
+    "peak_direction": _PEAK_WORDS,
+    "tm02": {"zero", "up", "down", "cross", "crossing", "upcross", "upcrossing", "downcrossing"},
+}
 # Phrases in which "sea", "wind" and "swell" name no part of the sea.
 _NO_PART = re.compile(r"\bsea (surface|state)\b")
 # A symbol with the number of a partition or a site.
@@ -90,7 +96,7 @@ def words(text: str) -> list[str]:
 def key(heading: str) -> str:
     """A heading without its brackets, units, spaces and punctuation."""
     parts = words(_BRACKETS.sub(" ", unicodedata.normalize("NFKC", heading)))
-    while len(parts) > 1 and _is_unit(parts[-1]):
+    while len(parts) > 1 and _is_unit(parts[-1]) and parts != ["h", "s"]:
         parts.pop()
     return "".join(parts)
 
@@ -151,9 +157,11 @@ def _period_or_direction(heading: str) -> Claim | None:
         role = "peak_direction" if is_peak or "peak_direction" in found else "direction"
     elif len(kinds) == 1:
         role = kinds[0]
+    elif not kinds and (is_peak or "zero" in rest):
+        role = "tp" if is_peak else "tm02"
     else:
-        role = "tp" if is_peak and not kinds else "period"
-    rest -= _PLAIN_WORDS | (_PEAK_WORDS if role in ("tp", "peak_direction") else set())
+        role = "period"
+    rest -= _PLAIN_WORDS | _WORDS_OF.get(role, set())
     # Brackets hold units and remarks, which matter only if they name something else.
     outside = set(_spaced(_BRACKETS.sub(" ", heading)))
     qualifier = {

@@ -27,6 +27,7 @@ _STAND_INS = {
 }
 # What sets the name of a part beside that of the whole: hs1, or MIKE's W and S for wind and swell.
 _MARK_OF_A_PART = re.compile(r"\d\d?|w|s")
+_BESIDE_HM0 = "H1/3, and the file has Hm0"
 _ROUNDING = 1.05  # by this factor, a part can seem to exceed the whole
 
 
@@ -123,7 +124,7 @@ def _without_h13(layout: Layout, found: Candidates, heights: list[int]) -> list[
     kinds = {at: names.hs_kind(layout.names[at]) for at in heights}
     if not any(kinds[at] == "Hm0" and layout.first_value(at) for at in heights):
         return heights
-    found.left_out |= {at: "H1/3, and the file has Hm0" for at in heights if kinds[at] == "H1/3"}
+    found.left_out |= {at: _BESIDE_HM0 for at in heights if kinds[at] == "H1/3"}
     return [at for at in heights if kinds[at] != "H1/3"]
 
 
@@ -181,7 +182,12 @@ def _ranked(
     as Tp_buoy beside Hs_buoy, comes before a plain one. Other qualified names are left out.
     """
     own = names.distinguishing_words(layout.names[hs])
-    heights = (at for height in ("hs", "wave_height") for at in found.by_role[height])
+    heights = (
+        at
+        for height in ("hs", "wave_height")
+        for at in found.by_role[height]
+        if found.left_out.get(at) != _BESIDE_HM0
+    )
     foreign = {
         word for at in heights for word in names.distinguishing_words(layout.names[at])
     } - own
@@ -191,6 +197,8 @@ def _ranked(
         qualifier = found.claims[at].qualifier
         if _follows_the_wind(layout, at):
             doubt = f"it follows {layout.names[at - 1]}, whose direction it may be"
+        elif qualifier <= own and names.distinguishing_words(layout.names[at]) & foreign:
+            doubt = "its name ties it to another height"
         elif qualifier <= own:
             fitting.append(at)
             continue
@@ -208,7 +216,7 @@ def _ranked(
         claim, words = found.claims[at], names.distinguishing_words(layout.names[at])
         known = vocabulary.QUANTITIES[claim.role].names
         place = known.index(claim.name) if claim.name in known else 0
-        return len(words & foreign), -len(words & own), at in stand_ins, place
+        return -len(words & own), at in stand_ins, place
 
     return [list(group) for _, group in groupby(sorted(fitting, key=merit), key=merit)]
 
@@ -246,7 +254,7 @@ def _report_unclear_periods(
         if not claim.qualifier <= own:
             if reason := _why_not_of_this_sea(claim.qualifier - own, set()):
                 found.left_out[at] = reason
-            if reason or "period" not in claim.name:
+            if reason or not {"wave", "period"} <= set(names.words(name)):
                 continue
         remedy = f"{layout.how_to_use(at, 'tm02')}, or tp, tm01 or te"
         found.left_out[at] = f"it does not say which period it is. {remedy}"

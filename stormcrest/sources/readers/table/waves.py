@@ -33,6 +33,9 @@ _CONVENTIONS = {
 }
 # Where the angle is counted from says nothing of where the waves go.
 _ORIGIN = re.compile(r"\b(from|to) (true |magnetic |geographic )?(north|n)\b")
+# A remark that lays down a convention, and no title such as "Directions from 1990 to 2020".
+_ABOUT_DIRECTIONS = re.compile(r"(?i)\bdirections?(?: convention)? ?(?::|=|\bare\b|\bis\b)")
+_NOT_OF_WAVES = re.compile(r"(?i)wind|current")
 _RADIANS = re.compile(r"\brad(ians?)?\b")
 
 
@@ -102,7 +105,11 @@ def period(
 
 
 def direction(
-    column: Column, source: Source, provider: Provider, missing: Sequence[float | str]
+    column: Column,
+    source: Source,
+    provider: Provider,
+    remarks: Sequence[str],
+    missing: Sequence[float | str],
 ) -> Reading:
     """A column of directions, in degrees, radians or points of the compass."""
 
@@ -124,7 +131,7 @@ def direction(
         objection = objection or meaning.why_not_direction(values)
     values[(values < -180) | (values > 360.01)] = math.nan
 
-    stated = _stated_convention(column) or provider.directions
+    stated = _stated_convention(column, remarks) or provider.directions
     convention = source.direction_convention or stated
     if convention is None and provider.may_be_cartesian and not is_named:
         objection = objection or (
@@ -146,15 +153,33 @@ def direction(
     return Reading(values % 360, replace(usage, assumed=convention is None), notes, objection)
 
 
-def _stated_convention(column: Column) -> str | None:
-    """A key of `_CONVENTIONS`, by the heading, else by the legend, else by a well-defined name."""
-    for text in (column.heading, column.legend):
-        phrase = _ORIGIN.sub(" ", " ".join(names.words(text))).strip()
-        for convention, pattern in _CONVENTIONS.items():
-            if pattern.search(phrase):
-                return convention
+def _stated_convention(column: Column, remarks: Sequence[str]) -> str | None:
+    """A key of `_CONVENTIONS`, or None if the file does not settle it.
+
+    The heading comes first, then the column's legend, the other remarks, and a well-defined name.
+    """
+    if in_heading := _conventions_in(column.heading):
+        return in_heading[0]
+    general = [
+        line
+        for line in remarks
+        if _ABOUT_DIRECTIONS.search(line) and not _NOT_OF_WAVES.search(line)
+    ]
+    for text in (column.legend, " ".join(general)):
+        if found := _conventions_in(text):
+            says_both = "to" in found and "from" in _without_origin(text).split()
+            return None if says_both else found[0]
     by_name = map(vocabulary.convention, [names.key(column.name), *names.words(column.name)])
     return next((found for found in by_name if found in _CONVENTIONS), None)
+
+
+def _conventions_in(text: str) -> list[str]:
+    phrase = _without_origin(text)
+    return [convention for convention, pattern in _CONVENTIONS.items() if pattern.search(phrase)]
+
+
+def _without_origin(text: str) -> str:
+    return _ORIGIN.sub(" ", " ".join(names.words(text))).strip()
 
 
 def _numbers(
