@@ -45,3 +45,7 @@ def assert_record(series, times=TIMES, hs=HS):
 
 def has_note(series, words):
     return any(words in note for note in series.notes)
+
+
+def usage_of(series, name):
+    return next(usage for usage in series.usage if usage.name == name)

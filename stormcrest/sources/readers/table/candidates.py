@@ -41,6 +41,8 @@ class Candidates:
     claims: dict[int, Claim] = field(default_factory=dict)
     by_role: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
     left_out: dict[int, str] = field(default_factory=dict)  # with the reason
+    # For a role, a column that is left out but that the user should hear of if none is used.
+    offered: dict[str, int] = field(default_factory=dict)
 
 
 def find(layout: Layout, provider: Provider) -> Candidates:

@@ -47,12 +47,14 @@ def read(
     `codes` are those for no value that the file declares.
     """
     suffixes = {m[1] for m in map(_UNIT_AFTER_VALUE.search, column.distinct[0]) if m}
+    if len(suffixes) > 1:
+        column.refuse(0, f"and its cells are in {' and '.join(sorted(suffixes))}. Use one unit.")
     unit = units or _stated_unit(column, suffixes, remarks, notes)
     # An Hs of 1.234 mm is no sea, so in millimetres that mark groups thousands.
     thousands = ",." if unit == "mm" else ""
 
     def parse(cell: str) -> float | None:
-        return numbers.number(cell.removesuffix(unit or "m") if suffixes else cell, thousands)
+        return numbers.number(cell.removesuffix(min(suffixes, default="")), thousands)
 
     values = numbers.read(column, [*(missing or ()), *codes], parse=parse)
     factor = vocabulary.METRES_PER_UNIT[unit or "m"]
@@ -90,7 +92,8 @@ def _stated_unit(
         if len(found) == 1 and found < {"cm", "mm", "ft"}:
             notes.append(f"{column.name} is taken as {min(found)}, as the text above it says.")
     if len(found) > 1 or "other" in found:
-        column.refuse(0, f"and the file leaves its unit in doubt. {_SET_UNITS}")
+        other = " If it is another, convert the column to metres." if "other" in found else ""
+        column.refuse(0, f"and the file leaves its unit in doubt. {_SET_UNITS}{other}")
     return min(found, default=None)
 
 

@@ -92,6 +92,8 @@ def find(sheets: Sequence[Sheet], hs_name: str | None) -> Layout | None:
     """The first table with Hs, split in the way that suits it. Failing that, any table."""
     others: list[Layout] = []
     for sheet in sheets:
+        if sheet.spaced and any(map(_is_soundly_delimited, others)):
+            break  # or "Hs std" would be split into an Hs
         for layout in _tables(sheet, hs_name):
             if sheet.spaced and _splits_names(layout):
                 continue
@@ -99,6 +101,15 @@ def find(sheets: Sequence[Sheet], hs_name: str | None) -> Layout | None:
                 return layout
             others.append(layout)
     return max(others, key=_likelihood, default=None)
+
+
+def _is_soundly_delimited(layout: Layout) -> bool:
+    """Whether a separator other than spaces gives named columns of dates and single values."""
+    if layout.sheet.spaced or len(layout.sample) < 3 or sum(map(bool, layout.names)) < 2:
+        return False
+    cells = [cell for cell in layout.sample[0][1] if not date_formats.is_date(cell)]
+    is_split = all(sum(map(numbers.is_number, cell.split())) < 2 for cell in cells)
+    return layout.fits and is_split and has_time(layout) and len(cells) < len(layout.sample[0][1])
 
 
 def _splits_names(layout: Layout) -> bool:

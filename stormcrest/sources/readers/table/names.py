@@ -65,6 +65,7 @@ _FLAG = re.compile(r"\b(q?flags?|qc\w*|qf|qa|quality|qual|qartod|status|valid|va
 _NOT_OF_WAVES = re.compile(
     r"\b(curr?|current\w*|flow|gust|air|temp\w*|spr|spread\w*|speed|viento|vent|corriente)\b"
 )
+_OF_TIME = re.compile(r"\b(time|date|datetime|timestamp|(second|minute|hour|day)s? since \d+)\b")
 _BRACKETS = re.compile(r"[(\[{][^()\[\]{}]*[)\]}]")
 # Words in a flag's heading that do not say which quantity it judges, and those that name another.
 _GENERAL_FLAG_WORDS = {
@@ -116,13 +117,14 @@ def claim(heading: str) -> Claim | None:
     """What a heading says that its column holds, or None if it is not known."""
     if len(heading) > _LONGEST_HEADING:
         return None
+    heading = unicodedata.normalize("NFKC", heading)
     name, heading_words = key(heading), words(heading)
     known = vocabulary.quantity(name)
     if known is None and _FLAG.search(" ".join(heading_words)):
         return Claim("flag")
     if height := _height_role(name, heading_words):
         return Claim(height, name)
-    if known is None and {"time", "date", "datetime", "timestamp"} & set(heading_words):
+    if known is None and _OF_TIME.search(" ".join(heading_words)):
         return Claim("time")
     if known is None or known in BESIDE_HS:
         return _period_or_direction(heading)

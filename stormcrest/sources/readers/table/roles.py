@@ -73,7 +73,7 @@ def choose(layout: Layout, source: Source, provider: Provider, notes: list[str])
             columns |= _choose_among(layout, found, role, claiming, hs, notes)
 
     options = {
-        role: [named[role]] if named.get(role) else _ranked(layout, found, role, hs, notes)
+        role: [named[role]] if named.get(role) else _ranked(layout, found, role, hs)
         for role in (*PERIOD_PREFERENCE, "direction")
     }
     if (fallback := found.by_role["fallback_hs"]) and not source.hs_variable and hs not in fallback:
@@ -173,9 +173,7 @@ def _refuse_without_hs(layout: Layout, others: list[int]) -> NoReturn:
     )
 
 
-def _ranked(
-    layout: Layout, found: Candidates, role: str, hs: int, notes: list[str]
-) -> list[list[int]]:
+def _ranked(layout: Layout, found: Candidates, role: str, hs: int) -> list[list[int]]:
     """The columns that could be a period or the direction of the sea whose height is in `hs`.
 
     They are in groups of equal merit, the best first. A name that is qualified as that of Hs is,
@@ -192,7 +190,7 @@ def _ranked(
         word for at in heights for word in names.distinguishing_words(layout.names[at])
     } - own
     stand_ins = found.by_role[_STAND_INS[role]] if role in _STAND_INS else []
-    fitting, doubtful = [], []
+    fitting = []
     for at in found.by_role[role] + stand_ins:
         qualifier = found.claims[at].qualifier
         if _follows_the_wind(layout, at):
@@ -208,9 +206,7 @@ def _ranked(
         else:
             doubt = f"its name has {quoted(' '.join(sorted(qualifier - own)))}, unlike that of Hs"
         found.left_out[at] = f"{doubt}. {layout.how_to_use(at, role)}"
-        doubtful.append(at)
-    if doubtful and not fitting:
-        notes.append(f"{layout.names[doubtful[0]]} is left out: {found.left_out[doubtful[0]]}.")
+        found.offered.setdefault(role, at)
 
     def merit(at: int) -> tuple[int, ...]:
         claim, words = found.claims[at], names.distinguishing_words(layout.names[at])

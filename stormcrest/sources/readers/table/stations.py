@@ -73,7 +73,7 @@ def _by_name(column: Column) -> tuple[list[str | None], Array]:
 
 def _as_it_looks(name: str) -> str:
     """A name with plain single spaces, and without characters that cannot be seen."""
-    visible = "".join(c for c in name if unicodedata.category(c) != "Cf")
+    visible = "".join(c for c in name if c.isspace() or unicodedata.category(c) not in ("Cc", "Cf"))
     return " ".join(unicodedata.normalize("NFC", visible).replace("\u2011", "-").split())
 
 

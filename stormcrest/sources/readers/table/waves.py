@@ -77,6 +77,8 @@ def choose(
             notes += unfit + fitting[0][1].notes
             return fitting[0]
     notes += unfit
+    if (offer := choice.found.offered.get(role)) is not None:
+        notes.append(f"{table.names[offer]} is left out: {choice.found.left_out[offer]}.")
     return next(iter(empty), None)
 
 
@@ -91,7 +93,7 @@ def period(
     values, notes, objection = _numbers(column, role, source, missing, parse)
     text = " ".join(names.words(f"{column.heading} {column.legend}"))
     claim = names.claim(column.name)
-    if re.search(r"\bhz\b", text) or (claim and claim.role == "frequency_of_peak"):
+    if "hz" in names.words(column.heading) or (claim and claim.role == "frequency_of_peak"):
         unit = "rad/s" if _RADIANS.search(text) else "Hz"
         values = (2 * np.pi if unit == "rad/s" else 1) / np.where(values > 0, values, np.nan)
         is_stated = bool(re.search(r"\b(hz|rad\w*|1 s|s 1)\b", text))
