@@ -1,5 +1,6 @@
 """Synthetic seas whose true design crest is known without the storm model or the fits."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -17,12 +18,13 @@ PER_YEAR = 2922
 class Truth:
     name: str
     hs: Callable[[np.ndarray, np.ndarray], np.ndarray]  # from the weather and the time in steps
+    depth: float = math.inf
 
     def series(self, rng: np.random.Generator, years: int) -> np.ndarray:
         return self.hs(storm_weather(rng, years * PER_YEAR), np.arange(years * PER_YEAR))
 
     def crest(self, return_period: float, storms: int = 40_000, reach: int = 60) -> float:
-        """The crest that one storm in `return_period` years exceeds, in deep water.
+        """The crest that one storm in `return_period` years exceeds.
 
         The weather is Gaussian, so it can be drawn given an extreme value at one time. Waves above
         the crest at that time, over their number in the storm around it, count each storm once.
@@ -37,17 +39,26 @@ class Truth:
         hs = self.hs(weather, season[:, None] + np.arange(-reach, reach + 1))
 
         def storms_per_year(crest: float) -> float:
-            waves = _crests_per_step(crest, hs)
+            waves = crests_per_step(crest, hs, self.depth)
             total = np.maximum(waves.sum(axis=1), 1e-300)
             return PER_YEAR * chance @ (waves[:, reach] * -np.expm1(-total) / total)
 
         return brentq(lambda x: np.log(storms_per_year(x) * return_period), 5, 45, xtol=1e-3)
 
 
-def _crests_per_step(crest: float, hs: np.ndarray) -> np.ndarray:
+def crests_per_step(crest: float, hs: np.ndarray, depth: float = math.inf) -> np.ndarray:
     """Forristall's 3-D law, with the mean JONSWAP's steepness and periods."""
-    s1 = 2 * np.pi / (10.6 * 0.84 / 0.79) ** 2
-    exceedance = np.exp(-((crest / ((8**-0.5 + 0.2568 * s1) * hs)) ** (2 - 1.7912 * s1)))
+    s1, ursell = 2 * np.pi / (10.6 * 0.84 / 0.79) ** 2, 0.0
+    if math.isfinite(depth):
+        deep_kd = 2 * np.pi * s1 * depth / hs
+        kd = deep_kd / np.sqrt(np.tanh(deep_kd))
+        for _ in range(3):  # Newton's method on kd tanh kd = ω² d/g
+            tanh = np.tanh(kd)
+            kd -= (kd * tanh - deep_kd) / (tanh + kd * (1 - tanh**2))
+        ursell = hs / (depth * kd**2)
+    alpha = 8**-0.5 + 0.2568 * s1 + 0.08 * ursell
+    beta = 2 - 1.7912 * s1 - 0.5302 * ursell + 0.284 * ursell**2
+    exceedance = np.exp(-((crest / (alpha * hs)) ** beta))
     return exceedance * STEP / (10.6 * np.sqrt(hs / 9.81))
 
 
@@ -68,8 +79,20 @@ def _hurricanes(weather: np.ndarray, _: np.ndarray) -> np.ndarray:
     return np.interp(weather, -ndtri(0.998 * common + 0.002 * rare), hs)
 
 
+def _depth_limited(name: str, depth: float, over_depth: float, sharpness: float) -> Truth:
+    """A Weibull sea offshore, which breaking bends smoothly to a share of the depth."""
+
+    def hs(weather: np.ndarray, _: np.ndarray) -> np.ndarray:
+        offshore = 0.4 + 1.6 * (-log_ndtr(-weather)) ** (1 / 1.3)
+        return (offshore**-sharpness + (over_depth * depth) ** -sharpness) ** (-1 / sharpness)
+
+    return Truth(name, hs, depth)
+
+
 NDBC_46002 = _weibull("Weibull of 46002", 1.253, 1.784, 1.02)
 PONZA = _weibull("Weibull of Ponza", 1.057, 0.740, 0.08)
 HIGH_FLOOR = _weibull("Weibull, hl at 0.42 of the threshold", 1.2, 0.9, 1.4)
 LOGNORMAL = Truth("Seasonal log-normal", _seasonal_lognormal)
 HURRICANES = Truth("Two populations", _hurricanes)
+BREAKING = _depth_limited("Held to 0.6 of 20 m, abruptly", 20, 0.6, 12)
+SATURATING = _depth_limited("Held to 0.55 of 20 m, gradually", 20, 0.55, 4)
