@@ -4,6 +4,7 @@ import numpy as np
 
 from stormcrest.core.evaluation import evaluate
 from stormcrest.core.fitting import fit_climate
+from stormcrest.core.flags import BITS
 from stormcrest.core.published import published_climate
 from stormcrest.core.settings import Analysis, PublishedClimate, SiteOptions
 from stormcrest.core.site import Record, Site
@@ -19,10 +20,19 @@ def results_of_published(climate, **settings):
     return evaluate(published_climate(published), None, site, published, analysis)
 
 
-def results_of_record(record, depth=3000.0, options=None, **settings):
-    analysis, site = Analysis(**{"bootstrap": 0} | settings), Site("synthetic", depth=depth)
+def results_of_record(
+    record, depth=3000.0, options=None, lat=np.nan, lon=np.nan, pool=None, **settings
+):
+    analysis, site = Analysis(**{"bootstrap": 0} | settings), Site("synthetic", lat, lon, depth)
     options, summary = SiteOptions(**options or {}), summarise(record)
-    return evaluate(fit_climate(summary, options, analysis), summary, site, options, analysis)
+    return evaluate(
+        fit_climate(summary, site, options, analysis, pool=pool), summary, site, options, analysis
+    )
+
+
+def months_flagged(results):
+    """Whether each month has `below_record`."""
+    return (results["month_flag_mask"] & BITS["below_record"]).any(axis=1)
 
 
 def synthetic_record(years, seed=0, **climate):

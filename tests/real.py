@@ -44,7 +44,7 @@ def sites_of(name):
 
 def results_of(name, **settings):
     ((site, record),) = sites_of(name)
-    return results_of_record(record, site.depth, **settings)
+    return results_of_record(record, site.depth, lat=site.lat, lon=site.lon, **settings)
 
 
 def open_sea_cell():

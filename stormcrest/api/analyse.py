@@ -1,6 +1,10 @@
 """The whole analysis of series held in memory, with no catalog, Prefect or cluster."""
 
+import math
 import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import repeat
 from typing import Any
 
 import xarray as xr
@@ -8,17 +12,27 @@ from pydantic import ValidationError
 
 from stormcrest.catalog.fields import TABLES
 from stormcrest.catalog.tables import build_tables
+from stormcrest.core.arguments import number
+from stormcrest.core.cyclones.fit import pool_member
+from stormcrest.core.cyclones.pooling import Pool, gather_pools
 from stormcrest.core.errors import InputError
 from stormcrest.core.evaluation import evaluate
 from stormcrest.core.fitting import fit_climate
 from stormcrest.core.settings import Analysis, SiteOptions
-from stormcrest.core.summary import summarise
+from stormcrest.core.site import Site
+from stormcrest.core.summary import Summary, summarise
 from stormcrest.core.validation import explain
 from stormcrest.sources.in_memory import Waves, sites_in
 
 
 def analyse(
-    hs: Waves, depth: float | xr.DataArray | None = None, *, table: str = "design", **settings: Any
+    hs: Waves,
+    depth: float | xr.DataArray | None = None,
+    *,
+    table: str = "design",
+    lat: float | None = None,
+    lon: float | None = None,
+    **settings: Any,
 ) -> xr.Dataset:
     """Design crests from a series of significant wave height.
 
@@ -34,6 +48,9 @@ def analyse(
             an xarray object's own `depth`. With none, deep water is assumed and flagged.
         table: The table to return: "design", "curves", "sites", "storms", "fit", "months" or
             "sectors".
+        lat: The latitude of a single site, in degrees north. The position says whether tropical
+            cyclones can occur. By default an xarray object's own coordinates.
+        lon: Its longitude, in degrees east.
         **settings: The keys of a study's `[analysis]` table, and those that model a source's
             sites. The manual's page on the study file has their choices and defaults.
 
@@ -42,6 +59,9 @@ def analyse(
             - `methods`, `crest_models`, `height_models`: the long-term methods, and the laws of
               single crests and wave heights, by name.
             - `tail`: the distribution fitted to Hs, by name.
+            - `cyclones`: whether tropical cyclones occur, if the position and the record are not
+              to decide.
+            - `pooling`: a dict of `radius_km`, within which like sites share their cyclones.
             - `period_model`, `period_law`: where a sea state's period comes from, by name.
             - `period_scatter`: whether periods scatter about their mean at each Hs.
             - `gamma`: JONSWAP's peak enhancement, with no unit.
@@ -66,15 +86,55 @@ def analyse(
     for message in analysis.warnings():
         warnings.warn(message, stacklevel=2)
 
-    correction = options.calibration.as_given() if options.calibration else None
+    summaries: Iterable[tuple[Site, Summary]] = _summaries(hs, depth, lat, lon, options)
+    pools: Iterable[Pool | None] = repeat(None)
+    if options.pooling:
+        summaries = list(summaries)
+        members = [pool_member(summary, site, options.cyclones) for site, summary in summaries]
+        pools = gather_pools(members, members, options.pooling.radius_km)
+
     sites, results, most_storms = [], [], 0
-    for site, record in sites_in(hs, depth):
-        summary = summarise(correction.apply(record) if correction else record)
-        climate = fit_climate(summary, options, analysis)
+    for (site, summary), pool in zip(summaries, pools, strict=False):
+        climate = fit_climate(summary, site, options, analysis, pool=pool)
         sites.append(site)
         results.append(evaluate(climate, summary, site, options, analysis, [table]))
         most_storms = max(most_storms, summary.storm_count)
     return build_tables(sites, results, analysis, most_storms, [table])[table]
+
+
+def _summaries(
+    hs: Waves,
+    depth: float | xr.DataArray | None,
+    lat: float | None,
+    lon: float | None,
+    options: SiteOptions,
+) -> Iterator[tuple[Site, Summary]]:
+    """Each site, at the position given if there is one, with the summary of its series."""
+    position = _checked_position(lat, lon)
+    correction = options.calibration.as_given() if options.calibration else None
+    for index, (site, record) in enumerate(sites_in(hs, depth)):
+        if position and index > 0:
+            raise InputError(
+                "analyse: lat and lon are those of one site, and Hs has several. Give it the "
+                "coordinates lat and lon instead."
+            )
+        if position:
+            site = replace(site, lat=position[0], lon=position[1])
+        if options.pooling and math.isnan(site.lat + site.lon):
+            raise InputError(
+                "analyse: pooling needs the sites' positions. Give Hs the coordinates lat and lon."
+            )
+        yield site, summarise(correction.apply(record) if correction else record)
+
+
+def _checked_position(lat: float | None, lon: float | None) -> tuple[float, float] | None:
+    if lat is None and lon is None:
+        return None
+    if lat is None or lon is None:
+        raise InputError("analyse: give both lat and lon, or neither.")
+    north = number("lat", lat, -90, 90, "the latitude in degrees north, from -90 to 90")
+    east = number("lon", lon, -180, 360, "the longitude in degrees east, from -180 to 360")
+    return north, east - 360 if east > 180 else east
 
 
 def _read_settings(settings: dict[str, Any]) -> tuple[Analysis, SiteOptions]:
@@ -89,4 +149,5 @@ def _read_settings(settings: dict[str, Any]) -> tuple[Analysis, SiteOptions]:
         raise InputError("analyse: bases_from names a site of a study. Give base_hours instead.")
     if options.calibration and options.calibration.to:
         raise InputError("analyse: calibration.to names a site of a study. Give slope and offset.")
+    options.check_tail(analysis, "analyse")
     return analysis, options

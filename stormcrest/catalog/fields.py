@@ -35,7 +35,7 @@ def _standard_name(name: str) -> dict[str, str]:
 def _flag_mask(of: str, dims: tuple[str, ...]) -> Field:
     """A variable that has a bit for each flag, with CF's legend of the bits."""
     meanings = {"flag_masks": list(BITS.values()), "flag_meanings": " ".join(BITS)}
-    return Field(f"warnings on {of}", None, dims, np.int32, more_attrs=meanings)
+    return Field(f"warnings on {of}", None, dims, np.int64, more_attrs=meanings)
 
 
 def _with_interval(name: str, spec: Field, prefix: str | None = None) -> dict[str, Field]:
@@ -96,6 +96,9 @@ SITE_COORDINATES = {
 
 _DESIGN_TABLE = {
     **_with_interval("crest", Field("crest above mean water level", "m", _DESIGN), prefix=""),
+    "predictive_crest": Field(
+        "crest whose rate, averaged over the fit's uncertainty, is 1/R", "m", _DESIGN
+    ),
     "flag_mask": _flag_mask("the crest", _DESIGN),
     "record_crest": Field("the record's own crest, with no fit", "m", _BY_LAW),
     "sea_hs": Field("most probable Hs of the crest", "m", _BY_LAW),
@@ -142,11 +145,21 @@ _SITES_TABLE = {
     "mean_hs": Field("mean Hs over the observed time", "m"),
     "max_hs": Field("largest Hs", "m"),
     "threshold": Field("storm threshold of Hs", "m"),
+    "grade": Field("gravest of the site's flags: note, caution or do not design", dtype=object),
+    "tail_model": Field("model of the high seas that stood behind the results", dtype=object),
+    "tail_reason": Field("why that model was used", dtype=object),
     "weibull_u": Field("shape of the Weibull tail", "1"),
     "weibull_w": Field("scale of the Weibull tail", "m"),
     "weibull_hl": Field("location of the Weibull tail", "m"),
     "rare_share": Field("share of time of a second population of storms", "1"),
     "rare_scale": Field("Rayleigh scale of that population's Hs", "m"),
+    "cyclone_rate": Field("tropical cyclones in that population", "year-1"),
+    "cyclone_weight": Field("weight with which the cyclones are blended in", "1"),
+    "cyclone_share": Field("share of the 10,000-year crests that cyclones bring", "1"),
+    "cyclones_seen": Field("expected number of cyclones among the record's large storms", "1"),
+    "pooled_sites": Field("sites whose cyclones are pooled, this one included", "1"),
+    "pooled_records": Field("independent records that those sites are worth", "1"),
+    "hs_limit": Field("highest Hs that the depth can carry", "m"),
     "lognormal_b0": Field("mean of ln Hs", "1"),
     "lognormal_b1": Field("yearly cosine term of ln Hs", "1"),
     "lognormal_b2": Field("yearly sine term of ln Hs", "1"),
@@ -171,6 +184,7 @@ _STORMS_TABLE = {
     "expected_hmax": Field("expected largest wave height", "m", _STORM),
     "direction": Field("direction that waves come from at the peak", "degree", _STORM),
     "hs_at_gap": Field("highest Hs beside a gap that cuts the storm; 0 if none does", "m", _STORM),
+    "cyclone_chance": Field("chance that the storm was a tropical cyclone", "1", _STORM),
 }
 
 _TRIALS = ("trial", "return_period")
@@ -178,6 +192,9 @@ _FIT_TABLE = {
     "fit_level": Field("level of Hs", "m", ("fit_point",)),
     "observed_exceedance": Field("observed share of time above fit_level", "1", ("fit_point",)),
     "fitted_exceedance": Field("fitted share of time above fit_level", "1", ("fit_point",)),
+    "peak_level": Field("level of a storm's peak Hs", "m", ("fit_point",)),
+    "ordinary_storm_rate": Field("ordinary storms above peak_level", "year-1", ("fit_point",)),
+    "cyclone_storm_rate": Field("tropical cyclones above peak_level", "year-1", ("fit_point",)),
     "eps_threshold": Field(
         "lowest Hs of the tail's fit; the first trial is the one used", "m", ("trial",)
     ),
@@ -199,6 +216,10 @@ def _breakdown_table(by: str) -> dict[str, Field]:
     }
     return {
         **_with_interval("crest", crest, prefix=""),
+        "record_crest": Field(
+            f"the record's own crest in the {by}, with no fit", "m", dims, key=f"{by}_record_crest"
+        ),
+        "flag_mask": replace(_flag_mask(f"the {by}'s crest", dims), key=f"{by}_flag_mask"),
         "reason": Field(
             "ok, or why there is no crest", None, dims, np.int8, f"{by}_reason", reasons
         ),

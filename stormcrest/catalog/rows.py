@@ -94,7 +94,7 @@ def breakdown_columns(by: str) -> tuple[str, ...]:
 def breakdown_batches(
     run: Run, table: Table, by: str, sites: Array, return_periods: Array
 ) -> Iterator[Batch]:
-    """A row for each site, month or sector, and return period, with the site's flags."""
+    """A row for each site, month or sector, and return period, with its flags."""
     model, reasons = breakdown_model(run), table.legend("reason", "flag_values")
     every_label = np.arange(len(table.read(by)))
     for block in split_sites(sites):
@@ -105,7 +105,10 @@ def breakdown_batches(
             if name not in ("study", "run")
         }
         columns["reason"] = np.vectorize(reasons.get, [object])(columns["reason"])
-        columns["flags"] = _with_status(table, indices, _split_words(columns["flags"]))
+        if "flag_mask" in table.arrays:
+            columns["flags"] = _read_flags(table, "flags", indices)
+        else:  # an earlier release stored only the site's flags
+            columns["flags"] = _with_status(table, indices, _split_words(columns["flags"]))
         yield _flatten(run, indices, columns, keep=np.array(True))
 
 

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from stormcrest.core.constants import Array
+from stormcrest.core.cyclones.fit import CycloneFit
 from stormcrest.core.longterm.bases import Bases
 from stormcrest.core.longterm.sea import StormModel
 from stormcrest.core.longterm.shares import Shares
@@ -25,7 +26,9 @@ class RecordFit:
     exceedance: Array  # the observed P(Hs > level)
     months: Shares
     sectors: Shares | None  # None where too few directions are known
-    tail_uses_threshold: bool
+    tail: str  # its name in `longterm.registry.TAILS`
+    tail_levels: Array  # those to which it was fitted: lower ones where cyclones were taken out
+    cyclone_fit: CycloneFit | None
 
 
 @stored_as("climate")

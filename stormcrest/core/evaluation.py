@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable, Collection
 
 from stormcrest.core.climate import Climate
-from stormcrest.core.flags import BITS, mask_of, names_in
+from stormcrest.core.flags import BITS, grade_of, mask_of, names_in
 from stormcrest.core.results.assessment import Assessment, Fields
 from stormcrest.core.results.checks import fit_fields, model_flags, record_crests
 from stormcrest.core.results.crests import crest_fields, deck_fields
 from stormcrest.core.results.curves import curve_fields
+from stormcrest.core.results.cyclones import cyclone_flags, model_fields
 from stormcrest.core.results.design_storm import crest_sea_fields, height_fields, hs_fields
 from stormcrest.core.results.months_sectors import month_fields, sector_fields
 from stormcrest.core.results.parameters import parameter_fields, storm_fields
@@ -18,7 +19,7 @@ from stormcrest.core.settings import Analysis, SiteOptions
 from stormcrest.core.site import Site
 from stormcrest.core.summary import Summary
 
-VERSION = 6
+VERSION = 7
 
 # The design table is always worked out, because every table carries its flags.
 _OTHER_TABLES: dict[str, Callable[[Assessment], Fields]] = {
@@ -31,7 +32,9 @@ _OTHER_TABLES: dict[str, Callable[[Assessment], Fields]] = {
 }
 
 # A site is known by its headline crest, so it carries these flags of that crest as its own.
-_OF_THE_HEADLINE = mask_of(["too_steep", "too_shallow", "implausible"])
+_OF_THE_HEADLINE = mask_of(["too_steep", "too_shallow", "implausible", "depth_limited"])
+# Each month and sector has the site's flags beside its own.
+_SUBSET_MASKS = ("month_flag_mask", "sector_flag_mask")
 
 
 def evaluate(
@@ -55,15 +58,18 @@ def evaluate(
     if climate.model is None:
         return fields | {
             "flags": " ".join(names_in(mask)),
-            "flag_mask": mask,
-            "hmax_flag_mask": mask,
+            "grade": grade_of([climate.status]),
+            **dict.fromkeys(("flag_mask", "hmax_flag_mask", *_SUBSET_MASKS), mask),
         }
 
     assessment = Assessment(climate, summary, site.depth, analysis)
-    fields |= _design_fields(assessment, options, mask)
+    mask |= mask_of(cyclone_flags(assessment, site, options))
+    fields |= _design_fields(assessment, options, mask) | model_fields(assessment, site, options)
     for name, fields_of in _OTHER_TABLES.items():
         if name in tables:
             fields |= fields_of(assessment)
+    for name in _SUBSET_MASKS:
+        fields[name] = fields.get(name, 0) | mask_of(fields["flags"].split())
     return fields
 
 
@@ -81,6 +87,7 @@ def _design_fields(assessment: Assessment, options: SiteOptions, mask: int) -> F
     of_headline = int(on_crests[assessment.headline_index]) & _OF_THE_HEADLINE
     return fields | {
         "flags": " ".join(names_in(mask | of_headline)),
+        "grade": grade_of(names_in(mask | of_headline)),
         "flag_mask": mask | on_crests,
         "hmax_flag_mask": mask | height_masks(assessment, fields),
     }

@@ -1,22 +1,33 @@
 """The fit stage: from a site's summary to its climate, for every case of `resampling.py`."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from stormcrest.core.climate import Climate, RecordFit, bases_from_flags, given_bases
 from stormcrest.core.constants import HOUR, YEAR, Array
+from stormcrest.core.cyclones.fit import fit_cyclones
+from stormcrest.core.cyclones.ordinary import without_cyclones
+from stormcrest.core.cyclones.pooling import Pool
 from stormcrest.core.longterm.bases import Bases, fit_bases
+from stormcrest.core.longterm.depth_limit import highest_hs
+from stormcrest.core.longterm.doubted_weibull import DoubtedWeibull
+from stormcrest.core.longterm.observed import ObservedStorms
 from stormcrest.core.longterm.registry import TAILS
+from stormcrest.core.longterm.round_peaks import fit_shortening
 from stormcrest.core.longterm.sea import StormModel
 from stormcrest.core.longterm.shares import LEVEL_STRIDE, Shares, fit_shares
 from stormcrest.core.longterm.tails import TailData, observed_exceedance
+from stormcrest.core.longterm.weibull import Weibull
 from stormcrest.core.resampling import ESTIMATE, ByYear, Resampling
 from stormcrest.core.seastate.periods import PeriodLaw, fit_periods, named_periods
 from stormcrest.core.settings import Analysis, SiteOptions
+from stormcrest.core.site import Site
 from stormcrest.core.storms.equivalent import equivalent_bases
 from stormcrest.core.storms.time_above import SECTORS, sector_of
 from stormcrest.core.summary import Storms, Summary
 
-VERSION = 7
+VERSION = 8
 
 FEWEST_YEARS = 0.95
 FEWEST_STORMS = 10
@@ -29,14 +40,17 @@ _DIRECTED_YEARS, _DIRECTED_SHARE, _DIRECTED_SEASONS = 3, 0.9, 0.75
 
 def fit_climate(
     summary: Summary,
+    site: Site,
     options: SiteOptions,
     analysis: Analysis,
     reference: Climate | None = None,
+    pool: Pool | None = None,
 ) -> Climate:
     """Fit a site's tail of Hs, its storms' bases, its periods, and its months and sectors.
 
     A record that cannot bear a fit gives a climate with no model, whose status says why.
-    `reference` is the climate of the site that `options.bases_from` names.
+    `reference` is the climate of the site that `options.bases_from` names, and `pool` holds the
+    cyclones of the sites around it.
     """
     time_above, storms = summary.time_above, summary.storms
     if summary.samples == 0:
@@ -48,18 +62,45 @@ def fit_climate(
 
     resampling = Resampling.of(time_above.observed, analysis.bootstrap, analysis.seed)
     exceedance = observed_exceedance(time_above, storms, resampling)
-    estimate = exceedance[ESTIMATE]
+    levels, estimate = time_above.levels, exceedance[ESTIMATE]
     if _too_flat(estimate):
         return Climate("no_fit", mean_hs=summary.mean_hs)
 
+    # Cyclones are fitted apart, and the tail is then that of the ordinary storms.
+    tail_name = options.tail or analysis.tail
+    tail, cyclone_fit = TAILS[tail_name], None
+    if tail.adapts and options.cyclones is not False:
+        certain, cases = bool(options.cyclones), len(exceedance)
+        cyclone_fit = fit_cyclones(summary, site, certain, pool, cases, analysis.seed)
+    ordinary = np.ones(summary.storm_count)  # each storm's chance of being so
+    if cyclone_fit and storms:
+        ordinary -= cyclone_fit.chances
+        time_above, storms = without_cyclones(time_above, storms, cyclone_fit.chances)
+        exceedance = observed_exceedance(time_above, storms, resampling)
     data = TailData.of(exceedance, time_above, storms, resampling)
-    tail = TAILS[options.tail or analysis.tail]
-    bases, base_flags = _bases(storms, options, analysis, resampling, reference)
+
+    own_bases = not (storms is None or options.base_hours or (reference and reference.model))
+    bases, base_flags = given_bases(options, reference)
+    if storms and own_bases:
+        bases, base_flags = _own_bases(storms, ordinary, analysis, resampling), ()
     periods, period_flags = _periods(summary, options, analysis, resampling)
     model = StormModel(float(time_above.levels[0]), tail.fit(data), bases, periods)
+    if tail.adapts:
+        if own_bases and analysis.base_model == "weighted":
+            model = replace(model, bases=_for_round_peaks(model, data, ordinary, analysis))
+        cyclones = cyclone_fit.cyclones if cyclone_fit else None
+        model = replace(model, cyclones=cyclones, highest_hs=_highest_hs(summary, site, options))
 
-    months, sectors = _month_shares(data, estimate), _sector_shares(data, estimate)
-    fit = RecordFit(resampling, time_above.levels, estimate, months, sectors, tail.uses_threshold)
+    fit = RecordFit(
+        resampling,
+        levels,
+        estimate,
+        months=_month_shares(data, exceedance[ESTIMATE]),
+        sectors=_sector_shares(data, exceedance[ESTIMATE]),
+        tail=tail_name,
+        tail_levels=time_above.levels,
+        cyclone_fit=cyclone_fit,
+    )
     flags = base_flags + bases_from_flags(options, reference) + period_flags
     return Climate("ok", model, summary.mean_hs, flags, fit)
 
@@ -70,20 +111,33 @@ def _too_flat(exceedance: Array) -> bool:
     return bool(exceedance[-1] > exceedance[0] / 2 or steps < FEWEST_STEPS)
 
 
-def _bases(
-    storms: Storms | None,
-    options: SiteOptions,
-    analysis: Analysis,
-    resampling: Resampling,
-    reference: Climate | None,
-) -> tuple[Bases, tuple[str, ...]]:
-    """The bases and their flags: those that the study gives, or else the site's own storms'."""
-    if storms is None or options.base_hours or (reference and reference.model):
-        return given_bases(options, reference)
+def _own_bases(
+    storms: Storms, ordinary: Array, analysis: Analysis, resampling: Resampling
+) -> Bases:
+    """The bases of the site's ordinary storms."""
     lams = analysis.shapes
     hours = equivalent_bases(storms.peak, storms.maximum, lams) / HOUR
     by_year = ByYear(storms.month // 12, resampling.year_weights)
-    return fit_bases(storms.peak, hours, lams, analysis.base_model, by_year), ()
+    return fit_bases(storms.peak, hours, ordinary, lams, analysis.base_model, by_year)
+
+
+def _for_round_peaks(
+    model: StormModel, data: TailData, ordinary: Array, analysis: Analysis
+) -> Bases:
+    assert data.storms is not None
+    weibull = model.tail.weibull if isinstance(model.tail, DoubtedWeibull) else model.tail
+    assert isinstance(weibull, Weibull)
+    estimate = replace(model, tail=weibull.first(1), bases=model.bases.estimate())
+    observed = ObservedStorms(data.storms, data.resampling)
+    return replace(
+        model.bases, shortening=fit_shortening(estimate, analysis.shapes, observed, ordinary)
+    )
+
+
+def _highest_hs(summary: Summary, site: Site, options: SiteOptions) -> float:
+    """What the depth can carry, with the tide and surge of `deck` on it."""
+    rise = max(options.deck.tide + options.deck.surge, 0) if options.deck else 0
+    return highest_hs(summary, site.depth + rise)
 
 
 def _periods(

@@ -17,7 +17,8 @@ FLAGS: dict[str, str] = {
     "base_floor": "The base regression falls to nearly zero at the design storm and was held at a "
     'floor. Use `base_model = "mean"`, or check `bases`.',
     "out_of_range": "Seas below the storm threshold, which the model leaves out, matter at so "
-    "short a return period, so the value is low or missing. Use a longer one.",
+    "short a return period, so the value is low or missing. Use a longer one. If long ones are "
+    "missing too, the law has failed: check the depth.",
     "too_steep": "The design sea state is steeper than the law is valid for. Check the periods, "
     "and compare with another crest model.",
     "too_shallow": "The water is too shallow for the law in the design sea state, where waves "
@@ -27,7 +28,7 @@ FLAGS: dict[str, str] = {
     "stale": "The source could not be reached, so its last ingested data were used. "
     "Mend the source and run again.",
     "tail_misfit": "The model misses the record's own crests, so its extrapolation is not to be "
-    'trusted. Look at the Weibull plot; where hurricanes strike, try `tail = "two-population"`.',
+    "trusted. Look at the Weibull plot; where hurricanes strike, set `cyclones = true`.",
     "dominant_storms": "One or two storms drive the tail. Check them, and compare with a longer "
     "record or with neighbouring sites.",
     "methods_disagree": "The storm-based second opinion, `storm-pot`, gives a very different "
@@ -52,6 +53,18 @@ FLAGS: dict[str, str] = {
     "Hs is in metres, and look at the fit of the tail and of the periods.",
     "bases_not_lent": "The site in `bases_from` has no result, so its bases could not be used. "
     "Name another site, or give `base_hours`.",
+    "cyclones_govern": "Tropical cyclones set the design crest. Any record holds few, so it rests "
+    "partly on a prior and on an assumed shape. Use `pooling` on a hindcast, and compare with the "
+    "region's published criteria.",
+    "cyclones_weak": "The best tracks suggest far higher cyclone seas than the record shows. That "
+    "is right for a sheltered site. In open water the hindcast may be too coarse for cyclones: "
+    "check it against measurements.",
+    "cyclones_left_out": "Tropical cyclones bring the highest seas here, and this model has no "
+    'population of them. Use `tail = "auto"` without `cyclones = false`, and the method `eps`.',
+    "depth_limited": "The fitted Hs passes what the depth can carry, and was held there. The "
+    "result then hangs on the water level: give the tide and surge in `deck`.",
+    "below_record": "The record's own crests in this month or sector are well above the model's. "
+    "Use the higher of `crest` and `record_crest`, or the crest of the whole.",
 }
 
 # Why a site has no result.
@@ -64,7 +77,28 @@ STATUSES: dict[str, str] = {
     "rounding, a stuck sensor or a missing code, or check the published parameters.",
 }
 
-ADVICE = STATUSES | FLAGS
+# How much a flag matters, from the least to the most. A flag not listed here is a caution.
+NOTE, CAUTION, DO_NOT_DESIGN = GRADES = ("note", "caution", "do not design")
+_NOTES = {"depth_limited", "no_interval", "season_undersampled", "trend"}
+_NOT_FOR_DESIGN = {
+    *("cyclones_left_out", "implausible", "needs_storms", "out_of_range", "tail_misfit"),
+    *("too_shallow", "unrealistic_bases", "below_record"),
+}
+_OPENINGS = {NOTE: "Note.", CAUTION: "Caution.", DO_NOT_DESIGN: "Do not design to this."}
+
+
+def grade_of(names: Iterable[str]) -> str:
+    """The gravest grade among these flags, or "" if there are none. A status is the gravest."""
+    names = set(names)
+    if names & (_NOT_FOR_DESIGN | STATUSES.keys()):
+        return DO_NOT_DESIGN
+    if names - _NOTES:
+        return CAUTION
+    return NOTE if names else ""
+
+
+# What a user is told of each status and flag.
+ADVICE = STATUSES | {name: f"{_OPENINGS[grade_of([name])]} {FLAGS[name]}" for name in FLAGS}
 BITS = {name: 1 << place for place, name in enumerate(FLAGS)}
 
 

@@ -14,7 +14,7 @@ from stormcrest.core.seastate.periods import ChiPeriods, LognormalPeriods, Perio
 from stormcrest.core.settings import PublishedClimate
 from stormcrest.core.storms.extraction import THRESHOLD_OVER_MEAN
 
-VERSION = 5
+VERSION = 6
 
 _STORMLESS = 1e-5  # share of the time above the storm threshold: minutes a year
 

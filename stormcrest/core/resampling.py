@@ -50,6 +50,11 @@ def has_bootstrap(cases: int) -> bool:
     return cases > BOOTSTRAP.start
 
 
+def other_tail_start(cases: int) -> int:
+    """The first of the bootstrap samples that the `auto` tail may fit with a log-normal."""
+    return cases - (cases - BOOTSTRAP.start) // 4
+
+
 @lru_cache(maxsize=64)
 def _draws(years: int, samples: int, seed: int) -> tuple[Array, Array]:
     """How often each year is drawn, sample × year, and a standard normal for each sample.
@@ -142,7 +147,9 @@ class ByYear:
         return slope, mean_y - slope * (mean_x + centre)
 
 
-def interval(values: Array, confidence: float, years: int, skew: float) -> tuple[Array, Array]:
+def interval(
+    values: Array, confidence: float, years: int, skew: float, doubted: bool = False
+) -> tuple[Array, Array]:
     """The lower and upper confidence bounds, … × value, of positive `values`, … × case × value.
 
         bound = estimate · (percentile / median)^(widening / (1 ± skew · z))
@@ -150,8 +157,13 @@ def interval(values: Array, confidence: float, years: int, skew: float) -> tuple
     The percentile and the median are the bootstrap samples'. The widening is that of Student's t
     for so few `years`, and z is the normal deviate of `confidence`. A `skew` above 0 moves both
     bounds up.
+
+    If the tail is `doubted`, that is done for the samples that keep the estimate's tail. The other
+    tail is heavier, so the bound on the side of `skew` then goes out to the plain percentile of all
+    the samples, if that lies further.
     """
-    ordered = np.sort(values[..., BOOTSTRAP, :], axis=-2)
+    end = other_tail_start(values.shape[-2]) if doubted else None
+    ordered = np.sort(values[..., BOOTSTRAP.start : end, :], axis=-2)
     count = ordered.shape[-2]
     rank, widening = _rank_and_widening(count, confidence, years)
     estimate, median = values[..., ESTIMATE, :], ordered[..., count // 2, :]
@@ -160,6 +172,13 @@ def interval(values: Array, confidence: float, years: int, skew: float) -> tuple
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         lower = estimate * (ordered[..., rank, :] / median) ** (widening / (1 + stretch))
         upper = estimate * (ordered[..., -1 - rank, :] / median) ** (widening / (1 - stretch))
+        if doubted:
+            ordered = np.sort(values[..., BOOTSTRAP, :], axis=-2)
+            rank = max(round((ordered.shape[-2] + 1) * (1 - confidence) / 2) - 1, 0)
+            if skew > 0:
+                upper = np.maximum(upper, estimate * ordered[..., -1 - rank, :] / median)
+            else:
+                lower = np.minimum(lower, estimate * ordered[..., rank, :] / median)
     return lower, upper
 
 

@@ -3,9 +3,10 @@
 import math
 from typing import Annotated, Literal, Self, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator, NonNegativeFloat, model_validator
+from pydantic import AfterValidator, BeforeValidator, NonNegativeFloat, StrictBool, model_validator
 
 from stormcrest.core.calibration import Correction
+from stormcrest.core.errors import InputError
 from stormcrest.core.headline import Headline, choose_headline
 from stormcrest.core.heights.registry import HEIGHT_LAWS
 from stormcrest.core.longterm.registry import METHODS, TAILS
@@ -67,7 +68,7 @@ class Analysis(Settings):
     methods: OneOrMore[MethodName] = ("eps",)
     height_models: OneOrMore[HeightModel] = ("naess",)
     lifetimes: OneOrMore[Lifetime] = (50.0,)
-    tail: Tail = "weibull"
+    tail: Tail = "auto"
     period_model: Literal["auto", "measured", "jonswap"] = "auto"
     period_scatter: bool = False
     base_model: Literal["weighted", "regression", "mean"] = "weighted"
@@ -141,6 +142,16 @@ class Calibration(Settings):
         return Correction(self.slope or 1.0, self.offset or 0.0)
 
 
+class Pooling(Settings):
+    """Sites of like depth and exposure share their cyclones.
+
+    Attributes:
+        radius_km: The distance within which they do.
+    """
+
+    radius_km: Annotated[float, between(1, 500, "a distance in kilometres")]
+
+
 class SiteOptions(Settings):
     """The keys of a source that say how its sites are modelled.
 
@@ -151,6 +162,8 @@ class SiteOptions(Settings):
         gamma: JONSWAP's peak enhancement γ.
         period_law: A formula for the period at each Hs, in place of measured periods.
         tail: As in `Analysis`, for this source alone.
+        cyclones: Whether tropical cyclones occur. By default the position and the record decide.
+        pooling: Lets the source's sites share their cyclones.
         deck: The tide, surge and deck, for deck levels.
         calibration: A correction of Hs.
         credit: Whom the report names for the data.
@@ -162,6 +175,8 @@ class SiteOptions(Settings):
     gamma: Annotated[float, between(1, 10, "JONSWAP's peak enhancement")] = MEAN_GAMMA
     period_law: Literal["jonswap", "labeyrie", "krogstad"] | None = None
     tail: Tail | None = None
+    cyclones: StrictBool | None = None
+    pooling: Pooling | None = None
     deck: Deck | None = None
     calibration: Calibration | None = None
     credit: str | None = None
@@ -172,6 +187,20 @@ class SiteOptions(Settings):
         if self.base_hours is not None and self.bases_from is not None:
             raise ValueError("Give base_hours or bases_from, not both.")
         return self
+
+    def check_tail(self, analysis: Analysis, where: str) -> None:
+        """Refuse keys on cyclones that would have no effect. `where` starts the message."""
+        tail = self.tail or analysis.tail
+        for key in ("cyclones", "pooling"):
+            if getattr(self, key) and not TAILS[tail].adapts:
+                raise InputError(
+                    f'{where}: {key} has no effect with tail = "{tail}". '
+                    'Remove it, or set tail = "auto".'
+                )
+        if self.pooling and self.cyclones is False:
+            raise InputError(
+                f"{where}: pooling shares cyclones, and cyclones is false. Remove one of them."
+            )
 
 
 class WeibullParameters(Settings):
@@ -255,7 +284,7 @@ class BaseRegression(Settings):
 class PublishedClimate(SiteOptions):
     """A site whose distribution of Hs is given, with no data.
 
-    It also takes the keys of `SiteOptions`, but for `tail` and `calibration`.
+    It also takes the keys of `SiteOptions`, but for those that apply to data.
 
     Attributes:
         site: The site's name.
@@ -292,7 +321,8 @@ class PublishedClimate(SiteOptions):
             raise ValueError("Give both lat and lon, or neither.")
         if self.tail or self.calibration:
             raise ValueError("tail and calibration apply to data. Remove them from this climate.")
-        # With the storm threshold below the lowest Hs, the sea would never leave a storm.
+        if self.cyclones is not None or self.pooling:
+            raise ValueError("cyclones and pooling apply to data. Remove them from this climate.")
         if self.weibull and self.mean_hs and THRESHOLD_OVER_MEAN * self.mean_hs <= self.weibull.hl:
             raise ValueError("mean_hs lies far below weibull.hl. Check both, or leave mean_hs out.")
         return self

@@ -18,7 +18,10 @@ from stormcrest.core.storms.sampling import LONGEST_STEP, Sampling, pass_duratio
 from stormcrest.core.storms.time_above import FEWEST_ABOVE, TimeAbove, count_time_above
 from stormcrest.core.tags import stored_as
 
-VERSION = 5
+VERSION = 6
+
+# The largest storms keep their time above each level, so that cyclones can be taken out of it.
+LARGE_PER_YEAR, _FEWEST_LARGE = 4, 10
 
 
 @stored_as("storms")
@@ -37,8 +40,10 @@ class Storms:
     profile: Array  # seconds, storm × fraction of the peak; see `storms/profiles.py`
     maximum: Array  # the expected largest wave height, divided by the peak
     hs_at_gap: Array  # the highest Hs beside a gap in metres, 0 for a storm seen whole
-    largest: Array  # the indices of the two largest storms
-    largest_above: Array  # and the seconds that each spends above `TimeAbove.levels`, 2 × level
+    large: Array  # the rising indices of the storms whose peak is above `large_threshold`
+    large_threshold: float  # metres: about LARGE_PER_YEAR storms a year pass it
+    large_above: Array  # the seconds that each of those spends above `TimeAbove.levels`
+    largest: Array  # the places in `large` of the two largest storms
 
 
 @stored_as("summary")
@@ -152,11 +157,10 @@ def _storms(
     def at_peak(values: Array | None) -> Array:
         return np.full(peak.size, np.nan, np.float32) if values is None else values[spans.peak]
 
-    def seconds_above(storm: int) -> Array:
-        span = slice(spans.first[storm], spans.last[storm] + 1)
-        return sampling.durations[span] @ (record.hs[span, None] > levels)
-
-    largest = np.argsort(peak)[-2:]
+    by_height = np.argsort(peak)
+    count = min(max(round(LARGE_PER_YEAR * observed.sum() / YEAR), _FEWEST_LARGE), peak.size)
+    large = np.sort(by_height[-count:])
+    next_below = peak[by_height[-count - 1]] if count < peak.size else levels[0]
     return Storms(
         observed=observed,
         start=record.time[spans.first],
@@ -169,6 +173,24 @@ def _storms(
         profile=spans.profile,
         maximum=expected_maximum(peak, spans.profile),
         hs_at_gap=spans.hs_at_gap,
-        largest=largest,
-        largest_above=np.array([seconds_above(storm) for storm in largest]),
+        large=large,
+        large_threshold=float(peak[large].min() + next_below) / 2,
+        large_above=_seconds_above(
+            record.hs, sampling, spans.first[large], spans.last[large], levels
+        ),
+        largest=np.searchsorted(large, by_height[-2:]),
     )
+
+
+def _seconds_above(
+    hs: Array, sampling: Sampling, first: Array, last: Array, levels: Array
+) -> Array:
+    """The time above each level, storm × level, from each storm's `first` to its `last` sample."""
+    lengths = last - first + 1
+    storm = np.repeat(np.arange(first.size), lengths)
+    samples = np.arange(storm.size) + (first - (np.cumsum(lengths) - lengths))[storm]
+    passed = np.searchsorted(levels, hs[samples])  # the number of levels under each sample
+    bands = levels.size + 1
+    in_band = np.bincount(storm * bands + passed, sampling.durations[samples], first.size * bands)
+    from_top = in_band.reshape(-1, bands)[:, :0:-1].cumsum(axis=1)
+    return from_top[:, ::-1].astype(np.float32)

@@ -26,7 +26,7 @@ from stormcrest.flows.cluster import Cluster
 from stormcrest.flows.failures import RunFailed, call_explained
 from stormcrest.flows.preflight import check_workers
 from stormcrest.flows.retries import is_last_try, should_retry, try_stage
-from stormcrest.flows.stages import Archives, Climates, OpenStudy, Storms, Tables, Unchanged
+from stormcrest.flows.stages import Archives, Climates, OpenStudy, Summaries, Tables, Unchanged
 from stormcrest.flows.study import MOST_RETRIES, Study, load_study
 
 __all__ = [
@@ -200,7 +200,7 @@ def ingest(opened: OpenStudy) -> Archives:
 
 
 @task(task_run_name="storms", **_STAGE_OPTIONS)
-def storms(opened: OpenStudy, archives: Archives) -> Storms | Unchanged:
+def storms(opened: OpenStudy, archives: Archives) -> Summaries | Unchanged:
     """Find the storms of every site.
 
     If the study's latest run is up to date, this task and those up to `register` do no work.
@@ -217,7 +217,7 @@ def storms(opened: OpenStudy, archives: Archives) -> Storms | Unchanged:
 
 
 @task(task_run_name="fit", **_STAGE_OPTIONS)
-def fit(opened: OpenStudy, storms: Storms | Unchanged) -> Climates | Unchanged:
+def fit(opened: OpenStudy, storms: Summaries | Unchanged) -> Climates | Unchanged:
     """Fit the long-term climate of every site.
 
     Args:
@@ -227,7 +227,7 @@ def fit(opened: OpenStudy, storms: Storms | Unchanged) -> Climates | Unchanged:
     Returns:
         The argument of `evaluate`.
     """
-    _check_follows(opened, storms, "storms", Storms, Unchanged)
+    _check_follows(opened, storms, "storms", Summaries, Unchanged)
     return try_stage(stages.fit, opened, storms)
 
 

@@ -26,7 +26,7 @@ from stormcrest.tasks.plan.keys import run_key
 from stormcrest.tasks.plan.study_sources import IngestedSource, check_ingested_methods
 from stormcrest.tasks.register import describe_sources, register_run, table_attrs
 from stormcrest.tasks.report import store_report
-from stormcrest.tasks.storms import StormsFound, find_storms
+from stormcrest.tasks.storms import StormsFound, summarise_sites
 
 # Given a stage's name, the context that its work is done in: to time it, or to show its progress.
 AroundStage = Callable[[str], AbstractContextManager[object]]
@@ -60,7 +60,7 @@ class Archives:
 
 
 @dataclass(frozen=True)
-class Storms:
+class Summaries:
     """What `storms` returns. The storms themselves are in the work files that `plan` names."""
 
     archives: Archives
@@ -168,7 +168,7 @@ def last_archives(opened: OpenStudy) -> Archives:
     return Archives(opened, last_ingested(opened.workspace.root, study.name, study.sources))
 
 
-def storms(opened: OpenStudy, archives: Archives) -> Storms | Unchanged:
+def storms(opened: OpenStudy, archives: Archives) -> Summaries | Unchanged:
     """Divide the sites into blocks and find their storms, unless the latest run is up to date."""
     study, workspace = opened.study, opened.workspace
     latest = next(readable_runs(workspace.root, slug(study.name), last=1), None)
@@ -180,10 +180,10 @@ def storms(opened: OpenStudy, archives: Archives) -> Storms | Unchanged:
     except InputError as error:
         raise InputError(f"{study.path}: {error}") from None
     with opened.around_stage("storms"):
-        return Storms(archives, plan, find_storms(workspace, plan))
+        return Summaries(archives, plan, summarise_sites(workspace, plan))
 
 
-def fit(opened: OpenStudy, storms: Storms | Unchanged) -> Climates | Unchanged:
+def fit(opened: OpenStudy, storms: Summaries | Unchanged) -> Climates | Unchanged:
     """Fit each site's long-term climate."""
     if isinstance(storms, Unchanged):
         return storms

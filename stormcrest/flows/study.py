@@ -179,6 +179,8 @@ def _build_study(
     check_names([each.declared_names() for each in sources], [each.options for each in sources])
     analysis = _validate(Analysis, top.analysis, "analysis")
     check_methods(sources, analysis)
+    for number, each in enumerate(sources):
+        each.options.check_tail(analysis, f"sources[{number}]")
     return Study(
         path=path,
         name=top.name,

@@ -10,7 +10,7 @@ from stormcrest.catalog.rows import DESIGN_AXES
 from stormcrest.catalog.selection import Selection, axis_indices, check_axes, choose_sites
 from stormcrest.core.arguments import checked_depth
 from stormcrest.core.errors import InputError
-from stormcrest.core.flags import FLAGS
+from stormcrest.core.flags import ADVICE
 from stormcrest.core.groups.design import DesignWave
 from stormcrest.core.headline import USUAL_HEADLINE
 from stormcrest.core.seastate.jonswap import MEAN_GAMMA
@@ -100,7 +100,7 @@ def wave_from_run(
     origin = {name: row[name] for name in _ORIGIN} | {"gamma": row["sea_gamma"]}
     if SiteView(view, int(sites[0])).source.synthetic:
         origin["synthetic"] = "true"  # netCDF has no bool
-    flags = {name: FLAGS.get(name, "") for name in row["flags"]}
+    flags = {name: ADVICE.get(name, "") for name in row["flags"]}
     return LabelledWave(_wave_of_row(row, cut_off), origin, flags, view.root)
 
 

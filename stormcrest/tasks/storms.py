@@ -22,7 +22,7 @@ class StormsFound:
     corrections: dict[int, Correction]  # by the number of the source
 
 
-def find_storms(workspace: Workspace, plan: Plan) -> StormsFound:
+def summarise_sites(workspace: Workspace, plan: Plan) -> StormsFound:
     """Settle the calibrations, then summarise every block that has a series."""
     corrections = find_corrections(workspace, plan)
     blocks = [block for block in plan.blocks if block.archive]

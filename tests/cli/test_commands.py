@@ -11,7 +11,7 @@ import intake
 import pytest
 
 from stormcrest import InputError, open_catalog
-from stormcrest.core.flags import FLAGS
+from stormcrest.core.flags import ADVICE
 from stormcrest.outputs.summary import markdown_summary
 from stormcrest.outputs.view import RunView
 from tests import studies
@@ -175,7 +175,7 @@ def test_python_gives_the_same_row_and_says_how_near_it_is(globe, cli):
 
 def test_a_flag_comes_with_its_advice_and_a_missing_number_is_null(globe, cli):
     table = cli("query", globe, "--site", "nowhere").out
-    assert f"depth_assumed: {FLAGS['depth_assumed']}" in " ".join(table.split())
+    assert f"depth_assumed: {ADVICE['depth_assumed']}" in " ".join(table.split())
     row = rows_of(cli("query", globe, "--site", "nowhere", "--format", "json"))[0]
     assert (row["lat"], row["lower"], row["flags"]) == (None, None, ["depth_assumed"])
 

@@ -26,7 +26,10 @@ def test_one_hurricane_in_a_mild_record_is_noticed_at_any_step(step):
     time = np.arange(0, mild.time[-1], 3600 * step)
     hurricane = 16 * np.exp(-np.abs(time - 4.32e8) / (14 * 3600))
     hs = np.maximum(np.interp(time, mild.time, mild.hs), hurricane)
-    assert "tail_misfit" in results_of_record(Record(time, hs))["flags"]
+    assert "tail_misfit" in results_of_record(Record(time, hs), tail="weibull")["flags"]
+    found = results_of_record(Record(time, hs))
+    assert {"cyclones_govern", "dominant_storms"} <= set(found["flags"].split())
+    assert found["hs"][1, -1] > 16
 
 
 def test_daily_stretches_count_toward_the_tail_but_give_no_storms():

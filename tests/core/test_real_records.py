@@ -31,7 +31,8 @@ def test_it_is_in_nine_of_ten_hindcast_cells_too():
     [("42040", True), ("46026", False), ("46026 to 2003", False), ("44005", False)],
 )
 def test_hurricanes_are_noticed(name, misfit):
-    assert ("tail_misfit" in real.results_of(name)["flags"]) == misfit
+    assert ("tail_misfit" in real.results_of(name, tail="weibull")["flags"]) == misfit
+    assert ("cyclones_govern" in real.results_of(name)["flags"]) == misfit
 
 
 def test_two_populations_come_nearer_to_the_hurricane_record():

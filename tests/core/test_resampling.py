@@ -35,8 +35,8 @@ def test_a_resample_gives_what_its_own_parameters_would():
     record = synthetic_record(6)
     noise = np.random.default_rng(0).lognormal(0, 0.12, record.hs.size)
     summary = summarise(replace(record, period=3.6 * np.sqrt(record.hs) * noise))
-    site, analysis = Site("synthetic", depth=60), Analysis(bootstrap=10)
-    climate = fit_climate(summary, SiteOptions(), analysis)
+    site, analysis = Site("synthetic", depth=60), Analysis(bootstrap=10, tail="weibull")
+    climate = fit_climate(summary, site, SiteOptions(), analysis)
     together = Assessment(climate, summary, site.depth, analysis)
     crests, model = together.crest_at(together.storm_rates), climate.model
 

@@ -101,7 +101,10 @@ def test_a_run_gives_what_analyse_gives_for_the_same_series(finished):
     catalog = open_catalog(finished / "catalog")
     site = catalog.sites().site.iloc[-1]
     hs = catalog.series(site).hs.to_series()
-    alone = stormcrest.analyse(hs, depth=200, lambdas=[1, 2], return_periods=[100, 10000])
+    lat, lon = catalog.sites()[["lat", "lon"]].iloc[-1]
+    alone = stormcrest.analyse(
+        hs, depth=200, lat=lat, lon=lon, lambdas=[1, 2], return_periods=[100, 10000]
+    )
     stored = catalog.table("design").crest.sel(site=site)
     assert_allclose(stored.squeeze(), alone.crest.squeeze(), rtol=1e-9)
 

@@ -58,6 +58,7 @@ def check_names(words):
         assert {word for word in rest if "=" not in word} <= {*targets}, f"make cannot do {rest}"
     elif program == "python" and rest[:1] == ["-m"] and re.match(r"(benchmarks|tests)\.", rest[1]):
         path = ROOT / f"{rest[1].replace('.', '/')}.py"
+        path = path if not path.with_suffix("").is_dir() else path.with_suffix("") / "__main__.py"
         assert path.exists() or path.stem.isupper(), f"there is no {path}"
     return program
 

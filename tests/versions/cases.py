@@ -18,7 +18,7 @@ from stormcrest.core.longterm.registry import METHODS, TAILS
 from stormcrest.core.series import Series
 from stormcrest.core.settings import Analysis, PublishedClimate, SiteOptions
 from stormcrest.core.shortterm.registry import CREST_LAWS
-from stormcrest.core.site import Record
+from stormcrest.core.site import Record, Site
 from stormcrest.sources import ingest
 from stormcrest.sources.merging import file_cache
 from stormcrest.sources.readers import registry
@@ -130,7 +130,8 @@ def summarised(waves):
 
 
 def fitted(waves, settings):
-    return fitting.fit_climate(summarised(waves), SiteOptions(), Analysis(**SETTINGS | settings))
+    site, analysis = Site("synthetic", depth=90), Analysis(**SETTINGS | settings)
+    return fitting.fit_climate(summarised(waves), site, SiteOptions(), analysis)
 
 
 def published_climate(climate):
@@ -167,6 +168,10 @@ def _cases():
     for name, study in RECORDS.items():
         yield f"fit: {name}", Case(("storms", "fit"), partial(fitted, *study))
         yield f"evaluate: {name}", Case(from_a_record, partial(all_tables, *study))
+    in_a_basin = {"lat": 26, "lon": -90, "cyclones": True}
+    for waves in (inputs.waves, inputs.passes):
+        case = Case(from_a_record, partial(all_tables, waves, in_a_basin))
+        yield f"evaluate: cyclones among {waves.__name__}", case
     choices = {"method": METHODS, "crest_model": CREST_LAWS, "height_model": HEIGHT_LAWS}
     for axis, names in choices.items():
         for name in names:

@@ -1,9 +1,9 @@
 """From a site's climate to return periods.
 
-A *tail* is a distribution of Hs fitted to a record (`tails.py`). With the storms' bases and the
-wave periods it makes an equivalent sea (`sea.py`). A crest or height law gives the waves within
-each sea state (`short_term.py`). A *method* integrates the two (`model.py`) to 1/R, the yearly
-rate at which each level is exceeded. `registry.py` names the tails and the methods.
+A *tail* is a distribution of Hs fitted to a record (`tails.py`). With the storms' bases, which are
+their durations, and the wave periods it makes an equivalent sea (`sea.py`). A crest or height law
+gives the waves within each sea state (`short_term.py`). A *method* integrates the two (`model.py`)
+to 1/R, the yearly rate at which each level is exceeded. `registry.py` names the tails and methods.
 
 The axes of arrays are named alike throughout:
 

@@ -18,6 +18,20 @@ _SHORTEST_HOURS = 0.1
 LARGE_STORM_POWER = 4
 
 
+@stored_as("shortening")
+@dataclass(frozen=True)
+class Shortening:
+    """A factor on the bases of the lesser storms (`round_peaks.py`), which fades out above them."""
+
+    factors: Array  # for each of the bases' λ
+    full_below: float  # a peak in metres
+    none_above: float
+
+    def strength(self, peaks: Array) -> Array:
+        """The power of the factor at each peak, from 1 down to 0."""
+        return np.interp(peaks, (self.full_below, self.none_above), (1, 0))
+
+
 @stored_as("bases")
 @dataclass(frozen=True)
 class Bases:
@@ -30,6 +44,7 @@ class Bases:
     k1: Array  # case × λ
     k2: Array  # case × λ
     highest_peak: float = np.inf  # above it no storm has been seen, and b is constant
+    shortening: Shortening | None = None
 
     @classmethod
     def mean(cls, hours: float) -> "Bases":
@@ -44,6 +59,9 @@ class Bases:
         """
         seconds = HOUR * np.maximum(*self._line_and_floor(peaks, lams))
         for index, lam in enumerate(lams):
+            if self.shortening:
+                factor = self.shortening.factors[self.lams.index(self._line_for(lam))]
+                seconds[index] *= factor ** self.shortening.strength(peaks)
             if lam not in self.lams:
                 seconds[index] = convert_base(peaks, seconds[index], self._line_for(lam), lam)
         return seconds
@@ -63,7 +81,10 @@ class Bases:
         return lines
 
     def estimate(self) -> "Bases":
-        """The estimate alone, as another site takes it through `bases_from`."""
+        """The estimate alone, as another site takes it through `bases_from`.
+
+        The shortening stays behind, as it holds for this site's peaks.
+        """
         return Bases(self.lams, self.k1[:1], self.k2[:1], self.highest_peak)
 
     def _line_for(self, lam: float) -> float:
@@ -82,12 +103,20 @@ class Bases:
 
 
 def fit_bases(
-    peak: Array, hours: Array, lams: tuple[float, ...], base_model: str, by_year: ByYear
+    peak: Array,
+    hours: Array,
+    counts: Array,
+    lams: tuple[float, ...],
+    base_model: str,
+    by_year: ByYear,
 ) -> Bases:
-    """The mean, or the regression on ln(peak), of the storms' bases in `hours`, storm × λ."""
-    weights = peak**LARGE_STORM_POWER if base_model == "weighted" else np.ones(peak.size)
+    """The mean, or the regression on ln(peak), of the storms' bases in `hours`, storm × λ.
+
+    `counts`, from 0 to 1, is how far each storm belongs to the population that is fitted.
+    """
+    weights = counts * peak**LARGE_STORM_POWER if base_model == "weighted" else counts
     if base_model == "mean":
         mean = by_year.mean(hours.T, weights)
         return Bases(lams, np.zeros_like(mean), mean)
     k1, k2 = by_year.regress(np.log(peak, dtype=float), hours, weights)
-    return Bases(lams, k1, k2, float(peak.max()))
+    return Bases(lams, k1, k2, float((counts * peak).max()))

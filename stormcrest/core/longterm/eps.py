@@ -29,16 +29,22 @@ def eps_rates(model: LongTermModel) -> Array:
     Fedele & Arena (2010), eq. 24. At λ = 1 it is eq. 26 of Arena & Pavone (2006).
     """
     waves, exceedance = model.waves_above, model.storm_exceedance
-    return _over_storms(model.sea, ALL_LAMBDAS, exceedance, lambda: waves * (1 - exceedance))
+
+    def slope_in_log_base() -> Array:
+        return waves * (1 - exceedance)  # N exp(−N)
+
+    return _over_storms(model.sea, ALL_LAMBDAS, exceedance, slope_in_log_base)
 
 
-def eps_rates_by_subset(model: LongTermModel, law: int, shares: Array) -> Array:
+def eps_rates_by_subset(model: LongTermModel, law: int, shares: list[Array]) -> Array:
     """The rates of triangular storms in each month or sector, subset × case × level.
 
-    `shares`, case × subset × peak, divide the storms among those subsets.
+    `shares` divide each population's storms among the subsets, and broadcast to case × subset ×
+    peak.
     """
     triangle = model.sea.triangle
-    storms = shares.swapaxes(0, 1) * model.sea.storms_per_year[triangle]
+    populations = zip(shares, model.sea.storms_by_population, strict=True)
+    storms = np.sum([share.swapaxes(0, 1) * each[triangle] for share, each in populations], axis=0)
     return storms @ model.storm_exceedance[law, triangle].T
 
 

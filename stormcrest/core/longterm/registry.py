@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from stormcrest.core.constants import Array
 from stormcrest.core.longterm.all_seas import krogstad_rates, rice_rates, three_hour_rates
 from stormcrest.core.longterm.distribution import HsDistribution
+from stormcrest.core.longterm.doubted_weibull import fit_doubted_weibull
 from stormcrest.core.longterm.eps import actual_bases_rates, boccotti_rates, eps_rates
 from stormcrest.core.longterm.lognormal import fit_lognormal
 from stormcrest.core.longterm.model import LongTermModel
@@ -21,9 +22,13 @@ class Tail:
 
     fit: Callable[[TailData], HsDistribution]
     uses_threshold: bool = True  # if not, no crests are reported for other thresholds
+    # The fit stage parts cyclones from ordinary storms, allows for round peaks, and holds Hs to
+    # what the depth can carry. `fit` is then given the ordinary storms alone.
+    adapts: bool = False
 
 
 TAILS: dict[str, Tail] = {
+    "auto": Tail(fit_doubted_weibull, adapts=True),
     "weibull": Tail(fit_weibull),
     "two-population": Tail(fit_two_populations),
     "lognormal": Tail(fit_lognormal, uses_threshold=False),
@@ -42,6 +47,7 @@ class Method:
     uses_lambda: bool = False
     uses_bases: bool = False  # and so carries the flags on them
     needs_storms: bool = False  # observed ones, which altimeters and published climates lack
+    uses_tail: bool = True  # if not, it knows nothing of a population of cyclones
 
 
 METHODS: dict[str, Method] = {
@@ -51,5 +57,5 @@ METHODS: dict[str, Method] = {
     "rice": Method(rice_rates),
     "krogstad": Method(krogstad_rates),
     "three-hour": Method(three_hour_rates),
-    "storm-pot": Method(storm_pot_rates, needs_storms=True),
+    "storm-pot": Method(storm_pot_rates, needs_storms=True, uses_tail=False),
 }

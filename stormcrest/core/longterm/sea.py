@@ -4,17 +4,20 @@ The storms are so many, and so long, that Hs has the real sea's distribution and
 real storm's expected largest wave; Fedele & Arena (2010).
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from stormcrest.core.constants import YEAR, Array
+from stormcrest.core.constants import HOUR, YEAR, Array
+from stormcrest.core.cyclones.peaks import Cyclones
 from stormcrest.core.longterm.bases import Bases
 from stormcrest.core.longterm.distribution import HsDistribution
 from stormcrest.core.longterm.grid import Grid
 from stormcrest.core.longterm.observed import ObservedStorms
 from stormcrest.core.longterm.peak_density import peak_kernels
+from stormcrest.core.numerics import TINY
 from stormcrest.core.resampling import ESTIMATE
 from stormcrest.core.seastate.periods import PeriodLaw
 from stormcrest.core.tags import stored_as
@@ -32,9 +35,23 @@ class StormModel:
     """A site's fitted or published laws. Bases and periods have the tail's cases, or only one."""
 
     threshold: float  # the Hs in metres above which there is a storm
-    tail: HsDistribution
+    tail: HsDistribution  # of the ordinary storms, which are all storms where there are no cyclones
     bases: Bases
     periods: PeriodLaw
+    cyclones: Cyclones | None = None
+    # What the depth can carry, in metres. A sea state that the tail puts above it is taken at it.
+    highest_hs: float = math.inf
+
+    @property
+    def populations(self) -> list[tuple[HsDistribution, Bases]]:
+        """The ordinary storms, and then any cyclones."""
+        if self.cyclones is None:
+            return [(self.tail, self.bases)]
+        return [(self.tail, self.bases), (self.cyclones, Bases.mean(self.cyclones.base / HOUR))]
+
+    def derivative(self, h: Array, order: int) -> Array:
+        """P(Hs > h) in storms of any kind, or its derivative, as `HsDistribution` has it."""
+        return np.sum([tail.derivative(h, order) for tail, _ in self.populations], axis=0)
 
 
 @dataclass(frozen=True)
@@ -53,7 +70,7 @@ class EquivalentSea:
     @cached_property
     def grid(self) -> Grid:
         """A grid that reaches the highest Hs of any case, and of the record."""
-        top = float(self.model.tail.level(_NEGLIGIBLE).max())
+        top = max(float(tail.level(_NEGLIGIBLE).max()) for tail, _ in self.model.populations)
         if self.observed is not None:
             top = max(top, float(self.observed.storms.peak.max()))
         return Grid(self.model.threshold, min(top, _HIGHEST_HS))
@@ -61,12 +78,12 @@ class EquivalentSea:
     @cached_property
     def exceedance(self) -> Array:
         """P(Hs > peak), case × peak."""
-        return self.model.tail.derivative(self.grid.peaks, 0)
+        return self.model.derivative(self.grid.peaks, 0)
 
     @cached_property
     def density(self) -> Array:
         """The density of Hs per metre, case × peak."""
-        return -self.model.tail.derivative(self.grid.peaks, 1)
+        return -self.model.derivative(self.grid.peaks, 1)
 
     @cached_property
     def seconds_per_year(self) -> Array:
@@ -74,23 +91,43 @@ class EquivalentSea:
         return YEAR * self.density * self.grid.peak_widths
 
     @cached_property
-    def kernel(self) -> Array:
-        """G(λ, a), λ × case × peak. It can be negative at low a, which no storms can be."""
-        return peak_kernels(self.model.tail, self.grid.peaks, self.lams)
+    def kernels(self) -> list[Array]:
+        """Each population's G(λ, a), λ × case × peak. It can be negative, unlike any storms."""
+        peaks = self.grid.peaks
+        return [peak_kernels(tail, peaks, self.lams) for tail, _ in self.model.populations]
 
     @cached_property
-    def base(self) -> Array:
-        """The mean base b(a) in seconds, λ × case × peak."""
-        return self.model.bases.at(self.grid.peaks, self.lams)
+    def _bases(self) -> list[Array]:
+        return [bases.at(self.grid.peaks, self.lams) for _, bases in self.model.populations]
 
     @cached_property
-    def storms_per_year(self) -> Array:
-        """The yearly number of storms within each step of the grid, λ × case × peak.
+    def storms_by_population(self) -> list[Array]:
+        """The yearly number of each population's storms in each step of the grid, λ × case × peak.
 
         It is a G(λ, a)/b(a) · Δa · 1 year; Fedele & Arena (2010), eq. 14.
         """
-        peaks = self.grid.peaks
-        return np.maximum(self.kernel, 0) * (YEAR * peaks * self.grid.peak_widths) / self.base
+        per_kernel = YEAR * self.grid.peaks * self.grid.peak_widths
+        pairs = zip(self.kernels, self._bases, strict=True)
+        return [np.maximum(kernel, 0) * per_kernel / base for kernel, base in pairs]
+
+    @cached_property
+    def storms_per_year(self) -> Array:
+        """The same for all storms together."""
+        return np.sum(self.storms_by_population, axis=0)
+
+    @cached_property
+    def cyclone_share(self) -> Array:
+        """The share of the storms at each peak that are cyclones, λ × case × peak."""
+        ordinary = self.storms_by_population[0]
+        return (self.storms_per_year - ordinary) / np.maximum(self.storms_per_year, TINY)
+
+    @cached_property
+    def base(self) -> Array:
+        """The mean base b(a) in seconds of the storms at each peak, λ × case × peak."""
+        if self.model.cyclones is None:
+            return self._bases[0]
+        ordinary, of_cyclones = self._bases
+        return ordinary + self.cyclone_share * (of_cyclones - ordinary)
 
     def in_storms(self, per_second: Array, lams: slice = ALL_LAMBDAS) -> Array:
         """A rate, law × level × Hs, summed over the estimate's storms: law × λ × level × peak."""

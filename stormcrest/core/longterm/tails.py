@@ -75,9 +75,11 @@ def observed_exceedance(
     factors = resampling.month_factors
     above = (factors[:, None, :] @ resampling.over_years(time_above.above))[:, 0]
     if storms is not None:
-        in_largest = factors[ESTIMATE, storms.month[storms.largest] % 12] @ storms.largest_above
+        months = storms.month[storms.large[storms.largest]] % 12
+        in_largest = factors[ESTIMATE, months] @ storms.large_above[storms.largest]
         rest = above[ESTIMATE] - in_largest
         # What little remains is rounding, or a storm that straddles two months.
         rest = np.where(rest > _ROUNDING_SECONDS, rest, 0)
         above[WITHOUT_LARGEST] = np.minimum.accumulate(rest)
+    above = np.maximum(above, 0)  # taking cyclones out can leave a trace below 0
     return above / resampling.over_years(time_above.observed).sum(axis=1, keepdims=True)

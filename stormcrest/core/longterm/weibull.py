@@ -15,7 +15,7 @@ from stormcrest.core.tags import stored_as
 USUAL_LOCATION = 0.2
 LOCATION_SPREAD = 0.2
 # The misfit, times the number of storms, that one standard error in hl causes in simulations.
-_MISFIT_PER_STANDARD_ERROR = 0.14
+MISFIT_PER_STANDARD_ERROR = 0.14
 
 # Candidates for ln(1 − hl/threshold): hl from 0.95 down to −0.6 times the threshold.
 _LOG_GAPS = np.linspace(np.log(0.05), np.log(1.6), 21)
@@ -39,6 +39,10 @@ class Weibull:
     def of(cls, u: float, w: float, hl: float) -> "Weibull":
         """One case, with these parameters."""
         return cls(np.array([[u]]), np.array([[w]]), np.array([[hl]]))
+
+    def first(self, cases: int) -> "Weibull":
+        """The first few cases alone."""
+        return Weibull(self.u[:cases], self.w[:cases], self.hl[:cases])
 
     def derivative(self, h: Array, order: int) -> Array:
         """P(Hs > h) for order 0, and its derivatives in h for orders 1 to 3, which are 0 below hl.
@@ -105,7 +109,7 @@ def _best_location(curves: TailCurves, weights: Array, weighted_y: Array) -> Arr
 
     # Each bootstrap sample draws its own prior mean, so that intervals carry the prior's doubt too.
     deviations = (ratios - USUAL_LOCATION) / LOCATION_SPREAD - curves.prior_draws[:, None]
-    score = explained - _MISFIT_PER_STANDARD_ERROR / curves.events * deviations**2
+    score = explained - MISFIT_PER_STANDARD_ERROR / curves.events * deviations**2
 
     log_gap = _LOG_GAPS[0] + (_LOG_GAPS[1] - _LOG_GAPS[0]) * peak_position(score)
     return threshold * -np.expm1(log_gap)[:, None]

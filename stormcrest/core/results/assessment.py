@@ -16,7 +16,7 @@ from stormcrest.core.heights.registry import HEIGHT_LAWS
 from stormcrest.core.longterm.eps import eps_rates
 from stormcrest.core.longterm.model import LongTermModel
 from stormcrest.core.longterm.observed import ObservedStorms
-from stormcrest.core.longterm.registry import METHODS
+from stormcrest.core.longterm.registry import METHODS, TAILS
 from stormcrest.core.longterm.sea import EquivalentSea
 from stormcrest.core.longterm.short_term import SeaStates, ShortTermRates
 from stormcrest.core.longterm.storm_pot import PotFit, fit_storm_pot
@@ -119,7 +119,7 @@ class Assessment:
     @cached_property
     def seas(self) -> SeaStates:
         """The sea states at each Hs of the grid."""
-        periods, hs = self.sea.model.periods, self.sea.grid.hs
+        periods, hs = self.sea.model.periods, self.within_depth(self.sea.grid.hs)
         return SeaStates.of(periods, hs, self.depth, self.analysis.spreading)
 
     @cached_property
@@ -170,6 +170,26 @@ class Assessment:
         """`storm-pot` for the headline's crest model, with no bootstrap: a check on `eps`."""
         return fit_storm_pot(self.crests, self.headline_law, cases=slice(BOOTSTRAP.start))
 
+    @cached_property
+    def cyclone_share(self) -> float:
+        """The share of the storms that pass the 10,000-year crest that are cyclones."""
+        sea = self.sea
+        if sea.model.cyclones is None:
+            return 0.0
+        chances = self.crests.storm_exceedance[self.headline_law, sea.triangle]  # level × peak
+        ordinary = chances @ sea.storms_by_population[0][sea.triangle, ESTIMATE]
+        rates = np.maximum(self.triangle_rates[ESTIMATE], _LOWEST_RATE)
+        return float(np.clip(1 - np.interp(math.log(1e4), -np.log(rates), ordinary / rates), 0, 1))
+
+    @property
+    def cyclones_govern(self) -> bool:
+        """Whether cyclones bring most of the 10,000-year crests."""
+        return self.cyclone_share > 0.5
+
+    def within_depth(self, hs: Array) -> Array:
+        """These Hs, held to what the depth can carry."""
+        return np.minimum(hs, self.sea.model.highest_hs)
+
     def nan_unless_applies(self, values: Array) -> Array:
         """`values`, method × …, with NaN for the methods that do not apply at this site."""
         values = values.copy()
@@ -187,6 +207,7 @@ class Assessment:
 
     def typical_sea(self, hs: Array) -> SeaState:
         """The sea states with these Hs, each at its median period."""
+        hs = self.within_depth(hs)
         return self.sea.model.periods.sea_states(hs, self.depth, self.analysis.spreading)
 
     def with_interval(self, name: str, values: Array, skew: float = INTERVAL_SKEW) -> Fields:
@@ -195,8 +216,8 @@ class Assessment:
         A return period falls where a crest rises, so it takes the opposite `skew`.
         """
         fields = {name: nan_off_grid(values[..., ESTIMATE, :])}
-        if self.climate.record_fit is not None and has_bootstrap(values.shape[-2]):
-            years = self.climate.record_fit.resampling.years
-            lower, upper = interval(values, self.analysis.confidence, years, skew)
+        if (record_fit := self.climate.record_fit) and has_bootstrap(values.shape[-2]):
+            years, doubted = record_fit.resampling.years, TAILS[record_fit.tail].adapts
+            lower, upper = interval(values, self.analysis.confidence, years, skew, doubted)
             fields |= {f"{name}_lower": nan_off_grid(lower), f"{name}_upper": nan_off_grid(upper)}
         return fields

@@ -5,16 +5,20 @@ import numpy as np
 from stormcrest.core.climate import RecordFit
 from stormcrest.core.constants import Array
 from stormcrest.core.flags import raised
+from stormcrest.core.longterm.registry import TAILS
 from stormcrest.core.longterm.tails import OTHER_FIRST_LEVELS
 from stormcrest.core.numerics import safe_log
 from stormcrest.core.resampling import ESTIMATE, OTHER_THRESHOLDS, WITHOUT_LARGEST
 from stormcrest.core.results.assessment import Assessment, Fields, nan_off_grid
+from stormcrest.core.results.cyclones import population_fields
 
 # The model may miss the record's crest by the first share, plus the second over the root of the
 # number of storms that exceed it. Records whose law is a true Weibull seldom miss by more.
 MISS, MISS_OF_ONE_STORM = 0.04, 0.13
 # Triangles come out up to this much lower again where storms have round peaks. The tail is sound.
 MISS_OF_SHAPE = 0.04
+# With cyclones, the count of storms above those crests may be off by this many standard deviations.
+MISCOUNT = 2.5
 # With no storms to compare, the model may miss the highest level of the fit by this share.
 MISS_OF_HS = 0.10
 # The model must give a record of this length at least this chance of its own largest Hs.
@@ -25,7 +29,7 @@ DOMINANCE = 0.10
 DISAGREEMENT = np.array([0.10, 0.20])
 
 _EXTREME_RATES = np.array([1e-2, 1e-4])  # per year
-_FEWEST_EXCEEDING = 4  # storms, for the record's own crest to be worth comparing
+FEWEST_EXCEEDING = 4  # storms, for the record's own crest to be worth comparing
 _EACH_THRESHOLD = np.r_[ESTIMATE, OTHER_THRESHOLDS]  # cases
 
 
@@ -41,18 +45,18 @@ def record_crests(assessment: Assessment) -> Fields:
 def fit_fields(assessment: Assessment) -> Fields:
     """The Weibull plot, and how the crests move with the thresholds of the tail and `storm-pot`."""
     if (record_fit := assessment.climate.record_fit) is None:
-        return {}
+        return population_fields(assessment)
 
     def crests_by_threshold(rates: Array) -> Array:
         return nan_off_grid(assessment.crest_at(rates[_EACH_THRESHOLD]))
 
-    fields = {
+    fields = population_fields(assessment) | {
         "fit_level": record_fit.levels,
         "observed_exceedance": record_fit.exceedance,
-        "fitted_exceedance": assessment.sea.model.tail.derivative(record_fit.levels, 0)[ESTIMATE],
+        "fitted_exceedance": assessment.sea.model.derivative(record_fit.levels, 0)[ESTIMATE],
     }
-    if record_fit.tail_uses_threshold:
-        fields["eps_threshold"] = record_fit.levels[[0, *OTHER_FIRST_LEVELS]]
+    if TAILS[record_fit.tail].uses_threshold:
+        fields["eps_threshold"] = record_fit.tail_levels[[0, *OTHER_FIRST_LEVELS]]
         fields["eps_by_threshold"] = crests_by_threshold(assessment.triangle_rates)
     if assessment.sea.observed is not None:
         fields["pot_threshold"] = assessment.storm_pot_fit.thresholds
@@ -71,7 +75,7 @@ def model_flags(assessment: Assessment) -> list[str]:
     # The record is compared at one year, and as far out as it can speak. The model's variants are
     # compared at the extremes. One search finds every crest: curve × rate.
     years = float(observed.years[ESTIMATE, 0])
-    storms_exceeding = np.array([max(years, _FEWEST_EXCEEDING), _FEWEST_EXCEEDING])
+    storms_exceeding = np.array([max(years, FEWEST_EXCEEDING), FEWEST_EXCEEDING])
     wanted = np.append(storms_exceeding / years, _EXTREME_RATES)
     within_record, extremes, rarest = slice(2), slice(2, None), -1
     curves = [
@@ -84,12 +88,17 @@ def model_flags(assessment: Assessment) -> list[str]:
 
     # The share by which each of the others lies above the model.
     record, without_largest, storm_pot = crests[1:] / crests[0] - 1
-    misses_record = _misses_record(record[within_record], storms_exceeding)
+    if assessment.sea.model.cyclones is None:
+        misses_record = _misses_record(record[within_record], storms_exceeding)
+    else:
+        misses_record = _miscounts(assessment, crests[1, within_record], storms_exceeding, years)
+    # `storm-pot` has one population, and so is no second opinion where cyclones govern.
+    disagrees = (np.abs(storm_pot[extremes]) > DISAGREEMENT).any()
     return raised(
         {
             "tail_misfit": misses_record or _largest_is_unlikely(assessment),
             "dominant_storms": without_largest[rarest] < -DOMINANCE,
-            "methods_disagree": (np.abs(storm_pot[extremes]) > DISAGREEMENT).any(),
+            "methods_disagree": disagrees and not assessment.cyclones_govern,
         }
     )
 
@@ -98,6 +107,17 @@ def _misses_record(excess: Array, storms_exceeding: Array) -> bool:
     """Whether the record's crests, `excess` above the model's as a share, are too far off."""
     allowed = MISS + MISS_OF_ONE_STORM / np.sqrt(storms_exceeding)
     return bool(((excess < -allowed) | (excess > allowed + MISS_OF_SHAPE)).any())
+
+
+def _miscounts(assessment: Assessment, crests: Array, seen: Array, years: float) -> bool:
+    """Whether the model expects far more or fewer storms above the record's crests than it had.
+
+    Cyclones differ so much in height that a sound model can miss a crest by a fifth, so they are
+    judged by their number. Twice the root of a Poisson count has a standard deviation of 1.
+    """
+    rates = assessment.triangle_rates[ESTIMATE]
+    expected = years / assessment.return_periods_at(rates, crests)
+    return bool((2 * np.abs(np.sqrt(seen) - np.sqrt(expected)) > MISCOUNT).any())
 
 
 def _misses_top_level(assessment: Assessment, record_fit: RecordFit) -> bool:
@@ -112,8 +132,8 @@ def _largest_is_unlikely(assessment: Assessment) -> bool:
 
     One great storm is too brief to move the fit, so it is looked at by itself.
     """
-    summary, tail = assessment.summary, assessment.sea.model.tail
+    summary, model = assessment.summary, assessment.sea.model
     assert summary is not None
     # As if each sample were a new chance, which can only overstate the model's.
-    chance = summary.samples * tail.derivative(np.array([summary.max_hs]), 0)[ESTIMATE, 0]
+    chance = summary.samples * model.derivative(np.array([summary.max_hs]), 0)[ESTIMATE, 0]
     return bool(chance < CHANCE_OF_LARGEST)

@@ -3,12 +3,13 @@
 import numpy as np
 
 from stormcrest.core.constants import Array
-from stormcrest.core.resampling import ESTIMATE, INTERVAL_SKEW
+from stormcrest.core.resampling import BOOTSTRAP, ESTIMATE, INTERVAL_SKEW, has_bootstrap
 from stormcrest.core.results.assessment import (
     LONGEST_RETURN_PERIOD,
     Assessment,
     Fields,
     log_rates_at,
+    nan_off_grid,
 )
 from stormcrest.core.settings import Deck
 
@@ -19,7 +20,20 @@ def crest_fields(assessment: Assessment) -> Fields:
     """The crest at each return period, and the expected largest crest of each lifetime."""
     crests = assessment.with_interval("crest", assessment.crest_at(assessment.method_rates))
     maximum = assessment.nan_unless_applies(_expected_maximum(assessment))
-    return crests | {"expected_maximum": maximum}
+    return crests | _predictive_crest(assessment) | {"expected_maximum": maximum}
+
+
+def _predictive_crest(assessment: Assessment) -> Fields:
+    """The crest at which the mean rate of the bootstrap samples is 1/R.
+
+    A rate grows faster on the high side of the estimate than it falls on the low side, so at long
+    return periods this is above `crest`, and the more so the less certain the fit.
+    """
+    rates = assessment.method_rates
+    if not has_bootstrap(rates.shape[-2]):
+        return {}
+    mean_rates = rates[..., BOOTSTRAP, :].mean(axis=-2)
+    return {"predictive_crest": nan_off_grid(assessment.crest_at(mean_rates))}
 
 
 def _expected_maximum(assessment: Assessment) -> Array:

@@ -31,11 +31,15 @@ def hs_fields(assessment: Assessment) -> Fields:
     sea, peaks, wanted = assessment.sea, assessment.sea.grid.peaks, assessment.design_rates
     per_log_peak = sea.storms_per_year[assessment.requested_lams] * (peaks / sea.grid.peak_widths)
     rates = integral_above(per_log_peak, PEAK_STEP)
-    fields = assessment.with_interval("hs", level_at_rate(peaks, rates, wanted))
+    unlimited = assessment.with_interval("hs", level_at_rate(peaks, rates, wanted))
+    fields = {name: assessment.within_depth(hs) for name, hs in unlimited.items()}
 
     hs = fields["hs"]  # λ × return period
-    exceedance = sea.model.tail.derivative(hs.ravel(), 0)[ESTIMATE].reshape(hs.shape)
-    return fields | {"persistence": exceedance / wanted * YEAR / HOUR}
+    exceedance = sea.model.derivative(hs.ravel(), 0)[ESTIMATE].reshape(hs.shape)
+    # Where the depth holds Hs down, storms reach that level more often than was asked.
+    log_rates = value_at(safe_log(rates[:, ESTIMATE]), position_on(peaks, hs))
+    storms_per_year = np.where(hs < unlimited["hs"], np.exp(log_rates), wanted)
+    return fields | {"persistence": exceedance / storms_per_year * YEAR / HOUR}
 
 
 def crest_sea_fields(assessment: Assessment) -> Fields:
@@ -113,7 +117,8 @@ def _storm_peak(model: LongTermModel, levels: Array) -> tuple[Array, Array]:
     Their density is that of all storms times the chance of such a wave; Fedele & Arena (2010),
     eq. 27. `levels` and both results are law × λ × value.
     """
-    storms, peaks = model.sea.storms_per_year[:, ESTIMATE, :, None], model.sea.grid.peaks
+    storms = model.sea.storms_per_year[:, ESTIMATE, :, None]
+    peaks = np.minimum(model.sea.grid.peaks, model.sea.model.highest_hs)
     moments = model.storm_exceedance @ (storms * peaks[:, None] ** np.arange(3))  # of 1, a and a²
     count = np.maximum(moments[..., 0], TINY)
     mean, mean_square = moments[..., 1] / count, moments[..., 2] / count

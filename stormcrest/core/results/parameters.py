@@ -59,7 +59,10 @@ def storm_fields(assessment: Assessment) -> Fields:
         return {}
     storms = assessment.sea.observed.storms
     copied = ("start", "peak_time", "end", "peak", "direction", "hs_at_gap")
-    return {name: getattr(storms, name) for name in copied} | {
+    fields = {name: getattr(storms, name) for name in copied}
+    if (record_fit := assessment.climate.record_fit) and record_fit.cyclone_fit:
+        fields["cyclone_chance"] = record_fit.cyclone_fit.chances
+    return fields | {
         "expected_hmax": storms.maximum * storms.peak,
         "base": assessment.observed_bases[:, assessment.requested_lams] / HOUR,
     }

@@ -15,7 +15,9 @@ UNDER_SAMPLED = 0.5  # of a month's share of the time
 MOSTLY_RESOLVED = 0.8  # of the time, at a step that shows storms
 
 LARGE_STORMS = 10
-NEAR_PEAK = 0.8  # a gap that starts or ends above this share of the peak may hide a higher one
+# A gap may hide a peak that matters if it starts or ends above this share of the peak that was
+# seen, in one of the few largest storms. Buoys have so many gaps that a looser test flags them all.
+NEAR_PEAK, DECISIVE_STORMS = 0.95, 3
 
 
 def record_flags(assessment: Assessment) -> list[str]:
@@ -40,11 +42,11 @@ def record_flags(assessment: Assessment) -> list[str]:
 
 
 def _gap_near_a_large_peak(storms: Storms) -> bool:
-    large = largest_storms(storms)
+    large = largest_storms(storms, DECISIVE_STORMS)
     return bool((storms.hs_at_gap[large] >= NEAR_PEAK * storms.peak[large]).any())
 
 
-def largest_storms(storms: Storms) -> Array:
-    """The indices of the LARGE_STORMS highest peaks, in no order."""
-    count = min(LARGE_STORMS, storms.peak.size)
+def largest_storms(storms: Storms, count: int = LARGE_STORMS) -> Array:
+    """The indices of the `count` highest peaks, in no order."""
+    count = min(count, storms.peak.size)
     return np.argpartition(storms.peak, -count)[-count:]

@@ -22,6 +22,8 @@ from stormcrest.core.storms.equivalent import LOWEST_REALISTIC_LAMBDA
 # Whatever the law, the highest waves break once Hs passes about this share of the depth.
 DEEPEST_SEA = 0.45
 
+_NEAR_LIMIT = 0.95  # of the Hs that the depth can carry
+
 _MICHE_STEEPNESS = 0.142
 _CREST_SHARE = 0.75  # of the height of a wave that is about to break
 
@@ -44,6 +46,8 @@ def crest_masks(assessment: Assessment, fields: Fields) -> Array:
             masks[index] |= on_bases[:, assessment.requested_lams]
         elif method.uses_bases:
             masks[index] |= on_bases[:, [assessment.sea.triangle]]
+        if not method.uses_tail and assessment.method_applies[index] and assessment.cyclones_govern:
+            masks[index] |= BITS["cyclones_left_out"]
     return masks
 
 
@@ -68,7 +72,7 @@ def _law_masks(
     missing = np.isnan(levels)
     levels, hs = np.where(missing, threshold, levels), np.where(hs > 0, hs, threshold)
 
-    masks = np.zeros(levels.shape, dtype=np.int32)
+    masks = np.zeros(levels.shape, dtype=np.int64)
     for index, law in enumerate(model.short_term.laws):
         of_law = np.s_[..., index, :, :]
         sea, level = assessment.typical_sea(hs[index]), levels[of_law]
@@ -80,6 +84,7 @@ def _law_masks(
                 "too_steep": law.too_steep(level, sea),
                 "too_shallow": law.too_shallow(level, sea) | sea_breaks | wave_breaks,
                 "out_of_range": missing[of_law] | calm_seas_matter,
+                "depth_limited": sea.hs >= _NEAR_LIMIT * assessment.sea.model.highest_hs,
                 "implausible": (sea.hs > MAX_HS) | (sea.tp > LONGEST_PEAK_PERIOD),
             }
         )
@@ -102,7 +107,8 @@ def _base_masks(assessment: Assessment, hs: Array) -> Array:
     sea, peaks = assessment.sea, assessment.sea.grid.peaks
     design_hs = hs[:, None, :, None]  # law × 1 × return period × 1
     near = (peaks > _BELOW * design_hs) & (peaks < _ABOVE * design_hs)
-    negative, floored = sea.kernel[:, ESTIMATE] < 0, sea.model.bases.floored(peaks, sea.lams)
+    negative, floored = sea.kernels[0][:, ESTIMATE] < 0, sea.model.bases.floored(peaks, sea.lams)
+    near = near & (sea.cyclone_share[:, ESTIMATE, None] < 0.5)  # both are faults of ordinary storms
     return mask_where(
         {
             "unrealistic_bases": np.array(sea.lams)[:, None] < LOWEST_REALISTIC_LAMBDA,

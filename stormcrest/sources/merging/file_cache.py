@@ -28,7 +28,7 @@ from stormcrest.sources.readers.base import Track
 from stormcrest.sources.source import Place, Source
 
 # Raise it when a reader would give another result for the same file.
-VERSION = 2
+VERSION = 3
 
 FOLDER = f"{layout.WORK}/ingest"
 _INDEX, _SUMMARY = "index", "summary"

@@ -18,7 +18,7 @@ from compliance_checker.suite import CheckSuite
 
 from stormcrest import InputError, open_catalog
 from stormcrest.catalog.layout import CatalogDamaged
-from stormcrest.core.flags import FLAGS, STATUSES
+from stormcrest.core.flags import ADVICE, STATUSES
 from stormcrest.outputs.exports import workbook
 from tests.studies import published, run, write_study
 
@@ -186,7 +186,7 @@ def test_advice_caveats_and_provenance_travel_with_the_numbers(catalog, tmp_path
     text, manifest = all_text(path), catalog.manifest(study="field")
     checksum = manifest.archives[0]["inputs"][0]["sha256"]
     caveats = ["ignores their joint probability", "is synthetic", "Data: A & B."]
-    advice = [FLAGS["short_record"], FLAGS["depth_assumed"], STATUSES["too_short"]]
+    advice = [ADVICE["short_record"], ADVICE["depth_assumed"], STATUSES["too_short"]]
     for expected in (*advice, *caveats, manifest.run, checksum):
         assert expected in text
     catalog.export(path, site="nowhere")
@@ -205,7 +205,7 @@ def test_each_row_has_its_own_confidence_and_advice(catalog, tmp_path, suffix):
         (cell.lower + 2, cell.upper + 2)
     )
     assert all(words in cell.advice for words in ("joint probability", "is synthetic"))
-    assert rows.advice["field", "nowhere"] == f"depth_assumed: {FLAGS['depth_assumed']}"
+    assert rows.advice["field", "nowhere"] == f"depth_assumed: {ADVICE['depth_assumed']}"
 
 
 def test_months_name_the_case_that_they_are_of(catalog, tmp_path):

@@ -1,0 +1,55 @@
+"""A record with its cyclones taken out, for the fit of its ordinary storms."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from stormcrest.core.constants import Array
+from stormcrest.core.storms.time_above import LEVELS, SECTORS, TOP_SECONDS, TimeAbove, sector_of
+from stormcrest.core.summary import Storms
+
+# The levels keep at least this many of their old steps, even where all high seas are cyclones.
+_FEWEST_STEPS = 3
+
+
+def without_cyclones(
+    time_above: TimeAbove, storms: Storms, chances: Array
+) -> tuple[TimeAbove, Storms]:
+    """Take out each storm's time above each level, times its chance of being a cyclone.
+
+    The levels are then drawn in, to end where the ordinary seas do.
+    """
+    removed = chances[storms.large, None] * storms.large_above  # storm × level
+    year, month = np.divmod(storms.month[storms.large], 12)
+    above = time_above.above.astype(float)
+    np.subtract.at(above, (year, month), removed)
+
+    positions = np.linspace(0, _top_position(time_above, above), LEVELS)
+    # Straight lines between the old levels, as a matrix: old level × new level.
+    onto_new = np.maximum(1 - np.abs(np.arange(LEVELS)[:, None] - positions), 0)
+
+    by_sector = None
+    if time_above.above_by_sector is not None:
+        sector = sector_of(storms.direction[storms.large])
+        known = sector < SECTORS
+        by_sector = time_above.above_by_sector.astype(float)
+        np.subtract.at(by_sector, (year[known], sector[known]), removed[known])
+        by_sector = np.maximum(by_sector, 0) @ onto_new  # a cyclone's waves turn as it passes
+
+    levels = time_above.levels @ onto_new
+    return (
+        replace(time_above, levels=levels, above=above @ onto_new, above_by_sector=by_sector),
+        replace(storms, large_above=(storms.large_above - removed) @ onto_new),
+    )
+
+
+def _top_position(time_above: TimeAbove, ordinary: Array) -> float:
+    """Where, in steps of the old levels, ordinary seas last as long as the top level asks."""
+    wanted = min(TOP_SECONDS, float(time_above.above[..., -1].sum(dtype=float)))
+    seconds = np.minimum.accumulate(ordinary.sum(axis=(0, 1)))
+    if seconds[-1] >= wanted:
+        return LEVELS - 1
+    short = int(np.argmax(seconds < wanted))
+    if short <= _FEWEST_STEPS:
+        return _FEWEST_STEPS
+    return short - (wanted - seconds[short]) / (seconds[short - 1] - seconds[short])

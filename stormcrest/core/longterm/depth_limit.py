@@ -1,0 +1,38 @@
+"""The highest Hs that a site's depth can carry."""
+
+import math
+
+import numpy as np
+
+from stormcrest.core.summary import Storms, Summary
+
+# Breaking holds Hs to about this share of the depth over a gentle bed; Goda (2000).
+HS_OVER_DEPTH = 0.6
+# As the record's largest Hs goes from the first of these shares of the depth to the second,
+# breaking begins to shape the record, and its own peaks are trusted to show the limit.
+_SHAPED_BY_BREAKING = (0.35, 0.45)
+
+
+def highest_hs(summary: Summary, depth: float) -> float:
+    """The limit in metres, never below the record's largest. An unknown depth has none."""
+    if math.isnan(depth):
+        return math.inf
+    limit = HS_OVER_DEPTH * depth
+    trust = np.interp(summary.max_hs / depth, _SHAPED_BY_BREAKING, (0, 1))
+    if summary.storms is not None and trust > 0:
+        limit -= trust * max(limit - _upper_end(summary.storms), 0)
+    return max(float(limit), summary.max_hs)
+
+
+def _upper_end(storms: Storms) -> float:
+    """Where a generalised Pareto law of the large peaks ends, in metres; infinite if it does not.
+
+    By probability-weighted moments of the excesses y, a₀ = E[y] and a₁ = E[y (1 − F)], the shape is
+    k = a₀/(a₀ − 2a₁) − 2 and the scale (1 + k) a₀. If k > 0, the law ends at scale/k.
+    """
+    excess = np.sort(storms.peak[storms.large]).astype(float) - storms.large_threshold
+    a0 = excess.mean()
+    a1 = (excess * np.linspace(1, 0, excess.size)).mean()
+    if not a0 > 2 * a1 or (k := a0 / (a0 - 2 * a1) - 2) <= 0:
+        return math.inf
+    return float(storms.large_threshold + (1 + k) * a0 / k)

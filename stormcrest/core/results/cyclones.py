@@ -1,0 +1,130 @@
+"""Which model stood behind a site's results and why, and the flags on its cyclones."""
+
+import math
+
+import numpy as np
+
+from stormcrest.core.constants import Array
+from stormcrest.core.cyclones.fit import SHAPE, CycloneFit
+from stormcrest.core.cyclones.prior import track_climate
+from stormcrest.core.flags import raised
+from stormcrest.core.longterm.depth_limit import HS_OVER_DEPTH
+from stormcrest.core.longterm.grid import PEAK_STEP
+from stormcrest.core.longterm.registry import TAILS
+from stormcrest.core.numerics import integral_above, safe_log
+from stormcrest.core.resampling import ESTIMATE
+from stormcrest.core.results.assessment import Assessment, Fields
+from stormcrest.core.settings import SiteOptions
+from stormcrest.core.site import Site
+from stormcrest.core.storms.time_above import LEVELS
+
+# The best tracks' 10,000-year Hs may be this many times the site's before it is flagged.
+TRACKS_OVER_SITE = 1.25
+_DESIGN_YEARS = 1e4
+_PLOTTED_YEARS = 1e5
+
+
+def model_fields(assessment: Assessment, site: Site, options: SiteOptions) -> Fields:
+    """The model's name, a sentence on why it was chosen, and its cyclones' figures."""
+    model, record_fit = assessment.sea.model, assessment.climate.record_fit
+    if record_fit is None:
+        return {"tail_model": "published", "tail_reason": "The study gives the climate."}
+    if not TAILS[record_fit.tail].adapts:
+        return {"tail_model": record_fit.tail, "tail_reason": "The study chose this tail."}
+
+    fields = {"cyclone_share": assessment.cyclone_share, "cyclone_weight": 0.0}
+    if math.isfinite(model.highest_hs):
+        fields["hs_limit"] = model.highest_hs
+    if (fit := record_fit.cyclone_fit) is None:
+        return fields | {"tail_model": "weibull", "tail_reason": _why_no_cyclones(site, options)}
+    return fields | {
+        **{name: values[ESTIMATE, 0] for name, values in fit.cyclones.parameters().items()},
+        "tail_model": "weibull+cyclones",
+        "tail_reason": _why_cyclones(fit, assessment.cyclone_share, site, options),
+        "cyclone_weight": fit.weight,
+        "cyclones_seen": fit.chances.sum() if fit.chances.size else math.nan,
+        "pooled_sites": fit.pooled_sites,
+        "pooled_records": fit.pooled_records,
+    }
+
+
+def _why_no_cyclones(site: Site, options: SiteOptions) -> str:
+    if options.cyclones is False:
+        return "The study says that there are no cyclones."
+    if math.isnan(site.lat + site.lon):
+        return "The site has no position, and its record shows no cyclones. Give lat and lon."
+    if track_climate(site.lat, site.lon):
+        reason = "Cyclones pass within reach, but the ordinary storms are far higher."
+    else:
+        reason = "No cyclone's track comes near, and the record shows no second population."
+    return f"{reason} So there was nothing to pool." if options.pooling else reason
+
+
+def _why_cyclones(fit: CycloneFit, share: float, site: Site, options: SiteOptions) -> str:
+    if options.cyclones:
+        sentences = ["The study says that cyclones occur."]
+    elif fit.prior_chance > 0.5:
+        sentences = ["The site lies in a cyclone basin."]
+    elif fit.weight > 0.5:
+        sentences = ["The record has a second population of storms in the cyclone season."]
+    else:
+        sentences = [f"Cyclones are possible, and are blended in at a weight of {fit.weight:.2f}."]
+    if fit.chances.size:
+        sentences.append(f"Its large storms hold about {fit.chances.sum():.1f} cyclones.")
+    else:
+        sentences.append("Its samples cannot show storms, so the cyclones are the prior's alone.")
+    if fit.pooled_sites > 1:
+        sentences.append(
+            f"{fit.pooled_sites} sites are pooled, worth {fit.pooled_records:.1f} records."
+        )
+    elif options.pooling:
+        lacks = "The site has no position" if math.isnan(site.lat) else "No like site lies near"
+        sentences.append(f"{lacks}, so nothing was pooled.")
+    sentences.append(f"Cyclones bring {share:.0%} of the 10,000-year crests.")
+    return " ".join(sentences)
+
+
+def population_fields(assessment: Assessment) -> Fields:
+    """The yearly number of ordinary storms, and of cyclones, whose peak is above each level."""
+    peaks = assessment.sea.grid.peaks
+    levels = np.linspace(peaks[0], _peak_once_in(assessment, _PLOTTED_YEARS), LEVELS)
+    names = ("ordinary_storm_rate", "cyclone_storm_rate")
+    fields = {"peak_level": levels}
+    for name, storms in zip(names, assessment.sea.storms_by_population, strict=False):
+        log_rates = safe_log(_rates_above(assessment, storms))
+        fields[name] = np.exp(np.interp(levels, peaks, log_rates))
+    return fields
+
+
+def cyclone_flags(assessment: Assessment, site: Site, options: SiteOptions) -> list[str]:
+    """Whether cyclones set the design crest, and whether the best tracks suggest far more."""
+    if (record_fit := assessment.climate.record_fit) is None:
+        return []
+    below_tracks = False
+    if tracks := track_climate(site.lat, site.lon):
+        by_tracks = tracks.scale * math.log(max(tracks.rate * _DESIGN_YEARS, 1)) ** (1 / SHAPE)
+        by_tracks = min(by_tracks, HS_OVER_DEPTH * assessment.depth)
+        below_tracks = by_tracks > TRACKS_OVER_SITE * _peak_once_in(assessment, _DESIGN_YEARS)
+    considered = TAILS[record_fit.tail].adapts and options.cyclones is not False
+    return raised(
+        {
+            "cyclones_govern": assessment.cyclones_govern,
+            "cyclones_weak": below_tracks and considered,
+            "cyclones_left_out": below_tracks and not considered,
+        }
+    )
+
+
+def _rates_above(assessment: Assessment, storms: Array) -> Array:
+    """From `storms` a year in each step of the grid to the estimate's triangles above each peak."""
+    grid = assessment.sea.grid
+    per_log_peak = storms[assessment.sea.triangle, ESTIMATE] * grid.peaks / grid.peak_widths
+    return integral_above(per_log_peak, PEAK_STEP)
+
+
+def _peak_once_in(assessment: Assessment, years: float) -> float:
+    """The Hs in metres that a storm's peak passes so often, up to what the depth can carry."""
+    sea = assessment.sea
+    minus_log_rates = -safe_log(_rates_above(assessment, sea.storms_per_year))
+    peak = np.interp(math.log(years), minus_log_rates, sea.grid.peaks)
+    return min(float(peak), sea.model.highest_hs)
