@@ -1,6 +1,7 @@
 """Synthetic source files in the providers' layouts, and a short way to ingest them."""
 
 import tempfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,8 @@ import xarray as xr
 from stormcrest.catalog.layout import Root
 from stormcrest.catalog.workspace import Workspace
 from stormcrest.sources.ingest import ingest_source
+from stormcrest.sources.readers import registry
+from stormcrest.sources.readers.base import InputFile
 from stormcrest.sources.source import Source
 
 HS = "sea_surface_wave_significant_height"
@@ -28,6 +31,13 @@ def ingested(path, **keys):
     with tempfile.TemporaryDirectory() as root:
         done = ingest_source(Source(path=path, **keys), Workspace(Root(root)))
         return xr.open_zarr(f"{root}/{done.path}", chunks=None).load()
+
+
+def read_series(path, **keys):
+    """The series of one file, as its reader gives them."""
+    path = Path(path)
+    file = InputFile(str(path), path.name, path, path.stat().st_size)
+    return list(registry.read(file, Source(path=path, **keys)))
 
 
 def hours(start, count, step=1):

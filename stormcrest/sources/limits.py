@@ -31,5 +31,9 @@ WORKBOOK_TEXT_BYTES = 64 * MB  # shared strings and styles
 WORKBOOK_CELLS = 20_000_000  # with the empty ones between
 WORKBOOK_COLUMNS = 1_000
 
+# Parsed JSON takes some ten times the size of its text.
+JSON_BYTES = 128 * MB
+JSON_DEPTH = 12  # of objects within objects, in which a table is looked for
+
 # A year of NDBC's ten-minute rows unpacks to 5 MB.
 DOWNLOAD_BYTES = 64 * MB

@@ -66,7 +66,7 @@ def test_a_zip_of_waves_and_weather(tmp_path):
         (zipped(), "no data file"),
         (gzip.compress(gzip.compress(gzip.compress(TEXT))), "more than twice"),
         (b"<!DOCTYPE html><title>404</title>", "web page"),
-        (b"GRIB\0\0\0\2", "GRIB"),
+        (b"GRIB\0\0\0\2", "cut short|GRIB"),
     ],
     ids=["empty", "empty zip", "nested", "html", "grib"],
 )

@@ -95,5 +95,6 @@ def unknown_format(file: InputFile) -> NoWaveHeight:
     """The refusal of a file that no reader can make anything of."""
     return NoWaveHeight(
         f"{file.label} is in no format that stormcrest reads. "
-        "Give netCDF, Zarr, an NDBC file or a table with a time and an Hs column."
+        "Give netCDF, Zarr, GRIB, an NDBC file, or a table with a time and an Hs column as "
+        "text, Excel, Parquet or JSON."
     )

@@ -9,10 +9,10 @@ from stormcrest.sources.readers.table import reader as table
 from stormcrest.sources.source import Source
 
 # The names of the formats whose units are often unstated, and which hs_units is first meant for.
-TABLES = {table.TEXT.name, table.WORKBOOK.name}
+TABLES = {table.TEXT.name, table.WORKBOOK.name, "parquet", "json"}
 # In a source with tables, other formats keep their own units, clock and choice of variables.
 FIRST_FOR_TABLES = ("hs_units", "time_zone", "columns", "hs_variable")
-SELF_DESCRIBING = {"cf", "cf_without_hs", "ndbc"}
+SELF_DESCRIBING = {"cf", "cf_without_hs", "ndbc", "spectra_2d", "grib"}
 
 
 def is_meant_for(key: str, formats: set[str], beside: set[str]) -> bool:

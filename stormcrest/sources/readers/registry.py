@@ -4,15 +4,28 @@ from collections.abc import Iterator
 
 from stormcrest.core.errors import InputError
 from stormcrest.core.series import Series
-from stormcrest.sources.readers import altimeter, cf, ndbc, ndbc_spectra
+from stormcrest.sources.readers import (
+    altimeter,
+    cf,
+    grib,
+    json_tables,
+    ndbc,
+    ndbc_spectra,
+    parquet,
+    spectra_2d,
+)
 from stormcrest.sources.readers.base import InputFile, Reader, Track, unknown_format
 from stormcrest.sources.readers.table import reader as table
 from stormcrest.sources.source import Source
 
 READERS: tuple[Reader, ...] = (
     altimeter.READER,
+    spectra_2d.READER,
     cf.WITH_HS,
     cf.WITHOUT_HS,
+    grib.READER,
+    parquet.READER,
+    json_tables.READER,
     ndbc_spectra.READER,
     ndbc.READER,
     table.WORKBOOK,
@@ -21,7 +34,6 @@ READERS: tuple[Reader, ...] = (
 
 # What often stands in place of data, by its first bytes in lower case.
 _OTHER_CONTENT = {
-    b"grib": "is a GRIB file. Convert it to netCDF, or download it as netCDF.",
     b"<!doctype html": "is a web page, not data. Download the file again.",
     b"<html": "is a web page, not data. Download the file again.",
     b"unable to access data file": "is an error message from NDBC. Download the file again.",

@@ -57,7 +57,9 @@ def test_a_new_format_reaches_the_design_crest(tmp_path, toy_file):
 
 
 def test_a_key_that_it_does_not_declare_is_refused(toy_file):
-    with pytest.raises(InputError, match="date_order applies only to Excel workbooks and to CSV"):
+    with pytest.raises(
+        InputError, match=r"date_order applies only to .*Excel workbooks and to CSV"
+    ):
         ingested(toy_file, hs_units="cm", date_order="dmy")
 
 
