@@ -24,6 +24,7 @@ _LETTERS = {"y": "year", "m": "month", "d": "day", "h": "hour"}
 _ZONE_VALUE = re.compile(r"[-+]\d\d:|UTC|GMT|[A-Z]{1,3}T$")
 _STANDARD_NAME = re.compile(r"\b[a-z]+(?:_[a-z]+){2,}\b")
 _NO_WAVE = re.compile(r"(?i)precipitation|\brain|temperature|pressure")
+_OF_THE_AIR = re.compile(r"(?i)^(a?tmp|t2m|rh|air.?temp)")
 _LENGTH = r"m|mm|cm|km|ft|met(?:er|re)s?|feet"
 _OTHER_UNIT = r"m/s|m s-1|kn|kts?|knots|hpa|mbar|%|k|(?:deg(?:rees?)?|°|º)?[ _]?(?:c|f|celsius)"
 # Units that show a column not to be what its name suggests.
@@ -31,6 +32,7 @@ _WRONG_UNITS = {
     **dict.fromkeys(_PERIODS, rf"{_LENGTH}|{_OTHER_UNIT}|hz|deg\w*|°|[mk]g/\w+|kg m.*"),
     **dict.fromkeys(("direction", "peak_direction"), rf"{_LENGTH}|{_OTHER_UNIT}|s|sec\w*"),
     **dict.fromkeys(("lat", "lon"), _LENGTH),
+    **dict.fromkeys(("depth", "unspecified_depth"), _OTHER_UNIT),
 }
 
 
@@ -115,6 +117,8 @@ def _objection(layout: Layout, at: int, claim: Claim) -> str | None:
         for unit in names.stated_units(name, layout.unit_text[at]):
             if re.fullmatch(_WRONG_UNITS[role], unit, re.IGNORECASE):
                 return f"its unit is {unit}"
+    if claim.name == "dpt" and any(map(_OF_THE_AIR.search, layout.names)):
+        return f"beside air temperatures it may be the dew point. {layout.how_to_use(at, role)}"
     if role not in (*_HEIGHTS, *names.BESIDE_HS):
         return None
     if names.is_partition(f"{layout.group[at]} {layout.unit_text[at]}"):

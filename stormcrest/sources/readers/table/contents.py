@@ -204,8 +204,6 @@ def _read_periods_and_direction(table: _Table, hs: Array) -> dict[str, Array]:
 def _read_depths(table: _Table, hs: Array) -> Array:
     """Each row's water depth in metres, or NaN."""
     choice = table.choice
-    if table.source.columns.get("depth") == ():
-        return np.full(hs.size, np.nan)
     hs_unit = table.used[choice.columns["hs"]].unit
     depths, usage = stations.depths(
         table.columns, table.layout.remarks, hs, hs_unit, table.missing, table.notes
@@ -231,7 +229,7 @@ def _usage(table: _Table, at: int) -> Usage:
         usage = Usage(name, role, "degree" if role in ("lat", "lon") else None)
     elif at in found.left_out:
         return Usage(name, reason=found.left_out[at])
-    elif claim and not claim.qualifier:
+    elif claim and not claim.qualifier and claim.role != "density":
         return Usage(name, reason="another column is used instead")
     else:
         return Usage(name, reason="not known as a quantity that is used")

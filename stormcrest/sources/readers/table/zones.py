@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import filterfalse, pairwise
 
 import numpy as np
 
@@ -52,7 +52,7 @@ _ABOUT_THE_CLOCK = re.compile(r"(?i)\btimes?\b|time_?zone|timestamps|\bdates\b|\
 _IN_BRACKETS = re.compile(r"[(\[]([A-Z]{1,3}[SD]T)[)\]]")
 # "# Time zone: ..."
 _DECLARED = re.compile(r"(?i)^\W*time[ _]?zone ?[:= ] ?(\S.*)")
-# "utc_offset_seconds: 39600" or "UTC offset = +10". It holds all year, whatever zone is named too.
+# "utc_offset_seconds: 39600" or "UTC offset = +10".
 _OFFSET = re.compile(
     r"(?i)(?:utc|gmt)[ _]?offset[ _(\[]*(sec|min|h)?[a-z]*[)\]]?[:=,; ]+([-+]?\d{1,5}(?:[:.]\d+)?)"
 )
@@ -74,14 +74,16 @@ def stated(columns: Sequence[Column], preamble: Sequence[str]) -> list[str]:
     """What the headings say of the clock, or failing that the lines above them."""
     headings = [column.heading for column in columns]
     said = [zone for text in headings for zone in _zones_named(text) or _IN_BRACKETS.findall(text)]
-    if said := said or [_as_offset(*pair) for line in preamble for pair in _OFFSET.findall(line)]:
-        return said
-    for line, following in pairwise([*preamble, ""]):
+    offsets = [_as_offset(*pair) for line in preamble for pair in _OFFSET.findall(line)]
+    # Open-Meteo names a zone too, but keeps this one offset all year.
+    if said or (offsets and any("utc_offset_seconds" in line for line in preamble)):
+        return said or offsets
+    for line, following in pairwise([*filterfalse(_OFFSET.search, preamble), ""]):
         if _ABOUT_THE_CLOCK.search(line) and not _ABOUT_THE_EXPORT.search(line):
             said += _zones_named(line) or _DECLARED.findall(line)
             if "timezone" in line and not said:  # a row of names, with the values below it
                 said += _zones_named(following)
-    return said
+    return said or offsets
 
 
 def _as_offset(unit: str, amount: str) -> str:

@@ -152,6 +152,16 @@ def test_a_code_is_no_depth():
     assert np.isnan(roles("Hs,Water depth", "{hs},-999")[0].stations[0].depth)
 
 
+def test_a_dew_point_is_no_depth():
+    assert roles("hs,dpt", "{hs},12")[0].stations[0].depth == 12
+    for header in ("hs,TMP,DPT", "hs,x,dpt (°C)"):
+        assert np.isnan(roles(header, "{hs},15,12")[0].stations[0].depth)
+
+
+def test_a_stated_clock_comes_before_the_sites_offset():
+    assert_record(read(table("UTC offset: +10\nAll times are UTC\ntime,hs")))
+
+
 def test_names_that_look_alike_are_one_station():
     spellings = ["Outer Bar", "Outer\u202fBar", "Outer  Bar\0", "Outer Bar\u200e"]
     cells = [f"{hs},{spellings[row % 4]}" for row, hs in enumerate(HS)]
