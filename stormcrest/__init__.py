@@ -9,16 +9,18 @@ if TYPE_CHECKING:
     from stormcrest import models, plots
     from stormcrest.api.analyse import analyse
     from stormcrest.api.catalog import open_catalog
+    from stormcrest.api.read import read
     from stormcrest.api.report import report
     from stormcrest.core.errors import InputError
 
-__all__ = ["InputError", "analyse", "models", "open_catalog", "plots", "report"]
+__all__ = ["InputError", "analyse", "models", "open_catalog", "plots", "read", "report"]
 
 # Loaded on first use, so that `--help` and queries never pay for SciPy, Dask or Prefect.
 _HOMES = {
     "InputError": "stormcrest.core.errors",
     "analyse": "stormcrest.api.analyse",
     "open_catalog": "stormcrest.api.catalog",
+    "read": "stormcrest.api.read",
     "report": "stormcrest.api.report",
 }
 

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import repeat
 from typing import Any
@@ -24,6 +24,8 @@ from stormcrest.core.summary import Summary, summarise
 from stormcrest.core.validation import explain
 from stormcrest.sources.in_memory import Waves, sites_in
 
+_MOST_WARNINGS = 10
+
 
 def analyse(
     hs: Waves,
@@ -44,6 +46,7 @@ def analyse(
             than time is a site. A DataFrame or Dataset holds `hs`, any of the periods `tp`,
             `tm01`, `tm02` and `te` in s, and `direction`, from which waves come, in degrees
             clockwise from true north. For altimeter passes, set `attrs["sampling"] = "passes"`.
+            What `read` returns can be given as it is.
         depth: Water depth in m, as a positive number or a DataArray over the sites. By default
             an xarray object's own `depth`. With none, deep water is assumed and flagged.
         table: The table to return: "design", "curves", "sites", "storms", "fit", "months" or
@@ -86,7 +89,9 @@ def analyse(
     for message in analysis.warnings():
         warnings.warn(message, stacklevel=2)
 
-    summaries: Iterable[tuple[Site, Summary]] = _summaries(hs, depth, lat, lon, options)
+    notes: list[str] = []
+    summaries: Iterable[tuple[Site, Summary]]
+    summaries = _summaries(hs, depth, lat, lon, options, notes.append)
     pools: Iterable[Pool | None] = repeat(None)
     if options.pooling:
         summaries = list(summaries)
@@ -99,6 +104,7 @@ def analyse(
         sites.append(site)
         results.append(evaluate(climate, summary, site, options, analysis, [table]))
         most_storms = max(most_storms, summary.storm_count)
+    _warn_of(notes)
     return build_tables(sites, results, analysis, most_storms, [table])[table]
 
 
@@ -108,11 +114,12 @@ def _summaries(
     lat: float | None,
     lon: float | None,
     options: SiteOptions,
+    on_note: Callable[[str], object],
 ) -> Iterator[tuple[Site, Summary]]:
     """Each site, at the position given if there is one, with the summary of its series."""
     position = _checked_position(lat, lon)
     correction = options.calibration.as_given() if options.calibration else None
-    for index, (site, record) in enumerate(sites_in(hs, depth)):
+    for index, (site, record) in enumerate(sites_in(hs, depth, on_note)):
         if position and index > 0:
             raise InputError(
                 "analyse: lat and lon are those of one site, and Hs has several. Give it the "
@@ -125,6 +132,12 @@ def _summaries(
                 "analyse: pooling needs the sites' positions. Give Hs the coordinates lat and lon."
             )
         yield site, summarise(correction.apply(record) if correction else record)
+
+
+def _warn_of(notes: list[str]) -> None:
+    """Pass on the first of what the checks found. Each site's flags have the rest."""
+    for note in list(dict.fromkeys(notes))[:_MOST_WARNINGS]:
+        warnings.warn(note, stacklevel=3)
 
 
 def _checked_position(lat: float | None, lon: float | None) -> tuple[float, float] | None:

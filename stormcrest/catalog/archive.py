@@ -9,6 +9,7 @@ import zarr
 from stormcrest.catalog import storage
 from stormcrest.catalog.archive_format import FORMAT, MIN_BLOCKS, PERIOD_CODES
 from stormcrest.core.errors import InputError
+from stormcrest.core.flags import BITS, names_in
 from stormcrest.core.series import Series
 from stormcrest.core.site import PeriodKind, Record, Site
 
@@ -31,12 +32,17 @@ def open_archive(url: str, storage_options: storage.Options = None) -> Any:
 
 
 def read_sites(url: str, storage_options: storage.Options = None) -> list[Site]:
-    """The archive's sites in its order, each flagged if a large Hs of it was rejected."""
+    """The archive's sites in its order, with the flags that reading and quality control raised."""
     group = open_archive(url, storage_options)
     columns = (group[name][:].tolist() for name in ("site", "lat", "lon", "depth"))
+    if "flag_mask" in group:
+        masks = group["flag_mask"][:].tolist()
+    else:  # an archive of the first release, which raised only this flag
+        masks = [BITS["large_value_rejected"] if n else 0 for n in group["large_rejections"][:]]
+    flags = {mask: tuple(names_in(mask)) for mask in set(masks)}
     return [
-        Site(name, lat, lon, depth, flags=("large_value_rejected",) if large else ())
-        for name, lat, lon, depth, large in zip(*columns, group["large_rejections"][:], strict=True)
+        Site(name, lat, lon, depth, flags=flags[mask])
+        for name, lat, lon, depth, mask in zip(*columns, masks, strict=True)
     ]
 
 
@@ -74,7 +80,10 @@ def read_series(
         rows = slice(max(chunk_start, start), min(chunk_start + chunk_sites, stop))
         its_kinds = kinds[rows.start - start : rows.stop - start]
         values = {"hs": hs[rows]}
-        values.update((kind, group[kind][rows]) for kind in set(its_kinds) if kind)
+        wanted = set(filter(None, its_kinds))
+        if "tm02" in wanted and "tp" in group.attrs["variables"]:
+            wanted.add("tp")
+        values.update((kind, group[kind][rows]) for kind in wanted)
         if directions and "direction" in group.attrs["variables"]:
             values["direction"] = group["direction"][rows]
         yield Series(time, values, stations=(), passes=passes, period_kinds=its_kinds)

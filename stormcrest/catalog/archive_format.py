@@ -14,6 +14,7 @@ import numpy as np
 from stormcrest.catalog import zarr_writer
 from stormcrest.catalog.zarr_writer import Compression, File
 from stormcrest.core.constants import Array
+from stormcrest.core.flags import BITS
 from stormcrest.core.quality import Reason
 from stormcrest.core.series import REASON, REJECTED_HS, Series
 from stormcrest.core.site import PERIOD_PREFERENCE, PeriodKind
@@ -61,6 +62,11 @@ ATTRIBUTES: dict[str, dict[str, Any]] = {
     },
     "rejections": {"long_name": "number of rejected values"},
     "large_rejections": {"long_name": "rejected values that would have been among the largest"},
+    "flag_mask": {
+        "long_name": "what reading and quality control found",
+        "flag_masks": list(BITS.values()),
+        "flag_meanings": " ".join(BITS),
+    },
     "period_kind": {
         "long_name": "the period that the analysis uses",
         "flag_values": list(PERIOD_CODES.values()),

@@ -53,6 +53,8 @@ def evaluate(
     if summary is not None:
         fields |= {"years": summary.years, "storms": summary.storm_count, "max_hs": summary.max_hs}
     mask = mask_of([*site.flags, *climate.flags])
+    if analysis.period_model == "jonswap":  # chosen, though a published climate cannot know it
+        mask &= ~BITS["periods_assumed"]
     if math.isnan(site.depth):
         mask |= BITS["depth_assumed"]
     if climate.model is None:

@@ -20,7 +20,7 @@ from stormcrest.core.longterm.shares import LEVEL_STRIDE, Shares, fit_shares
 from stormcrest.core.longterm.tails import TailData, observed_exceedance
 from stormcrest.core.longterm.weibull import Weibull
 from stormcrest.core.resampling import ESTIMATE, ByYear, Resampling
-from stormcrest.core.seastate.periods import PeriodLaw, fit_periods, named_periods
+from stormcrest.core.seastate.periods import PeriodLaw, fit_breadth, fit_periods, named_periods
 from stormcrest.core.settings import Analysis, SiteOptions
 from stormcrest.core.site import Site
 from stormcrest.core.storms.equivalent import equivalent_bases
@@ -83,7 +83,7 @@ def fit_climate(
     bases, base_flags = given_bases(options, reference)
     if storms and own_bases:
         bases, base_flags = _own_bases(storms, ordinary, analysis, resampling), ()
-    periods, period_flags = _periods(summary, options, analysis, resampling)
+    periods, period_flags = _periods(summary, options, analysis, resampling, tail.adapts)
     model = StormModel(float(time_above.levels[0]), tail.fit(data), bases, periods)
     if tail.adapts:
         if own_bases and analysis.base_model == "weighted":
@@ -141,7 +141,7 @@ def _highest_hs(summary: Summary, site: Site, options: SiteOptions) -> float:
 
 
 def _periods(
-    summary: Summary, options: SiteOptions, analysis: Analysis, resampling: Resampling
+    summary: Summary, options: SiteOptions, analysis: Analysis, resampling: Resampling, use_tp: bool
 ) -> tuple[PeriodLaw, tuple[str, ...]]:
     """The periods and their flags: a named law, or else the measured ones, or else JONSWAP's."""
     if options.period_law or analysis.period_model == "jonswap":
@@ -155,10 +155,12 @@ def _periods(
             ByYear(storms.month // 12, resampling.year_weights),
             analysis.period_scatter,
         )
+        if measured is not None and use_tp:
+            breadth = fit_breadth(storms.peak, storms.period, storms.tp, options.gamma)
+            measured = replace(measured, breadth=breadth)
         if measured is not None:
             return measured, ()
-    flags = ("periods_assumed",) if analysis.period_model == "measured" else ()
-    return named_periods("jonswap", options.gamma), flags
+    return named_periods("jonswap", options.gamma), ("periods_assumed",)
 
 
 def _month_shares(data: TailData, exceedance: Array) -> Shares:

@@ -8,8 +8,9 @@ FLAGS: dict[str, str] = {
     "depth_assumed": "No depth was known, so deep water was assumed. Give `depth` or `bathymetry`.",
     "bases_assumed": "No storm durations were known, so a mean base of 70 h was assumed. "
     "Give `base_hours`, or in `bases_from` a site that has results.",
-    "periods_assumed": "Measured periods were asked for but too few exist, so JONSWAP's were used. "
-    "Add periods to the source, or set `period_model`.",
+    "periods_assumed": "No periods are known, or too few, so a wind sea's were assumed. That moves "
+    "real sites' crests by up to 6% either way, and lowers them most where swell meets shallow "
+    "water. Add periods to the source, or choose a `period_law`.",
     "unrealistic_bases": "Below λ = 0.7 storms last many hundreds of hours and short return "
     "periods come out low. Design with λ of 0.75 or more.",
     "negative_density": "The density of storm peaks is negative at low Hs and was cut off there, "
@@ -38,7 +39,8 @@ FLAGS: dict[str, str] = {
     "season_undersampled": "Some month has under half its share of the observations. It was "
     "weighted up as far as the data allow; check against a record that covers it.",
     "storm_cut": "One of the largest storms was cut by a gap near its peak, so the tail may be "
-    "too low. Fill the gap from a hindcast or a neighbouring buoy.",
+    "too low. Add a hindcast of the site as another source, with `calibration = { to = ... }` "
+    "naming this one, and compare.",
     "trend": "Hs has a trend over the years, and the fit assumes none. Analyse the later years "
     "alone with `start`, and compare.",
     "step": "Hs steps up or down in one year, as when a sensor or a model changes. Analyse each "
@@ -65,6 +67,22 @@ FLAGS: dict[str, str] = {
     "result then hangs on the water level: give the tide and surge in `deck`.",
     "below_record": "The record's own crests in this month or sector are well above the model's. "
     "Use the higher of `crest` and `record_crest`, or the crest of the whole.",
+    "interpolated": "Gaps had been filled with straight lines. Those values were taken out, so "
+    "they do not weigh on the crest. The run's notes say when they were.",
+    "averaged": "Hs is a mean over time, or smoothed, which lowers storm peaks. Means over 24 "
+    "hours make the crest about 14% low, and up to 30%; over 12 hours, half that. Give hourly or "
+    "3-hourly sea states.",
+    "daily_values": "The values are a day or more apart, and such values are usually means. If "
+    "so, the crest is about 12% low, and up to 32%. Give hourly or 3-hourly sea states.",
+    "h_one_third": "Hs is H1/3, and was used as Hm0. It is usually about 5% lower, and so is the "
+    "crest. Give Hm0, or correct it with `calibration = { slope = 1.05 }`.",
+    "unit_doubtful": "Hs is too high for any sea, or too steep for its periods. If it is in feet, "
+    'the crest is about three times too high: set `hs_units = "ft"`. Else check the periods.',
+    "local_time": "The times seem to be local, and were taken as they stand. That moves the times "
+    "of storms, but the crest by under 0.1%. For a table, set `time_zone`.",
+    "short_directions": "Directions cover only a short part of the record. With 4 to 8 years, a "
+    "sector's crest is off by up to about 8%, and with under 3 there is none. Use a record with "
+    "more directions, or the crest of the whole.",
 }
 
 # Why a site has no result.
@@ -79,10 +97,17 @@ STATUSES: dict[str, str] = {
 
 # How much a flag matters, from the least to the most. A flag not listed here is a caution.
 NOTE, CAUTION, DO_NOT_DESIGN = GRADES = ("note", "caution", "do not design")
-_NOTES = {"depth_limited", "no_interval", "season_undersampled", "trend"}
+_NOTES = {
+    "depth_limited",
+    "no_interval",
+    "season_undersampled",
+    "trend",
+    "interpolated",
+    "local_time",
+}
 _NOT_FOR_DESIGN = {
     *("cyclones_left_out", "implausible", "needs_storms", "out_of_range", "tail_misfit"),
-    *("too_shallow", "unrealistic_bases", "below_record"),
+    *("too_shallow", "unrealistic_bases", "below_record", "averaged", "unit_doubtful"),
 }
 _OPENINGS = {NOTE: "Note.", CAUTION: "Caution.", DO_NOT_DESIGN: "Do not design to this."}
 

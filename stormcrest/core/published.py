@@ -31,6 +31,8 @@ def published_climate(published: PublishedClimate, reference: Climate | None = N
         return Climate("no_fit")
     bases, flags = _bases(published, reference)
     model = StormModel(threshold, tail, bases, _periods(published, mean))
+    if not (published.peak_period or published.chi or published.period_law):
+        flags += ("periods_assumed",)
     return Climate("ok", model, mean, flags)
 
 

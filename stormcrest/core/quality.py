@@ -12,7 +12,7 @@ import numpy as np
 from stormcrest.core.constants import HOUR, Array
 
 # Raise it when a series would get other verdicts.
-VERSION = 1
+VERSION = 2
 
 # Above any sea state on record, which is about 20 m.
 MAX_HS = 25.0  # m
@@ -57,6 +57,7 @@ class Reason(IntEnum):
     SPIKE = 2
     FLAT_LINE = 3
     PROVIDER_FLAG = 4
+    INTERPOLATED = 5
 
 
 def screen(time: Array, hs: Array, *, neighbours: bool = True) -> tuple[Array, Array, Array]:

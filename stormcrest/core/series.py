@@ -15,6 +15,7 @@ import numpy as np
 
 from stormcrest.core.constants import Array
 from stormcrest.core.site import PeriodKind, Record
+from stormcrest.core.tags import stored_as
 
 # Hs in m, periods in s, and the direction that waves come from in degrees clockwise from north.
 VARIABLES = ("hs", "tp", "tm01", "tm02", "te", "direction")
@@ -71,6 +72,7 @@ class Station:
     depth: float = math.nan  # m
 
 
+@stored_as("usage")
 @dataclass(frozen=True)
 class Usage:
     """What became of one column or variable of a file."""
@@ -108,6 +110,7 @@ class Series:
     usage: tuple[Usage, ...] = ()  # of every column or variable of the file
     # Where the file says that each Hs is a mean over time, that time. See `meaning`.
     averaging_seconds: float = 0.0
+    flags: tuple[str, ...] = ()  # of `core.flags`, that the check of meaning raises
 
     passes: bool = False  # altimeter passes, too far apart to resolve a storm
     # The period that each site's analysis uses, or None. Quality control chooses it.
@@ -145,7 +148,9 @@ class Series:
         for row, kind in zip(range(len(hs)), self.period_kinds, strict=True):
             period = self.array(kind)[row] if kind else None
             direction = None if directions is None else _unless_empty(directions[row])
-            yield Record(self.time, hs[row], period, kind or "tm02", direction, self.passes)
+            has_tp = kind == "tm02" and "tp" in self.values
+            tp = self.array("tp")[row] if has_tp else None
+            yield Record(self.time, hs[row], period, kind or "tm02", direction, self.passes, tp)
 
 
 def _select(values: Array | Packed, index: Array | slice | tuple[slice, Array]) -> Array | Packed:

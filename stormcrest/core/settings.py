@@ -50,8 +50,8 @@ class Analysis(Settings):
         lifetimes: Lives of a structure in years, for the expected maximum and the probability of
             exceedance.
         tail: The distribution that is fitted to the high values of Hs.
-        period_model: Where periods come from. "measured" fits them to a site's own, and flags a
-            site that has none. "auto" does the same with no flag. "jonswap" takes a wind sea's.
+        period_model: Where periods come from. "auto" and "measured" fit them to a site's own,
+            and flag a site that has none. "jonswap" takes a wind sea's.
         period_scatter: Use the distribution of measured periods given Hs, not only their mean.
         base_model: How the base, an equivalent storm's duration, depends on its peak. It is a
             line in ln(peak) that is "weighted" toward high storms or a plain "regression", or one

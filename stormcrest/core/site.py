@@ -44,3 +44,4 @@ class Record:
     period_kind: PeriodKind = "tm02"
     direction: Array | None = None  # where waves come from, degrees clockwise from true north
     passes: bool = False  # altimeter passes, too far apart to resolve a storm
+    tp: Array | None = None  # s, where it is known and `period` is Tm02

@@ -36,6 +36,7 @@ class Storms:
     month: Array  # of the peak, since January of the record's first year
     peak: Array  # Hs in metres
     period: Array  # seconds, at the peak; NaN where there is none
+    tp: Array  # seconds, likewise, where `period` is Tm02
     direction: Array  # degrees, likewise
     profile: Array  # seconds, storm × fraction of the peak; see `storms/profiles.py`
     maximum: Array  # the expected largest wave height, divided by the peak
@@ -136,8 +137,10 @@ def _without_missing(record: Record) -> Record:
     if hs.size and hs.min() > 0:
         return replace(record, hs=hs)
     keep = hs > 0
-    period, direction = (x if x is None else x[keep] for x in (record.period, record.direction))
-    return Record(record.time[keep], hs[keep], period, record.period_kind, direction, record.passes)
+    beside = record.period, record.direction, record.tp
+    period, direction, tp = (x if x is None else x[keep] for x in beside)
+    time, hs = record.time[keep], hs[keep]
+    return replace(record, time=time, hs=hs, period=period, direction=direction, tp=tp)
 
 
 def _storms(
@@ -169,6 +172,7 @@ def _storms(
         month=calendar.months_of(spans.peak),
         peak=peak,
         period=at_peak(record.period),
+        tp=at_peak(record.tp),
         direction=at_peak(record.direction),
         profile=spans.profile,
         maximum=expected_maximum(peak, spans.profile),

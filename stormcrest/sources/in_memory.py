@@ -1,13 +1,16 @@
 """Series from the pandas and xarray objects that users hold in memory.
 
-This is only their first step, as a reader is a file's. They then pass through the same `admit` and
-`quality_control`.
+This is only their first step, as a reader is a file's. They then pass through the same
+`check_meaning`, `admit` and `quality_control`.
 """
 
 import math
-from collections.abc import Iterator
+import re
+import zlib
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any, TypeAlias
+from itertools import islice, repeat
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,12 +19,22 @@ import xarray as xr
 from stormcrest.core import quality
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
-from stormcrest.core.series import Series, Station
+from stormcrest.core.flags import FLAGS, mask_of, names_in
+from stormcrest.core.series import Series, Station, Usage
 from stormcrest.core.site import MAX_DEPTH, PERIOD_PREFERENCE, Record, Site
 from stormcrest.sources import intake
+from stormcrest.sources.checks.as_read import check_meaning
+from stormcrest.sources.meaning import averaging_seconds
 from stormcrest.sources.screening import quality_control
 
 Waves: TypeAlias = pd.Series | pd.DataFrame | xr.DataArray | xr.Dataset
+
+# The coordinate by which a Dataset from `read` shows that its Hs is still as it was checked.
+CHECKSUM = "hs_checksum"
+# Flags that no longer hold once the user has mended Hs. If they do, they are raised again.
+_FOUND_AFRESH = {"unit_doubtful", "daily_values"}
+_CONVERT = "Convert it to metres: divide centimetres by 100."
+_H_ONE_THIRD = re.compile(r"(?i)h_?1/3|highest (one.)?third")
 
 _VARIABLES = ("hs", *PERIOD_PREFERENCE, "direction")
 _METRES = {"", "m", "meter", "meters", "metre", "metres"}
@@ -30,16 +43,81 @@ _SERIES_VALUES = 1_000_000  # of one variable, copied and checked at a time
 _LONE_SITE = "_point"  # the dimension given to Hs that has only time
 
 
-def sites_in(waves: Waves, depth: float | xr.DataArray | None) -> Iterator[tuple[Site, Record]]:
-    """Every site of `waves`, with its series in order and through quality control."""
+def sites_in(
+    waves: Waves,
+    depth: float | xr.DataArray | None,
+    on_note: Callable[[str], object] = lambda note: None,
+) -> Iterator[tuple[Site, Record]]:
+    """Every site of `waves`, with its series in order and through quality control.
+
+    `on_note` is given a sentence on each thing that was corrected, left out or put in doubt.
+    """
+    earlier = _earlier_checks(waves)
     for given in series_in(waves, depth):
-        series = intake.admit(given, grade=_grade_or_refuse)
+        checked = check_meaning(_with_attributes(given, waves), "analyse", _CONVERT)
+        series = intake.admit(checked, grade=_grade_or_refuse)
         # Quality control works in place, and these may be the user's own arrays.
         copies = {name: series.array(name).copy() for name in series.values}
-        series, qualities = quality_control(replace(series, values=copies), count_lone_periods=True)
-        for at, found, record in zip(series.stations, qualities, series.records(), strict=True):
-            flags = ("large_value_rejected",) if found.large_rejections else ()
+        for note in series.notes:
+            on_note(note)
+
+        # What `read` gave has been tested as its keys asked, and a second test could differ.
+        before = list(islice(earlier, len(series.stations)))
+        is_new = not all(
+            each.checksum is not None and each.checksum == zlib.crc32(hs)
+            for each, hs in zip(before, copies["hs"], strict=True)
+        )
+        series, qualities = quality_control(
+            replace(series, values=copies), neighbours=is_new, count_lone_periods=is_new
+        )
+        for at, found, record, known in zip(
+            series.stations, qualities, series.records(), before, strict=True
+        ):
+            for note in found.notes if is_new else ():
+                on_note(f"{at.name}: {note}")
+            kept = [flag for flag in known.flags if not (is_new and flag in _FOUND_AFRESH)]
+            flags = tuple(names_in(mask_of([*kept, *series.flags, *found.flags])))
             yield Site(at.name or "", at.lat, at.lon, at.depth, flags=flags), record
+
+
+class _Checked(NamedTuple):
+    """What `read` says of a site: its flags, and the checksum of its Hs as it was then."""
+
+    flags: tuple[str, ...] = ()
+    checksum: int | None = None
+
+
+def _earlier_checks(waves: Waves) -> Iterator[_Checked]:
+    """One for each site, in the order of `series_in`."""
+    if not isinstance(waves, xr.DataArray | xr.Dataset) or CHECKSUM not in waves.coords:
+        return repeat(_Checked())
+    checksums, hs = waves[CHECKSUM], waves.get("hs") if isinstance(waves, xr.Dataset) else waves
+    if hs is None or hs.ndim != checksums.ndim + 1 or "flags" not in waves.coords:
+        return repeat(_Checked())
+    return (
+        _Checked(tuple(flag for flag in str(flags).split() if flag in FLAGS), checksum)
+        for flags, checksum in zip(waves["flags"].values.flat, checksums.values.flat, strict=True)
+    )
+
+
+def _with_attributes(series: Series, waves: Waves) -> Series:
+    """The series with what its object's attributes say of Hs and of the direction."""
+    if isinstance(waves, pd.Series | pd.DataFrame):
+        return series
+    hs = waves["hs"] if isinstance(waves, xr.Dataset) else waves
+    described = " ".join(str(hs.attrs.get(key, "")) for key in ("cell_methods", "long_name"))
+    usage = [Usage("hs", "hs", "m", "H1/3" if _H_ONE_THIRD.search(described) else None)]
+    values = dict(series.values)
+    if "direction" in values:
+        attrs = waves["direction"].attrs
+        unit = "rad" if str(attrs.get("units", "")).lower().startswith("rad") else "degree"
+        is_to = str(attrs.get("standard_name", "")).endswith("_to_direction")
+        usage.append(Usage("direction", "direction", unit, "to" if is_to else "from"))
+        if unit == "rad" or is_to:
+            given = series.array("direction")
+            values["direction"] = (np.degrees(given) if unit == "rad" else given) + 180 * is_to
+    seconds = averaging_seconds(described, series.time)
+    return replace(series, values=values, usage=tuple(usage), averaging_seconds=seconds)
 
 
 def series_in(waves: Waves, depth: float | xr.DataArray | None) -> Iterator[Series]:

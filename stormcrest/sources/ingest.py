@@ -7,7 +7,7 @@ step can be repeated after a kill.
 
 import re
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -19,11 +19,13 @@ from stormcrest.catalog.workspace import Workspace
 from stormcrest.core import quality
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
+from stormcrest.core.flags import mask_of
+from stormcrest.sources import layouts
 from stormcrest.sources.files import ListedFile, list_files
 from stormcrest.sources.merging import assemble, depths, file_cache, ingest_report, passes
 from stormcrest.sources.merging.assemble import BlockReport, UnfinishedArchive
 from stormcrest.sources.merging.file_cache import CachedFile
-from stormcrest.sources.merging.plan import make_plan
+from stormcrest.sources.merging.plan import make_plan, stated_flags
 from stormcrest.sources.merging.site_table import choose_sites
 from stormcrest.sources.merging.stored_series import SeriesEntry
 from stormcrest.sources.ndbc import download as ndbc
@@ -32,7 +34,7 @@ from stormcrest.sources.readers import keys
 from stormcrest.sources.source import Source
 
 # Raise it when the same series would give another archive.
-VERSION = 1
+VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ class IngestedArchive:
     notes: list[str]
     work: list[str]
     reused: bool
+    usage: list[dict[str, Any]] = field(default_factory=list)  # see `layouts.summarise`
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,7 @@ class _Planned:
     position: Array  # (site, 3): latitude and longitude in degrees, and depth in m
     counts: Counter[str]
     notes: list[str]
+    flag_masks: Array  # (site,): the flags that reading raised
 
 
 def ingest_source(source: Source, workspace: Workspace) -> IngestedArchive:
@@ -108,7 +112,15 @@ def ingest_source(source: Source, workspace: Workspace) -> IngestedArchive:
         attrs = _write_archive(workspace, source, path, files, cached, bathymetry)
     notes = notes + attrs["notes"]
     return IngestedArchive(
-        key, path, attrs["sites"], inputs, attrs["counts"], notes, work, reused=bool(metadata)
+        key,
+        path,
+        attrs["sites"],
+        inputs,
+        attrs["counts"],
+        notes,
+        work,
+        bool(metadata),
+        attrs["usage"],
     )
 
 
@@ -172,7 +184,8 @@ def _write_archive(
     default_name = files[0].name.partition(".")[0] or "site"
     (planned,) = map_tasks(partial(_plan, root, source, path, default_name, bathymetry), [cached])
     reports = map_tasks(partial(assemble.write_block, planned.archive), planned.archive.blocks())
-    return _complete(planned, reports, source)
+    usage = layouts.summarise((file.name, each.layouts) for file, each in pairs)
+    return _complete(planned, reports, source, usage)
 
 
 def _plan(
@@ -215,7 +228,16 @@ def _plan(
     )
     work_files.write_value(root, archive.plan_path, plan)
     notes = [note for each in cached for note in each.notes] + table.notes
-    return _Planned(archive, plan.time, plan.variables, table.names, table.position, counts, notes)
+    return _Planned(
+        archive,
+        plan.time,
+        plan.variables,
+        table.names,
+        table.position,
+        counts,
+        notes,
+        stated_flags(entries, table),
+    )
 
 
 def _require_hs(entries: list[SeriesEntry], source: Source, counts: Counter[str]) -> None:
@@ -244,7 +266,9 @@ def _require_hs(entries: list[SeriesEntry], source: Source, counts: Counter[str]
     raise InputError(f"{_label(source)} has no usable Hs: {cause}.")
 
 
-def _complete(planned: _Planned, reports: list[BlockReport], source: Source) -> dict[str, Any]:
+def _complete(
+    planned: _Planned, reports: list[BlockReport], source: Source, usage: list[dict[str, Any]]
+) -> dict[str, Any]:
     """Write the coordinates and the metadata, and return the archive's attributes."""
     archive, root = planned.archive, planned.archive.root
     sites = [site for report in reports for site in report.sites]
@@ -260,6 +284,7 @@ def _complete(planned: _Planned, reports: list[BlockReport], source: Source) -> 
         "sampling": "passes" if archive.passes else "series",
         "counts": counts,
         "notes": ingest_report.notes(planned.notes, planned.names, sites, counts),
+        "usage": usage,
     }
     lat, lon, depth = planned.position.T
     period_codes = [archive_format.PERIOD_CODES[site.period_kind] for site in sites]
@@ -271,6 +296,7 @@ def _complete(planned: _Planned, reports: list[BlockReport], source: Source) -> 
         "period_kind": np.array(period_codes, np.int32),
         "rejections": np.array([site.rejections for site in sites], np.int32),
         "large_rejections": np.array([site.large_rejections for site in sites], np.int32),
+        "flag_mask": planned.flag_masks | [mask_of(site.flags) for site in sites],
     }
     archive.write(archive_format.closing_files(planned.time, per_site, attrs))
     root.remove(archive.scratch)

@@ -1,5 +1,6 @@
 """Read and check a source as a run would, without Prefect or a catalog, and describe its sites."""
 
+import math
 import tempfile
 from collections import defaultdict
 from collections.abc import Callable
@@ -12,21 +13,28 @@ from stormcrest.catalog import archive, storage
 from stormcrest.catalog.layout import Root
 from stormcrest.catalog.workspace import Workspace
 from stormcrest.core import quality
-from stormcrest.core.constants import Array
+from stormcrest.core.constants import HOUR, Array
 from stormcrest.core.errors import InputError
-from stormcrest.sources import files, reading
+from stormcrest.core.site import Record, Site
+from stormcrest.sources import files, layouts, reading
+from stormcrest.sources.checks.whole_record import usual_step
 from stormcrest.sources.ingest import ingest_source
 from stormcrest.sources.merging import passes
-from stormcrest.sources.merging.ingest_report import timestamp
 from stormcrest.sources.readers import keys
 from stormcrest.sources.readers.base import Track
 from stormcrest.sources.source import Source
+from stormcrest.sources.wording import timestamp
 
 
 def inspect_source(
-    source: Source, on_note: Callable[[str], object] = lambda note: None
+    source: Source,
+    on_note: Callable[[str], object] = lambda note: None,
+    on_usage: Callable[[str], object] = lambda line: None,
 ) -> list[dict[str, Any]]:
-    """A row for each site. `on_note` is given each sentence that the user should also read."""
+    """A row for each site. `on_note` is given each sentence that the user should also read.
+
+    `on_usage` is given each line on what became of the files' columns and variables.
+    """
     with tempfile.TemporaryDirectory(prefix="stormcrest-") as root:
         try:
             ingested = ingest_source(source, Workspace(Root(root)))
@@ -35,15 +43,34 @@ def inspect_source(
             return _describe_missions(source, Path(root))
         for note in ingested.notes:
             on_note(note)
+        for line in layouts.lines(ingested.usage):
+            on_usage(line)
         url = storage.join(root, ingested.path)
         rejections = archive.open_archive(url)["rejections"][:]
-        records = archive.read_records(url, 0, ingested.sites, periods=False, directions=False)
+        records = archive.read_records(url, 0, ingested.sites)
         return [
             _describe(site.name, record.time, record.hs, rejected)
+            | _meaning(site, record, ingested.usage)
             for site, record, rejected in zip(
                 archive.read_sites(url), records, rejections, strict=True
             )
         ]
+
+
+def _meaning(site: Site, record: Record, usage: list[dict[str, Any]]) -> dict[str, Any]:
+    """More of a site's row: where it is, and what its values were taken to be."""
+    time = record.time[~np.isnan(record.hs)]
+    place = {"lat": site.lat, "lon": site.lon, "depth": site.depth}
+    direction = layouts.stated(usage, "direction", "convention") or "from"
+    return {
+        **{name: None if math.isnan(value) else round(value, 4) for name, value in place.items()},
+        "step_hours": round(usual_step(time) / HOUR, 4) if time.size > 1 else None,
+        "zone": layouts.stated(usage, "time", "unit"),
+        "hs_kind": layouts.stated(usage, "hs", "convention"),
+        "period": None if record.period is None else record.period_kind,
+        "direction": None if record.direction is None else direction,
+        "flags": list(site.flags),
+    }
 
 
 def _describe(site: str, time: Array, hs: Array, rejected: int) -> dict[str, Any]:

@@ -37,6 +37,15 @@ def steepness(hs: Array, period: Array) -> Array:
     return 2 * np.pi * hs / (GRAVITY * period**2)
 
 
+def without_code(values: Array, limit: float) -> Array:
+    """These (n,) values less one beyond ±`limit` that is so common that it must mean "missing"."""
+    beyond = values[np.abs(values) > limit]
+    if not beyond.size:
+        return values
+    distinct, counts = np.unique(beyond, return_counts=True)
+    return values[values != distinct[counts.argmax()]] if 2 * counts.max() > beyond.size else values
+
+
 def why_not_hs(metres: Array) -> str | None:
     """Why these cannot be significant wave heights in m, or None if they can."""
     measured = metres[quality.is_measured(metres) & (metres > 0)]
@@ -56,7 +65,9 @@ def why_not_period(seconds: Array, hs: Array | None = None) -> str | None:
     known &= seconds > 0
     if not known.any():
         return None
-    values = seconds[known]
+    values = without_code(seconds[known], quality.MAX_PERIOD)
+    if not values.size:
+        return None
     if values.max() < SHORTEST_MEDIAN_PERIOD:
         return f"its values are all under {_rounded_up(float(values.max())):g}"
     median = float(np.median(values))
@@ -64,7 +75,7 @@ def why_not_period(seconds: Array, hs: Array | None = None) -> str | None:
         return f"its median would be {median:.3g} s"
     if hs is None:
         return None
-    both = known & (hs > 0) & (hs <= quality.MAX_HS)
+    both = known & (seconds <= quality.MAX_PERIOD) & (hs > 0) & (hs <= quality.MAX_HS)
     if both.any() and np.median(steepness(hs[both], seconds[both])) > IMPOSSIBLE_STEEPNESS:
         height = np.median(hs[both])
         return f"waves of {height:.2g} m and {median:.2g} s would be too steep to stand"
@@ -73,7 +84,7 @@ def why_not_period(seconds: Array, hs: Array | None = None) -> str | None:
 
 def why_not_direction(degrees: Array) -> str | None:
     """Why these cannot be directions in degrees, or None if they can."""
-    known = degrees[quality.is_measured(degrees)]
+    known = without_code(degrees[quality.is_measured(degrees)], 360)
     if known.size and np.mean((known < -180) | (known > 541)) > 0.5:
         return "most of its values are outside -180 to 360"
     return None
@@ -82,7 +93,10 @@ def why_not_direction(degrees: Array) -> str | None:
 def looks_like_radians(direction: Array) -> bool:
     """Whether directions that are said to be in degrees vary, but never beyond 2π."""
     known = direction[np.abs(direction) <= 541]
-    if known.size < FEWEST_DIRECTIONS or np.abs(known).max() > 2 * np.pi + 0.02:
+    if known.size < FEWEST_DIRECTIONS:
+        return False
+    # Radians run from 0 to 2π or from −π to π, give or take their rounding.
+    if np.abs(known).max() > (np.pi if known.min() < -0.02 else 2 * np.pi) + 0.02:
         return False
     return bool(np.ptp(known) > 0 and (known != np.round(known)).any())
 

@@ -9,6 +9,7 @@ from stormcrest.core.constants import Array
 from stormcrest.core.series import REASON, REJECTED_HS, Series
 from stormcrest.core.site import PERIOD_PREFERENCE, PeriodKind, preferred_period
 from stormcrest.core.tags import stored_as
+from stormcrest.sources.checks import whole_record
 
 # How many of a site's large rejected values are named to the user.
 NAMED_VALUES = 3
@@ -25,6 +26,8 @@ class SiteQuality:
     rejections: int
     large_rejections: int  # those that would have been among the site's largest values
     largest: list[tuple[int, float, int]]  # time, Hs in m and `Reason` of the highest of those
+    flags: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()  # what the flags rest on
 
 
 def quality_control(
@@ -35,7 +38,8 @@ def quality_control(
     The arrays of `series`, which must be admitted and not packed, are changed in place. If any Hs
     is rejected, the result has it in REJECTED_HS and says why in REASON.
 
-    Without `neighbours`, and for altimeter passes, there is no test for spikes and flat lines.
+    Without `neighbours`, and for altimeter passes, there is no test for spikes, flat lines and
+    filled gaps.
     With `count_lone_periods`, a period at a time with no Hs counts in choosing the kind of period.
     """
     values = {name: series.array(name) for name in series.values}
@@ -54,20 +58,33 @@ def quality_control(
         if steps.size:
             _keep_rejected(values, row, steps, rejected, reasons)
 
+        has_hs = ~np.isnan(hs)
+        findings, filled = whole_record.examine(series.time, hs, has_hs, neighbours, series.passes)
+        if filled.size:
+            _keep_rejected(values, row, filled, hs[filled], np.array(quality.Reason.INTERPOLATED))
+            hs[filled], has_hs[filled] = np.nan, False
+
         large = np.flatnonzero(quality.large_rejections(hs, rejected))
         named = large[np.argsort(-rejected[large], kind="stable")][:NAMED_VALUES]
         largest = [
             (int(series.time[steps[at]]), float(rejected[at]), int(reasons[at])) for at in named
         ]
 
-        has_hs = ~np.isnan(hs)
+        if large.size:
+            findings["large_value_rejected"] = ""
+
         known = {}
         for kind, period in periods.items():
             counted = period[row] > 0 if count_lone_periods else has_hs & (period[row] > 0)
             known[kind] = int(np.count_nonzero(counted))
         samples = int(np.count_nonzero(has_hs))
+        if chosen := preferred_period(known):
+            findings = whole_record.examine_periods(hs, periods[chosen][row], chosen) | findings
+
+        rejections = steps.size + filled.size
+        flags, notes = tuple(findings), tuple(filter(None, findings.values()))
         sites.append(
-            SiteQuality(samples, zeros, preferred_period(known), steps.size, large.size, largest)
+            SiteQuality(samples, zeros, chosen, rejections, large.size, largest, flags, notes)
         )
 
     if REJECTED_HS not in values:

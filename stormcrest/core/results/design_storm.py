@@ -20,6 +20,7 @@ from stormcrest.core.numerics import (
 from stormcrest.core.resampling import ESTIMATE
 from stormcrest.core.results.assessment import Assessment, Fields, nan_off_grid
 from stormcrest.core.seastate.jonswap import jonswap_shape
+from stormcrest.core.seastate.periods import peak_period
 
 
 def hs_fields(assessment: Assessment) -> Fields:
@@ -57,7 +58,7 @@ def crest_sea_fields(assessment: Assessment) -> Fields:
     lams = assessment.requested_lams
     return {
         "sea_hs": sea.hs,
-        "sea_tp": sea.tp,
+        "sea_tp": peak_period(assessment.sea.model.periods, sea),
         "sea_gamma": np.where(np.isnan(sea.hs), np.nan, sea.gamma),
         "crests_per_storm": per_storm[:, lams],
         "storm_peak": mean_peak[:, lams],
@@ -81,7 +82,8 @@ def height_fields(assessment: Assessment) -> Fields:
     sea = assessment.typical_sea(most_probable_hs(model, heights[:, assessment.sea.triangle]))
     gammas = np.round(np.nan_to_num(sea.gamma, nan=1), 1)  # rounded, so that few are worked out
     over_tp = np.reshape([high_wave_period(gamma) for gamma in gammas.flat], gammas.shape)
-    return fields | {"hmax_period": over_tp * sea.tp, "hmax_sea_hs": sea.hs}
+    tp = peak_period(assessment.sea.model.periods, sea)
+    return fields | {"hmax_period": over_tp * tp, "hmax_sea_hs": sea.hs}
 
 
 def most_probable_hs(model: LongTermModel, levels: Array) -> Array:

@@ -22,6 +22,8 @@ from stormcrest.core.storms.time_above import SECTORS, sector_of
 FEWEST_STORMS = 15  # observed in a subset
 # With fewer storms than this in a return period, seas that are no storms would matter.
 FEWEST_PER_RETURN_PERIOD = 2
+# Sectors are flagged if directions are known for less than this share of the storms, and years.
+MOSTLY_DIRECTED, DIRECTED_YEARS = 0.8, 10
 _SURPRISE = 2.0  # standard deviations
 
 
@@ -56,8 +58,9 @@ def month_fields(assessment: Assessment) -> Fields:
 def sector_fields(assessment: Assessment) -> Fields:
     """The crest that each sector's storms exceed once in each return period."""
     record_fit = assessment.climate.record_fit
+    short = BITS["short_directions"] if _directions_are_short(assessment) else 0
     if record_fit is None or record_fit.sectors is None:
-        return {}
+        return {"sector_flag_mask": short} if short else {}
     cyclones = record_fit.cyclone_fit.sectors if record_fit.cyclone_fit else None
     rates = _subset_rates(assessment, record_fit.sectors, cyclones)
     fields = _subset_fields(assessment, rates, record_fit.sectors.events, "sector")
@@ -66,7 +69,16 @@ def sector_fields(assessment: Assessment) -> Fields:
     assert assessment.sea.observed is not None
     sector = sector_of(assessment.sea.observed.storms.direction)
     counts = (sector == np.arange(SECTORS)[:, None]) / np.mean(sector < SECTORS)
-    return fields | _against_record(assessment, rates, counts, fields, "sector")
+    fields |= _against_record(assessment, rates, counts, fields, "sector")
+    return fields | {"sector_flag_mask": fields["sector_flag_mask"] | short}
+
+
+def _directions_are_short(assessment: Assessment) -> bool:
+    """Whether the storms that have a direction are those of a few years, in a longer record."""
+    if assessment.summary is None or assessment.summary.storms is None:
+        return False
+    share = np.mean(sector_of(assessment.summary.storms.direction) < SECTORS)
+    return bool(0 < share < MOSTLY_DIRECTED and share * assessment.summary.years < DIRECTED_YEARS)
 
 
 def _subset_rates(assessment: Assessment, ordinary: Shares, cyclones: Array | None) -> Array:

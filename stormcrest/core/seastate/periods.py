@@ -25,6 +25,12 @@ BREAKING_CHI = math.sqrt(20 * math.pi) / _WIND_SEA_FACTOR
 FEWEST_PERIODS = 10  # storm peaks with a period that a regression needs
 _PLAUSIBLE_CHI = (0.5, 8)  # a period outside this range is taken for an error in the data
 
+# Tp/Tz at a storm's peak, over JONSWAP's. Past the first range, Tp is that of a separate swell or
+# an error. The second holds the mean of real storms, which is 1.05 to 1.2.
+_PLAUSIBLE_BREADTH, _MEAN_BREADTH = (0.8, 1.6), (0.9, 1.3)
+# Tm01/Tz grows as this power of that breadth. Measured and modelled storm spectra give 0.24 to 0.3.
+_TM01_POWER = 0.25
+
 # The mean of ln Tp is held here, so that it cannot overflow at the far end of an integral over Hs.
 _LARGEST_LOG_PERIOD = 8
 # Tm01/Tp and Tm02/Tp as cubics in γ, highest power first, as known from DNV-RP-C205.
@@ -65,6 +71,7 @@ class ChiPeriods:
     highest: Array
     gamma: float
     scatter: float = 0.0  # standard deviation of ln χ about the line
+    breadth: float = 1.0  # the site's Tp/Tz over JONSWAP's; see `fit_breadth`
 
     @classmethod
     def through(
@@ -106,8 +113,29 @@ class ChiPeriods:
             chi = np.maximum(chi * factor, BREAKING_CHI)
         ratios = period_ratios(self.gamma)
         tm02 = chi * wind_sea_period(hs)
-        tp = tm02 / ratios["tm02"]
+        # The laws take a JONSWAP spectrum. That of the sea's own Tm01 has its steepness, while
+        # that of its own Tp would be too gentle, and lower the crests.
+        tp = tm02 / ratios["tm02"] * self.breadth**_TM01_POWER
         return SeaState(hs, tp, tp * ratios["tm01"], tm02, depth, self.gamma, spreading)
+
+
+def peak_period(law: PeriodLaw, sea: SeaState) -> Array:
+    """The Tp of sea states that `law` gave. It is the measured one where a site has Tp and Tz."""
+    return sea.tp * law.breadth ** (1 - _TM01_POWER) if isinstance(law, ChiPeriods) else sea.tp
+
+
+def fit_breadth(peak: Array, tz: Array, tp: Array, gamma: float) -> float:
+    """Tp/Tz at the peaks of the highest storms, over JONSWAP's. 1 if unknown.
+
+    Real spectra are broader than JONSWAP's, so their peak lies at a longer period. Arrays run over
+    the storms, as in `fit_periods`.
+    """
+    breadth = tp / tz * period_ratios(gamma)["tm02"]
+    usable = (breadth > _PLAUSIBLE_BREADTH[0]) & (breadth < _PLAUSIBLE_BREADTH[1])
+    if usable.sum() < FEWEST_PERIODS:
+        return 1.0
+    mean = math.exp(np.average(np.log(breadth[usable]), weights=peak[usable].astype(float) ** 4))
+    return min(max(mean, _MEAN_BREADTH[0]), _MEAN_BREADTH[1])
 
 
 def fit_periods(

@@ -4,10 +4,11 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from stormcrest.core.usage import files_in_words, use_in_words
 from stormcrest.outputs.view import SourceView
 
 # The manifest has the rest.
-MOST_SOURCES, MOST_FILES, MOST_NOTES = 50, 200, 20
+MOST_SOURCES, MOST_FILES, MOST_NOTES, MOST_LAYOUTS = 50, 200, 20, 12
 
 _NDBC = "NOAA National Data Buoy Center"
 # Patterns of file names that show whose data they hold.
@@ -33,6 +34,7 @@ def _describe(source: SourceView) -> dict[str, Any]:
     given = source.settings | source.options
     counts = {name: count for name, count in archive["counts"].items() if count}
     given |= {"calibration applied": source.calibration, "counts": counts or None}
+    layouts = archive.get("usage", [])  # the first release did not record it
     hidden = ("credit", "synthetic")
     return {
         "sites": len(source.sites),
@@ -43,9 +45,16 @@ def _describe(source: SourceView) -> dict[str, Any]:
         "settings": {k: v for k, v in given.items() if v not in (None, []) and k not in hidden},
         "notes": archive["notes"][:MOST_NOTES],
         "note_count": len(archive["notes"]),
+        "layouts": [_layout(each) for each in layouts[:MOST_LAYOUTS]],
+        "layout_count": len(layouts),
         "files": [each | {"name": _file_name(each)} for each in archive["inputs"][:MOST_FILES]],
         "file_count": len(archive["inputs"]),
     }
+
+
+def _layout(layout: dict[str, Any]) -> dict[str, Any]:
+    columns = [column | {"use": use_in_words(column)} for column in layout["columns"]]
+    return {"files": files_in_words(layout), "columns": columns}
 
 
 def _credit(source: SourceView) -> str | None:

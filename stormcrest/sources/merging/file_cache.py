@@ -17,7 +17,8 @@ from stormcrest.core import quality
 from stormcrest.core.constants import Array
 from stormcrest.core.series import Series
 from stormcrest.core.tags import stored_as
-from stormcrest.sources import reading
+from stormcrest.sources import layouts, reading
+from stormcrest.sources.checks.as_read import check_meaning
 from stormcrest.sources.files import ListedFile
 from stormcrest.sources.intake import admit
 from stormcrest.sources.merging import passes
@@ -32,6 +33,7 @@ VERSION = 3
 
 FOLDER = f"{layout.WORK}/ingest"
 _INDEX, _SUMMARY = "index", "summary"
+_SET_UNITS = 'Give its true unit, as in hs_units = "cm", or name another in hs_variable.'
 
 # Keys that only say which files there are, or that take effect after the files are read.
 _NOT_FOR_READING = {"path", "storage_options", "depth", "bathymetry", "quality_control"}
@@ -49,6 +51,7 @@ class CachedFile:
     counts: dict[str, int]  # of the records that were dropped, by cause
     notes: list[str]
     formats: list[str]  # as `readers.keys` names them
+    layouts: list[layouts.Layout]
 
 
 def find_cached(root: Root, source: Source, file: ListedFile) -> CachedFile | None:
@@ -67,6 +70,8 @@ def cache_file(root: Root, source: Source, file: ListedFile) -> CachedFile:
     formats: set[str] = set()
     entries: list[SeriesEntry] = []
     track_samples: list[Array] = []
+    usages: list[layouts.Layout] = []
+    unit_remedy = None if source.hs_units else _SET_UNITS
     with tempfile.TemporaryDirectory(prefix="stormcrest-") as name:
         scratch = Path(name)
         opened, sha256 = reading.open_file(file, source, scratch)
@@ -75,17 +80,29 @@ def cache_file(root: Root, source: Source, file: ListedFile) -> CachedFile:
             if isinstance(item, Track):
                 track_samples.append(passes.samples_near(item, source, file.label))
                 continue
+            item = check_meaning(item, file.label, unit_remedy)
+            notes += item.notes
+            usages.append(item.usage)
+            if not item.values:
+                continue
             series = admit(_at_place(item, file.place), source)
             counts["repeated"] += int(series.repeated)
             if len(series.stations) == 1 and "hs" in series.values and not series.gridded:
                 series = _times_with_hs(series, counts)
-            notes += series.notes
             entries.append(store_series(root, f"{folder}/series-{len(entries)}", series))
             del item, series  # before the next is read
 
     work_files.write_value(root, f"{folder}/{_INDEX}", (entries, track_samples))
     distinct_notes = list(dict.fromkeys(notes))
-    cached = CachedFile(folder, opened.size, sha256, dict(counts), distinct_notes, sorted(formats))
+    cached = CachedFile(
+        folder,
+        opened.size,
+        sha256,
+        dict(counts),
+        distinct_notes,
+        sorted(formats),
+        layouts.distinct(usages),
+    )
     work_files.write_value(root, f"{folder}/{_SUMMARY}", cached)
     return cached
 

@@ -3,11 +3,10 @@
 from collections import Counter
 from collections.abc import Sequence
 
-import numpy as np
-
 from stormcrest.core.errors import InputError
 from stormcrest.core.quality import CONFLICT_METRES, Reason
 from stormcrest.sources.screening import SiteQuality
+from stormcrest.sources.wording import timestamp
 
 MAX_NOTES = 40
 
@@ -16,12 +15,8 @@ _CAUSES = {
     Reason.SPIKE: "a spike",
     Reason.FLAT_LINE: "a flat line",
     Reason.PROVIDER_FLAG: "flagged by the provider",
+    Reason.INTERPOLATED: "interpolated",
 }
-
-
-def timestamp(seconds: int) -> str:
-    """Seconds since 1970 in ISO 8601."""
-    return f"{np.datetime64(int(seconds), 's')}Z"
 
 
 def totals(
@@ -69,6 +64,9 @@ def notes(
     found = _capped(
         [_large_values(name, each) for name, each in doubtful], "sites have such values"
     )
+    of_sites = zip(names, sites, strict=True)
+    doubts = [f"{name}: {note}" for name, each in of_sites for note in each.notes]
+    found += _capped(doubts, "such notes are not shown")
     if conflicts := counts.get("conflicting"):
         found.append(
             f"Files differ by over {CONFLICT_METRES} m at {conflicts:,} shared times. The "

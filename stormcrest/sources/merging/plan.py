@@ -1,5 +1,6 @@
 """The plan of an archive: its time axis, and where in it each stored series goes."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -7,11 +8,15 @@ import numpy as np
 
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
-from stormcrest.core.series import VARIABLES
+from stormcrest.core.flags import BITS
+from stormcrest.core.series import VARIABLES, Rank
 from stormcrest.core.tags import stored_as
 from stormcrest.sources import limits
 from stormcrest.sources.merging.site_table import SiteTable
 from stormcrest.sources.merging.stored_series import Encoding, SeriesEntry
+
+# The share of a site's records from which a flag of their files is the site's.
+FLAGGED_SHARE = 0.05
 
 
 @stored_as("series-placement")
@@ -65,6 +70,30 @@ def make_plan(entries: Sequence[SeriesEntry], table: SiteTable, label: str) -> A
         )
     present = {encoding.name for each in placements for encoding in each.encodings}
     return ArchivePlan(time, [name for name in VARIABLES if name in present], placements)
+
+
+def stated_flags(entries: Sequence[SeriesEntry], table: SiteTable) -> Array:
+    """For each site, the mask of the flags that reading gave to a good share of its records.
+
+    Only its best rank counts, as the others just fill gaps.
+    """
+    masks = np.zeros(len(table.names), np.int64)
+    if not any(entry.flags for entry in entries):
+        return masks
+    best_rank = np.full(masks.size, max(Rank))
+    records: dict[str | None, Array] = defaultdict(lambda: np.zeros(masks.size, np.int64))
+    used = [each for each in _with_rows_of_sites(entries, table) if each[0].has_hs]
+    for entry, first_site, rows in sorted(used, key=lambda each: each[0].rank):
+        sites = first_site + np.flatnonzero(rows >= 0)
+        sites = sites[best_rank[sites] >= entry.rank]
+        best_rank[sites] = entry.rank
+        for flag in (None, *entry.flags):
+            records[flag][sites] += entry.time.size
+    # Daily means have few records for the time that they cover.
+    for flag in filter(None, list(records)):
+        share = 0 if flag == "averaged" else FLAGGED_SHARE
+        masks[records[flag] > share * records[None]] |= BITS[flag]
+    return masks
 
 
 def as_slice(index: Array) -> Array | slice:

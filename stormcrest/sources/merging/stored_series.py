@@ -53,6 +53,7 @@ class SeriesEntry:
     wet: Array  # (station,): whether it has any value here, and so a row
     rank: int
     gridded: bool
+    flags: tuple[str, ...] = ()
 
     @property
     def has_hs(self) -> bool:
@@ -84,6 +85,7 @@ def store_series(root: Root, path: str, series: Series) -> SeriesEntry:
         wet=wet[order],
         rank=int(series.rank),
         gridded=bool(series.gridded),
+        flags=series.flags,
     )
 
 

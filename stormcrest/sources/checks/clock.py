@@ -1,0 +1,39 @@
+"""Tell local time from UTC by its changes of summer time. A fixed offset cannot be seen."""
+
+import numpy as np
+
+from stormcrest.core.constants import DAY, HOUR, Array
+
+# Clocks change in the small hours of a Sunday in these months, in either hemisphere.
+_MONTHS = (3, 4, 9, 10, 11)
+_FIRST_SUNDAY = 3 * DAY  # since 1970
+_LATEST_CHANGE = 4 * HOUR
+
+
+def clock_changes(time: Array) -> Array:
+    """The times after which a local clock was put forward or back, or none if it seems steady.
+
+    `time` is in seconds, in the order of the file. Records also lose or repeat an hour by
+    accident, so most of their jumps of an hour must fall when clocks change.
+    """
+    intervals = np.diff(time)
+    if intervals.size < 3:
+        return time[:0]
+    step = np.sort(intervals[:: intervals.size // 32 + 1])
+    step = step[step.size // 2]
+    if step < 0:
+        return clock_changes(time[::-1])
+    odd = np.flatnonzero(np.abs(intervals - step) == int(HOUR))
+    if odd.size < 2 or step > 6 * HOUR:
+        return time[:0]
+
+    before, is_forward = time[odd], intervals[odd] > step
+    month = before.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64) % 12 + 1
+    in_week = (before + step - _FIRST_SUNDAY) % (7 * DAY)
+    at_a_change = np.isin(month, _MONTHS) & (in_week <= _LATEST_CHANGE + step)
+    forward, back = at_a_change[is_forward], at_a_change[~is_forward]
+    # Many lost hours can hide those of spring, but a repeated hour is rare.
+    shown_by_autumn = back.any() and back.mean() > 0.5 and forward.any()
+    # Whoever drops the repeated hour leaves only the hour that spring skips.
+    shown_by_spring = forward.sum() >= 3 and forward.mean() > 0.5
+    return before[at_a_change] if shown_by_autumn or shown_by_spring else time[:0]
