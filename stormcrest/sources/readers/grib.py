@@ -386,6 +386,13 @@ def _notes(
         for parameter in parameters
         if _is_unstated_period(parameter) and parameter not in roles
     ]
+    # Two centres' fields on one grid are two models, which are not mixed.
+    for used in (each for each, role in roles.items() if role == "hs"):
+        notes += [
+            f"{used.name} is that of the centre {used.centre}. That of {other.centre} is left out."
+            for other in parameters
+            if other.name == used.name and other.centre != used.centre and other not in roles
+        ]
     # It is no fault that a field is absent, as each may have a file of its own.
     for role, names in () if file.own_units else source.columns.items():
         if names and role not in _CODES:

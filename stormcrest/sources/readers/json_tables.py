@@ -20,6 +20,8 @@ from stormcrest.sources.source import Source
 from stormcrest.sources.wording import listing, quoted
 
 _START = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{"\]])')
+# Lines that are no part of JSON, but that people put round it: comments and Markdown's fences.
+_COMMENT = re.compile(r"^[ \t]*(//|#|```).*$", re.MULTILINE)
 _SPACE = re.compile(r"\s*")
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _INDEX_KEY = re.compile(r"-?\d+(\.\d+)?$|\d{4}-\d\d-\d\d")
@@ -70,7 +72,7 @@ class _Table:
 def recognises(file: InputFile, source: Source) -> bool:
     """Whether text starts as a JSON object or array of them does, in any Unicode encoding."""
     start = file.head[:4096].lstrip(b"\xef\xbb\xbf\xff\xfe\0").replace(b"\0", b"")
-    return bool(_START.match(start.decode("latin-1")))
+    return bool(_START.match(_COMMENT.sub("", start.decode("latin-1"))))
 
 
 def read(file: InputFile, source: Source) -> Iterator[Series]:
@@ -126,7 +128,8 @@ def _parse(file: InputFile, source: Source) -> Any:
                     )
         return members
 
-    text, _ = encoding.decode(file.content(), file.label, source.encoding)
+    text, encoding_assumed = encoding.decode(file.content(), file.label, source.encoding)
+    text = _COMMENT.sub("", text)
     decoder = json.JSONDecoder(object_pairs_hook=without_repeats, strict=False)
     documents, at = [], 0
     try:
@@ -134,15 +137,21 @@ def _parse(file: InputFile, source: Source) -> Any:
             document, at = decoder.raw_decode(text, space.end())
             documents.append(document)
     except json.JSONDecodeError as error:
-        is_cut = error.pos >= len(text.rstrip()) - 5 or error.msg.startswith("Unterminated")
-        fault = "is cut short" if is_cut else "is not sound JSON"
-        raise InputError(
-            f"{file.label} {fault}, at line {error.lineno}, column {error.colno} ({error.msg}). "
-            f"{'Download' if is_cut else 'Mend that, or download'} it again."
-        ) from None
+        place = f"at line {error.lineno}, column {error.colno}"
+        if error.pos >= len(whole := text.rstrip()) or whole[-1] not in "}]":
+            fault = f"is cut short, {place}. Download it again."
+        elif re.search(r",\s*[]}]$", text[max(0, error.pos - 200) : error.pos + 1]):
+            fault = f"has a comma before the bracket {place}. JSON allows none there: remove it."
+        else:
+            remedy = "Set encoding if it is in a code page" if encoding_assumed else "Mend that"
+            fault = f"is not sound JSON, {place} ({error.msg}). {remedy}, or download it again."
+        raise InputError(f"{file.label} {fault}") from None
     except RecursionError:
         raise InputError(f"{file.label} is nested too deeply for a table. Flatten it.") from None
-    return documents[0] if len(documents) == 1 else documents
+    first = documents[0]
+    is_record = isinstance(first, dict) and not _is_container(first)
+    is_record = is_record and "time" in map(vocabulary.quantity, first)
+    return documents if len(documents) > 1 or is_record else first
 
 
 def _dataset(file: InputFile, document: dict[str, Any]) -> xr.Dataset:
@@ -304,6 +313,8 @@ def _from_object(members: dict[str, Any]) -> Columns | None:
         is_flat = not any(isinstance(each, list) for each in next(iter(members.values())).values())
         if is_flat and all(map(_INDEX_KEY.match, members)):  # {index: {column: value}}
             return {"index": list(members), **(_from_list(list(members.values())) or {})}
+    if members and not _is_container(members) and all(map(_INDEX_KEY.match, members)):
+        return {"index": list(members), "value": list(members.values())}  # a pandas Series
     lists = {
         name: values
         for name, values in members.items()
@@ -339,11 +350,18 @@ def _series(file: InputFile, found: _Table, source: Source) -> list[Series]:
     columns = dict(found.columns)
     time = _time_column(columns, source)
     rows = len(columns[time or next(iter(columns))])
-    if uneven := [name for name, values in columns.items() if len(values) != rows]:
-        raise InputError(
-            f"{label}: {uneven[0]} has {len(columns[uneven[0]]):,} values for {rows:,} times. "
-            "Give each list a value, or null, for every time."
-        )
+    named_by_study = {
+        source.hs_variable,
+        *(each for role in source.columns.values() for each in role),
+    }
+    uneven = [name for name, values in columns.items() if len(values) != rows]
+    for name in uneven:
+        count = len(columns.pop(name))
+        if vocabulary.quantity(name) or name in named_by_study or count > rows / 2:
+            raise InputError(
+                f"{label}: {name} has {count:,} values for {rows:,} times. "
+                "Give each list a value, or null, for every time."
+            )
     if rows > limits.TABLE_ROWS:
         raise InputError(f"{label} has over {limits.TABLE_ROWS:,} rows. Split it.")
     if time in ("index", "ts") and "time" not in source.columns:
@@ -362,7 +380,13 @@ def _series(file: InputFile, found: _Table, source: Source) -> list[Series]:
         if units.get(str(time)) == "unixtime":
             del around["utc_offset_seconds"], units[str(time)]
     remarks = [f"{key}: {value}" for key, value in around.items()]
-    return list(named.series_from_columns(label, columns, source, units=units, remarks=remarks))
+    lists = tuple(Usage(name, reason="it has no value for each time") for name in uneven)
+    return [
+        replace(series, usage=series.usage + lists)
+        for series in named.series_from_columns(
+            label, columns, source, units=units, remarks=remarks
+        )
+    ]
 
 
 def _told_apart(file: InputFile, tables: list[tuple[_Table, list[Series]]]) -> Iterator[Series]:

@@ -44,12 +44,19 @@ class _Column(Sequence[str]):
 
     @cached_property
     def _all(self) -> list[str]:
-        return [cell for batch in self._batches(65_536) for cell in batch]
+        return [cell for batch in self._batches(4096) for cell in batch]
 
     def _batches(self, rows: int) -> Iterator[list[str]]:
+        size = 0
         with _reporting_damage(self.file):
             for batch in self.parquet.iter_batches(rows, columns=[self.name], use_threads=False):
-                yield _texts(batch.column(self.name))
+                texts = _texts(batch.column(self.name))
+                if (size := size + sum(map(len, texts))) > limits.TEXT_BYTES:
+                    raise InputError(
+                        f"{self.file.label}: {self.name} unpacks to over "
+                        f"{limits.TEXT_BYTES // limits.MB} MB of text. Save the table without it."
+                    )
+                yield texts
 
 
 def read(file: InputFile, source: Source) -> Iterator[Series]:

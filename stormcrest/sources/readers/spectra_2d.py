@@ -477,8 +477,8 @@ def _notes(
 ) -> tuple[str, ...]:
     notes = [
         f"The sea states are computed from the spectra in {spectrum.name}, from "
-        f"{bins.frequency.min():.3g} to {bins.frequency.max():.3g} Hz. No tail is added, so the "
-        "mean periods can be longer than the model's own."
+        f"{bins.frequency.min():.3g} to {bins.frequency.max():.3g} Hz. No tail is added, so Hs "
+        "can be a little lower, and the mean periods longer, than the model's own."
     ]
     notes += [
         f"{role} is computed from the spectra, as there is no variable {names[0]}."

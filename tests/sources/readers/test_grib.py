@@ -142,6 +142,20 @@ def test_a_statistic_or_part_under_the_code_of_hs_is_not_hs(write, template):
         ingested(write(other))
 
 
+def test_the_models_of_two_centres_are_not_mixed(write):
+    archive = ingested(write(fields(**wmo(3)), fields(2 * HS, **wmo(3, "edzw"))))
+    assert_on_box(archive, "hs", HS)
+    assert "That of edzw is left out" in str(archive.attrs["notes"])
+
+
+def test_rain_in_a_file_of_its_own_is_passed_over(write, tmp_path):
+    write(fields(**wmo(3)))
+    write(fields(HS / 1000, sample="regular_ll_sfc_grib1", shortName="tp"), name="rain.grib")
+    archive = ingested(tmp_path)
+    assert_on_box(archive, "hs", HS)
+    assert "tp" not in archive and "rain.grib" in str(archive.attrs["notes"])
+
+
 def test_a_bitmap_marks_land_and_ice(write):
     hs = HS.copy()
     hs[:, 0] = hs[2, 4] = np.nan

@@ -86,6 +86,8 @@ UNPLACED = {
     "lines": "\r\n".join(map(json.dumps, RECORDS)) + "\n\n",
     "lines of rows": "\n".join(map(json.dumps, [["time", "hs"], *ROWS])),
     "columns": json.dumps({"hs": HS, "time": STAMPS}),
+    "columns beside a list": json.dumps({"bbox": [1, 2, 3, 4], "hs": HS, "time": STAMPS}),
+    "pasted with a comment": f"```json\n// Hs in m\n{json.dumps(RECORDS)}\n```\n",
     "numbers as text": json.dumps({"hs": list(map(str, HS)), "time": STAMPS}),
     "pages": json.dumps([{"data": []}, {"data": RECORDS[:5]}, {"data": RECORDS[5:]}]),
     "inner objects": json.dumps(
@@ -146,6 +148,17 @@ def test_the_study_names_what_is_deep_in_a_record(write):
     assert archive.lat == 54
 
 
+def test_a_pandas_series_has_no_name_for_its_values(write):
+    path = write(FRAME.hs.to_json(date_format="iso"))
+    with pytest.raises(InputError, match=r"'value'.*hs_variable"):
+        ingested(path)
+    assert_record(ingested(path, hs_variable="value"))
+
+
+def test_one_line_is_one_record(write):
+    assert_allclose(ingested(write(RECORDS[0])).hs, [HS[:1]], rtol=1e-6)
+
+
 def test_several_locations(write):
     south = open_meteo(53.0, [hs / 2 for hs in HS], location_id=1)
     archive = ingested(write([open_meteo(), south]))
@@ -195,6 +208,8 @@ def test_a_null_or_an_absent_key_is_missing(write):
         (json.dumps(RECORDS)[:-30], "is cut short, at line 1"),
         (UNPLACED["lines"][:-9], "is cut short, at line 12"),
         (json.dumps(RECORDS).replace("},", "}", 1), "is not sound JSON"),
+        (json.dumps(RECORDS)[:-1], "is cut short"),
+        (json.dumps(RECORDS)[:-1] + ",\n]", "comma"),
         ({"error": True, "reason": "No data here"}, "is a message, not data: 'No data here'"),
         ({"data": {"waves": []}}, "no table of values"),
         ({"time": STAMPS, "hs": HS[1:]}, "hs has 11 values for 12 times"),

@@ -102,6 +102,9 @@ def test_refusals(tmp_path, monkeypatch):
         with pytest.raises(InputError, match="damaged or cut short"):
             ingested(path)
     path.write_bytes(whole)
+    monkeypatch.setattr(limits, "TEXT_BYTES", 1000)
+    with pytest.raises(InputError, match="unpacks to over"):
+        read_series(path)
     monkeypatch.setattr(limits, "TABLE_ROWS", 399)
     with pytest.raises(InputError, match="400 rows"):
         ingested(path)

@@ -203,6 +203,15 @@ def test_era5(tmp_path, build):
     assert "No tail is added" in str(archive.attrs["notes"])
 
 
+def test_a_forecast_goes_by_valid_time(tmp_path):
+    dataset = wam().rename(time="step").expand_dims(time=TIME[:1])
+    dataset[["latitude", "longitude"]] = wam()[["latitude", "longitude"]]
+    dataset["step"] = ("step", [0, 1, 2], {"units": "hours", "standard_name": "forecast_period"})
+    archive = ingested(save(dataset, tmp_path / "a.nc"))
+    assert_closed_forms(archive)
+    assert_array_equal(archive.time, TIME)
+
+
 def test_a_file_with_its_own_hs_is_read_by_that(tmp_path):
     path = save(ww3().assign(hs=(("time", "station"), HS / 2, {"units": "m"})), tmp_path / "a.nc")
     assert_allclose(ingested(path).hs, HS.T / 2)
