@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import zipfile
 
 import numpy as np
 import pandas as pd
@@ -148,10 +149,11 @@ def test_the_models_of_two_centres_are_not_mixed(write):
     assert "That of edzw is left out" in str(archive.attrs["notes"])
 
 
-def test_rain_in_a_file_of_its_own_is_passed_over(write, tmp_path):
-    write(fields(**wmo(3)))
-    write(fields(HS / 1000, sample="regular_ll_sfc_grib1", shortName="tp"), name="rain.grib")
-    archive = ingested(tmp_path)
+def test_rain_in_a_zip_file_is_passed_over(tmp_path):
+    with zipfile.ZipFile(tmp_path / "era5.zip", "w") as packed:
+        packed.writestr("waves.grib", fields(**wmo(3)))
+        packed.writestr("rain.grib", fields(HS, sample="regular_ll_sfc_grib1", shortName="tp"))
+    archive = ingested(tmp_path / "era5.zip")
     assert_on_box(archive, "hs", HS)
     assert "tp" not in archive and "rain.grib" in str(archive.attrs["notes"])
 
