@@ -46,11 +46,12 @@ class CycloneSea:
     lon: float
     per_1000_km: float  # tracks a year
     strongest: float  # the bound on Hs, in metres
+    radius: float = 180.0  # the median, in km
 
     def tracks(self, rng: np.random.Generator, count: int) -> Tracks:
         return Tracks(
             highest=self.strongest * (0.25 + 0.75 * rng.beta(1.5, 2.5, count)),
-            radius=180 * rng.lognormal(0, 0.3, count),
+            radius=self.radius * rng.lognormal(0, 0.3, count),
             speed=rng.uniform(12, 30, count),
             heading=rng.normal(-0.5, 0.5, count),
             offset=rng.uniform(-_REACH_KM, _REACH_KM, count),
@@ -103,3 +104,4 @@ class CycloneSea:
 GULF = CycloneSea("Cyclones, in a basin", 26.0, -90.0, 1.5, 20.0)
 WEAK = CycloneSea("Cyclones weaker than their basin's", 26.0, -90.0, 1.0, 15.0)
 UNCHARTED = CycloneSea("Cyclones where no track is known", 35.0, 18.0, 1.5, 20.0)
+COMPACT = CycloneSea("Compact cyclones", 26.0, -90.0, 2.5, 20.0, radius=90.0)

@@ -117,7 +117,7 @@ def cyclone_seas(records: int) -> None:
     def run(sea, label: str, years: int = 40, **settings) -> None:
         print_row(sea, years, label, cyclone_results(sea, records, years, **settings))
 
-    for sea in (cyclone_sea.GULF, cyclone_sea.WEAK, cyclone_sea.UNCHARTED):
+    for sea in (cyclone_sea.GULF, cyclone_sea.COMPACT, cyclone_sea.WEAK, cyclone_sea.UNCHARTED):
         run(sea, "`auto`")
         run(sea, "pooled, 150 km", pool_km=150)
     run(cyclone_sea.GULF, "pooled, 300 km", pool_km=300)

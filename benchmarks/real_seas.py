@@ -10,8 +10,11 @@ the storm model are scored.
 
 import argparse
 from collections import Counter
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import product
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -19,6 +22,8 @@ import xarray as xr
 from scipy.stats import chi2
 
 from benchmarks.truths import STEP, crests_per_step
+from stormcrest.core.cyclones import fit, prior
+from stormcrest.core.longterm import round_peaks
 from stormcrest.core.site import Record
 from stormcrest.core.storms.sampling import sampling_of
 from stormcrest.core.summary import summarise
@@ -35,6 +40,12 @@ ESTIMATORS = {
     "`weibull`": {"tail": "weibull"},
     "`two-population`": {"tail": "two-population"},
     "`storm-pot`": {"tail": "weibull", "methods": "storm-pot"},
+}
+# The settings that were chosen with sight of these records, each with values on both sides.
+ORDINARY_CHOICES = {(round_peaks, "_FADE_YEARS"): [(1, 10), (1, 30), (3, 30), (10, 300)]}
+CYCLONE_CHOICES = {
+    (prior, "_SCALE_SPREAD_BELOW"): [0.2, 0.35, 0.6],
+    (fit, "_MATCHED_YEARS"): [20, 100, 500],
 }
 _CRESTS = np.geomspace(0.5, 45, 400)  # metres
 
@@ -179,6 +190,25 @@ def print_scores(names: list[str], by_site: bool) -> None:
             print(name, score.at([site]).ratio.round(2), score.halves[site].round(1))
 
 
+def print_held_out(names: list[str], choices: dict) -> None:
+    """Choose the settings by their loss on all groups but one, and score them on that one."""
+    scores = []
+    for values in product(*choices.values()):
+        with ExitStack() as patches:
+            for (module, setting), value in zip(choices, values, strict=True):
+                patches.enter_context(mock.patch.object(module, setting, value))
+            scores.append(Score.of(names))
+    groups = index().group[names].to_numpy()
+    seen = sum(
+        min(scores, key=lambda score, g=group: score.at(groups != g).loss.sum())
+        .at(groups == group)
+        .seen.sum(axis=0)
+        for group in set(groups)
+    )
+    ratios = " | ".join(f"{ratio:.2f}" for ratio in seen / scores[0].expected.sum(axis=0))
+    print(f"| `auto`, settings chosen on the other groups | {ratios} | | |")
+
+
 def print_the_gulf() -> None:
     whole = record_of("ndbc_42040")
     missed = only(whole, ~np.isin(years_of(whole), (2004, 2005)))
@@ -216,6 +246,7 @@ def main() -> None:
     by_site = parser.parse_args().sites
     for cyclones in (False, True):
         print_scores(names_of(cyclones), by_site)
+        print_held_out(names_of(cyclones), CYCLONE_CHOICES if cyclones else ORDINARY_CHOICES)
     print_the_gulf()
     print_flags(by_site)
 
