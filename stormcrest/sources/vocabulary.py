@@ -79,10 +79,10 @@ def length_unit(word: str) -> str | None:
 
 def recognise(names: Iterable[str], text: str = "") -> Provider:
     """The first provider that fits a file's names of columns or variables, and its own text."""
-    spellings = set(map(spelling, names))
+    spellings, text = set(map(spelling, names)), spelling(text)
     for provider in PROVIDERS:
         has_names = all(spellings & alternatives for alternatives in provider.signature)
-        if has_names and provider.mentions.casefold() in text.casefold():
+        if has_names and spelling(provider.mentions) in text:
             return provider
     return Provider()
 

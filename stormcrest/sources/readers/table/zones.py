@@ -11,6 +11,7 @@ from stormcrest.core.constants import Array
 from stormcrest.sources.readers.table.column import Column, factorise
 from stormcrest.sources.readers.table.date_order import calendar_dates
 from stormcrest.sources.table_keys import clock_zone, utc_offset
+from stormcrest.sources.vocabulary import spelling
 from stormcrest.sources.wording import listing, quoted
 
 SET_ZONE = (
@@ -76,7 +77,7 @@ def stated(columns: Sequence[Column], preamble: Sequence[str]) -> list[str]:
     said = [zone for text in headings for zone in _zones_named(text) or _IN_BRACKETS.findall(text)]
     offsets = [_as_offset(*pair) for line in preamble for pair in _OFFSET.findall(line)]
     # Open-Meteo names a zone too, but keeps this one offset all year.
-    if said or (offsets and any("utc_offset_seconds" in line for line in preamble)):
+    if said or (offsets and "utcoffsetseconds" in spelling(" ".join(preamble))):
         return said or offsets
     for line, following in pairwise([*filterfalse(_OFFSET.search, preamble), ""]):
         if _ABOUT_THE_CLOCK.search(line) and not _ABOUT_THE_EXPORT.search(line):

@@ -97,6 +97,12 @@ def test_open_meteo_with_two_places_keeps_one_offset_all_year():
         read_all(open_meteo(3600))
 
 
+@pytest.mark.parametrize("spell", [str.upper, lambda text: text.replace("_", " ")])
+def test_open_meteos_offset_in_another_spelling(spell):
+    first, _ = read_all(spell(open_meteo(7200)))
+    assert_record(first, [time - dt.timedelta(hours=2) for time in TIMES])
+
+
 def test_aodns_flags():
     cells = [f"{hs},{flag}" for hs, flag in zip(HS, [1, 2, 3, 4], strict=False)]
     series = read(table("TIME,WHTH,WAVE_quality_control", hs=cells))
