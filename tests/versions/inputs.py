@@ -117,6 +117,45 @@ def write_tracks(folder):
         )
 
 
+def write_spectra(folder):
+    """Bell-shaped spectra at one station, as WAVEWATCH III lays them out."""
+    frequency, angle, states = 0.04 * 1.1 ** np.arange(25), np.arange(0, 360, 30.0), waves()[:20]
+    bell = np.exp(-20 * (np.outer(states.tp, frequency) - 1) ** 2)
+    spread = 1 + np.cos(np.radians(np.subtract.outer(states.direction.to_numpy(), angle)))
+    efth = ("time", "frequency", "direction"), bell[..., None] * spread[:, None]
+    axes = {
+        "time": states.index,
+        "frequency": frequency,
+        "direction": ("direction", angle, {"standard_name": "sea_surface_wave_to_direction"}),
+    }
+    xr.Dataset({"efth": (*efth, {"units": "m2 s rad-1"})}, axes).to_netcdf(folder / "spectra.nc")
+
+
+def write_grib(folder):
+    """Hs and Tp on the grid of ecCodes' own sample."""
+    import eccodes
+
+    with (folder / "waves.grib").open("wb") as stream:
+        for time, state in waves()[:4].iterrows():
+            for name, value in (("swh", state.hs), ("pp1d", state.tp)):
+                handle = eccodes.codes_grib_new_from_samples("regular_ll_sfc_grib2")
+                keys = f"dataDate={time:%Y%m%d},dataTime={100 * time.hour},shortName={name}"
+                eccodes.codes_set_key_vals(handle, keys)
+                eccodes.codes_set_values(
+                    handle, np.full(eccodes.codes_get(handle, "numberOfPoints"), value)
+                )
+                eccodes.codes_write(handle, stream)
+                eccodes.codes_release(handle)
+
+
+def write_parquet(folder):
+    waves()[:200].tz_localize("UTC").to_parquet(folder / "waves.parquet")
+
+
+def write_json(folder):
+    waves()[:200].reset_index().to_json(folder / "waves.json", orient="records", date_format="iso")
+
+
 # How to write each format, and the keys that its source needs.
 FILES = {
     "ndbc": (write_ndbc, {}),
@@ -124,5 +163,9 @@ FILES = {
     "table": (write_table, {}),
     "workbook": (write_workbook, {}),
     "grid": (write_grid, {}),
+    "2-D spectra": (write_spectra, {}),
+    "grib": (write_grib, {"bbox": [0, 59, 2, 60]}),
+    "parquet": (write_parquet, {}),
+    "json": (write_json, {}),
     "tracks": (write_tracks, {"lat": 44.0, "lon": -3.5, "radius_km": 22}),
 }

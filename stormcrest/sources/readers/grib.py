@@ -5,13 +5,16 @@ go to a scratch file, from which they come back as series.
 """
 
 import datetime as dt
+import importlib.util
 import re
+import shutil
 import tempfile
 import threading
 from collections import defaultdict
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
@@ -58,6 +61,7 @@ _SPECTRA = ("140.250", "140.251", "10.0.42", "10.0.86")
 _PLAIN_TEMPLATES = (0, 1, 8, 11, 60, 61)
 _SEQUENCE_OF_PARTITIONS = 241  # a type of level
 _UNITS = {"hs": "m", "direction": "deg", "depth": "m"}
+_TIME = Usage("valid time", "time", "UTC", reason="the start of the forecast, plus its step")
 
 # ecCodes keeps its place in a message of several fields in a global.
 _scanning = threading.Lock()
@@ -111,7 +115,7 @@ def read(file: InputFile, source: Source) -> Iterator[Series]:
         chosen = [(grid, _choose(list(grid.maps), source)) for grid in grids]
         roles = {parameter: role for _, each in chosen for role, parameter in each.items()}
         _require_waves(file, parameters, roles, source)
-        usage = tuple(_usage(each, roles.get(each), source) for each in parameters)
+        usage = (_TIME, *(_usage(each, roles.get(each), source) for each in parameters))
         notes = _notes(file, parameters, roles, source)
         for grid, fields in chosen:
             if fields.keys() & set(VARIABLES):
@@ -147,6 +151,8 @@ class _Message:
 
     def values(self) -> Array:
         """The map, with _NO_VALUE where a bitmap or the packing marks a point as missing."""
+        if self.number("numberOfValues") > self.number("numberOfPoints"):
+            raise ValueError("a field has more values than its grid has points")
         self.eccodes.codes_set(self.handle, "missingValue", _NO_VALUE)
         return self.array("values")
 
@@ -203,6 +209,22 @@ def _check_whole(eccodes: Any, file: InputFile) -> None:
                 if is_start or len(gap.translate(None, _FILLER)) > _RECORD_MARK_BYTES:
                     raise ValueError(f"no whole message at byte {end:,}")
             end = offset + size
+            if size and not _sections_fit(stream, offset, end):
+                raise ValueError(f"the message at byte {offset:,} has a section of a wrong length")
+
+
+def _sections_fit(stream: IO[bytes], start: int, end: int) -> bool:
+    """Whether the sections of a GRIB 2 message fill it. If not, ecCodes may end the process."""
+    stream.seek(start + 7)
+    if stream.read(1) != b"\x02":
+        return True
+    at, last = start + 16, end - len(b"7777")
+    while at < last:
+        stream.seek(at)
+        if (length := int.from_bytes(stream.read(4), "big")) < 5:
+            return False
+        at += length
+    return at == last
 
 
 def _messages(eccodes: Any, file: InputFile) -> Generator[_Message, None, None]:
@@ -409,8 +431,8 @@ def _one_per_time(file: InputFile, maps: list[_Map], notes: list[str]) -> dict[i
         if 0 not in members:
             raise InputError(
                 f"{file.label} holds {len(members)} members of an ensemble, and no control. Give "
-                f"each member a file and a source of its own, as ecCodes' command "
-                f'grib_copy {file.name} "member[perturbationNumber].grib" does.'
+                "each member a source of its own. This command of ecCodes splits the file: "
+                f'{_grib_copy()} {file.name} "member[perturbationNumber].grib"'
             )
         notes.append(f"Of the {len(members)} members of the ensemble, only the control is read.")
         maps = [each for each in maps if each.member == 0]
@@ -422,6 +444,13 @@ def _one_per_time(file: InputFile, maps: list[_Map], notes: list[str]) -> dict[i
     elif len(best) < len(maps):
         notes.append(f"{file.name} repeats some times. The first final copy of each is used.")
     return best
+
+
+def _grib_copy() -> str:
+    """The command that filters GRIB files. The extra installs it, but not on the PATH."""
+    library = importlib.util.find_spec("eccodeslib")
+    folder = library and library.origin and Path(library.origin).parent / "bin"
+    return shutil.which("grib_copy", path=folder or None) or "grib_copy"
 
 
 def _series(

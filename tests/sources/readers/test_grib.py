@@ -1,5 +1,6 @@
 """GRIB files, written by ecCodes from its own blank samples."""
 
+import shlex
 import subprocess
 import sys
 import zipfile
@@ -96,9 +97,9 @@ def test_ecmwf_among_partitions_and_rain(write, edition):
     for name, role in roles.items():
         assert_on_box(archive, role, given[name])
     assert_allclose(archive.depth, 80)
-    usage = read_series(path)[0].usage
-    assert {use.name: use.role for use in usage if use.role} == roles | {"wmb": "depth"}
-    assert len(usage) == len(given) + 1
+    usage, others = read_series(path)[0].usage, {"wmb": "depth", "valid time": "time"}
+    assert {use.name: use.role for use in usage if use.role} == roles | others
+    assert len(usage) == len(given) + 2
 
 
 @pytest.mark.parametrize("edition", [1, 2])
@@ -173,7 +174,7 @@ def test_forecasts_go_by_valid_time_and_the_shortest_lead(write):
     assert "shortest lead" in str(archive.attrs["notes"])
 
 
-def test_of_an_ensemble_only_the_control_is_read(write):
+def test_of_an_ensemble_only_the_control_is_read(write, tmp_path):
     def member(number):
         keys = wmo(3, productDefinitionTemplateNumber=1, perturbationNumber=number)
         return fields(HS + number, **keys)
@@ -182,8 +183,10 @@ def test_of_an_ensemble_only_the_control_is_read(write):
     assert_on_box(archive, "hs", HS)
     assert "only the control" in str(archive.attrs["notes"])
     assert_on_box(ingested(write(member(1))), "hs", HS + 1)
-    with pytest.raises(InputError, match="2 members of an ensemble, and no control"):
+    with pytest.raises(InputError, match="2 members of an ensemble, and no control") as refusal:
         ingested(write(member(1), member(2)))
+    subprocess.run(shlex.split(str(refusal.value).rpartition(": ")[2]), cwd=tmp_path, check=True)
+    assert_on_box(ingested(tmp_path / "member2.grib"), "hs", HS + 2)
 
 
 def test_the_early_release_of_era5_ranks_lower(write):
@@ -266,6 +269,13 @@ def test_a_damaged_message_is_not_passed_over(write, edition, mark):
     first, second, third = (field(HS[at], TIME[at], **keys) for at in range(3))
     with pytest.raises(InputError, match="damaged"):
         read_series(write(first, second.replace(mark, b"\0\0\0\0"), third))
+
+
+def test_a_wrong_length_of_a_section_is_refused(write):
+    damaged = bytearray(fields(**wmo(3)))
+    damaged[17] = 0xFF
+    with pytest.raises(InputError, match="section of a wrong length"):
+        read_series(write(damaged))
 
 
 def test_spectra_are_refused_as_such(write):
