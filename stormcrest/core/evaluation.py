@@ -55,6 +55,8 @@ def evaluate(
     mask = mask_of([*site.flags, *climate.flags])
     if analysis.period_model == "jonswap":  # chosen, though a published climate cannot know it
         mask &= ~BITS["periods_assumed"]
+    if options.calibration:  # which is the remedy that this flag names
+        mask &= ~BITS["h_one_third"]
     if math.isnan(site.depth):
         mask |= BITS["depth_assumed"]
     if climate.model is None:

@@ -68,6 +68,14 @@ def test_a_changed_series_is_checked_again(folder):
     assert {"large_value_rejected", "h_one_third"} <= set(flags)
 
 
+def test_a_calibration_mends_h_one_third(folder):
+    waves = stormcrest.read(folder, depth=500)
+    low = stormcrest.analyse(waves, bootstrap=0)
+    mended = stormcrest.analyse(waves, bootstrap=0, calibration={"slope": 1.05})
+    assert "h_one_third" not in mended["flags"].item()
+    assert_allclose(mended.crest / low.crest, 1.05, atol=0.015)
+
+
 def test_usage_is_kept_once_for_each_layout(folder, tmp_path):
     catalog = run(folder, tmp_path)
     usual, wider = catalog.manifest().sources[0]["archive"]["usage"]

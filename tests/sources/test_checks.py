@@ -239,6 +239,18 @@ def test_a_day_of_small_directions_is_left_out_and_a_northerly_sea_is_kept():
     assert not as_read(hs=[2], direction=[1.5, 4.2, 5.5, 358.1]).notes
 
 
+@pytest.mark.parametrize("units", ["degree", "rad"])
+def test_the_unit_rad_brings_back_the_directions_of_a_short_file(tmp_path, units):
+    hs = buoy(1).rename_axis("time").to_xarray().assign_attrs(standard_name=HS, units="m")
+    attrs = {"units": units, "standard_name": "sea_surface_wave_from_direction"}
+    direction = hs.copy(data=np.radians(280 + np.arange(24))).assign_attrs(attrs)
+    found = read(save(xr.Dataset({"hs": hs, "dir": direction}), tmp_path / "a.nc"))
+    if units == "rad":
+        assert_allclose(found.direction[0], 280 + np.arange(24), rtol=1e-6)
+    else:
+        assert "give it the unit rad" in found.attrs["notes"]
+
+
 def test_a_direction_in_memory_follows_its_attributes():
     hs = buoy(2).rename_axis("time").to_xarray()
     attrs = {"units": "radians", "standard_name": "sea_surface_wave_to_direction"}

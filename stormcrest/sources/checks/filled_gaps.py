@@ -134,7 +134,7 @@ def _between_roundings(hs: Array, lines: Array, rounding: float) -> Array:
 def _is_resampled(straight: Array) -> bool:
     """Whether a series was interpolated throughout to a finer step, so that its bends are lone."""
     bent = ~straight
-    return np.count_nonzero(bent[1:] & bent[:-1]) < 0.5 * np.count_nonzero(bent)
+    return bool(np.count_nonzero(bent[1:] & bent[:-1]) < 0.5 * np.count_nonzero(bent))
 
 
 def _joined(certain: Array, likely: Array) -> Array:
