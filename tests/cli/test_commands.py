@@ -177,7 +177,11 @@ def test_a_flag_comes_with_its_advice_and_a_missing_number_is_null(globe, cli):
     table = cli("query", globe, "--site", "nowhere").out
     assert f"depth_assumed: {ADVICE['depth_assumed']}" in " ".join(table.split())
     row = rows_of(cli("query", globe, "--site", "nowhere", "--format", "json"))[0]
-    assert (row["lat"], row["lower"], row["flags"]) == (None, None, ["depth_assumed"])
+    assert (row["lat"], row["lower"], row["flags"]) == (
+        None,
+        None,
+        ["depth_assumed", "periods_assumed"],
+    )
 
 
 @pytest.mark.parametrize(
