@@ -36,7 +36,7 @@ def catalog(tmp_path_factory):
     brief = '[[sources]]\npath = "brief.csv"\nsite = "brief"\nlat = 10\nlon = 10\n'
     deck = "deck = { tide = 1.5, surge = 0.5, height = 24 }\n"
     grid = f'{GRID}{deck}synthetic = true\ncredit = "A & B"\n'
-    nowhere = published("nowhere", depth=None)
+    nowhere = published("nowhere", depth=None, period_law="jonswap")
     run(write_study(folder, grid, brief, nowhere, name="field", analysis=_FIELD))
     named = [published(name, lat=60 + n, lon=355) for n, name in enumerate(NAMES)]
     cell = f'{GRID}site = "brief"\nlat = 51\nlon = -19\n'
