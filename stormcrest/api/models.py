@@ -27,6 +27,7 @@ from stormcrest.core.heights.crossings import empirical_exceedance, zero_crossin
 from stormcrest.core.heights.parameters import Parameters
 from stormcrest.core.heights.registry import HEIGHT_LAWS
 from stormcrest.core.heights.sea_parameters import parameters_of
+from stormcrest.core.seastate.breaking import GENTLE_SLOPE
 from stormcrest.core.seastate.jonswap import MEAN_GAMMA, period_ratios
 from stormcrest.core.seastate.spectral_sea import SpectralSea
 from stormcrest.core.seastate.spectrum import Spectrum
@@ -74,6 +75,7 @@ def sea_state(
     gamma: ArrayLike = MEAN_GAMMA,
     depth: float = math.inf,
     spreading: float = 10.0,
+    bed_slope: float = GENTLE_SLOPE,
 ) -> SeaState:
     """Make a JONSWAP sea state, or many from arrays that broadcast against each other.
 
@@ -84,6 +86,7 @@ def sea_state(
         gamma: JONSWAP's peak enhancement γ, from 1 to 10.
         depth: One water depth for all the seas, in metres. The default is deep water.
         spreading: s of the cos-2s spreading of directions, up to 200; 0 is long-crested.
+        bed_slope: The rise of the sea bed over its run, up to 0.1, for `battjes-groenendijk`.
 
     Returns:
         The sea, whose other periods follow from the JONSWAP shape.
@@ -105,7 +108,8 @@ def sea_state(
         heights, peak, peak * tm01_ratio, peak * tm02_ratio
     )
     depth, spreading = arguments.checked_depth(depth), arguments.checked_spreading(spreading)
-    return SeaState(heights, peak, mean_period, zero_crossing, depth, gammas, spreading)
+    slope = arguments.number("bed_slope", bed_slope, 0, 0.1, "rise over run, from 0 to 0.1")
+    return SeaState(heights, peak, mean_period, zero_crossing, depth, gammas, spreading, slope)
 
 
 def spectral_sea(

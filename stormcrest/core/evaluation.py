@@ -14,7 +14,7 @@ from stormcrest.core.results.design_storm import crest_sea_fields, height_fields
 from stormcrest.core.results.months_sectors import month_fields, sector_fields
 from stormcrest.core.results.parameters import parameter_fields, storm_fields
 from stormcrest.core.results.record import record_flags
-from stormcrest.core.results.validity import crest_masks, height_masks
+from stormcrest.core.results.validity import crest_masks, height_masks, level_masks
 from stormcrest.core.settings import Analysis, SiteOptions
 from stormcrest.core.site import Site
 from stormcrest.core.summary import Summary
@@ -32,7 +32,9 @@ _OTHER_TABLES: dict[str, Callable[[Assessment], Fields]] = {
 }
 
 # A site is known by its headline crest, so it carries these flags of that crest as its own.
-_OF_THE_HEADLINE = mask_of(["too_steep", "too_shallow", "implausible", "depth_limited"])
+_OF_THE_HEADLINE = mask_of(
+    ["too_steep", "too_shallow", "implausible", "depth_limited", "breaking_limited"]
+)
 # Each month and sector has the site's flags beside its own.
 _SUBSET_MASKS = ("month_flag_mask", "sector_flag_mask")
 
@@ -66,7 +68,7 @@ def evaluate(
             **dict.fromkeys(("flag_mask", "hmax_flag_mask", *_SUBSET_MASKS), mask),
         }
 
-    assessment = Assessment(climate, summary, site.depth, analysis)
+    assessment = Assessment(climate, summary, site.depth, analysis, options)
     mask |= mask_of(cyclone_flags(assessment, site, options))
     fields |= _design_fields(assessment, options, mask) | model_fields(assessment, site, options)
     for name, fields_of in _OTHER_TABLES.items():
@@ -74,6 +76,8 @@ def evaluate(
             fields |= fields_of(assessment)
     for name in _SUBSET_MASKS:
         fields[name] = fields.get(name, 0) | mask_of(fields["flags"].split())
+        if (crest := name.replace("flag_mask", "crest")) in fields:
+            fields[name] |= level_masks(assessment.crests, fields, crest)
     return fields
 
 

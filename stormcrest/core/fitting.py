@@ -10,7 +10,7 @@ from stormcrest.core.cyclones.fit import fit_cyclones
 from stormcrest.core.cyclones.ordinary import without_cyclones
 from stormcrest.core.cyclones.pooling import Pool
 from stormcrest.core.longterm.bases import Bases, fit_bases
-from stormcrest.core.longterm.depth_limit import highest_hs
+from stormcrest.core.longterm.depth_limit import breaking_depth, highest_hs, highest_possible_hs
 from stormcrest.core.longterm.doubted_weibull import DoubtedWeibull
 from stormcrest.core.longterm.observed import ObservedStorms
 from stormcrest.core.longterm.registry import TAILS
@@ -59,6 +59,8 @@ def fit_climate(
         return Climate("too_short", mean_hs=summary.mean_hs)
     if time_above is None or (storms is not None and summary.storm_count < FEWEST_STORMS):
         return Climate("too_few_storms", mean_hs=summary.mean_hs)
+    if summary.max_hs > (possible := highest_possible_hs(site.depth, options)):
+        return Climate("hs_exceeds_depth", mean_hs=summary.mean_hs)
 
     resampling = Resampling.of(time_above.observed, analysis.bootstrap, analysis.seed)
     exceedance = observed_exceedance(time_above, storms, resampling)
@@ -84,12 +86,15 @@ def fit_climate(
     if storms and own_bases:
         bases, base_flags = _own_bases(storms, ordinary, analysis, resampling), ()
     periods, period_flags = _periods(summary, options, analysis, resampling, tail.adapts)
-    model = StormModel(float(time_above.levels[0]), tail.fit(data), bases, periods)
+    model = StormModel(
+        float(time_above.levels[0]), tail.fit(data), bases, periods, highest_hs=possible
+    )
     if tail.adapts:
         if own_bases and analysis.base_model == "weighted":
             model = replace(model, bases=_for_round_peaks(model, data, ordinary, analysis))
         cyclones = cyclone_fit.cyclones if cyclone_fit else None
-        model = replace(model, cyclones=cyclones, highest_hs=_highest_hs(summary, site, options))
+        limit = highest_hs(summary, breaking_depth(site.depth, options))
+        model = replace(model, cyclones=cyclones, highest_hs=limit)
 
     fit = RecordFit(
         resampling,
@@ -132,12 +137,6 @@ def _for_round_peaks(
     return replace(
         model.bases, shortening=fit_shortening(estimate, analysis.shapes, observed, ordinary)
     )
-
-
-def _highest_hs(summary: Summary, site: Site, options: SiteOptions) -> float:
-    """What the depth can carry, with the tide and surge of `deck` on it."""
-    rise = max(options.deck.tide + options.deck.surge, 0) if options.deck else 0
-    return highest_hs(summary, site.depth + rise)
 
 
 def _periods(

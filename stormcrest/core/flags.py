@@ -19,11 +19,12 @@ FLAGS: dict[str, str] = {
     'floor. Use `base_model = "mean"`, or check `bases`.',
     "out_of_range": "Seas below the storm threshold, which the model leaves out, matter at so "
     "short a return period, so the value is low or missing. Use a longer one. If long ones are "
-    "missing too, the law has failed: check the depth.",
+    "missing too, the law has failed: use another.",
     "too_steep": "The design sea state is steeper than the law is valid for. Check the periods, "
     "and compare with another crest model.",
     "too_shallow": "The water is too shallow for the law in the design sea state, where waves "
-    "break or exceed second order. Use a shallow-water study.",
+    "break or exceed second order. For heights use `battjes-groenendijk`; for crests, a "
+    "shallow-water study.",
     "large_value_rejected": "Quality control rejected a value that would have been among the "
     "largest. Look it up in the run's notes, and make sure that it is an error.",
     "stale": "The source could not be reached, so its last ingested data were used. "
@@ -83,6 +84,13 @@ FLAGS: dict[str, str] = {
     "short_directions": "Directions cover only a short part of the record. With 4 to 8 years, a "
     "sector's crest is off by up to about 8%, and with under 3 there is none. Use a record with "
     "more directions, or the crest of the whole.",
+    "breaking_limited": "The law gives a wave, or an upper bound, near or past the highest that "
+    "can stand in this depth, and it was held under that. The interval leaves out the doubt in "
+    "that limit. Give the tide and surge in `deck`, and `bed_slope` if the bed is steeper than "
+    "1:100.",
+    "interval_open": "A bound of the interval is missing, as it lies beyond the range of waves "
+    "that is computed. Take the value as very uncertain, and compare with another method or "
+    "return period.",
 }
 
 # Why a site has no result.
@@ -93,6 +101,9 @@ STATUSES: dict[str, str] = {
     "Give a longer record.",
     "no_fit": "The high values of Hs are too few or too alike to give a tail. Look for coarse "
     "rounding, a stuck sensor or a missing code, or check the published parameters.",
+    "hs_exceeds_depth": "Hs passes 0.65 of the depth, which breaking does not allow, so the two "
+    "cannot belong to one place. Check `depth` and the unit of Hs, and give the storm's tide and "
+    "surge in `deck`. Waves from deeper water must first be brought inshore by a wave model.",
 }
 
 # How much a flag matters, from the least to the most. A flag not listed here is a caution.

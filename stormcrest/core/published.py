@@ -6,6 +6,7 @@ import numpy as np
 
 from stormcrest.core.climate import Climate, bases_from_flags, given_bases
 from stormcrest.core.longterm.bases import Bases
+from stormcrest.core.longterm.depth_limit import highest_possible_hs
 from stormcrest.core.longterm.distribution import HsDistribution
 from stormcrest.core.longterm.lognormal import SeasonalLognormal
 from stormcrest.core.longterm.sea import StormModel
@@ -17,6 +18,7 @@ from stormcrest.core.storms.extraction import THRESHOLD_OVER_MEAN
 VERSION = 6
 
 _STORMLESS = 1e-5  # share of the time above the storm threshold: minutes a year
+_SEEN_IN_A_RECORD = 3 / 87_660  # share of the time: three hours in ten years
 
 # No record says how far a published line of χ holds. Few reach more than this times their mean Hs.
 _CHI_REACH = 5
@@ -29,8 +31,11 @@ def published_climate(published: PublishedClimate, reference: Climate | None = N
     threshold = THRESHOLD_OVER_MEAN * mean
     if mean <= 0 or tail.derivative(np.array([threshold]), 0).item() < _STORMLESS:
         return Climate("no_fit")
+    possible = highest_possible_hs(published.depth or math.nan, published)
+    if tail.level(_SEEN_IN_A_RECORD).item() > possible:
+        return Climate("hs_exceeds_depth", mean_hs=mean)
     bases, flags = _bases(published, reference)
-    model = StormModel(threshold, tail, bases, _periods(published, mean))
+    model = StormModel(threshold, tail, bases, _periods(published, mean), highest_hs=possible)
     if not (published.peak_period or published.chi or published.period_law):
         flags += ("periods_assumed",)
     return Climate("ok", model, mean, flags)

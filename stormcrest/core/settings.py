@@ -10,6 +10,7 @@ from stormcrest.core.errors import InputError
 from stormcrest.core.headline import Headline, choose_headline
 from stormcrest.core.heights.registry import HEIGHT_LAWS
 from stormcrest.core.longterm.registry import METHODS, TAILS
+from stormcrest.core.seastate.breaking import GENTLE_SLOPE
 from stormcrest.core.seastate.jonswap import MEAN_GAMMA
 from stormcrest.core.shortterm.registry import CREST_LAWS
 from stormcrest.core.site import MAX_DEPTH, Site
@@ -160,6 +161,7 @@ class SiteOptions(Settings):
             of the sites' own.
         bases_from: A site of the study whose bases to use.
         gamma: JONSWAP's peak enhancement γ.
+        bed_slope: The rise of the sea bed over its run, toward the site, for shallow water.
         period_law: A formula for the period at each Hs, in place of measured periods.
         tail: As in `Analysis`, for this source alone.
         cyclones: Whether tropical cyclones occur. By default the position and the record decide.
@@ -173,6 +175,7 @@ class SiteOptions(Settings):
     base_hours: Annotated[float, between(1, 2000, "the mean base at λ = 1 in hours")] | None = None
     bases_from: Name | None = None
     gamma: Annotated[float, between(1, 10, "JONSWAP's peak enhancement")] = MEAN_GAMMA
+    bed_slope: Annotated[float, between(0, 0.1, "rise over run, such as 0.02,")] = GENTLE_SLOPE
     period_law: Literal["jonswap", "labeyrie", "krogstad"] | None = None
     tail: Tail | None = None
     cyclones: StrictBool | None = None

@@ -28,13 +28,13 @@ _VALIDITY = (
 
 @dataclass(frozen=True)
 class HeightLaw(Law):
-    """A `Law` of heights in metres, with the formula in h that it was made from."""
+    """A `Law` of heights in metres, with the formula in h that it was made from, if any."""
 
-    formula: Formula = field(kw_only=True)
-    series_fails: SeaFunction = field(kw_only=True)
+    formula: Formula | None = field(default=None, kw_only=True)
+    series_fails: SeaFunction = field(default=never, kw_only=True)
 
 
-def _too_steep(height: Array, sea: SeaState) -> Array:
+def too_steep_to_stand(height: Array, sea: SeaState) -> Array:
     """kH is past breaking, with the deep-water k of the peak."""
     return height * wavenumber(2 * np.pi / sea.tp, math.inf) > BREAKING_KH
 
@@ -53,7 +53,7 @@ def height_law(
     formula: Formula,
     parameters: ParametersOf = parameters_of,
     *,
-    too_steep: SeaFunction = _too_steep,
+    too_steep: SeaFunction = too_steep_to_stand,
     series_fails: SeaFunction = never,
 ) -> HeightLaw:
     """The law whose ln P is `formula(h, parameters(sea))`, for waves that do not break.

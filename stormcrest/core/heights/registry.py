@@ -1,6 +1,13 @@
 """The laws of wave height, by the names that a study uses."""
 
-from stormcrest.core.heights import dawson, gram_charlier, linear, second_order
+from stormcrest.core.heights import (
+    battjes_groenendijk,
+    dawson,
+    forristall,
+    gram_charlier,
+    linear,
+    second_order,
+)
 from stormcrest.core.heights.law import HeightLaw
 
 HEIGHT_LAWS: dict[str, HeightLaw] = {
@@ -19,4 +26,6 @@ HEIGHT_LAWS: dict[str, HeightLaw] = {
     "dawson": dawson.DAWSON,
     "gram-charlier": gram_charlier.GRAM_CHARLIER,
     "mer": gram_charlier.MODIFIED_EDGEWORTH_RAYLEIGH,
+    "forristall-1978": forristall.FORRISTALL_1978,
+    "battjes-groenendijk": battjes_groenendijk.BATTJES_GROENENDIJK,
 }

@@ -4,6 +4,9 @@ import math
 
 import numpy as np
 
+from stormcrest.core.seastate.breaking import GENTLE_SLOPE
+from stormcrest.core.settings import SiteOptions
+from stormcrest.core.shortterm.limits import MAX_HS_OVER_DEPTH
 from stormcrest.core.summary import Storms, Summary
 
 # Breaking holds Hs to about this share of the depth over a gentle bed; Goda (2000).
@@ -13,10 +16,25 @@ HS_OVER_DEPTH = 0.6
 _SHAPED_BY_BREAKING = (0.35, 0.45)
 
 
-def highest_hs(summary: Summary, depth: float) -> float:
-    """The limit in metres, never below the record's largest. An unknown depth has none."""
+def breaking_depth(depth: float, options: SiteOptions) -> float:
+    """The depth in metres that sets where waves break: infinite if `depth` is unknown.
+
+    It has the tide and surge on it. Waves on a steep bed break later, as if in deeper water, so
+    past the gentle slope it grows as Goda's (2000) limit on Hs does, by exp(4.2 × slope).
+    """
     if math.isnan(depth):
         return math.inf
+    rise = max(options.deck.tide + options.deck.surge, 0) if options.deck else 0
+    return (depth + rise) * math.exp(4.2 * max(options.bed_slope - GENTLE_SLOPE, 0))
+
+
+def highest_possible_hs(depth: float, options: SiteOptions) -> float:
+    """The Hs in metres past which a climate contradicts its depth."""
+    return MAX_HS_OVER_DEPTH * breaking_depth(depth, options)
+
+
+def highest_hs(summary: Summary, depth: float) -> float:
+    """The limit in metres at this breaking depth, never below the record's largest."""
     limit = HS_OVER_DEPTH * depth
     trust = np.interp(summary.max_hs / depth, _SHAPED_BY_BREAKING, (0, 1))
     if summary.storms is not None and trust > 0:

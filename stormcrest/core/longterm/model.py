@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from stormcrest.core.constants import Array
+from stormcrest.core.longterm.ceiling import NO_CEILING, Ceiling
 from stormcrest.core.longterm.sea import EquivalentSea
 from stormcrest.core.longterm.short_term import ShortTermRates
-from stormcrest.core.numerics import TINY
+from stormcrest.core.numerics import TINY, level_at_rate, position_on
 from stormcrest.core.resampling import ESTIMATE, has_bootstrap
 from stormcrest.core.seastate.periods import ChiPeriods
 
@@ -26,11 +27,25 @@ def _chance_of_any(waves: Array) -> Array:
 class LongTermModel:
     """A site's equivalent sea, joined to the laws of its crests or of its wave heights.
 
-    What several methods and results share is a cached property, worked out once.
+    What several methods and results share is a cached property, worked out once. The levels of
+    the grid are free of breaking: `level_at` and `position_of` lead to and from the real ones.
     """
 
     sea: EquivalentSea
     short_term: ShortTermRates
+    ceiling: Ceiling = NO_CEILING
+
+    def free_level_at(self, rates: Array, wanted: Array) -> Array:
+        """Where `rates`, … × level, pass each `wanted` rate, as if no wave broke: … × wanted."""
+        return level_at_rate(self.short_term.levels, rates, wanted)
+
+    def level_at(self, rates: Array, wanted: Array) -> Array:
+        """The same, held under breaking."""
+        return self.ceiling.hold(self.free_level_at(rates, wanted))
+
+    def position_of(self, levels: Array) -> Array:
+        """The positions on the grid of levels that are held under breaking."""
+        return position_on(self.short_term.levels, self.ceiling.free(levels))
 
     @cached_property
     def waves_above(self) -> Array:

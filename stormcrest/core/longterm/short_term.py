@@ -31,6 +31,9 @@ class SeaStates:
         states = periods.sea_states(hs, depth, spreading, _DEVIATES[:, None, None])
         return cls(states, _WEIGHTS / _WEIGHTS.sum())
 
+    def over_bed(self, slope: float) -> "SeaStates":
+        return SeaStates(replace(self.states, bed_slope=slope), self.chances)
+
     def with_periods_times(self, factor: float) -> "SeaStates":
         sea = self.states
         longer = replace(sea, tp=factor * sea.tp, tm01=factor * sea.tm01, tm02=factor * sea.tm02)

@@ -4,7 +4,7 @@ Axes are named as in `core/longterm/`. A "rate" is 1/R per year, at each level o
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -13,6 +13,8 @@ import numpy as np
 from stormcrest.core.climate import Climate
 from stormcrest.core.constants import Array
 from stormcrest.core.heights.registry import HEIGHT_LAWS
+from stormcrest.core.longterm.ceiling import NO_CEILING, Ceiling
+from stormcrest.core.longterm.depth_limit import breaking_depth
 from stormcrest.core.longterm.eps import eps_rates
 from stormcrest.core.longterm.model import LongTermModel
 from stormcrest.core.longterm.observed import ObservedStorms
@@ -20,10 +22,11 @@ from stormcrest.core.longterm.registry import METHODS, TAILS
 from stormcrest.core.longterm.sea import EquivalentSea
 from stormcrest.core.longterm.short_term import SeaStates, ShortTermRates
 from stormcrest.core.longterm.storm_pot import PotFit, fit_storm_pot
-from stormcrest.core.numerics import cubic_weights, level_at_rate, position_on
+from stormcrest.core.numerics import cubic_weights
 from stormcrest.core.resampling import BOOTSTRAP, ESTIMATE, INTERVAL_SKEW, has_bootstrap, interval
+from stormcrest.core.seastate.breaking import breaking_height, crest_share
 from stormcrest.core.seastate.state import SeaState
-from stormcrest.core.settings import Analysis
+from stormcrest.core.settings import Analysis, SiteOptions
 from stormcrest.core.shortterm.registry import CREST_LAWS
 from stormcrest.core.storms.change import Change, find_change
 from stormcrest.core.storms.equivalent import equivalent_bases
@@ -37,6 +40,8 @@ LONGEST_RETURN_PERIOD = 1e8
 
 # A storm's largest crest and largest wave height are about these times its peak Hs.
 _CREST_OVER_HS, _HEIGHT_OVER_HS = 1, 1.75
+# Those of a design wave are about these times the Hs of its own sea state.
+_DESIGN_CREST_OVER_HS, _DESIGN_HEIGHT_OVER_HS = 1.25, 2
 
 # Without this floor, a curve that has dropped to nothing would make the cubics through it swing.
 _LOWEST_RATE = 1e-40
@@ -60,6 +65,7 @@ class Assessment:
     summary: Summary | None  # None for a published climate
     given_depth: float  # metres, NaN if unknown
     analysis: Analysis
+    options: SiteOptions = field(default_factory=SiteOptions)
 
     @cached_property
     def sea(self) -> EquivalentSea:
@@ -120,21 +126,37 @@ class Assessment:
     def seas(self) -> SeaStates:
         """The sea states at each Hs of the grid."""
         periods, hs = self.sea.model.periods, self.within_depth(self.sea.grid.hs)
-        return SeaStates.of(periods, hs, self.depth, self.analysis.spreading)
+        seas = SeaStates.of(periods, hs, self.depth, self.analysis.spreading)
+        return seas.over_bed(self.options.bed_slope)
 
     @cached_property
     def crests(self) -> LongTermModel:
         """The long-term model of crests."""
         laws = tuple(CREST_LAWS[name] for name in self.analysis.crest_models)
         levels = self.sea.grid.levels(_CREST_OVER_HS)
-        return LongTermModel(self.sea, ShortTermRates(laws, levels, self.seas))
+        ceiling = self._ceiling(levels, of_crests=True)
+        return LongTermModel(self.sea, ShortTermRates(laws, levels, self.seas), ceiling)
 
     @cached_property
     def heights(self) -> LongTermModel:
         """The long-term model of wave heights."""
         laws = tuple(HEIGHT_LAWS[name] for name in self.analysis.height_models)
         levels = self.sea.grid.levels(_HEIGHT_OVER_HS)
-        return LongTermModel(self.sea, ShortTermRates(laws, levels, self.seas))
+        ceiling = self._ceiling(levels, of_crests=False)
+        return LongTermModel(self.sea, ShortTermRates(laws, levels, self.seas), ceiling)
+
+    def _ceiling(self, levels: Array, of_crests: bool) -> Ceiling:
+        """Miche's limit, or its crest, at the peak period of the sea that brings each level.
+
+        Few of the highest waves are longer than the peak period, so few could stand higher.
+        """
+        depth = breaking_depth(self.given_depth, self.options)
+        if math.isinf(depth):
+            return NO_CEILING
+        over_hs = _DESIGN_CREST_OVER_HS if of_crests else _DESIGN_HEIGHT_OVER_HS
+        tp = self.typical_sea(levels / over_hs).tp
+        limits = breaking_height(tp, depth) * (crest_share(tp, depth) if of_crests else 1)
+        return Ceiling(levels, np.maximum.accumulate(limits))
 
     @cached_property
     def storm_rates(self) -> Array:
@@ -199,25 +221,35 @@ class Assessment:
     def crest_at(self, rates: Array, wanted: Array | None = None) -> Array:
         """The crests in metres, … × wanted, at these rates or else at the design rates."""
         wanted = self.design_rates if wanted is None else wanted
-        return level_at_rate(self.crests.short_term.levels, rates, wanted)
+        return self.crests.level_at(rates, wanted)
 
     def return_periods_at(self, rates: Array, crests: Array) -> Array:
         """The inverse of `crest_at`: R in years, … × crest."""
-        return np.exp(-log_rates_at(rates, position_on(self.crests.short_term.levels, crests)))
+        return np.exp(-log_rates_at(rates, self.crests.position_of(crests)))
 
     def typical_sea(self, hs: Array) -> SeaState:
         """The sea states with these Hs, each at its median period."""
         hs = self.within_depth(hs)
         return self.sea.model.periods.sea_states(hs, self.depth, self.analysis.spreading)
 
-    def with_interval(self, name: str, values: Array, skew: float = INTERVAL_SKEW) -> Fields:
+    def return_levels(self, name: str, model: LongTermModel, rates: Array) -> Fields:
+        """The levels at the design rates with their bounds, from `rates`, … × case × level.
+
+        The bounds are found before they are held, or their widening could carry them past breaking.
+        """
+        free = model.free_level_at(rates, self.design_rates)
+        return self.with_interval(name, free, ceiling=model.ceiling)
+
+    def with_interval(
+        self, name: str, values: Array, skew: float = INTERVAL_SKEW, ceiling: Ceiling = NO_CEILING
+    ) -> Fields:
         """The estimate of `values`, … × case × value, with its bounds if there is a bootstrap.
 
         A return period falls where a crest rises, so it takes the opposite `skew`.
         """
-        fields = {name: nan_off_grid(values[..., ESTIMATE, :])}
+        fields = {name: values[..., ESTIMATE, :]}
         if (record_fit := self.climate.record_fit) and has_bootstrap(values.shape[-2]):
             years, doubted = record_fit.resampling.years, TAILS[record_fit.tail].adapts
             lower, upper = interval(values, self.analysis.confidence, years, skew, doubted)
-            fields |= {f"{name}_lower": nan_off_grid(lower), f"{name}_upper": nan_off_grid(upper)}
-        return fields
+            fields |= {f"{name}_lower": lower, f"{name}_upper": upper}
+        return {key: nan_off_grid(ceiling.hold(found)) for key, found in fields.items()}

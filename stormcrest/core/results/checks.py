@@ -73,7 +73,8 @@ def model_flags(assessment: Assessment) -> list[str]:
         return raised({"tail_misfit": misfit})
 
     # The record is compared at one year, and as far out as it can speak. The model's variants are
-    # compared at the extremes. One search finds every crest: curve × rate.
+    # compared at the extremes. One search finds every crest: curve × rate. They are free of
+    # breaking, which would press them together and hide a misfit.
     years = float(observed.years[ESTIMATE, 0])
     storms_exceeding = np.array([max(years, FEWEST_EXCEEDING), FEWEST_EXCEEDING])
     wanted = np.append(storms_exceeding / years, _EXTREME_RATES)
@@ -84,7 +85,7 @@ def model_flags(assessment: Assessment) -> list[str]:
         assessment.triangle_rates[WITHOUT_LARGEST],
         assessment.storm_pot_fit.rates[ESTIMATE],
     ]
-    crests = nan_off_grid(assessment.crest_at(np.array(curves), wanted))
+    crests = nan_off_grid(assessment.crests.free_level_at(np.array(curves), wanted))
 
     # The share by which each of the others lies above the model.
     record, without_largest, storm_pot = crests[1:] / crests[0] - 1
@@ -116,7 +117,7 @@ def _miscounts(assessment: Assessment, crests: Array, seen: Array, years: float)
     judged by their number. Twice the root of a Poisson count has a standard deviation of 1.
     """
     rates = assessment.triangle_rates[ESTIMATE]
-    expected = years / assessment.return_periods_at(rates, crests)
+    expected = years / assessment.return_periods_at(rates, assessment.crests.ceiling.hold(crests))
     return bool((2 * np.abs(np.sqrt(seen) - np.sqrt(expected)) > MISCOUNT).any())
 
 

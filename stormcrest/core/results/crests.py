@@ -18,7 +18,7 @@ _POINTS_PER_STEP = 4  # of the grid of levels, in the integral for the expected 
 
 def crest_fields(assessment: Assessment) -> Fields:
     """The crest at each return period, and the expected largest crest of each lifetime."""
-    crests = assessment.with_interval("crest", assessment.crest_at(assessment.method_rates))
+    crests = assessment.return_levels("crest", assessment.crests, assessment.method_rates)
     maximum = assessment.nan_unless_applies(_expected_maximum(assessment))
     return crests | _predictive_crest(assessment) | {"expected_maximum": maximum}
 
@@ -44,10 +44,10 @@ def _expected_maximum(assessment: Assessment) -> Array:
     """
     levels = assessment.crests.short_term.levels
     position = np.arange(_POINTS_PER_STEP * (levels.size - 1) + 1) / _POINTS_PER_STEP
-    crests = levels[0] * (levels[1] / levels[0]) ** position
+    crests = assessment.crests.ceiling.hold(levels[0] * (levels[1] / levels[0]) ** position)
     rates = np.exp(log_rates_at(assessment.method_rates[..., ESTIMATE, :], position))
     exceeded = -np.expm1(-rates[..., None, :] * np.array(assessment.analysis.lifetimes)[:, None])
-    return levels[0] + (exceeded[..., 1:] + exceeded[..., :-1]) @ (np.diff(crests) / 2)
+    return crests[0] + (exceeded[..., 1:] + exceeded[..., :-1]) @ (np.diff(crests) / 2)
 
 
 def deck_fields(assessment: Assessment, deck: Deck | None, crests: Fields) -> Fields:

@@ -14,7 +14,7 @@ _RECORD_REACH = 3
 
 def curve_fields(assessment: Assessment) -> Fields:
     """Return periods in years at evenly spaced crests η, and the chance of each in a lifetime."""
-    levels = assessment.crests.short_term.levels
+    levels = assessment.crests.ceiling.hold(assessment.crests.short_term.levels)
     ends = assessment.crest_at(assessment.triangle_rates[ESTIMATE], _END_RATES)
     lowest, highest = np.clip(ends, levels[1], levels[-1])
     eta = np.linspace(lowest, highest, CURVE_POINTS)

@@ -73,8 +73,7 @@ def height_fields(assessment: Assessment) -> Fields:
     """
     model = assessment.heights
     rates = eps_rates(model) * model.period_factor
-    levels = level_at_rate(model.short_term.levels, rates, assessment.design_rates)
-    found = assessment.with_interval("hmax", levels)
+    found = assessment.return_levels("hmax", model, rates)
     heights = found["hmax"]  # law × λ × return period
     found["hmax_storm_peak"], found["hmax_storm_peak_variation"] = _storm_peak(model, heights)
     fields = {name: values[:, assessment.requested_lams] for name, values in found.items()}
@@ -130,5 +129,5 @@ def _storm_peak(model: LongTermModel, levels: Array) -> tuple[Array, Array]:
 
 def _at_levels(model: LongTermModel, table: Array, levels: Array) -> Array:
     """A `table`, … × level of the grid, read at `levels`, … × value. NaN gives NaN."""
-    values = value_at(table, position_on(model.short_term.levels, levels))
+    values = value_at(table, model.position_of(levels))
     return np.where(np.isnan(levels), np.nan, values)

@@ -99,8 +99,8 @@ def _subset_fields(assessment: Assessment, rates: Array, storms: Array, name: st
     enough_observed = storms[:, None] >= FEWEST_STORMS
     enough = enough_observed & (storms_per_return_period >= FEWEST_PER_RETURN_PERIOD)
 
-    crests = np.where(enough[:, None], assessment.crest_at(rates), np.nan)
-    return assessment.with_interval(f"{name}_crest", crests) | {
+    found = assessment.return_levels(f"{name}_crest", assessment.crests, rates)
+    return {key: np.where(enough, crests, np.nan) for key, crests in found.items()} | {
         f"{name}_reason": np.where(enough, Reason.OK, Reason.TOO_FEW_STORMS),
         f"{name}_storms": storms,
     }
@@ -122,7 +122,7 @@ def _against_record(
     # As for the whole site: at one year, and as far out as the record can speak.
     exceeding = np.array([max(years, FEWEST_EXCEEDING), FEWEST_EXCEEDING])
     both = np.array([own_rates, rates[:, ESTIMATE]])
-    own, modelled = nan_off_grid(assessment.crest_at(both, exceeding / years))
+    own, modelled = nan_off_grid(assessment.crests.free_level_at(both, exceeding / years))
     is_lower = own / modelled - 1 > MISS + MISS_OF_ONE_STORM / np.sqrt(exceeding)
     # Among twelve subsets one is often lower by chance, so its storms must be too many as well.
     # Twice the root of a Poisson count has a standard deviation of 1.

@@ -63,6 +63,6 @@ def storm_fields(assessment: Assessment) -> Fields:
     if (record_fit := assessment.climate.record_fit) and record_fit.cyclone_fit:
         fields["cyclone_chance"] = record_fit.cyclone_fit.chances
     return fields | {
-        "expected_hmax": storms.maximum * storms.peak,
+        "expected_hmax": assessment.heights.ceiling.hold(storms.maximum * storms.peak),
         "base": assessment.observed_bases[:, assessment.requested_lams] / HOUR,
     }

@@ -15,16 +15,17 @@ from stormcrest.core.quality import MAX_HS
 from stormcrest.core.resampling import ESTIMATE
 from stormcrest.core.results.assessment import Assessment, Fields
 from stormcrest.core.results.design_storm import high_wave_period
-from stormcrest.core.seastate.dispersion import wavenumber
+from stormcrest.core.seastate.breaking import breaking_height
 from stormcrest.core.seastate.jonswap import MEAN_GAMMA
+from stormcrest.core.seastate.state import SeaState
+from stormcrest.core.shortterm.law import Law
 from stormcrest.core.storms.equivalent import LOWEST_REALISTIC_LAMBDA
 
-# Whatever the law, the highest waves break once Hs passes about this share of the depth.
+# The highest waves break once Hs passes about this share of the depth.
 DEEPEST_SEA = 0.45
 
 _NEAR_LIMIT = 0.95  # of the Hs that the depth can carry
 
-_MICHE_STEEPNESS = 0.142
 _CREST_SHARE = 0.75  # of the height of a wave that is about to break
 
 LONGEST_PEAK_PERIOD = 30.0  # seconds
@@ -37,6 +38,7 @@ def crest_masks(assessment: Assessment, fields: Fields) -> Array:
     """The flags' bits of each crest, method × crest model × λ × return period."""
     hs = fields["sea_hs"]
     masks = _law_masks(assessment, assessment.crests, fields["crest"], hs, _CREST_SHARE)
+    masks |= level_masks(assessment.crests, fields, "crest")
     on_bases = _base_masks(assessment, hs)
     for index, name in enumerate(assessment.analysis.methods):
         method = METHODS[name]
@@ -55,7 +57,20 @@ def height_masks(assessment: Assessment, fields: Fields) -> Array:
     """The flags' bits of each wave height, height model × λ × return period."""
     hs = fields["hmax_sea_hs"]
     on_laws = _law_masks(assessment, assessment.heights, fields["hmax"], hs, share_of_height=1.0)
-    return on_laws | _base_masks(assessment, hs)[:, assessment.requested_lams]
+    on_levels = level_masks(assessment.heights, fields, "hmax")
+    return on_laws | on_levels | _base_masks(assessment, hs)[:, assessment.requested_lams]
+
+
+def level_masks(model: LongTermModel, fields: Fields, name: str) -> Array:
+    """The bits on the return levels `name`: held under breaking, or with a bound missing."""
+    levels = fields[name]
+    lower, upper = (fields.get(f"{name}_{bound}", levels) for bound in ("lower", "upper"))
+    return mask_where(
+        {
+            "breaking_limited": model.ceiling.lowers(np.fmax(levels, upper)),
+            "interval_open": np.isfinite(levels) & np.isnan(lower + upper),
+        }
+    )
 
 
 def _law_masks(
@@ -66,7 +81,7 @@ def _law_masks(
     `levels` are return levels, … × law × λ × return period, each this share of its wave's height.
     `hs` is that of their design sea states, law × return period.
     """
-    depth, threshold = assessment.depth, assessment.sea.model.threshold
+    threshold = assessment.sea.model.threshold
 
     # A missing result is out of range. The threshold stands in for it, so that no law meets a NaN.
     missing = np.isnan(levels)
@@ -76,13 +91,11 @@ def _law_masks(
     for index, law in enumerate(model.short_term.laws):
         of_law = np.s_[..., index, :, :]
         sea, level = assessment.typical_sea(hs[index]), levels[of_law]
-        sea_breaks = sea.hs > DEEPEST_SEA * depth
-        wave_breaks = level > share_of_height * _breaking_height(sea.tp, depth)
         calm_seas_matter = _BELOW * sea.hs < threshold
         masks[of_law] = mask_where(
             {
                 "too_steep": law.too_steep(level, sea),
-                "too_shallow": law.too_shallow(level, sea) | sea_breaks | wave_breaks,
+                "too_shallow": _too_shallow(law, level, sea, share_of_height),
                 "out_of_range": missing[of_law] | calm_seas_matter,
                 "depth_limited": sea.hs >= _NEAR_LIMIT * assessment.sea.model.highest_hs,
                 "implausible": (sea.hs > MAX_HS) | (sea.tp > LONGEST_PEAK_PERIOD),
@@ -91,12 +104,18 @@ def _law_masks(
     return masks
 
 
-def _breaking_height(tp: Array, depth: float) -> Array | float:
-    """Miche's limit on a high wave, 0.142 L tanh kd, in metres. No depth, no limit."""
-    if not math.isfinite(depth):
-        return math.inf
-    k = wavenumber(2 * np.pi / (high_wave_period(MEAN_GAMMA) * tp), depth)
-    return _MICHE_STEEPNESS * 2 * np.pi / k * np.tanh(k * depth)
+def _too_shallow(law: Law, level: Array, sea: SeaState, share_of_height: float) -> Array:
+    """Whether a law that knows nothing of breaking is out of its range, or meets breaking waves.
+
+    A law that allows for breaking is in range, as its Hs and its heights have both been held.
+    """
+    if law.allows_for_breaking:
+        return np.zeros(level.shape, dtype=bool)
+    outside = law.too_shallow(level, sea)
+    if math.isinf(sea.depth):
+        return outside
+    highest = breaking_height(high_wave_period(MEAN_GAMMA) * sea.tp, sea.depth)
+    return outside | (sea.hs > DEEPEST_SEA * sea.depth) | (level > share_of_height * highest)
 
 
 def _base_masks(assessment: Assessment, hs: Array) -> Array:

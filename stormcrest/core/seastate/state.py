@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from stormcrest.core.constants import GRAVITY, Array
+from stormcrest.core.seastate.breaking import GENTLE_SLOPE
 from stormcrest.core.seastate.dispersion import wavenumber
 from stormcrest.core.seastate.jonswap import MEAN_GAMMA
 
@@ -23,6 +24,7 @@ class SeaState:
         depth: Water depth in metres, infinite for deep water.
         gamma: JONSWAP's peak enhancement γ.
         spreading: s of the cos-2s spreading of directions; 0 is long-crested.
+        bed_slope: The rise of the sea bed over its run, toward the site.
     """
 
     hs: Array
@@ -32,6 +34,7 @@ class SeaState:
     depth: float = math.inf
     gamma: Array | float = MEAN_GAMMA
     spreading: float = 10.0
+    bed_slope: float = GENTLE_SLOPE
 
     @cached_property
     def steepness(self) -> Array:

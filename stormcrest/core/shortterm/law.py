@@ -33,6 +33,7 @@ class Law:
     validity: str
     too_steep: SeaFunction = never
     too_shallow: SeaFunction = never
+    allows_for_breaking: bool = False  # it is meant for seas whose highest waves break
 
     def level(self, probability: Array | float, sea: SeaState) -> Array:
         """The level in metres that one wave exceeds with this probability, by bisection."""

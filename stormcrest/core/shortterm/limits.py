@@ -10,6 +10,9 @@ MAX_STEEPNESS = 0.08  # S₁; just above the steepest wind sea of Arena & Pavone
 MAX_URSELL = 0.5  # a storm's Hs is then near half the depth, and its largest waves break
 LEAST_DEEP_KD = 2  # kp d; a deep-water law is about 1% low here, and soon worse in less water
 
+# Goda's (2000) surf zone carries an Hs of about 0.62 of the depth, and one sample is 5% noisy.
+MAX_HS_OVER_DEPTH = 0.65
+
 # Miche's limit: a wave breaks at kH = 2π · 0.141 tanh kd.
 BREAKING_KH = 0.886
 

@@ -12,6 +12,7 @@ from stormcrest.core.heights.registry import HEIGHT_LAWS
 P = Parameters(-0.7, 0.5, 0.75, 0.01, 0.02, 0.26, 0.1, 0.2, 0.272, 0.005)
 SEA = models.sea_state(10, tp=13.5)
 LINEAR = ("rayleigh", "naess", "boccotti", "tayfun", "tayfun-t1", "tayfun-t2")
+EMPIRICAL = ("forristall-1978", "battjes-groenendijk")
 
 
 def exceedance(name, h, p=P):
@@ -44,8 +45,8 @@ def test_a_second_order_form_stretches_the_heights_by_equation_7(name):
     )
 
 
-@pytest.mark.parametrize("name", HEIGHT_LAWS)
-def test_every_law_is_rayleighs_in_a_narrow_low_sea(name):
+@pytest.mark.parametrize("name", [name for name in HEIGHT_LAWS if name not in EMPIRICAL])
+def test_every_law_from_theory_is_rayleighs_in_a_narrow_low_sea(name):
     sea = models.spectral_sea(models.Spectrum(np.linspace(0.499, 0.501, 9), np.full(9, 0.01)))
     found = models.height_exceedance(1.5 * sea.hs, sea, name)
     assert found == pytest.approx(math.exp(-4.5), rel=1e-3)

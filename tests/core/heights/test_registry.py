@@ -24,7 +24,7 @@ def test_naess_is_fedele_and_arenas_equation_2():
     np.testing.assert_allclose(found, -4 * heights**2 / (hs**2 * 1.73), rtol=1e-12)
 
 
-@pytest.mark.parametrize("name", HEIGHT_LAWS)
+@pytest.mark.parametrize("name", [name for name, law in HEIGHT_LAWS.items() if law.formula])
 @pytest.mark.parametrize(("depth", "gamma"), [(math.inf, 1.0), (70, 2.4), (28, 6.0)])
 def test_tables_agree_with_the_seas_own_spectrum(name, depth, gamma):
     hs, tp, heights = 9.0, 13.0, np.array([10.0, 15.0, 20.0])

@@ -1,0 +1,151 @@
+"""One record placed at many depths. `python -m tests.core.test_shallow_water` prints the table."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from scipy.optimize import brentq
+
+from stormcrest.core.flags import BITS
+from stormcrest.core.longterm.ceiling import Ceiling
+from stormcrest.core.results import assessment
+from tests import real
+from tests.climates import results_of_published, results_of_record, synthetic_record
+from tests.plain import G
+
+DEPTHS = (8, 10, 12, 13.5, 15, 17.5, 20, 22.5, 25, 30, 35, 40, 52.1, 70, 100, 200)
+SETTINGS = {
+    "lambdas": 1,
+    "bootstrap": 40,
+    "methods": ["eps", "rice", "storm-pot"],
+    "height_models": ["naess", "battjes-groenendijk", "rayleigh-second-order"],
+}
+BOUNDS = ("_lower", "", "_upper")
+
+
+@cache
+def record_of(name):
+    """Buoy 46026, or a synthetic twin with the same largest Hs."""
+    if name == "46026":
+        return real.sites_of(name)[0][1]
+    record = synthetic_record(25)
+    record.hs[:] *= 8.6 / record.hs.max()
+    return record
+
+
+@cache
+def placed(name, depth):
+    return results_of_record(record_of(name), depth, **SETTINGS)
+
+
+@pytest.fixture(params=["twin", "46026"])
+def name(request):
+    if request.param == "46026":
+        request.getfixturevalue("real_data")
+    return request.param
+
+
+def miche(period, depth):
+    k = brentq(lambda k: G * k * np.tanh(k * depth) - (2 * np.pi / period) ** 2, 1e-4, 10)
+    return 0.142 * 2 * np.pi / k * np.tanh(k * depth)
+
+
+def has(mask, flag):
+    return (mask & BITS[flag]) > 0
+
+
+@pytest.mark.parametrize("depth", DEPTHS)
+def test_every_crest_and_height_is_physical_or_refused_by_cause(name, depth):
+    found = placed(name, depth)
+    if depth < 8.6 / 0.65:
+        assert found["status"] == "hs_exceeds_depth" and "crest" not in found
+        return
+    # No storm here has a peak period of 21 s, and no such wave has a crest of 0.75 of the depth.
+    for field in ("hmax", "crest"):
+        limit = miche(21, depth) if field == "hmax" else 0.75 * depth
+        lower, level, upper = (found[field + bound] for bound in BOUNDS)
+        assert ((lower > 0) & (lower <= level) & (level <= upper) & (upper < limit)).all()
+        assert (np.diff(level) > 0).all()
+    for field in ("predictive_crest", "expected_maximum", "record_crest", "eta", "month_crest"):
+        assert np.nanmax(found[field]) < 0.75 * depth, field
+    assert found["expected_hmax"].max() < miche(21, depth)
+    assert (found["hmax"] > 1.2 * found["hs"]).all()
+    assert (found["hmax"][0] > found["crest"][0, 0]).all()
+
+
+def test_results_have_no_jump_or_kink_in_depth(name):
+    depths = np.geomspace(15, 60, 29)
+    settings = SETTINGS | {"bootstrap": 0}
+    found = [results_of_record(record_of(name), depth, **settings) for depth in depths]
+    for field in ("crest", "hmax"):
+        power = np.diff(np.log([each[field] for each in found]), axis=0) / np.log(4 ** (1 / 28))
+        assert np.abs(power).max() < 1.2, field  # a held level grows as the depth
+        assert np.abs(np.diff(power, axis=0)).max() < 0.7, field
+
+
+@pytest.mark.parametrize("depth", [15, 25, 35, 52.1, 200])
+def test_a_result_is_flagged_if_it_is_held_and_else_is_untouched(name, depth, monkeypatch):
+    held = placed(name, depth)
+    monkeypatch.setattr(assessment, "breaking_depth", lambda *_: np.inf)
+    free = results_of_record(record_of(name), depth, **SETTINGS)
+    for field in ("crest", "hmax", "month_crest"):
+        mask = held[{"crest": "flag_mask"}.get(field, f"{field.split('_')[0]}_flag_mask")]
+        lowered = np.any([held[field + bound] < free[field + bound] for bound in BOUNDS], axis=0)
+        assert has(mask, "breaking_limited")[lowered].all()
+        assert lowered.any() or depth > 25
+        if depth > 50:
+            assert not has(mask, "breaking_limited").any()
+            np.testing.assert_array_equal(held[f"{field}_upper"], free[f"{field}_upper"])
+    np.testing.assert_allclose(held["sea_hs"], free["sea_hs"], rtol=1e-3)
+
+
+@pytest.mark.parametrize("depth", [15, 20, 25])
+def test_curves_decks_and_months_agree_with_the_held_crests(name, depth):
+    found = placed(name, depth)
+    crests = found["crest"][0, 0, 0]
+    for crest, years in zip(crests[2:], (100, 1000, 10_000), strict=True):
+        deck = {"deck": {"height": crest}}
+        again = results_of_record(record_of(name), depth, deck, **SETTINGS)
+        assert again["deck_return_period"][0, 0, 0] == pytest.approx(years, rel=0.01)
+    after = np.searchsorted(found["eta"], crests[2])
+    assert found["curve"][0, 0, 0, after - 1] < 100 < found["curve"][0, 0, 0, after]
+    assert (np.nan_to_num(found["month_crest"]) < crests).all()
+
+
+def test_only_the_law_for_breaking_seas_is_in_range_among_them():
+    naess, battjes, _ = placed("twin", 17.5)["hmax_flag_mask"][:, 0, -1]
+    assert has(naess, "too_shallow") and not has(battjes, "too_shallow")
+
+
+@pytest.mark.parametrize("options", [{"deck": {"tide": 2, "surge": 1}}, {"bed_slope": 0.06}])
+def test_high_water_or_a_steep_bed_carries_higher_waves(options):
+    record = record_of("twin")
+    assert results_of_record(record, 12, options)["status"] == "ok"
+    found = results_of_record(record, 15, options, **SETTINGS)
+    assert (found["hmax"][..., -1] > 1.1 * placed("twin", 15)["hmax"][..., -1]).all()
+
+
+def test_a_published_climate_is_held_and_refused_alike():
+    climate = {"weibull": {"u": 1.253, "w": 1.784, "hl": 1.02}}
+    assert results_of_published(climate | {"depth": 15})["status"] == "hs_exceeds_depth"
+    found = results_of_published(climate | {"depth": 22})
+    assert found["hs"].max() == pytest.approx(0.65 * 22) and found["hmax"].max() < miche(21, 22)
+    assert {"depth_limited", "breaking_limited"} <= set(found["flags"].split())
+
+
+def test_a_missing_bound_is_flagged():
+    settings = SETTINGS | {"return_periods": [10, 1e6], "tail": "weibull", "bootstrap": 200}
+    found = results_of_record(synthetic_record(3, seed=SEED), **settings)
+    missing = np.isfinite(found["crest"]) & np.isnan(found["crest_upper"] + found["crest_lower"])
+    assert missing.any()
+    np.testing.assert_array_equal(has(found["flag_mask"], "interval_open"), missing)
+
+
+def test_the_ceiling_bends_as_the_manual_says_and_can_be_undone():
+    ceiling = Ceiling(np.geomspace(1, 40, 60), np.full(60, 10.0))
+    free = np.array([3, 8.5, 9, 10, 12, 20])
+    held = ceiling.hold(free)
+    np.testing.assert_allclose(held, [3, 8.5, 8.97, 9.56, 9.88, 9.99], atol=0.005)
+    np.testing.assert_allclose(ceiling.free(held), free, rtol=1e-5)
+    assert ceiling.free(np.array([10.0])) == np.inf
+    np.testing.assert_allclose(ceiling.hold(np.array([0, np.nan, np.inf])), [0, np.nan, 10])
