@@ -8,6 +8,7 @@ from collections import Counter
 from dataclasses import replace
 from functools import cache, partial
 from unittest import mock
+from unittest.mock import patch
 
 import numpy as np
 
@@ -108,9 +109,11 @@ def other_seas(records: int) -> None:
     run = partial(trial, records)
     for tail in ("auto", "weibull", "lognormal"):
         run(truths.LOGNORMAL, f"`{tail}`", tail=tail)
-    for truth in (truths.BREAKING, truths.SATURATING):
-        for tail in ("auto", "weibull"):
-            run(truth, f"`{tail}`", tail=tail)
+    # These try the limit on Hs. Their known crests are those of waves that never break.
+    with patch("stormcrest.core.results.assessment.breaking_depth", return_value=np.inf):
+        for truth in (truths.BREAKING, truths.SATURATING):
+            for tail in ("auto", "weibull"):
+                run(truth, f"`{tail}`", tail=tail)
 
 
 def cyclone_seas(records: int) -> None:

@@ -134,8 +134,10 @@ def test_a_published_climate_is_held_and_refused_alike():
 
 
 def test_a_missing_bound_is_flagged():
-    settings = SETTINGS | {"return_periods": [10, 1e6], "tail": "weibull", "bootstrap": 200}
-    found = results_of_record(synthetic_record(3, seed=SEED), **settings)
+    record = synthetic_record(6)
+    record.hs[:] = np.minimum(record.hs, 4 + record.hs / 10)
+    record.hs[1000:1003] = 8, 12, 8  # one storm far above a tail that ends abruptly
+    found = results_of_record(record, **SETTINGS | {"return_periods": [10, 1e4]})
     missing = np.isfinite(found["crest"]) & np.isnan(found["crest_upper"] + found["crest_lower"])
     assert missing.any()
     np.testing.assert_array_equal(has(found["flag_mask"], "interval_open"), missing)
