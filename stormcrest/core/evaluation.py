@@ -19,7 +19,7 @@ from stormcrest.core.settings import Analysis, SiteOptions
 from stormcrest.core.site import Site
 from stormcrest.core.summary import Summary
 
-VERSION = 7
+VERSION = 8
 
 # The design table is always worked out, because every table carries its flags.
 _OTHER_TABLES: dict[str, Callable[[Assessment], Fields]] = {

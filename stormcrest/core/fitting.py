@@ -27,7 +27,7 @@ from stormcrest.core.storms.equivalent import equivalent_bases
 from stormcrest.core.storms.time_above import SECTORS, sector_of
 from stormcrest.core.summary import Storms, Summary
 
-VERSION = 8
+VERSION = 9
 
 FEWEST_YEARS = 0.95
 FEWEST_STORMS = 10

@@ -15,7 +15,7 @@ from stormcrest.core.seastate.periods import ChiPeriods, LognormalPeriods, Perio
 from stormcrest.core.settings import PublishedClimate
 from stormcrest.core.storms.extraction import THRESHOLD_OVER_MEAN
 
-VERSION = 6
+VERSION = 7
 
 _STORMLESS = 1e-5  # share of the time above the storm threshold: minutes a year
 _SEEN_IN_A_RECORD = 3 / 87_660  # share of the time: three hours in ten years
