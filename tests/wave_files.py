@@ -16,6 +16,10 @@ from stormcrest.sources.source import Source
 
 HS = "sea_surface_wave_significant_height"
 
+# A smooth storm that peaks at 5.8 m.
+STORM = (1.3 + 4.5 * np.exp(-(((np.arange(24) - 10) / 5) ** 2))).round(2)
+STORM_TIME = pd.date_range("2020-01-14", periods=STORM.size, freq="3h")
+
 NDBC_HEADERS = {
     1998: "YY MM DD hh WD   WSPD GST  WVHT  DPD   APD  MWD  BAR    ATMP  WTMP  DEWP  VIS",
     1999: "YYYY MM DD hh WD   WSPD GST  WVHT  DPD   APD  MWD  BAR    ATMP  WTMP  DEWP  VIS",
@@ -38,6 +42,19 @@ def read_series(path, **keys):
     path = Path(path)
     file = InputFile(str(path), path.name, path, path.stat().st_size)
     return list(registry.read(file, Source(path=path, **keys)))
+
+
+def usage_of(path, **keys):
+    """What became of each column or variable of one file, by its name."""
+    return {each.name: each for each in read_series(path, **keys)[0].usage}
+
+
+def point(**variables):
+    """A dataset of one place through STORM_TIME. Each variable is its values and attributes."""
+    return xr.Dataset(
+        {name: ("time", values, attrs) for name, (values, attrs) in variables.items()},
+        {"time": STORM_TIME, "lat": 60.0, "lon": 2.0},
+    )
 
 
 def hours(start, count, step=1):

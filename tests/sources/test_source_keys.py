@@ -136,3 +136,57 @@ def test_a_slip_in_a_key_is_met_with_an_example(tmp_path, line, example):
         load_study(str(tmp_path / "s.toml"))
     assert f"sources[0].{line.split()[0]}" in str(refusal.value)
     assert f"as in {example}" in str(refusal.value)
+
+
+def ndbc(folder):
+    return write_year(folder, 2001)
+
+
+def hindcast(folder):
+    return save(grid(hours("2001-01-01", 9)), folder / "grid.nc")
+
+
+@pytest.mark.parametrize(
+    ("write", "keys"),
+    [
+        *((write, {"radius_km": 30}) for write in (netcdf, table, ndbc, hindcast)),
+        *((write, {"good_flags": [1]}) for write in (netcdf, table)),
+        *((write, {"direction_convention": "to"}) for write in (netcdf, table)),
+        (netcdf, {"radius_km": 30, "lat": 60, "lon": 2}),
+        (netcdf, {"missing_values": ["ERR"]}),
+        (netcdf, {"valid_range": False}),
+        (ndbc, {"columns": {"flag": "VIS"}}),
+    ],
+)
+def test_a_key_with_nothing_to_act_on_says_so(tmp_path, write, keys):
+    notes = ingested(write(tmp_path), **keys).notes
+    (note,) = [note for note in notes if "has no effect" in note]
+    assert note.startswith(next(iter(keys)))
+
+
+def test_a_key_that_acts_gets_no_such_note(tmp_path):
+    keys = {"radius_km": 30, "lat": 41, "lon": -10, "direction_convention": "to"}
+    assert "no effect" not in str(ingested(hindcast(tmp_path), columns={"tp": "mwp"}, **keys).notes)
+
+
+@pytest.mark.parametrize(
+    ("write", "keys"),
+    [
+        (netcdf, {"columns": {"time": "foo"}}),
+        (hindcast, {"columns": {"tp": "foo"}}),
+        (ndbc, {"hs_variable": "foo"}),
+        (ndbc, {"columns": {"tp": "foo"}}),
+    ],
+)
+def test_a_name_that_no_file_has_is_refused_on_every_run(tmp_path, write, keys):
+    path = write(tmp_path)
+    for _ in range(2):
+        with pytest.raises(InputError, match=f"has no foo, which {next(iter(keys))}"):
+            ingest(path, tmp_path / "out", **keys)
+
+
+def test_a_tables_columns_leave_other_formats_alone(tmp_path):
+    (tmp_path / "b.csv").write_text("time,H,WD\n2002-01-01,1.5,100\n2002-01-02,1.6,110\n")
+    keys = {"hs_variable": "H", "columns": {"direction": "WD", "tp": False}}
+    found = ingested([ndbc(tmp_path), tmp_path / "b.csv"], **keys)
+    assert (found.direction[0, :-2] == 270).all() and found.tp[0, :-2].notnull().all()

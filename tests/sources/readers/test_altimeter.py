@@ -87,3 +87,35 @@ def test_without_points_a_run_is_refused_but_inspect_sums_up(tmp_path):
         ingested(tmp_path)
     (row,) = inspect_source(Source(path=tmp_path))
     assert [row[key] for key in ("site", "samples", "mean_hs", "rejected")] == ["JASON-3", 3, 3, 1]
+
+
+def test_every_variable_is_accounted_for(tmp_path):
+    track = cci("2018-01-01", [2.0] * 3)
+    usage = usage_of(save(track, tmp_path / "a.nc"))
+    assert {name: each.role for name, each in usage.items()} == {
+        "swh": None,
+        "swh_denoised": "hs",
+        "swh_quality_level": "flag",
+        **{name: name for name in ("lat", "lon", "time")},
+    }
+    assert usage["swh"].reason == "swh_denoised is used instead"
+    assert ingested(tmp_path, points=[POINT]).attrs["usage"][0]["columns"][1]["role"] == "hs"
+
+
+def test_every_role_can_be_named(tmp_path):
+    track = cci("2018-01-01 01:00", [2.0, 2.2, 9.0, 2.4], [3, 3, 1, 3]).drop_vars("swh")
+    track["swh_denoised"].attrs = {}
+    save(track.rename(swh_denoised="h", swh_quality_level="q", lat="y", lon="x"), tmp_path / "a.nc")
+    keys = {"columns": {"flag": "q", "lat": "y", "lon": "x"}, "time_zone": "+01:00"}
+    with pytest.raises(InputError, match='hs_variable = "h"'):
+        ingested(tmp_path, points=[POINT], **keys)
+    archive = ingested(tmp_path, points=[POINT], hs_variable="h", **keys)
+    assert_allclose(archive.hs, [[2.2]])
+    assert archive.time == np.datetime64("2018-01-01") and "h has no units" in str(archive.notes)
+
+
+def test_keys_that_do_nothing_to_passes_say_so(tmp_path):
+    save(cci("2018-01-01", [2.0] * 3), tmp_path / "a.nc")
+    keys = {"bbox": (-5, 40, 0, 45), "quality_control": False}
+    notes = ingested(tmp_path, lat=44, lon=-3.5, radius_km=30, good_flags=[3], **keys).notes
+    assert [note.partition(" has no effect")[0] for note in notes] == list(keys)

@@ -186,3 +186,27 @@ def test_a_cut_file_never_gives_a_wrong_value(text, share):
     except InputError:
         return
     assert found.values["hs"].tolist() == swell(5).tolist()[: found.time.size]
+
+
+def test_every_column_is_accounted_for(tmp_path):
+    (tmp_path / "a.spec").write_text(SUMMARY)
+    usage = usage_of(tmp_path / "a.spec")
+    assert [name.upper() for name in usage] == SUMMARY[1:].split("\n")[0].upper().split()
+    used = {name: (u.role, u.unit, u.convention) for name, u in usage.items() if u.role}
+    assert used == dict.fromkeys(("YY", "MM", "DD", "HH", "mm"), ("time", "UTC", None)) | {
+        "WVHT": ("hs", "m", "Hm0"),
+        "APD": ("tm02", "s", None),
+        "MWD": ("direction", "degrees", "from"),
+    }
+    assert usage["SWH"].reason == "it is of a part of the sea"
+    (tmp_path / "b.txt").write_text(SPECTRA)
+    assert {each.role for each in usage_of(tmp_path / "b.txt").values()} == {"time", "hs"}
+
+
+def test_columns_can_be_named_or_left_out(tmp_path):
+    (tmp_path / "a.spec").write_text(SUMMARY)
+    archive = ingested(tmp_path, hs_variable="SwH", columns={"tm01": "APD", "direction": False})
+    assert {"tm01", "tm02", "direction"} & set(archive) == {"tm01"}
+    assert (archive.hs == np.float32(0.3)).all()
+    with pytest.raises(InputError, match=r"APD in 'sec'.*hs_variable"):
+        ingested(tmp_path, hs_variable="APD")
