@@ -15,7 +15,7 @@ from stormcrest.sources import files
 from stormcrest.sources.source import Source
 from stormcrest.sources.survey import survey
 from tests.sources.test_ingest import ingest, write_year
-from tests.wave_files import hours, ingested, swell
+from tests.wave_files import grid, hours, ingested, save, swell
 
 HS = swell(30)
 

@@ -106,8 +106,12 @@ def with_checks(
     if field.kind == "angle":
         missing = tuple(code for code in missing if not 0 <= code <= 360)  # 99° is real
     field = replace(field, missing=missing)
+    valid = cf_range.declared(field.variable, field.kind, field.factor)
     if source.valid_range:
-        field = replace(field, valid=cf_range.declared(field.variable, field.kind, field.factor))
+        field = replace(field, valid=valid)
+    elif valid is None and field.usage.role == "hs":
+        note = f"valid_range has no effect on {field.usage.name}, which declares no range."
+        field = replace(field, notes=(*field.notes, note))
 
     # A flag that the study names is that of Hs, and false leaves out every flag.
     given = cf_names.named(dataset, source.columns, "flag")

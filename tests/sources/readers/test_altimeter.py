@@ -12,7 +12,7 @@ from stormcrest.core.quality import Reason
 from stormcrest.sources.ingest import ingest_source
 from stormcrest.sources.inspection import inspect_source
 from stormcrest.sources.source import Source
-from tests.wave_files import HS, ingested, save
+from tests.wave_files import HS, ingested, save, usage_of
 
 POINT = {"site": "sea", "lat": 44.0, "lon": -3.5}
 QUALITY = {

@@ -11,7 +11,7 @@ from stormcrest.sources.readers import ndbc_text as layout
 from stormcrest.sources.readers import registry, spectra
 from stormcrest.sources.readers.base import InputFile
 from stormcrest.sources.source import Source
-from tests.wave_files import hours, ingested, ndbc_text, swell
+from tests.wave_files import hours, ingested, ndbc_text, swell, usage_of
 
 REALTIME = """\
 #YY  MM DD hh mm WDIR WSPD GST  WVHT   DPD   APD MWD   PRES  ATMP  WTMP  DEWP  VIS PTDY  TIDE
