@@ -82,7 +82,10 @@ def _valid_times(
     leads = [name for name, each in beside.items() if name not in times and _is_lead(name, each)]
     runs = [name for name, each in times.items() if each.ndim <= 1]
     tables = [name for name, each in times.items() if each.ndim == 2]
-    if tables and (runs or leads):
+    has_runs = any(cf_time.is_run(name, times[name]) for name in runs)
+    axes = {dim for name in (*runs, *leads) for dim in beside[name].dims}
+    tables = [name for name in tables if axes & set(times[name].dims)]
+    if tables and (has_runs or leads or tables[0] == "valid_time"):
         valid = xr.Variable(times[tables[0]].dims, cf_time.seconds(file, dataset[tables[0]]))
         run_dims = [dim for name in runs for dim in times[name].dims if dim in valid.dims]
         lead_dims = [dim for name in leads for dim in beside[name].dims if dim in valid.dims]

@@ -264,7 +264,7 @@ def _depth(
     """The water depth as (point,) metres, from a variable or else an attribute. NaN if unknown."""
     count = math.prod(space.values())
     given = cf_names.named(dataset, source.columns, "depth")
-    doubtful = []
+    doubtful, unknown_units = [], []
     for name in cf_names.chosen(dataset, source.columns, "depth", "depth", "unspecified_depth"):
         depth = dataset[name]
         if not set(depth.dims) <= set(variable.dims) or depth.dtype.kind not in "fiu":
@@ -274,9 +274,8 @@ def _depth(
             continue
         unit = cf_units.stated(depth)
         if unit and cf_units.size(depth, "length") is None:
-            why = f"its unit, {unit}, is not a known length"
-            note = f"{name} was left out: {why}. Give depth or bathymetry in the study."
-            return np.full(count, np.nan), [Usage(name, reason=why)], (note,)
+            unknown_units.append(Usage(name, reason=f"its unit, {unit}, is not a known length"))
+            continue
         values = _one_per_point(file, depth, space) * cf_units.metres_per_unit(file, depth)
         if (values < 0).sum() > (values > 0).sum():  # heights of the sea bed
             values = -values
@@ -293,7 +292,11 @@ def _depth(
             for name in doubtful
             if name not in dataset.dims and (netcdf.sample(file, dataset[name]) > 5).all()
         )
-    return np.full(count, stated), [], notes
+        notes += tuple(
+            f"{each.name} was left out: {each.reason}. Give depth or bathymetry in the study."
+            for each in unknown_units
+        )
+    return np.full(count, stated), unknown_units, notes
 
 
 def _is_sea_bed(dataset: xr.Dataset, name: str, space: dict[Any, int]) -> bool:
@@ -301,7 +304,9 @@ def _is_sea_bed(dataset: xr.Dataset, name: str, space: dict[Any, int]) -> bool:
     said, depth = cf_names.label(dataset, name), dataset[name]
     if (said and said.quantity == "depth") or "sea_floor" in str(depth.attrs):
         return True
-    return vocabulary.spelling(name) == "depth" and bool(space) and set(space) <= set(depth.dims)
+    # By CF, the standard name "depth" is that of a measurement.
+    is_plain = name.lower() == "depth" and depth.attrs.get("standard_name") != "depth"
+    return is_plain and bool(space) and set(space) <= set(depth.dims)
 
 
 def _stated_depth(dataset: xr.Dataset) -> float:

@@ -44,13 +44,14 @@ _STATISTIC_BY_NAME = re.compile(r"(?i)_(std|std_dev|max|min|err\w*|qc|uncertaint
 _PART = re.compile(r"swell|wind ?(sea|wave)|partition|infragravity")
 _WHOLE_SEA = re.compile(r"(wind|sea)[\w ]*(and|&|\+|/) ?swell|swell ?(and|&|\+|/) ?(wind|sea)")
 _STATISTIC = re.compile(
-    r"(max|min)(imum)? (\w+ ){0,3}(height|period)|highest wave|deviation|uncertainty|\berror"
-    r"|number of|\bflags?\b|spread"
+    r"\b(max|min)(imum)? (?!energy|spectr)(\w+ ){0,3}(height|period)|highest wave|deviation"
+    r"|uncertainty|\berror|number of|\bflags?\b|spread"
 )
 _NOT_OF_WAVES = re.compile(
     r"precip|\brain|snow|temperature|\bdew|pressure|humidity|salinity|current|velocity|speed"
     r"|\bair\b|\bice\b|flux|heat|stress|cloud|\bwind\b(?! ?(sea|wave|and))"
 )
+_OF_WAVES = re.compile(r"wave(?!.induced)|significant")  # as in "wave height from pressure"
 _NOT_A_WAVE_HEIGHT = re.compile(r"depth|level|elevation|length|thickness|tide|height above|crest")
 _TO = re.compile(r"\bto direction|going to|towards?\b|\(to\)|oceanographic")
 _FROM = re.compile(r"\bfrom direction|coming from|direction from|\(from\)|meteorolog")
@@ -94,9 +95,14 @@ def _said(dataset: xr.Dataset, name: str) -> list[tuple[str | None, Basis]]:
     long_name = str(attrs.get("long_name", ""))
     # "Mean period (Tm02)" says its kind by the symbol.
     symbols = map(vocabulary.quantity, re.findall(r"\bt[\w-]+", long_name.lower()))
+    # Some writers put any name under standard_name, and then it is worth no more than a name.
+    standard = str(attrs.get("standard_name", "")).strip().lower()
+    by_standard = vocabulary.quantity(standard)
+    is_standard = by_standard and standard in vocabulary.QUANTITIES[by_standard].standard
     return [
-        (vocabulary.quantity(str(attrs.get("standard_name", ""))), Basis.STANDARD_NAME),
+        (by_standard if is_standard else None, Basis.STANDARD_NAME),
         (vocabulary.quantity(name), Basis.NAME),
+        (by_standard, Basis.NAME),
         (vocabulary.quantity(long_name), Basis.LONG_NAME),
         *((symbol, Basis.LONG_NAME) for symbol in symbols if symbol in PERIOD_PREFERENCE),
     ]
@@ -120,9 +126,13 @@ def objection(dataset: xr.Dataset, name: str) -> str | None:
         return _other_by_name(name)
     if other := what_else(dataset, name):
         return other
-    # hs_units can still settle the unit of Hs.
     unit = cf_units.stated(variable)
-    if unit and cf_units.size(variable, kind) is None and said.quantity != "hs":
+    if said.quantity in ("lat", "lon"):
+        is_unfit = cf_units.size(variable, "length") is not None or unit == "km"
+    else:
+        # A length in an unknown unit is told of when it is read: hs_units can settle that of Hs.
+        is_unfit = bool(unit) and kind != "length" and cf_units.size(variable, kind) is None
+    if is_unfit:
         return f"its unit is {variable.attrs['units']}"
     return None
 
@@ -133,7 +143,7 @@ def what_else(dataset: xr.Dataset, name: str) -> str | None:
     keys = ["long_name"] if _slip(dataset, name) else ["long_name", "standard_name"]
     for key in keys:
         text = _words(attrs, key)
-        if _NOT_OF_WAVES.search(text) or _STATISTIC.search(text):
+        if (_NOT_OF_WAVES.search(text) and not _OF_WAVES.search(text)) or _STATISTIC.search(text):
             return f"the file calls it {str(attrs[key])!r}"
         if _is_part(text):
             return "it is of a part of the sea"
@@ -184,14 +194,19 @@ def find_hs(file: InputFile, dataset: xr.Dataset, source: Source) -> list[str]:
     found = chosen(dataset, source.columns, "hs", "hs", "wave_height")
     # A variable in another unit, such as a heat flux called hs, gives way to any length.
     found = [name for name in found if _is_length(dataset.variables[name])] or found
-    known = [name for name in found if vocabulary.quantity(name) in ("hs", "wave_height")]
-    found = known or [name for name in found if hs_kind(dataset, name) != "H1/3"] or found
-    if len(found) > 1 and not known:
+    thirds = [name for name in found if hs_kind(dataset, name) == "H1/3"]
+    others = [name for name in found if name not in thirds]
+    if known := [name for name in others if vocabulary.quantity(name) in ("hs", "wave_height")]:
+        return known + thirds
+
+    # Nothing tells apart two variables of unknown name with the same label.
+    alike = [name for name in others if label(dataset, name) == label(dataset, others[0])]
+    if len(alike) > 1 and not thirds:
         raise InputError(
-            f"{file.label} has several variables that could be Hs: {', '.join(found)}. "
-            f'Name one in the study, as in hs_variable = "{found[0]}".'
+            f"{file.label} has several variables that could be Hs: {', '.join(alike)}. "
+            f'Name one in the study, as in hs_variable = "{alike[0]}".'
         )
-    return sorted(found, key=lambda name: hs_kind(dataset, name) == "H1/3")
+    return thirds if len(alike) > 1 else alike + thirds
 
 
 def might_be_hs(file: InputFile, dataset: xr.Dataset) -> list[str]:

@@ -51,9 +51,13 @@ def _selections(
     """
     times = [each for each in dataset.variables.values() if cf_time.is_time(each)]
     # An incomplete array: the time is (station, observation), as the variable is.
-    if variable.ndim == 2 and times and all(each.dims == variable.dims for each in times):
+    if variable.ndim == 2 and any(each.dims == variable.dims for each in times):
         dim = variable.dims[0]
-        return [(name, {dim: at}) for at, name in enumerate(_names(dataset, dim, columns))]
+        lat = cf_layout.find_position(dataset, variable, "lat", columns)
+        is_of_stations = lat is not None and lat.dims == (dim,)
+        shared = [each for each in times if each.dims == variable.dims[1:]]
+        if all(each.dims == variable.dims for each in times) or (is_of_stations and not shared):
+            return [(name, {dim: at}) for at, name in enumerate(_names(dataset, dim, columns))]
     if variable.ndim != 1:
         return []
     netcdf.check_size(file, variable)
@@ -72,7 +76,7 @@ def _selections(
         named = enumerate(_names(dataset, dim, columns))
         return [(name, {dim: at, rows: np.flatnonzero(station_of_row == at)}) for at, name in named]
     # A flat table: each row has a time and its station's name.
-    if not any(each.dims == (rows,) for each in times):
+    if cf_time.find(file, dataset, variable, columns).dims != (rows,):
         return []
     labels: Array = np.array(_names(dataset, rows, columns))
     if not labels.size or not any(labels):

@@ -30,8 +30,9 @@ _CALENDARS = {
     "366": "all_leap", "366_days": "all_leap",
 }  # fmt: skip
 _SINCE = re.compile(
-    r"(?i)(?P<step>\w+) +(?:since|after) +(?P<date>-?\d+(?:-\d+){0,2})"
-    r"(?:[ T_]+(?P<clock>\d\d?(?::\d\d?){0,2}(?:\.\d*)?))? *(?P<zone>.*)"
+    r"(?i)(?P<step>\w+) +(?:since|after) +(?P<date>-?\d{1,4}(?:[-/]\d\d?){0,2})"
+    r"(?:[ T_]+(?P<clock>\d\d?(?::\d\d?){0,2}(?:\.\d*)?))?"
+    r" *(?:0?0(?::?00)?|\(?(?P<zone>[-+a-z][^)]*)\)?)?"
 )
 _ABSOLUTE = re.compile(r"days? as %Y%m%d(\.%f)?")  # CDO's: 20200115.25 is 06:00 on that day
 _NO_REAL_DATES = 2e10  # seconds: some 600 years from 1970
@@ -176,7 +177,7 @@ def _to_utc(clock: Array, time: xr.DataArray, source: Source) -> tuple[Array, st
     An offset in the units comes first, then the study's `time_zone`, then the variable's own word.
     """
     match = _SINCE.fullmatch(str(time.attrs.get("units", "")).strip())
-    in_units = match["zone"] if match else ""
+    in_units = (match and match["zone"]) or ""
     if zones.offset_of(in_units):
         unused = f"time_zone has no effect on {time.name}, whose units give the offset {in_units}."
         return clock, in_units, (unused,) if source.time_zone else ()
@@ -262,10 +263,10 @@ def _decode(numbers: Array, units: str, calendar: str) -> Array:
         year, month, day = [*map(int, re.findall(r"^-?\d+|\d+", match["date"])), 1, 1][:3]
         clock = ":".join([*(match["clock"] or "0").split(":"), "0", "0"][:3])
         time = _counted(numbers, f"{step} since {year:04d}-{month}-{day} {clock}", calendar)
-        time -= zones.offset_of(match["zone"]) or 0
+        time -= zones.offset_of(match["zone"] or "") or 0
         is_model = calendar not in _REAL_CALENDARS or not 1600 < year < 2300
     else:
-        raise ValueError("it does not count from a date")
+        raise ValueError("it does not count from a date written as year-month-day")
 
     # A control run may count from the year 1. Elsewhere, such years come of a wrong unit.
     first, last = (1970 + end / (365.2425 * DAY) for end in (time.min(), time.max()))

@@ -30,7 +30,7 @@ _UNITS = {
         r"rad\w*( ?/ ?| per )s(ec\w*)?|rad\w*[ .]?s(ec\w*)?[*^]*-1": RADIANS_PER_SECOND,
     },
     "angle": {
-        r"(?!.*(celsius|kelvin|fahrenheit|[ _gse][cfk]$))(deg|°|gra[dau]|arc_?deg).*": 1.0,
+        r"(?!.*(celsius|kelvin|fahrenheit|[ _gse°][cfk]$)).*(deg|°|gra[dau]).*": 1.0,
         r"rad(ian)?s?": math.degrees(1),
     },
 }

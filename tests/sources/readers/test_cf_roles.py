@@ -323,3 +323,27 @@ def test_a_refusals_remedy_works(read, dataset, keys, remedy, mended):
         read(dataset, **keys)
     assert remedy in str(refusal.value)
     assert read(dataset, **mended).counts["samples"] >= STORM.size
+
+
+@pytest.mark.parametrize(
+    "long_name",
+    ["Wave height from pressure", "wind-induced significant height", "Height of sea and swell"],
+)
+def test_a_word_of_weather_does_not_rule_out_hs(read, long_name):
+    assert read(point(hs=(STORM, M | {"long_name": long_name}))).counts["samples"] == STORM.size
+
+
+def test_a_name_under_standard_name_is_only_a_name(read):
+    assert "tp" not in read(point(hs=WAVES, tp=(2 * STORM, {"standard_name": "tp", "units": "mm"})))
+
+
+def test_the_depth_of_each_stations_sensor_is_not_the_waters(read):
+    dataset = unlabelled()[["v1", "v5", "v6", "v9"]].rename(v1="hs", v5="lat", v6="lon")
+    dataset["depth"] = "j", [0.5, 1.0], M | {"standard_name": "depth"}
+    assert read(dataset).depth.isnull().all()
+
+
+def test_a_depth_in_an_unknown_unit_is_left_to_the_study(read):
+    dataset = point(hs=WAVES).assign(water_depth=((), 20.0, {"units": "fathoms"}))
+    assert "fathoms, is not a known length. Give depth" in str(read(dataset).notes)
+    assert read(dataset, depth=36.6).depth.item() == 36.6

@@ -94,6 +94,8 @@ def test_absolute_times(read, places, calendar):
         ("Hours Since 2001-01-01T00:00:00Z", "none", 6, "2001-01-01T06"),
         ("hours since 2001-01-01 00:00:00 -6:00", "standard", 6, "2001-01-01T12"),
         ("hours since 2001-01-01 00:00:00 AEST", "standard", 16, "2001-01-01T06"),
+        ("hours since 2001-01-01 00:00:0.0 0:00", "standard", 6, "2001-01-01T06"),
+        ("hours since 2001/03/02 01:00 (UTC)", "standard", 5, "2001-03-02T06"),
         ("hours since 2001-01-01 +02", "standard", 8, "2001-01-01T06"),
     ],
 )
@@ -110,6 +112,7 @@ def test_model_years_calendars_and_offsets(tmp_path, units, calendar, number, ex
     [
         ({"units": "days since 1900-01-01"}, "its years would be 4774 to 4774"),
         ({"units": "months since 1900-01-01"}, "not months or years"),
+        ({"units": "seconds since 15-01-2001"}, "year-month-day"),
         ({"units": "hours since the start"}, "does not count from a date"),
         ({"units": "hours since 1900-01-01", "calendar": "lunar"}, "calendar 'lunar'"),
     ],
@@ -187,3 +190,15 @@ def test_means_over_time_are_passed_on(tmp_path, of_hs, width, history, expected
 def test_daily_maxima_are_not_passed_off_as_sea_states(read):
     archive = read(point(hs=(STORM, M | {"cell_methods": "time: maximum"})))
     assert "the maximum over each time step" in str(archive.notes)
+
+
+@pytest.mark.parametrize("dims", [("time", "station"), ("station", "time")])
+def test_a_second_table_of_times_makes_no_forecast(read, dims):
+    dataset = xr.Dataset(
+        {"hs": (("time", "station"), swell(24, 2), M)},
+        {"time": TIME, "lat": ("station", [51.0, 50.0]), "lon": ("station", [1.0, 1.0])},
+    )
+    dataset["time_of_hmax"] = (dataset.time + np.timedelta64(7, "m")).broadcast_like(dataset.hs)
+    archive = read(dataset.transpose(*dims))
+    assert_array_equal(archive.time, TIME)
+    assert_allclose(archive.hs.T, dataset.hs, rtol=1e-6)
