@@ -20,6 +20,7 @@ from stormcrest.core import quality
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
 from stormcrest.core.flags import mask_of
+from stormcrest.core.series import Usage
 from stormcrest.sources import layouts
 from stormcrest.sources.files import ListedFile, list_files
 from stormcrest.sources.merging import assemble, depths, file_cache, ingest_report, passes
@@ -81,7 +82,10 @@ def ingest_source(source: Source, workspace: Workspace) -> IngestedArchive:
     work = [each.folder for each in cached] + downloads
 
     formats = {name for each in cached for name in each.formats}
+    if not formats:  # no file is of waves
+        raise InputError(cached[0].notes[0].removeprefix(file_cache.PASSED_OVER))
     keys.require_usable(source, formats, _label(source))
+    keys.require_named(source, formats, _usage(cached), _label(source))
     if formats & keys.TABLES and any(getattr(source, key) for key in keys.FIRST_FOR_TABLES):
         # Only now is it known that those keys are meant for tables, and not for the other files.
         files = [
@@ -129,6 +133,12 @@ def _label(source: Source) -> str:
     paths = [storage.public_url(path) for path in source.path]
     paths = paths or [f"NDBC {station}" for station in source.ndbc]
     return paths[0] + (f" with {len(paths) - 1} more" if len(paths) > 1 else "")
+
+
+def _usage(cached: list[CachedFile]) -> list[Usage]:
+    """What became of the columns and variables of all the files, without repeats."""
+    found = (usage for each in cached for layout in each.layouts for usage in layout)
+    return list(dict.fromkeys(found))
 
 
 def _cache_files(workspace: Workspace, source: Source, files: list[ListedFile]) -> list[CachedFile]:
@@ -202,6 +212,7 @@ def _plan(
     entries = [entry for its_entries, _ in indexes for entry in its_entries]
     tracks = [samples for _, its_tracks in indexes for samples in its_tracks]
     counts = sum((Counter(each.counts) for each in cached), Counter[str]())
+    notes = [note for each in cached for note in each.notes]
 
     if tracks and entries:
         raise InputError(f"{label} mixes altimeter tracks with series. Give each its own source.")
@@ -210,7 +221,7 @@ def _plan(
         entries, table, pass_counts = passes.store_passes(root, scratch, tracks, source, label)
         counts += pass_counts
     else:
-        _require_hs(entries, source, counts)
+        _require_hs(entries, source, counts, notes)
         table = choose_sites(entries, source, label, default_name)
         if not table.names:
             raise InputError(f"{label} has no Hs at the sites asked for. Check site and bbox.")
@@ -227,7 +238,10 @@ def _plan(
         neighbours=source.quality_control,
     )
     work_files.write_value(root, archive.plan_path, plan)
-    notes = [note for each in cached for note in each.notes] + table.notes
+    formats = {name for each in cached for name in each.formats}
+    is_sampled = bool(source.points or (targets(source) and any(each.gridded for each in entries)))
+    idle = keys.without_effect(source, formats, _usage(cached), is_sampled=is_sampled)
+    notes = idle + notes + table.notes
     return _Planned(
         archive,
         plan.time,
@@ -240,7 +254,9 @@ def _plan(
     )
 
 
-def _require_hs(entries: list[SeriesEntry], source: Source, counts: Counter[str]) -> None:
+def _require_hs(
+    entries: list[SeriesEntry], source: Source, counts: Counter[str], notes: list[str]
+) -> None:
     """Refuse a source that gave no Hs, with the likeliest cause."""
     with_hs = [entry for entry in entries if entry.has_hs]
     if any(entry.wet.any() for entry in with_hs):
@@ -253,6 +269,7 @@ def _require_hs(entries: list[SeriesEntry], source: Source, counts: Counter[str]
     when = " and ".join(f"{words[key]} {key} = {day}" for key, day in dates.items())
     if entries and not with_hs:
         cause = "it holds periods or directions, but no significant wave height. Add those files"
+        cause += "".join([f". {note[:-1]}" for note in notes if "hs_variable" in note][:1])
     elif counts["missing"] or counts["zeros"]:
         cause = f"{counts['missing']:,} values are missing and {counts['zeros']:,} are zero"
         cause += ". Give files of a time when the sensor worked"

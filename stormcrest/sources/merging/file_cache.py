@@ -6,6 +6,7 @@ summary that is written last.
 
 import tempfile
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -25,13 +26,14 @@ from stormcrest.sources.merging import passes
 from stormcrest.sources.merging.regroup import regroup
 from stormcrest.sources.merging.stored_series import SeriesEntry, store_series
 from stormcrest.sources.ndbc.keys import NdbcKeys
-from stormcrest.sources.readers.base import Track
+from stormcrest.sources.readers.base import NotOfWaves, Track
 from stormcrest.sources.source import Place, Source
 
 # Raise it when a reader would give another result for the same file.
 VERSION = 3
 
 FOLDER = f"{layout.WORK}/ingest"
+PASSED_OVER = "This file was passed over: "
 _INDEX, _SUMMARY = "index", "summary"
 _SET_UNITS = 'Give its true unit, as in hs_units = "cm", or name another in hs_variable.'
 
@@ -76,9 +78,11 @@ def cache_file(root: Root, source: Source, file: ListedFile) -> CachedFile:
         scratch = Path(name)
         opened, sha256 = reading.open_file(file, source, scratch)
         found = reading.contents(opened, source, scratch, notes, formats, own_units=file.own_units)
-        for item in regroup(found, scratch):
+        for item in regroup(_unless_unrelated(found, formats, notes), scratch):
             if isinstance(item, Track):
                 track_samples.append(passes.samples_near(item, source, file.label))
+                notes += item.notes
+                usages.append(item.usage)
                 continue
             item = check_meaning(item, file.label, unit_remedy)
             notes += item.notes
@@ -105,6 +109,17 @@ def cache_file(root: Root, source: Source, file: ListedFile) -> CachedFile:
     )
     work_files.write_value(root, f"{folder}/{_SUMMARY}", cached)
     return cached
+
+
+def _unless_unrelated(
+    items: Iterator[Series | Track], formats: set[str], notes: list[str]
+) -> Iterator[Series | Track]:
+    """What a file holds. One of wind or rain gives only a note, and counts as of no format."""
+    try:
+        yield from items
+    except NotOfWaves as refusal:
+        formats.clear()
+        notes[:] = [f"{PASSED_OVER}{refusal}"]
 
 
 def restore(root: Root, source: Source, pair: tuple[ListedFile, CachedFile]) -> CachedFile:

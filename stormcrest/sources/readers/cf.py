@@ -169,7 +169,8 @@ def _without_hs(file: InputFile, groups: list[xr.Dataset], source: Source) -> It
                 choice = cf_fields.choose(file, group, source, role, group[name])
                 if choice.fields:
                     notes = tuple(
-                        f'{each} was left out. If it is Hs, set hs_variable = "{each}".'
+                        f"{' or '.join(possible[:3])} may be Hs. If so, name it, as in "
+                        f'hs_variable = "{each}".'
                         for each in possible[:1]
                     )
                     for series in _read_variable(file, group, source, role, name):

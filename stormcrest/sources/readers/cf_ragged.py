@@ -58,7 +58,7 @@ def _selections(
         shared = [each for each in times if each.dims == variable.dims[1:]]
         if all(each.dims == variable.dims for each in times) or (is_of_stations and not shared):
             return [(name, {dim: at}) for at, name in enumerate(_names(dataset, dim, columns))]
-    if variable.ndim != 1:
+    if variable.ndim != 1 or variable.dtype.kind not in "fiu":
         return []
     netcdf.check_size(file, variable)
     (rows,) = variable.dims

@@ -30,7 +30,7 @@ _CALENDARS = {
     "366": "all_leap", "366_days": "all_leap",
 }  # fmt: skip
 _SINCE = re.compile(
-    r"(?i)(?P<step>\w+) +(?:since|after) +(?P<date>-?\d{1,4}(?:[-/]\d\d?){0,2})"
+    r"(?i)(?P<step>\w+) +(?:since|after) +(?P<date>-?\d{1,4}+(?:[-/]\d\d?+){0,2}+)(?!\d)"
     r"(?:[ T_]+(?P<clock>\d\d?(?::\d\d?){0,2}(?:\.\d*)?))?"
     r" *(?:0?0(?::?00)?|\(?(?P<zone>[-+a-z][^)]*)\)?)?"
 )

@@ -265,7 +265,7 @@ def test_time_units(read, units, calendar, second):
         (lambda d: d.drop_vars("time"), "no time axis"),
         (lambda d: d.drop_vars(["latitude", "longitude"]), "no latitude and longitude"),
         (lambda d: d.where(d.swh > 9), "no usable Hs"),
-        (lambda d: d.assign(swh=d.swh * 100), "all is rejected"),
+        (lambda d: d.assign(swh=d.swh * 100), "which no sea has"),
         (
             lambda d: xr.Dataset({name: d.swh.assign_attrs(standard_name=HS) for name in "ab"}),
             'hs_variable = "a"',

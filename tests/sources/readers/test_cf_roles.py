@@ -252,7 +252,7 @@ def test_every_role_can_be_named(tmp_path, name):
     assert_allclose(archive.hs.T, dataset.v1.where(dataset.v4 == 0), rtol=1e-6)
     assert_allclose(archive.te[1], dataset.v2[:, 1], rtol=1e-6)
     assert_allclose(archive.direction[1], dataset.v3[:, 1] - 180, rtol=1e-5)
-    roles = {each.role: name for name, each in usage_of(tmp_path / name, **NAMED).items()}
+    roles = {each["role"]: each["name"] for each in archive.attrs["usage"][0]["columns"]}
     assert roles == ROLES | {"hs": "v1"}
 
 
