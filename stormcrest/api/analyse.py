@@ -58,6 +58,7 @@ def analyse(
             sites. The manual's page on the study file has their choices and defaults.
 
             - `return_periods`, `lifetimes`: in years.
+            - `headline_return_period`: in years; that of the crest whose flags are the site's.
             - `lambdas`: the shapes λ of the equivalent storms, with no unit; 1 is a triangle.
             - `methods`, `crest_models`, `height_models`: the long-term methods, and the laws of
               single crests and wave heights, by name.

@@ -1,7 +1,8 @@
 """The report's figures, on matplotlib axes.
 
 The headline crest is the 10,000-year crest by `eps`, `forristall-3d` and λ = 1. Where a study does
-not ask for one of those, its longest return period or its first listed value stands in.
+not ask for one of those, its longest return period or its first listed value stands in. A study's
+`headline_return_period` chooses another return period.
 """
 
 import textwrap

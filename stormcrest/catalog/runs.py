@@ -61,7 +61,11 @@ def headline_of(run: Run) -> Headline:
     """The headline of a stored run of any release, from the analysis in its manifest."""
     asked = run.analysis
     return choose_headline(
-        asked["methods"], asked["crest_models"], asked["lambdas"], asked["return_periods"]
+        asked["methods"],
+        asked["crest_models"],
+        asked["lambdas"],
+        asked["return_periods"],
+        asked.get("headline_return_period"),
     )
 
 

@@ -33,7 +33,7 @@ def wave(
     ] = None,
     site: Annotated[str | None, Option(metavar="NAME", help="The site.")] = None,
     near: Annotated[str | None, Option(metavar="LAT,LON", help="Or the nearest site.")] = None,
-    return_period: Annotated[float | None, _option("YEARS", "10000 by default.")] = None,
+    return_period: Annotated[float | None, _option("YEARS", "The headline's by default.")] = None,
     crest_model: Annotated[str | None, _option("NAME", "forristall-3d by default.")] = None,
     method: Annotated[str | None, _option("NAME", "eps by default.")] = None,
     lam: Annotated[float | None, _option("NUMBER", "1 by default.", "--lambda")] = None,

@@ -3,7 +3,16 @@
 import math
 from typing import Annotated, Literal, Self, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator, NonNegativeFloat, StrictBool, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    NonNegativeFloat,
+    StrictBool,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from stormcrest.core.calibration import Correction
 from stormcrest.core.errors import InputError
@@ -44,6 +53,8 @@ class Analysis(Settings):
 
     Attributes:
         lambdas: Shapes λ of the equivalent storms: 1 is a triangle, and 2 a parabola.
+        headline_return_period: The return period that stands for a site, in years. It is added to
+            `return_periods` if they lack it. By default 10,000 if listed, and else the longest.
         return_periods: Return periods, in years.
         crest_models: Names of crest laws.
         methods: Names of long-term methods, which combine sea states into return periods.
@@ -64,7 +75,10 @@ class Analysis(Settings):
     """
 
     lambdas: OneOrMore[Lambda] = (0.75, 1.0, 2.0)
-    return_periods: OneOrMore[ReturnPeriod] = (1.0, 10.0, 100.0, 1000.0, 10000.0)
+    headline_return_period: ReturnPeriod | None = None
+    return_periods: OneOrMore[ReturnPeriod] = Field(
+        default=(1.0, 10.0, 100.0, 1000.0, 10000.0), validate_default=True
+    )
     crest_models: OneOrMore[CrestModel] = ("forristall-3d", "rayleigh")
     methods: OneOrMore[MethodName] = ("eps",)
     height_models: OneOrMore[HeightModel] = ("naess",)
@@ -78,6 +92,12 @@ class Analysis(Settings):
     confidence: Annotated[float, between(0.5, 0.999, "a probability")] = 0.9
     seed: Annotated[int, between(0, 2**32 - 1, "a whole number")] = 0
 
+    @field_validator("return_periods")
+    @classmethod
+    def _with_headline(cls, periods: tuple[float, ...], info: ValidationInfo) -> tuple[float, ...]:
+        chosen = info.data.get("headline_return_period")
+        return periods if chosen is None or chosen in periods else tuple(sorted((*periods, chosen)))
+
     @property
     def shapes(self) -> tuple[float, ...]:
         """The λ asked for, then 1 if it is not among them: the checks use triangular storms."""
@@ -86,7 +106,13 @@ class Analysis(Settings):
     @property
     def headline(self) -> Headline:
         """The method, crest model, λ and return period that stand for a site."""
-        return choose_headline(self.methods, self.crest_models, self.lambdas, self.return_periods)
+        return choose_headline(
+            self.methods,
+            self.crest_models,
+            self.lambdas,
+            self.return_periods,
+            self.headline_return_period,
+        )
 
     def warnings(self) -> list[str]:
         """A sentence for each setting that is allowed but gives doubtful results."""

@@ -6,6 +6,7 @@ import re
 # a slope, three decimals are just that.
 _LARGEST = {
     "return_period": 999_999,
+    "headline_return_period": 999_999,
     "lifetime": 10_000,
     "depth": 11_000,
     "radius_km": 20_000,

@@ -119,7 +119,8 @@ def _check_default(view: RunView, axis: str) -> None:
     stored = view.axis(axis)
     is_usual = getattr(view.headline, axis) == getattr(USUAL_HEADLINE, axis)
     has_no_effect = axis == "lam" and not any(view.axis("uses_lambda"))
-    if is_usual or has_no_effect or len(stored) == 1:
+    is_chosen = axis == "return_period" and view.run.analysis.get("headline_return_period")
+    if is_usual or is_chosen or has_no_effect or len(stored) == 1:
         return
     choices = ", ".join(value if isinstance(value, str) else f"{value:g}" for value in stored)
     raise InputError(f"Choose with {_OPTIONS[axis]} from {choices}.")

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 import stormcrest
 from stormcrest.api.catalog import open_view
+from stormcrest.core.settings import Analysis
 from stormcrest.outputs.design_wave import headline_wave
 from stormcrest.outputs.summary import summarise_run
 from tests import studies
@@ -18,19 +19,31 @@ DEEP = studies.published("deep", lat=50, lon=0)
 SMALL_GRID = ("--t", "0", "--x", "0", "--z", "0", "--no-plot", "--format", "json")
 
 
-def catalog_with(folder, return_periods):
+def catalog_with(folder, return_periods, chosen=None):
     analysis = f"[analysis]\nreturn_periods = {return_periods}\nlambdas = [2, 1]\n"
+    if chosen:
+        analysis += f"headline_return_period = {chosen}\n"
     studies.run(studies.write_study(folder, DEEP, SHALLOW, analysis=analysis))
     return stormcrest.open_catalog(folder / "catalog")
 
 
 @pytest.mark.parametrize(
-    ("return_periods", "years", "flagged"),
-    [([1e6, 1e4, 100], 1e4, False), ([100, 1e6, 1000], 1e6, True)],
-    ids=["a million years beside ten thousand", "ten thousand years absent"],
+    ("return_periods", "chosen", "years", "flagged"),
+    [
+        ([1e6, 1e4, 100], None, 1e4, False),
+        ([100, 1e6, 1000], None, 1e6, True),
+        ([1e6, 1e4], 1e6, 1e6, True),
+        ([100, 1e6], 50, 50, False),
+    ],
+    ids=[
+        "a million years beside ten thousand",
+        "ten thousand years absent",
+        "chosen",
+        "chosen and not listed",
+    ],
 )
-def test_all_outputs_agree_on_the_headline(tmp_path, return_periods, years, flagged):
-    catalog = catalog_with(tmp_path, return_periods)
+def test_all_outputs_agree_on_the_headline(tmp_path, return_periods, chosen, years, flagged):
+    catalog = catalog_with(tmp_path, return_periods, chosen)
     models = {"method": "eps", "crest_model": "forristall-3d", "lam": 1}
     rows = catalog.query(**models, return_period=years)
     crests, flags = rows.crest.tolist(), rows["flags"].tolist()
@@ -64,11 +77,12 @@ def test_all_outputs_agree_on_the_headline(tmp_path, return_periods, years, flag
     assert headline_wave(view.site("deep")).wave.crest == pytest.approx(crests[0])
 
 
-def test_the_wave_command_takes_the_usual_headline(tmp_path, cli):
-    catalog_with(tmp_path, [1e6, 1e4])
+@pytest.mark.parametrize("chosen", [None, 50])
+def test_the_wave_command_takes_the_headline(tmp_path, cli, chosen):
+    catalog_with(tmp_path, [1e6, 1e4], chosen)
     wave = ("wave", tmp_path / "catalog", "--site", "deep", "--out", tmp_path / "wave.nc")
     (row,) = json.loads(cli(*wave, *SMALL_GRID).out)
-    assert (row["return_period"], row["lam"]) == (1e4, 1)
+    assert (row["return_period"], row["lam"]) == (chosen or 1e4, 1)
 
 
 def test_the_wave_command_does_not_guess_among_other_return_periods(tmp_path, cli):
@@ -76,3 +90,8 @@ def test_the_wave_command_does_not_guess_among_other_return_periods(tmp_path, cl
     wave = ("wave", tmp_path / "catalog", "--site", "deep", "--out", tmp_path / "wave.nc")
     assert "Choose with --return-period from 100, 1000." in cli(*wave, *SMALL_GRID).err
     assert not (tmp_path / "wave.nc").exists()
+
+
+def test_a_chosen_return_period_takes_its_place_among_the_others():
+    assert Analysis(headline_return_period=50).return_periods == (1, 10, 50, 100, 1000, 10000)
+    assert Analysis(headline_return_period=1, return_periods=[10, 1]).return_periods == (10, 1)
