@@ -91,6 +91,9 @@ FLAGS: dict[str, str] = {
     "interval_open": "A bound of the interval is missing, as it lies beyond the range of waves "
     "that is computed. Take the value as very uncertain, and compare with another method or "
     "return period.",
+    "position_unknown": "The site has no position, so it was taken to have no tropical cyclones "
+    "that its record does not show. Where they are rare but occur, the crest can be 40% low. Give "
+    "`lat` and `lon`, or set `cyclones`.",
 }
 
 # Why a site has no result.
@@ -111,6 +114,7 @@ NOTE, CAUTION, DO_NOT_DESIGN = GRADES = ("note", "caution", "do not design")
 _NOTES = {
     "depth_limited",
     "no_interval",
+    "position_unknown",
     "season_undersampled",
     "trend",
     "interpolated",

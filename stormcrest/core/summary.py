@@ -21,7 +21,8 @@ from stormcrest.core.tags import stored_as
 VERSION = 6
 
 # The largest storms keep their time above each level, so that cyclones can be taken out of it.
-LARGE_PER_YEAR, _FEWEST_LARGE = 4, 10
+# Where typhoons are most frequent, they alone are eight a year.
+LARGE_PER_YEAR, _FEWEST_LARGE = 16, 10
 
 
 @stored_as("storms")
@@ -41,10 +42,17 @@ class Storms:
     profile: Array  # seconds, storm × fraction of the peak; see `storms/profiles.py`
     maximum: Array  # the expected largest wave height, divided by the peak
     hs_at_gap: Array  # the highest Hs beside a gap in metres, 0 for a storm seen whole
-    large: Array  # the rising indices of the storms whose peak is above `large_threshold`
-    large_threshold: float  # metres: about LARGE_PER_YEAR storms a year pass it
+    large: Array  # the rising indices of the largest LARGE_PER_YEAR storms a year
     large_above: Array  # the seconds that each of those spends above `TimeAbove.levels`
     largest: Array  # the places in `large` of the two largest storms
+    lowest_peak: float  # the storm threshold in metres
+
+    def above_rate(self, per_year: float) -> tuple[Array, float]:
+        """The places in `large` of the highest storms, this many a year, and the Hs they pass."""
+        peak = self.peak[self.large]
+        count = min(max(round(per_year * self.observed.sum() / YEAR), _FEWEST_LARGE), peak.size)
+        falling = np.append(np.sort(self.peak)[::-1], self.lowest_peak)
+        return np.sort(np.argsort(peak)[-count:]), float(falling[count - 1] + falling[count]) / 2
 
 
 @stored_as("summary")
@@ -163,7 +171,6 @@ def _storms(
     by_height = np.argsort(peak)
     count = min(max(round(LARGE_PER_YEAR * observed.sum() / YEAR), _FEWEST_LARGE), peak.size)
     large = np.sort(by_height[-count:])
-    next_below = peak[by_height[-count - 1]] if count < peak.size else levels[0]
     return Storms(
         observed=observed,
         start=record.time[spans.first],
@@ -178,11 +185,11 @@ def _storms(
         maximum=expected_maximum(peak, spans.profile),
         hs_at_gap=spans.hs_at_gap,
         large=large,
-        large_threshold=float(peak[large].min() + next_below) / 2,
         large_above=_seconds_above(
             record.hs, sampling, spans.first[large], spans.last[large], levels
         ),
         largest=np.searchsorted(large, by_height[-2:]),
+        lowest_peak=float(levels[0]),
     )
 
 

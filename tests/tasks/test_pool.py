@@ -110,3 +110,10 @@ def test_a_study_is_refused_before_any_work(tmp_path):
     study = studies.write_study(tmp_path, SOURCE + 'tail = "weibull"\n')
     with pytest.raises(InputError, match=r"sources\[0\]: pooling has no effect"):
         studies.run(study)
+
+
+def test_one_sites_great_storm_does_not_make_copies_look_independent(grid):
+    copies = grid.copy(data=np.tile(grid[0, 0].clip(max=5), (*grid.shape[:2], 1)))[:2, :2]
+    copies[0, 0, 10_766:10_771] = [6, 9, 12, 9, 6]
+    sites = stormcrest.analyse(copies, 2000, table="sites", pooling=POOLING, bootstrap=0)
+    assert (sites.pooled_records < 1.4).all()

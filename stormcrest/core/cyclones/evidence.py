@@ -16,7 +16,7 @@ maximisation). It serves only to tell the populations apart: the design values t
 storms from the Weibull tail.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from stormcrest.core.constants import YEAR, Array
 from stormcrest.core.cyclones.prior import (
     LOG_RATES,
     LOG_SCALES,
+    ORDINARY_PER_YEAR,
     CyclonePrior,
 )
 from stormcrest.core.storms.calendar import MONTH_SHARES
@@ -32,8 +33,13 @@ from stormcrest.core.summary import Storms
 # k. Real ordinary seas have about 2, and the papers' Weibull climates 1.1 to 1.4. A lower k is
 # slower to call a high storm a cyclone.
 ORDINARY_SHAPE = 1.5
-# c of a usual sea. It counts as one more storm, for sites where all large storms are cyclones.
-_USUAL_SPREAD = 0.3
+# c of a usual sea. It counts as so many storms, for sites where all large storms are cyclones.
+_USUAL_SPREAD, _USUAL_STORMS = 0.3, 3
+# Ordinary seas stay well under this c. A sea in which nearly every storm is a cyclone is far above.
+_LARGEST_SPREAD = 0.7
+# c comes mostly from the storms outside the cyclone season. Were all to count alike, the ordinary
+# population could grow to explain the cyclones too.
+_IN_SEASON_WEIGHT = 0.02
 # The share of cyclones that are allowed in any month, so that the season alone never decides.
 _OUT_OF_SEASON = 0.05
 _TURNS = 4
@@ -48,8 +54,9 @@ _SCALES, _RATES = np.exp(LOG_SCALES), np.exp(LOG_RATES)
 
 @dataclass(frozen=True)
 class CycloneEvidence:
-    """One site's storms, weighed. Arrays over storms are for `Storms.large`."""
+    """One site's storms, weighed."""
 
+    storms: Array  # the indices of those that were weighed, over which the other arrays run
     threshold: float  # u, in metres
     peak: Array
     season: Array  # each month's share of the cyclones
@@ -84,10 +91,13 @@ def posterior_of(log_prior: Array, log_ratio: Array) -> tuple[Array, float]:
 
 
 def _weigh(storms: Storms, season: Array, prior: CyclonePrior) -> CycloneEvidence:
-    threshold = storms.large_threshold
-    peak, month = storms.peak[storms.large].astype(float), storms.month[storms.large] % 12
+    # Enough storms are weighed to hold ordinary ones beside all the cyclones that are expected.
+    places, threshold = storms.above_rate(ORDINARY_PER_YEAR + 1.5 * prior.rate)
+    chosen = storms.large[places]
+    peak, month = storms.peak[chosen].astype(float), storms.month[chosen] % 12
     years_seen = storms.observed.sum(axis=0) / (YEAR * MONTH_SHARES)  # of each month
-    ordinary = _OrdinaryStorms(peak, month, threshold, years_seen)
+    off_season = np.maximum(1 - season[month] / season.max(), 0) ** 2 + _IN_SEASON_WEIGHT
+    ordinary = _OrdinaryStorms(peak, month, threshold, years_seen, off_season)
 
     # Cyclones at a rate of 1: their density at each storm, and their number above the threshold.
     allowed = (1 - _OUT_OF_SEASON) * season + _OUT_OF_SEASON * MONTH_SHARES
@@ -100,21 +110,30 @@ def _weigh(storms: Storms, season: Array, prior: CyclonePrior) -> CycloneEvidenc
     fit = ordinary.fit(1 - 0.8 * allowed[month] / allowed.max())
     some_scales, some_rates = _SPARSE[0], _RATES[_SPARSE[1]]
     for _ in range(_TURNS):
-        odds = _odds(log_density[some_scales], fit)
+        odds, _ = _odds(log_density[some_scales], fit)
         log_ratio = _log_ratio(odds, expected[some_scales], some_rates)
         posterior, _ = posterior_of(prior.log_belief[_SPARSE], log_ratio)
         fit = ordinary.fit(1 - _chances(odds, some_rates, posterior))
 
     # The ordinary storms too are fitted otherwise when there are no cyclones.
-    refit = fit.log_likelihood - ordinary.fit(np.ones(peak.size)).log_likelihood
-    odds = _odds(log_density, fit)
-    log_ratio = (_log_ratio(odds, expected, _RATES) + refit).astype(np.float32)
-    return CycloneEvidence(threshold, peak, season, log_ratio, odds, fit.count, fit.spread)
+    refit = (
+        fit.log_likelihood
+        - replace(ordinary, trust=np.ones(peak.size)).fit(np.ones(peak.size)).log_likelihood
+    )
+    odds, set_aside = _odds(log_density, fit)
+    log_ratio = (_log_ratio(odds, expected, _RATES) + refit + set_aside).astype(np.float32)
+    return CycloneEvidence(chosen, threshold, peak, season, log_ratio, odds, fit.count, fit.spread)
 
 
-def _odds(log_density: Array, ordinary: "_OrdinaryFit") -> Array:
-    """Cyclones over ordinary storms, within the range of single precision."""
-    return np.exp(np.clip(log_density - ordinary.log_density, -40, 60).astype(np.float32))
+def _odds(log_density: Array, ordinary: "_OrdinaryFit") -> tuple[Array, float]:
+    """Cyclones over ordinary storms, scale × storm, and the logarithm that was set aside.
+
+    A storm that can only be a cyclone has odds beyond single precision. All its odds are divided by
+    one factor, which leaves them certain, and keeps what they say of the scale.
+    """
+    log_odds = log_density - ordinary.log_density
+    excess = np.maximum(log_odds.max(axis=0) - 60, 0)
+    return np.exp(np.maximum(log_odds - excess, -40).astype(np.float32)), float(excess.sum())
 
 
 def _log_ratio(odds: Array, expected: Array, rates: Array) -> Array:
@@ -150,11 +169,16 @@ class _OrdinaryStorms:
     month: Array
     threshold: float
     years_seen: Array
+    trust: Array  # how far each storm speaks for the spread c
 
     def fit(self, weights: Array) -> _OrdinaryFit:
         """Maximum likelihood, with each storm counted by its chance of being ordinary."""
         power = (self.peak / self.threshold) ** ORDINARY_SHAPE
-        spread = (weights @ (power - 1) + _USUAL_SPREAD) / (weights.sum() + 1)
+        trusted = weights * self.trust
+        spread = (trusted @ (power - 1) + _USUAL_STORMS * _USUAL_SPREAD) / (
+            trusted.sum() + _USUAL_STORMS
+        )
+        spread = min(spread, _LARGEST_SPREAD)
 
         # Each month borrows from its neighbours, and none is taken to be wholly free of storms.
         seen = np.maximum(self.years_seen, 0.1)

@@ -18,13 +18,14 @@ from stormcrest.core.cyclones.pooling import Pool, PoolMember
 from stormcrest.core.cyclones.prior import (
     LOG_RATES,
     LOG_SCALES,
+    ORDINARY_PER_YEAR,
     cyclone_prior,
 )
 from stormcrest.core.resampling import BOOTSTRAP, WITHOUT_LARGEST
 from stormcrest.core.site import Site
 from stormcrest.core.storms.equivalent import equivalent_base
 from stormcrest.core.storms.time_above import SECTORS, sector_of
-from stormcrest.core.summary import LARGE_PER_YEAR, Storms, Summary
+from stormcrest.core.summary import Storms, Summary
 from stormcrest.core.tags import stored_as
 
 # No record can give the shape of its cyclones' tail. Rayleigh's is light, as their strength is
@@ -46,8 +47,8 @@ _USUAL_BASE, _USUAL_BASE_STORMS = 50 * HOUR, 3
 # The climatology's season, and an even spread over directions, count as this many cyclones seen.
 _SEASON_STORMS, _SECTOR_STORMS = 20, 3
 # With no storms to count, the Hs exceeded for this share of the time stands for the peak that
-# LARGE_PER_YEAR storms pass: a storm stays above such a level for about ten hours.
-_LARGE_STORMS_TIME = LARGE_PER_YEAR * 10 * HOUR / YEAR
+# ORDINARY_PER_YEAR storms pass: a storm stays above such a level for about ten hours.
+_LARGE_STORMS_TIME = ORDINARY_PER_YEAR * 10 * HOUR / YEAR
 
 
 @stored_as("cyclone-fit")
@@ -69,15 +70,18 @@ def pool_member(summary: Summary, site: Site, cyclones: bool | None) -> PoolMemb
     """What a site brings to pools. None if it has no storms or no position."""
     if (storms := summary.storms) is None or math.isnan(site.lat + site.lon):
         return None
-    prior = cyclone_prior(site.lat, site.lon, storms.large_threshold, bool(cyclones))
+    prior = cyclone_prior(
+        site.lat, site.lon, storms.above_rate(ORDINARY_PER_YEAR)[1], bool(cyclones)
+    )
     evidence = weigh_storms(storms, prior)
     chances = evidence.cyclone_chances(posterior_of(prior.log_belief, evidence.log_ratio)[0])
     observed = storms.observed.sum(axis=1)
-    year = storms.month[storms.large] // 12
+    year = storms.month[evidence.storms] // 12
     energy = np.bincount(year, chances * evidence.peak**2, observed.size)
     anomaly = energy - energy.sum() * observed / observed.sum()
     place = site.lat, site.lon, site.depth
-    return PoolMember(*place, summary.mean_hs, evidence.log_ratio, summary.first_year, anomaly)
+    record = evidence.log_ratio, float(chances.sum()), summary.first_year, anomaly
+    return PoolMember(*place, summary.mean_hs, *record)
 
 
 def fit_cyclones(
@@ -90,7 +94,7 @@ def fit_cyclones(
     if (storms := summary.storms) is None:
         return _from_the_prior(summary, site, certain, cases, seed)
 
-    prior = cyclone_prior(site.lat, site.lon, storms.large_threshold, certain)
+    prior = cyclone_prior(site.lat, site.lon, storms.above_rate(ORDINARY_PER_YEAR)[1], certain)
     evidence = weigh_storms(storms, prior)
     log_ratio = pool.log_ratio if pool else evidence.log_ratio
     posterior, log_bayes_factor = posterior_of(prior.log_belief, log_ratio)
@@ -100,11 +104,9 @@ def fit_cyclones(
         return None
 
     design_effect = pool.design_effect if pool else 1.0
-    lesser = posterior_of(
-        prior.log_belief, log_ratio - _of_largest(evidence, storms) / design_effect
-    )[0]
+    lesser = posterior_of(prior.log_belief, log_ratio - _of_largest(evidence) / design_effect)[0]
     chances = np.zeros(storms.peak.size)
-    chances[storms.large] = weight * evidence.cyclone_chances(posterior)
+    chances[evidence.storms] = weight * evidence.cyclone_chances(posterior)
     rate, scale, shape = _parameters(posterior, lesser, summary.years, cases, seed)
     pooled_sites = pool.sites if pool else 1
     return CycloneFit(
@@ -160,9 +162,9 @@ def _weight(chance: float, belief: Array, ordinary_peak: float) -> float:
     return float(np.interp(chance, (_LEAST_CHANCE, 1), (0, 1)) * matters)
 
 
-def _of_largest(evidence: CycloneEvidence, storms: Storms) -> Array:
+def _of_largest(evidence: CycloneEvidence) -> Array:
     """The two largest storms' terms of the log-likelihood, scale × rate."""
-    odds = evidence.odds[:, storms.largest]
+    odds = evidence.odds[:, np.argsort(evidence.peak)[-2:]]
     return np.log1p(np.exp(LOG_RATES)[:, None] * odds[:, None, :]).sum(axis=2)
 
 

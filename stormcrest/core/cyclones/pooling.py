@@ -24,6 +24,7 @@ DEPTH_FACTOR, EXPOSURE_FACTOR = 1.5, 1.25
 # Half the length of a cyclone's waves, in metres. Deeper sites, and those of no known depth, are
 # all in deep water.
 DEEP_WATER = 150.0
+_CYCLONES_TO_TRUST = 3  # at each site, for the measured design effect to count by half
 
 
 @stored_as("pool-member")
@@ -36,6 +37,7 @@ class PoolMember:
     depth: float  # metres, or NaN
     mean_hs: float  # metres
     log_ratio: Array  # as in `CycloneEvidence`
+    cyclones_seen: float
     first_year: int
     # Σ peak² over each year's cyclones, less the site's mean for the time observed, in m².
     energy_anomaly: Array
@@ -47,23 +49,28 @@ class Pool:
 
     sites: int = 0
     _log_ratio: Array | float = 0.0
-    _own_variances: float = 0.0
+    _cyclones_seen: float = 0.0
     _anomaly_by_year: dict[int, float] = field(default_factory=dict)
 
     def add(self, member: PoolMember) -> None:
         self.sites += 1
         self._log_ratio = self._log_ratio + member.log_ratio.astype(float)
-        self._own_variances += float(member.energy_anomaly @ member.energy_anomaly)
-        for year, anomaly in enumerate(member.energy_anomaly.tolist(), member.first_year):
+        self._cyclones_seen += member.cyclones_seen
+        # In units of its own scatter, so that one site's great storm cannot speak for the pool.
+        scatter = max(float(np.linalg.norm(member.energy_anomaly)), 1e-30)
+        for year, anomaly in enumerate(
+            (member.energy_anomaly / scatter).tolist(), member.first_year
+        ):
             self._anomaly_by_year[year] = self._anomaly_by_year.get(year, 0.0) + anomaly
 
     @property
     def design_effect(self) -> float:
         """D. A total over resampled years has the variance Σ anomaly², so no draws are needed."""
-        if self._own_variances < 1e-6:
-            return float(self.sites)  # no cyclone was seen, so nothing shows them independent
-        joint = sum(anomaly**2 for anomaly in self._anomaly_by_year.values())
-        return min(max(joint / self._own_variances, 1.0), float(self.sites))
+        jointly = sum(anomaly**2 for anomaly in self._anomaly_by_year.values())
+        measured = min(max(jointly / self.sites, 1.0), self.sites)
+        # Few cyclones cannot show that sites are independent, and they are then taken not to be.
+        seen = self._cyclones_seen / self.sites
+        return (seen * measured + _CYCLONES_TO_TRUST * self.sites) / (seen + _CYCLONES_TO_TRUST)
 
     @property
     def log_ratio(self) -> Array:

@@ -24,7 +24,8 @@ _RATE_SPREAD = 0.5
 _SCALE_SPREAD_ABOVE, _SCALE_SPREAD_BELOW = 0.2, 0.35
 # Nor is the scale expected above this multiple of the peak that four storms a year pass. A bay
 # that shelters a site from ordinary storms shelters it from cyclones too.
-_MOST_OVER_ORDINARY = 2.0
+_MOST_OVER_ORDINARY = 3.0
+ORDINARY_PER_YEAR = 4
 
 # Where the tracks say nothing, or are wrong: a belief that spans the world's basins.
 _ANY_RATE, _ANY_RATE_SPREAD, _ANY_SCALE = 1.0, 1.0, 5.5
@@ -49,6 +50,7 @@ class TrackClimate:
 class CyclonePrior:
     chance: float  # that the site has cyclones at all
     log_belief: Array  # ln P(scale, rate), given that it has
+    rate: float  # the cyclones a year that it expects
     seasons: list[Array]  # each month's share of them; with no position, for each hemisphere
 
 
@@ -100,9 +102,9 @@ def cyclone_prior(lat: float, lon: float, ordinary_peak: float, certain: bool) -
     belief += (1 - in_basin) * (1.0 if certain else otherwise) * any_basin
     chance = float(belief.sum())
     log_belief = np.log(belief / chance + 1e-300)
-    return CyclonePrior(
-        1.0 if certain else min(chance, 1.0), log_belief, _seasons(lat, lon, tracks)
-    )
+    rate = in_basin * tracks.rate + (1 - in_basin) * _ANY_RATE if tracks else _ANY_RATE
+    chance = 1.0 if certain else min(chance, 1.0)
+    return CyclonePrior(chance, log_belief, rate, _seasons(lat, lon, tracks))
 
 
 def _scales_about(scale: float) -> Array:

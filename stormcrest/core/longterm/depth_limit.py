@@ -14,6 +14,7 @@ HS_OVER_DEPTH = 0.6
 # As the record's largest Hs goes from the first of these shares of the depth to the second,
 # breaking begins to shape the record, and its own peaks are trusted to show the limit.
 _SHAPED_BY_BREAKING = (0.35, 0.45)
+_PEAKS_PER_YEAR = 4
 
 
 def breaking_depth(depth: float, options: SiteOptions) -> float:
@@ -47,10 +48,13 @@ def _upper_end(storms: Storms) -> float:
 
     By probability-weighted moments of the excesses y, a₀ = E[y] and a₁ = E[y (1 − F)], the shape is
     k = a₀/(a₀ − 2a₁) − 2 and the scale (1 + k) a₀. If k > 0, the law ends at scale/k.
+    Too low an end would be unsafe, so k is taken one standard error, about 1/√n, lower.
     """
-    excess = np.sort(storms.peak[storms.large]).astype(float) - storms.large_threshold
+    chosen, threshold = storms.above_rate(_PEAKS_PER_YEAR)
+    excess = np.sort(storms.peak[storms.large[chosen]]).astype(float) - threshold
     a0 = excess.mean()
     a1 = (excess * np.linspace(1, 0, excess.size)).mean()
-    if not a0 > 2 * a1 or (k := a0 / (a0 - 2 * a1) - 2) <= 0:
+    if not a0 > 2 * a1:
         return math.inf
-    return float(storms.large_threshold + (1 + k) * a0 / k)
+    k = a0 / (a0 - 2 * a1) - 2 - 1 / math.sqrt(excess.size)
+    return float(threshold + (1 + k) * a0 / k) if k > 0 else math.inf

@@ -106,9 +106,11 @@ def cyclone_flags(assessment: Assessment, site: Site, options: SiteOptions) -> l
         by_tracks = min(by_tracks, HS_OVER_DEPTH * assessment.depth)
         below_tracks = by_tracks > TRACKS_OVER_SITE * _peak_once_in(assessment, _DESIGN_YEARS)
     considered = TAILS[record_fit.tail].adapts and options.cyclones is not False
+    is_blind = considered and options.cyclones is None and math.isnan(site.lat + site.lon)
     return raised(
         {
             "cyclones_govern": assessment.cyclones_govern,
+            "position_unknown": is_blind and not assessment.cyclones_govern,
             "cyclones_weak": below_tracks and considered,
             "cyclones_left_out": below_tracks and not considered,
         }

@@ -65,8 +65,8 @@ def test_a_known_population_is_found_again():
 def test_the_likelihood_falls_with_the_cyclones_that_a_quiet_record_did_not_have():
     """With no storm in the season, it is exp(−rate × years × exp(−(u/scale)²))."""
     storms = summarise(synthetic_record(20, **cyclone_sea.WINTER | {"seasonality": 3})).storms
-    evidence = weigh_storms(storms, cyclone_prior(26, -90, storms.large_threshold, False))
-    expected = 20 * np.exp(LOG_RATES[-1] - (storms.large_threshold / np.exp(LOG_SCALES[-1])) ** 2)
+    evidence = weigh_storms(storms, cyclone_prior(26, -90, 4.0, False))
+    expected = 20 * np.exp(LOG_RATES[-1] - (evidence.threshold / np.exp(LOG_SCALES[-1])) ** 2)
     assert evidence.log_ratio[-1, -1] == pytest.approx(-expected, rel=0.05)
 
 
@@ -144,3 +144,30 @@ def test_the_cyclone_truth_is_met_and_covered():
     assert abs(error[:, 0].mean()) < 0.05
     assert 0 < error[:, 1].mean() < 0.12
     assert np.mean((lower < 0) & (upper > 0)) >= 0.8
+
+
+@pytest.mark.parametrize(
+    ("ordinary", "per_year", "place"),
+    [
+        ({"u": 1.6, "w": 0.6, "hl": 0.2}, 8, {"lat": 20, "lon": 130}),
+        ({"u": 3, "w": 0.8, "hl": 1.2}, 1.5, {}),
+        ({"u": 3, "w": 0.8, "hl": 1.2}, 1.5, GULF),
+    ],
+    ids=["typhoons on a calm sea", "a trade wind with no position", "a trade wind in a basin"],
+)
+def test_the_ordinary_storms_do_not_grow_to_explain_the_cyclones(ordinary, per_year, place):
+    count = int(30 * per_year)
+    peaks = 6.0 * np.sqrt(-np.log((np.arange(count) + 0.5) / count))
+    record = with_cyclones(synthetic_record(30, **ordinary), peaks, day=220)
+    found = results_of_record(record, **ONE_CURVE, **place)
+    true_hs = 6.0 * np.sqrt(np.log(per_year * np.array([100, 1e4])))
+    np.testing.assert_allclose(found["hs"][0], true_hs, rtol=0.08)
+    assert found["cyclone_share"] > 0.95
+
+
+def test_a_site_with_no_position_says_what_was_assumed():
+    assert "position_unknown" in results_of_record(WINTERS)["flags"]
+    assert "position_unknown" not in results_of_record(WINTERS, **NORTH_SEA)["flags"]
+    assert (
+        "position_unknown" not in results_of_record(WINTERS, options={"cyclones": False})["flags"]
+    )

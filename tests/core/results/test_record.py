@@ -13,7 +13,7 @@ SAMPLES = np.arange(RECORD.hs.size)
 
 
 def test_a_sound_record_raises_no_flag():
-    found = results_of_record(RECORD, bootstrap=50, period_model="jonswap")
+    found = results_of_record(RECORD, bootstrap=50, lat=56, lon=3, period_model="jonswap")
     assert found["flags"] == ""
     assert np.isfinite([found["crest"], found["crest_upper"]]).all()
 
