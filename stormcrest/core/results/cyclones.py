@@ -20,6 +20,7 @@ from stormcrest.core.storms.time_above import LEVELS
 
 # The best tracks' 10,000-year Hs may be this many times the site's before it is flagged.
 TRACKS_OVER_SITE = 1.25
+_RATE_OF_A_BASIN = 0.2  # cyclones a year; under it the tracks are too few to hold against a record
 _DESIGN_YEARS = 1e4
 _PLOTTED_YEARS = 1e5
 
@@ -101,7 +102,7 @@ def cyclone_flags(assessment: Assessment, site: Site, options: SiteOptions) -> l
     if (record_fit := assessment.climate.record_fit) is None:
         return []
     below_tracks = False
-    if tracks := track_climate(site.lat, site.lon):
+    if (tracks := track_climate(site.lat, site.lon)) and tracks.rate > _RATE_OF_A_BASIN:
         by_tracks = tracks.scale * math.log(max(tracks.rate * _DESIGN_YEARS, 1)) ** (1 / SHAPE)
         by_tracks = min(by_tracks, HS_OVER_DEPTH * assessment.depth)
         below_tracks = by_tracks > TRACKS_OVER_SITE * _peak_once_in(assessment, _DESIGN_YEARS)

@@ -93,6 +93,11 @@ def test_the_user_can_rule_cyclones_out_and_is_warned_in_a_basin():
     assert "cyclones_weak" in results_of_record(WINTERS, **GULF)["flags"]
 
 
+def test_a_stray_track_flags_no_site():
+    sheltered = replace(WINTERS, hs=0.4 * WINTERS.hs)
+    assert "cyclones" not in results_of_record(sheltered, tail="weibull", lat=37, lon=-8)["flags"]
+
+
 def test_a_growing_storm_moves_the_crest_without_a_jump():
     peaks = np.arange(6, 16, 0.2)
     crests = np.array([design_crest(with_cyclones(WINTERS, [p]), **NORTH_SEA) for p in peaks])
