@@ -16,7 +16,7 @@ from stormcrest.outputs.design_wave import headline_wave
 from stormcrest.outputs.figures import region as _region
 from stormcrest.outputs.figures import wave as _wave
 from stormcrest.outputs.figures.registry import SITE_FIGURES
-from stormcrest.outputs.formatting import printable
+from stormcrest.outputs.formatting import graded_flags, printable
 from stormcrest.outputs.view import SiteView
 
 __all__ = [
@@ -24,6 +24,7 @@ __all__ = [
     "curves",
     "design_wave",
     "lambdas",
+    "populations",
     "region",
     "series",
     "storm",
@@ -104,6 +105,32 @@ def weibull(
         The axes.
     """
     return _draw("weibull", _site(catalog, site, study, run), ax)
+
+
+def populations(
+    catalog: CatalogLike,
+    site: str | None = None,
+    *,
+    ax: Axes | None = None,
+    study: str | None = None,
+    run: str | None = None,
+) -> Axes:
+    """Plot storm peak Hs (m) against return period (years), for ordinary storms and for cyclones.
+
+    Their sum is drawn too, with the observed storms shaded by their chance of being a cyclone.
+    A site at which no cyclones are fitted is refused.
+
+    Args:
+        catalog: A catalog from `open_catalog`, or its folder or URL.
+        site: The site's name. It may be left out if the run has only one site.
+        ax: The axes to draw on. By default, those of a new pyplot figure.
+        study: The study's name. It may be left out if the catalog has only one study.
+        run: A run's name, or the start of it. By default, the study's latest run.
+
+    Returns:
+        The axes.
+    """
+    return _draw("populations", _site(catalog, site, study, run), ax)
 
 
 def bases(
@@ -297,7 +324,7 @@ def _label_with_site(ax: Axes, site: SiteView) -> Axes:
     if site.source.synthetic:
         name += " (synthetic)"
     flags = site.flags
-    warnings = textwrap.wrap(f"flags: {', '.join(flags)}", 60) if flags else []
+    warnings = textwrap.wrap(f"flags: {graded_flags(flags, ', ')}", 60) if flags else []
     _prefix_title(ax, name, *warnings)
     return ax
 

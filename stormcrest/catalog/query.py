@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 RUN_COLUMNS = ("study", "run", "created", "sites")
+_BREAKDOWN_SHOWN = (*rows.breakdown_columns("month"), "depth", "status")
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ def design_rows(
     """The selected design crests with the variables in `extra`, or those `by` month or sector."""
     if by is not None:
         _check_breakdown(selection, extra, by)
-        return _breakdown_rows(root, runs, selection, by)
+        return _breakdown_rows(root, runs, selection, list(dict.fromkeys(extra)), by)
     if not runs:
         return Rows(rows.DESIGN_COLUMNS, [])
     designs = {run.study: Table(root, run, "design") for run in runs}
@@ -76,40 +77,49 @@ def design_rows(
 def _check_breakdown(selection: Selection, extra: Sequence[str], by: str) -> None:
     if by not in ("month", "sector"):
         raise InputError(f"by is {by!r}. Give month or sector.")
-    if extra or selection.method or selection.crest_model or selection.lam:
+    has_other_variables = not set(extra) <= set(rows.BREAKDOWN_EXTRAS)
+    if has_other_variables or selection.method or selection.crest_model or selection.lam:
         raise InputError(
             f"Crests by {by} are stored only by `eps` at λ = 1, whichever methods the study "
-            "lists, and for one crest model, which the rows name. They have no other variables. "
-            "Choose only sites and return periods."
+            "lists, and for one crest model, which the rows name. Choose only sites and return "
+            f"periods, and add only {' or '.join(rows.BREAKDOWN_EXTRAS)}."
         )
 
 
-def _breakdown_rows(root: Root, runs: Sequence[Run], selection: Selection, by: str) -> Rows:
+def _breakdown_rows(
+    root: Root, runs: Sequence[Run], selection: Selection, extra: Sequence[str], by: str
+) -> Rows:
     designs = {run.study: Table(root, run, "design") for run in runs}
     match = match_studies(designs, selection)
     tables = [Table(root, run, f"{by}s") for run in runs]
+    if tables:
+        _choose_variables([_variables(table) for table in tables], extra, _BREAKDOWN_SHOWN)
 
     def batches() -> Iterator[Batch]:
         for run, table, sites in zip(runs, tables, match.sites, strict=True):
             periods = axis_indices(designs[run.study], selection)["return_period"]
-            yield from rows.breakdown_batches(run, table, by, sites, periods)
+            yield from rows.breakdown_batches(run, table, by, sites, periods, extra)
 
-    return Rows(rows.breakdown_columns(by), batches(), match.distance_km, match.omissions)
+    columns = (*rows.breakdown_columns(by), *extra)
+    return Rows(columns, batches(), match.distance_km, match.omissions)
 
 
 def site_rows(root: Root, runs: Sequence[Run], extra: Sequence[str] = ()) -> Rows:
-    """A row for each site, with the variables in `extra` that have one value to a site."""
+    """A row for each site, with the variables in `extra` that have one value to a site.
+
+    A crest of the design table, such as `predictive_crest`, is given at the headline.
+    """
     tables = [Table(root, run, "sites") for run in runs]
     extra = [name for name in dict.fromkeys(extra) if name not in rows.SITE_COLUMNS]
     on_offer = [
-        {name: table for name in _variables(table) if table.dims(name) == ("site",)}
-        for table in tables
+        _site_variables(table, Table(root, run, "design")) if extra else {}
+        for run, table in zip(runs, tables, strict=True)
     ]
     extra_of_runs = _choose_variables(on_offer, extra, rows.SITE_COLUMNS)
     batches = (
         batch
         for run, table, variables in zip(runs, tables, extra_of_runs, strict=True)
-        for batch in rows.site_batches(run, table, list(variables))
+        for batch in rows.site_batches(run, table, variables)
     )
     return Rows((*rows.SITE_COLUMNS, *extra, "study"), batches)
 
@@ -123,11 +133,22 @@ def run_rows(root: Root, study: str | None) -> Rows:
 
 def _variables(*tables: Table) -> dict[str, Table]:
     """The variables of these tables that can be a column, each with the last table that has it."""
-    return {
+    stored = {
         name: table
         for table in tables
         for name in table.arrays
         if "site" in table.dims(name) and not name.endswith("flag_mask")
+    }
+    return stored | {rows.GRADE: tables[-1]}
+
+
+def _site_variables(sites: Table, design: Table) -> dict[str, Table]:
+    """The variables that have one value to a site, or one at its headline."""
+    shapes = ("site",), ("site", *rows.DESIGN_AXES)
+    return {
+        name: table
+        for name, table in _variables(design, sites).items()
+        if name == rows.GRADE or table.dims(name) in shapes
     }
 
 

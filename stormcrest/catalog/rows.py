@@ -1,6 +1,7 @@
 """Flatten a run's tables into rows, a block of sites at a time."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict
 from functools import cache
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 from stormcrest.catalog.runs import Run, headline_of
 from stormcrest.catalog.table_reader import Indices, Table, split_sites
 from stormcrest.core.constants import Array
+from stormcrest.core.flags import grade_of
 
 # Some rows, as columns of equal length by name.
 Batch = dict[str, Array]
@@ -23,6 +25,10 @@ SITE_COLUMNS = (
     *("site", "lat", "lon", "depth", "status", "flags", "years", "storms", "mean_hs", "max_hs"),
     *("weibull_u", "weibull_w", "weibull_hl", "base_hours"),
 )
+# A column that is worked out from each row's own flags, so that the runs of every release have it.
+GRADE = "grade"
+# What a query by month or by sector can add.
+BREAKDOWN_EXTRAS = ("record_crest", GRADE)
 
 
 def design_batches(
@@ -51,7 +57,9 @@ def design_batches(
         columns["lam"] = np.where(has_lambda, columns["lam"], np.nan)
         columns["flags"] = _read_flags(design, "flags", indices)
         for name, table in added.items():
-            if name in table.arrays:
+            if name == GRADE:
+                columns[name] = _grades(columns["flags"])
+            elif name in table.arrays:
                 columns[name] = table.read_at(name, indices)
             else:
                 columns[name] = _read_flags(table, name, indices)
@@ -68,7 +76,8 @@ def added_columns(extra: Mapping[str, Table]) -> dict[str, Table]:
     """
     added: dict[str, Table] = {}
     for name, table in extra.items():
-        added |= {dim: table for dim in table.dims(name) if dim not in ("site", *DESIGN_AXES)}
+        dims = () if name == GRADE else table.dims(name)
+        added |= {dim: table for dim in dims if dim not in ("site", *DESIGN_AXES)}
         added[name] = table
     for name, table in extra.items():
         flags = f"{name.partition('_')[0]}_flags"
@@ -92,9 +101,9 @@ def breakdown_columns(by: str) -> tuple[str, ...]:
 
 
 def breakdown_batches(
-    run: Run, table: Table, by: str, sites: Array, return_periods: Array
+    run: Run, table: Table, by: str, sites: Array, return_periods: Array, extra: Sequence[str]
 ) -> Iterator[Batch]:
-    """A row for each site, month or sector, and return period, with its flags."""
+    """A row for each site, month or sector, and return period, with its flags and `extra`."""
     model, reasons = breakdown_model(run), table.legend("reason", "flag_values")
     every_label = np.arange(len(table.read(by)))
     for block in split_sites(sites):
@@ -109,15 +118,39 @@ def breakdown_batches(
             columns["flags"] = _read_flags(table, "flags", indices)
         else:  # an earlier release stored only the site's flags
             columns["flags"] = _with_status(table, indices, _split_words(columns["flags"]))
+        for name in extra:
+            if name == GRADE:
+                columns[name] = _grades(columns["flags"])
+            elif name in table.arrays:
+                columns[name] = table.read_at(name, indices)
         yield _flatten(run, indices, columns, keep=np.array(True))
 
 
-def site_batches(run: Run, table: Table, extra: Sequence[str]) -> Iterator[Batch]:
-    """A row for each site: SITE_COLUMNS, then the variables in `extra`, then the study."""
+def site_batches(run: Run, table: Table, extra: Mapping[str, Table]) -> Iterator[Batch]:
+    """A row for each site: SITE_COLUMNS, then the variables in `extra`, then the study.
+
+    `extra` gives the table that holds each. One of the design table is taken at the headline.
+    """
     for block in split_sites(np.arange(run.sites)):
-        batch = {name: table.read_at(name, {"site": block}) for name in (*SITE_COLUMNS, *extra)}
+        indices = {"site": block}
+        batch = {name: table.read_at(name, indices) for name in SITE_COLUMNS}
         batch["flags"] = _split_words(batch["flags"])
+        for name, holder in extra.items():
+            if name == GRADE:
+                batch[name] = _grades(_with_status(table, indices, batch["flags"]))
+            elif holder is table:
+                batch[name] = table.read_at(name, indices)
+            else:
+                batch[name] = holder.read_at(name, indices | headline_indices(run, holder)).ravel()
         yield batch | {"study": np.full(len(block), run.study, dtype=object)}
+
+
+def headline_indices(run: Run, design: Table) -> dict[str, Array]:
+    """Where the headline lies along each axis of the design table, as arrays of one index."""
+    return {
+        axis: np.array([design.read(axis).tolist().index(label)])
+        for axis, label in asdict(headline_of(run)).items()
+    }
 
 
 def mask_name(flags: str) -> str:
@@ -136,6 +169,11 @@ def _flatten(run: Run, indices: Indices, columns: Batch, keep: Array) -> Batch:
     names = {"study": np.array(run.study, dtype=object), "run": np.array(run.run, dtype=object)}
     keep = np.broadcast_to(keep, shape)
     return {name: np.broadcast_to(each, shape)[keep] for name, each in (names | columns).items()}
+
+
+def _grades(flags: Array) -> Array:
+    """The gravest grade in each of an array's lists of flags."""
+    return np.asarray(np.frompyfunc(grade_of, 1, 1)(flags))
 
 
 def _split_words(texts: Array) -> Array:

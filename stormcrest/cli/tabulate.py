@@ -17,6 +17,7 @@ from stormcrest.outputs.formatting import (
     advice_for,
     csv_value,
     format_value,
+    gravest_first,
     plain_rows,
     plain_value,
 )
@@ -82,8 +83,8 @@ def _print_advice(advice: dict[str, str]) -> None:
     if advice:
         print()
     width = min(max(shutil.get_terminal_size().columns, 40), 100)
-    for flag, text in advice.items():
-        print(textwrap.fill(f"{flag}: {text}", width, subsequent_indent="  "))
+    for flag in gravest_first(advice):
+        print(textwrap.fill(f"{flag}: {advice[flag]}", width, subsequent_indent="  "))
 
 
 def _print_csv(columns: Sequence[str], rows: Iterator[Row]) -> None:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from stormcrest.catalog import storage
+from stormcrest.core.cyclones.prior import track_climate
 from stormcrest.core.errors import InputError
 from stormcrest.core.settings import Analysis
 from stormcrest.outputs.formatting import counted, printable
@@ -27,6 +28,7 @@ _ANALYSIS_COMMENTS = {
     "bootstrap": "resamples for the intervals; 0 turns them off",
 }
 _KEYS_OF_ONE_SOURCE = ("site", "lat", "lon", "points")
+_CYCLONES_IN_A_BASIN = 0.05  # a year, at the least
 
 
 def study_text(groups: list[Group], keys: dict[str, Any], path: Path) -> str:
@@ -119,12 +121,20 @@ def _suggestions(group: Group, keys: dict[str, Any]) -> Iterator[tuple[str, Any,
     if group.kind == "grid":
         yield "bathymetry", "gebco.nc", "a depth for each point, in place of depth"
         yield "bbox", [-180, -90, 180, 90], "west, south, east, north"
+        if _in_cyclone_basin(group):
+            yield "pooling", {"radius_km": 150}, "cyclones occur here: let neighbours share them"
     elif group.kind == "tracks":
         yield "radius_km", 50, "passes this near a point belong to it"
         yield "base_hours", 70, 'passes cannot resolve a storm; or bases_from = "a buoy\'s site"'
     elif len(group.names) < 2 and all(math.isnan(station.lat) for station in group.stations):
-        yield "lat", 0.0, "degrees north"
-        yield "lon", 0.0, "degrees east"
+        yield "lat", 0.0, "degrees north. The position tells whether tropical cyclones occur"
+        yield "lon", 0.0, "degrees east. Without it, a site that they missed looks too mild"
+
+
+def _in_cyclone_basin(group: Group) -> bool:
+    """Whether tropical cyclones pass any of the group's points that were read."""
+    climates = (track_climate(station.lat, station.lon) for station in group.stations)
+    return any(tracks and tracks.rate >= _CYCLONES_IN_A_BASIN for tracks in climates)
 
 
 def _description(group: Group) -> str:

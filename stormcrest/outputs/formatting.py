@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from stormcrest.core.flags import ADVICE
+from stormcrest.core.flags import ADVICE, DO_NOT_DESIGN, GRADES, STATUSES, grade_of
 
 Row = Mapping[str, Any]
 
@@ -81,7 +81,7 @@ def format_value(column: str, value: Any) -> str:
     if value is None:
         return "-"
     if isinstance(value, list):
-        return " ".join(value)
+        return graded_flags(value)
     if not isinstance(value, float):
         return printable(str(value))
     if column in _EXACT:
@@ -92,12 +92,30 @@ def format_value(column: str, value: Any) -> str:
 
 
 def advice_for(rows: Iterable[Row]) -> dict[str, str]:
-    """What to do about each flag and status in these rows."""
+    """What to do about each flag and status in these rows, the gravest first."""
     seen = []
     for row in rows:
-        seen.append(row.get("status", ""))
+        if row.get("status") in STATUSES:
+            seen.append(row["status"])
         seen += [name for value in row.values() if isinstance(value, list) for name in value]
-    return {name: ADVICE[name] for name in seen if name in ADVICE}
+    return {name: ADVICE[name] for name in gravest_first(seen) if name in ADVICE}
+
+
+def gravity(flags: Iterable[str]) -> int:
+    """The gravest grade among these flags as a number: 0 for none, up to 3 for "do not design"."""
+    return ("", *GRADES).index(grade_of(flags))
+
+
+def gravest_first(flags: Iterable[str]) -> list[str]:
+    """The flags by falling grade, and otherwise in their order."""
+    return sorted(flags, key=lambda name: -gravity([name]))
+
+
+def graded_flags(flags: list[str], separator: str = " ") -> str:
+    """The flags as text, the gravest first, after a warning if the number is unfit for design."""
+    text = separator.join(gravest_first(flags))
+    has_number = STATUSES.keys().isdisjoint(flags)
+    return f"DO NOT DESIGN: {text}" if has_number and grade_of(flags) == DO_NOT_DESIGN else text
 
 
 def counted(number: int, noun: str) -> str:

@@ -8,7 +8,14 @@ from typing import Any
 import numpy as np
 
 from stormcrest.core.constants import Array
-from stormcrest.outputs.formatting import advice_for, counted, format_value, plain_rows, printable
+from stormcrest.outputs.formatting import (
+    advice_for,
+    counted,
+    format_value,
+    gravest_first,
+    plain_rows,
+    printable,
+)
 from stormcrest.outputs.notes import DECK_NOTE
 from stormcrest.outputs.view import RunView
 
@@ -85,10 +92,11 @@ def _title(view: RunView, rows: list[dict[str, Any]]) -> str:
 
 
 def _notes(view: RunView) -> list[str]:
-    """How many sites have no result, and for a large run how many have each flag."""
+    """How many sites have no result, for a large run how many have each flag, and cyclones."""
 
     def tally(counts: dict[str, int]) -> str:
-        return ", ".join(f"{name} at {counted(count, 'site')}" for name, count in counts.items())
+        names = gravest_first(counts)
+        return ", ".join(f"{name} at {counted(counts[name], 'site')}" for name in names)
 
     run = view.run
     failed = {status: count for status, count in run.statuses.items() if status != "ok"}
@@ -97,6 +105,11 @@ def _notes(view: RunView) -> list[str]:
         notes.append(f"Flags in the whole study: {tally(run.flags)}.")
     if notes and run.sites > _MOST_SITES:
         notes.append("`stormcrest sites` shows where, and what to do.")
+    if with_cyclones := int(view.has_cyclones.sum()):
+        notes.append(
+            f"Tropical cyclones are fitted at {counted(with_cyclones, 'site')}. "
+            "`stormcrest sites --with tail_reason` says why."
+        )
     return notes
 
 

@@ -5,7 +5,7 @@ the headline, so that no output has to.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +14,7 @@ import numpy as np
 from stormcrest.catalog import storage
 from stormcrest.catalog.archive import read_records
 from stormcrest.catalog.layout import Root
-from stormcrest.catalog.rows import Batch, design_batches
+from stormcrest.catalog.rows import Batch, design_batches, headline_indices
 from stormcrest.catalog.runs import Run, headline_of
 from stormcrest.catalog.selection import Selection, choose_sites
 from stormcrest.catalog.table_reader import Indices, Table, open_dataset, split_sites, table_store
@@ -72,6 +72,10 @@ class RunView:
         """A table as labelled arrays, whose values load when they are used."""
         return open_dataset(table_store(self.root, self.run, table))
 
+    def stores(self, table: str, name: str) -> bool:
+        """Whether the run has this variable. One of an earlier release lacks the newer ones."""
+        return name in self.table(table).arrays
+
     def axis(self, name: str) -> list[Any]:
         """The labels along an axis of the design table, in the study's order."""
         return self.table("design").read(name).tolist()
@@ -83,8 +87,7 @@ class RunView:
     @cached_property
     def headline_indices(self) -> dict[str, Array]:
         """Where the headline lies along each axis of the design table, as arrays of one index."""
-        labels = asdict(self.headline)
-        return {axis: np.array([self.axis(axis).index(label)]) for axis, label in labels.items()}
+        return headline_indices(self.run, self.table("design"))
 
     @property
     def uses_lambda(self) -> bool:
@@ -133,6 +136,21 @@ class RunView:
         if all(made_up):
             return "all"
         return "some" if any(made_up) else None
+
+    @cached_property
+    def has_cyclones(self) -> Array:
+        """Whether tropical cyclones are fitted as a population of their own, shaped (site,)."""
+        if not self.stores("sites", "cyclone_weight"):
+            return np.zeros(self.run.sites, bool)
+        return self.values("sites", "cyclone_weight") > 0
+
+    @property
+    def uses_auto_tail(self) -> bool:
+        """Whether any record is fitted with `tail = "auto"`."""
+        records = [source for source in self.sources if source.archive]
+        return any(
+            (each.options.get("tail") or self.run.analysis["tail"]) == "auto" for each in records
+        )
 
     @property
     def provenance(self) -> dict[str, Any]:
@@ -214,6 +232,10 @@ class SiteView:
             self._loaded[key] = self.run_view.values(*key, sites=self._sites)[0]
         return self._loaded[key]
 
+    def get_or(self, default: Any, table: str, name: str, *along: str) -> Any:
+        """As `get`, for a variable that a run of an earlier release lacks."""
+        return self.get(table, name, *along) if self.run_view.stores(table, name) else default
+
     def crest_interval(self, *along: str, table: str = "design") -> tuple[Array, Array, Array]:
         """As `RunView.crest_interval`, without the dimension of sites."""
         crest, lower, upper = self.run_view.crest_interval(*along, table=table, sites=self._sites)
@@ -226,6 +248,10 @@ class SiteView:
     @property
     def source(self) -> SourceView:
         return self.run_view.sources[self.run_view.source_numbers[self.position]]
+
+    @property
+    def has_cyclones(self) -> bool:
+        return bool(self.run_view.has_cyclones[self.position])
 
     @property
     def flags(self) -> list[str]:

@@ -21,6 +21,14 @@ _KEY_TYPES = {"site": str, "method": str, "crest_model": str, "lam": float, "ret
 _KEYS = list(_KEY_TYPES)
 COLUMNS = (*_KEYS, "old", "new", "change", "percent", "flags")
 
+_NEW_DEFAULT = (
+    'The default tail changed from "weibull" to "auto" between the releases that made these runs.',
+    '"auto" fits tropical cyclones as a population of their own where they occur, holds Hs to what '
+    "the depth can carry, and widens the intervals for the choice of tail. So crests can move "
+    "although the study has not changed.",
+    'To restore the old numbers, set tail = "weibull" under [analysis].',
+)
+
 
 def find_pair(root: Root, study: str | None, old: str | None, new: str | None) -> tuple[Run, Run]:
     """The two runs to compare: by default, the study's latest and the one before it."""
@@ -35,7 +43,7 @@ def find_pair(root: Root, study: str | None, old: str | None, new: str | None) -
 
 
 def changes(before: Run, after: Run) -> list[str]:
-    """A line for each input, setting and version that differs."""
+    """A line for each input, setting and version that differs, and on a changed default."""
     old, new = _inputs(before), _inputs(after)
     lines = [f"input added: {url}" for url in new if url not in old]
     lines += [f"input removed: {url}" for url in old if url not in new]
@@ -46,7 +54,22 @@ def changes(before: Run, after: Run) -> list[str]:
         for key in old | new
         if old.get(key) != new.get(key)
     ]
+    if _default_tail_changed(before, after) or _default_tail_changed(after, before):
+        lines += _NEW_DEFAULT
     return lines
+
+
+def _default_tail_changed(earlier: Run, later: Run) -> bool:
+    """Whether a record had the Weibull of a release without "auto", and now has "auto"."""
+    # The key `cyclones` came with "auto", and a manifest lists it even when it is not set.
+    predates_auto = not any("cyclones" in source["options"] for source in earlier.sources)
+    return predates_auto and _tail_left_at(earlier, "weibull") and _tail_left_at(later, "auto")
+
+
+def _tail_left_at(run: Run, tail: str) -> bool:
+    """Whether some record takes this tail from the analysis, having none of its own."""
+    records = [source for source in run.sources if source["archive"]]
+    return run.analysis["tail"] == tail and any(not each["options"].get("tail") for each in records)
 
 
 def crest_moves(root: Root, before: Run, after: Run, selection: Selection) -> Rows:

@@ -19,7 +19,7 @@ from stormcrest.core.errors import InputError
 from stormcrest.core.flags import ADVICE
 from stormcrest.core.results.months_sectors import FEWEST_PER_RETURN_PERIOD, FEWEST_STORMS
 from stormcrest.core.version import __version__
-from stormcrest.outputs.formatting import plain_rows
+from stormcrest.outputs.formatting import gravest_first, plain_rows
 from stormcrest.outputs.notes import DECK_NOTE, SECTOR_NOTE, SYNTHETIC_NOTE
 from stormcrest.outputs.view import RunView, SourceView
 
@@ -31,6 +31,7 @@ LABELS = {
     "run": "run of the study that gave the numbers",
     "confidence": "confidence of the intervals",
     "flags": "warnings on the crest, led by the site's status if it has no result",
+    "grade": "gravest of the crest's flags: note, caution or do not design",
     "hmax_flags": "warnings on hmax",
     "advice": "caveats, and what to do about the warnings",
 }
@@ -38,7 +39,8 @@ LABELS = {
 _NOTES = (
     "Crests are above the mean water level, at a point. A return period is the mean time between "
     "storms with a higher crest, in years of 365.25 days.",
-    "Intervals cover the sampling of years alone, not a bias of the data or the error of a model. "
+    'Intervals cover the sampling of years, and with tail = "auto" also doubt about the tail and '
+    "about cyclones. They do not cover a bias of the data or the error of a crest model. "
     "A published climate has none.",
 )
 _BREAKDOWN_NOTE = (
@@ -176,8 +178,9 @@ def prepare_export(
 
 
 def flags_in(row: dict[str, Any]) -> dict[str, None]:
-    """The flags in all of a row's lists, as the keys of a dict: each once, and in order."""
-    return dict.fromkeys(name for each in row.values() if isinstance(each, list) for name in each)
+    """The flags in all of a row's lists, as the keys of a dict: each once, gravest first."""
+    names = (name for each in row.values() if isinstance(each, list) for name in each)
+    return dict.fromkeys(gravest_first(names))
 
 
 def advice_on(flag: str) -> str:

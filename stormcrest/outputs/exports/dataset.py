@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from stormcrest.catalog.fields import AXES
-from stormcrest.catalog.rows import breakdown_model, mask_name
+from stormcrest.catalog.fields import AXES, TABLES
+from stormcrest.catalog.rows import GRADE, breakdown_model, mask_name
 from stormcrest.catalog.selection import is_among
+from stormcrest.core.flags import GRADES, mask_of
 from stormcrest.outputs.exports.content import LABELS, Export, ExportedRun
+from stormcrest.outputs.formatting import gravity
 
 
 def export_dataset(export: Export) -> xr.Dataset:
@@ -20,7 +22,7 @@ def export_dataset(export: Export) -> xr.Dataset:
     datasets = [_dataset_of_run(export, run) for run in export.runs]
     dims = dict.fromkeys(str(dim) for each in datasets for dim in each.dims if dim != "site")
     axes = {dim: _common_labels(dim, datasets, export.selection.axes.get(dim)) for dim in dims}
-    datasets = [_on_common_axes(each, axes) for each in datasets]
+    datasets = _with_same_texts([_on_common_axes(each, axes) for each in datasets])
     joined = xr.concat(datasets, "site", data_vars="all", coords="minimal", join="exact")
     texts = [name for name, each in joined.variables.items() if each.dtype.kind in "UT"]
     joined = joined.assign({name: joined[name].variable.astype(object) for name in texts})
@@ -35,6 +37,8 @@ def _dataset_of_run(export: Export, run: ExportedRun) -> xr.Dataset:
     """The exported variables at one run's chosen sites, on that run's own axes."""
     view = run.view
     found = _breakdown_variables(run, export.by) if export.by else _design_variables(run, export)
+    if GRADE in export.extra:
+        found[GRADE] = _grades(found)
     of_run = {"study": view.run.study, "run": view.run.run, "confidence": view.confidence}
     for name, value in of_run.items():
         found[name] = ("site", np.full(len(run.sites), value), {"long_name": LABELS[name]})
@@ -47,7 +51,7 @@ def _design_variables(run: ExportedRun, export: Export) -> xr.Dataset:
     wanted = [*export.columns, *map(mask_name, export.columns)]
     found = design[[name for name in wanted if name in design.data_vars]].reset_coords()
     for name in export.extra:
-        if name in sites.data_vars:
+        if name in sites.data_vars and name != GRADE:
             found[name] = sites[name].reset_coords(drop=True)
     return found
 
@@ -55,12 +59,51 @@ def _design_variables(run: ExportedRun, export: Export) -> xr.Dataset:
 def _breakdown_variables(run: ExportedRun, by: str) -> xr.Dataset:
     """The table of months or sectors, with axes of length 1 that name the model behind it."""
     found = run.view.dataset(f"{by}s").isel(site=run.sites).reset_coords()
+    if "flag_mask" not in found:  # an earlier release stored only the site's flags
+        masks = np.array([mask_of(flags.split()) for flags in found["flags"].values], np.int64)
+        mask = xr.Variable("site", masks).set_dims(found["crest"].sizes)
+        found["flag_mask"] = (mask.dims, mask.values, TABLES[f"{by}s"]["flag_mask"].attrs)
     for axis, label in breakdown_model(run.view.run).items():
         for name in ("crest", "lower", "upper"):
             # Just before the last two axes: the month or sector, and the return period.
             found[name] = found[name].expand_dims({axis: [label]}, axis=-3)
         found[axis].attrs = AXES[axis].attrs
     return found
+
+
+def _grades(found: xr.Dataset) -> xr.Variable:
+    """The grade of each crest's flags and status, as CF's flag values."""
+    mask = found["flag_mask"].variable
+    values = np.zeros(mask.shape, np.int8)
+    masks = mask.values
+    for bit, name in zip(
+        mask.attrs["flag_masks"], mask.attrs["flag_meanings"].split(), strict=True
+    ):
+        values = np.maximum(values, np.int8(gravity([name])) * (masks & bit != 0))
+    values[found["status"].values != "ok"] = len(GRADES)
+    meanings = ["none", *(grade.replace(" ", "_") for grade in GRADES)]
+    legend = {"flag_values": list(range(len(meanings))), "flag_meanings": " ".join(meanings)}
+    return xr.Variable(mask.dims, values, {"long_name": LABELS[GRADE], **legend})
+
+
+def _with_same_texts(datasets: list[xr.Dataset]) -> list[xr.Dataset]:
+    """Give a run of an earlier release empty text for what it lacks. Numbers become NaN later."""
+    texts = {
+        name: variable.attrs
+        for each in datasets
+        for name, variable in each.data_vars.items()
+        if variable.dtype.kind in "OUT"
+    }
+    return [
+        each.assign(
+            {
+                name: ("site", np.full(each.sizes["site"], "", object), attrs)
+                for name, attrs in texts.items()
+                if name not in each
+            }
+        )
+        for each in datasets
+    ]
 
 
 def _common_labels(

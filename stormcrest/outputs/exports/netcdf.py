@@ -9,7 +9,7 @@ import xarray as xr
 
 from stormcrest.outputs.exports.content import TITLE, Export, advice_on
 from stormcrest.outputs.exports.dataset import export_dataset
-from stormcrest.outputs.formatting import printable
+from stormcrest.outputs.formatting import gravest_first, printable
 from stormcrest.outputs.grid import SiteGrid, grid_to_export
 from stormcrest.outputs.notes import DECK_NOTE
 
@@ -87,7 +87,7 @@ def _with_cf_attributes(dataset: xr.Dataset, prefix: str) -> xr.Dataset:
         name, attrs = str(key).removeprefix(prefix), dict(variable.attrs)
         # The crest's interval is `lower` and `upper`. That of hmax is `hmax_lower` and so on.
         stem = prefix if name == "crest" else f"{prefix}{name}_"
-        possible = [stem + ending for ending in ("lower", "upper", "flag_mask", "reason")]
+        possible = [stem + ending for ending in ("lower", "upper", "flag_mask", "grade", "reason")]
         if ancillary := [each for each in possible if each in dataset]:
             attrs["ancillary_variables"] = " ".join([*ancillary, f"{prefix}confidence"])
         if name.startswith("deck_"):
@@ -107,7 +107,7 @@ def _raised_flags(sites: xr.Dataset) -> dict[str, None]:
             bits = np.bitwise_or.reduce(mask.values, axis=None)
             legend = zip(mask.attrs["flag_masks"], mask.attrs["flag_meanings"].split(), strict=True)
             names += [name for bit, name in legend if bits & bit]
-    return dict.fromkeys(names)
+    return dict.fromkeys(gravest_first(names))
 
 
 def _encoding(name: Any, variable: xr.Variable) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from openpyxl.utils import get_column_letter
 from stormcrest.catalog.rows import Batch
 from stormcrest.core.errors import InputError
 from stormcrest.outputs.exports.content import TITLE, Export, advice_on, flags_in
-from stormcrest.outputs.formatting import as_text, escaped, looks_like_formula
+from stormcrest.outputs.formatting import as_text, escaped, gravest_first, looks_like_formula
 
 MOST_ROWS = 2**20 - 1  # Excel's, less the header
 _WIDEST_COLUMN = 40  # characters
@@ -31,7 +31,7 @@ def encode_workbook(export: Export) -> Iterator[bytes]:
     flags = _write_crests(book.create_sheet("Crests"), export)
 
     notes = [("note", None, None, note) for note in export.notes]
-    advice = [("flag", flag, None, advice_on(flag)) for flag in flags]
+    advice = [("flag", flag, None, advice_on(flag)) for flag in gravest_first(flags)]
     columns = [
         ("column", name, attrs.get("units"), attrs["long_name"])
         for name, attrs in export.columns.items()

@@ -127,7 +127,10 @@ def draw_storm(axes: Axes, site: SiteView, rank: int = 1) -> None:
 
 
 def draw_weibull(axes: Axes, site: SiteView) -> None:
-    """ln(−ln P) against ln(Hs − hl), on which a Weibull tail is a straight line."""
+    """ln(−ln P) against ln(Hs − hl), on which a Weibull tail is a straight line.
+
+    With cyclones the fitted tail is the sum of two populations, and bends away from that line.
+    """
     levels = site.get("fit", "fit_level")
     location = np.nan_to_num(site.get("sites", "weibull_hl"))
     observed, fitted = (site.get("fit", f"{kind}_exceedance") for kind in ("observed", "fitted"))
@@ -140,16 +143,21 @@ def draw_weibull(axes: Axes, site: SiteView) -> None:
 
     heights = np.asarray(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(levels[0], levels[-1]))
     heights = heights[(heights >= levels[0]) & (heights <= levels[-1])]
-    axes.plot(paper_x(levels), paper_y(fitted), color=SEA, linewidth=1.8, label="fitted tail")
+    label = "fitted tail, with cyclones" if site.has_cyclones else "fitted tail"
+    axes.plot(paper_x(levels), paper_y(fitted), color=SEA, linewidth=1.8, label=label)
     axes.plot(
         paper_x(levels), paper_y(observed), "o", color=INK, ms=3.5, mfc="none", label="record"
     )
     limits, powers = axes.get_ylim(), np.arange(1, 8)
+    if site.has_cyclones:
+        shape, scale = site.get("sites", "weibull_u"), site.get("sites", "weibull_w")
+        line = shape * (paper_x(levels) - np.log(scale))
+        axes.plot(paper_x(levels), line, "--", color=OTHERS[0], label="ordinary storms' Weibull")
     axes.set_xticks(paper_x(heights), [f"{height:g}" for height in heights])
     axes.set_yticks(paper_y(10.0**-powers), [f"10⁻{'⁰¹²³⁴⁵⁶⁷'[power]}" for power in powers])
     axes.set(xlabel="Hs (m)", ylabel="share of the time above Hs", ylim=limits)
     axes.grid(color=MUTED, alpha=0.2)
-    legend(axes, "upper left")
+    legend(axes, "lower right" if site.has_cyclones else "upper left")
     finish(axes, "Weibull plot")
 
 

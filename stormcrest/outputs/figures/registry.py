@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stormcrest.outputs.figures import crests, record
+from stormcrest.outputs.figures import crests, populations, record
 from stormcrest.outputs.view import SiteView
 
 
@@ -53,10 +53,15 @@ def _no_thresholds(site: SiteView) -> str | None:
     return _no_fit(site) or ("no threshold gives a crest" if missing else None)
 
 
+def _no_cyclones(site: SiteView) -> str | None:
+    return _no_fit(site) or (None if site.has_cyclones else "no cyclones are fitted there")
+
+
 SITE_FIGURES = {
     "series": SiteFigure(record.draw_series, _no_series),
     "storm": SiteFigure(record.draw_storm, _no_storms),
     "weibull": SiteFigure(record.draw_weibull, _no_fit),
+    "populations": SiteFigure(populations.draw_populations, _no_cyclones),
     "bases": SiteFigure(record.draw_bases, _no_storms),
     "curves": SiteFigure(crests.draw_curves, _no_result),
     "lambdas": SiteFigure(crests.draw_lambdas, _no_lambdas),

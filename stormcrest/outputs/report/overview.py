@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from stormcrest.core.constants import Array
+from stormcrest.outputs.formatting import gravest_first, gravity
 from stormcrest.outputs.grid import unwrapped
 from stormcrest.outputs.view import RunView
 
@@ -26,10 +27,11 @@ def choose_details(view: RunView, asked: Sequence[int] = ()) -> dict[int, str]:
     has_crest = np.isfinite(crest)
     highest = np.argsort(-crest, kind="stable")[: min(DETAILED, has_crest.sum())].tolist()
 
-    # Of the sites with a crest, those with the most flags, and then the widest interval.
-    flag_count = np.bitwise_count(view.values("design", "flag_mask")).astype(int)
+    # Of the sites with a crest, those with the gravest flag, the most flags, the widest interval.
+    flags = view.flags(np.arange(view.run.sites))
+    grade, flag_count = np.array([(gravity(each), len(each)) for each in flags]).T
     width = np.nan_to_num((upper - lower) / crest)
-    by_doubt = np.lexsort((-width, -flag_count, ~has_crest))[: 2 * DETAILED].tolist()
+    by_doubt = np.lexsort((-width, -flag_count, -grade, ~has_crest))[: 2 * DETAILED].tolist()
     doubtful = [site for site in by_doubt if site not in highest][:DETAILED]
 
     reasons = dict.fromkeys(highest, "among the highest")
@@ -58,6 +60,7 @@ def describe_region(
         return {name: each[site] for name, each in columns.items()} | {"flags": flags[site]}
 
     listed = np.union1d(by_height[:MOST_ROWS], list(details))
+    counts = dict(Counter(flag for each in flags for flag in each).most_common())
     with_crest = int(np.isfinite(crest).sum())
     return {
         "with_crest": with_crest,
@@ -65,7 +68,8 @@ def describe_region(
         "lowest": row(by_height[max(with_crest - 1, 0)]),
         "details": [row(site) | {"why": why} for site, why in details.items()],
         "leftward": _leftward(columns["x"][list(details)], columns["lat"][list(details)]),
-        "flags": dict(Counter(flag for each in flags for flag in each).most_common()),
+        "flags": {name: counts[name] for name in gravest_first(counts)},
+        "with_cyclones": int(view.has_cyclones.sum()),
         "unplaced": int(np.isnan(columns["lat"] + columns["lon"]).sum()),
         "has_deck": bool(np.isfinite(columns["deck_level"]).any()),
         "has_interval": bool(np.isfinite(columns["lower"]).any()),
@@ -111,7 +115,8 @@ def _table_data(
         "periods": view.axis("return_period"),
         "byPeriod": _rounded(by_period, 2),  # site × return period × (crest, lower, upper)
         "flagsByPeriod": [set_number(names) for names in flags_by_period],
-        "flagSets": list(sets),
+        "flagSets": [gravest_first(names) for names in sets],
+        "gravity": {name: gravity([name]) for names in sets for name in names},
         "detailed": np.searchsorted(listed, detailed).tolist(),
     }
 

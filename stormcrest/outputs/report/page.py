@@ -12,16 +12,18 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from stormcrest.core.flags import ADVICE, STATUSES
+from stormcrest.core.flags import ADVICE, FLAGS, STATUSES
 from stormcrest.core.results.assessment import LONGEST_RETURN_PERIOD
 from stormcrest.core.version import __version__
 from stormcrest.outputs.figures import coast
-from stormcrest.outputs.formatting import printable
+from stormcrest.outputs.formatting import gravest_first, gravity, printable
 from stormcrest.outputs.report.sources import credits_of, describe_sources
 from stormcrest.outputs.view import RunView
 
 _MISSING = "–"
 _LONGEST_SETTING = 300
+# The sentences on a flag's grade that its advice starts with.
+_GRADE_OPENINGS = {ADVICE[name].removesuffix(text) for name, text in FLAGS.items()}
 
 
 def render_page(view: RunView, region: dict[str, Any] | None, sites: list[dict[str, Any]]) -> bytes:
@@ -36,6 +38,7 @@ def render_page(view: RunView, region: dict[str, Any] | None, sites: list[dict[s
         uses_lambda=view.uses_lambda,
         periods=sorted(view.axis("return_period")),
         confidence=view.confidence_label,
+        auto_tail=view.uses_auto_tail,
         synthetic=view.synthetic,
         region=region,
         sites=sites,
@@ -68,6 +71,8 @@ def _environment() -> Environment:
         "rough": _two_digit_years,
         "degrees": _degrees,
         "advice": _advice,
+        "gravity": gravity,
+        "gravest_first": gravest_first,
         "setting": _setting,
     }
     environment.tests["known"] = math.isfinite
@@ -105,9 +110,12 @@ def _degrees(value: float, sides: str) -> str:
 
 
 def _advice(text: str) -> Markup:
-    """A flag's advice as HTML: what is wrong in bold, then what to do."""
-    finding, stop, remedy = text.partition(". ")
+    """A flag's advice as HTML: its grade, what is wrong in bold, and then what to do."""
+    grade = next((opening for opening in _GRADE_OPENINGS if text.startswith(opening)), "")
+    finding, stop, remedy = text.removeprefix(grade).partition(". ")
     marked = f"<strong>{escape(finding + stop.strip())}</strong> {escape(remedy)}"
+    if grade:
+        marked = f'<span class="grade">{escape(grade.strip())}</span> {marked}'
     return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", marked))
 
 

@@ -27,6 +27,9 @@ _BY_PERIOD = (
     *("crest", "lower", "upper", "record_crest", "hs", "deck_level"),
     *("deck_level_lower", "deck_level_upper", "hmax", "hmax_period"),
 )
+# Variables of the sites table that a run of an earlier release lacks.
+_MODEL_TEXTS = ("tail_model", "tail_reason")
+_MODEL_NUMBERS = ("cyclone_rate", "hs_limit")
 _DECK = ("deck_return_period", "deck_return_period_lower", "deck_return_period_upper")
 
 
@@ -35,7 +38,12 @@ def describe_site(site: SiteView, with_flow: bool) -> dict[str, Any]:
     rows = _design_rows(site)
     answer = rows[site.run_view.headline_indices["return_period"][0]]
     record = site.record
-    return {name: site.get("sites", name) for name in _FACTS} | {
+    facts = {name: site.get("sites", name) for name in _FACTS}
+    facts |= {name: site.get_or("", "sites", name) for name in _MODEL_TEXTS}
+    facts |= {name: site.get_or(np.nan, "sites", name) for name in _MODEL_NUMBERS}
+    return facts | {
+        "has_cyclones": site.has_cyclones,
+        "predictive_crest": site.get_or(np.nan, "design", "predictive_crest"),
         "source": {
             "synthetic": site.source.synthetic,
             "published": site.source.archive is None,
@@ -77,12 +85,15 @@ def _design_rows(site: SiteView) -> list[dict[str, Any]]:
 
 
 def _storm_rows(site: SiteView) -> list[dict[str, Any]]:
-    """A row for each of the largest storms. `cut` marks one with a gap near its peak."""
+    """A row for each of the largest storms. `cut` marks one that a gap cuts at its peak."""
     names = ("peak_time", "start", "end", "peak", "base", "expected_hmax", "direction", "hs_at_gap")
     rows = []
     for storm in site.largest_storms[:LARGE_STORMS]:
         row = {name: site.get("storms", name)[storm] for name in names}
         row["hours"] = (row["end"] - row["start"]).astype(float) / HOUR
+        row["cyclone_chance"] = (
+            site.get("storms", "cyclone_chance")[storm] if site.has_cyclones else np.nan
+        )
         row["cut"] = row["hs_at_gap"] >= NEAR_PEAK * row["peak"]
         rows.append(row | {"peak_time": f"{row['peak_time'].item():%Y-%m-%d %H:%M}"})
     return rows
@@ -97,6 +108,10 @@ def _breakdown_rows(site: SiteView, by: str) -> list[dict[str, Any]]:
     rising_periods = np.argsort(site.run_view.axis("return_period"))
     crests = site.get(table, "crest", by, "return_period")[:, rising_periods]
     storms = site.get(table, "storms")
+    own_crests = site.get_or(
+        np.full(crests.shape, np.nan), table, "record_crest", by, "return_period"
+    )[:, rising_periods]
+    flags = _breakdown_flags(site, by)
     return [
         {
             "label": label,
@@ -104,10 +119,24 @@ def _breakdown_rows(site: SiteView, by: str) -> list[dict[str, Any]]:
             "lower": lower[index],
             "upper": upper[index],
             "crests": crests[index],
+            "record_crests": own_crests[index],
+            "flags": flags[index],
             "storms": storms[index],
         }
         for index, label in enumerate(site.run_view.table(table).read(by))
     ]
+
+
+def _breakdown_flags(site: SiteView, by: str) -> list[list[str]]:
+    """The flags of each month or sector, without those that the whole site has."""
+    name = f"{by}s"
+    table = site.run_view.table(name)
+    if not site.run_view.stores(name, "flag_mask"):
+        return [[] for _ in table.read(by)]
+    of_site = site.get(name, "flags").split()
+    legend = {bit: flag for bit, flag in table.legend("flag_mask").items() if flag not in of_site}
+    masks = np.bitwise_or.reduce(site.get(name, "flag_mask", by, "return_period"), axis=1)
+    return [[flag for bit, flag in legend.items() if mask & bit] for mask in masks.tolist()]
 
 
 def _figures(site: SiteView) -> dict[str, Any]:
@@ -121,7 +150,7 @@ def _figures(site: SiteView) -> dict[str, Any]:
 
     ranks = range(1, min(MARKED_STORMS, site.largest_storms.size) + 1)
     several_methods = len(site.run_view.axis("method")) > 1
-    halves = ("curves", "weibull", "bases", "lambdas", "thresholds")
+    halves = ("curves", "weibull", "populations", "bases", "lambdas", "thresholds")
     return {name: drawn(name, HALF) for name in halves} | {
         "series": drawn("series", WIDE),
         "storms": [drawn("storm", THIRD, rank=rank) for rank in ranks],

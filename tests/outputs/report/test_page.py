@@ -5,6 +5,7 @@ import pytest
 import stormcrest
 from stormcrest.api.catalog import open_view
 from stormcrest.core.flags import FLAGS, STATUSES
+from stormcrest.outputs.formatting import gravity
 from stormcrest.outputs.report import overview
 from stormcrest.outputs.report.sources import credits_of
 from tests import studies
@@ -84,7 +85,8 @@ def test_a_large_region_details_its_highest_and_most_doubtful_sites(mixed, monke
     highest = rows.crest.nlargest(2).index.tolist()
     rest = rows.drop(highest)
     rest = rest.assign(count=rest["flags"].map(len), width=(rest.upper - rest.lower) / rest.crest)
-    doubtful = rest.sort_values(["count", "width"], ascending=False).index[:2].tolist()
+    rest = rest.assign(grade=rest["flags"].map(gravity))
+    doubtful = rest.sort_values(["grade", "count", "width"], ascending=False).index[:2].tolist()
     results = open_view(mixed, None, None)
     details = overview.choose_details(results, asked=[1, highest[1]])
     assert list(details) == [*highest, *doubtful, 1]

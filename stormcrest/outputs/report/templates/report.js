@@ -4,6 +4,7 @@
 
 const FIRST_ROWS = 15, MORE_ROWS = 200, PRINTED_ROWS = 500;
 const REACH = 30; // pixels from the pointer within which a site is taken
+const DO_NOT_DESIGN = 3; // the gravity of the gravest grade
 const DECIMALS = { width: 0, depth: 1, years: 1 };
 
 const byId = (id) => document.getElementById(id);
@@ -24,7 +25,12 @@ function make(tag, className, ...children) {
 }
 
 const fixed = (value, decimals) => (value === null ? "–" : value.toFixed(decimals).replace("-", "−"));
-const tags = (names) => names.flatMap((name) => [make("code", "tag", name), " "]);
+const tags = (names) => names.flatMap((name) => [make("code", `tag grade-${data.gravity[name] ?? 0}`, name), " "]);
+const gravityOf = (flags) => Math.max(0, ...flags.map((name) => data.gravity[name]));
+const crestCell = (crest, flags) => {
+  const isUnfit = crest !== null && gravityOf(flags) === DO_NOT_DESIGN;
+  return make("td", "", ...(isUnfit ? [make("span", "unfit", "Do not design"), " "] : []), fixed(crest, 2));
+};
 const grouped = (number) => number.toLocaleString("en");
 
 // The table
@@ -36,7 +42,8 @@ const collator = new Intl.Collator("en", { numeric: true });
 function comparer() {
   const sign = view.falling ? -1 : 1;
   if (view.key === "site") return (a, b) => sign * collator.compare(data.site[a], data.site[b]);
-  const values = view.key === "flags" ? everyone.map((site) => flagsOf(site).length) : data[view.key];
+  const doubt = (flags) => 100 * gravityOf(flags) + flags.length; // by grade, and then by number
+  const values = view.key === "flags" ? everyone.map((site) => doubt(flagsOf(site))) : data[view.key];
   // Sites with no value come last, either way.
   return (a, b) => (values[a] === null) - (values[b] === null) || sign * (values[a] - values[b]);
 }
@@ -55,6 +62,7 @@ function arrange() {
 
 function cell(key, site) {
   if (key === "flags") return make("td", "text", ...tags(flagsOf(site)));
+  if (key === "crest") return crestCell(data.crest[site], flagsOf(site));
   if (key !== "site") return make("td", "", fixed(data[key][site], DECIMALS[key] ?? 2));
   const button = make("button", "", make("bdi", "", data.site[site]));
   button.onclick = () => choose(site);
@@ -146,7 +154,7 @@ function choose(site) {
     const flags = data.flagSets[data.flagsByPeriod[site * data.periods.length + at]];
     flags.forEach((name) => raised.add(name));
     const interval = lower === null ? "–" : `${fixed(lower, 2)} to ${fixed(upper, 2)}`;
-    const numbers = [grouped(period), fixed(crest, 2), interval].map((text) => make("td", "", text));
+    const numbers = [make("td", "", grouped(period)), crestCell(crest, flags), make("td", "", interval)];
     return make("tr", "", ...numbers, make("td", "text", ...tags(flags)));
   });
   const advice = [...byId("advice").content.children].filter((list) => raised.has(list.dataset.flag));

@@ -1,0 +1,56 @@
+"""A site's two populations of storms: the ordinary ones, and tropical cyclones."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.ticker import NullLocator
+
+from stormcrest.outputs.figures.style import ACCENT, INK, MUTED, OTHERS, SEA, finish, legend, years
+from stormcrest.outputs.view import SiteView
+
+_SHORTEST, _LONGEST = 0.1, 1e5  # years
+_SHADES = LinearSegmentedColormap.from_list("cyclone chance", ["white", ACCENT])
+
+
+def draw_populations(axes: Axes, site: SiteView) -> None:
+    """Storm peak Hs against return period: each population, their sum, and the observed storms."""
+    levels = site.get("fit", "peak_level")
+    ordinary, cyclones = (
+        site.get("fit", f"{kind}_storm_rate").astype(float) for kind in ("ordinary", "cyclone")
+    )
+    curves = (
+        ("all storms", ordinary + cyclones, {"color": SEA, "linewidth": 2.6}),
+        ("ordinary storms", ordinary, {"color": OTHERS[0], "linestyle": "--"}),
+        ("cyclones", cyclones, {"color": ACCENT, "linestyle": "--"}),
+    )
+    for label, rates, style in curves:
+        axes.plot(1 / np.maximum(rates, 1e-30), levels, label=label, **style)
+
+    top = levels[-1]
+    if site.largest_storms.size:
+        _mark_storms(axes, site)
+        top = max(top, site.get("sites", "max_hs"))
+    # The levels end at the limit if the storms in view would pass it.
+    if (limit := site.get("sites", "hs_limit")) <= 1.001 * levels[-1]:
+        axes.axhline(limit, color=INK, linewidth=0.9, linestyle=":", label="the depth's limit")
+
+    decades = 10.0 ** np.arange(np.log10(_SHORTEST), np.log10(_LONGEST))
+    axes.set(xscale="log", xlim=(_SHORTEST, _LONGEST), ylim=(0, 1.08 * top))
+    axes.set_xticks(decades, map(years, decades))
+    axes.xaxis.set_minor_locator(NullLocator())
+    axes.set(xlabel="return period (years)", ylabel="storm peak Hs (m)")
+    axes.grid(color=MUTED, alpha=0.2)
+    legend(axes, "upper left", labelspacing=0.25)
+    finish(axes, "Ordinary storms and cyclones")
+
+
+def _mark_storms(axes: Axes, site: SiteView) -> None:
+    """The kth highest peak at 1/k of the observed years, shaded by its `cyclone_chance`."""
+    periods = site.get("sites", "years") / np.arange(1, site.largest_storms.size + 1)
+    in_view = periods >= _SHORTEST
+    storms = site.largest_storms[in_view]
+    shades = _SHADES(np.nan_to_num(site.get("storms", "cyclone_chance")[storms]))
+    peaks = site.get("storms", "peak")[storms]
+    axes.scatter(periods[in_view], peaks, 18, shades, edgecolors=INK, linewidths=0.4, zorder=3)
+    for label, chance in (("observed, ordinary", 0.0), ("observed, surely a cyclone", 1.0)):
+        axes.plot([], [], "o", ms=4.2, mfc=_SHADES(chance), mec=INK, mew=0.4, label=label)
