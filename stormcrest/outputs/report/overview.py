@@ -115,7 +115,7 @@ def _table_data(
         "periods": view.axis("return_period"),
         "byPeriod": _rounded(by_period, 2),  # site × return period × (crest, lower, upper)
         "flagsByPeriod": [set_number(names) for names in flags_by_period],
-        "flagSets": [gravest_first(names) for names in sets],
+        "flagSets": list(sets),
         "gravity": {name: gravity([name]) for names in sets for name in names},
         "detailed": np.searchsorted(listed, detailed).tolist(),
     }

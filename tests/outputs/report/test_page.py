@@ -27,7 +27,8 @@ def report_of(folder, *sources, **study):
 
 def test_the_answer_comes_first_and_is_the_querys(mixed, page):
     top = mixed.query(**HEADLINE).sort_values("crest", ascending=False).iloc[0]
-    answer = f"at {top.site} {top.crest:.1f} m 90% interval {top.lower:.1f} to {top.upper:.1f} m"
+    interval = f"90% interval {top.lower:.1f} to {top.upper:.1f} m"
+    answer = f"at {top.site} {top.crest:.1f} m Do not design {interval}"
     assert answer in page.text[:900]
 
 
@@ -45,10 +46,8 @@ def test_the_table_has_every_sites_values_and_flags(mixed, page):
 
 def test_a_sites_tables_are_the_catalogs(mixed, page):
     row = mixed.query(site=BUOY, extra="deck_level", **HEADLINE).iloc[0]
-    assert (
-        f"10,000 {row.crest:.2f} {row.lower:.2f} to {row.upper:.2f} {row.crest + 2:.2f}"
-        in page.text
-    )
+    numbers = f"{row.crest:.2f} {row.lower:.2f} to {row.upper:.2f} {row.crest + 2:.2f}"
+    assert f"10,000 Do not design {numbers}" in page.text
     assert f"1 2003-01-10 12:00 {1.25 * PEAK:.2f}" in page.text
     century, longest = mixed.query(site=BUOY, by="month").query("month == 3").itertuples()
     assert f"Mar {century.storms} {century.crest:.1f} {longest.crest:.1f}" in page.text

@@ -25,7 +25,8 @@ function make(tag, className, ...children) {
 }
 
 const fixed = (value, decimals) => (value === null ? "–" : value.toFixed(decimals).replace("-", "−"));
-const tags = (names) => names.flatMap((name) => [make("code", `tag grade-${data.gravity[name] ?? 0}`, name), " "]);
+const gravestFirst = (names) => [...names].sort((a, b) => data.gravity[b] - data.gravity[a]);
+const tags = (names) => gravestFirst(names).flatMap((name) => [make("code", `tag grade-${data.gravity[name] ?? 0}`, name), " "]);
 const gravityOf = (flags) => Math.max(0, ...flags.map((name) => data.gravity[name]));
 const crestCell = (crest, flags) => {
   const isUnfit = crest !== null && gravityOf(flags) === DO_NOT_DESIGN;
