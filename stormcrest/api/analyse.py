@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import repeat
 from typing import Any
 
+import pandas as pd
 import xarray as xr
 from pydantic import ValidationError
 
@@ -15,14 +16,16 @@ from stormcrest.catalog.tables import build_tables
 from stormcrest.core.arguments import number
 from stormcrest.core.cyclones.fit import pool_member
 from stormcrest.core.cyclones.pooling import Pool, gather_pools
+from stormcrest.core.deck.gauge import Gauge
 from stormcrest.core.errors import InputError
 from stormcrest.core.evaluation import evaluate
 from stormcrest.core.fitting import fit_climate
-from stormcrest.core.settings import Analysis, SiteOptions
+from stormcrest.core.settings import Analysis, SiteOptions, WaterLevel
 from stormcrest.core.site import Site
 from stormcrest.core.summary import Summary, summarise
 from stormcrest.core.validation import explain
 from stormcrest.sources.in_memory import Waves, sites_in
+from stormcrest.sources.water_level import gauge_of_series
 
 _MOST_WARNINGS = 10
 
@@ -74,7 +77,11 @@ def analyse(
             - `base_hours`: a given mean base at λ = 1, in hours.
             - `bootstrap`, `confidence`, `seed`: the number of bootstrap samples (0 for no
               intervals), the probability that an interval covers, and the random seed.
-            - `deck`: a dict of `tide`, `surge` and `height` in m, and `area_factor` on the crest.
+            - `deck`: a dict of `size` (two sides), `height`, `datum_below_msl`, `sea_level_rise`,
+              `subsidence` and `margin` in m, and the plain sum's `tide`, `surge` and `area_factor`.
+            - `water_level`: a dict of `tide_amplitude` and `surge_deviation` in m, and
+              `surge_slope` in m per m of Hs. Or a pandas Series of measured levels in m, which
+              needs the extra `tide`.
             - `calibration`: a dict of `slope`, and `offset` in m, that corrects Hs.
 
     Returns:
@@ -86,8 +93,9 @@ def analyse(
     """
     if table not in TABLES:
         raise InputError(f"table is {table!r}. Choose from {', '.join(TABLES)}.")
+    gauge = _take_gauge(settings)
     analysis, options = _read_settings(settings)
-    for message in analysis.warnings():
+    for message in analysis.warnings() + options.warnings():
         warnings.warn(message, stacklevel=2)
 
     notes: list[str] = []
@@ -101,7 +109,7 @@ def analyse(
 
     sites, results, most_storms = [], [], 0
     for (site, summary), pool in zip(summaries, pools, strict=False):
-        climate = fit_climate(summary, site, options, analysis, pool=pool)
+        climate = fit_climate(summary, site, options, analysis, pool=pool, gauge=gauge)
         sites.append(site)
         results.append(evaluate(climate, summary, site, options, analysis, [table]))
         most_storms = max(most_storms, summary.storm_count)
@@ -149,6 +157,27 @@ def _checked_position(lat: float | None, lon: float | None) -> tuple[float, floa
     north = number("lat", lat, -90, 90, "the latitude in degrees north, from -90 to 90")
     east = number("lon", lon, -180, 360, "the longitude in degrees east, from -180 to 360")
     return north, east - 360 if east > 180 else east
+
+
+def _take_gauge(settings: dict[str, Any]) -> Gauge | None:
+    """Split a `water_level` that is a series, and leave the keys of a measured one in its place."""
+    given = settings.get("water_level")
+    if isinstance(given, xr.DataArray):
+        given = given.to_series()
+    if isinstance(given, pd.Series):
+        settings["water_level"] = {"variable": "water_level"}
+        try:
+            return gauge_of_series(given)
+        except InputError as error:
+            raise InputError(f"analyse: water_level: {error}") from None
+    if isinstance(given, WaterLevel):
+        given = given.model_dump(exclude_none=True)
+    if given is not None and (not isinstance(given, dict) or given.keys() & {"path", "variable"}):
+        raise InputError(
+            "analyse: give water_level as a pandas Series of measured levels in metres, or as a "
+            "dict of tide_amplitude, surge_slope and surge_deviation. Only a study reads files."
+        )
+    return None
 
 
 def _read_settings(settings: dict[str, Any]) -> tuple[Analysis, SiteOptions]:

@@ -112,6 +112,22 @@ _DESIGN_TABLE = {
     **_with_interval(
         "deck_return_period", Field("return period of the deck's height", "year", _MODELS)
     ),
+    **_with_interval(
+        "area_crest", Field("highest crest under the deck, above mean water level", "m", _DESIGN)
+    ),
+    **_with_interval(
+        "total_level", Field("crest, tide and surge jointly, above mean sea level", "m", _DESIGN)
+    ),
+    **_with_interval(
+        "required_deck_height",
+        Field("underside above the datum that leaves the margin", "m", _DESIGN),
+    ),
+    **_with_interval(
+        "air_gap", Field("deck above the water, after sea-level rise and subsidence", "m", _DESIGN)
+    ),
+    **_with_interval(
+        "wave_in_deck_return_period", Field("return period of an air gap of 0", "year", _MODELS)
+    ),
     **_with_interval("hs", Field("storm peak Hs", "m", _BY_SHAPE)),
     "persistence": Field("mean time that a storm stays above hs", "hour", _BY_SHAPE),
     **_with_interval("hmax", Field("crest-to-trough wave height", "m", _HEIGHTS)),
@@ -160,6 +176,12 @@ _SITES_TABLE = {
     "pooled_sites": Field("sites whose cyclones are pooled, this one included", "1"),
     "pooled_records": Field("independent records that those sites are worth", "1"),
     "hs_limit": Field("highest Hs that the depth can carry", "m"),
+    "highest_tide": Field("highest tide above mean sea level", "m"),
+    "tide_deviation": Field("standard deviation of the tide", "m"),
+    "surge_slope": Field("mean surge for each metre of Hs", "1"),
+    "surge_offset": Field("mean surge less surge_slope × Hs", "m"),
+    "surge_deviation": Field("standard deviation of a storm's surge about its mean", "m"),
+    "surge_storms": Field("storms to which the surge was fitted", "1"),
     "lognormal_b0": Field("mean of ln Hs", "1"),
     "lognormal_b1": Field("yearly cosine term of ln Hs", "1"),
     "lognormal_b2": Field("yearly sine term of ln Hs", "1"),

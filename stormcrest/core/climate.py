@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from stormcrest.core.constants import Array
 from stormcrest.core.cyclones.fit import CycloneFit
+from stormcrest.core.deck.still_water import StillWater
 from stormcrest.core.longterm.bases import Bases
 from stormcrest.core.longterm.sea import StormModel
 from stormcrest.core.longterm.shares import Shares
@@ -41,6 +42,7 @@ class Climate:
     mean_hs: float = math.nan  # metres
     flags: tuple[str, ...] = ()
     record_fit: RecordFit | None = None
+    measured_water: StillWater | None = None  # where `water_level` is a series
 
 
 def given_bases(options: SiteOptions, reference: Climate | None) -> tuple[Bases, tuple[str, ...]]:

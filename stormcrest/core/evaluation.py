@@ -7,9 +7,10 @@ from stormcrest.core.climate import Climate
 from stormcrest.core.flags import BITS, grade_of, mask_of, names_in
 from stormcrest.core.results.assessment import Assessment, Fields
 from stormcrest.core.results.checks import fit_fields, model_flags, record_crests
-from stormcrest.core.results.crests import crest_fields, deck_fields
+from stormcrest.core.results.crests import crest_fields
 from stormcrest.core.results.curves import curve_fields
 from stormcrest.core.results.cyclones import cyclone_flags, model_fields
+from stormcrest.core.results.deck import deck_fields, water_level_fields
 from stormcrest.core.results.design_storm import crest_sea_fields, height_fields, hs_fields
 from stormcrest.core.results.months_sectors import month_fields, sector_fields
 from stormcrest.core.results.parameters import parameter_fields, storm_fields
@@ -70,7 +71,8 @@ def evaluate(
 
     assessment = Assessment(climate, summary, site.depth, analysis, options)
     mask |= mask_of(cyclone_flags(assessment, site, options))
-    fields |= _design_fields(assessment, options, mask) | model_fields(assessment, site, options)
+    fields |= _design_fields(assessment, mask) | model_fields(assessment, site, options)
+    fields |= water_level_fields(assessment)
     for name, fields_of in _OTHER_TABLES.items():
         if name in tables:
             fields |= fields_of(assessment)
@@ -81,17 +83,14 @@ def evaluate(
     return fields
 
 
-def _design_fields(assessment: Assessment, options: SiteOptions, mask: int) -> Fields:
+def _design_fields(assessment: Assessment, mask: int) -> Fields:
     """The return levels and their flags. `mask` holds the flags that the site already has."""
+    of_deck, on_deck = deck_fields(assessment)
     fields = crest_fields(assessment) | crest_sea_fields(assessment) | record_crests(assessment)
-    fields |= (
-        deck_fields(assessment, options.deck, fields)
-        | hs_fields(assessment)
-        | height_fields(assessment)
-    )
+    fields |= of_deck | hs_fields(assessment) | height_fields(assessment)
 
     mask |= mask_of(record_flags(assessment) + model_flags(assessment))
-    on_crests = crest_masks(assessment, fields)
+    on_crests = crest_masks(assessment, fields) | on_deck
     of_headline = int(on_crests[assessment.headline_index]) & _OF_THE_HEADLINE
     return fields | {
         "flags": " ".join(names_in(mask | of_headline)),

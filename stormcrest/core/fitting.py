@@ -9,6 +9,7 @@ from stormcrest.core.constants import HOUR, YEAR, Array
 from stormcrest.core.cyclones.fit import fit_cyclones
 from stormcrest.core.cyclones.ordinary import without_cyclones
 from stormcrest.core.cyclones.pooling import Pool
+from stormcrest.core.deck.gauge import Gauge, fit_still_water
 from stormcrest.core.longterm.bases import Bases, fit_bases
 from stormcrest.core.longterm.depth_limit import breaking_depth, highest_hs, highest_possible_hs
 from stormcrest.core.longterm.doubted_weibull import DoubtedWeibull
@@ -45,12 +46,13 @@ def fit_climate(
     analysis: Analysis,
     reference: Climate | None = None,
     pool: Pool | None = None,
+    gauge: Gauge | None = None,
 ) -> Climate:
     """Fit a site's tail of Hs, its storms' bases, its periods, and its months and sectors.
 
     A record that cannot bear a fit gives a climate with no model, whose status says why.
     `reference` is the climate of the site that `options.bases_from` names, and `pool` holds the
-    cyclones of the sites around it.
+    cyclones of the sites around it. `gauge` is the measured level of `options.water_level`.
     """
     time_above, storms = summary.time_above, summary.storms
     if summary.samples == 0:
@@ -59,7 +61,8 @@ def fit_climate(
         return Climate("too_short", mean_hs=summary.mean_hs)
     if time_above is None or (storms is not None and summary.storm_count < FEWEST_STORMS):
         return Climate("too_few_storms", mean_hs=summary.mean_hs)
-    if summary.max_hs > (possible := highest_possible_hs(site.depth, options)):
+    measured = fit_still_water(gauge, storms, site.name) if gauge else None
+    if summary.max_hs > (possible := highest_possible_hs(site.depth, options, measured)):
         return Climate("hs_exceeds_depth", mean_hs=summary.mean_hs)
 
     resampling = Resampling.of(time_above.observed, analysis.bootstrap, analysis.seed)
@@ -93,7 +96,7 @@ def fit_climate(
         if own_bases and analysis.base_model == "weighted":
             model = replace(model, bases=_for_round_peaks(model, data, ordinary, analysis))
         cyclones = cyclone_fit.cyclones if cyclone_fit else None
-        limit = highest_hs(summary, breaking_depth(site.depth, options))
+        limit = highest_hs(summary, breaking_depth(site.depth, options, measured))
         model = replace(model, cyclones=cyclones, highest_hs=limit)
 
     fit = RecordFit(
@@ -107,7 +110,7 @@ def fit_climate(
         cyclone_fit=cyclone_fit,
     )
     flags = base_flags + bases_from_flags(options, reference) + period_flags
-    return Climate("ok", model, summary.mean_hs, flags, fit)
+    return Climate("ok", model, summary.mean_hs, flags, fit, measured)
 
 
 def _too_flat(exceedance: Array) -> bool:

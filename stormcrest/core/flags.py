@@ -65,7 +65,7 @@ FLAGS: dict[str, str] = {
     "cyclones_left_out": "Tropical cyclones bring the highest seas here, and this model has no "
     'population of them. Use `tail = "auto"` without `cyclones = false`, and the method `eps`.',
     "depth_limited": "The fitted Hs passes what the depth can carry, and was held there. The "
-    "result then hangs on the water level: give the tide and surge in `deck`.",
+    "result then hangs on the water level: give the tide and surge in `water_level`.",
     "below_record": "The record's own crests in this month or sector are well above the model's. "
     "Use the higher of `crest` and `record_crest`, or the crest of the whole.",
     "interpolated": "Gaps had been filled with straight lines. Those values were taken out, so "
@@ -86,14 +86,19 @@ FLAGS: dict[str, str] = {
     "more directions, or the crest of the whole.",
     "breaking_limited": "The law gives a wave, or an upper bound, near or past the highest that "
     "can stand in this depth, and it was held under that. The interval leaves out the doubt in "
-    "that limit. Give the tide and surge in `deck`, and `bed_slope` if the bed is steeper than "
-    "1:100.",
+    "that limit. Give the tide and surge in `water_level`, and `bed_slope` if the bed is steeper "
+    "than 1:100.",
     "interval_open": "A bound of the interval is missing, as it lies beyond the range of waves "
     "that is computed. Take the value as very uncertain, and compare with another method or "
     "return period.",
     "position_unknown": "The site has no position, so it was taken to have no tropical cyclones "
     "that its record does not show. Where they are rare but occur, the crest can be 40% low. Give "
     "`lat` and `lon`, or set `cyclones`.",
+    "deck_below_range": "The deck, or a level for it, lies so near the still water that seas below "
+    "the storm threshold reach it. The model leaves those out, so the value is missing. Check the "
+    "deck's `height` and datum, or use a longer return period.",
+    "deck_above_range": "The deck lies above the highest level that is worked out, so its return "
+    "period is at least the one given. Judge it by `air_gap`.",
 }
 
 # Why a site has no result.
@@ -112,6 +117,7 @@ STATUSES: dict[str, str] = {
 # How much a flag matters, from the least to the most. A flag not listed here is a caution.
 NOTE, CAUTION, DO_NOT_DESIGN = GRADES = ("note", "caution", "do not design")
 _NOTES = {
+    "deck_above_range",
     "depth_limited",
     "no_interval",
     "position_unknown",

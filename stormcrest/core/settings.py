@@ -15,6 +15,7 @@ from pydantic import (
 )
 
 from stormcrest.core.calibration import Correction
+from stormcrest.core.deck.still_water import StillWater, Tide
 from stormcrest.core.errors import InputError
 from stormcrest.core.headline import Headline, choose_headline
 from stormcrest.core.heights.registry import HEIGHT_LAWS
@@ -32,6 +33,7 @@ ReturnPeriod = Annotated[float, between(0.25, 1e6, "a return period in years")]
 Lifetime = Annotated[float, between(1, 1000, "a lifetime in years")]
 Tail = Annotated[str, one_of(TAILS)]
 Depth = Annotated[float, between(0.1, MAX_DEPTH, "the water depth in metres as a positive number,")]
+DeckSide = Annotated[float, between(0, 500, "a side of the deck in metres")]
 CrestModel = Annotated[str, one_of(CREST_LAWS)]
 HeightModel = Annotated[str, one_of(HEIGHT_LAWS)]
 MethodName = Annotated[str, one_of(METHODS)]
@@ -46,6 +48,12 @@ def _enough_resamples(count: int) -> int:
     if count and not 10 <= count <= 10_000:
         raise ValueError("Give a number of resamples from 10 to 10000, or 0 for no intervals.")
     return count
+
+
+def _two_sides(size: object) -> object:
+    if not (isinstance(size, list | tuple) and len(size) == 2):
+        raise ValueError("Give two sides in metres, along the waves and across, as in [50, 50].")
+    return size
 
 
 class Analysis(Settings):
@@ -125,21 +133,87 @@ class Analysis(Settings):
 
 
 class Deck(Settings):
-    """What lies between the crest at a point and the underside of a deck.
+    """A deck, and what lies between the crest at a point and its underside.
 
-    The deck level is area_factor × crest + tide + surge.
+    `tide`, `surge` and `area_factor` make the plain sum, area_factor × crest + tide + surge.
+    In the other results `size` replaces the last, and a source's `water_level` the first two.
 
     Attributes:
         tide: The tide, in metres above mean sea level.
         surge: The storm surge, in metres.
         area_factor: The highest crest under the whole deck over that at a point.
-        height: The deck's underside in metres above mean sea level, to find its return period.
+        height: The deck's underside in metres above the datum, to find its air gap and return
+            period.
+        size: The deck's length along the waves and its width across them, in metres.
+        datum_below_msl: How far the datum of the deck's heights lies below today's mean sea level,
+            in metres. By default the datum is mean sea level.
+        sea_level_rise: The rise of mean sea level over the structure's life, in metres.
+        subsidence: How far the deck sinks over that life, with any settlement, in metres.
+        margin: The air gap that is to remain, in metres.
     """
 
     tide: Annotated[float, between(-10, 15, "metres above mean sea level")] = 0.0
     surge: Annotated[float, between(-5, 15, "metres")] = 0.0
     area_factor: Annotated[float, between(1, 2, "a factor on the crest")] = 1.0
-    height: Annotated[float, between(0.1, 100, "metres above mean sea level")] | None = None
+    height: (
+        Annotated[float, between(0.1, 100, "metres above mean sea level, or the datum,")] | None
+    ) = None
+    size: Annotated[tuple[DeckSide, DeckSide], BeforeValidator(_two_sides)] | None = None
+    datum_below_msl: Annotated[float, between(-15, 15, "metres below mean sea level")] = 0.0
+    sea_level_rise: Annotated[float, between(-2, 5, "metres")] = 0.0
+    subsidence: Annotated[float, between(0, 15, "metres downward")] = 0.0
+    margin: Annotated[float, between(0, 10, "metres")] = 0.0
+
+    @property
+    def has_plain_terms(self) -> bool:
+        """Whether the plain sum is anything but the crest."""
+        return bool(self.tide or self.surge or self.area_factor != 1)
+
+    @property
+    def future_rise(self) -> float:
+        """How far mean sea level will rise against the structure, in metres."""
+        return self.sea_level_rise + self.subsidence
+
+    @property
+    def height_above_msl(self) -> float | None:
+        """The deck's underside in metres above today's mean sea level."""
+        return None if self.height is None else self.height - self.datum_below_msl
+
+
+class WaterLevel(Settings):
+    """The tide and the surge, to be taken jointly with the crest.
+
+    Give the first three keys, for a sine tide and a surge that is normal about `surge_slope` × Hs,
+    or else the `variable` of a measured level, to which tide and surge are fitted.
+
+    Attributes:
+        tide_amplitude: Half the tide's range, in metres.
+        surge_slope: The mean surge in metres for each metre of Hs.
+        surge_deviation: The standard deviation of the surge about that mean, in metres.
+        variable: The name of a measured level in netCDF or Zarr files.
+        path: Those files, as a file, folder, glob or URL. By default the source's own.
+    """
+
+    tide_amplitude: Annotated[float, between(0, 10, "half the tide's range in metres")] = 0.0
+    surge_slope: Annotated[float, between(-0.5, 1, "metres of surge per metre of Hs")] = 0.0
+    surge_deviation: Annotated[float, between(0, 2, "a standard deviation in metres")] = 0.0
+    variable: Annotated[str, Field(min_length=1)] | None = None
+    path: Annotated[str, Field(min_length=1)] | None = None
+
+    @model_validator(mode="after")
+    def _given_or_measured(self) -> Self:
+        both = self.variable and (self.tide_amplitude or self.surge_slope or self.surge_deviation)
+        if both or not self.model_fields_set or (self.path and not self.variable):
+            raise ValueError(
+                "Give any of tide_amplitude, surge_slope and surge_deviation, or else the variable "
+                "of a measured level, with its path if that is not the source's."
+            )
+        return self
+
+    def as_given(self) -> StillWater:
+        """The still water level that these figures describe."""
+        tide = Tide.sine(self.tide_amplitude)
+        return StillWater(tide, self.surge_slope, surge_deviation=self.surge_deviation)
 
 
 class Calibration(Settings):
@@ -192,7 +266,8 @@ class SiteOptions(Settings):
         tail: As in `Analysis`, for this source alone.
         cyclones: Whether tropical cyclones occur. By default the position and the record decide.
         pooling: Lets the source's sites share their cyclones.
-        deck: The tide, surge and deck, for deck levels.
+        deck: A deck, for the crest over its area, the height that it needs and its air gap.
+        water_level: The tide and the surge, for the total level.
         calibration: A correction of Hs.
         credit: Whom the report names for the data.
         synthetic: Label the data as made up, in the report and its plots.
@@ -207,6 +282,7 @@ class SiteOptions(Settings):
     cyclones: StrictBool | None = None
     pooling: Pooling | None = None
     deck: Deck | None = None
+    water_level: WaterLevel | None = None
     calibration: Calibration | None = None
     credit: str | None = None
     synthetic: bool = False
@@ -216,6 +292,27 @@ class SiteOptions(Settings):
         if self.base_hours is not None and self.bases_from is not None:
             raise ValueError("Give base_hours or bases_from, not both.")
         return self
+
+    @model_validator(mode="after")
+    def _area_reaches_the_total_level(self) -> Self:
+        if self.water_level and self.deck and self.deck.area_factor != 1 and not self.deck.size:
+            raise ValueError(
+                "deck.area_factor is part of the plain sum only, so the total level of water_level "
+                "would leave the deck's area out. Give deck.size, as in size = [50, 50]."
+            )
+        return self
+
+    def warnings(self) -> list[str]:
+        """A sentence for each thing that is given twice, on which results take which."""
+        deck, said = self.deck or Deck(), []
+        if self.water_level and (deck.tide or deck.surge):
+            said.append(("deck.tide and deck.surge count", "water_level in their place"))
+        if deck.size and deck.area_factor != 1:
+            said.append(("deck.area_factor counts", "deck.size in its place"))
+        return [
+            f"{plain} only in deck_level and deck_return_period. The other results take {better}."
+            for plain, better in said
+        ]
 
     def check_tail(self, analysis: Analysis, where: str) -> None:
         """Refuse keys on cyclones that would have no effect. `where` starts the message."""
@@ -352,6 +449,11 @@ class PublishedClimate(SiteOptions):
             raise ValueError("tail and calibration apply to data. Remove them from this climate.")
         if self.cyclones is not None or self.pooling:
             raise ValueError("cyclones and pooling apply to data. Remove them from this climate.")
+        if self.water_level and self.water_level.variable:
+            raise ValueError(
+                "A measured water_level is fitted to observed storms, and this climate has none. "
+                "Give tide_amplitude, surge_slope and surge_deviation."
+            )
         if self.weibull and self.mean_hs and THRESHOLD_OVER_MEAN * self.mean_hs <= self.weibull.hl:
             raise ValueError("mean_hs lies far below weibull.hl. Check both, or leave mean_hs out.")
         return self

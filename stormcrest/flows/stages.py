@@ -27,6 +27,7 @@ from stormcrest.tasks.plan.study_sources import IngestedSource, check_ingested_m
 from stormcrest.tasks.register import describe_sources, register_run, table_attrs
 from stormcrest.tasks.report import store_report
 from stormcrest.tasks.storms import StormsFound, summarise_sites
+from stormcrest.tasks.water_level import with_gauges
 
 # Given a stage's name, the context that its work is done in: to time it, or to show its progress.
 AroundStage = Callable[[str], AbstractContextManager[object]]
@@ -159,13 +160,15 @@ def ingest(opened: OpenStudy, *, last_try: bool = True) -> Archives:
         sources = ingest_sources(
             opened.workspace, study.name, study.sources, allow_stale=study.allow_stale and last_try
         )
+        sources = with_gauges(opened.workspace, study.sources, sources)
     return Archives(opened, sources)
 
 
 def last_archives(opened: OpenStudy) -> Archives:
-    """What the study's last ingest left, without a look at the sources."""
+    """What the study's last ingest left, without a look at any source but a water level's."""
     study = opened.study
-    return Archives(opened, last_ingested(opened.workspace.root, study.name, study.sources))
+    sources = last_ingested(opened.workspace.root, study.name, study.sources)
+    return Archives(opened, with_gauges(opened.workspace, study.sources, sources))
 
 
 def storms(opened: OpenStudy, archives: Archives) -> Summaries | Unchanged:

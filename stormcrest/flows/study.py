@@ -80,6 +80,8 @@ def load_study(path: str, catalog: str | None = None) -> Study:
         lines = scrub(str(error), secrets).splitlines() + doubts
         where = storage.public_url(path)
         raise InputError("\n".join(f"{where}: {line}" for line in lines)) from None
+    for number, source in enumerate(study.sources):
+        doubts += [f"sources[{number}]: {each}" for each in source.options.warnings()]
     return replace(study, warnings=(*doubts, *study.analysis.warnings()))
 
 
@@ -203,7 +205,24 @@ def _read_source(table: dict[str, Any], where: str, base: str) -> StudySource:
     reading = {key: value for key, value in table.items() if key in Source.model_fields}
     options = {key: value for key, value in table.items() if key in SiteOptions.model_fields}
     source = _validate(Source, reading, where).resolved(base)
-    return StudySource(source, _validate(SiteOptions, options, where))
+    return _with_level_path(
+        StudySource(source, _validate(SiteOptions, options, where)), where, base
+    )
+
+
+def _with_level_path(source: StudySource, where: str, base: str) -> StudySource:
+    """Settle where a measured water level lies. The options, which are stored, lose credentials."""
+    level = source.options.water_level
+    if level is None or level.variable is None:
+        return source
+    if level.path is None:
+        if source.reading and source.reading.ndbc:
+            raise InputError(f"{where}.water_level has no path, which ndbc needs. Add it.")
+        return source
+    shown = storage.public_url(level.path) if "://" in level.path else level.path
+    public = level.model_copy(update={"path": shown})
+    options = source.options.model_copy(update={"water_level": public})
+    return replace(source, options=options, level_path=storage.absolute(level.path, base))
 
 
 def _validate(model: type[Model], table: dict[str, Any], where: str) -> Model:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from stormcrest.catalog.layout import Root
-from stormcrest.catalog.work_files import finished_work, read_work, write_work
+from stormcrest.catalog.work_files import finished_work, read_value, read_work, write_work
 from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.fitting import Climate, fit_climate
 from stormcrest.core.published import published_climate
@@ -53,5 +53,6 @@ def _fit_sites(
         return
     assert block.summaries
     summaries, pools = read_work(root, block.summaries), read_pools(root, block, pool_files)
+    gauge = read_value(root, block.gauge) if block.gauge else None
     for site, summary, pool in zip(block.sites, summaries, pools, strict=True):
-        yield fit_climate(summary, site, block.options, analysis, bases_climate, pool)
+        yield fit_climate(summary, site, block.options, analysis, bases_climate, pool, gauge)

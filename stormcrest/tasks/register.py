@@ -37,7 +37,8 @@ def describe_sources(
     described = []
     for number, (source, result) in enumerate(zip(sources, ingested, strict=True)):
         blocks = [block for block in plan.blocks if block.source == number]
-        work_files = [file for file in (blocks[0].summaries, blocks[0].climates) if file]
+        first = blocks[0]
+        work_files = [file for file in (first.summaries, first.climates, first.gauge) if file]
         correction, comparison = corrections.get(number), plan.comparisons.get(number)
         described.append(
             {
@@ -46,6 +47,7 @@ def describe_sources(
                 "options": json.loads(source.options.model_dump_json()),
                 "archive": archive_record(result.archive) if result.archive else None,
                 "calibration": calibration_record(correction, comparison) if correction else None,
+                "water_level_files": result.gauge.checksums if result.gauge else None,
                 "stale": result.stale,
                 "work": [file.rpartition("/")[0] for file in work_files],
             }

@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+from stormcrest.core.deck.still_water import StillWater
+from stormcrest.core.quality import MAX_HS
 from stormcrest.core.seastate.breaking import GENTLE_SLOPE
 from stormcrest.core.settings import SiteOptions
 from stormcrest.core.shortterm.limits import MAX_HS_OVER_DEPTH
@@ -15,9 +17,10 @@ HS_OVER_DEPTH = 0.6
 # breaking begins to shape the record, and its own peaks are trusted to show the limit.
 _SHAPED_BY_BREAKING = (0.35, 0.45)
 _PEAKS_PER_YEAR = 4
+_SURGE_ROUNDS = 8
 
 
-def breaking_depth(depth: float, options: SiteOptions) -> float:
+def breaking_depth(depth: float, options: SiteOptions, measured: StillWater | None = None) -> float:
     """The depth in metres that sets where waves break: infinite if `depth` is unknown.
 
     It has the tide and surge on it. Waves on a steep bed break later, as if in deeper water, so
@@ -25,13 +28,30 @@ def breaking_depth(depth: float, options: SiteOptions) -> float:
     """
     if math.isnan(depth):
         return math.inf
-    rise = max(options.deck.tide + options.deck.surge, 0) if options.deck else 0
+    rise = _water_rise(depth, options, measured)
     return (depth + rise) * math.exp(4.2 * max(options.bed_slope - GENTLE_SLOPE, 0))
 
 
-def highest_possible_hs(depth: float, options: SiteOptions) -> float:
+def _water_rise(depth: float, options: SiteOptions, measured: StillWater | None) -> float:
+    """The highest tide, the surge and any future rise, in metres. `water_level` comes first."""
+    deck = options.deck
+    future = max(deck.future_rise, 0) if deck else 0
+    if options.water_level is None:
+        return future + (max(deck.tide + deck.surge, 0) if deck else 0)
+    water = measured or options.water_level.as_given()
+    # The surge is that of the highest Hs, which it raises in turn. A few rounds settle both.
+    rise = 0.0
+    for _ in range(_SURGE_ROUNDS):
+        hs = min(HS_OVER_DEPTH * (depth + future + rise), MAX_HS)
+        rise = max(water.tide.highest + water.mean_surge(hs), 0)
+    return future + rise
+
+
+def highest_possible_hs(
+    depth: float, options: SiteOptions, measured: StillWater | None = None
+) -> float:
     """The Hs in metres past which a climate contradicts its depth."""
-    return MAX_HS_OVER_DEPTH * breaking_depth(depth, options)
+    return MAX_HS_OVER_DEPTH * breaking_depth(depth, options, measured)
 
 
 def highest_hs(summary: Summary, depth: float) -> float:

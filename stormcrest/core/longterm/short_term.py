@@ -40,6 +40,15 @@ class SeaStates:
         return SeaStates(longer, self.chances)
 
 
+def wave_exceedance(laws: tuple[Law, ...], levels: Array, seas: SeaStates) -> Array:
+    """P of one wave, law × period × level × Hs, at `levels` that are level × 1 or level × Hs."""
+    sea = seas.states
+    logs = np.empty((len(laws), seas.chances.size, len(levels), sea.hs.size))
+    for index, law in enumerate(laws):
+        logs[index] = law.log_exceedance(levels, sea)
+    return np.exp(np.clip(logs, _LOWEST_LOG, _HIGHEST_LOG, out=logs), out=logs)
+
+
 @dataclass(frozen=True, eq=False)
 class ShortTermRates:
     """Rates per second of waves above `levels`, which every λ and every method shares.
@@ -54,11 +63,7 @@ class ShortTermRates:
     @cached_property
     def _exceedance(self) -> Array:
         """P, law × period × level × Hs."""
-        sea, levels = self.seas.states, self.levels[:, None]
-        logs = np.empty((len(self.laws), self.seas.chances.size, levels.size, sea.hs.size))
-        for index, law in enumerate(self.laws):
-            logs[index] = law.log_exceedance(levels, sea)
-        return np.exp(np.clip(logs, _LOWEST_LOG, _HIGHEST_LOG, out=logs), out=logs)
+        return wave_exceedance(self.laws, self.levels[:, None], self.seas)
 
     @cached_property
     def borgman_rate_by_period(self) -> Array:

@@ -150,7 +150,7 @@ class Assessment:
 
         Few of the highest waves are longer than the peak period, so few could stand higher.
         """
-        depth = breaking_depth(self.given_depth, self.options)
+        depth = breaking_depth(self.given_depth, self.options, self.climate.measured_water)
         if math.isinf(depth):
             return NO_CEILING
         over_hs = _DESIGN_CREST_OVER_HS if of_crests else _DESIGN_HEIGHT_OVER_HS
@@ -177,15 +177,23 @@ class Assessment:
     @cached_property
     def method_rates(self) -> Array:
         """The rates, method × law × requested λ × case × level; 0 if a method does not apply."""
-        of_eps = self.storm_rates[:, self.requested_lams]
-        rates = np.zeros((len(self.analysis.methods), *of_eps.shape))
-        for index, name in enumerate(self.analysis.methods):
-            if name == "eps":
-                rates[index] = of_eps
-            elif self.method_applies[index]:
-                of_method = METHODS[name].rates(self.crests)[:, self.requested_lams]
-                rates[index] = of_method * self.crests.period_factor
-        return rates
+        return self.rates_of(self.crests)
+
+    def rates_of(self, model: LongTermModel) -> Array:
+        """`method_rates` for any model of this site's storms."""
+        rates = []
+        for name, applies in zip(self.analysis.methods, self.method_applies, strict=True):
+            if name == "eps" and model is self.crests:
+                rates.append(self.storm_rates[:, self.requested_lams])
+            elif applies:
+                rates.append(
+                    METHODS[name].rates(model)[:, self.requested_lams] * model.period_factor
+                )
+            else:
+                rates.append(np.zeros(()))
+        laws, levels = len(model.short_term.laws), model.short_term.levels.size
+        shape = laws, len(self.analysis.lambdas), self.storm_rates.shape[-2], levels
+        return np.array([np.broadcast_to(each, shape) for each in rates])
 
     @cached_property
     def storm_pot_fit(self) -> PotFit:

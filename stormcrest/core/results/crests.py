@@ -1,17 +1,10 @@
-"""Design crests, expected maxima and deck levels, for every method, crest model and λ."""
+"""Design crests and expected maxima, for every method, crest model and λ."""
 
 import numpy as np
 
 from stormcrest.core.constants import Array
-from stormcrest.core.resampling import BOOTSTRAP, ESTIMATE, INTERVAL_SKEW, has_bootstrap
-from stormcrest.core.results.assessment import (
-    LONGEST_RETURN_PERIOD,
-    Assessment,
-    Fields,
-    log_rates_at,
-    nan_off_grid,
-)
-from stormcrest.core.settings import Deck
+from stormcrest.core.resampling import BOOTSTRAP, ESTIMATE, has_bootstrap
+from stormcrest.core.results.assessment import Assessment, Fields, log_rates_at, nan_off_grid
 
 _POINTS_PER_STEP = 4  # of the grid of levels, in the integral for the expected maximum
 
@@ -48,26 +41,3 @@ def _expected_maximum(assessment: Assessment) -> Array:
     rates = np.exp(log_rates_at(assessment.method_rates[..., ESTIMATE, :], position))
     exceeded = -np.expm1(-rates[..., None, :] * np.array(assessment.analysis.lifetimes)[:, None])
     return crests[0] + (exceeded[..., 1:] + exceeded[..., :-1]) @ (np.diff(crests) / 2)
-
-
-def deck_fields(assessment: Assessment, deck: Deck | None, crests: Fields) -> Fields:
-    """The deck level, area factor · crest + tide + surge, and how often it reaches a given deck.
-
-    It is a plain sum: the tide and the surge are taken to come with the crest, every time.
-    """
-    if deck is None:
-        return {}
-    still_water = deck.tide + deck.surge
-    fields = {
-        f"deck_level{bound}": deck.area_factor * crests[f"crest{bound}"] + still_water
-        for bound in ("", "_lower", "_upper")
-        if f"crest{bound}" in crests
-    }
-    if deck.height is not None:
-        crest = np.array([(deck.height - still_water) / deck.area_factor])
-        periods = assessment.return_periods_at(assessment.method_rates, crest)
-        found = assessment.with_interval("deck_return_period", periods, -INTERVAL_SKEW)
-        for name, years in found.items():
-            capped = np.minimum(years[..., 0], LONGEST_RETURN_PERIOD)
-            fields[name] = assessment.nan_unless_applies(capped)
-    return fields

@@ -15,7 +15,9 @@ MOMENT_WIDTHS = (0.08, 0.08)
 MOMENT_CUT_OFF = 6.0
 
 
-def jonswap_shape(w: Array, gamma: float, widths: tuple[float, float] = (0.07, 0.09)) -> Array:
+def jonswap_shape(
+    w: Array, gamma: Array | float, widths: tuple[float, float] = (0.07, 0.09)
+) -> Array:
     """The JONSWAP spectral density over α g² ωp⁻⁵, at the frequencies w = ω/ωp.
 
         w⁻⁵ exp(−1.25 w⁻⁴) γ^exp(−(w − 1)² / 2σ²)

@@ -23,6 +23,7 @@ class Block:
     archive: str | None
     summaries: str | None
     climates: str
+    gauge: str | None = None  # of a measured water level
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,7 @@ def plan_blocks(root: Root, sources: Sequence[IngestedSource], analysis: Analysi
                     archive=source.archive.path if source.archive else None,
                     summaries=f"{storms_folder}/{file}" if source.archive else None,
                     climates=f"{fit_folder}/{file}",
+                    gauge=source.gauge.path if source.gauge else None,
                 )
             )
 

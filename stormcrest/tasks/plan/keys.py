@@ -5,6 +5,7 @@ in the catalog under the same key is not done again.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 from stormcrest.catalog.layout import FORMAT, digest
 from stormcrest.core import calibration, evaluation, fitting, published, summary
@@ -27,7 +28,7 @@ def algorithm_versions() -> dict[str, int | str]:
 
 def run_key(study: str, sources: Sequence[IngestedSource], analysis: Analysis) -> str:
     """The key of everything that decides a run's numbers."""
-    inputs = [(_archive_key(each), each.options.model_dump(), each.stale) for each in sources]
+    inputs = [(_archive_key(each), _settings(each), each.stale) for each in sources]
     return digest(FORMAT, study, inputs, analysis.model_dump(), algorithm_versions())
 
 
@@ -46,8 +47,16 @@ def fit_key(inputs: Sequence[tuple[str, IngestedSource]], analysis: Analysis) ->
 
     `inputs` has the source, then any that it takes storm bases from, each after its storms' key.
     """
-    settings = [(key, source.options.model_dump(), source.stale) for key, source in inputs]
+    settings = [(key, _settings(source), source.stale) for key, source in inputs]
     return digest(settings, analysis.model_dump(), fitting.VERSION, published.VERSION)
+
+
+def _settings(source: IngestedSource) -> dict[str, Any]:
+    """A source's options. A measured water level counts by its content, wherever it lies."""
+    settings = source.options.model_dump()
+    if source.gauge:
+        settings["water_level"] = source.gauge.path
+    return settings
 
 
 def _archive_key(source: IngestedSource) -> str | None:

@@ -25,6 +25,7 @@ class StudySource:
 
     reading: Source | None  # None for a published climate
     options: SiteOptions
+    level_path: str | None = None  # `water_level.path`, absolute; it may hold credentials
 
     def declared_names(self) -> list[str] | None:
         """The names of the sites, where the table alone settles them."""
@@ -37,12 +38,21 @@ class StudySource:
 
 
 @dataclass(frozen=True)
+class StoredGauge:
+    """A measured water level, split into tide and surge."""
+
+    path: str  # of its work file, in a folder that is named after the checksums
+    checksums: dict[str, str]  # the SHA-256 of each file that it came from
+
+
+@dataclass(frozen=True)
 class IngestedSource:
     """A source as ingest leaves it."""
 
     options: SiteOptions
     archive: IngestedArchive | None = None  # None for a published climate
     stale: bool = False  # it could not be reached, so its archive is the last that it gave
+    gauge: StoredGauge | None = None
 
 
 def check_names(

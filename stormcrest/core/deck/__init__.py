@@ -1,0 +1,1 @@
+"""What lies between the crest at a point and a deck: its area, the tide and the surge."""
