@@ -57,8 +57,8 @@ FLAGS: dict[str, str] = {
     "bases_not_lent": "The site in `bases_from` has no result, so its bases could not be used. "
     "Name another site, or give `base_hours`.",
     "cyclones_govern": "Tropical cyclones set the design crest. Any record holds few, so it rests "
-    "partly on a prior and on an assumed shape. Use `pooling` on a hindcast, and compare with the "
-    "region's published criteria.",
+    "partly on a prior and on an assumed shape. Compare with the region's published "
+    "criteria. A hindcast's sites gain from `pooling`.",
     "cyclones_weak": "The best tracks suggest far higher cyclone seas than the record shows. That "
     "is right for a sheltered site. In open water the hindcast may be too coarse for cyclones: "
     "check it against measurements.",

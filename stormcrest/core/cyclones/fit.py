@@ -114,7 +114,7 @@ def fit_cyclones(
         weight,
         prior.chance,
         chances,
-        months=_shares(storms.month % 12, chances, _SEASON_STORMS * evidence.season),
+        months=_month_shares(storms, chances, evidence.season),
         sectors=_sector_shares(storms, chances),
         pooled_sites=pooled_sites,
         pooled_records=pooled_sites / design_effect,
@@ -216,6 +216,13 @@ def _base(storms: Storms, chances: Array) -> float:
     weights *= chances.sum() / max(weights.sum(), 1e-30)
     total = weights @ np.log(bases) + _USUAL_BASE_STORMS * math.log(_USUAL_BASE)
     return math.exp(total / (weights.sum() + _USUAL_BASE_STORMS))
+
+
+def _month_shares(storms: Storms, chances: Array, season: Array) -> Array:
+    # A high winter storm has some small chance of being a cyclone. It must not give its month any.
+    month = storms.month % 12
+    in_season = season[month] > 0.01 * season.max()
+    return _shares(month, chances * in_season, _SEASON_STORMS * season)
 
 
 def _sector_shares(storms: Storms, chances: Array) -> Array:
