@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike
 from stormcrest.core import arguments
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
-from stormcrest.core.groups.design import DesignWave, checked_crest
+from stormcrest.core.groups import design
 from stormcrest.core.groups.grid import Grid
 from stormcrest.core.groups.shapes import LONGEST_LAG, SHAPES
 from stormcrest.core.heights import maximum, record
@@ -281,7 +281,7 @@ def mean_shape(time: ArrayLike, crest: float, sea: SeaState, shape: str = "narro
     longest, sigma = LONGEST_LAG * float(spectral.tp), spectral.spectrum.sigma
     what = f"seconds from the crest, within ±{longest:.0f}"
     lag = arguments.numbers("time", time, -longest, longest, what)
-    return sigma * SHAPES[shape](lag, checked_crest(crest) / sigma, spectral)
+    return sigma * SHAPES[shape](lag, design.checked_crest(crest) / sigma, spectral)
 
 
 def design_wave(
@@ -293,10 +293,11 @@ def design_wave(
     z: ArrayLike | None = None,
     cut_off: float | None = None,
 ) -> "xr.Dataset":
-    """The second-order wave group with a given crest at x = 0, t = 0, and the flow beneath it.
+    """The wave with a given crest at x = 0, t = 0, and the flow beneath it.
 
-    The group is long-crested, whatever the sea's spreading. A wave near the limits of the theory
-    gets a `ValidityWarning`, and one far beyond them is refused.
+    It is a second-order group, or in shallow water a steady stream-function wave: the attribute
+    `theory` says which. Both are long-crested, whatever the sea's spreading. A wave near the limits
+    of its theory gets a `ValidityWarning`, and one beyond them is refused.
 
     Args:
         crest: The crest's height above the mean water level, in metres.
@@ -315,7 +316,7 @@ def design_wave(
     """
     from stormcrest.outputs.wave_dataset import wave_dataset
 
-    wave = DesignWave.of(crest, _as_spectral_sea(sea), cut_off)
+    wave = design.design_wave(crest, _as_spectral_sea(sea), cut_off)
     origin = {} if isinstance(sea, SpectralSea) else {"gamma": np.asarray(sea.gamma).item()}
     dataset = wave_dataset(wave, Grid.of(wave, t, z, x), origin, wave.warnings)
     for message in wave.warnings.values():

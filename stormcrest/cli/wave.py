@@ -56,7 +56,7 @@ def wave(
     no_plot: Annotated[bool, Option("--no-plot", help="Draw no plot.")] = False,
     format: FormatOption = Format.TABLE,
 ) -> None:
-    """Write the wave group that has a design crest: its surface, velocities and pressure.
+    """Write the wave that has a design crest: its surface, velocities and pressure.
 
     Give a catalog and a site, or --crest, --hs and --tp.
     """
@@ -150,7 +150,7 @@ def _print_wave(design: "LabelledWave", files: list[str], format: Format) -> Non
     from stormcrest.catalog.selection import far_site_warnings
     from stormcrest.cli.tabulate import print_rows, say_distance
     from stormcrest.outputs.notes import SYNTHETIC_NOTE
-    from stormcrest.outputs.wave_dataset import ABOVE_MEAN_LEVEL, describe
+    from stormcrest.outputs.wave_dataset import describe, reading_note
 
     km = design.origin.get("distance_km", math.nan)
     say_distance(km)
@@ -159,11 +159,13 @@ def _print_wave(design: "LabelledWave", files: list[str], format: Format) -> Non
     row = {**design.origin, **describe(design.wave), "flags": list(design.flags)}
     columns: tuple[str, ...] = (*(name for name in _ORIGIN_COLUMNS if name in row), *_WAVE_COLUMNS)
     if format != Format.TABLE:  # below a table the flags follow in full, with their advice
-        columns += ("flags",)
+        columns += ("flags", "theory")
     print_rows(columns, [row], format)
     for name, text in design.flags.items():
         say(textwrap.fill(f"Warning, {name}: {text}", 100, subsequent_indent="  "))
     if "synthetic" in design.origin:
         say(SYNTHETIC_NOTE)
-    say(textwrap.fill(ABOVE_MEAN_LEVEL, 100))
+    if "comparison" in design.origin:
+        say(textwrap.fill(design.origin["comparison"], 100))
+    say(textwrap.fill(f"Theory: {design.wave.theory}. {reading_note(design.wave)}", 100))
     say(f"Wrote {', '.join(files)}.")

@@ -18,8 +18,8 @@ FLAGS: dict[str, str] = {
     "base_floor": "The base regression falls to nearly zero at the design storm and was held at a "
     'floor. Use `base_model = "mean"`, or check `bases`.',
     "out_of_range": "Seas below the storm threshold, which the model leaves out, matter at so "
-    "short a return period, so the value is low or missing. Use a longer one. If long ones are "
-    "missing too, the law has failed: use another.",
+    "short a return period, so the value is low or missing. Use a longer one. A value missing "
+    "at a long one is above the range that is computed: use another method or law.",
     "too_steep": "The design sea state is steeper than the law is valid for. Check the periods, "
     "and compare with another crest model.",
     "too_shallow": "The water is too shallow for the law in the design sea state, where waves "

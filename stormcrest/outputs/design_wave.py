@@ -11,7 +11,7 @@ from stormcrest.catalog.selection import Selection, axis_indices, check_axes, ch
 from stormcrest.core.arguments import checked_depth
 from stormcrest.core.errors import InputError
 from stormcrest.core.flags import ADVICE
-from stormcrest.core.groups.design import DesignWave
+from stormcrest.core.groups.design import DesignWave, SteadyDesignWave, design_wave
 from stormcrest.core.headline import USUAL_HEADLINE
 from stormcrest.core.seastate.jonswap import MEAN_GAMMA
 from stormcrest.core.seastate.spectral_sea import SpectralSea
@@ -25,7 +25,7 @@ _OPTIONS = {
     "return_period": "--return-period",
 }
 # What a wave needs from the design table, besides the crest.
-_SEA_STATE = ("sea_hs", "sea_tp", "sea_gamma", "depth", "status")
+_SEA_STATE = ("sea_hs", "sea_tp", "sea_gamma", "depth", "status", "hmax", "hmax_period")
 # The columns of a query that go into the wave's files.
 _ORIGIN = ("study", "run", "site", "lat", "lon", "distance_km", *DESIGN_AXES, "lower", "upper")
 
@@ -49,6 +49,9 @@ class LabelledWave:
         if "site" not in self.origin:
             return f"Design wave with a crest of {self.wave.crest:.4g} m"
         pattern = "Design wave at {site}: the {return_period:,g}-year crest by {crest_model}"
+        if "below_design_crest" in self.flags:
+            pattern = "Design wave at {site}: the highest steady wave, below the "
+            pattern += "{return_period:,g}-year crest"
         title = pattern.format(**self.origin)
         return f"{title} (synthetic)" if "synthetic" in self.origin else title
 
@@ -70,8 +73,12 @@ def wave_in_sea_state(
     if depth is None:
         flags["depth_assumed"] = "No depth was given, so deep water was assumed. Give --depth."
     water = math.inf if depth is None else checked_depth(depth)
-    sea = SpectralSea.of(Spectrum.jonswap(hs, tp, gamma), water, 0.0)
-    return LabelledWave(DesignWave.of(crest, sea, cut_off), {"gamma": gamma}, flags)
+    wave = design_wave(crest, _jonswap_sea(hs, tp, gamma, water), cut_off)
+    return LabelledWave(wave, {"gamma": gamma}, flags)
+
+
+def _jonswap_sea(hs: float, tp: float, gamma: float, depth: float) -> SpectralSea:
+    return SpectralSea.of(Spectrum.jonswap(hs, tp, gamma), depth, 0.0)
 
 
 def wave_from_run(
@@ -98,10 +105,12 @@ def wave_from_run(
     row["distance_km"] = distance
 
     origin = {name: row[name] for name in _ORIGIN} | {"gamma": row["sea_gamma"]}
+    wave = _wave_of_row(row, cut_off)
+    origin |= {"design_crest": row["crest"]} | _beside_hmax(wave, row)
     if SiteView(view, int(sites[0])).source.synthetic:
         origin["synthetic"] = "true"  # netCDF has no bool
     flags = {name: ADVICE.get(name, "") for name in row["flags"]}
-    return LabelledWave(_wave_of_row(row, cut_off), origin, flags, view.root)
+    return LabelledWave(wave, origin, flags, view.root)
 
 
 def headline_wave(site: SiteView) -> LabelledWave:
@@ -135,6 +144,32 @@ def _wave_of_row(row: dict[str, Any], cut_off: float | None) -> DesignWave:
         )
     depth = math.inf if math.isnan(row["depth"]) else row["depth"]
     try:
-        return wave_in_sea_state(crest, hs, tp, row["sea_gamma"], depth, cut_off).wave
+        sea = _jonswap_sea(hs, tp, row["sea_gamma"], depth)
+        period = row["hmax_period"] if row["hmax_period"] > 0 else None
+        return design_wave(crest, sea, cut_off, period=period, or_highest=True)
     except InputError as error:
         raise InputError(f"Site {site!r}: {error}") from None
+
+
+def _beside_hmax(wave: DesignWave, row: dict[str, Any]) -> dict[str, Any]:
+    """The run's highest wave of the same return period, and why this wave is not that one."""
+    hmax, period = row["hmax"], row["hmax_period"]
+    if not math.isfinite(hmax + period):
+        return {}
+    if isinstance(wave, SteadyDesignWave):
+        why = (
+            "A steady wave's height follows from its crest and period, and hmax comes from a law "
+            "of heights in a random sea, where waves can pass the steady limit."
+        )
+    else:
+        why = (
+            "This wave is the mean shape round the highest crest. The highest wave is another, "
+            "with a lower crest and a deeper trough."
+        )
+    comparison = (
+        f"This wave is {wave.height:.2f} m high with a period of {wave.period:.1f} s, and hmax by "
+        f"{row['height_model']} is {hmax:.2f} m with {period:.1f} s. {why}"
+    )
+    return {name: row[name] for name in ("height_model", "hmax", "hmax_period")} | {
+        "comparison": comparison
+    }

@@ -8,16 +8,21 @@ import numpy as np
 import xarray as xr
 
 from stormcrest.core.constants import GRAVITY
-from stormcrest.core.groups.design import DesignWave
+from stormcrest.core.groups.design import DesignWave, SteadyDesignWave
 from stormcrest.core.groups.grid import Grid
 from stormcrest.core.groups.group import SEA_WATER_DENSITY
 from stormcrest.core.version import __version__
 from stormcrest.outputs.notes import SYNTHETIC_NOTE
 
-ABOVE_MEAN_LEVEL = (
+_OF_A_GROUP = (
     "Between the mean water level and the surface, velocities, accelerations and pressure are "
     "second-order Taylor series about z = 0. Above the surface, also in a trough, values are "
     "missing."
+)
+_OF_A_STEADY_WAVE = (
+    "The stream function holds up to the surface, with no mean current at a fixed point. Above the "
+    "surface, also in a trough, values are missing, as are the two mean shapes. The linear "
+    "elevation is the first harmonic."
 )
 
 _AXES = {
@@ -57,7 +62,12 @@ _VARIABLES = {
 }
 
 
-def describe(wave: DesignWave) -> dict[str, float]:
+def reading_note(wave: DesignWave) -> str:
+    """What a user must know to read the values of a wave by this theory."""
+    return _OF_A_STEADY_WAVE if isinstance(wave, SteadyDesignWave) else _OF_A_GROUP
+
+
+def describe(wave: DesignWave) -> dict[str, float | str]:
     """The wave's sea state and main figures, in SI units. Deep water has an infinite depth."""
     figures = {
         "crest": wave.crest,
@@ -69,7 +79,7 @@ def describe(wave: DesignWave) -> dict[str, float]:
         "period": wave.period,
         "crest_velocity": wave.crest_velocity,
     }
-    return {name: round(value, 10) for name, value in figures.items()}
+    return {name: round(value, 10) for name, value in figures.items()} | {"theory": wave.theory}
 
 
 def wave_dataset(
@@ -87,7 +97,7 @@ def wave_dataset(
     fields = {"potential": group.potential(*points), **vars(group.kinematics(*points))}
     data = {
         "elevation": (("t", "x"), elevation),
-        "linear_elevation": (("t", "x"), group.free.surface(grid.time, grid.x)),
+        "linear_elevation": (("t", "x"), group.linear_surface(grid.time, grid.x)),
         **{name: (tuple(_AXES), np.where(wet, field, np.nan)) for name, field in fields.items()},
         "narrow_band_shape": ("t", wave.mean_shape("narrow-band", grid.time)),
         "jensen_shape": ("t", wave.mean_shape("jensen", grid.time)),
@@ -103,14 +113,19 @@ def wave_dataset(
 def _global_attrs(
     wave: DesignWave, origin: Mapping[str, Any], flags: Mapping[str, str]
 ) -> dict[str, Any]:
-    comment = f"{SYNTHETIC_NOTE} {ABOVE_MEAN_LEVEL}" if "synthetic" in origin else ABOVE_MEAN_LEVEL
+    note = reading_note(wave)
+    if isinstance(wave, SteadyDesignWave):
+        kind, paper = "Steady stream-function wave", "Rienecker & Fenton (1981), J. Fluid Mech."
+    else:
+        kind = "Second-order long-crested wave group"
+        paper = "Arena & Fedele (2005), J. Offshore Mech. Arct. Eng., doi:10.1115/1.1854705"
     return {
         "Conventions": "CF-1.11",
-        "title": f"Second-order long-crested wave group with a crest of {wave.crest:.4g} m",
+        "title": f"{kind} with a crest of {wave.crest:.4g} m",
         "source": f"stormcrest {__version__}",
         "history": "Computed by stormcrest from the figures in these attributes",
-        "references": "Arena & Fedele (2005), J. Offshore Mech. Arct. Eng., doi:10.1115/1.1854705",
-        "comment": comment,
+        "references": paper,
+        "comment": f"{SYNTHETIC_NOTE} {note}" if "synthetic" in origin else note,
         **{key: value for key, value in origin.items() if not _is_missing(value)},
         **describe(wave),
         # From rad/s to peak frequencies, as the user gives it.

@@ -51,6 +51,26 @@ def test_the_crests_flags_go_with_the_wave(cli, catalog, tmp_path):
     assert "km away" in done.err and not (tmp_path / "w.png").exists()
 
 
+def test_a_shallow_site_gets_a_steady_wave_set_beside_its_hmax(cli, tmp_path):
+    studies.run(studies.write_study(tmp_path, studies.published("bank", depth=25), analysis=""))
+    catalog = tmp_path / "catalog"
+    for years, falls_short in ((1, False), (10_000, True)):
+        done = cli("wave", catalog, "--return-period", years, "--out", tmp_path / "w.nc")
+        assert done.code == 0, done.err
+        wanted = {"return_period": years, "lam": 1, "crest_model": "forristall-3d"}
+        row = (
+            stormcrest.open_catalog(catalog).query(**wanted, extra=["hmax", "hmax_period"]).iloc[0]
+        )
+        wave = xr.load_dataset(tmp_path / "w.nc")
+        assert wave.theory == "stream function" and "Theory: stream function" in done.err
+        assert (wave.design_crest, wave.hmax) == pytest.approx((row.crest, row.hmax))
+        assert wave.period == pytest.approx(row.hmax_period, rel=1e-4)
+        assert f"{row.hmax:.2f} m" in wave.comparison and f"{wave.height:.2f} m" in done.err
+        assert (
+            ("below_design_crest" in wave.flags) == falls_short == (wave.crest < row.crest - 0.01)
+        )
+
+
 def test_csv_holds_what_netcdf_does(cli, tmp_path):
     for name in ("w.nc", "w.csv"):
         assert cli("wave", *SEA, "--out", tmp_path / "new" / name, *SMALL).code == 0

@@ -7,8 +7,11 @@ import pytest
 from scipy.optimize import brentq
 
 from stormcrest.core.flags import BITS
+from stormcrest.core.groups.design import design_wave
 from stormcrest.core.longterm.ceiling import Ceiling
 from stormcrest.core.results import assessment
+from stormcrest.core.seastate.spectral_sea import SpectralSea
+from stormcrest.core.seastate.spectrum import Spectrum
 from tests import real
 from tests.climates import results_of_published, results_of_record, synthetic_record
 from tests.plain import G
@@ -36,6 +39,13 @@ def record_of(name):
 @cache
 def placed(name, depth):
     return results_of_record(record_of(name), depth, **SETTINGS)
+
+
+def wave_of(found, depth):
+    """The design wave of the 10,000-year crest."""
+    sea = SpectralSea.of(Spectrum.jonswap(found["sea_hs"][0, -1], found["sea_tp"][0, -1]), depth, 0)
+    period = found["hmax_period"][0, -1]
+    return design_wave(found["crest"][0, 0, 0, -1], sea, period=period, or_highest=True)
 
 
 @pytest.fixture(params=["twin", "46026"])
@@ -71,6 +81,11 @@ def test_every_crest_and_height_is_physical_or_refused_by_cause(name, depth):
     assert found["expected_hmax"].max() < miche(21, depth)
     assert (found["hmax"] > 1.2 * found["hs"]).all()
     assert (found["hmax"][0] > found["crest"][0, 0]).all()
+
+    wave = wave_of(found, depth)
+    assert 0.1 < 1 - wave.crest / wave.height < 0.45  # the trough's share
+    assert wave.height < miche(wave.period, depth) * 1.05
+    assert wave.height == pytest.approx(found["hmax"][0, 0, -1], rel=0.17)
 
 
 def test_results_have_no_jump_or_kink_in_depth(name):
@@ -135,9 +150,9 @@ def test_a_published_climate_is_held_and_refused_alike():
 
 def test_a_missing_bound_is_flagged():
     record = synthetic_record(6)
-    record.hs[:] = np.minimum(record.hs, 4 + record.hs / 10)
+    record.hs[:] = np.minimum(record.hs, 3.5 + record.hs / 10)
     record.hs[1000:1003] = 8, 12, 8  # one storm far above a tail that ends abruptly
-    found = results_of_record(record, **SETTINGS | {"return_periods": [10, 1e4]})
+    found = results_of_record(record, **SETTINGS | {"tail": "weibull"})
     missing = np.isfinite(found["crest"]) & np.isnan(found["crest_upper"] + found["crest_lower"])
     assert missing.any()
     np.testing.assert_array_equal(has(found["flag_mask"], "interval_open"), missing)
@@ -151,3 +166,33 @@ def test_the_ceiling_bends_as_the_manual_says_and_can_be_undone():
     np.testing.assert_allclose(ceiling.free(held), free, rtol=1e-5)
     assert ceiling.free(np.array([10.0])) == np.inf
     np.testing.assert_allclose(ceiling.hold(np.array([0, np.nan, np.inf])), [0, np.nan, 10])
+
+
+def print_table(name):
+    print(
+        "| Depth | Hs | Crest, 100 y | Crest (interval) | Hmax, `naess` | `battjes-groenendijk` "
+        "| Held | Wave: theory | crest | trough | height |\n" + "|--:" * 11 + "|"
+    )
+    for depth in DEPTHS:
+        found = placed(name, depth)
+        if found["status"] != "ok":
+            print(f"| {depth:g} | `{found['status']}`" + " |" * 10)
+            continue
+        lower, crest, upper = (found[f"crest{bound}"][0, 0, 0, -1] for bound in BOUNDS)
+        wave = wave_of(found, depth)
+        held = has(
+            found["flag_mask"][0, 0, 0, -1] | found["hmax_flag_mask"][0, 0, -1], "breaking_limited"
+        )
+        cells = [
+            *(found["hs"][0, -1], found["crest"][0, 0, 0, 2]),
+            f"{crest:.1f} ({lower:.1f}–{upper:.1f})",
+            *found["hmax"][:2, 0, -1],
+            *("yes" if held else "no", wave.theory.split()[0]),
+            *(wave.crest, wave.height - wave.crest, wave.height),
+        ]
+        texts = [cell if isinstance(cell, str) else f"{cell:.1f}" for cell in cells]
+        print(f"| {depth:g} | {' | '.join(texts)} |")
+
+
+if __name__ == "__main__":
+    print_table("46026" if real.REAL_DATA.is_dir() else "twin")

@@ -1,8 +1,10 @@
-"""The design wave: the group with a given crest in a given sea, and how far to trust it."""
+"""The design wave: the wave with a given crest in a given sea, and how far to trust it."""
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from importlib.util import find_spec
+from typing import ClassVar
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from stormcrest.core.errors import InputError
 from stormcrest.core.groups.correlation import even_bands, free_band
 from stormcrest.core.groups.group import WaveGroup
 from stormcrest.core.groups.shapes import SHAPES
+from stormcrest.core.groups.steady import SteadyWave, steady_wave
 from stormcrest.core.seastate.dispersion import wavenumber
 from stormcrest.core.seastate.spectral_sea import SpectralSea
 from stormcrest.core.shortterm.limits import BREAKING_KH
@@ -24,7 +27,12 @@ STOKES_URSELL = 26.0
 # passes the second even in a steep sea.
 USUAL_CRESTS = (0.75, 2.0)
 
-_REFUSED_URSELL = 3 * STOKES_URSELL
+# Without raschii the group is given up to here, flagged. Beyond, its set-down digs a false trough.
+_LAST_URSELL = 40.0
+_INSTALL = (
+    'For a shallow-water wave by the stream function, run pip install ".[shallow]" in the checkout '
+    "of stormcrest."
+)
 # Heights over Miche's limit at which a wave gets a warning, and is refused.
 _NEAR_BREAKING, _REFUSED_BREAKING = 0.9, 1.5
 
@@ -51,25 +59,7 @@ class DesignWave:
     sea: SpectralSea
     cut_off: float
 
-    @classmethod
-    def of(cls, crest: float, sea: SpectralSea, cut_off: float | None = None) -> "DesignWave":
-        """The wave, or an error if it cannot exist. Here `cut_off` is in peak frequencies."""
-        crest, highest = checked_crest(crest), None
-        if cut_off is not None:
-            what = "the highest frequency as a multiple of the peak's, from 2 to 6"
-            highest = number("cut_off", cut_off, 2, 6, what) * 2 * math.pi / float(sea.tp)
-        wave = cls(crest, sea, free_band(sea.spectrum, highest)[1])
-        where = "deep water" if math.isinf(sea.depth) else f"{sea.depth:g} m of water"
-        what = f"A crest of {crest:.4g} m with Tp = {float(sea.tp):.4g} s in {where}"
-        # NaN, for a profile that is no longer a wave, fails both.
-        if not wave.ursell <= _REFUSED_URSELL and sea.depth < wave.wavelength / 2:
-            raise InputError(
-                f"{what} is far beyond second-order theory. Use a shallow-water wave theory, "
-                "such as the stream function."
-            )
-        if not wave.breaking <= _REFUSED_BREAKING:
-            raise InputError(f"{what} is far steeper than a breaking wave. Check both figures.")
-        return wave
+    theory: ClassVar[str] = "second-order group"
 
     @cached_property
     def wavelength(self) -> float:
@@ -77,11 +67,11 @@ class DesignWave:
         return float(2 * np.pi / wavenumber(2 * np.pi / self.sea.tp, self.sea.depth))
 
     @cached_property
-    def group(self) -> WaveGroup:
+    def group(self) -> WaveGroup | SteadyWave:
         """The group for 5 peak periods and 2 wavelengths round the crest, at the usual cut-off."""
         return self.group_over(ORIGIN, ORIGIN)
 
-    def group_over(self, time: Array, x: Array) -> WaveGroup:
+    def group_over(self, time: Array, x: Array) -> WaveGroup | SteadyWave:
         """The group, in bands fine enough for these times in seconds and places in metres.
 
         A sum over bands Δω apart repeats after 2π/Δω. That must outlast the times, the passage of
@@ -152,7 +142,7 @@ class DesignWave:
     @property
     def warnings(self) -> dict[str, str]:
         """A sentence for each reason to doubt the wave, by the name of its flag."""
-        depth, crest_over_hs = self.sea.depth, self.crest / float(self.sea.hs)
+        depth = self.sea.depth
         found = {}
         if depth < self.wavelength / 2:
             found["not_deep"] = (
@@ -163,17 +153,135 @@ class DesignWave:
         if self.ursell > STOKES_URSELL:
             found["beyond_second_order"] = (
                 f"The wave's Ursell number is {self.ursell:.0f}, and second-order theory holds to "
-                f"about {STOKES_URSELL:.0f}. Take kinematics from a shallow-water wave theory."
+                f"about {STOKES_URSELL:.0f}. {_INSTALL}"
             )
         if self.breaking > _NEAR_BREAKING:
             found["near_breaking"] = (
                 f"The wave's height is {self.breaking:.0%} of Miche's breaking limit. The crest of "
                 "a breaking wave moves much faster than second-order theory gives."
             )
-        if not USUAL_CRESTS[0] <= crest_over_hs <= USUAL_CRESTS[1]:
-            found["unusual_crest"] = (
-                f"The crest is {crest_over_hs:.2f} Hs. The group is the mean shape of a high crest "
-                f"that the sea can produce: {USUAL_CRESTS[0]:g} to {USUAL_CRESTS[1]:g} Hs. "
-                "Check both figures."
+        return found | self._unusual_crest
+
+    @property
+    def _unusual_crest(self) -> dict[str, str]:
+        crest_over_hs = self.crest / float(self.sea.hs)
+        if USUAL_CRESTS[0] <= crest_over_hs <= USUAL_CRESTS[1]:
+            return {}
+        return {
+            "unusual_crest": f"The crest is {crest_over_hs:.2f} Hs. The wave stands for a high "
+            f"crest that the sea can produce: {USUAL_CRESTS[0]:g} to {USUAL_CRESTS[1]:g} Hs. "
+            "Check both figures."
+        }
+
+
+@dataclass(frozen=True)
+class SteadyDesignWave(DesignWave):
+    """The stream-function wave that stands in for the group where second order fails.
+
+    Attributes:
+        steady: The regular wave.
+        wanted_crest: In metres. It is above `crest` if no steady wave is so high.
+    """
+
+    steady: SteadyWave
+    wanted_crest: float
+
+    theory: ClassVar[str] = "stream function"
+
+    def group_over(self, time: Array, x: Array) -> SteadyWave:
+        return self.steady
+
+    def mean_shape(self, name: str, time: Array) -> Array:
+        """Missing: the mean shapes are of second order too."""
+        return np.full(time.shape, np.nan)
+
+    @cached_property
+    def _period_and_trough(self) -> tuple[float, float]:
+        return self.steady.period, self.steady.height - self.crest
+
+    @property
+    def falls_short(self) -> bool:
+        return self.crest < self.wanted_crest - 1e-4 * self.crest
+
+    @property
+    def warnings(self) -> dict[str, str]:
+        found = {
+            "beyond_second_order": "The water is too shallow for second-order theory, so this is a "
+            "steady stream-function wave on a flat bed. It is regular, and not a group: its "
+            "neighbours are as high as itself."
+        }
+        if self.steady.breaking > _NEAR_BREAKING:
+            found["near_breaking"] = (
+                f"The wave's height is {self.steady.breaking:.0%} of the highest steady wave's. A "
+                f"crest that breaks moves at the wave's own speed, {self.steady.speed:.1f} m/s."
             )
-        return found
+        if self.falls_short:
+            found["below_design_crest"] = (
+                f"No steady wave that can be solved has the design crest of {self.wanted_crest:.2f}"
+                f" m, so a wave of that crest is breaking or about to. This is the highest, with a "
+                f"crest of {self.crest:.2f} m. Set levels by the design crest, and add the load of "
+                "a breaking wave."
+            )
+        return found | self._unusual_crest
+
+
+def design_wave(
+    crest: float,
+    sea: SpectralSea,
+    cut_off: float | None = None,
+    *,
+    period: float | None = None,
+    or_highest: bool = False,
+) -> DesignWave:
+    """The wave with this crest by the theory that suits it, or an error if it cannot exist.
+
+    Here `cut_off` is in peak frequencies. A steady wave has `period` seconds, by default those of a
+    high wave in this sea. With `or_highest`, one that cannot reach the crest is given all the same.
+    """
+    crest, highest = checked_crest(crest), None
+    if cut_off is not None:
+        what = "the highest frequency as a multiple of the peak's, from 2 to 6"
+        highest = number("cut_off", cut_off, 2, 6, what) * 2 * math.pi / float(sea.tp)
+    wave = DesignWave(crest, sea, free_band(sea.spectrum, highest)[1])
+    where = "deep water" if math.isinf(sea.depth) else f"{sea.depth:g} m of water"
+    what = f"A crest of {crest:.4g} m with Tp = {float(sea.tp):.4g} s in {where}"
+
+    can_solve = find_spec("raschii") is not None
+    if _second_order_holds(wave, STOKES_URSELL if can_solve else _LAST_URSELL):
+        if not wave.breaking <= _REFUSED_BREAKING:  # NaN, too, is no wave
+            raise InputError(f"{what} is far steeper than a breaking wave. Check both figures.")
+        return wave
+    if not can_solve:
+        raise InputError(f"{what} is beyond second-order theory. {_INSTALL}")
+
+    steady = steady_wave(crest, period or _high_wave_period(sea), sea.depth)
+    found = SteadyDesignWave(steady.crest, sea, wave.cut_off, steady, crest)
+    if found.falls_short and not or_highest:
+        raise InputError(
+            f"{what} is past or too near breaking for a steady shallow-water wave. The highest "
+            f"crest that can be solved is {math.floor(100 * steady.crest) / 100:.2f} m: give that, "
+            "or check the depth."
+        )
+    return found
+
+
+def _second_order_holds(wave: DesignWave, highest_ursell: float) -> bool:
+    if wave.sea.depth >= wave.wavelength / 2:
+        return True
+    try:
+        return wave.ursell <= highest_ursell  # NaN for a profile that is no longer a wave
+    except InputError:  # no group has this crest
+        return False
+
+
+def _high_wave_period(sea: SpectralSea) -> float:
+    """Boccotti's period of a very high wave in seconds, as for `hmax_period`.
+
+    That wave has the shape ψ(t) − ψ(t − T*), which rose through zero t₀ before its crest, and the
+    period T* + 2 t₀. ψ is the autocovariance, and T* the lag of its minimum.
+    """
+    spectrum = sea.spectrum
+    lags = np.linspace(0, spectrum.t_star, 201)
+    shape = spectrum.autocovariance(lags) - spectrum.autocovariance(lags + spectrum.t_star)
+    last = max(int((shape <= 0).argmax()), 1)
+    return float(spectrum.t_star + 2 * np.interp(0, -shape[: last + 1], lags[: last + 1]))

@@ -89,6 +89,10 @@ class WaveGroup:
         """η in metres, over time × x; eq. 33."""
         return self.free.surface(time, x) + self.bound.surface(time, x)
 
+    def linear_surface(self, time: Array, x: Array) -> Array:
+        """The free waves' part of η, over time × x."""
+        return self.free.surface(time, x)
+
     def potential(self, time: Array, z: Array, x: Array) -> Array:
         """The velocity potential φ in m²/s, over time × z × x; eq. 39.
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
-from stormcrest.core.groups.design import ORIGIN, DesignWave
+from stormcrest.core.groups.design import ORIGIN, DesignWave, SteadyDesignWave
 from stormcrest.outputs.figures.style import MUTED, SEA, finish
 
 _BED = "#b9a684"
@@ -19,12 +19,15 @@ _SHAPES = {"narrow-band": ("narrow-band shape", "#d55e00"), "jensen": ("Jensen's
 def draw_history(axes: Axes, wave: DesignWave) -> None:
     """The surface in time at the place of the crest, beside the other mean shapes."""
     time = float(wave.sea.tp) * np.linspace(-2, 2, 401)
-    surface, linear = (part.surface(time, ORIGIN)[:, 0] for part in (wave.group, wave.group.free))
+    surface, linear = wave.group.surface(time, ORIGIN), wave.group.linear_surface(time, ORIGIN)
     axes.axhline(0, color=MUTED, linewidth=0.6)
-    axes.plot(time, surface, color=SEA, linewidth=2, label="second-order group", zorder=3)
-    axes.plot(time, linear, "--", color=MUTED, linewidth=1.2, label="its linear part")
-    for name, (label, colour) in _SHAPES.items():
-        axes.plot(time, wave.mean_shape(name, time), color=colour, linewidth=0.9, label=label)
+    axes.plot(time, surface, color=SEA, linewidth=2, label=wave.theory, zorder=3)
+    is_steady = isinstance(wave, SteadyDesignWave)
+    part = "its first harmonic" if is_steady else "its linear part"
+    axes.plot(time, linear, "--", color=MUTED, linewidth=1.2, label=part)
+    if not is_steady:
+        for name, (label, colour) in _SHAPES.items():
+            axes.plot(time, wave.mean_shape(name, time), color=colour, linewidth=0.9, label=label)
     _mark(axes, 0, wave.crest, f"{wave.crest:.2f} m")
     axes.set(xlabel="time from the crest (s)", ylabel="elevation (m)", xlim=time[[0, -1]])
     axes.set_ylim(top=1.5 * wave.crest)  # room for the legend
@@ -62,8 +65,11 @@ def draw_profile(axes: Axes, wave: DesignWave) -> None:
     z = np.union1d(_levels(wave, 81), ORIGIN)
     u = wave.group.kinematics(ORIGIN, z, ORIGIN).u.ravel()
     axes.axhline(0, color=MUTED, linewidth=0.6)
-    axes.plot(u[z <= 0], z[z <= 0], color=SEA, linewidth=2)
-    axes.plot(u[z >= 0], z[z >= 0], "--", color=SEA, linewidth=2, label="Taylor series")
+    if isinstance(wave, SteadyDesignWave):
+        axes.plot(u, z, color=SEA, linewidth=2, label=wave.theory)
+    else:
+        axes.plot(u[z <= 0], z[z <= 0], color=SEA, linewidth=2)
+        axes.plot(u[z >= 0], z[z >= 0], "--", color=SEA, linewidth=2, label="Taylor series")
     _mark(axes, u[-1], wave.crest, f"{u[-1]:.1f} m/s")
     axes.set(xlabel="horizontal velocity (m/s)", xlim=(min(u.min(), 0), 1.55 * u.max()))
     axes.legend(loc="center right", frameon=False, fontsize="small")

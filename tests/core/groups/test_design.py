@@ -59,7 +59,7 @@ def test_a_measured_spectrum_gives_the_wave_of_its_jonswap_twin():
     [
         (18, 14, 16, 300, ""),
         (18, 14, 16, 150, "not_deep"),
-        (7, 6, 15, 22, "not_deep beyond_second_order"),
+        (7, 6, 15, 22, "beyond_second_order"),
         (18, 14, 10.5, math.inf, "near_breaking"),
         (5, 14, 16, math.inf, "unusual_crest"),
         (18, 6, 16, math.inf, "unusual_crest"),
@@ -85,7 +85,9 @@ def test_any_wave_is_either_sound_or_refused(crest, tp, depth):
         assert (crest, tp, depth) != (18, 16, 300)
         assert "far steeper" in str(error) or "shallow-water" in str(error)
         return
-    assert wave.elevation.max() == pytest.approx(crest)
+    assert wave.elevation.max() == pytest.approx(
+        crest, rel=1e-6 if "group" in wave.theory else 1e-4
+    )
     assert wave.elevation.min() > -min(depth, 1.01 * crest)
     assert 0 < wave.crest_velocity < 9.81 * tp / (2 * np.pi)
 

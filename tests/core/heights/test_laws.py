@@ -6,8 +6,10 @@ import pytest
 from scipy.integrate import quad
 
 from stormcrest import InputError, models
+from stormcrest.core.heights.battjes_groenendijk import composite_weibull
 from stormcrest.core.heights.parameters import Parameters
 from stormcrest.core.heights.registry import HEIGHT_LAWS
+from tests.validation.references.shallow import foreshore_height
 
 P = Parameters(-0.7, 0.5, 0.75, 0.01, 0.02, 0.26, 0.1, 0.2, 0.272, 0.005)
 SEA = models.sea_state(10, tp=13.5)
@@ -91,6 +93,18 @@ def test_levels_invert_exceedances():
     for name in HEIGHT_LAWS:
         level = models.height_level(1e-4, SEA, name)
         assert models.height_exceedance(level, SEA, name) == pytest.approx(1e-4)
+
+
+def test_battjes_and_groenendijks_law_gives_way_to_boccottis_in_deeper_water():
+    sea = models.sea_state(4, tp=9, depth=30)
+    assert composite_weibull(np.array(7.35), sea) == pytest.approx(math.log(1e-3), rel=0.003)
+    assert models.height_level(1e-3, sea, "battjes-groenendijk") == pytest.approx(6.99, abs=0.005)
+
+
+def test_a_steeper_bed_has_higher_waves():
+    sea = models.sea_state(4, tp=9, depth=10, bed_slope=0.05)
+    found = models.height_level(1e-3, sea, "battjes-groenendijk")
+    assert found == pytest.approx(foreshore_height(4, 10, 0.05, 1e-3), rel=1e-4) and found > 6.4
 
 
 def test_dawsons_law_warns_past_breaking():

@@ -7,7 +7,15 @@ only the literal's rounding.
 from decimal import Decimal
 
 from tests.papers import FEDELE_ARENA_LAMBDAS
-from tests.validation.references import files, groups, north_sea, records, second_order, storms
+from tests.validation.references import (
+    files,
+    groups,
+    north_sea,
+    records,
+    second_order,
+    shallow,
+    storms,
+)
 from tests.validation.references.kinds import Computed
 
 # By crest law and return period.
@@ -93,6 +101,35 @@ CREST_OVER_TROUGH = {
     ("space", 2): Computed(2.24, groups.crest_over_trough, ("space", 2), rel=0.002),
 }
 SIGMA_OVER_H13 = Computed(0.259, groups.sigma_over_significant_height, (13, 0.5, 6), rel=0.005)
+
+# By which scale, and Htr/Hrms.
+FORESHORE_SCALES = {
+    (which, transition): Computed(scale, shallow.foreshore_scale, (which, transition), rel=0.0006)
+    for which, scales in {
+        1: (12.209, 1.939, 1.188, 1.033, 1.005, 1.000),
+        2: (1.060, 1.062, 1.100, 1.219, 1.364, 1.630),
+    }.items()
+    for transition, scale in zip((0.05, 0.5, 1, 1.5, 2, 3), scales, strict=True)
+}
+# By Hs, depth, bed slope and probability per wave.
+FORESHORE_HEIGHTS = {
+    case: Computed(height, shallow.foreshore_height, case, rel=0.001)
+    for case, height in {(4, 10, 0.01, 0.02): 5.19, (4, 10, 0.01, 0.001): 6.08}.items()
+}
+GULF_HEIGHTS = {
+    probability: Computed(height, shallow.gulf_height, (probability,), rel=0.0005)
+    for probability, height in {1e-3: 1.690, 1e-4: 1.935}.items()
+}
+STEADY_WAVE = (6, 10, 10)  # its height, depth and period
+STEADY = {
+    name: Computed(value, shallow.steady_figure, (name, *STEADY_WAVE), rel=0.00005)
+    for name, value in {
+        "length": 103.879,
+        "crest": 4.6129,
+        "u at the crest": 6.0146,
+        "u at the bed": 2.5208,
+    }.items()
+}
 
 # The tests hold these two to their rounding, so there is little room to be tighter.
 DRAUPNER = "elevation/freak.data"

@@ -1,0 +1,81 @@
+import numpy as np
+import pytest
+
+from stormcrest import InputError, models
+from stormcrest.core.groups import design
+from stormcrest.core.groups.steady import SteadyWave, steady_wave
+from stormcrest.core.results.design_storm import high_wave_period
+from stormcrest.core.seastate.breaking import breaking_height, crest_share, highest_steady_wave
+from tests.plain import G
+
+pytestmark = pytest.mark.filterwarnings("ignore::stormcrest.models.ValidityWarning")
+
+SEA = models.sea_state(11.2, tp=17.1, depth=25)
+WEIGHT = 1025 * G
+
+
+def test_the_limits_on_one_wave():
+    assert breaking_height(np.array(10.0), 10) == pytest.approx(7.76, abs=0.005)
+    assert highest_steady_wave(105.9, 10) == pytest.approx(7.16, abs=0.005)
+
+
+@pytest.mark.parametrize("length", [2, 4, 8, 15, 30])
+def test_the_limit_on_crests_is_no_lower_than_the_highest_steady_waves(length):
+    highest = highest_steady_wave(length, 1)
+    wave = SteadyWave.of_height(0.97 * highest, length, 1)
+    head, period = wave.bernoulli / G, np.array(wave.period)
+    assert crest_share(period, 1) == pytest.approx(head / highest, rel=0.01)
+    tp = period / high_wave_period(3.3)
+    assert crest_share(tp, 1) * breaking_height(tp, 1) > 0.98 * head
+
+
+def test_a_shallow_wave_is_steady_with_the_variables_of_a_group():
+    wave = models.design_wave(12, SEA, x=0)
+    group = models.design_wave(12, models.sea_state(11.2, tp=17.1), x=0)
+    assert (wave.theory, group.theory) == ("stream function", "second-order group")
+    assert list(wave) == list(group) and wave.attrs.keys() == group.attrs.keys()
+    assert wave.elevation.max() == pytest.approx(12, rel=1e-4)
+    assert wave.elevation.min() == pytest.approx(wave.crest - wave.height, abs=0.01)
+    assert wave.period == pytest.approx(high_wave_period(3.3) * 17.1, rel=0.005)
+    assert wave.z[0] == -25 and wave.u.isel(z=-1).count() == 1
+    assert wave.u.max() == pytest.approx(wave.crest_velocity)
+    assert wave.jensen_shape.isnull().all()
+
+
+def test_the_flow_is_the_potentials_and_meets_the_bed_and_the_surface():
+    wave, step = steady_wave(12, 15.4, 25), np.array([-1e-3, 0, 1e-3])
+    points = 1 + step, -5 + step, 40 + step
+    flow, potential = wave.kinematics(*points), wave.potential(*points)
+
+    def slope(field, axis):
+        return np.gradient(field, 1e-3, axis=axis)[1, 1, 1]
+
+    found = [field[1, 1, 1] for field in (flow.u, flow.w, flow.du_dt, flow.dw_dt)]
+    expected = [slope(potential, 2), slope(potential, 1), slope(flow.u, 0), slope(flow.w, 0)]
+    assert found == pytest.approx(expected, rel=1e-5)
+
+    now, x = np.zeros(1), np.linspace(0, wave.length, 200, endpoint=False)
+    eta, bed = wave.surface(now, x)[0], wave.kinematics(now, np.array([-25.0]), x)
+    assert np.abs(np.diag(wave.kinematics(now, eta, x).pressure[0])).max() < 0.02 * WEIGHT
+    assert np.abs(bed.w).max() < 1e-12 and abs(eta.mean()) < 1e-9
+    assert bed.pressure.mean() == pytest.approx(25 * WEIGHT, rel=1e-5)  # it bears the water
+
+
+def test_a_crest_that_no_steady_wave_has_is_refused_with_one_that_works():
+    with pytest.raises(InputError, match="too near breaking") as refusal:
+        models.design_wave(17, SEA)
+    highest = float(str(refusal.value).split("solved is ")[1].split()[0])
+    assert "near_breaking" in models.design_wave(highest, SEA, t=0, x=0).flags
+
+
+def test_a_wave_too_long_for_the_series_is_refused():
+    with pytest.raises(InputError, match="cnoidal"):
+        models.design_wave(1, models.sea_state(0.9, tp=24, depth=2))
+
+
+def test_without_raschii_the_group_is_flagged_and_then_refused(monkeypatch):
+    monkeypatch.setattr(design, "find_spec", lambda name: None)
+    wave = models.design_wave(7, models.sea_state(6, tp=15, depth=24), t=0, x=0)
+    assert wave.theory == "second-order group" and ".[shallow]" in wave.warnings
+    with pytest.raises(InputError, match=r"\.\[shallow\]"):
+        models.design_wave(12, SEA)
