@@ -49,7 +49,7 @@ class SteadyWave:
                 )
         except (raschii.RaschiiError, OverflowError, np.linalg.LinAlgError):
             raise _unsolved(length, depth) from None
-        # raschii gives the surface on half a wave, and measures it and Bernoulli's sum from the bed.
+        # raschii gives the surface on half a wave. It and Bernoulli's sum are from the bed.
         half = found.eta - depth
         elevations = np.fft.rfft(np.r_[half, half[-2:0:-1]]).real[1:] / _HARMONICS
         elevations[-1] /= 2
@@ -157,7 +157,7 @@ def steady_wave(crest: float, period: float, depth: float) -> SteadyWave:
 
 
 def _first_guess(crest: float, period: float, depth: float) -> Array:
-    """The unknowns of `steady_wave`, roughly. The highest waves are about 16% longer than linear."""
+    """The unknowns of `steady_wave`, roughly. The highest waves are 16% longer than linear."""
     linear = 2 * math.pi / float(wavenumber(np.array(2 * math.pi / period), depth))
     highest_crest = crest_share(np.array(period), depth) * highest_steady_wave(1.16 * linear, depth)
     share = min((crest / float(highest_crest)) ** 0.8, HIGHEST_SHARE)
