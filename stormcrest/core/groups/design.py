@@ -27,12 +27,6 @@ STOKES_URSELL = 26.0
 # passes the second even in a steep sea.
 USUAL_CRESTS = (0.75, 2.0)
 
-# Without raschii the group is given up to here, flagged. Beyond, its set-down digs a false trough.
-_LAST_URSELL = 40.0
-_INSTALL = (
-    'For a shallow-water wave by the stream function, run pip install ".[shallow]" in the checkout '
-    "of stormcrest."
-)
 # Heights over Miche's limit at which a wave gets a warning, and is refused.
 _NEAR_BREAKING, _REFUSED_BREAKING = 0.9, 1.5
 
@@ -150,11 +144,6 @@ class DesignWave:
                 "wavelength. The group is solved for that depth, beyond the deep-water theory of "
                 "Arena & Fedele (2005). Long crests overstate the set-down and its return flow."
             )
-        if self.ursell > STOKES_URSELL:
-            found["beyond_second_order"] = (
-                f"The wave's Ursell number is {self.ursell:.0f}, and second-order theory holds to "
-                f"about {STOKES_URSELL:.0f}. {_INSTALL}"
-            )
         if self.breaking > _NEAR_BREAKING:
             found["near_breaking"] = (
                 f"The wave's height is {self.breaking:.0%} of Miche's breaking limit. The crest of "
@@ -246,13 +235,15 @@ def design_wave(
     where = "deep water" if math.isinf(sea.depth) else f"{sea.depth:g} m of water"
     what = f"A crest of {crest:.4g} m with Tp = {float(sea.tp):.4g} s in {where}"
 
-    can_solve = find_spec("raschii") is not None
-    if _second_order_holds(wave, STOKES_URSELL if can_solve else _LAST_URSELL):
+    if _second_order_holds(wave):
         if not wave.breaking <= _REFUSED_BREAKING:  # NaN, too, is no wave
             raise InputError(f"{what} is far steeper than a breaking wave. Check both figures.")
         return wave
-    if not can_solve:
-        raise InputError(f"{what} is beyond second-order theory. {_INSTALL}")
+    if find_spec("raschii") is None:
+        raise InputError(
+            f"{what} is beyond second-order theory. For a shallow-water wave by the stream "
+            'function, run pip install ".[shallow]" in the checkout of stormcrest.'
+        )
 
     steady = steady_wave(crest, period or _high_wave_period(sea), sea.depth)
     found = SteadyDesignWave(steady.crest, sea, wave.cut_off, steady, crest)
@@ -265,11 +256,11 @@ def design_wave(
     return found
 
 
-def _second_order_holds(wave: DesignWave, highest_ursell: float) -> bool:
+def _second_order_holds(wave: DesignWave) -> bool:
     if wave.sea.depth >= wave.wavelength / 2:
         return True
     try:
-        return wave.ursell <= highest_ursell  # NaN for a profile that is no longer a wave
+        return wave.ursell <= STOKES_URSELL  # NaN for a profile that is no longer a wave
     except InputError:  # no group has this crest
         return False
 

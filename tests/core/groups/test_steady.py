@@ -73,9 +73,8 @@ def test_a_wave_too_long_for_the_series_is_refused():
         models.design_wave(1, models.sea_state(0.9, tp=24, depth=2))
 
 
-def test_without_raschii_the_group_is_flagged_and_then_refused(monkeypatch):
+def test_without_raschii_a_shallow_wave_is_refused_with_the_remedy(monkeypatch):
     monkeypatch.setattr(design, "find_spec", lambda name: None)
-    wave = models.design_wave(7, models.sea_state(6, tp=15, depth=24), t=0, x=0)
-    assert wave.theory == "second-order group" and ".[shallow]" in wave.warnings
+    assert models.design_wave(12, models.sea_state(11.2, tp=17.1, depth=60), t=0, x=0).crest == 12
     with pytest.raises(InputError, match=r"\.\[shallow\]"):
         models.design_wave(12, SEA)
