@@ -236,7 +236,9 @@ def design_wave(
     what = f"A crest of {crest:.4g} m with Tp = {float(sea.tp):.4g} s in {where}"
 
     if _second_order_holds(wave):
-        if not wave.breaking <= _REFUSED_BREAKING:  # NaN, too, is no wave
+        # NaN, for a profile that is no longer a wave, fails the first test.
+        speed = wave.wavelength / float(sea.tp)
+        if not (wave.breaking <= _REFUSED_BREAKING and wave.crest_velocity < speed):
             raise InputError(f"{what} is far steeper than a breaking wave. Check both figures.")
         return wave
     if find_spec("raschii") is None:
