@@ -52,8 +52,8 @@ def analyse(
             What `read` returns can be given as it is.
         depth: Water depth in m, as a positive number or a DataArray over the sites. By default
             an xarray object's own `depth`. With none, deep water is assumed and flagged.
-        table: The table to return: "design", "curves", "sites", "storms", "fit", "months" or
-            "sectors".
+        table: The table to return: "design", "curves", "sites", "storms", "fit", "months",
+            "sectors", "scatter" or "contours".
         lat: The latitude of a single site, in degrees north. The position says whether tropical
             cyclones can occur. By default an xarray object's own coordinates.
         lon: Its longitude, in degrees east.
@@ -75,6 +75,7 @@ def analyse(
             - `spreading`: s of the cos-2s directional spreading, with no unit.
             - `base_model`: how the bases of the equivalent storms are modelled, by name.
             - `base_hours`: a given mean base at λ = 1, in hours.
+            - `design_basis`: whether "months" and "sectors" also have Hs and the wave height.
             - `bootstrap`, `confidence`, `seed`: the number of bootstrap samples (0 for no
               intervals), the probability that an interval covers, and the random seed.
             - `deck`: a dict of `size` (two sides), `height`, `datum_below_msl`, `sea_level_rise`,

@@ -58,6 +58,7 @@ class Catalog:
             crest_model: Only these crest models, such as "forristall-3d".
             method: Only these long-term methods, such as "eps".
             extra: Variables of the design or sites table to add as columns, such as "hmax".
+                With `by`, those of that table.
             by: "month" or "sector", for the `eps` crest of each month or direction sector.
 
         Returns:
@@ -101,6 +102,7 @@ class Catalog:
             crest_model: Only these crest models, such as "forristall-3d".
             method: Only these long-term methods, such as "eps".
             extra: Variables of the design or sites table to add as columns, such as "hmax".
+                With `by`, those of that table.
             by: "month" or "sector", for the `eps` crest of each month or direction sector.
 
         Returns:
@@ -157,7 +159,8 @@ class Catalog:
         """One of a run's tables, as labelled arrays.
 
         Args:
-            name: "design", "curves", "sites", "storms", "fit", "months" or "sectors".
+            name: "design", "curves", "sites", "storms", "fit", "months" or "sectors". A study with
+                `design_basis` also has "scatter" and "contours".
             study: The study's name. It may be left out if the catalog has only one study.
             run: A run's name, or the start of it. By default, the study's latest run.
 

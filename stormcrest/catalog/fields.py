@@ -21,6 +21,7 @@ class Field:
     dtype: Any = np.float64
     key: str | None = None  # its name in a site's results, if that differs
     more_attrs: dict[str, Any] = field(default_factory=dict)
+    design_basis: bool = False  # it is stored only if the analysis asks for that
 
     @property
     def attrs(self) -> dict[str, Any]:
@@ -80,6 +81,9 @@ AXES = {
     "sector": Field(
         "middle of a 30° sector that waves come from, clockwise from true north", "degree"
     ),
+    "hs_class": Field("middle of a class of Hs; the last has no upper edge", "m"),
+    "period_class": Field("middle of a class of periods; the last has no upper edge", "s"),
+    "angle": Field("angle round a contour, from its top toward the longer periods", "degree"),
     "uses_lambda": Field("whether the method depends on λ; if not, its values repeat along lam"),
 }
 
@@ -129,6 +133,10 @@ _DESIGN_TABLE = {
         "wave_in_deck_return_period", Field("return period of an air gap of 0", "year", _MODELS)
     ),
     **_with_interval("hs", Field("storm peak Hs", "m", _BY_SHAPE)),
+    **_with_interval("hs_3h", Field("storm peak of the 3-hour Hs", "m", _BY_SHAPE)),
+    "hs_tp": Field("median peak period of the storms that peak at hs", "s", _BY_SHAPE),
+    "hs_tp_05": Field("peak period that 5% of those storms stay under", "s", _BY_SHAPE),
+    "hs_tp_95": Field("peak period that 95% of those storms stay under", "s", _BY_SHAPE),
     "persistence": Field("mean time that a storm stays above hs", "hour", _BY_SHAPE),
     **_with_interval("hmax", Field("crest-to-trough wave height", "m", _HEIGHTS)),
     "hmax_flag_mask": _flag_mask("hmax", _HEIGHTS),
@@ -161,6 +169,8 @@ _SITES_TABLE = {
     "mean_hs": Field("mean Hs over the observed time", "m"),
     "max_hs": Field("largest Hs", "m"),
     "threshold": Field("storm threshold of Hs", "m"),
+    "averaging_time": Field("time that a value of hs stands for: the record's step", "hour"),
+    "tp_source": Field("where the peak periods and their percentiles come from", dtype=object),
     "grade": Field("gravest of the site's flags: note, caution or do not design", dtype=object),
     "tail_model": Field("model of the high seas that stood behind the results", dtype=object),
     "tail_reason": Field("why that model was used", dtype=object),
@@ -236,8 +246,20 @@ def _breakdown_table(by: str) -> dict[str, Field]:
         "flag_values": [int(reason) for reason in Reason],
         "flag_meanings": " ".join(reason.name.lower() for reason in Reason),
     }
+    hs = Field(f"storm peak Hs counting only the {by}'s storms", "m", dims, key=f"{by}_hs")
+    hmax = Field(
+        f"wave height in the {by}'s storms, by the first height model", "m", dims, key=f"{by}_hmax"
+    )
+    of_design_basis = {
+        **_with_interval("hs", hs),
+        **_with_interval("hmax", hmax),
+        "hmax_flag_mask": replace(
+            _flag_mask(f"the {by}'s hs and hmax", dims), key=f"{by}_hmax_flag_mask"
+        ),
+    }
     return {
         **_with_interval("crest", crest, prefix=""),
+        **{name: replace(spec, design_basis=True) for name, spec in of_design_basis.items()},
         "record_crest": Field(
             f"the record's own crest in the {by}, with no fit", "m", dims, key=f"{by}_record_crest"
         ),
@@ -255,7 +277,29 @@ def _breakdown_table(by: str) -> dict[str, Field]:
     }
 
 
-# The variables of each table that a run stores.
+_SCATTER_TABLE = {
+    "share": Field(
+        "share of the time that has a period",
+        "percent",
+        ("hs_class", "period_class"),
+        key="scatter_share",
+    ),
+    "period": Field(
+        "which period is counted: tp, tm02, tm01 or te", dtype=object, key="scatter_period"
+    ),
+    "years": Field("observed time that has a period", "year", key="scatter_years"),
+}
+
+_CONTOUR = ("return_period", "angle")
+_CONTOURS_TABLE = {
+    "hs": Field("Hs on the IFORM contour", "m", _CONTOUR, key="contour_hs"),
+    "tp": Field("peak period on the IFORM contour", "s", _CONTOUR, key="contour_tp"),
+    "beta": Field("radius β of the contour", "1", ("return_period",), key="contour_beta"),
+    "state_hours": Field("length of the sea states that are counted", "hour", key="contour_hours"),
+    "flag_mask": replace(_flag_mask("the contour", ("return_period",)), key="contour_flag_mask"),
+}
+
+# The variables of each table that a run can store.
 TABLES = {
     "design": _DESIGN_TABLE,
     "curves": _in_single_precision(_CURVES_TABLE),
@@ -264,4 +308,6 @@ TABLES = {
     "fit": _in_single_precision(_FIT_TABLE),
     "months": _breakdown_table("month"),
     "sectors": _breakdown_table("sector"),
+    "scatter": _in_single_precision(_SCATTER_TABLE),
+    "contours": _in_single_precision(_CONTOURS_TABLE),
 }

@@ -25,7 +25,7 @@ LEASES = "leases"  # the claims of running processes
 
 _KEY = "[0-9a-f]{20}"
 _RUN = r"\d{8}T\d{6}Z-[0-9a-f]{6}"
-_TABLE = "(design|curves|sites|storms|fit|months|sectors)"
+_TABLE = "(design|curves|sites|storms|fit|months|sectors|scatter|contours)"
 # Every path that stormcrest makes, and so may delete.
 _OWN_PATHS = (
     rf"{RUNS}/[^/]+/{_RUN}\.json",

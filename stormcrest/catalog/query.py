@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 RUN_COLUMNS = ("study", "run", "created", "sites")
-_BREAKDOWN_SHOWN = (*rows.breakdown_columns("month"), "depth", "status")
 
 
 @dataclass(frozen=True)
@@ -50,10 +49,10 @@ def design_rows(
     extra: Sequence[str] = (),
     by: str | None = None,
 ) -> Rows:
-    """The selected design crests with the variables in `extra`, or those `by` month or sector."""
+    """The selected design crests, or those `by` month or sector, with the variables in `extra`."""
     if by is not None:
-        _check_breakdown(selection, extra, by)
-        return _breakdown_rows(root, runs, selection, list(dict.fromkeys(extra)), by)
+        _check_breakdown(selection, by)
+        return _breakdown_rows(root, runs, selection, extra, by)
     if not runs:
         return Rows(rows.DESIGN_COLUMNS, [])
     designs = {run.study: Table(root, run, "design") for run in runs}
@@ -74,15 +73,14 @@ def design_rows(
     return Rows((*rows.DESIGN_COLUMNS, *added), batches(), match.distance_km, match.omissions)
 
 
-def _check_breakdown(selection: Selection, extra: Sequence[str], by: str) -> None:
+def _check_breakdown(selection: Selection, by: str) -> None:
     if by not in ("month", "sector"):
         raise InputError(f"by is {by!r}. Give month or sector.")
-    has_other_variables = not set(extra) <= set(rows.BREAKDOWN_EXTRAS)
-    if has_other_variables or selection.method or selection.crest_model or selection.lam:
+    if selection.method or selection.crest_model or selection.lam:
         raise InputError(
             f"Crests by {by} are stored only by `eps` at λ = 1, whichever methods the study "
             "lists, and for one crest model, which the rows name. Choose only sites and return "
-            f"periods, and add only {' or '.join(rows.BREAKDOWN_EXTRAS)}."
+            "periods."
         )
 
 
@@ -92,16 +90,19 @@ def _breakdown_rows(
     designs = {run.study: Table(root, run, "design") for run in runs}
     match = match_studies(designs, selection)
     tables = [Table(root, run, f"{by}s") for run in runs]
-    if tables:
-        _choose_variables([_variables(table) for table in tables], extra, _BREAKDOWN_SHOWN)
+    columns = rows.breakdown_columns(by)
+    extra = [name for name in dict.fromkeys(extra) if name not in columns]
+    remedy = f" By {by}, hs and hmax are stored only with design_basis = true in [analysis]."
+    on_offer = [_variables(table) for table in tables]
+    extra_of_runs = _choose_variables(on_offer, extra, columns, remedy) if runs else []
 
     def batches() -> Iterator[Batch]:
-        for run, table, sites in zip(runs, tables, match.sites, strict=True):
+        for run, table, sites, added in zip(runs, tables, match.sites, extra_of_runs, strict=True):
             periods = axis_indices(designs[run.study], selection)["return_period"]
-            yield from rows.breakdown_batches(run, table, by, sites, periods, extra)
+            yield from rows.breakdown_batches(run, table, by, sites, periods, list(added))
 
-    columns = (*rows.breakdown_columns(by), *extra)
-    return Rows(columns, batches(), match.distance_km, match.omissions)
+    added = dict.fromkeys(name for each in extra_of_runs for name in rows.breakdown_added(each))
+    return Rows((*columns, *added), batches(), match.distance_km, match.omissions)
 
 
 def site_rows(root: Root, runs: Sequence[Run], extra: Sequence[str] = ()) -> Rows:
@@ -153,12 +154,15 @@ def _site_variables(sites: Table, design: Table) -> dict[str, Table]:
 
 
 def _choose_variables(
-    on_offer: Sequence[dict[str, Table]], names: Sequence[str], already_shown: Sequence[str]
+    on_offer: Sequence[dict[str, Table]],
+    names: Sequence[str],
+    already_shown: Sequence[str],
+    remedy: str = "",
 ) -> list[dict[str, Table]]:
     """Those of `names` that each run offers. A name is refused only if no run has it."""
     known = {name for of_run in on_offer for name in of_run}
     for name in names:
         if name not in known:
             choices = ", ".join(sorted(known - {*already_shown}))
-            raise InputError(f"There is no column {name!r} to add. Choose from {choices}.")
+            raise InputError(f"There is no column {name!r} to add. Choose from {choices}.{remedy}")
     return [{name: of_run[name] for name in names if name in of_run} for of_run in on_offer]

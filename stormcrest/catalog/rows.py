@@ -1,6 +1,6 @@
 """Flatten a run's tables into rows, a block of sites at a time."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import asdict
 from functools import cache
 from typing import Any
@@ -27,8 +27,6 @@ SITE_COLUMNS = (
 )
 # A column that is worked out from each row's own flags, so that the runs of every release have it.
 GRADE = "grade"
-# What a query by month or by sector can add.
-BREAKDOWN_EXTRAS = ("record_crest", GRADE)
 
 
 def design_batches(
@@ -100,29 +98,40 @@ def breakdown_columns(by: str) -> tuple[str, ...]:
     return ("study", "run", "site", "lat", "lon", *axes, *_CREST, "storms", "reason", "flags")
 
 
+def breakdown_added(extra: Collection[str]) -> list[str]:
+    """The columns that the variables in `extra` bring to such a query."""
+    added = list(extra)
+    if any(name.startswith("hmax") for name in extra):
+        added.insert(0, "height_model")
+    if any(name.startswith(("hs", "hmax")) for name in extra):
+        added.append("hmax_flags")
+    return added
+
+
 def breakdown_batches(
     run: Run, table: Table, by: str, sites: Array, return_periods: Array, extra: Sequence[str]
 ) -> Iterator[Batch]:
     """A row for each site, month or sector, and return period, with its flags and `extra`."""
     model, reasons = breakdown_model(run), table.legend("reason", "flag_values")
+    model["height_model"] = run.analysis["height_models"][0]
+    added = breakdown_added(extra)
     every_label = np.arange(len(table.read(by)))
     for block in split_sites(sites):
         indices = {"site": block, by: every_label, "return_period": return_periods}
         columns = {
             name: np.array(model[name]) if name in model else table.read_at(name, indices)
-            for name in breakdown_columns(by)
-            if name not in ("study", "run")
+            for name in (*breakdown_columns(by), *added)
+            if name not in ("study", "run", "hmax_flags", GRADE)
         }
+        if "hmax_flags" in added:
+            columns["hmax_flags"] = _read_flags(table, "hmax_flags", indices)
         columns["reason"] = np.vectorize(reasons.get, [object])(columns["reason"])
         if "flag_mask" in table.arrays:
             columns["flags"] = _read_flags(table, "flags", indices)
         else:  # an earlier release stored only the site's flags
             columns["flags"] = _with_status(table, indices, _split_words(columns["flags"]))
-        for name in extra:
-            if name == GRADE:
-                columns[name] = _grades(columns["flags"])
-            elif name in table.arrays:
-                columns[name] = table.read_at(name, indices)
+        if GRADE in added:
+            columns[GRADE] = _grades(columns["flags"])
         yield _flatten(run, indices, columns, keep=np.array(True))
 
 

@@ -10,9 +10,12 @@ import xarray as xr
 from xarray.indexes import PandasIndex
 
 from stormcrest.catalog.fields import AXES, SITE_COORDINATES, TABLES, TIME, Field
+from stormcrest.core.evaluation import stored_tables
 from stormcrest.core.longterm.registry import METHODS
 from stormcrest.core.longterm.storm_pot import STORMS_PER_YEAR
+from stormcrest.core.results.contours import ANGLES
 from stormcrest.core.results.curves import CURVE_POINTS
+from stormcrest.core.seastate.scatter import HS_CENTRES, PERIOD_CENTRES
 from stormcrest.core.settings import Analysis
 from stormcrest.core.site import Site
 from stormcrest.core.storms.time_above import LEVELS, SECTOR_WIDTH, SECTORS
@@ -30,10 +33,11 @@ def build_tables(
     results: Sequence[Mapping[str, Any]],
     analysis: Analysis,
     storm_slots: int,
-    names: Collection[str] = TABLES,
+    names: Collection[str] | None = None,
 ) -> dict[str, xr.Dataset]:
     """The tables in `names` for these sites, each with one mapping of `results`.
 
+    By default they are all that the analysis stores.
     A field that a site lacks is NaN, or 0 for a count. `storm_slots` is the length of the storm
     dimension, which all blocks of a run must share: the most storms at any site.
     """
@@ -51,16 +55,21 @@ def build_tables(
         }
 
     site_coordinates, tables = variables(SITE_COORDINATES), {}
-    for name in names:
-        dims = {"site"}.union(*(spec.dims for spec in TABLES[name].values()))
+    for name in stored_tables(analysis) if names is None else names:
+        fields = {
+            key: spec
+            for key, spec in TABLES[name].items()
+            if analysis.design_basis or not spec.design_basis
+        }
+        dims = {"site"}.union(*(spec.dims for spec in fields.values()))
         coords = {dim: variable for dim, (_, variable) in axes.items() if dim in dims}
         indexes: dict[Any, Any] = {dim: axes[dim][0] for dim in coords}
         if "method" in dims:
             uses = np.array([METHODS[method].uses_lambda for method in analysis.methods])
             coords["uses_lambda"] = xr.Variable("method", uses, AXES["uses_lambda"].attrs)
         # Through Coordinates, xarray skips an alignment that takes longer than a site's fit.
-        everything = xr.Coordinates(variables(TABLES[name]) | coords | site_coordinates, indexes)
-        tables[name] = everything.to_dataset().reset_coords(list(TABLES[name]))
+        everything = xr.Coordinates(variables(fields) | coords | site_coordinates, indexes)
+        tables[name] = everything.to_dataset().reset_coords(list(fields))
         tables[name].attrs = _attrs(analysis)
     return tables
 
@@ -87,6 +96,9 @@ def _axes(analysis: Analysis) -> dict[str, tuple[PandasIndex, xr.Variable]]:
         "lifetime": (analysis.lifetimes, float),
         "month": (range(1, 13), np.int32),
         "sector": ([SECTOR_WIDTH * sector for sector in range(SECTORS)], float),
+        "hs_class": (HS_CENTRES.tolist(), float),
+        "period_class": (PERIOD_CENTRES.tolist(), float),
+        "angle": (ANGLES.tolist(), float),
     }
     return {name: _axis(name, list(values), dtype) for name, (values, dtype) in labels.items()}
 

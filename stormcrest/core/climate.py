@@ -10,6 +10,7 @@ from stormcrest.core.longterm.bases import Bases
 from stormcrest.core.longterm.sea import StormModel
 from stormcrest.core.longterm.shares import Shares
 from stormcrest.core.resampling import Resampling
+from stormcrest.core.seastate.period_spread import PeriodSpread
 from stormcrest.core.settings import SiteOptions
 from stormcrest.core.tags import stored_as
 
@@ -30,6 +31,7 @@ class RecordFit:
     tail: str  # its name in `longterm.registry.TAILS`
     tail_levels: Array  # those to which it was fitted: lower ones where cyclones were taken out
     cyclone_fit: CycloneFit | None
+    period_spread: PeriodSpread | None  # None unless the periods are measured ones
 
 
 @stored_as("climate")

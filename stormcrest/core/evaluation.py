@@ -7,15 +7,16 @@ from stormcrest.core.climate import Climate
 from stormcrest.core.flags import BITS, grade_of, mask_of, names_in
 from stormcrest.core.results.assessment import Assessment, Fields
 from stormcrest.core.results.checks import fit_fields, model_flags, record_crests
+from stormcrest.core.results.contours import contour_fields, scatter_fields
 from stormcrest.core.results.crests import crest_fields
 from stormcrest.core.results.curves import curve_fields
 from stormcrest.core.results.cyclones import cyclone_flags, model_fields
 from stormcrest.core.results.deck import deck_fields, water_level_fields
 from stormcrest.core.results.design_storm import crest_sea_fields, height_fields, hs_fields
-from stormcrest.core.results.months_sectors import month_fields, sector_fields
+from stormcrest.core.results.months_sectors import month_fields, sector_fields, subset_masks
 from stormcrest.core.results.parameters import parameter_fields, storm_fields
 from stormcrest.core.results.record import record_flags
-from stormcrest.core.results.validity import crest_masks, height_masks, level_masks
+from stormcrest.core.results.validity import crest_masks, height_masks
 from stormcrest.core.settings import Analysis, SiteOptions
 from stormcrest.core.site import Site
 from stormcrest.core.summary import Summary
@@ -30,14 +31,20 @@ _OTHER_TABLES: dict[str, Callable[[Assessment], Fields]] = {
     "fit": fit_fields,
     "months": month_fields,
     "sectors": sector_fields,
+    "contours": contour_fields,
 }
+# These are worked out and stored only with `design_basis`.
+_DESIGN_BASIS_TABLES = ("scatter", "contours")
 
 # A site is known by its headline crest, so it carries these flags of that crest as its own.
 _OF_THE_HEADLINE = mask_of(
     ["too_steep", "too_shallow", "implausible", "depth_limited", "breaking_limited"]
 )
-# Each month and sector has the site's flags beside its own.
-_SUBSET_MASKS = ("month_flag_mask", "sector_flag_mask")
+# Each month, sector and contour has the site's flags beside its own.
+_OTHER_MASKS = (
+    *("month_flag_mask", "month_hmax_flag_mask", "sector_flag_mask", "sector_hmax_flag_mask"),
+    "contour_flag_mask",
+)
 
 
 def evaluate(
@@ -46,15 +53,20 @@ def evaluate(
     site: Site,
     options: SiteOptions,
     analysis: Analysis,
-    tables: Collection[str] = _OTHER_TABLES,
+    tables: Collection[str] | None = None,
 ) -> Fields:
     """A site's results: the fields of the design table, and of the other `tables`.
 
-    A field that the site does not have is left out. A published climate has no `summary`.
+    By default those are all that the analysis stores. A field that the site does not have is left
+    out. A published climate has no `summary`.
     """
+    if tables is None:
+        tables = stored_tables(analysis)
     fields: Fields = {"status": climate.status, "mean_hs": climate.mean_hs}
     if summary is not None:
         fields |= {"years": summary.years, "storms": summary.storm_count, "max_hs": summary.max_hs}
+    if "scatter" in tables:
+        fields |= scatter_fields(summary)
     mask = mask_of([*site.flags, *climate.flags])
     if analysis.period_model == "jonswap":  # chosen, though a published climate cannot know it
         mask &= ~BITS["periods_assumed"]
@@ -66,7 +78,7 @@ def evaluate(
         return fields | {
             "flags": " ".join(names_in(mask)),
             "grade": grade_of([climate.status]),
-            **dict.fromkeys(("flag_mask", "hmax_flag_mask", *_SUBSET_MASKS), mask),
+            **dict.fromkeys(("flag_mask", "hmax_flag_mask", *_OTHER_MASKS), mask),
         }
 
     assessment = Assessment(climate, summary, site.depth, analysis, options)
@@ -76,11 +88,16 @@ def evaluate(
     for name, fields_of in _OTHER_TABLES.items():
         if name in tables:
             fields |= fields_of(assessment)
-    for name in _SUBSET_MASKS:
-        fields[name] = fields.get(name, 0) | mask_of(fields["flags"].split())
-        if (crest := name.replace("flag_mask", "crest")) in fields:
-            fields[name] |= level_masks(assessment.crests, fields, crest)
-    return fields
+    of_site = mask_of(fields["flags"].split())
+    for name in ("month", "sector"):
+        fields |= subset_masks(assessment, fields, name, of_site)
+    return fields | {"contour_flag_mask": fields.get("contour_flag_mask", 0) | of_site}
+
+
+def stored_tables(analysis: Analysis) -> list[str]:
+    """The names of the tables that a run of this analysis stores."""
+    usual = ["design", *(name for name in _OTHER_TABLES if name not in _DESIGN_BASIS_TABLES)]
+    return [*usual, *_DESIGN_BASIS_TABLES] if analysis.design_basis else usual
 
 
 def _design_fields(assessment: Assessment, mask: int) -> Fields:

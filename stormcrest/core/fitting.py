@@ -21,6 +21,7 @@ from stormcrest.core.longterm.shares import LEVEL_STRIDE, Shares, fit_shares
 from stormcrest.core.longterm.tails import TailData, observed_exceedance
 from stormcrest.core.longterm.weibull import Weibull
 from stormcrest.core.resampling import ESTIMATE, ByYear, Resampling
+from stormcrest.core.seastate.period_spread import PeriodSpread, fit_spread
 from stormcrest.core.seastate.periods import PeriodLaw, fit_breadth, fit_periods, named_periods
 from stormcrest.core.settings import Analysis, SiteOptions
 from stormcrest.core.site import Site
@@ -88,7 +89,7 @@ def fit_climate(
     bases, base_flags = given_bases(options, reference)
     if storms and own_bases:
         bases, base_flags = _own_bases(storms, ordinary, analysis, resampling), ()
-    periods, period_flags = _periods(summary, options, analysis, resampling, tail.adapts)
+    periods, spread, period_flags = _periods(summary, options, analysis, resampling, tail.adapts)
     model = StormModel(
         float(time_above.levels[0]), tail.fit(data), bases, periods, highest_hs=possible
     )
@@ -108,6 +109,7 @@ def fit_climate(
         tail=tail_name,
         tail_levels=time_above.levels,
         cyclone_fit=cyclone_fit,
+        period_spread=spread,
     )
     flags = base_flags + bases_from_flags(options, reference) + period_flags
     return Climate("ok", model, summary.mean_hs, flags, fit, measured)
@@ -144,10 +146,10 @@ def _for_round_peaks(
 
 def _periods(
     summary: Summary, options: SiteOptions, analysis: Analysis, resampling: Resampling, use_tp: bool
-) -> tuple[PeriodLaw, tuple[str, ...]]:
-    """The periods and their flags: a named law, or else the measured ones, or else JONSWAP's."""
+) -> tuple[PeriodLaw, PeriodSpread | None, tuple[str, ...]]:
+    """The periods, their spread and flags: a named law, or else measured, or else JONSWAP's."""
     if options.period_law or analysis.period_model == "jonswap":
-        return named_periods(options.period_law, options.gamma), ()
+        return named_periods(options.period_law, options.gamma), None, ()
     if (storms := summary.storms) is not None:
         measured = fit_periods(
             storms.peak,
@@ -161,8 +163,13 @@ def _periods(
             breadth = fit_breadth(storms.peak, storms.period, storms.tp, options.gamma)
             measured = replace(measured, breadth=breadth)
         if measured is not None:
-            return measured, ()
-    return named_periods("jonswap", options.gamma), ("periods_assumed",)
+            kind, years = summary.period_kind, summary.years
+            return (
+                measured,
+                fit_spread(measured, storms.peak, storms.period, kind, storms.tp, years),
+                (),
+            )
+    return named_periods("jonswap", options.gamma), None, ("periods_assumed",)
 
 
 def _month_shares(data: TailData, exceedance: Array) -> Shares:

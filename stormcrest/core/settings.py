@@ -77,6 +77,8 @@ class Analysis(Settings):
             line in ln(peak) that is "weighted" toward high storms or a plain "regression", or one
             "mean" for all.
         spreading: s of the cos-2s spreading in the laws `form` and `sorm`; 0 is long-crested.
+        design_basis: Also give Hs and the wave height by month and by sector, the scatter table
+            of Hs and period, and the environmental contours.
         bootstrap: The number of bootstrap samples for the intervals; 0 turns them off.
         confidence: The probability that an interval is meant to cover.
         seed: The seed of the bootstrap samples.
@@ -96,6 +98,7 @@ class Analysis(Settings):
     period_scatter: bool = False
     base_model: Literal["weighted", "regression", "mean"] = "weighted"
     spreading: Annotated[float, between(0, 200, "s of the cos-2s spreading")] = 10.0
+    design_basis: bool = False
     bootstrap: Annotated[int, AfterValidator(_enough_resamples)] = 200
     confidence: Annotated[float, between(0.5, 0.999, "a probability")] = 0.9
     seed: Annotated[int, between(0, 2**32 - 1, "a whole number")] = 0

@@ -10,7 +10,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stormcrest.core.constants import YEAR, Array
+from stormcrest.core.seastate.scatter import Scatter, count_scatter
 from stormcrest.core.site import PeriodKind, Record
+from stormcrest.core.storms.averaging import Averaging, averaging_of
 from stormcrest.core.storms.calendar import Calendar
 from stormcrest.core.storms.equivalent import expected_maximum
 from stormcrest.core.storms.extraction import THRESHOLD_OVER_MEAN, find_storms
@@ -18,7 +20,7 @@ from stormcrest.core.storms.sampling import LONGEST_STEP, Sampling, pass_duratio
 from stormcrest.core.storms.time_above import FEWEST_ABOVE, TimeAbove, count_time_above
 from stormcrest.core.tags import stored_as
 
-VERSION = 6
+VERSION = 7
 
 # The largest storms keep their time above each level, so that cyclones can be taken out of it.
 # Where typhoons are most frequent, they alone are eight a year.
@@ -46,6 +48,7 @@ class Storms:
     large_above: Array  # the seconds that each of those spends above `TimeAbove.levels`
     largest: Array  # the places in `large` of the two largest storms
     lowest_peak: float  # the storm threshold in metres
+    averaging: Averaging
 
     def above_rate(self, per_year: float) -> tuple[Array, float]:
         """The places in `large` of the highest storms, this many a year, and the Hs they pass."""
@@ -68,6 +71,7 @@ class Summary:
     period_kind: PeriodKind = "tm02"
     time_above: TimeAbove | None = None  # None where too few samples pass the threshold
     storms: Storms | None = None  # None also where the samples are too far apart to show them
+    scatter: Scatter | None = None  # None where there are no periods
 
     @property
     def storm_count(self) -> int:
@@ -136,6 +140,7 @@ def _summary(record: Record, timeline: _Timeline) -> Summary:
         period_kind=record.period_kind,
         time_above=time_above,
         storms=storms,
+        scatter=count_scatter(record, durations),
     )
 
 
@@ -190,6 +195,9 @@ def _storms(
         ),
         largest=np.searchsorted(large, by_height[-2:]),
         lowest_peak=float(levels[0]),
+        averaging=averaging_of(
+            record.time, record.hs, sampling.durations, spans, observed.sum() / YEAR
+        ),
     )
 
 

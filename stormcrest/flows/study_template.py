@@ -25,6 +25,7 @@ _ANALYSIS_COMMENTS = {
     "crest_models": "laws of the crest within a sea state",
     "methods": "long-term methods",
     "lambdas": "storm shapes; 1 is the triangle",
+    "design_basis": "Hs and Hmax by month and sector, scatter table, contours",
     "bootstrap": "resamples for the intervals; 0 turns them off",
 }
 _KEYS_OF_ONE_SOURCE = ("site", "lat", "lon", "points")

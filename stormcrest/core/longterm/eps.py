@@ -36,16 +36,16 @@ def eps_rates(model: LongTermModel) -> Array:
     return _over_storms(model.sea, ALL_LAMBDAS, exceedance, slope_in_log_base)
 
 
-def eps_rates_by_subset(model: LongTermModel, law: int, shares: list[Array]) -> Array:
-    """The rates of triangular storms in each month or sector, subset × case × level.
+def storms_by_subset(sea: EquivalentSea, shares: list[Array]) -> Array:
+    """The yearly triangular storms of each month or sector, subset × case × peak.
 
     `shares` divide each population's storms among the subsets, and broadcast to case × subset ×
     peak.
     """
-    triangle = model.sea.triangle
-    populations = zip(shares, model.sea.storms_by_population, strict=True)
-    storms = np.sum([share.swapaxes(0, 1) * each[triangle] for share, each in populations], axis=0)
-    return storms @ model.storm_exceedance[law, triangle].T
+    populations = zip(shares, sea.storms_by_population, strict=True)
+    return np.sum(
+        [share.swapaxes(0, 1) * each[sea.triangle] for share, each in populations], axis=0
+    )
 
 
 def actual_bases_rates(model: LongTermModel) -> Array:

@@ -11,7 +11,7 @@ from stormcrest.core.seastate.state import SeaState
 from stormcrest.core.shortterm.law import Law
 
 # Gauss–Hermite nodes and weights, for a mean over a normal ln(period).
-_DEVIATES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(9)
+DEVIATES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(9)
 
 # Bounds on ln P of one wave, which keep P above 0 and ln(1 − P) finite.
 _LOWEST_LOG, _HIGHEST_LOG = -100, -1e-9
@@ -28,7 +28,7 @@ class SeaStates:
     def of(cls, periods: PeriodLaw, hs: Array, depth: float, spreading: float) -> "SeaStates":
         if not periods.scattered:
             return cls(periods.sea_states(hs, depth, spreading), np.ones(1))
-        states = periods.sea_states(hs, depth, spreading, _DEVIATES[:, None, None])
+        states = periods.sea_states(hs, depth, spreading, DEVIATES[:, None, None])
         return cls(states, _WEIGHTS / _WEIGHTS.sum())
 
     def over_bed(self, slope: float) -> "SeaStates":

@@ -163,6 +163,11 @@ class Assessment:
         """The rates of `eps`, law × λ × case × level. The checks use them whatever the methods."""
         return eps_rates(self.crests) * self.crests.period_factor
 
+    @cached_property
+    def height_rates(self) -> Array:
+        """The same for wave heights."""
+        return eps_rates(self.heights) * self.heights.period_factor
+
     @property
     def triangle_rates(self) -> Array:
         """Those of the headline's crest model at λ = 1, case × level."""

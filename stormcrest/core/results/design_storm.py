@@ -5,8 +5,7 @@ from functools import cache
 import numpy as np
 
 from stormcrest.core.constants import HOUR, YEAR, Array
-from stormcrest.core.longterm.eps import eps_rates
-from stormcrest.core.longterm.grid import PEAK_STEP
+from stormcrest.core.longterm.grid import PEAK_STEP, Grid
 from stormcrest.core.longterm.model import LongTermModel
 from stormcrest.core.numerics import (
     TINY,
@@ -19,19 +18,18 @@ from stormcrest.core.numerics import (
 )
 from stormcrest.core.resampling import ESTIMATE
 from stormcrest.core.results.assessment import Assessment, Fields, nan_off_grid
+from stormcrest.core.results.periods import periods_of_waves, tp_fields
 from stormcrest.core.seastate.jonswap import jonswap_shape
-from stormcrest.core.seastate.periods import peak_period
 
 
 def hs_fields(assessment: Assessment) -> Fields:
-    """The return levels of Hs, and the mean hours that Hs then stays above them.
+    """The return levels of Hs, their periods, and the mean hours that Hs then stays above them.
 
     1/R(Hs > h) is the yearly number of storms with a peak above h, and the persistence is
     R(Hs > h) P(Hs > h); Fedele & Arena (2010), eqs. 18 and 19.
     """
     sea, peaks, wanted = assessment.sea, assessment.sea.grid.peaks, assessment.design_rates
-    per_log_peak = sea.storms_per_year[assessment.requested_lams] * (peaks / sea.grid.peak_widths)
-    rates = integral_above(per_log_peak, PEAK_STEP)
+    rates = storms_above(sea.grid, sea.storms_per_year[assessment.requested_lams])
     unlimited = assessment.with_interval("hs", level_at_rate(peaks, rates, wanted))
     fields = {name: assessment.within_depth(hs) for name, hs in unlimited.items()}
 
@@ -40,14 +38,31 @@ def hs_fields(assessment: Assessment) -> Fields:
     # Where the depth holds Hs down, storms reach that level more often than was asked.
     log_rates = value_at(safe_log(rates[:, ESTIMATE]), position_on(peaks, hs))
     storms_per_year = np.where(hs < unlimited["hs"], np.exp(log_rates), wanted)
-    return fields | {"persistence": exceedance / storms_per_year * YEAR / HOUR}
+    fields["persistence"] = exceedance / storms_per_year * YEAR / HOUR
+    return fields | tp_fields(assessment, hs) | _three_hour_fields(assessment, unlimited)
+
+
+def storms_above(grid: Grid, storms: Array) -> Array:
+    """The yearly number of storms above each peak, from the number in each step of the grid."""
+    return integral_above(storms * (grid.peaks / grid.peak_widths), PEAK_STEP)
+
+
+def _three_hour_fields(assessment: Assessment, unlimited: Fields) -> Fields:
+    """Hs and its bounds, lowered as 3-hour means lower the record's own highest storms."""
+    if assessment.sea.observed is None:
+        return {}
+    ratio = assessment.sea.observed.storms.averaging.three_hour_ratio
+    return {
+        name.replace("hs", "hs_3h"): assessment.within_depth(ratio * hs)
+        for name, hs in unlimited.items()
+    }
 
 
 def crest_sea_fields(assessment: Assessment) -> Fields:
     """The sea state and the storm that go with each design crest of `eps`."""
     model, rates = assessment.crests, assessment.storm_rates[:, :, ESTIMATE]
     crests = nan_off_grid(assessment.crest_at(rates))  # law × λ × return period
-    sea = assessment.typical_sea(most_probable_hs(model, crests[:, assessment.sea.triangle]))
+    hs, tp, gamma = _design_sea(assessment, model, crests[:, assessment.sea.triangle])
 
     # The crests above the level in a storm that has any: all such crests over all such storms.
     # Arena & Pavone (2006), section 7.3.
@@ -57,9 +72,9 @@ def crest_sea_fields(assessment: Assessment) -> Fields:
     mean_peak, variation = _storm_peak(model, crests)
     lams = assessment.requested_lams
     return {
-        "sea_hs": sea.hs,
-        "sea_tp": peak_period(assessment.sea.model.periods, sea),
-        "sea_gamma": np.where(np.isnan(sea.hs), np.nan, sea.gamma),
+        "sea_hs": hs,
+        "sea_tp": tp,
+        "sea_gamma": np.where(np.isnan(hs), np.nan, gamma),
         "crests_per_storm": per_storm[:, lams],
         "storm_peak": mean_peak[:, lams],
         "storm_peak_variation": variation[:, lams],
@@ -72,17 +87,23 @@ def height_fields(assessment: Assessment) -> Fields:
     R(Hmax > H) is eq. 24 of Fedele & Arena (2010).
     """
     model = assessment.heights
-    rates = eps_rates(model) * model.period_factor
-    found = assessment.return_levels("hmax", model, rates)
+    found = assessment.return_levels("hmax", model, assessment.height_rates)
     heights = found["hmax"]  # law × λ × return period
     found["hmax_storm_peak"], found["hmax_storm_peak_variation"] = _storm_peak(model, heights)
     fields = {name: values[:, assessment.requested_lams] for name, values in found.items()}
 
-    sea = assessment.typical_sea(most_probable_hs(model, heights[:, assessment.sea.triangle]))
-    gammas = np.round(np.nan_to_num(sea.gamma, nan=1), 1)  # rounded, so that few are worked out
+    hs, tp, gammas = _design_sea(assessment, model, heights[:, assessment.sea.triangle])
+    gammas = np.round(np.nan_to_num(gammas, nan=1), 1)  # rounded, so that few are worked out
     over_tp = np.reshape([high_wave_period(gamma) for gamma in gammas.flat], gammas.shape)
-    tp = peak_period(assessment.sea.model.periods, sea)
-    return fields | {"hmax_period": over_tp * tp, "hmax_sea_hs": sea.hs}
+    return fields | {"hmax_period": over_tp * tp, "hmax_sea_hs": hs}
+
+
+def _design_sea(
+    assessment: Assessment, model: LongTermModel, levels: Array
+) -> tuple[Array, Array, Array]:
+    """Hs, Tp and γ of the seas in which waves above `levels`, law × value, most often come."""
+    hs = assessment.within_depth(most_probable_hs(model, levels))
+    return hs, *periods_of_waves(assessment, model, levels, hs)
 
 
 def most_probable_hs(model: LongTermModel, levels: Array) -> Array:

@@ -1,5 +1,7 @@
 """Design crests by month and by direction sector, for the headline's crest model at λ = 1.
 
+With `design_basis`, also Hs and the wave height, by the first height model.
+
 Each month or sector, a "subset", takes its share of the site's storms (`longterm/shares.py`).
 Cyclones are shared out apart, by their own season and directions.
 """
@@ -9,13 +11,16 @@ from enum import IntEnum
 import numpy as np
 
 from stormcrest.core.constants import Array
-from stormcrest.core.flags import BITS
-from stormcrest.core.longterm.eps import eps_rates_by_subset
+from stormcrest.core.flags import BITS, mask_of, mask_where
+from stormcrest.core.longterm.eps import storms_by_subset
+from stormcrest.core.longterm.model import LongTermModel
 from stormcrest.core.longterm.shares import Shares
-from stormcrest.core.numerics import TINY, position_on, safe_log, value_at
+from stormcrest.core.numerics import TINY, level_at_rate, position_on, safe_log, value_at
 from stormcrest.core.resampling import ESTIMATE
 from stormcrest.core.results.assessment import Assessment, Fields, nan_off_grid
 from stormcrest.core.results.checks import FEWEST_EXCEEDING, MISS, MISS_OF_ONE_STORM
+from stormcrest.core.results.design_storm import storms_above
+from stormcrest.core.results.validity import level_masks
 from stormcrest.core.storms.calendar import MONTH_SHARES
 from stormcrest.core.storms.time_above import SECTORS, sector_of
 
@@ -25,6 +30,8 @@ FEWEST_PER_RETURN_PERIOD = 2
 # Sectors are flagged if directions are known for less than this share of the storms, and years.
 MOSTLY_DIRECTED, DIRECTED_YEARS = 0.8, 10
 _SURPRISE = 2.0  # standard deviations
+# Flags on a height law's range, and the share of a flagged height from which they are passed on.
+_OF_THE_LAW, _NEARLY = mask_of(["too_steep", "too_shallow", "implausible"]), 0.9
 
 
 class Reason(IntEnum):
@@ -44,8 +51,9 @@ def month_fields(assessment: Assessment) -> Fields:
     # share of the rate must not be handed to them.
     seen = summary.time_above.observed.any(axis=0)
     cyclones = record_fit.cyclone_fit.months if record_fit.cyclone_fit else None
-    rates = _subset_rates(assessment, record_fit.months, cyclones) * (MONTH_SHARES @ seen)
-    fields = _subset_fields(assessment, rates, record_fit.months.events, "month")
+    rates, fields = _subset_fields(
+        assessment, record_fit.months, cyclones, "month", MONTH_SHARES @ seen
+    )
     if summary.storms:
         in_month = summary.storms.month % 12 == np.arange(12)[:, None]
         fields |= _against_record(
@@ -62,8 +70,7 @@ def sector_fields(assessment: Assessment) -> Fields:
     if record_fit is None or record_fit.sectors is None:
         return {"sector_flag_mask": short} if short else {}
     cyclones = record_fit.cyclone_fit.sectors if record_fit.cyclone_fit else None
-    rates = _subset_rates(assessment, record_fit.sectors, cyclones)
-    fields = _subset_fields(assessment, rates, record_fit.sectors.events, "sector")
+    rates, fields = _subset_fields(assessment, record_fit.sectors, cyclones, "sector")
 
     # The storms with a direction at their peak stand for all.
     assert assessment.sea.observed is not None
@@ -81,29 +88,81 @@ def _directions_are_short(assessment: Assessment) -> bool:
     return bool(0 < share < MOSTLY_DIRECTED and share * assessment.summary.years < DIRECTED_YEARS)
 
 
-def _subset_rates(assessment: Assessment, ordinary: Shares, cyclones: Array | None) -> Array:
-    """The rates, subset × case × level, from each population's shares. They sum to the site's."""
+def _subset_fields(
+    assessment: Assessment, ordinary: Shares, cyclones: Array | None, name: str, seen: float = 1.0
+) -> tuple[Array, Fields]:
+    """The rates of crests, subset × case × level, and the fields of subsets with enough storms.
+
+    `ordinary` and `cyclones` are each population's shares. The subsets make up the share `seen`
+    of the site's rates.
+    """
     sea = assessment.sea
     shares = [ordinary.at(-safe_log(sea.model.tail.derivative(sea.grid.peaks, 0)[ESTIMATE]))]
     if cyclones is not None:
         shares.append(cyclones[None, :, None])
-    rates = eps_rates_by_subset(assessment.crests, assessment.headline_law, shares)
-    # Scaling them to the site's rate brings in each bootstrap sample's own bases and periods.
-    return rates * (assessment.triangle_rates / np.maximum(rates.sum(axis=0), TINY))
+    storms = storms_by_subset(sea, shares)
+    rates = _wave_rates(
+        storms, assessment.crests, assessment.headline_law, seen * assessment.triangle_rates
+    )
 
-
-def _subset_fields(assessment: Assessment, rates: Array, storms: Array, name: str) -> Fields:
-    """Crests, subset × return period, of the subsets in which enough `storms` were observed."""
     # Nearly every storm passes the lowest level, so the rate there counts the storms.
     storms_per_return_period = rates[:, ESTIMATE, :1] / assessment.design_rates
-    enough_observed = storms[:, None] >= FEWEST_STORMS
+    enough_observed = ordinary.events[:, None] >= FEWEST_STORMS
     enough = enough_observed & (storms_per_return_period >= FEWEST_PER_RETURN_PERIOD)
 
     found = assessment.return_levels(f"{name}_crest", assessment.crests, rates)
-    return {key: np.where(enough, crests, np.nan) for key, crests in found.items()} | {
+    if assessment.analysis.design_basis:
+        found |= _hs_and_hmax(assessment, storms, name, seen)
+    return rates, {key: np.where(enough, levels, np.nan) for key, levels in found.items()} | {
         f"{name}_reason": np.where(enough, Reason.OK, Reason.TOO_FEW_STORMS),
-        f"{name}_storms": storms,
+        f"{name}_storms": ordinary.events,
     }
+
+
+def _hs_and_hmax(assessment: Assessment, storms: Array, name: str, seen: float) -> Fields:
+    """The return levels of Hs and of the wave height from `storms`, subset × case × peak."""
+    sea, heights = assessment.sea, assessment.heights
+    whole = seen * storms_above(sea.grid, sea.storms_per_year[sea.triangle])
+    rates = _scaled_to(whole, storms_above(sea.grid, storms))
+    unlimited = assessment.with_interval(
+        f"{name}_hs", level_at_rate(sea.grid.peaks, rates, assessment.design_rates)
+    )
+    fields = {key: assessment.within_depth(hs) for key, hs in unlimited.items()}
+    rates = _wave_rates(storms, heights, 0, seen * assessment.height_rates[0, sea.triangle])
+    return fields | assessment.return_levels(f"{name}_hmax", heights, rates)
+
+
+def _wave_rates(storms: Array, model: LongTermModel, law: int, whole: Array) -> Array:
+    """The rates of waves in the subsets' `storms`, subset × case × level. They sum to `whole`."""
+    # Scaling them to the site's rate brings in each bootstrap sample's own bases and periods.
+    return _scaled_to(whole, storms @ model.storm_exceedance[law, model.sea.triangle].T)
+
+
+def _scaled_to(whole: Array, rates: Array) -> Array:
+    return rates * (whole / np.maximum(rates.sum(axis=0), TINY))
+
+
+def subset_masks(assessment: Assessment, fields: Fields, name: str, of_site: int) -> Fields:
+    """The flags' bits of the months' or sectors' results, each with those `of_site`."""
+    shared = fields.get(f"{name}_flag_mask", 0) | of_site
+    masks = {f"{name}_flag_mask": shared, f"{name}_hmax_flag_mask": shared}
+    if f"{name}_crest" in fields:
+        masks[f"{name}_flag_mask"] = shared | level_masks(
+            assessment.crests, fields, f"{name}_crest"
+        )
+    if f"{name}_hmax" in fields:
+        hs, hmax = fields[f"{name}_hs"], fields[f"{name}_hmax"]
+        # A subset's wave that is as high as a flagged one of the whole has that one's flags too.
+        lam = assessment.analysis.lambdas.index(assessment.analysis.headline.lam)
+        of_whole = fields["hmax_flag_mask"][0, lam] & _OF_THE_LAW
+        reached = hmax[..., None] >= _NEARLY * fields["hmax"][0, lam]
+        masks[f"{name}_hmax_flag_mask"] = (
+            shared
+            | np.bitwise_or.reduce(reached * of_whole, axis=-1)
+            | level_masks(assessment.heights, fields, f"{name}_hmax")
+            | mask_where({"depth_limited": hs >= assessment.sea.model.highest_hs})
+        )
+    return masks
 
 
 def _against_record(

@@ -6,6 +6,7 @@ from stormcrest.core.constants import HOUR, Array
 from stormcrest.core.numerics import TINY
 from stormcrest.core.resampling import ESTIMATE
 from stormcrest.core.results.assessment import Assessment, Fields
+from stormcrest.core.results.periods import tp_source
 from stormcrest.core.results.record import largest_storms
 from stormcrest.core.storms.equivalent import best_lambda
 
@@ -14,7 +15,9 @@ def parameter_fields(assessment: Assessment) -> Fields:
     """The estimate's tail and bases, the record's trend, and the shape of its storms."""
     sea, model = assessment.sea, assessment.sea.model
     fields = {name: values[ESTIMATE, 0] for name, values in model.tail.parameters().items()}
-    fields["threshold"] = model.threshold
+    fields |= {"threshold": model.threshold, "tp_source": tp_source(assessment)}
+    if sea.observed is not None:
+        fields["averaging_time"] = sea.observed.storms.averaging.step / HOUR
     fields["base_k1"], fields["base_k2"] = model.bases.lines(assessment.analysis.lambdas)
 
     hours = _mean_base(assessment) / HOUR
