@@ -17,6 +17,7 @@ from stormcrest.core.numerics import TINY
 from stormcrest.core.resampling import ESTIMATE
 from stormcrest.core.results.assessment import Assessment, Fields
 from stormcrest.core.results.periods import has_distribution, tp_at
+from stormcrest.core.results.validity import LONGEST_PEAK_PERIOD
 from stormcrest.core.seastate.jonswap import period_ratios
 from stormcrest.core.seastate.period_spread import SMALLEST_DEVIATION, shortest_tp
 from stormcrest.core.seastate.scatter import (
@@ -29,7 +30,7 @@ from stormcrest.core.seastate.scatter import (
 from stormcrest.core.storms.averaging import SEA_STATE
 from stormcrest.core.summary import Summary
 
-ANGLES = np.arange(0.0, 360, 5)  # φ in degrees, from the top toward the longer periods
+ANGLES = np.linspace(0, 360, 73)  # φ in degrees, from the top toward the longer periods and back
 
 _WELL_FILLED = 300 * HOUR  # in a class of Hs, for its periods to be fitted
 _ROWS_FOR_A_CURVE = 4  # with fewer such classes, a straight line is fitted
@@ -129,7 +130,8 @@ def _tp_of_all_seas(
     mean, deviation = of_storms(held)
     departure = np.maximum(np.log(yearly / held), 0)[..., None] ** powers @ fit
     log_tp = mean + departure[..., 0] + deviate * deviation * np.exp(departure[..., 1])
-    return np.maximum(np.exp(log_tp), shortest_tp(hs, gamma))
+    # So far out, a log-normal law passes any real period on both sides.
+    return np.maximum(np.minimum(np.exp(log_tp), LONGEST_PEAK_PERIOD), shortest_tp(hs, gamma))
 
 
 def _log_moments(seconds: Array) -> tuple[Array, Array]:
