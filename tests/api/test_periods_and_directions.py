@@ -69,7 +69,11 @@ def test_a_measured_tp_sets_the_design_sea_and_hardly_moves_the_crest(waves, tmp
 def test_one_weibull_keeps_jonswaps_ratios(waves):
     both = waves.assign(tp=1.45 * waves.tm02)
     with_tp, without = (analyse(each, 200, tail="weibull", **QUICK) for each in (both, waves))
-    assert with_tp.equals(without)
+    of_storms = ["hs_tp", "hs_tp_05", "hs_tp_95"]  # which describe the record, whatever the tail
+    assert with_tp.drop_vars(of_storms).equals(without.drop_vars(of_storms))
+    assert with_tp.hs_tp.values == pytest.approx(
+        1.45 * wind_sea_period(with_tp.hs.values), rel=1e-3
+    )
 
 
 @pytest.mark.parametrize(
