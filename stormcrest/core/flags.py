@@ -86,8 +86,8 @@ FLAGS: dict[str, str] = {
     "more directions, or the crest of the whole.",
     "breaking_limited": "The law gives a wave, or an upper bound, near or past the highest that "
     "can stand in this depth, and it was held under that. The interval leaves out the doubt in "
-    "that limit. Give the tide and surge in `water_level`, and `bed_slope` if the bed is steeper "
-    "than 1:100.",
+    "that limit, about 10%. Give the tide and surge in `water_level`, and `bed_slope` if the bed "
+    "is steeper than 1:100.",
     "interval_open": "A bound of the interval is missing, as it lies beyond the range of waves "
     "that is computed. Take the value as very uncertain, and compare with another method or "
     "return period.",
@@ -111,7 +111,8 @@ STATUSES: dict[str, str] = {
     "rounding, a stuck sensor or a missing code, or check the published parameters.",
     "hs_exceeds_depth": "Hs passes 0.65 of the depth, which breaking does not allow, so the two "
     "cannot belong to one place. Check `depth` and the unit of Hs, and give the storm's tide and "
-    "surge in `deck`. Waves from deeper water must first be brought inshore by a wave model.",
+    "surge in `water_level`. Waves from deeper water must first be brought inshore by a wave "
+    "model.",
 }
 
 # How much a flag matters, from the least to the most. A flag not listed here is a caution.

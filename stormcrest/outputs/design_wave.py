@@ -10,7 +10,7 @@ from stormcrest.catalog.rows import DESIGN_AXES
 from stormcrest.catalog.selection import Selection, axis_indices, check_axes, choose_sites
 from stormcrest.core.arguments import checked_depth
 from stormcrest.core.errors import InputError
-from stormcrest.core.flags import ADVICE
+from stormcrest.core.flags import ADVICE, STATUSES
 from stormcrest.core.groups.design import DesignWave, SteadyDesignWave, design_wave
 from stormcrest.core.headline import USUAL_HEADLINE
 from stormcrest.core.seastate.jonswap import MEAN_GAMMA
@@ -137,10 +137,14 @@ def _check_default(view: RunView, axis: str) -> None:
 
 def _wave_of_row(row: dict[str, Any], cut_off: float | None) -> DesignWave:
     site, crest, hs, tp = (row[name] for name in ("site", "crest", "sea_hs", "sea_tp"))
+    if row["status"] in STATUSES:
+        raise InputError(
+            f"Site {site!r} has no result ({row['status']}). {STATUSES[row['status']]}"
+        )
     if not all(map(math.isfinite, (crest, hs, tp))):
         raise InputError(
             f"Site {site!r} has no {row['return_period']:,g}-year crest and sea state "
-            f"({', '.join(row['flags']) or row['status']}). Choose another site or return period."
+            f"({', '.join(row['flags'])}). Choose another site or return period."
         )
     depth = math.inf if math.isnan(row["depth"]) else row["depth"]
     try:

@@ -9,9 +9,10 @@ from tests.reports import Page
 
 
 @pytest.fixture
-def study(tmp_path):
-    """Too shallow for a design wave, which leaves little to draw."""
-    return studies.write_study(tmp_path, studies.published(depth=9), report=True)
+def study(tmp_path, monkeypatch):
+    """Too shallow for a design wave without raschii, which leaves little to draw."""
+    monkeypatch.setattr("stormcrest.core.groups.design.find_spec", lambda name: None)
+    return studies.write_study(tmp_path, studies.published(depth=25), report=True)
 
 
 def test_a_run_has_the_workers_draw_its_report_once(study):
@@ -66,7 +67,7 @@ def test_prune_takes_a_report_with_its_run_and_nothing_of_the_users(study, remot
 def test_the_command_writes_the_report_of_the_chosen_study(study, cli):
     folder = study.parent
     for name in ("one", "two"):
-        studies.run(studies.write_study(folder, studies.published(depth=9), name=name))
+        studies.run(studies.write_study(folder, studies.published(depth=25), name=name))
     out = folder / "new folder" / "report.html"
     refused = cli("report", folder / "catalog", "--out", out)
     assert (refused.code, "Choose one of 'one', 'two'" in refused.err) == (2, True)

@@ -120,7 +120,7 @@ def test_the_netcdf_file_follows_the_cf_conventions(cli, tmp_path):
         (("CATALOG", "--site", "shelff"), "Did you mean 'shelf'"),
         (("CATALOG", "--site", "shelf", "--return-period", 50), "They have 100, 10000"),
         (("CATALOG", "--site", "shelf", "--hs", 9), "--hs comes from the catalog"),
-        (("CATALOG", "--site", "beach"), "Site 'beach'"),
+        (("CATALOG", "--site", "beach"), "Site 'beach' has no result (hs_exceeds_depth)"),
     ],
 )
 def test_bad_input_is_refused_and_writes_nothing(

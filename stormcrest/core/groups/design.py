@@ -29,6 +29,7 @@ USUAL_CRESTS = (0.75, 2.0)
 
 # Heights over Miche's limit at which a wave gets a warning, and is refused.
 _NEAR_BREAKING, _REFUSED_BREAKING = 0.9, 1.5
+_STEEPEST_SPEED = 1.2  # of the highest wave, over that of a linear one with the same period
 
 _FEWEST_BANDS, _MOST_BANDS = 125, 500  # of frequency; the work grows with their square
 _GROUP_PERIODS = 20  # peak periods over which the covariance dies out
@@ -237,7 +238,7 @@ def design_wave(
 
     if _second_order_holds(wave):
         # NaN, for a profile that is no longer a wave, fails the first test.
-        speed = wave.wavelength / float(sea.tp)
+        speed = _STEEPEST_SPEED * wave.wavelength / float(sea.tp)
         if not (wave.breaking <= _REFUSED_BREAKING and wave.crest_velocity < speed):
             raise InputError(f"{what} is far steeper than a breaking wave. Check both figures.")
         return wave

@@ -89,7 +89,8 @@ def test_any_wave_is_either_sound_or_refused(crest, tp, depth):
         crest, rel=1e-6 if "group" in wave.theory else 1e-4
     )
     assert wave.elevation.min() > -min(depth, 1.01 * crest)
-    assert 0 < wave.crest_velocity < 9.81 * tp / (2 * np.pi)
+    steep = 1.2 if "near_breaking" in wave.flags else 1  # such a wave is faster than a linear one
+    assert 0 < wave.crest_velocity < steep * 9.81 * tp / (2 * np.pi)
 
 
 @pytest.mark.parametrize("shape", ["linear", "second-order", "narrow-band", "jensen"])

@@ -163,7 +163,7 @@ def test_a_high_wave_has_the_period_of_its_covariance_shape():
 @pytest.mark.parametrize(
     ("change", "settings", "flag"),
     [
-        ({"depth": 15}, {}, "too_shallow"),
+        ({"depth": 25}, {}, "too_shallow"),
         ({"chi": {"c1": 0, "c2": 0.7}}, {}, "too_steep"),
         ({"base_hours": None}, {}, "bases_assumed"),
         ({"base_hours": None, "bases": [{"k1": -50, "k2": 130}]}, {}, "base_floor"),
