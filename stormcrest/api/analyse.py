@@ -1,4 +1,4 @@
-"""The whole analysis of series held in memory, with no catalog, Prefect or cluster."""
+"""The whole analysis of series in memory, or of a published climate, with no catalog or cluster."""
 
 import math
 import warnings
@@ -20,7 +20,8 @@ from stormcrest.core.deck.gauge import Gauge
 from stormcrest.core.errors import InputError
 from stormcrest.core.evaluation import evaluate
 from stormcrest.core.fitting import fit_climate
-from stormcrest.core.settings import Analysis, SiteOptions, WaterLevel
+from stormcrest.core.published import published_climate
+from stormcrest.core.settings import Analysis, PublishedClimate, SiteOptions, WaterLevel
 from stormcrest.core.site import Site
 from stormcrest.core.summary import Summary, summarise
 from stormcrest.core.validation import explain
@@ -28,10 +29,11 @@ from stormcrest.sources.in_memory import Waves, sites_in
 from stormcrest.sources.water_level import gauge_of_series
 
 _MOST_WARNINGS = 10
+_PUBLISHED_KEYS = PublishedClimate.model_fields.keys() - SiteOptions.model_fields.keys()
 
 
 def analyse(
-    hs: Waves,
+    hs: Waves | None = None,
     depth: float | xr.DataArray | None = None,
     *,
     table: str = "design",
@@ -39,7 +41,7 @@ def analyse(
     lon: float | None = None,
     **settings: Any,
 ) -> xr.Dataset:
-    """Design crests from a series of significant wave height.
+    """Design crests from a series of significant wave height, or from a published climate.
 
     The series goes through the quality control and the analysis of a run, and nothing is stored.
 
@@ -49,7 +51,7 @@ def analyse(
             than time is a site. A DataFrame or Dataset holds `hs`, any of the periods `tp`,
             `tm01`, `tm02` and `te` in s, and `direction`, from which waves come, in degrees
             clockwise from true north. For altimeter passes, set `attrs["sampling"] = "passes"`.
-            What `read` returns can be given as it is.
+            What `read` returns can be given as it is. Leave it out for a published climate.
         depth: Water depth in m, as a positive number or a DataArray over the sites. By default
             an xarray object's own `depth`. With none, deep water is assumed and flagged.
         table: The table to return: "design", "curves", "sites", "storms", "fit", "months",
@@ -85,6 +87,16 @@ def analyse(
               needs the extra `tide`.
             - `calibration`: a dict of `slope`, and `offset` in m, that corrects Hs.
 
+            A published climate is one site, and takes the keys that it has in a study file.
+
+            - `weibull`: a dict of the shape `u`, and the scale `w` and location `hl` in m.
+            - `lognormal`: in its place, a dict of `b0`, `b1`, `b2` and `variance` of ln(Hs / 1 m).
+            - `mean_hs`: in m; it sets the storm threshold. By default the distribution's own.
+            - `bases`: a list of dicts of `lam`, and `k1` and `k2` in hours.
+            - `chi`: a dict of `c1` and `c2`, with no unit, for the zero-crossing period.
+            - `peak_period`: in its place, a dict of `mean` and `variance` of ln(Tp / 1 s).
+            - `site`: its name in the result, by default "published".
+
     Returns:
         The Dataset that a run would store as `table`, with crests and heights in m. A site with
         no result is NaN, and its `status` says why.
@@ -94,11 +106,22 @@ def analyse(
     """
     if table not in TABLES:
         raise InputError(f"table is {table!r}. Choose from {', '.join(TABLES)}.")
+    _check_one_climate(hs, settings)
     gauge = _take_gauge(settings)
-    analysis, options = _read_settings(settings)
+    if hs is None:
+        place = {"site": "published", "lat": lat, "lon": lon, "depth": depth}
+        analysis, options = _read_settings(place | settings, PublishedClimate)
+    else:
+        analysis, options = _read_settings(settings, SiteOptions)
     for message in analysis.warnings() + options.warnings():
         warnings.warn(message, stacklevel=2)
 
+    if isinstance(options, PublishedClimate):
+        site = options.to_site()
+        result = evaluate(published_climate(options), None, site, options, analysis, [table])
+        return build_tables([site], [result], analysis, 0, [table])[table]
+
+    assert hs is not None
     notes: list[str] = []
     summaries: Iterable[tuple[Site, Summary]]
     summaries = _summaries(hs, depth, lat, lon, options, notes.append)
@@ -116,6 +139,20 @@ def analyse(
         most_storms = max(most_storms, summary.storm_count)
     _warn_of(notes)
     return build_tables(sites, results, analysis, most_storms, [table])[table]
+
+
+def _check_one_climate(hs: Waves | None, settings: dict[str, Any]) -> None:
+    """Refuse a call with neither a series nor a published climate, or with both."""
+    if hs is None and not settings.keys() & {"weibull", "lognormal"}:
+        raise InputError(
+            "analyse: there is nothing to analyse. Give a series as hs, or a published climate as "
+            "weibull or lognormal."
+        )
+    if hs is not None and (keys := sorted(settings.keys() & _PUBLISHED_KEYS)):
+        raise InputError(
+            f"analyse: a series is fitted, so it takes no {' or '.join(keys)}, which a published "
+            "climate does. Leave out one or the other."
+        )
 
 
 def _summaries(
@@ -181,12 +218,14 @@ def _take_gauge(settings: dict[str, Any]) -> Gauge | None:
     return None
 
 
-def _read_settings(settings: dict[str, Any]) -> tuple[Analysis, SiteOptions]:
+def _read_settings(
+    settings: dict[str, Any], kind: type[SiteOptions]
+) -> tuple[Analysis, SiteOptions]:
     """Split the keywords into those of the analysis and those of its sites, and check them."""
-    of_site = {key: value for key, value in settings.items() if key in SiteOptions.model_fields}
+    of_site = {key: value for key, value in settings.items() if key in kind.model_fields}
     try:
         analysis = Analysis(**{key: settings[key] for key in settings if key not in of_site})
-        options = SiteOptions(**of_site)
+        options = kind(**of_site)
     except ValidationError as error:
         raise InputError(explain(error, "analyse")) from None
     if options.bases_from is not None:

@@ -1,4 +1,4 @@
-"""The waves of one sea state: spectra, laws of crests and heights, and simulated seas.
+"""The waves of one sea state or storm: spectra, laws of crests and heights, and simulated seas.
 
     from stormcrest import models
 
@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stormcrest.core import arguments
-from stormcrest.core.constants import Array
+from stormcrest.core.constants import HOUR, Array
 from stormcrest.core.errors import InputError
 from stormcrest.core.groups import design
 from stormcrest.core.groups.grid import Grid
@@ -32,9 +32,10 @@ from stormcrest.core.seastate.jonswap import MEAN_GAMMA, period_ratios
 from stormcrest.core.seastate.spectral_sea import SpectralSea
 from stormcrest.core.seastate.spectrum import Spectrum
 from stormcrest.core.seastate.state import SeaState
-from stormcrest.core.shortterm import limits, simulation
+from stormcrest.core.shortterm import fedele_arena, limits, simulation
 from stormcrest.core.shortterm.law import Law
 from stormcrest.core.shortterm.registry import CREST_LAWS
+from stormcrest.core.storms.equivalent import power_storm_steps
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -50,7 +51,10 @@ __all__ = [
     "height_exceedance",
     "height_level",
     "height_parameters",
+    "maximum_crest_exceedance",
     "mean_shape",
+    "phi_and_beta",
+    "power_storm",
     "recorded_sea",
     "sea_state",
     "simulate",
@@ -251,16 +255,76 @@ def expected_maximum_height(sea: SeaState, duration: ArrayLike, law: str = "bocc
     Returns:
         One height from crest to trough, in metres.
     """
-    seconds = arguments.numbers("duration", duration, 1, 1e10, "seconds, 1 or more")
-    _check_shapes({"duration": seconds, "sea": _checked_sea(sea).hs})
-    if not (seconds.size and sea.hs.size):
-        raise InputError("There is no sea state. Give one or more, and their duration.")
+    seconds = _checked_duration(duration, sea)
     height = maximum.expected_maximum(_law_named(HEIGHT_LAWS, law), sea, seconds)
     # Only the storm's highest seas can hold that wave, so each is checked at its own share of it.
     heights = height * sea.hs / sea.hs.max()
     _warn_outside_range(HEIGHT_LAWS[law], law, heights, sea)
     _warn_if_series_fails(heights, sea, law)
     return height
+
+
+def maximum_crest_exceedance(
+    crest: ArrayLike, sea: SeaState, duration: ArrayLike, law: str = "forristall-3d"
+) -> Array:
+    """The probability that the highest crest of a sea state, or of a storm, is above `crest`.
+
+    The waves are taken as independent, as in Borgman's integral; Arena & Pavone (2006), eq. 14.
+
+    Args:
+        crest: Heights above the mean water level, in metres.
+        sea: One sea state, or many that are taken as one storm, such as those of `power_storm`.
+        duration: How long each sea state lasts, in seconds: one number, or one for each.
+        law: The name of a crest law; docs/crest-laws.md compares them. Outside its range it
+            gives a `ValidityWarning`.
+
+    Returns:
+        The probability for the whole storm, in the shape of `crest`.
+    """
+    crest_law, seconds = _law_named(CREST_LAWS, law), _checked_duration(duration, sea)
+    crests = arguments.numbers("crest", crest, 0, 1e4, "a crest in metres, of 0 or more")
+    # As for the expected maximum, each sea is checked at its own share of the highest crest.
+    _warn_outside_range(crest_law, law, crests.max(initial=0) * sea.hs / sea.hs.max(), sea)
+    return maximum.maximum_exceedance(crest_law, crests, sea, seconds)[()]
+
+
+def power_storm(peak: float, base_hours: float, lam: float = 1.0) -> tuple[Array, Array]:
+    """Divide the power storm Hs = peak (1 − |2t/base|^λ) into sea states.
+
+    Fedele & Arena (2010), eq. 4. The `storms` table has the peak and bases of each real storm's.
+
+    Args:
+        peak: The storm's largest Hs, in metres.
+        base_hours: The time from its start to its end, at both of which Hs is 0, in hours.
+        lam: Its shape λ, from 0.5 to 5, with no unit: 1 is a triangle, and 2 a parabola.
+
+    Returns:
+        Each sea state's Hs in metres, rising to the peak, and the seconds that the storm spends
+        in it, on the rise and the fall together.
+    """
+    peak = arguments.number("peak", peak, 0.1, 50, "the largest Hs in metres, from 0.1 to 50")
+    hours = arguments.number("base_hours", base_hours, 0.1, 2e4, "hours, from 0.1 to 20,000")
+    lam = arguments.number("lam", lam, 0.5, 5, "the storm's shape λ, from 0.5 to 5")
+    fractions, shares = power_storm_steps(lam)
+    return peak * fractions, hours * HOUR * shares
+
+
+def phi_and_beta(sea: SeaState) -> tuple[Array, Array]:
+    """φ and β of Arena & Fedele (2005), eqs. 43 and 45, on which the law `fedele-arena` rests.
+
+    Second-order waves raise a linear crest u σ to (u + φ u²) σ, and the standard deviation of the
+    surface from σ to σ/β. The theory is of deep water, so other seas get a `ValidityWarning`.
+
+    Args:
+        sea: From `sea_state`, `spectral_sea` or `recorded_sea`. Its spectrum is cut as for
+            all second-order waves, as a rule at 3 peak frequencies: β falls with the cut-off.
+
+    Returns:
+        φ and β, with no unit, each in the shape of the sea's arrays.
+    """
+    phi, beta = fedele_arena.phi_and_beta_of(_checked_sea(sea))
+    _warn_outside_range(fedele_arena.FEDELE_ARENA, "fedele-arena", sea.hs, sea)
+    return phi, beta
 
 
 def mean_shape(time: ArrayLike, crest: float, sea: SeaState, shape: str = "narrow-band") -> Array:
@@ -386,7 +450,7 @@ def _exceedance(
     law = _law_named(laws, name)
     levels = arguments.numbers(noun, level, 0, 1e4, f"a {noun} in metres, of 0 or more")
     _check_shapes({noun: levels, "sea": _checked_sea(sea).hs})
-    _warn_outside_range(law, name, levels, sea)
+    _warn_outside_range(law, name, levels, sea, stacklevel=4)
     return np.exp(law.log_exceedance(levels, sea))
 
 
@@ -397,7 +461,7 @@ def _level(probability: ArrayLike, sea: SeaState, laws: Mapping[str, Law], name:
     probabilities = arguments.numbers("probability", probability, 1e-30, 1, what)
     _check_shapes({"probability": probabilities, "sea": _checked_sea(sea).hs})
     levels = law.level(probabilities, sea)
-    _warn_outside_range(law, name, levels, sea)
+    _warn_outside_range(law, name, levels, sea, stacklevel=4)
     return levels
 
 
@@ -411,6 +475,17 @@ def _checked_sea(sea: SeaState) -> SeaState:
     if not isinstance(sea, SeaState):
         raise InputError(f"sea is a {type(sea).__name__}. Make one with sea_state or spectral_sea.")
     return sea
+
+
+def _checked_duration(duration: ArrayLike, sea: SeaState) -> Array:
+    """The seconds that each sea state of a storm lasts."""
+    seconds = arguments.numbers("duration", duration, 0, 1e10, "seconds, 1 or more in all")
+    _check_shapes({"duration": seconds, "sea": _checked_sea(sea).hs})
+    if not (seconds.size and sea.hs.size):
+        raise InputError("There is no sea state. Give one or more, and their duration.")
+    if (total := seconds.sum()) < 1:
+        raise InputError(f"duration is {total:g}. Give seconds, 1 or more in all.")
+    return seconds
 
 
 def _spectrum_of(sea: SeaState) -> Spectrum:
@@ -442,11 +517,13 @@ def _check_shapes(arrays: Mapping[str, Array]) -> None:
         raise InputError(f"The shapes differ: {shapes}. Give arrays that broadcast.") from None
 
 
-def _warn_outside_range(law: Law, name: str, levels: Array, sea: SeaState) -> None:
+def _warn_outside_range(
+    law: Law, name: str, levels: Array, sea: SeaState, stacklevel: int = 3
+) -> None:
     for fault, outside in (("steep", law.too_steep), ("shallow", law.too_shallow)):
         if outside(levels, sea).any():
             message = f"The sea is too {fault} for {name}. Its range: {law.validity}"
-            warnings.warn(message, ValidityWarning, stacklevel=4)
+            warnings.warn(message, ValidityWarning, stacklevel=stacklevel)
 
 
 def _warn_beyond_second_order(sea: SeaState) -> None:

@@ -160,6 +160,12 @@ _CURVES_TABLE = {
     "lifetime_probability": Field(
         "probability of a crest above eta in a lifetime", "1", (*_MODELS, "lifetime", "level")
     ),
+    "hs_level": Field("level of a storm's peak Hs", "m", ("level",)),
+    "hs_return_period": Field("return period of a peak above hs_level", "year", ("lam", "level")),
+    "hmax_level": Field("crest-to-trough wave height", "m", ("level",)),
+    "hmax_return_period": Field(
+        "return period of a wave above hmax_level", "year", ("height_model", "lam", "level")
+    ),
 }
 
 _SITES_TABLE = {
@@ -227,6 +233,15 @@ _FIT_TABLE = {
     "peak_level": Field("level of a storm's peak Hs", "m", ("fit_point",)),
     "ordinary_storm_rate": Field("ordinary storms above peak_level", "year-1", ("fit_point",)),
     "cyclone_storm_rate": Field("tropical cyclones above peak_level", "year-1", ("fit_point",)),
+    "peak_density": Field("probability density of a storm's peak Hs", "m-1", ("lam", "fit_point")),
+    "storm_peak_density": Field(
+        "density of the peak Hs of the storms that exceed the crest",
+        "m-1",
+        (*_BY_LAW_AND_SHAPE, "fit_point"),
+    ),
+    "hmax_storm_peak_density": Field(
+        "density of the peak Hs of the storms that exceed hmax", "m-1", (*_HEIGHTS, "fit_point")
+    ),
     "eps_threshold": Field(
         "lowest Hs of the tail's fit; the first trial is the one used", "m", ("trial",)
     ),

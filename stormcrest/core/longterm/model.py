@@ -63,6 +63,11 @@ class LongTermModel:
         return _chance_of_any(self.waves_above)
 
     @cached_property
+    def estimate_rates(self) -> Array:
+        """1/R of power storms with no bootstrap, law × λ × level; Fedele & Arena (2010), eq. 24."""
+        return (self.storm_exceedance @ self.sea.storms_per_year[:, ESTIMATE, :, None])[..., 0]
+
+    @cached_property
     def observed_waves_above(self) -> Array:
         """N of the real storms, law × storm × level."""
         assert self.sea.observed is not None

@@ -52,9 +52,14 @@ def nan_off_grid(levels: Array) -> Array:
     return np.where((levels > 0) & (levels < np.inf), levels, np.nan)
 
 
+def floored_log(rates: Array) -> Array:
+    """ln(rate), fit for cubics to be laid through it."""
+    return np.log(np.maximum(rates, _LOWEST_RATE))
+
+
 def log_rates_at(rates: Array, position: Array) -> Array:
     """ln(rate) between the levels of the grid, by cubics: from … × level to … × position."""
-    return np.log(np.maximum(rates, _LOWEST_RATE)) @ cubic_weights(position, rates.shape[-1])
+    return floored_log(rates) @ cubic_weights(position, rates.shape[-1])
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from stormcrest.core.longterm.tails import OTHER_FIRST_LEVELS
 from stormcrest.core.numerics import safe_log
 from stormcrest.core.resampling import ESTIMATE, OTHER_THRESHOLDS, WITHOUT_LARGEST
 from stormcrest.core.results.assessment import Assessment, Fields, nan_off_grid
-from stormcrest.core.results.cyclones import population_fields
+from stormcrest.core.results.storm_peaks import peak_fields
 
 # The model may miss the record's crest by the first share, plus the second over the root of the
 # number of storms that exceed it. Records whose law is a true Weibull seldom miss by more.
@@ -45,12 +45,12 @@ def record_crests(assessment: Assessment) -> Fields:
 def fit_fields(assessment: Assessment) -> Fields:
     """The Weibull plot, and how the crests move with the thresholds of the tail and `storm-pot`."""
     if (record_fit := assessment.climate.record_fit) is None:
-        return population_fields(assessment)
+        return peak_fields(assessment)
 
     def crests_by_threshold(rates: Array) -> Array:
         return nan_off_grid(assessment.crest_at(rates[_EACH_THRESHOLD]))
 
-    fields = population_fields(assessment) | {
+    fields = peak_fields(assessment) | {
         "fit_level": record_fit.levels,
         "observed_exceedance": record_fit.exceedance,
         "fitted_exceedance": assessment.sea.model.derivative(record_fit.levels, 0)[ESTIMATE],

@@ -2,27 +2,21 @@
 
 import math
 
-import numpy as np
-
-from stormcrest.core.constants import Array
 from stormcrest.core.cyclones.fit import SHAPE, CycloneFit
 from stormcrest.core.cyclones.prior import track_climate
 from stormcrest.core.flags import raised
 from stormcrest.core.longterm.depth_limit import HS_OVER_DEPTH
-from stormcrest.core.longterm.grid import PEAK_STEP
 from stormcrest.core.longterm.registry import TAILS
-from stormcrest.core.numerics import integral_above, safe_log
 from stormcrest.core.resampling import ESTIMATE
 from stormcrest.core.results.assessment import Assessment, Fields
+from stormcrest.core.results.storm_peaks import peak_once_in
 from stormcrest.core.settings import SiteOptions
 from stormcrest.core.site import Site
-from stormcrest.core.storms.time_above import LEVELS
 
 # The best tracks' 10,000-year Hs may be this many times the site's before it is flagged.
 TRACKS_OVER_SITE = 1.25
 _RATE_OF_A_BASIN = 0.2  # cyclones a year; under it the tracks are too few to hold against a record
 _DESIGN_YEARS = 1e4
-_PLOTTED_YEARS = 1e5
 
 
 def model_fields(assessment: Assessment, site: Site, options: SiteOptions) -> Fields:
@@ -85,18 +79,6 @@ def _why_cyclones(fit: CycloneFit, share: float, site: Site, options: SiteOption
     return " ".join(sentences)
 
 
-def population_fields(assessment: Assessment) -> Fields:
-    """The yearly number of ordinary storms, and of cyclones, whose peak is above each level."""
-    peaks = assessment.sea.grid.peaks
-    levels = np.linspace(peaks[0], _peak_once_in(assessment, _PLOTTED_YEARS), LEVELS)
-    names = ("ordinary_storm_rate", "cyclone_storm_rate")
-    fields = {"peak_level": levels}
-    for name, storms in zip(names, assessment.sea.storms_by_population, strict=False):
-        log_rates = safe_log(_rates_above(assessment, storms))
-        fields[name] = np.exp(np.interp(levels, peaks, log_rates))
-    return fields
-
-
 def cyclone_flags(assessment: Assessment, site: Site, options: SiteOptions) -> list[str]:
     """Whether cyclones set the design crest, and whether the best tracks suggest far more."""
     if (record_fit := assessment.climate.record_fit) is None:
@@ -105,7 +87,7 @@ def cyclone_flags(assessment: Assessment, site: Site, options: SiteOptions) -> l
     if (tracks := track_climate(site.lat, site.lon)) and tracks.rate > _RATE_OF_A_BASIN:
         by_tracks = tracks.scale * math.log(max(tracks.rate * _DESIGN_YEARS, 1)) ** (1 / SHAPE)
         by_tracks = min(by_tracks, HS_OVER_DEPTH * assessment.depth)
-        below_tracks = by_tracks > TRACKS_OVER_SITE * _peak_once_in(assessment, _DESIGN_YEARS)
+        below_tracks = by_tracks > TRACKS_OVER_SITE * peak_once_in(assessment.sea, _DESIGN_YEARS)
     considered = TAILS[record_fit.tail].adapts and options.cyclones is not False
     is_blind = considered and options.cyclones is None and math.isnan(site.lat + site.lon)
     return raised(
@@ -116,18 +98,3 @@ def cyclone_flags(assessment: Assessment, site: Site, options: SiteOptions) -> l
             "cyclones_left_out": below_tracks and not considered,
         }
     )
-
-
-def _rates_above(assessment: Assessment, storms: Array) -> Array:
-    """From `storms` a year in each step of the grid to the estimate's triangles above each peak."""
-    grid = assessment.sea.grid
-    per_log_peak = storms[assessment.sea.triangle, ESTIMATE] * grid.peaks / grid.peak_widths
-    return integral_above(per_log_peak, PEAK_STEP)
-
-
-def _peak_once_in(assessment: Assessment, years: float) -> float:
-    """The Hs in metres that a storm's peak passes so often, up to what the depth can carry."""
-    sea = assessment.sea
-    minus_log_rates = -safe_log(_rates_above(assessment, sea.storms_per_year))
-    peak = np.interp(math.log(years), minus_log_rates, sea.grid.peaks)
-    return min(float(peak), sea.model.highest_hs)

@@ -48,7 +48,7 @@ def _jonswap_coefficients() -> Array:
     return np.array([phi * GRAVITY, (beta**-2 - 1) * GRAVITY**2])
 
 
-def _phi_and_beta_of(sea: SeaState) -> Array | tuple[Array, Array]:
+def phi_and_beta_of(sea: SeaState) -> Array | tuple[Array, Array]:
     """φ and β from the sea's own spectrum, or else scaled from the JONSWAP table."""
     if isinstance(sea, SpectralSea):
         return np.array(phi_and_beta(sea.spectrum))
@@ -59,7 +59,7 @@ def _phi_and_beta_of(sea: SeaState) -> Array | tuple[Array, Array]:
 
 def _log_exceedance(crest: Array, sea: SeaState) -> Array:
     """ln P = −u²/2, eq. 47, with Hs four times the second-order standard deviation."""
-    phi, beta = _phi_and_beta_of(sea)
+    phi, beta = phi_and_beta_of(sea)
     return -(linear_crest(4 * crest / sea.hs, phi, beta) ** 2) / 2
 
 

@@ -36,6 +36,8 @@ _HEIGHT_WIDTHS = np.full(HEIGHTS.size, _HEIGHT_STEP)
 _LOG_LENGTHS = np.linspace(2, 19, 400)
 _MAXIMA = np.linspace(0.8, 2.6, 400)
 
+_STORM_STEPS = 300  # sea states; enough for 0.1% in the chance of a high crest
+
 _CANDIDATE_LAMBDAS = tuple(np.geomspace(0.5, 5, 12).tolist())
 
 # This floor on exponents keeps single precision clear of denormal numbers, which are slow.
@@ -67,6 +69,20 @@ def _power_storm_log_cdf(lam: float) -> Array:
     nodes, weights = np.polynomial.legendre.leggauss(96)
     r = (nodes + 1) / 2  # from [−1, 1] to [0, 1], which halves the weights
     return (3 * r**5 * weights) @ _borgman_integrand(1 - r ** (6 * lam))
+
+
+def power_storm_steps(lam: float) -> tuple[Array, Array]:
+    """A power storm as a row of sea states: h/a, rising to the peak, and each one's share of b.
+
+    The storm is above x = h/a for the share (1 − x)^(1/λ) of its base. Each sea state stands for
+    one band of x, on the rise and the fall together, and has the mean x of the time in that band.
+    """
+    # 1 − x at the bands' edges. They are finest at the peak, and the lowest quarter is one band.
+    below_peak = np.append(1, 0.75 * np.linspace(1, 0, _STORM_STEPS) ** 1.5)
+    power = 1 / lam
+    shares = -np.diff(below_peak**power)
+    mean_below_peak = -np.diff(below_peak ** (power + 1)) * power / (power + 1) / shares
+    return 1 - mean_below_peak, shares
 
 
 def _mean_of(log_cdf: Array) -> Array:

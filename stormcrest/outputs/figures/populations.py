@@ -26,12 +26,13 @@ def draw_populations(axes: Axes, site: SiteView) -> None:
     for label, rates, style in curves:
         axes.plot(1 / np.maximum(rates, 1e-30), levels, label=label, **style)
 
-    top = levels[-1]
+    log_periods = -np.log(np.maximum(ordinary + cyclones, 1e-30))
+    top = highest_in_view = np.interp(np.log(_LONGEST), log_periods, levels)
     if site.largest_storms.size:
         _mark_storms(axes, site)
         top = max(top, site.get("sites", "max_hs"))
     # The levels end at the limit if the storms in view would pass it.
-    if (limit := site.get("sites", "hs_limit")) <= 1.001 * levels[-1]:
+    if (limit := site.get("sites", "hs_limit")) <= 1.001 * highest_in_view:
         axes.axhline(limit, color=INK, linewidth=0.9, linestyle=":", label="the depth's limit")
 
     decades = 10.0 ** np.arange(np.log10(_SHORTEST), np.log10(_LONGEST))
