@@ -74,6 +74,7 @@ def analyse(
             - `period_model`, `period_law`: where a sea state's period comes from, by name.
             - `period_scatter`: whether periods scatter about their mean at each Hs.
             - `gamma`: JONSWAP's peak enhancement, with no unit.
+            - `bed_slope`: the rise of the sea bed over its run, for shallow water.
             - `spreading`: s of the cos-2s directional spreading, with no unit.
             - `base_model`: how the bases of the equivalent storms are modelled, by name.
             - `base_hours`: a given mean base at λ = 1, in hours.
