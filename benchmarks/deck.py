@@ -15,7 +15,7 @@ from tests import decks
 AREAS = [
     (20, np.inf, 10, 3, 600),
     (50, np.inf, 10, 3, 400),
-    (100, np.inf, 10, 3, 150),
+    (100, np.inf, 10, 3, 600),
     (50, 30, 10, 3, 300),
     (50, np.inf, 3, 3, 300),
 ]
@@ -49,7 +49,9 @@ def compare_levels() -> None:
         water = {"tide_amplitude": tide[0][0], "surge_slope": slope, "surge_deviation": deviation}
         # A published climate takes only a sine, so any other tide is put in its place.
         heights = sum(height * np.cos(2 * np.pi * hours / period) for height, period in tide)
-        distribution = Tide.of_series(heights) if len(tide) > 1 else Tide.sine(tide[0][0])
+        distribution = (
+            Tide.of_series(3600 * hours, heights) if len(tide) > 1 else Tide.sine(tide[0][0])
+        )
         with patch.object(Tide, "sine", return_value=distribution):
             levels = decks.north_sea(
                 "total_level", RETURN_PERIODS, weibull=weibull, base_hours=base, water_level=water

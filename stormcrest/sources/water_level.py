@@ -78,7 +78,7 @@ def split_levels(time: Array, level: Array) -> Gauge:
     pieces = np.array_split(np.arange(time.size), max(int(years), 1))
     tide = np.concatenate([_harmonic_tide(time[piece], level[piece]) for piece in pieces])
     surge = level - level.mean() - tide
-    return Gauge(Tide.of_series(tide), time, surge.astype(np.float32))
+    return Gauge(Tide.of_series(time, tide), time, surge.astype(np.float32))
 
 
 def _observed_years(time: Array) -> float:

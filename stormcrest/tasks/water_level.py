@@ -20,7 +20,7 @@ from stormcrest.sources.source import Source
 from stormcrest.sources.unpack import unpack
 from stormcrest.tasks.plan.study_sources import IngestedSource, StoredGauge, StudySource
 
-VERSION = 1
+VERSION = 2
 
 _MOST_DIFFERING = 0.05  # share of the samples
 

@@ -29,7 +29,7 @@ _LOWEST_RATE = 1e-40
 _SHALLOWEST = 0.25
 
 _FINER = 8  # points to a step of the grid, in the table that leads back to it from a water level
-_STEP_UNDER_BREAKING = 0.01  # in ln(level), where a curve can end abruptly
+_FINEST_STEP = 0.003  # in ln(level)
 
 # The surge's ε. High ones matter most, as the rate grows about exponentially with it.
 _SURGE_DEVIATES = np.arange(-4, 7.1, 0.5)
@@ -59,12 +59,12 @@ class AreaRates(ShortTermRates):
 class TotalRates(AreaRates):
     """The same for crest + tide + mean surge, at the levels that `water_levels` gives.
 
-    `laws` holds the crest laws once for each phase of the tide, so that a long-term method works
-    through all phases at once.
+    `laws` holds the crest laws once for each draw of the tide, so that a long-term method works
+    through all draws at once.
     """
 
     water: StillWater
-    tide_chances: Array  # phase × level of the tide
+    tide_chances: Array  # draw × level of the tide
     added_depth: float  # metres, beside the tide
     ceiling: Ceiling  # of crests
 
@@ -88,8 +88,8 @@ class TotalRates(AreaRates):
             crests = np.clip(crests, _LOWEST_CREST, _BEYOND_GRID * self.levels[-1])
             depth = max(sea.depth + height + self.added_depth, _SHALLOWEST * sea.depth)
             at_each_tide.append(self._under_deck(laws, crests, replace(sea, depth=depth)))
-        by_phase = np.tensordot(self.tide_chances, at_each_tide, 1)
-        return np.minimum(by_phase.reshape(-1, *by_phase.shape[2:]), _HIGHEST_CHANCE)
+        by_draw = np.tensordot(self.tide_chances, at_each_tide, 1)
+        return np.minimum(by_draw.reshape(-1, *by_draw.shape[2:]), _HIGHEST_CHANCE)
 
     def with_surge_scatter(self, rates: Array) -> tuple[Array, Array]:
         """A geometric grid of levels above `high_water`, and the mean over ε of the rates there.
@@ -99,8 +99,10 @@ class TotalRates(AreaRates):
         deviation = self.water.surge_deviation
         positions = np.linspace(0, self.levels.size - 1, _FINER * self.levels.size)
         table = self.water_levels(self.levels[0] * np.exp(LEVEL_STEP * positions))
-        step = _STEP_UNDER_BREAKING if self.levels[-1] > self.ceiling.onset else LEVEL_STEP
         top = table[-1] + _SURGE_DEVIATES[-1] * deviation
+        step = LEVEL_STEP
+        if self.levels[-1] > self.ceiling.onset:  # the curve can end as abruptly as ε allows
+            step = min(max(deviation / top, _FINEST_STEP), LEVEL_STEP)
         levels = table[0] * np.exp(step * np.arange(math.ceil(math.log(top / table[0]) / step) + 1))
 
         log_rates = np.log(np.maximum(rates, _LOWEST_RATE)).reshape(-1, self.levels.size)

@@ -137,9 +137,9 @@ def _total_curve(
     tide_chances = water.tide.chances_in_storms(base / (2 * TYPICAL_POWER))
     added_depth += water.mean_surge(float(assessment.within_depth(peak)))
 
-    phases = len(tide_chances)
+    draws = len(tide_chances)
     short_term = TotalRates(
-        point.laws * phases,
+        point.laws * draws,
         levels,
         point.seas,
         size,
@@ -148,8 +148,8 @@ def _total_curve(
         added_depth,
         assessment.crests.ceiling,
     )
-    by_phase = assessment.rates_of(LongTermModel(sea, short_term))
-    rates = by_phase.reshape(len(by_phase), phases, -1, *by_phase.shape[2:]).mean(axis=1)
+    by_draw = assessment.rates_of(LongTermModel(sea, short_term))
+    rates = by_draw.reshape(len(by_draw), draws, -1, *by_draw.shape[2:]).mean(axis=1)
     levels, rates = short_term.with_surge_scatter(rates)
     return _Curve(levels, rates, zero=high_water(water), scatter=water.surge_deviation)
 

@@ -8,6 +8,7 @@ from decimal import Decimal
 
 from tests.papers import FEDELE_ARENA_LAMBDAS
 from tests.validation.references import (
+    deck,
     files,
     groups,
     north_sea,
@@ -208,6 +209,57 @@ FILE_FIGURES = {
 def figures(source):
     """A real source's count of Hs values, their mean where one is given, and the highest."""
     return tuple(each.value for (name, _), each in FILE_FIGURES.items() if name == source)
+
+
+def _of_deck(function, values, arguments=lambda *key: key):
+    return {
+        key: Computed(value, function, arguments(*key), rel=0.001) for key, value in values.items()
+    }
+
+
+# By name and spreading.
+WAVE_SCALES = _of_deck(
+    deck.scale,
+    {
+        **{("T", "cos-2s"): 11.475, ("Lx", "cos-2s"): 181.9, ("Ly", "cos-2s"): 418.2},
+        **{("α", "cos-2s"): 0.9326, ("μ", "cos-2s"): 0.0668},
+        **{("Lx", "cos²"): 192.6, ("Ly", "cos²"): 333.6, ("α", "cos²"): 0.9220},
+    },
+)
+# By order and side, then by side and order, then by side.
+WAVE_COUNTS = _of_deck(deck.wave_count, {(3, 50): 70.1, (2, 50): 516.2, (1, 50): 941.5})
+AREA_MAXIMA = _of_deck(
+    deck.mean_maximum,
+    {(0, 1): 11.52, (50, 1): 12.66, (0, 2): 13.06, (20, 2): 13.76, (50, 2): 14.51, (100, 2): 15.33},
+)
+AREA_CRESTS = _of_deck(
+    deck.crest_of_one_sea, {(0,): 14.20, (20,): 14.83, (50,): 15.48, (100,): 16.18}
+)
+# By side and cut-off.
+DECK_CRESTS = _of_deck(
+    deck.north_sea,
+    {
+        **{(0, 3): 22.00, (20, 3): 22.59, (50, 3): 23.25, (100, 3): 24.06},
+        **{(50, 2): 22.95, (20, 6): 22.84, (50, 6): 23.70, (100, 6): 24.66},
+    },
+    lambda side, cut: (10_000, side, cut),
+)
+# By return period, the tide's amplitude, and the surge's slope and deviation.
+TOTAL_LEVELS = _of_deck(
+    deck.north_sea,
+    {
+        (years, *water): level
+        for water, levels in {
+            (0, 0, 0): (17.00, 22.00),
+            (1.5, 0, 0): (17.49, 22.46),
+            (0, 0.05, 0.15): (17.77, 22.90),
+            (1.5, 0.05, 0.15): (18.25, 23.35),
+        }.items()
+        for years, level in zip((100, 10_000), levels, strict=True)
+    },
+    lambda years, *water: (years, 0, 3, *water),
+)
+RISE = Computed(1.0188, deck.rise_of_exponential, (1.5, 0.5, 0.2), rel=0.0001)
 
 
 def all_computed() -> list[Computed]:

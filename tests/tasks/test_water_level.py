@@ -1,0 +1,162 @@
+"""A measured water level, in a study and in `analyse`."""
+
+import hashlib
+import sys
+
+import intake
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import stormcrest
+from stormcrest.catalog.upkeep.prune import prune_catalog
+from stormcrest.core.errors import InputError
+from stormcrest.core.synthetic import synthetic_hs
+from stormcrest.flows.stages import run_analysis
+from tests.studies import faults, published, run, write_study
+
+TIME = pd.date_range("2001-01-01", periods=3 * 2922 + 10, freq="3h")
+_RNG, _HOURS = np.random.default_rng(0), 3.0 * np.arange(TIME.size)
+HS = pd.Series(synthetic_hs(_RNG, TIME.size), TIME, dtype=float)
+TIDE = 1.2 * np.cos(2 * np.pi * _HOURS / 12.4206012) + 0.3 * np.cos(2 * np.pi * _HOURS / 12)
+LEVEL = 5 + TIDE + 0.08 * HS + _RNG.normal(0, 0.1, TIME.size)  # above a chart datum
+FIGURES = ("highest_tide", "tide_deviation", "surge_slope", "surge_offset", "surge_deviation")
+
+
+def write(path, units="m", **series):
+    variables = {
+        name: ("time", each.to_numpy(), {"units": units if name == "level" else "m"})
+        for name, each in series.items()
+    }
+    time = next(iter(series.values())).index
+    xr.Dataset(variables, {"time": time}).to_netcdf(path, engine="h5netcdf")
+
+
+def study(folder, keys='path = "gauge.nc", variable = "level"'):
+    write(folder / "waves.nc", hs=HS, level=LEVEL)
+    source = '[[sources]]\npath = "waves.nc"\ndepth = 200\ndeck = { size = [50, 50], height = 24 }'
+    return write_study(folder, f"{source}\nwater_level = {{ {keys} }}")
+
+
+def test_a_series_gives_back_its_tide_and_surge():
+    site = stormcrest.analyse(HS, 200, water_level=LEVEL, table="sites").isel(site=0)
+    expected = [1.5, TIDE.std(), 0.08, -0.08 * HS.mean(), 0.1]
+    for name, value, error in zip(FIGURES, expected, (0.12, 0.01, 0.01, 0.07, 0.02), strict=True):
+        assert site[name] == pytest.approx(value, abs=error), name
+    assert site.surge_storms == site.storms
+
+
+def test_a_study_splits_its_own_level_as_analyse_does(tmp_path):
+    run(study(tmp_path, 'variable = "level"'))
+    catalog = stormcrest.open_catalog(tmp_path / "catalog")
+    deck, settings = {"size": [50, 50], "height": 24}, {"lambdas": [1, 2], "bootstrap": 20}
+    expected = stormcrest.analyse(
+        HS, 200, deck=deck, water_level=LEVEL, return_periods=[100, 10000], **settings
+    )
+    design = catalog.table("design")
+    for name in ("area_crest", "total_level", "required_deck_height", "air_gap"):
+        np.testing.assert_allclose(design[name], expected[name], atol=0.02, equal_nan=False)
+        assert design[f"{name}_upper"].units == "m"
+    rows = catalog.query(extra=["total_level", "wave_in_deck_return_period"])
+    assert (rows.total_level > rows.crest).all()
+    assert rows.wave_in_deck_return_period.notna().all()
+    assert catalog.sites(extra="surge_slope").surge_slope.item() == pytest.approx(0.08, abs=0.01)
+    plain = intake.open_catalog(str(tmp_path / "catalog" / "catalog.yaml"))["study_design"].read()
+    np.testing.assert_array_equal(plain.total_level, design.total_level)
+
+
+def test_a_changed_file_of_levels_makes_a_new_run_and_an_unchanged_one_is_not_split(
+    tmp_path, monkeypatch
+):
+    path, gauge = study(tmp_path), tmp_path / "gauge.nc"
+    write(gauge, "cm", level=100 * LEVEL)
+    first = run(path).run
+    assert list(first.sources[0]["water_level_files"].values()) == [
+        hashlib.sha256(gauge.read_bytes()).hexdigest()
+    ]
+    catalog = stormcrest.open_catalog(tmp_path / "catalog")
+    before = catalog.table("sites").tide_deviation.item()
+    assert before == pytest.approx(TIDE.std(), abs=0.01)
+
+    prune_catalog(catalog.root)
+    with monkeypatch.context() as patched:
+        patched.setitem(sys.modules, "utide", None)
+        assert not run(path).new
+        assert not run(path, stages=run_analysis).new
+
+    write(gauge, level=LEVEL + TIDE)
+    assert run(path).new
+    after = stormcrest.open_catalog(tmp_path / "catalog").table("sites").tide_deviation.item()
+    assert after == pytest.approx(2 * before, rel=0.01)
+    assert faults(tmp_path / "catalog") == []
+
+
+def test_a_real_record_has_the_levels_in_its_large_storms_that_the_fit_expects(real_data):
+    with xr.open_dataset(real_data / "records" / "shorelines_015.nc") as dataset:
+        record = dataset.to_dataframe()["2000":"2007"]
+    site = stormcrest.analyse(record.hs, 20, water_level=record.water_level, table="sites")
+    storms = stormcrest.analyse(record.hs, 20, table="storms").isel(site=0)
+    large = storms.where(storms.peak > 2.5, drop=True)
+    seen = (record.water_level - record.water_level.mean())[large.peak_time.to_numpy()]
+    mean = site.surge_offset.item() + site.surge_slope.item() * large.peak.to_numpy()
+    spread = np.hypot(site.tide_deviation.item(), site.surge_deviation.item())
+    assert (seen - mean).mean() == pytest.approx(0, abs=0.15)
+    assert (seen - mean).std() == pytest.approx(spread, rel=0.15)
+
+
+def write_grid_of_levels(path):
+    level = xr.DataArray(
+        np.zeros((TIME.size, 2)), {"time": TIME, "x": [0, 1]}, attrs={"units": "m"}
+    )
+    level.to_dataset(name="level").to_netcdf(path, engine="h5netcdf")
+
+
+@pytest.mark.parametrize(
+    "make, words",
+    [
+        (lambda path: write(path, "hPa", level=LEVEL), "no known length"),
+        (lambda path: write(path, "", level=LEVEL), "no known length"),
+        (lambda path: write(path, level=100 * LEVEL), "unit is right"),
+        (lambda path: write(path, level=LEVEL[:800]), "100 days, too short"),
+        (lambda path: write(path, level=LEVEL[::2]), "6 h apart"),
+        (lambda path: write(path, level=LEVEL[:3000].shift(4000, "D")), "covers 0 of the storms"),
+        (lambda path: write(path, zeta=LEVEL), "Set variable to one of zeta"),
+        (write_grid_of_levels, "as a grid has"),
+        (lambda path: path.write_text("time,level\n"), "not netCDF"),
+        (lambda path: None, "does not exist"),
+    ],
+)
+def test_levels_that_cannot_be_used_are_refused_by_cause(tmp_path, make, words):
+    make(tmp_path / "gauge.nc")
+    with pytest.raises(InputError, match=words):
+        run(study(tmp_path))
+
+
+def test_the_files_of_two_gauges_are_not_taken_for_one(tmp_path):
+    write(tmp_path / "gauge-a.nc", level=LEVEL)
+    write(tmp_path / "gauge-b.nc", level=LEVEL + TIDE)
+    with pytest.raises(InputError, match="several places"):
+        run(study(tmp_path, 'path = "gauge-*.nc", variable = "level"'))
+
+
+def test_a_published_climate_has_no_storms_to_fit_a_surge_to(tmp_path):
+    with pytest.raises(InputError, match="this climate has none"):
+        run(write_study(tmp_path, published() + 'water_level = { variable = "level" }'))
+
+
+@pytest.mark.parametrize(
+    "given, words",
+    [
+        ({"variable": "level"}, "Only a study reads files"),
+        (LEVEL.to_numpy(), "pandas Series"),
+        (LEVEL.reset_index(drop=True), "DatetimeIndex"),
+        (LEVEL * np.nan, "too short"),
+        (LEVEL * 0, "every level is 0"),
+        (LEVEL, "extra tide"),
+    ],
+)
+def test_analyse_says_what_a_water_level_must_be(monkeypatch, given, words):
+    monkeypatch.setitem(sys.modules, "utide", None)
+    with pytest.raises(InputError, match=words):
+        stormcrest.analyse(HS, 200, water_level=given)
