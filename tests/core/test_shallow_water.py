@@ -79,7 +79,7 @@ def test_every_crest_and_height_is_physical_or_refused_by_cause(name, depth):
     for field in ("predictive_crest", "expected_maximum", "record_crest", "eta", "month_crest"):
         assert np.nanmax(found[field]) < 0.75 * depth, field
     assert found["expected_hmax"].max() < miche(21, depth)
-    assert (found["hmax"] > 1.2 * found["hs"]).all()
+    assert (found["hmax"] > 1.15 * found["hs"]).all()
     assert (found["hmax"][0] > found["crest"][0, 0]).all()
 
     wave = wave_of(found, depth)

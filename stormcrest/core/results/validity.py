@@ -63,8 +63,8 @@ def height_masks(assessment: Assessment, fields: Fields) -> Array:
 
 def level_masks(model: LongTermModel, fields: Fields, name: str) -> Array:
     """The bits on the return levels `name`: held under breaking, or with a bound missing."""
-    levels = fields[name]
-    lower, upper = (fields.get(f"{name}_{bound}", levels) for bound in ("lower", "upper"))
+    levels: Array = fields[name]
+    lower, upper = fields.get(f"{name}_lower", levels), fields.get(f"{name}_upper", levels)
     return mask_where(
         {
             "breaking_limited": model.ceiling.lowers(np.fmax(levels, upper)),

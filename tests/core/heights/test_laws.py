@@ -102,9 +102,9 @@ def test_battjes_and_groenendijks_law_gives_way_to_boccottis_in_deeper_water():
 
 
 def test_a_steeper_bed_has_higher_waves():
-    sea = models.sea_state(4, tp=9, depth=10, bed_slope=0.05)
+    sea = models.sea_state(4, tp=9, depth=10, bed_slope=0.025)
     found = models.height_level(1e-3, sea, "battjes-groenendijk")
-    assert found == pytest.approx(foreshore_height(4, 10, 0.05, 1e-3), rel=1e-4) and found > 6.4
+    assert found == pytest.approx(foreshore_height(4, 10, 0.025, 1e-3), rel=1e-4) and found > 6.4
 
 
 def test_dawsons_law_warns_past_breaking():

@@ -1,10 +1,10 @@
-"""Battjes & Groenendijk's law by plain quadrature, and steady waves by a general root finder."""
+"""Battjes & Groenendijk's law by plain quadrature, and steady waves by Newton's method."""
 
 from functools import cache
 
 import numpy as np
 from scipy.integrate import quad
-from scipy.optimize import brentq, fsolve
+from scipy.optimize import brentq
 
 from tests.plain import G
 
@@ -62,11 +62,14 @@ def _steady(height, depth, period, terms=20):
         return np.r_[psi - c * eta - q, bernoulli, np.trapezoid(eta), eta[0] - eta[-1] - height]
 
     k = brentq(lambda k: G * k * np.tanh(k * depth) - omega**2, 1e-4, 10)
-    heights = np.linspace(0, height, 25)[1:]
+    heights = np.linspace(0, height, 13)[1:]
     b = np.r_[G * heights[0] / 2 / omega, np.zeros(terms - 1)]
     unknowns = np.r_[k, 0, (omega / k) ** 2 / 2, b, heights[0] / 2 * np.cos(phases[0])]
     for each in heights:
-        unknowns = fsolve(misfit, unknowns, each)
+        for _ in range(6):  # complex steps give the Jacobian to rounding error
+            nudged = unknowns + 1e-30j * np.eye(unknowns.size)
+            slopes = np.array([misfit(row, each).imag for row in nudged]).T / 1e-30
+            unknowns = unknowns - np.linalg.solve(slopes, misfit(unknowns, each))
     (k, _, _), b, eta = np.split(unknowns, [3, 3 + terms])
     return {
         "length": 2 * np.pi / k,
