@@ -23,7 +23,7 @@ FLOORS = {
 FRONT_DOORS = {"stormcrest", "stormcrest.models", "stormcrest.plots", "stormcrest.flows.cli"}
 
 # All that the science may import. None of it reaches a file, a process or a network.
-CORE_LIBRARIES = {"numpy", "scipy", "pydantic", "pydantic_core"}
+CORE_LIBRARIES = {"numpy", "scipy", "pydantic", "pydantic_core", "raschii"}
 CORE_STANDARD = {
     *("bisect", "collections", "contextlib", "dataclasses", "datetime", "difflib", "enum"),
     *("functools", "itertools", "math", "operator", "re", "typing", "warnings"),

@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 
 from stormcrest import open_catalog
@@ -11,7 +13,7 @@ from tests.reports import Page
 @pytest.fixture
 def study(tmp_path, monkeypatch):
     """Too shallow for a design wave without raschii, which leaves little to draw."""
-    monkeypatch.setattr("stormcrest.core.groups.design.find_spec", lambda name: None)
+    monkeypatch.setitem(sys.modules, "raschii", None)
     return studies.write_study(tmp_path, studies.published(depth=25), report=True)
 
 

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from importlib.util import find_spec
 from typing import ClassVar
 
 import numpy as np
@@ -14,7 +13,7 @@ from stormcrest.core.errors import InputError
 from stormcrest.core.groups.correlation import even_bands, free_band
 from stormcrest.core.groups.group import WaveGroup
 from stormcrest.core.groups.shapes import SHAPES
-from stormcrest.core.groups.steady import SteadyWave, steady_wave
+from stormcrest.core.groups.steady import SteadyWave, can_solve, steady_wave
 from stormcrest.core.seastate.dispersion import wavenumber
 from stormcrest.core.seastate.spectral_sea import SpectralSea
 from stormcrest.core.shortterm.limits import BREAKING_KH
@@ -242,7 +241,7 @@ def design_wave(
         if not (wave.breaking <= _REFUSED_BREAKING and wave.crest_velocity < speed):
             raise InputError(f"{what} is far steeper than a breaking wave. Check both figures.")
         return wave
-    if find_spec("raschii") is None:
+    if not can_solve():
         raise InputError(
             f"{what} is beyond second-order theory. For a shallow-water wave by the stream "
             'function, run pip install ".[shallow]" in the checkout of stormcrest.'

@@ -124,6 +124,15 @@ class SteadyWave:
         return scale * (rising + falling), scale * (rising - falling)
 
 
+def can_solve() -> bool:
+    """Whether raschii, which is an extra, is installed."""
+    try:
+        import raschii  # noqa: F401
+    except ImportError:
+        return False
+    return True
+
+
 @lru_cache(maxsize=16)
 def steady_wave(crest: float, period: float, depth: float) -> SteadyWave:
     """The wave with this crest and period, or the highest of this period if none has that crest.

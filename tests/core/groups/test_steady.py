@@ -1,8 +1,9 @@
+import sys
+
 import numpy as np
 import pytest
 
 from stormcrest import InputError, models
-from stormcrest.core.groups import design
 from stormcrest.core.groups.steady import SteadyWave, steady_wave
 from stormcrest.core.results.design_storm import high_wave_period
 from stormcrest.core.seastate.breaking import breaking_height, crest_share, highest_steady_wave
@@ -74,7 +75,7 @@ def test_a_wave_too_long_for_the_series_is_refused():
 
 
 def test_without_raschii_a_shallow_wave_is_refused_with_the_remedy(monkeypatch):
-    monkeypatch.setattr(design, "find_spec", lambda name: None)
+    monkeypatch.setitem(sys.modules, "raschii", None)
     assert models.design_wave(12, models.sea_state(11.2, tp=17.1, depth=60), t=0, x=0).crest == 12
     with pytest.raises(InputError, match=r"\.\[shallow\]"):
         models.design_wave(12, SEA)

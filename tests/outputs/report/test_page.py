@@ -1,4 +1,5 @@
 import re
+import sys
 
 import pytest
 
@@ -116,7 +117,7 @@ def test_a_study_without_the_headline_settings_or_intervals_says_what_it_shows(t
 
 
 def test_a_wave_beyond_its_theory_is_explained_and_not_drawn(tmp_path, monkeypatch):
-    monkeypatch.setattr("stormcrest.core.groups.design.find_spec", lambda name: None)
+    monkeypatch.setitem(sys.modules, "raschii", None)
     page = report_of(tmp_path, studies.published(depth=25))
     assert "No design wave is drawn" in page.text
     assert "Surface at the place of the crest" not in page.pictures
