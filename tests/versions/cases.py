@@ -24,6 +24,8 @@ from stormcrest.sources.merging import file_cache
 from stormcrest.sources.readers import registry
 from stormcrest.sources.readers.base import InputFile
 from stormcrest.sources.source import Source
+from stormcrest.sources.water_level import gauge_of_series
+from stormcrest.tasks import water_level
 from tests import papers
 from tests.climates import results_of_published
 from tests.versions import inputs
@@ -35,6 +37,7 @@ STAGES = {
     "readers": file_cache,
     "quality": quality,
     "ingest": ingest,
+    "water_level": water_level,
     "calibration": calibration,
     "storms": summary,
     "fit": fitting,
@@ -125,6 +128,19 @@ def calibrated():
     return correction, correction.apply(hindcast).hs
 
 
+def split_level():
+    hs = inputs.waves().hs.iloc[:4000]
+    hours = (hs.index - hs.index[0]).total_seconds().to_numpy() / 3600
+    return gauge_of_series(0.1 * hs + 1.2 * np.cos(0.50587 * hours) + 0.3 * np.cos(0.5236 * hours))
+
+
+def under_a_deck():
+    water = {"tide_amplitude": 1.5, "surge_slope": 0.05, "surge_deviation": 0.15}
+    deck = {"size": [50, 30], "height": 20, "margin": 1.5}
+    design = stormcrest.analyse(inputs.waves(), 90, deck=deck, water_level=water, **SETTINGS)
+    return design[["area_crest", "total_level", "air_gap_lower", "wave_in_deck_return_period"]]
+
+
 def summarised(waves):
     return summary.summarise(record(waves()))
 
@@ -160,6 +176,7 @@ def _cases():
         yield f"ingest: {kind}", Case(("readers", "quality", "ingest"), partial(archive, kind))
     for hours in (1, 3, 6):
         yield f"quality: every {hours} h", Case(("quality",), partial(screened, 3600 * hours))
+    yield "water level", Case(("water_level",), split_level)
     yield "calibration", Case(("calibration",), calibrated)
     for waves in (inputs.waves, inputs.passes):
         yield f"storms: {waves.__name__}", Case(("storms",), partial(summarised, waves))
@@ -168,6 +185,7 @@ def _cases():
     for name, study in RECORDS.items():
         yield f"fit: {name}", Case(("storms", "fit"), partial(fitted, *study))
         yield f"evaluate: {name}", Case(from_a_record, partial(all_tables, *study))
+    yield "evaluate: a deck", Case(from_a_record, under_a_deck)
     in_a_basin = {"lat": 26, "lon": -90, "cyclones": True}
     for waves in (inputs.waves, inputs.passes):
         case = Case(from_a_record, partial(all_tables, waves, in_a_basin))
