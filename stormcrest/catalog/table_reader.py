@@ -37,7 +37,10 @@ class _StrictStore(WrapperStore[Store]):
 def table_store(root: Root, run: Run, table: str) -> Store:
     """The Zarr store of one of a run's tables. A name that the run lacks is refused."""
     if table not in run.tables:
-        raise InputError(f"Run {run.run} has no table {table!r}. It has {', '.join(run.tables)}.")
+        message = f"Run {run.run} has no table {table!r}. It has {', '.join(run.tables)}."
+        if table in ("scatter", "contours"):
+            message += " Set design_basis = true in [analysis], and run the study again."
+        raise InputError(message)
     return _StrictStore(storage.zarr_store(root.at(run.table_path(table)), root.storage_options))
 
 

@@ -54,19 +54,21 @@ def fit_spread(
 
     Arrays run over all storms: `period` is of that `kind`, and `tp` is NaN unless it is Tm02.
     """
-    ratios, sea = period_ratios(law.gamma), law.sea_states(peak, math.inf, 0)
-    tz_over_law = period * (ratios["tm02"] / ratios[kind]) / sea.tm02
+    ratios = period_ratios(law.gamma)
+    tz = period * (ratios["tm02"] / ratios[kind])
     if np.count_nonzero(tp > 0) > WELL_FILLED * np.count_nonzero(period > 0):
         kind = "tp"
     else:
         tp = period / ratios[kind]
-    over_law = np.array([tp / peak_period(law, sea), tz_over_law])
 
-    usable = np.flatnonzero(((over_law > 1 / _FURTHEST) & (over_law < _FURTHEST)).all(axis=0))
-    if usable.size < FEWEST_PERIODS:
+    known = np.flatnonzero((tp > 0) & (tz > 0))
+    count = max(round(years * known.size / peak.size), _FEWEST_STORMS)
+    highest = known[np.argsort(peak[known])[-count:]]
+    sea = law.sea_states(peak[highest], math.inf, 0)
+    logs = np.log([tp[highest] / peak_period(law, sea), tz[highest] / sea.tm02])
+    logs = logs[:, (np.abs(logs) < math.log(_FURTHEST)).all(axis=0)]
+    if logs.shape[1] < FEWEST_PERIODS:
         return None
-    count = max(round(years * usable.size / peak.size), _FEWEST_STORMS)
-    logs = np.log(over_law[:, usable[np.argsort(peak[usable])[-count:]]])
     means = logs.mean(axis=1, keepdims=True)
     (of_tp, shared), (_, of_tz) = (logs - means) @ (logs - means).T / (logs.shape[1] - 1)
     return PeriodSpread(

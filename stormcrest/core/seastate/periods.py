@@ -37,6 +37,8 @@ _LARGEST_LOG_PERIOD = 8
 _TM01_OVER_TP = (0.0003610, -0.006556, 0.04936, 0.7303)
 _TM02_OVER_TP = (0.0003341, -0.006230, 0.05037, 0.6673)
 
+_ALL_CASES = slice(None)
+
 
 class PeriodLaw(Protocol):
     """A rule that gives each Hs its periods, and so makes it a whole sea state."""
@@ -98,15 +100,15 @@ class ChiPeriods:
     def scattered(self) -> bool:
         return self.scatter > 0
 
-    def chi(self, hs: Array) -> Array:
+    def chi(self, hs: Array, cases: slice | int = _ALL_CASES) -> Array:
         """χ on each case's line and within its bounds, case × Hs."""
-        line = self.slope * np.log(hs.ravel()) + self.intercept
-        return np.minimum(np.maximum(line, self.lowest), self.highest)
+        line = self.slope[cases] * np.log(hs.ravel()) + self.intercept[cases]
+        return np.minimum(np.maximum(line, self.lowest[cases]), self.highest[cases])
 
     def sea_states(
         self, hs: Array, depth: float, spreading: float, deviate: Array | float = 0.0
     ) -> SeaState:
-        chi = self.chi(hs)[ESTIMATE].reshape(hs.shape)
+        chi = self.chi(hs, ESTIMATE).reshape(hs.shape)
         if self.scattered:
             # The log-normal factor exp(s z − s²/2) has a mean of 1, so the line stays the mean χ.
             factor = np.exp(self.scatter * (deviate - self.scatter / 2))

@@ -16,6 +16,7 @@ HS_CENTRES = HS_WIDTH * (np.arange(HS_CLASSES) + 0.5)
 PERIOD_CENTRES = PERIOD_WIDTH * (np.arange(PERIOD_CLASSES) + 0.5)
 
 _NUDGE = 1e-4  # of a class, so that a value on an edge stays there whatever its rounding
+_PIECE = 2**15  # samples counted at a time, which then stay in the processor's cache
 
 
 @stored_as("scatter")
@@ -31,27 +32,27 @@ def count_scatter(record: Record, durations: Array) -> Scatter | None:
     """Sum the samples' `durations` by class. None for a record with no periods."""
     if record.period is None:
         return None
-    if record.tp is not None:
-        with_tp, with_period = np.count_nonzero(record.tp > 0), np.count_nonzero(record.period > 0)
-        if with_tp > WELL_FILLED * with_period:
-            return Scatter(_seconds(record.hs, record.tp, durations), "tp")
-    seconds = _seconds(record.hs, record.period, durations)
-    return Scatter(seconds, record.period_kind) if seconds.any() else None
+    has_tp = record.tp is not None and (
+        np.count_nonzero(record.tp > 0) > WELL_FILLED * np.count_nonzero(record.period > 0)
+    )
+    period = record.tp if has_tp else record.period
+    assert period is not None
 
-
-def _seconds(hs: Array, period: Array, durations: Array) -> Array:
     # One more class of period takes the sea states that have none, and is then dropped.
-    cell = _class_of(hs, HS_WIDTH, HS_CLASSES)
-    cell *= PERIOD_CLASSES + 1
-    cell += _class_of(period, PERIOD_WIDTH, PERIOD_CLASSES)
-    seconds = np.bincount(cell, durations, HS_CLASSES * (PERIOD_CLASSES + 1))
-    return seconds.reshape(HS_CLASSES, -1)[:, :-1].astype(np.float32)
+    seconds = np.zeros(HS_CLASSES * (PERIOD_CLASSES + 1))
+    for start in range(0, durations.size, _PIECE):
+        piece = slice(start, start + _PIECE)
+        cell = _position(record.hs[piece], HS_WIDTH, HS_CLASSES).astype(np.int16)
+        cell *= PERIOD_CLASSES + 1
+        column = _position(period[piece], PERIOD_WIDTH, PERIOD_CLASSES)
+        cell += np.fmin(column, PERIOD_CLASSES, out=column).astype(np.int16)
+        seconds += np.bincount(cell, durations[piece], seconds.size)
+    table = seconds.reshape(HS_CLASSES, -1)[:, :-1].astype(np.float32)
+    return Scatter(table, "tp" if has_tp else record.period_kind) if table.any() else None
 
 
-def _class_of(values: Array, width: float, classes: int) -> Array:
-    """The class of each value, and `classes` for NaN. In place, as the arrays are long."""
+def _position(values: Array, width: float, classes: int) -> Array:
+    """Numbers whose whole part is each value's class. NaN stays NaN."""
     position = values * (1 / width)
     position += _NUDGE
-    position.clip(0, classes - 1, out=position)
-    position[np.isnan(position)] = classes
-    return position.astype(np.int16)
+    return position.clip(0, classes - 1, out=position)

@@ -17,6 +17,7 @@ SEA_STATE = 3 * HOUR
 
 # The highest storms are smoothed: so many for each year, and no fewer than the second number.
 _STORMS_PER_YEAR, _FEWEST_STORMS = 2, 20
+_FLANK = 0.5  # of the peak
 _JITTER = 1.1  # a step may be this much over 3 hours and still count as that
 
 
@@ -49,22 +50,25 @@ def averaging_of(
     first, lengths = spans.first[highest], (spans.last - spans.first + 1)[highest]
     offsets = np.cumsum(lengths) - lengths
     samples = np.arange(lengths.sum()) + np.repeat(first - offsets, lengths)
+    # Their long, low flanks cannot hold a peak.
+    samples = samples[hs[samples] >= _FLANK * np.repeat(hs[peaks], lengths)]
     smoothed = running_hs(time[samples], hs[samples], durations[samples])
-    ratio = np.maximum.reduceat(smoothed, offsets).sum() / hs[peaks].sum(dtype=float)
+    ratio = np.maximum.reduceat(smoothed, np.searchsorted(samples, first)).sum() / hs[peaks].sum(
+        dtype=float
+    )
     return Averaging(step, min(float(ratio), 1.0))
 
 
 def running_hs(time: Array, hs: Array, durations: Array) -> Array:
     """The Hs of the three hours about each sample: the root of the mean Hs² over what was seen."""
-    # The time seen and ∫ Hs² dt, from the first sample up to the start and the end of each.
-    edges = np.maximum.accumulate(
-        np.column_stack([time - durations / 2, time + durations / 2]).flat
-    )
+    edges = np.column_stack([time - durations / 2, time + durations / 2]).ravel()
+    edges = np.maximum.accumulate(edges)  # the start and the end of each sample
     seconds = edges[1::2] - edges[::2]
+    ends = np.add.outer([-SEA_STATE / 2, SEA_STATE / 2], time)
 
     def in_window(of_samples: Array) -> Array:
-        total = np.append(0, np.cumsum(of_samples)).repeat(2)[1:-1]
-        until_end = np.interp(time + SEA_STATE / 2, edges, total)
-        return until_end - np.interp(time - SEA_STATE / 2, edges, total)
+        up_to_edges = np.append(0, np.cumsum(of_samples)).repeat(2)[1:-1]
+        before, through = np.interp(ends, edges, up_to_edges)
+        return through - before
 
     return np.sqrt(in_window(seconds * hs**2) / np.maximum(in_window(seconds), 1))

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from stormcrest.core.flags import names_in
 from stormcrest.core.results.months_sectors import Reason
 from stormcrest.core.storms.time_above import sector_of
 from tests.climates import results_of_record, synthetic_record
@@ -18,11 +19,17 @@ def record():
     )
 
 
+@pytest.mark.parametrize("name", ["crest", "hs", "hmax"])
 @pytest.mark.parametrize("part", ["month", "sector"])
-def test_the_parts_rates_add_up_to_the_wholes(record, part):
+@pytest.mark.parametrize(
+    "site", [{}, {"lat": 26, "lon": -90, "options": {"cyclones": True}}], ids=["", "cyclones"]
+)
+def test_the_parts_rates_add_up_to_the_wholes(record, site, part, name):
     periods = np.geomspace(10, 1e6, 30)
-    found = results_of_record(record, lambdas=1, return_periods=periods.tolist())
-    whole, parts = found["crest"][0, 0, 0], found[f"{part}_crest"]
+    found = results_of_record(
+        record, lambdas=1, return_periods=periods.tolist(), design_basis=True, **site
+    )
+    whole, parts = found[name].reshape(-1, periods.size)[0], found[f"{part}_{name}"]
     parts = parts[np.isfinite(parts).all(axis=1)]
     assert (parts < whole).all()
     rate = sum(np.exp(-np.interp(whole[2], crests, np.log(periods), right=99)) for crests in parts)
@@ -40,6 +47,29 @@ def test_a_part_has_the_crest_of_its_own_storms(record):
         calmed = replace(record, hs=np.where(chosen, record.hs, np.minimum(record.hs, 3)))
         own = results_of_record(calmed, return_periods=[2, 20])["record_crest"][0]
         np.testing.assert_allclose(crests, own, rtol=0.04)
+
+
+def test_a_part_has_its_own_share_of_the_storms_above_its_hs(record):
+    periods = np.geomspace(0.25, 2, 10)
+    found = results_of_record(record, lambdas=1, return_periods=periods.tolist(), design_basis=True)
+    month = found["peak_time"].astype("datetime64[s]").astype("datetime64[M]").astype(int) % 12
+    north = found["direction"] == 355
+    for hs, chosen in ((found["month_hs"][0, -1], month == 0), (found["sector_hs"][0, -1], north)):
+        period_of_whole = np.exp(np.interp(hs, found["hs"][0], np.log(periods)))
+        seen = chosen[found["peak"] > hs].mean()
+        # Some 70 storms are counted, so chance alone gives 12%.
+        assert period_of_whole / periods[-1] == pytest.approx(seen, rel=0.2)
+
+
+def test_no_part_passes_what_the_depth_can_carry(record):
+    found = results_of_record(
+        record, 30, lambdas=1, return_periods=[10, 1e6], design_basis=True, bootstrap=20
+    )
+    assert np.nanmax(found["month_hs_upper"]) == found["month_hs"][0, 1] == found["hs_limit"]
+    assert (found["month_hmax"] <= found["hmax"][0]).all()
+    assert {"depth_limited", "breaking_limited", "too_shallow"} <= set(
+        names_in(found["month_hmax_flag_mask"][0, 1])
+    )
 
 
 def test_a_sector_with_no_storms_says_so(record):

@@ -11,6 +11,7 @@ from tests.validation.references import (
     deck,
     files,
     groups,
+    high_waves,
     north_sea,
     records,
     second_order,
@@ -54,6 +55,44 @@ NORTH_SEA_CRESTS = {
         "rice": (14.99, 17.48, 22.77),
     }.items()
     for years, crest in zip((10, 100, 10_000), crests, strict=True)
+}
+
+# By quantity, return period and angle in degrees.
+NORTH_SEA_CONTOURS = {
+    point: Computed(value, north_sea.on_contour, point, rel=0.0005)
+    for point, value in {
+        ("beta", 100, 0): 4.498,
+        ("hs", 100, 0): 15.20,
+        ("tp", 100, 0): 16.12,
+        ("hs", 100, 30): 12.67,
+        ("tp", 100, 30): 17.43,
+        ("beta", 10_000, 0): 5.395,
+        ("hs", 10_000, 0): 19.34,
+    }.items()
+}
+# By return period and percentile.
+NORTH_SEA_TOP_PERIODS = {
+    (years, percent): Computed(tp, north_sea.tp_at_top, (years, percent), rel=0.0005)
+    for years, periods in {100: (14.33, 16.12, 18.14), 10_000: (16.28, 18.30, 20.56)}.items()
+    for percent, tp in zip((5, 50, 95), periods, strict=True)
+}
+# By quantity and return period, at the crests of `eps`.
+NORTH_SEA_DESIGN_SEAS = {
+    (what, years): Computed(value, north_sea.sea_of_crest, (what, crest), rel=0.001)
+    for years, crest, sea in [(100, 16.86, (14.91, 15.79)), (10_000, 22.55, (17.73, 17.23))]
+    for what, value in zip(("hs", "tp"), sea, strict=True)
+}
+# By γ.
+HIGH_WAVE_PERIODS = {
+    gamma: Computed(ratio, high_waves.median_period, (gamma,), rel=0.01)
+    for gamma, ratio in {3.3: 0.92, 1: 0.87}.items()
+}
+# By the number of storms.
+HOURLY_OVER_THREE_HOUR = {
+    count: Computed(
+        ratio, records.hourly_over_three_hour, (count,), rel=0.002, data="buoy/ec-benchmark"
+    )
+    for count, ratio in {40: 1.065, 60: 1.057}.items()
 }
 
 # By crest law, spreading and return period.

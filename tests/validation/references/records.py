@@ -56,6 +56,24 @@ def storm_count(folder, last_year):
     return len(storms(folder, last_year))
 
 
+def hourly_over_three_hour(folder, count):
+    """The mean, over the highest storms, of the hourly peak over that of the 3-hour mean."""
+    hs = series(folder, 9999)
+
+    def running_mean(time):
+        return np.mean([hs[each] for each in (time - HOUR, time, time + HOUR) if each in hs])
+
+    ratios, peak_times = [], []
+    for time in sorted(hs, key=hs.get, reverse=True):
+        if all(abs(time - other) > 48 * HOUR for other in peak_times):
+            peak_times.append(time)
+            around = [at for hours in range(-24, 25) if (at := time + hours * HOUR) in hs]
+            ratios.append(hs[time] / max(map(running_mean, around)))
+        if len(ratios) == count:
+            break
+    return np.mean(ratios)
+
+
 def record_crest(folder, last_year, depth, years):
     """Eq. 14 of Arena & Pavone (2006), summed over the storms as observed."""
     law, found = cache(plain.forristall_3d(depth)), storms(folder, last_year)
