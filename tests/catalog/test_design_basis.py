@@ -93,3 +93,15 @@ def test_a_run_without_it_says_how_to_get_it_and_prunes_one_with_it(tmp_path, wa
     prune_catalog(catalog.root, keep=1)
     assert not list(tmp_path.rglob("scatter.zarr")) + list(tmp_path.rglob("contours.zarr"))
     assert not verify_catalog(catalog.root).faults
+
+
+def test_studies_with_and_without_it_are_queried_together(tmp_path, waves):
+    run(tmp_path, waves, design_basis=True, name="with")
+    catalog = run(tmp_path, waves, design_basis=False, name="without")
+    asked = {"by": "month", "site": "buoy", "return_period": 100, "extra": "hmax"}
+    rows = catalog.query(**asked)
+    assert rows.hmax.notnull().tolist() == (rows.study == "with").tolist()
+    for suffix in ("csv", "nc", "xlsx"):
+        catalog.export(tmp_path / f"months.{suffix}", **asked)
+    assert pd.read_csv(tmp_path / "months.csv").hmax.count() == 12
+    assert xr.load_dataset(tmp_path / "months.nc").hmax.count() == 12
