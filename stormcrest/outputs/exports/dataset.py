@@ -23,7 +23,11 @@ def export_dataset(export: Export) -> xr.Dataset:
     dims = dict.fromkeys(str(dim) for each in datasets for dim in each.dims if dim != "site")
     axes = {dim: _common_labels(dim, datasets, export.selection.axes.get(dim)) for dim in dims}
     datasets = _with_same_texts([_on_common_axes(each, axes) for each in datasets])
-    joined = xr.concat(datasets, "site", data_vars="all", coords="minimal", join="exact")
+    # Only a run with `design_basis` has that mask by month or by sector.
+    blanks = {"hmax_flag_mask": 0}
+    joined = xr.concat(
+        datasets, "site", data_vars="all", coords="minimal", join="exact", fill_value=blanks
+    )
     texts = [name for name, each in joined.variables.items() if each.dtype.kind in "UT"]
     joined = joined.assign({name: joined[name].variable.astype(object) for name in texts})
     for name, variable in joined.variables.items():
