@@ -22,7 +22,7 @@ from stormcrest.core.errors import InputError
 from stormcrest.core.flags import FLAGS, mask_of, names_in
 from stormcrest.core.series import Series, Station, Usage
 from stormcrest.core.site import MAX_DEPTH, PERIOD_PREFERENCE, Record, Site
-from stormcrest.sources import intake
+from stormcrest.sources import intake, vocabulary
 from stormcrest.sources.checks.as_read import check_meaning
 from stormcrest.sources.meaning import averaging_seconds
 from stormcrest.sources.screening import quality_control
@@ -37,6 +37,7 @@ _CONVERT = "Convert it to metres: divide centimetres by 100."
 _H_ONE_THIRD = re.compile(r"(?i)h_?1/3|highest (one.)?third")
 
 _VARIABLES = ("hs", *PERIOD_PREFERENCE, "direction")
+_ROLE_OF = {"peak_direction": "direction", "unspecified_depth": "depth"}
 _METRES = {"", "m", "meter", "meters", "metre", "metres"}
 _LOADED_VALUES = 30_000_000  # of one variable, loaded from Dask at a time
 _SERIES_VALUES = 1_000_000  # of one variable, copied and checked at a time
@@ -52,6 +53,8 @@ def sites_in(
 
     `on_note` is given a sentence on each thing that was corrected, left out or put in doubt.
     """
+    for note in _on_ignored(waves, depth):
+        on_note(note)
     earlier = _earlier_checks(waves)
     for given in series_in(waves, depth):
         checked = check_meaning(_with_attributes(given, waves), "analyse", _CONVERT)
@@ -78,6 +81,20 @@ def sites_in(
             kept = [flag for flag in known.flags if not (is_new and flag in _FOUND_AFRESH)]
             flags = tuple(names_in(mask_of([*kept, *series.flags, *found.flags])))
             yield Site(at.name or "", at.lat, at.lon, at.depth, flags=flags), record
+
+
+def _on_ignored(waves: Waves, depth: object) -> Iterator[str]:
+    """A note on each column that a file's reader would have used, and `analyse` does not."""
+    if not isinstance(waves, pd.DataFrame | xr.Dataset):
+        return
+    has_depth = depth is not None or (isinstance(waves, xr.Dataset) and "depth" in waves)
+    for name in map(str, waves):
+        quantity = vocabulary.quantity(name)
+        role = _ROLE_OF.get(quantity or "", quantity)
+        if role in _VARIABLES[1:] and role not in waves:
+            yield f"{name} is not used. If it is {role}, give it that name."
+        elif role == "depth" and not has_depth:
+            yield f"{name} is not used. If it is the water depth, give it as depth=."
 
 
 class _Checked(NamedTuple):

@@ -10,7 +10,7 @@ import numpy as np
 
 from stormcrest.core import quality
 from stormcrest.core.constants import Array
-from stormcrest.core.series import REASON, VARIABLES, Packed, Series
+from stormcrest.core.series import REASON, REJECTED_HS, VARIABLES, Packed, Series
 from stormcrest.sources.source import Source
 
 GOOD, BAD, ABSENT = 0, 1, 2
@@ -36,13 +36,39 @@ def admit(
     Times outside the source's `start` and `end` are left out. Of a repeated time, each site keeps
     the first copy of the lowest `grade`, and the others are counted in `repeated`.
     """
-    series = _in_standard_form(series)
+    series = _in_standard_form(as_promised(series))
     if source is not None and not (covered := source.covers(series.time)).all():
         series = series.at_times(np.flatnonzero(covered))
     if _rises(series.time):
         return series
     series = series.at_times(np.argsort(series.time, kind="stable"))
     return series if _rises(series.time) else _without_repeats(series, grade(series))
+
+
+def as_promised(series: Series) -> Series:
+    """A reader's series with its times as seconds. Raises ValueError at a fault of the reader's."""
+    known = (*VARIABLES, REASON, REJECTED_HS)
+    if unknown := [name for name in series.values if name not in known]:
+        raise ValueError(
+            f"A reader gave the variable {unknown[0]!r}. Name each one of {', '.join(VARIABLES)}."
+        )
+    time = np.asarray(series.time)
+    if time.ndim != 1 or time.dtype.kind not in "Miuf" or np.isnan(time).any():
+        raise ValueError(
+            f"A reader gave times of type {time.dtype} and shape {time.shape}. Give one axis of "
+            "datetime64, or of seconds since 1970, in UTC and with none missing."
+        )
+    expected = (len(series.stations), time.size)
+    for name in series.values:
+        shape = np.atleast_2d(series.packed(name).raw).shape
+        if series.stations and shape != expected:
+            raise ValueError(
+                f"A reader gave {name} the shape {shape}, for {expected[0]} stations and "
+                f"{expected[1]} times. Give it on (station, time)."
+            )
+    if time.dtype.kind == "M":
+        time = time.astype("datetime64[s]")
+    return replace(series, time=time.astype(np.int64, copy=False))
 
 
 def _rises(time: Array) -> bool:
@@ -58,7 +84,7 @@ def _in_standard_form(series: Series) -> Series:
         values[REASON] = flagged * np.uint8(quality.Reason.PROVIDER_FLAG) if is_mask else flagged
     elif REASON in series.values:
         values[REASON] = np.atleast_2d(series.array(REASON))
-    return replace(series, time=np.asarray(series.time, np.int64), values=values, flagged=None)
+    return replace(series, values=values, flagged=None)
 
 
 def _by_site(values: Array | Packed) -> Array | Packed:

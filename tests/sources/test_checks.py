@@ -283,3 +283,14 @@ def test_no_real_record_is_doubted_or_changed(real_data):
         found = read(path)
         assert set(found["flags"].item().split()) <= {"h_one_third", "large_value_rejected"}, path
         assert not (found.rejection_reason == Reason.INTERPOLATED).any(), path
+
+
+@pytest.mark.parametrize(
+    ("name", "words"), [("Tz", "tm02"), ("mwd", "direction"), ("dpt", "depth=")]
+)
+def test_a_column_in_memory_that_is_not_used_is_named(name, words):
+    frame = pd.DataFrame({"hs": [1.0, 1.2], name: 8.0}, pd.date_range("2020", periods=2, freq="h"))
+    for waves in (frame, frame.to_xarray()):
+        notes = []
+        list(sites_in(waves, None, notes.append))
+        assert any(note.startswith(f"{name} is not used") and words in note for note in notes)

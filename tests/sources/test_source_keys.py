@@ -14,6 +14,7 @@ from stormcrest.flows.study_template import study_text
 from stormcrest.sources import files
 from stormcrest.sources.source import Source
 from stormcrest.sources.survey import survey
+from tests import tables
 from tests.sources.test_ingest import ingest, write_year
 from tests.wave_files import grid, hours, ingested, save, swell
 
@@ -190,3 +191,12 @@ def test_a_tables_columns_leave_other_formats_alone(tmp_path):
     keys = {"hs_variable": "H", "columns": {"direction": "WD", "tp": False}}
     found = ingested([ndbc(tmp_path), tmp_path / "b.csv"], **keys)
     assert (found.direction[0, :-2] == 270).all() and found.tp[0, :-2].notnull().all()
+
+
+@pytest.mark.parametrize(
+    "keys", [{"time_zone": "+05:00"}, {"date_order": "dmy"}, {"ndbc_timeout_seconds": 5}]
+)
+def test_a_key_that_a_table_makes_needless_says_so(tmp_path, keys):
+    (tmp_path / "waves.csv").write_text(tables.table(row="{t}+01:00,{hs}"))
+    notes = " ".join(ingested(tmp_path / "waves.csv", **keys).attrs["notes"])
+    assert f"{next(iter(keys))} has no effect" in notes

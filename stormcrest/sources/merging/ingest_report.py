@@ -48,7 +48,10 @@ def require_samples(counts: dict[str, int], label: str) -> None:
     ]
     remedy = "Give other files, or list the flags to accept in good_flags."
     if not counts.get("rejected_provider_flag"):
-        remedy = "Check that the column is Hs and that its unit is right."
+        remedy = (
+            "Check that the column is Hs and that its unit is right. If a netCDF file declares a "
+            "valid range that is wrong, set valid_range = false."
+        )
     raise InputError(f"{label} has no usable Hs: all is rejected ({', '.join(causes)}). {remedy}")
 
 

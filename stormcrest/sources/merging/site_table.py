@@ -212,7 +212,9 @@ def _selected(found: Stations, source: Source, label: str) -> tuple[Array, int]:
     if source.bbox:
         keep = geography.in_box(found.position[:, 0], found.position[:, 1], source.bbox)
         if not keep.any():
-            raise InputError(f"{label} has no site with a position in bbox. Check the box.")
+            is_unplaced = np.isnan(found.position[:, 0]).all()
+            remedy = "Its files give none, so leave bbox out" if is_unplaced else "Check the box"
+            raise InputError(f"{label} has no site with a position in bbox. {remedy}.")
     candidates = keep & found.wet if found.gridded else keep
     if source.site and candidates.sum() > 1:
         known = [_name(found, at, "") for at in range(keep.size)]

@@ -30,6 +30,9 @@ MOORING_KM = 25.0
 _PLAINLY_A_STATION = re.compile(r"(?i)station|site|platform_code")
 _STATION_ATTRIBUTES = ("platform_code", "wmo_id", "station", "station_id", "site_code")
 _DEPTH_ATTRIBUTES = ("sea_floor_depth_below_sea_level", "bottom_depth", "water_depth", "site_depth")
+_OF_THE_SEA_BED = re.compile(
+    r"(?i)bathymetr|(water|nominal|total|mean) ?depth|(bed|bottom|floor) ?(level|elevation|depth)"
+)
 _SPATIAL_DIMENSION = re.compile(r"(?i)station|site|node|point|^lat|^lon")
 _WEST_OR_SOUTH = re.compile(r"(?i)west|south|^long?_?w$")
 _UNITS = {"lat": r"degrees?_?n(orth)?", "lon": r"degrees?_?e(ast)?"}
@@ -296,7 +299,22 @@ def _depth(
             f"{each.name} was left out: {each.reason}. Give depth or bathymetry in the study."
             for each in unknown_units
         )
+        if given is None:
+            notes += tuple(_on_possible_depths(dataset, variable))
     return np.full(count, stated), unknown_units, notes
+
+
+def _on_possible_depths(dataset: xr.Dataset, variable: xr.DataArray) -> Iterator[str]:
+    """A note on each length of unknown name that is described as the sea bed is."""
+    for key, other in dataset.variables.items():
+        name = str(key)
+        is_length = set(other.dims) <= set(variable.dims) and cf_units.size(other, "length")
+        text = f"{name} {cf_names.description(other)}"
+        if is_length and _OF_THE_SEA_BED.search(text) and not cf_names.label(dataset, name):
+            yield (
+                f"{name} was left out. If it is the water depth, set "
+                f'columns = {{ depth = "{name}" }}.'
+            )
 
 
 def _is_sea_bed(dataset: xr.Dataset, name: str, space: dict[Any, int]) -> bool:

@@ -280,7 +280,7 @@ def _slip(dataset: xr.Dataset, name: str) -> vocabulary.Slip | None:
 
 
 def _other_by_name(name: str) -> str | None:
-    if _PART_BY_NAME.search(name):
+    if _PART_BY_NAME.search(name) and not _WHOLE_SEA.search(name.lower().replace("_", " ")):
         return "it is of a part of the sea"
     return "it is a statistic or a flag" if _STATISTIC_BY_NAME.search(name) else None
 

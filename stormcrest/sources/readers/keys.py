@@ -79,6 +79,9 @@ def without_effect(
     idle = {}
     if source.radius_km is not None and not (is_tracks or is_sampled):
         idle["radius_km"] = "it is for altimeters, and for points or lat and lon on a grid"
+    for key in ("ndbc_url", "ndbc_timeout_seconds"):
+        if not source.ndbc and key in source.model_dump(exclude_defaults=True):
+            idle[key] = "it is for the stations that ndbc lists"
     if is_tracks and source.bbox:
         idle["bbox"] = "altimeter passes are gathered around lat and lon"
     if is_tracks and not source.quality_control:

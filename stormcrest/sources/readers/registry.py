@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from stormcrest.core.errors import InputError
 from stormcrest.core.series import Series
+from stormcrest.sources.intake import as_promised
 from stormcrest.sources.readers import (
     altimeter,
     cf,
@@ -55,7 +56,9 @@ def read(
             raise unknown_format(file)
         if formats is not None:
             formats.add(reader.name)
-        yield from reader.read(file, source)
+        for item in reader.read(file, source):
+            yield as_promised(item) if isinstance(item, Series) else item
+            del item  # before the next is read
 
 
 def _refuse_other_content(file: InputFile) -> None:

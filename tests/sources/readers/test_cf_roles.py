@@ -347,3 +347,35 @@ def test_a_depth_in_an_unknown_unit_is_left_to_the_study(read):
     dataset = point(hs=WAVES).assign(water_depth=((), 20.0, {"units": "fathoms"}))
     assert "fathoms, is not a known length. Give depth" in str(read(dataset).notes)
     assert read(dataset, depth=36.6).depth.item() == 36.6
+
+
+@pytest.mark.parametrize(
+    ("hs", "tp", "direction"),
+    [
+        ("HTSGW_surface", "PERPW_surface", "DIRPW_surface"),
+        (
+            "Significant_height_of_combined_wind_waves_and_swell_surface",
+            "Primary_wave_mean_period_surface",
+            "Primary_wave_direction_surface",
+        ),
+    ],
+    ids=["wgrib2", "THREDDS"],
+)
+def test_nceps_fields_as_converters_name_them(read, hs, tp, direction):
+    archive = read(point(**{hs: WAVES, tp: (TP, S), direction: (DIRECTION, {"units": "deg"})}))
+    for role, values in {"hs": STORM, "tp": TP, "direction": DIRECTION}.items():
+        assert_allclose(archive[role][0], values, rtol=1e-6)
+
+
+@pytest.mark.parametrize(("long_name", "value"), [("bathymetry", 30), ("bed elevation", -30)])
+def test_a_length_that_is_described_as_the_sea_bed_is_offered(read, long_name, value):
+    dataset = point(hs=WAVES).assign(h=((), value, M | {"long_name": f"{long_name} at points"}))
+    assert 'columns = { depth = "h" }' in " ".join(read(dataset).notes)
+    assert read(dataset, columns={"depth": "h"}).depth.item() == 30
+
+
+def test_a_valid_range_that_rejects_everything_has_its_remedy(read):
+    dataset = point(hs=(STORM + 1, M | {"valid_min": 0.0, "valid_max": 1.0}))
+    with pytest.raises(InputError, match="valid_range = false"):
+        read(dataset)
+    assert_allclose(read(dataset, valid_range=False).hs[0], STORM + 1, rtol=1e-6)

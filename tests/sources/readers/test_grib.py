@@ -159,6 +159,15 @@ def test_rain_in_a_zip_file_is_passed_over(tmp_path):
     assert "tp" not in archive and "rain.grib" in str(archive.attrs["notes"])
 
 
+@pytest.mark.parametrize("pattern", ["", "*.grib"])
+def test_rain_in_a_folder_or_glob_is_passed_over(tmp_path, pattern):
+    (tmp_path / "waves.grib").write_bytes(fields(**wmo(3)))
+    (tmp_path / "rain.grib").write_bytes(fields(HS, sample="regular_ll_sfc_grib1", shortName="tp"))
+    archive = ingested(tmp_path / pattern)
+    assert_on_box(archive, "hs", HS)
+    assert "tp" not in archive and "rain.grib" in str(archive.attrs["notes"])
+
+
 def test_a_bitmap_marks_land_and_ice(write):
     hs = HS.copy()
     hs[:, 0] = hs[2, 4] = np.nan

@@ -1,6 +1,7 @@
 """A new format is one module and one line in the registry. This module is such a format."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -72,3 +73,33 @@ def test_a_refusal_names_it_among_the_users_of_a_key(tmp_path, toy_file):
 def test_readers_have_names_of_their_own_and_declare_real_keys():
     assert len({reader.name for reader in registry.READERS}) == len(registry.READERS)
     assert {key for reader in registry.READERS for key in reader.keys} <= set(Source.model_fields)
+
+
+def read_as(series, toy_file, monkeypatch):
+    reader = replace(TOY, read=lambda file, source: iter([series]))
+    monkeypatch.setattr(registry, "READERS", (reader,))
+    return stormcrest.read(toy_file)
+
+
+TIMES, HS = np.datetime64("2020-01-01T00") + np.arange(3), np.array([1.0, 1.2, 1.1])
+
+
+@pytest.mark.parametrize("unit", ["h", "s", "ns"])
+def test_a_reader_may_give_datetime64(toy_file, monkeypatch, unit):
+    series = Series(TIMES.astype(f"datetime64[{unit}]"), {"hs": HS})
+    assert (read_as(series, toy_file, monkeypatch).time == TIMES).all()
+
+
+@pytest.mark.parametrize(
+    ("time", "values", "words"),
+    [
+        (TIMES, {"Hs": HS}, "the variable 'Hs'. Name each one of hs, tp"),
+        (TIMES, {"hs": HS, "Tp": 8 * HS}, "the variable 'Tp'"),
+        (TIMES, {"hs": HS[:, None]}, r"hs the shape \(3, 1\), for 1 stations and 3 times"),
+        (TIMES.astype(str), {"hs": HS}, "Give one axis of datetime64, or of seconds"),
+        (np.append(TIMES[:2], np.datetime64("NaT", "h")), {"hs": HS}, "none missing"),
+    ],
+)
+def test_a_readers_mistake_is_named(toy_file, monkeypatch, time, values, words):
+    with pytest.raises(ValueError, match=words):
+        read_as(Series(time, values), toy_file, monkeypatch)

@@ -19,6 +19,7 @@ from stormcrest.sources.readers.table import (
     stations,
     time_columns,
     times,
+    unknown,
     waves,
     zones,
 )
@@ -30,6 +31,7 @@ from stormcrest.sources.vocabulary import Provider
 # If more rows than this contradict another of the same time, the table is not one series.
 _CLASHING_SHARE = 0.1
 _FALLBACK = "where the first choice is empty"
+_NOT_KNOWN = "not known as a quantity that is used"
 
 
 @dataclass(frozen=True)
@@ -109,6 +111,11 @@ def series(
         )
 
     usage = tuple(_usage(table, at) for at in range(len(layout.names)))
+    settled = [*source.columns, *(each.role for each in usage)]
+    if np.isfinite(depth).any():
+        settled.append("depth")
+    not_known = [at for at, each in enumerate(usage) if each.reason == _NOT_KNOWN]
+    notes += unknown.notes(layout, not_known, settled)
     averaging = heights.averaging_seconds(table.columns["hs"], layout.remarks, rows.time)
     for station, own in zip(located, rows_by_value(rows.station), strict=True):
         yield Series(
@@ -135,6 +142,8 @@ def _read_rows(table: _Table) -> _Rows:
         table.notes.append(
             "The times name no zone and are taken as UTC. If they are not, set time_zone."
         )
+    if source.time_zone and all(zones.offset_of(text) is not None for text in set(row_zones)):
+        table.notes.append("time_zone has no effect on times that state their own offset.")
     zone = zones.applied(clock, time)
     for part, column in parts.items():
         table.used[table.choice.columns[part]] = Usage(column.name, "time", zone, assumed=assumed)
@@ -232,7 +241,7 @@ def _usage(table: _Table, at: int) -> Usage:
     elif claim and not claim.qualifier and claim.role != "density":
         return Usage(name, reason="another column is used instead")
     else:
-        return Usage(name, reason="not known as a quantity that is used")
+        return Usage(name, reason=_NOT_KNOWN)
     if usage.reason or claim is None:
         return usage
     is_peak = usage.role == "direction" and claim.role == "peak_direction"

@@ -47,6 +47,8 @@ def resolve(
     readings = {each: _days_in_order(fields, each) for each in _ORDERS}
     impossible = np.logical_and.reduce([np.isnan(days) for days in readings.values()])
     column.refuse_any(impossible, "and there is no such date. Mend it.")
+    if order in ("dmy", "mdy") and not fields.year_last.any():
+        notes.append("date_order has no effect on dates that can be read only one way.")
     if order == "mixed":
         days = _in_sequence(readings["dmy"], readings["mdy"], column)
     else:

@@ -28,8 +28,9 @@ def decode(content: bytes, label: str, declared: str | None) -> tuple[str, bool]
         text, assumed = content.decode(encoding or "utf-8"), False
     except UnicodeError as error:
         if encoding:
+            other = ", or set another encoding" if encoding == declared else ""
             raise InputError(
-                f"{label} is not sound {encoding} text ({error}). Save it again as UTF-8."
+                f"{label} is not sound {encoding} text ({error}). Save it again as UTF-8{other}."
             ) from None
         text, assumed = content.decode("utf-8", "surrogateescape").translate(_UNDECODED_BYTES), True
     if "\r" in text:

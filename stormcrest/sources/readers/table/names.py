@@ -19,7 +19,7 @@ _OTHER_LENGTHS = {
 }
 _OTHER_UNIT_WORDS = {
     *_OTHER_LENGTHS,
-    *("s", "sec", "secs", "second", "seconds", "hz"),
+    *("s", "sec", "secs", "second", "seconds", "hz", "mhz"),
     *("deg", "degs", "degr", "degree", "degrees", "degt", "degn", "rad", "radians", "true", "tn"),
     *("utc", "gmt", "z", "local", "lt", "lst"),
 }
@@ -27,6 +27,7 @@ _OTHER_UNIT_WORDS = {
 _PLAIN_WORDS = {
     *("wave", "waves", "mean", "average", "avg", "total", "tot", "combined", "spectral"),
     *("of", "the", "at", "and", "au", "de", "del", "oleaje", "smoothed"),
+    *("mittlere", "gemiddelde", "moyenne", "medio", "media"),
     *("from", "to", "coming", "going", "towards", "provenance"),
     *("nautical", "meteorological", "oceanographic", "cartesian"),
 }

@@ -1,5 +1,6 @@
 """The readers of text tables and workbooks."""
 
+import json
 from collections.abc import Iterator
 from functools import partial
 
@@ -66,7 +67,9 @@ def _sheets(file: InputFile, source: Source) -> list[Layout]:
         if (table := layout.find([sheets[name]], source.hs_variable))
     }
     if not found or len(found) < len(source.sheet):
-        raise NoWaveHeight(f"{file.label} has no table in {listing(source.sheet or sheets)}.")
+        empty = [name for name in source.sheet or sheets if name not in found]
+        remedy = "Set sheet to those with the waves" if source.sheet else "Give one with the waves"
+        raise NoWaveHeight(f"{file.label} has no table in {listing(empty)}. {remedy}.")
     if source.sheet:
         return list(found.values())
     tables = [name for name, table in found.items() if table.sample] or list(found)
@@ -74,8 +77,9 @@ def _sheets(file: InputFile, source: Source) -> list[Layout]:
     # With no Hs anywhere, the first table is read so that its refusal can list its columns.
     candidates = with_hs or (tables if source.hs_variable else tables[:1])
     if len(candidates) > 1:
+        example = json.dumps(candidates[0], ensure_ascii=False)
         raise InputError(
             f"{file.label} has waves in the sheets {listing(map(repr, candidates))}. Name one, as "
-            f'in sheet = "{candidates[0]}", or list those that are parts of one record.'
+            f"in sheet = {example}, or list those that are parts of one record."
         )
     return [found[candidates[0]]]

@@ -15,6 +15,7 @@ from stormcrest.sources.readers.base import NoWaveHeight
 from stormcrest.sources.readers.table import candidates, names, numbers, time_columns
 from stormcrest.sources.readers.table.candidates import PART_OF_THE_SEA, Candidates
 from stormcrest.sources.readers.table.layout import Layout
+from stormcrest.sources.readers.table.unknown import how_to_use_period, is_in_seconds
 from stormcrest.sources.source import Source
 from stormcrest.sources.vocabulary import Provider
 from stormcrest.sources.wording import listing, quoted
@@ -165,6 +166,8 @@ def _refuse_without_hs(layout: Layout, others: list[int]) -> NoReturn:
             "as in hs_variable = 2 and columns = { time = 1 }."
         )
     cause = f"The columns are {listing(map(quoted, filter(None, layout.names)))}"
+    if not all(name.isascii() for name in layout.names):
+        cause += ". If those names look garbled, set encoding"
     if others:
         cause = f"Swell, wind sea or another height is not Hs: {layout.describe(others)}"
     raise NoWaveHeight(
@@ -252,9 +255,9 @@ def _report_unclear_periods(
                 found.left_out[at] = reason
             if reason or not {"wave", "period"} <= set(names.words(name)):
                 continue
-        remedy = f"{layout.how_to_use(at, 'tm02')}, or tp, tm01 or te"
+        remedy = how_to_use_period(layout, at)
         found.left_out[at] = f"it does not say which period it is. {remedy}"
-        may_be_temperature = claim.name in ("t", "ta")
+        may_be_temperature = claim.name in ("t", "ta") and not is_in_seconds(layout, at)
         if not has_period or not (has_mean_period or may_be_temperature or claim.qualifier - own):
             notes.append(f"{name} does not say which period it is, and is left out. {remedy}.")
 

@@ -37,6 +37,7 @@ _ORIGIN = re.compile(r"\b(from|to) (true |magnetic |geographic )?(north|n)\b")
 _ABOUT_DIRECTIONS = re.compile(r"(?i)\bdirections?(?: convention)? ?(?::|=|\bare\b|\bis\b)")
 _NOT_OF_WAVES = re.compile(r"(?i)wind|current")
 _RADIANS = re.compile(r"\brad(ians?)?\b")
+_ONE_HERTZ = {"Hz": 1.0, "mHz": 1000.0, "rad/s": 2 * np.pi}
 
 
 @dataclass(frozen=True)
@@ -93,10 +94,11 @@ def period(
     values, notes, objection = _numbers(column, role, source, missing, parse)
     text = " ".join(names.words(f"{column.heading} {column.legend}"))
     claim = names.claim(column.name)
-    if "hz" in names.words(column.heading) or (claim and claim.role == "frequency_of_peak"):
-        unit = "rad/s" if _RADIANS.search(text) else "Hz"
-        values = (2 * np.pi if unit == "rad/s" else 1) / np.where(values > 0, values, np.nan)
-        is_stated = bool(re.search(r"\b(hz|rad\w*|1 s|s 1)\b", text))
+    in_hertz = {"hz", "mhz"} & set(names.words(column.heading))
+    if in_hertz or (claim and claim.role == "frequency_of_peak"):
+        unit = "mHz" if "mhz" in in_hertz else "rad/s" if _RADIANS.search(text) else "Hz"
+        values = _ONE_HERTZ[unit] / np.where(values > 0, values, np.nan)
+        is_stated = bool(re.search(r"\b(m?hz|rad\w*|1 s|s 1)\b", text))
         if not is_stated:
             notes.append(f"{column.name} is taken as Hz. If it is rad/s, add (rad/s) to its name.")
     else:

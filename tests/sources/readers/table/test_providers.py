@@ -144,3 +144,39 @@ def test_one_storm_in_each_providers_layout(name, when, beside_hs):
     peak = series.values["hs"].argmax()
     assert series.time.size == 24 and series.time[peak] == np.datetime64(when, "s").astype(int)
     assert {key: values[peak] for key, values in series.values.items()} == {"hs": 5.8} | beside_hs
+
+
+def test_swans_dep_is_the_depth_and_elsewhere_only_may_be():
+    wet, _ = read_all(swan().replace("Depth", "Dep").replace("Hsig", "Hs"))
+    assert wet.stations[0].depth == 25
+    other = read(table("time,hs,dep", "{t},{hs},25"))
+    assert np.isnan(other.stations[0].depth) and has_note(other, 'columns = { depth = "dep" }')
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "expected"),
+    [
+        ("time,Hm0,Fp (mHz),Th0 (graden)", "{t},{hs},125,290", {"tp": 8, "direction": 290}),
+        ("time,SignificantWaveHeight,UpcrossPeriod", "{t},{hs},6", {"tm02": 6}),
+        ("Zeit,Hs,Mittlere Wellenrichtung [°]", "{t},{hs},290", {"direction": 290}),
+        ("time,Hm0,T1,Tdw1,Tdw2", "{t},{hs},7,8,9", {"tm01": 7}),
+        ("年,月,日,時,有義波高,波向", "{t:%Y,%m,%d,%H},{hs},290", {"direction": 290}),
+        (
+            "YEAR MO DY HR MN Hs Tp Dp Ta",
+            "{t:%Y %m %d %H %M} {hs} 9 290 7",
+            {"tp": 9, "tm01": 7, "direction": 290},
+        ),
+    ],
+    ids=["Rijkswaterstaat", "Marine Institute", "German", "Datawell", "Japanese", "CDIP"],
+)
+def test_other_providers_headings(header, row, expected):
+    series = read(table(header, row))
+    assert_record(series)
+    assert firsts(series) == pytest.approx(expected)
+
+
+def test_the_marine_institutes_site_is_the_station_and_not_the_buoy():
+    header = "buoy_id,time,station_id,SignificantWaveHeight"
+    series = read(table(header, "{t:%m},{t},Berth B,{hs}"))
+    assert_record(series)
+    assert series.stations[0].name == "Berth B"

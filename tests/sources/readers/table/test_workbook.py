@@ -1,4 +1,6 @@
 import io
+import re
+import tomllib
 import zipfile
 
 import openpyxl
@@ -98,3 +100,13 @@ def test_a_workbook_past_the_limit_is_refused(monkeypatch):
     monkeypatch.setattr(limits, "WORKBOOK_BYTES", 5000)
     with pytest.raises(InputError, match="the limit for a workbook"):
         read(workbook(Waves=ROWS))
+
+
+def test_the_remedies_on_sheets_work():
+    content = workbook(**{'Buoy "A"': ROWS, "B": ROWS, "Empty": []})
+    with pytest.raises(InputError, match="has waves in the sheets") as refusal:
+        read(content)
+    advice = re.search(r"as in (sheet = .*), or list", str(refusal.value))[1]
+    assert_record(read(content, **tomllib.loads(advice)))
+    with pytest.raises(InputError, match=r"no table in Empty\. Set sheet"):
+        read(content, sheet=["B", "Empty"])
