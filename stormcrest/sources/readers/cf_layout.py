@@ -31,7 +31,8 @@ _PLAINLY_A_STATION = re.compile(r"(?i)station|site|platform_code")
 _STATION_ATTRIBUTES = ("platform_code", "wmo_id", "station", "station_id", "site_code")
 _DEPTH_ATTRIBUTES = ("sea_floor_depth_below_sea_level", "bottom_depth", "water_depth", "site_depth")
 _OF_THE_SEA_BED = re.compile(
-    r"(?i)bathymetr|(water|nominal|total|mean) ?depth|(bed|bottom|floor) ?(level|elevation|depth)"
+    r"(?i)bathymetr|^dep\b|(water|nominal|total|mean) ?depth"
+    r"|(bed|bottom|floor) ?(level|elevation|depth)"
 )
 _SPATIAL_DIMENSION = re.compile(r"(?i)station|site|node|point|^lat|^lon")
 _WEST_OR_SOUTH = re.compile(r"(?i)west|south|^long?_?w$")
