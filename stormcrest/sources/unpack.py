@@ -32,13 +32,14 @@ class _Allowance:
     label: str
     limit: int  # bytes
     spent: int = 0
+    remedy: str = "unpack it yourself and give the result"
 
     def spend(self, size: int) -> None:
         self.spent += size
         if self.spent > self.limit:
             raise InputError(
                 f"{self.label} unpacks to more than {self.limit // limits.MB} MB, the limit for a "
-                "file of its size. If it is sound, unpack it yourself and give the result."
+                f"file of its size. If it is sound, {self.remedy}."
             )
 
 
@@ -76,9 +77,11 @@ def _is_zip_of_files(file: InputFile, allowance: _Allowance) -> bool:
         members = archive.infolist()
     if len(members) > limits.ZIP_MEMBERS:
         raise InputError(f"{file.label} holds over {limits.ZIP_MEMBERS} files. Unpack it first.")
-    declared = sum(member.file_size for member in members)
-    replace(allowance).spend(declared)  # on a copy: the bytes are counted as they are unpacked
-    return not any(member.filename in ("[Content_Types].xml", "mimetype") for member in members)
+    is_workbook = any(member.filename in ("[Content_Types].xml", "mimetype") for member in members)
+    remedy = "save the sheet with the waves as CSV" if is_workbook else allowance.remedy
+    # On a copy: the bytes are counted as they are unpacked.
+    replace(allowance, remedy=remedy).spend(sum(member.file_size for member in members))
+    return not is_workbook
 
 
 def _members(

@@ -60,7 +60,8 @@ def test_files_give_the_crest_of_their_record(tmp_path, record, write, keys, has
     assert_allclose([stored.lat, stored.lon, stored.depth], [*position, DEPTH])
 
     bases = {"base_hours": BASE_HOURS} if write is providers.imos else {}
-    expected = stormcrest.analyse(known, depth=DEPTH, **SETTINGS, **bases).crest
+    place = {"lat": LAT, "lon": LON} if has_position else {}
+    expected = stormcrest.analyse(known, depth=DEPTH, **SETTINGS, **bases, **place).crest
     crests = stormcrest.open_catalog(tmp_path / "catalog").table("design").crest
     assert np.isfinite(crests).all()
     assert_allclose(crests, expected, rtol=1e-4)

@@ -110,3 +110,10 @@ def test_the_remedies_on_sheets_work():
     assert_record(read(content, **tomllib.loads(advice)))
     with pytest.raises(InputError, match=r"no table in Empty\. Set sheet"):
         read(content, sheet=["B", "Empty"])
+
+
+def test_a_workbook_that_packs_too_well_is_to_be_saved_and_not_unpacked(monkeypatch):
+    monkeypatch.setattr(limits, "UNPACK_ALWAYS_ALLOWED", 0)
+    monkeypatch.setattr(limits, "UNPACK_RATIO", 1)
+    with pytest.raises(InputError, match="save the sheet with the waves as CSV"):
+        read(workbook(Waves=ROWS))
