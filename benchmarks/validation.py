@@ -4,29 +4,52 @@ python -m benchmarks.validation
 """
 
 import sys
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from tests.validation.check import Check, subjects
-from tests.validation.references.kinds import Computed, Printed, Reference
+from tests.validation.references.kinds import Computed, Printed
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "validation.md"
 
-INTRODUCTION = """\
+TEXT = """\
 # Validation
 
 Reference values beside the ones that stormcrest computes. `python -m benchmarks.validation` writes
-this page from the checks in `tests/validation`, and `make test` holds each to its tolerance. Of the
-{total} checks, {held} have a tolerance and {missed} miss it. The rest are only reported.
+this page from the checks in `tests/validation`, and `make test` holds each to its tolerance.
 
-| Origin | The reference is |
-|---|---|
-| printed | in the source, at that place |
-| computed | not printed in the source, but made from its formulas or data by that function |
-| simulation | perfect agreement with a seeded random sea |
-| measurement | perfect agreement with a real record |
-| theory | a closed form, or perfect agreement with another method |
+Only a printed value is evidence from outside the project. A computed one shows that the code solves
+the formulas as we read them.
 
-## Making the computed references again
+| The reference is | Checks | Within tolerance | Missed | Only reported |
+|---|--:|--:|--:|--:|
+{counts}
+The checks against printed values, by paper:
+
+| Paper | Within tolerance | Missed |
+|---|--:|--:|
+{papers}
+One printed number can make several checks, as when a paper states it for any λ. Fedele & Arena and
+Baxevani et al. show their return levels only in figures, which were not read. So their checks are
+of coefficients, ratios and bounds, and every crest under their names is computed here. Numbers that
+need a paper's own records, such as the best λ of 0.75, are not checked.
+
+## Printed values
+
+### Those that stormcrest misses
+
+{missed}
+{causes}
+### Those that it reproduces
+
+A reference with < or > is a bound that the paper states.
+
+{reproduced}
+## Values computed here
+
+No source prints these. Each is made from the source's formulas or data by the function beside it.
 
 `make references`, or `python -m tests.validation.references`, remakes every computed value in about
 a minute and fails if one misses its literal. The functions in `tests/validation/references` use
@@ -43,63 +66,130 @@ Two sets of references differ from stormcrest for a known reason:
   counts them by Labeyrie's Tz, which is shorter, so its `rayleigh` and `form` crests are 0.4%
   higher.
 
-## Checks
+{computed}
+## Simulations, measurements and theory
 
-| Source | Quantity | Origin | Reference | stormcrest | Difference | Tolerance |
-|---|---|---|--:|--:|--:|--:|
-"""
+The reference is perfect agreement with a seeded random sea (simulation), with a real record
+(measurement), or with a closed form or another method (theory).
 
+{ideal}"""
 
-def misses(check: Check, value: float) -> bool:
-    return check.tolerance is not None and not abs(value - check.reference.value) <= check.tolerance
-
-
-def origin(reference: Reference) -> str:
-    if isinstance(reference, Printed):
-        return f"printed: {reference.where}"
-    if isinstance(reference, Computed):
-        return f"computed: `{reference.maker}`"
-    return reference.against
+PRINTED = "[Printed in a paper](#printed-values)"
+COMPUTED = "[Computed here](#values-computed-here)"
+IDEAL = "[A simulation, a measurement or theory](#simulations-measurements-and-theory)"
+AGREES, MISSED, REPORTED = OUTCOMES = ("agrees", "missed", "reported")
 
 
-def row(check: Check, value: float) -> str:
-    if check.abs is not None or check.reference.value == 0:
-        difference = f"{value - check.reference.value:+.2g}"
-    else:
-        difference = f"{value / check.reference.value - 1:+.2%}"
+@dataclass(frozen=True)
+class Result:
+    """A check, with stormcrest's value and the title of its subject."""
+
+    subject: str
+    check: Check
+    value: float
+
+    @property
+    def kind(self) -> str:
+        return {Printed: PRINTED, Computed: COMPUTED}.get(type(self.check.reference), IDEAL)
+
+    @property
+    def outcome(self) -> str:
+        if self.check.agrees(self.value):
+            return AGREES
+        return MISSED if self.check.is_judged or self.check.cause else REPORTED
+
+
+def line(*cells: object) -> str:
+    return f"| {' | '.join(map(str, cells))} |\n"
+
+
+def origin(check: Check) -> str:
+    if isinstance(check.reference, Printed):
+        return check.reference.where
+    if isinstance(check.reference, Computed):
+        return f"`{check.reference.maker}`"
+    return check.reference.against
+
+
+def difference(check: Check, value: float) -> str:
+    if check.abs is not None or check.bound or check.reference.value == 0:
+        return f"{value - check.reference.value:+.2g}"
+    return f"{value / check.reference.value - 1:+.2%}"
+
+
+def tolerance_cells(result: Result) -> list[str]:
+    check = result.check
     if check.rel is not None:
-        tolerance = f"{100 * check.rel:.3g}%"
+        allowed = f"{100 * check.rel:.3g}%"
+    elif check.abs is not None:
+        allowed = f"{check.abs:.3g}"
     else:
-        tolerance = "reported" if check.abs is None else f"{check.abs:.3g}"
-    cells = (
-        check.source,
-        check.quantity.replace("|", r"\|"),
-        origin(check.reference),
-        f"{check.reference.value:.5g}",
-        f"{value:.5g}",
-        difference,
-        f"**{tolerance}, missed**" if misses(check, value) else tolerance,
+        allowed = "bound" if check.bound else "reported"
+    return [f"**{allowed}, missed**" if result.outcome == MISSED else allowed]
+
+
+def cause_cells(result: Result) -> list[str]:
+    cause, with_cause = result.check.cause, result.check.with_cause
+    return [cause.name if cause else "**unexplained**", f"{with_cause():.4g}" if with_cause else ""]
+
+
+def table(
+    results: Sequence[Result],
+    origin_heading: str,
+    last_headings: Sequence[str] = ("Tolerance",),
+    last_cells: Callable[[Result], list[str]] = tolerance_cells,
+) -> str:
+    """The results under their subjects' titles."""
+    figures = ("Reference", "stormcrest", "Difference", *last_headings)
+    lines = [line("Source", "Quantity", origin_heading, *figures)]
+    lines.append("|---|---|---|" + "--:|" * len(figures) + "\n")
+    subject = None
+    for result in results:
+        check, value = result.check, result.value
+        if result.subject != subject:
+            subject = result.subject
+            lines.append(line(f"**{subject}**", *[""] * (2 + len(figures))))
+        labels = check.source, check.quantity.replace("|", r"\|"), origin(check)
+        reference = f"{check.bound or ''} {check.reference.value:.5g}".strip()
+        numbers = reference, f"{value:.5g}", difference(check, value)
+        lines.append(line(*labels, *numbers, *last_cells(result)))
+    return "".join(lines)
+
+
+def page(results: Sequence[Result]) -> str:
+    of_kind = {kind: [r for r in results if r.kind == kind] for kind in (PRINTED, COMPUTED, IDEAL)}
+    by_kind = Counter((result.kind, result.outcome) for result in results)
+    by_paper = Counter((result.check.source, result.outcome) for result in of_kind[PRINTED])
+    papers = sorted({paper for paper, _ in by_paper})
+    missed = [result for result in of_kind[PRINTED] if result.outcome == MISSED]
+    causes = dict.fromkeys(result.check.cause for result in missed if result.check.cause)
+    return TEXT.format(
+        counts="".join(
+            line(kind, len(found), *(by_kind[kind, outcome] for outcome in OUTCOMES))
+            for kind, found in of_kind.items()
+        ),
+        papers="".join(
+            line(name, by_paper[name, AGREES], by_paper[name, MISSED]) for name in papers
+        ),
+        missed=table(missed, "Printed in", ("Cause", "With the cause"), cause_cells),
+        causes="".join(f"- **{cause.name}.** {cause.explanation}\n" for cause in causes),
+        reproduced=table([r for r in of_kind[PRINTED] if r.outcome != MISSED], "Printed in"),
+        computed=table(of_kind[COMPUTED], "Made by"),
+        ideal=table(of_kind[IDEAL], "Against"),
     )
-    return f"| {' | '.join(cells)} |\n"
 
 
 def main() -> int:
-    checks = [check for subject in subjects() for check in subject.CHECKS]
-    if absent := sorted({str(check.data) for check in checks if not check.available}):
+    checks = [(subject.TITLE, check) for subject in subjects() for check in subject.CHECKS]
+    if absent := sorted({str(check.data) for _, check in checks if not check.available}):
         print(f"The page is unchanged: ../shared/data lacks {', '.join(absent)}.", file=sys.stderr)
         return 2
-    rows, missed = [], 0
-    for subject in subjects():
-        rows.append(f"| **{subject.TITLE}** | | | | | | |\n")
-        for check in subject.CHECKS:
-            value = check.value()
-            rows.append(row(check, value))
-            missed += misses(check, value)
-    held = sum(check.tolerance is not None for check in checks)
-    introduction = INTRODUCTION.format(total=len(checks), held=held, missed=missed or "none")
-    PAGE.write_text(introduction + "".join(rows), encoding="utf-8")
-    print(f"{len(checks)} checks, {missed} missed: {PAGE}")
-    return 1 if missed else 0
+    results = [Result(title, check, check.value()) for title, check in checks]
+    PAGE.write_text(page(results), encoding="utf-8")
+    missed = [result for result in results if result.outcome == MISSED]
+    new = sum(result.check.cause is None for result in missed)
+    print(f"{len(checks)} checks, {len(missed)} missed, {new} of them with no cause: {PAGE}")
+    return 1 if new else 0
 
 
 if __name__ == "__main__":

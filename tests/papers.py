@@ -34,11 +34,28 @@ FEDELE_ARENA_46006 = {
         {"lam": 3, "k1": -5.588, "k2": 25.978},
     ],
 }
+FEDELE_ARENA_41008 = {
+    "depth": 18,
+    "weibull": {"u": 1.169, "w": 0.619, "hl": 0.40},
+    "bases": [
+        {"lam": 0.5, "k1": -0.1200, "k2": 680.35},
+        {"lam": 0.75, "k1": -0.1847, "k2": 145.47},
+        {"lam": 1, "k1": -3.7648, "k2": 70.112},
+        {"lam": 2, "k1": -5.6872, "k2": 29.503},
+        {"lam": 3, "k1": -6.4029, "k2": 26.064},
+    ],
+}
 
 AMERICAN_SITE = {
     "depth": 500,
     "lognormal": {"b0": 0.8674, "b1": 0.3836, "b2": 0.0635, "variance": 0.1529},
     "period_law": "labeyrie",
+}
+EUROPEAN_SITE = {
+    "depth": 500,
+    "lognormal": {"b0": 1.0364, "b1": 0.4294, "b2": 0.0652, "variance": 0.1667},
+    "period_law": "krogstad",
+    "gamma": 1,
 }
 
 DNV_NORTH_SEA = {

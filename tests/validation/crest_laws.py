@@ -7,18 +7,16 @@ import numpy as np
 
 from stormcrest import models
 from stormcrest.core.seastate.spectrum import SECOND_ORDER_BAND
-from stormcrest.core.shortterm.fedele_arena import phi_and_beta
 from stormcrest.core.shortterm.registry import CREST_LAWS
 from tests.climates import results_of_published
 from tests.papers import ARENA_PAVONE
+from tests.validation.baxevani import BAXEVANI
 from tests.validation.check import Check
 from tests.validation.references import computed
 from tests.validation.references.kinds import Ideal, Printed
-from tests.validation.spectra import FEDELE, PAVONE, phillips_sea
+from tests.validation.spectra import CUT_OFF, FEDELE, PAVONE, phillips_sea
 
 TITLE = "Crest laws"
-
-BAXEVANI = "Baxevani et al. (2009)"
 
 # Table 2's narrowband column, at 1 and 100 years.
 NARROWBAND = {"ponza": (5.3, 9.0), "46026": (7.0, 10.3), "46002": (11.0, 16.3)}
@@ -47,8 +45,8 @@ def narrowband_crest(buoy, years):
     return results["crest"].item()
 
 
-def coefficient(index):
-    return phi_and_beta(phillips_sea(cut=3))[index]
+def coefficient(index, cut=3):
+    return models.phi_and_beta(models.spectral_sea(phillips_sea(cut=cut)))[index]
 
 
 @cache
@@ -97,15 +95,25 @@ CHECKS = [
         partial(coefficient, 0),
         abs=5e-4,
     ),
-    # β depends on the cut-off, which the paper does not give.
     Check(
         FEDELE,
         "β, mean JONSWAP to 3 ωp, α = 0.01",
         Printed(0.996, "with Fig. 6"),
         partial(coefficient, 1),
+        abs=5e-4,
+        cause=CUT_OFF,
+        with_cause=partial(coefficient, 1, 2.5),
     ),
-    Check(FEDELE, "φ, the same", computed.PHI, partial(coefficient, 0), abs=1e-4),
-    Check(FEDELE, "β, the same", computed.BETA, partial(coefficient, 1), abs=5e-4),
+    Check(
+        FEDELE, "φ, mean JONSWAP to 3 ωp, α = 0.01", computed.PHI, partial(coefficient, 0), abs=1e-4
+    ),
+    Check(
+        FEDELE,
+        "β, mean JONSWAP to 3 ωp, α = 0.01",
+        computed.BETA,
+        partial(coefficient, 1),
+        abs=5e-4,
+    ),
     *(
         Check(
             BAXEVANI,

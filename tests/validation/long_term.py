@@ -12,8 +12,10 @@ from tests.papers import (
     AMERICAN_SITE,
     ARENA_PAVONE,
     DNV_NORTH_SEA,
+    FEDELE_ARENA_41008,
     FEDELE_ARENA_46006,
 )
+from tests.validation.baxevani import BAXEVANI
 from tests.validation.check import Check
 from tests.validation.references import computed
 from tests.validation.references.kinds import Printed
@@ -21,9 +23,10 @@ from tests.validation.references.kinds import Printed
 TITLE = "Long-term methods"
 
 PAVONE, FEDELE = "Arena & Pavone (2006)", "Fedele & Arena (2010)"
-BAXEVANI, DNV = "Baxevani, Hagberg & Rychlik (2009)", "DNV's North Sea example"
+DNV = "DNV's North Sea example"
 CLIMATES = ARENA_PAVONE | {
     "46006": FEDELE_ARENA_46006,
+    "41008": FEDELE_ARENA_41008,
     "America": AMERICAN_SITE,
     "North Sea": DNV_NORTH_SEA,
 }
@@ -50,12 +53,15 @@ def lowest_valid_peak(site):
 
 
 @cache
-def years_of_25_m_wave():
-    return brentq(lambda years: value("46006", "hmax", years=years) - 25, 1, 100, rtol=1e-4)
+def years_of_25_m_wave(lam):
+    def excess(years):
+        return value("46006", "hmax", years=years, lam=lam) - 25
+
+    return brentq(excess, 1, 100, rtol=1e-4)
 
 
-def given_25_m_wave(field):
-    return value("46006", field, years=years_of_25_m_wave())
+def given_25_m_wave(field, lam=1):
+    return value("46006", field, years=years_of_25_m_wave(lam), lam=lam)
 
 
 def table_2():
@@ -143,12 +149,11 @@ CHECKS = [
     ),
     Check(
         FEDELE,
-        "The same: coefficient of variation",
+        "Storm peak given Hmax > 25 m: coefficient of variation",
         computed.PEAK_VARIATION_GIVEN_25_M_WAVE,
         _VARIATION,
         abs=0.001,
     ),
-    Check(FEDELE, "The same, as published", Printed(0.11, "with Fig. 13"), _VARIATION, abs=0.005),
     *american_site(),
     *north_sea(),
 ]

@@ -8,13 +8,22 @@ import numpy as np
 from stormcrest.core.constants import GRAVITY
 from stormcrest.core.seastate.jonswap import jonswap_shape
 from stormcrest.models import Spectrum, spectral_sea
-from tests.validation.check import Check
+from tests.validation.check import Cause, Check
 from tests.validation.references.kinds import Printed
 
 TITLE = "Spectra"
 
 PAVONE, FEDELE = "Arena & Pavone (2006)", "Arena & Fedele (2005)"
 JONSWAP, PM = "mean JONSWAP", "Pierson–Moskowitz"
+
+CUT_OFF = Cause(
+    "cut-off",
+    "These depend on the spectrum's highest frequency, which Arena & Fedele do not give. The "
+    "checks use 3 ωp, and 6 ωp for ψ*. The last column has 2.5 ωp for β and 2.7 ωp for "
+    "Pierson–Moskowitz, both chosen to fit. No cut-off from 2 to 6 ωp gives the ratio of 1.85, so "
+    "that one is unexplained.",
+)
+FITTING_CUT = 2.7
 
 
 def phillips_sea(gamma=3.3, alpha=0.01, cut=6.0):
@@ -35,8 +44,8 @@ def period_coefficient():
     return phillips_sea().tm02 / math.sqrt(phillips_sea().hs / GRAVITY)
 
 
-def psi_star(gamma):
-    return phillips_sea(gamma).psi_star
+def psi_star(gamma, cut=6.0):
+    return phillips_sea(gamma, cut=cut).psi_star
 
 
 # By source and place in it: the quantity, its printed value, how to compute it, and the tolerance.
@@ -60,12 +69,22 @@ PRINTED = {
     ],
     (FEDELE, "text on the time domain"): [
         (f"ψ*, {JONSWAP}", 0.73, partial(psi_star, 3.3), 0.005),
-        (f"ψ*, {PM}", 0.67, partial(psi_star, 1), None),
     ],
 }
 
 CHECKS = [
-    Check(source, quantity, Printed(value, where), compute, abs=tolerance)
-    for (source, where), rows in PRINTED.items()
-    for quantity, value, compute, tolerance in rows
+    *(
+        Check(source, quantity, Printed(value, where), compute, abs=tolerance)
+        for (source, where), rows in PRINTED.items()
+        for quantity, value, compute, tolerance in rows
+    ),
+    Check(
+        FEDELE,
+        f"ψ*, {PM}",
+        Printed(0.67, "text on the time domain"),
+        partial(psi_star, 1),
+        abs=0.005,
+        cause=CUT_OFF,
+        with_cause=partial(psi_star, 1, FITTING_CUT),
+    ),
 ]

@@ -32,6 +32,14 @@ def test_a_number_of_unknown_origin_is_not_accounted_for(reference):
     assert not is_accounted_for(reference)
 
 
+def test_a_printed_value_is_held_or_explained_and_no_other_miss_is_excused():
+    for check in CHECKS:
+        if isinstance(check.reference, Printed):
+            assert check.is_judged or check.cause, check.quantity
+        else:
+            assert check.cause is None, check.quantity
+
+
 def test_references_are_remade_more_tightly_than_the_package_is_held_to_them():
     held = [check for check in CHECKS if isinstance(check.reference, Computed)]
     assert held

@@ -11,7 +11,7 @@ from stormcrest.core.groups.shapes import narrow_band_linear_crest
 from tests.validation.check import Check
 from tests.validation.references import computed
 from tests.validation.references.kinds import Ideal, Printed
-from tests.validation.spectra import phillips_sea
+from tests.validation.spectra import CUT_OFF, FITTING_CUT, phillips_sea
 
 TITLE = "Wave groups"
 
@@ -21,9 +21,9 @@ ORIGIN = np.zeros(1)
 
 
 @cache
-def profiles(gamma, axis):
-    """The linear and the second-order profile round a linear crest of 4σ; α = 0.01, cut at 3 ωp."""
-    sea = phillips_sea(gamma, cut=3)
+def profiles(gamma, axis, cut=3):
+    """The linear and the second-order profile round a linear crest of 4σ; α = 0.01, `cut` in ωp."""
+    sea = phillips_sea(gamma, cut=cut)
     group = WaveGroup.of_linear_crest(sea.omega[::2], sea.density[::2], 4 * sea.sigma)
     reach = np.linspace(0, 2 * np.pi, 301)
     where = (reach, ORIGIN) if axis == "time" else (ORIGIN, GRAVITY * reach)
@@ -35,8 +35,8 @@ def amplification(extreme):
     return extreme(second_order) / extreme(linear)
 
 
-def crest_over_trough(axis, order, gamma=3.3):
-    profile = profiles(gamma, axis)[order - 1]
+def crest_over_trough(axis, order, gamma=3.3, cut=3):
+    profile = profiles(gamma, axis, cut)[order - 1]
     return profile.max() / -profile.min()
 
 
@@ -200,13 +200,18 @@ CHECKS = [
         computed.CREST_OVER_TROUGH["space", 2],
         ratio("space", 2),
     ),
-    Check(
-        FEDELE,
-        "Crest/trough in time, linear, Pierson–Moskowitz",
-        in_time(1.49),
-        ratio("time", 1, 1),
+    *(
+        Check(
+            FEDELE,
+            f"Crest/trough in time, {name}, Pierson–Moskowitz",
+            in_time(value),
+            ratio("time", order, 1),
+            abs=0.005,
+            cause=CUT_OFF,
+            with_cause=ratio("time", order, 1, FITTING_CUT),
+        )
+        for name, order, value in (("linear", 1, 1.49), ("second order", 2, 1.85))
     ),
-    Check(FEDELE, "The same to second order", in_time(1.85), ratio("time", 2, 1)),
     Check(
         FEDELE,
         "Design wave: its crest (m), Hs 14 m, Tp 16 s",

@@ -9,7 +9,7 @@ from stormcrest import models
 from stormcrest.core.seastate.jonswap import jonswap_shape
 from stormcrest.core.site import Record
 from stormcrest.core.summary import summarise
-from tests.validation.check import Check
+from tests.validation.check import Cause, Check
 from tests.validation.references.kinds import Ideal, Printed
 
 TITLE = "Wave heights"
@@ -104,6 +104,12 @@ def simulated(law, reference, name="mean JONSWAP", linear=True, **tolerance):
 sydney = partial(Check, "Sydney buoy", data=SYDNEY)
 PAPERS = "their eq. 12"
 AGREEMENT, RAYLEIGH_EXCESS = Ideal(1, "simulation"), Printed(1.075, "“7–8%” high, with Fig. 3")
+UNSTATED_LEVEL = Cause(
+    "level",
+    "Tayfun & Fedele do not say at which probability Rayleigh's law is 7–8% high. It is compared "
+    "here at 10⁻³, where the simulation has a sampling error of 0.4% of its own. Either may be the "
+    "cause.",
+)
 
 CHECKS = [
     *(simulated(law, AGREEMENT, rel=0.03) for law in ("boccotti", "tayfun")),
@@ -116,7 +122,7 @@ CHECKS = [
     ),
     # "7–8%" high, and "about 2% or less", each with twice the sampling error.
     simulated("rayleigh", RAYLEIGH_EXCESS, abs=0.013),
-    simulated("rayleigh", RAYLEIGH_EXCESS, PAPERS),
+    simulated("rayleigh", RAYLEIGH_EXCESS, PAPERS, abs=0.013, cause=UNSTATED_LEVEL),
     *(
         simulated(law, AGREEMENT, PAPERS, rel=0.028)
         for law in ("naess", "boccotti", "tayfun", "tayfun-t1", "tayfun-t2")

@@ -14,6 +14,7 @@ from tests.validation.references import (
     high_waves,
     north_sea,
     records,
+    rice,
     second_order,
     shallow,
     storms,
@@ -108,6 +109,13 @@ AMERICAN_CRESTS = {
         ("sorm", 0): (21.33, 30.31),
     }.items()
     for years, crest in zip((100, 10_000), crests, strict=True)
+}
+
+# By site and crest law, at 10,000 years.
+FORMULA_CRESTS = {
+    (site, law): Computed(crest, rice.crest, (site, law, 10_000), rel=0.001)
+    for site, crests in {"America": (29.33, 36.62), "Europe": (40.43, 51.04)}.items()
+    for law, crest in zip(("forristall-3d", "dawson"), crests, strict=True)
 }
 
 # By sea (Hs, Tp, γ, depth, spreading), law and probability per wave, on 80 frequencies.

@@ -10,10 +10,14 @@ REAL_DATA = Path(__file__).resolve().parents[4] / "shared" / "data"
 
 @dataclass(frozen=True)
 class Printed:
-    """A number in a paper. `where` names the table, equation or passage."""
+    """A number in a paper. `where` names the table, equation or passage.
+
+    With `bound`, the paper says only that the quantity is below or above it.
+    """
 
     value: float
     where: str
+    bound: Literal["<", ">"] | None = None
 
 
 @dataclass(frozen=True)
