@@ -44,7 +44,8 @@ need a paper's own records, such as the best λ of 0.75, are not checked.
 {causes}
 ### Those that it reproduces
 
-A reference with < or > is a bound that the paper states.
+A reference with < or > is a bound that the paper states. Some tolerances are wider than the paper's
+rounding, so read the difference too.
 
 {reproduced}
 ## Values computed here

@@ -154,8 +154,8 @@ def both(quantity, printed, at_cut_off, compute):
     ]
 
 
-def ratio(axis, order, gamma=3.3):
-    return partial(crest_over_trough, axis, order, gamma)
+def ratio(axis, order, gamma=3.3, cut=3):
+    return partial(crest_over_trough, axis, order, gamma, cut)
 
 
 in_space = partial(Printed, where="text on the space domain")
