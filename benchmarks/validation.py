@@ -20,8 +20,8 @@ TEXT = """\
 Reference values beside the ones that stormcrest computes. `python -m benchmarks.validation` writes
 this page from the checks in `tests/validation`, and `make test` holds each to its tolerance.
 
-Only a printed value is evidence from outside the project. A computed one shows that the code solves
-the formulas as we read them.
+A printed value shows that we read a paper as its authors meant it. A computed one shows only that
+the code solves the formulas as we read them.
 
 | The reference is | Checks | Within tolerance | Missed | Only reported |
 |---|--:|--:|--:|--:|

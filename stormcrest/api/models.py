@@ -376,7 +376,8 @@ def design_wave(
 
     Returns:
         A Dataset over `t`, `z` and `x`, with the elevation (m), velocities (m/s), accelerations
-        (m/s²) and pressures (Pa). The flow is NaN above the surface.
+        (m/s²) and pressures (Pa), and their first-order parts as `linear_u` and so on. The flow is
+        NaN above the surface.
     """
     from stormcrest.outputs.wave_dataset import wave_dataset
 

@@ -16,13 +16,13 @@ from stormcrest.outputs.notes import SYNTHETIC_NOTE
 
 _OF_A_GROUP = (
     "Between the mean water level and the surface, velocities, accelerations and pressure are "
-    "second-order Taylor series about z = 0. Above the surface, also in a trough, values are "
-    "missing."
+    "second-order Taylor series about z = 0, and their linear parts keep their values at z = 0. "
+    "Above the surface, also in a trough, values are missing."
 )
 _OF_A_STEADY_WAVE = (
     "The stream function holds up to the surface, with no mean current at a fixed point. Above the "
     "surface, also in a trough, values are missing, as are the two mean shapes. The linear "
-    "elevation is the first harmonic."
+    "parts are the first harmonic, whose flow above z = 0 keeps its values there."
 )
 
 _AXES = {
@@ -59,6 +59,12 @@ _VARIABLES = {
     "pressure": ("pressure above the atmosphere's", "Pa", "sea_water_pressure_due_to_sea_water"),
     "narrow_band_shape": ("narrow-band mean shape at x = 0", "m", None),
     "jensen_shape": ("Jensen's mean shape at x = 0", "m", None),
+}
+# These are also given to first order, as linear_u and so on.
+_ALSO_LINEAR = ("u", "w", "du_dt", "dw_dt", "dynamic_pressure")
+_VARIABLES |= {
+    f"linear_{name}": (f"first-order part of {name}", _VARIABLES[name][1], None)
+    for name in _ALSO_LINEAR
 }
 
 
@@ -102,6 +108,9 @@ def wave_dataset(
         "narrow_band_shape": ("t", wave.mean_shape("narrow-band", grid.time)),
         "jensen_shape": ("t", wave.mean_shape("jensen", grid.time)),
     }
+    linear = vars(group.linear_kinematics(*points))
+    for name in _ALSO_LINEAR:
+        data[f"linear_{name}"] = (tuple(_AXES), np.where(wet, linear[name], np.nan))
     axes = {"t": grid.time, "z": grid.z, "x": grid.x}
     return xr.Dataset(
         {name: (dims, values, _attrs(name)) for name, (dims, values) in data.items()},

@@ -2,6 +2,7 @@
 
 import math
 import tomllib
+import warnings
 from functools import cache
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from stormcrest.core.flags import BITS
 from tests import plain
 from tests.climates import synthetic_record
 from tests.papers import AMERICAN_SITE, ARENA_PAVONE, FEDELE_ARENA_46006
-from tests.validation.references import computed, storms
+from tests.validation.references import computed, second_order, storms
 from tests.validation.spectra import phillips_sea
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -222,3 +223,51 @@ def test_in_shallow_water_the_curves_end_at_what_the_depth_allows():
 def test_a_published_climate_takes_a_water_level():
     design = stormcrest.analyse(**AMERICAN_SITE, water_level={"tide_amplitude": 1.5})
     assert ((design.total_level > design.crest) & (design.total_level < design.crest + 1.5)).all()
+
+
+def design_wave(crest, sea, **grid):
+    with warnings.catch_warnings(action="ignore", category=models.ValidityWarning):
+        return models.design_wave(crest, sea, **grid)
+
+
+@pytest.mark.parametrize("depth", [300, 80])
+def test_linear_kinematics_are_a_sum_of_airy_waves(depth):
+    t, z, x = np.array([-3.0, 0, 1.5]), np.array([-40.0, -12, 0, 3]), np.array([-10.0, 0, 25])
+    sea = models.spectral_sea(models.Spectrum.jonswap(12, 14, band=(0.5, 3)), depth=depth)
+    wave = design_wave(14, sea, t=t, z=z, x=x)
+
+    # NewWave, over time × z × x × frequency.
+    ratios = second_order.midpoints(0.5, 3, 1000)
+    omega, energy = ratios * 2 * np.pi / 14, second_order.jonswap(ratios, 3.3)
+    k, a = second_order.wavenumber(omega, depth), wave.linear_crest * energy / energy.sum()
+    phase = k * x[:, None] - omega * t[:, None, None, None]
+    above_bed = k * (np.minimum(z, 0)[:, None, None] + depth)
+    along, up = (a * omega * f(above_bed) / np.sinh(k * depth) for f in (np.cosh, np.sinh))
+    airy = {
+        "u": along * np.cos(phase),
+        "w": up * np.sin(phase),
+        "du_dt": omega * along * np.sin(phase),
+        "dw_dt": -omega * up * np.cos(phase),
+        "dynamic_pressure": 1025 * omega / k * along * np.cos(phase),
+    }
+    for name, terms in airy.items():
+        expected = np.where(wave[name].isnull(), np.nan, terms.sum(axis=-1))
+        found = wave[f"linear_{name}"]
+        np.testing.assert_allclose(found, expected, atol=2e-3 * np.nanmax(np.abs(expected)))
+        assert found.units == wave[name].units
+
+
+def test_a_steady_waves_linear_kinematics_are_its_first_harmonic():
+    pytest.importorskip("raschii")
+    sea = models.sea_state(6, tp=13, depth=20)
+    period = design_wave(7, sea, t=0, x=0, z=0).period
+    phase = np.arange(64) * 2 * np.pi / 64
+    wave = design_wave(7, sea, t=period * phase / (2 * np.pi), x=0, z=-8).squeeze()
+    assert "stream" in wave.theory
+    for name in ("u", "w", "du_dt", "dw_dt"):
+        first = (2 * np.fft.rfft(wave[name])[1] / 64 * np.exp(1j * phase)).real
+        np.testing.assert_allclose(wave[f"linear_{name}"], first, atol=1e-6)
+    # Linear momentum: ρ ∂u/∂t = −∂p/∂x.
+    near = design_wave(7, sea, t=2, x=[-0.01, 0, 0.01], z=-8).squeeze()
+    gradient = near.linear_dynamic_pressure.differentiate("x")[1].item()
+    assert 1025 * near.linear_du_dt[1].item() == pytest.approx(-gradient, rel=1e-5)

@@ -112,6 +112,7 @@ def cusps_against_triangles():
             f"{buoy}, 100-year {field}: λ = 0.75 above λ = 1 (%)",
             Printed(1.5, "“about”, section 5"),
             percent,
+            abs=0.05,
             cause=MISPRINT,
             with_cause=partial(percent, 4 / 3),
         )

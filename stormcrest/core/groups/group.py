@@ -39,6 +39,13 @@ class Kinematics:
     dynamic_pressure: Array
     pressure: Array
 
+    @classmethod
+    def of(
+        cls, u: Array, w: Array, du_dt: Array, dw_dt: Array, dynamic: Array, z: Array
+    ) -> "Kinematics":
+        """The flow with this dynamic pressure, to which that of still water at `z` is added."""
+        return cls(u, w, du_dt, dw_dt, dynamic, dynamic - SEA_WATER_DENSITY * GRAVITY * z[:, None])
+
 
 @dataclass(frozen=True)
 class WaveGroup:
@@ -118,8 +125,16 @@ class WaveGroup:
         # The squares are of second order already, so they are not extrapolated.
         linear = self.free.flow(time, z, x)
         dynamic = -SEA_WATER_DENSITY * (flow.potential_t + (linear.u**2 + linear.w**2) / 2)
-        pressure = dynamic - SEA_WATER_DENSITY * GRAVITY * z[:, None]
-        return Kinematics(flow.u, flow.w, flow.u_t, flow.w_t, dynamic, pressure)
+        return Kinematics.of(flow.u, flow.w, flow.u_t, flow.w_t, dynamic, z)
+
+    def linear_kinematics(self, time: Array, z: Array, x: Array) -> Kinematics:
+        """The flow of the free waves alone, with the dynamic pressure −ρ ∂φ/∂t.
+
+        Above z = 0 each field keeps its value there: its change up to the surface is second order.
+        """
+        flow = self.free.flow(time, z, x)
+        dynamic = -SEA_WATER_DENSITY * flow.potential_t
+        return Kinematics.of(flow.u, flow.w, flow.u_t, flow.w_t, dynamic, z)
 
 
 def _scaled(waves: Harmonics, factor: float) -> Harmonics:

@@ -6,7 +6,7 @@ With θ = k (x − ct), the depth d and no mean Eulerian current, its surface an
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -96,8 +96,17 @@ class SteadyWave:
         u, w = (k * cosh) @ cos, (k * sinh) @ sin
         du_dt, dw_dt = (c * k**2 * cosh) @ sin, (-c * k**2 * sinh) @ cos
         dynamic = SEA_WATER_DENSITY * (self.bernoulli - ((u - c) ** 2 + w**2) / 2)
-        pressure = dynamic - SEA_WATER_DENSITY * GRAVITY * z[:, None]
-        return Kinematics(u, w, du_dt, dw_dt, dynamic, pressure)
+        return Kinematics.of(u, w, du_dt, dw_dt, dynamic, z)
+
+    def linear_kinematics(self, time: Array, z: Array, x: Array) -> Kinematics:
+        """The flow of the first harmonic, which above z = 0 keeps its value there.
+
+        Its dynamic pressure is −ρ ∂φ/∂t, which in a steady wave is ρ c u.
+        """
+        first = replace(self, potentials=self.potentials * (np.arange(_HARMONICS) == 0))
+        flow = first.kinematics(time, np.minimum(z, 0), x)
+        dynamic = SEA_WATER_DENSITY * self.speed * flow.u
+        return Kinematics.of(flow.u, flow.w, flow.du_dt, flow.dw_dt, dynamic, z)
 
     @property
     def is_sound(self) -> bool:
