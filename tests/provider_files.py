@@ -93,8 +93,7 @@ def mhl(folder, record):
     rows = map(str.upper, _rows(record.assign(hmax=1.7 * record.hs), row))
     with zipfile.ZipFile(folder / "waves.csv.zip", "w") as archive:
         archive.writestr("waves.csv", "\r\n".join([*top, *rows, ""]))
-    # "T P1" is not read: its "P1" is taken for a partition of the spectrum. The crest uses Tz.
-    return record[["hs", "tm02", "direction"]]
+    return record[["hs", "tp", "tm02", "direction"]]
 
 
 def meds(folder, record):
