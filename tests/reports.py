@@ -21,6 +21,7 @@ HOSTILE = (
     r"$\nosuch$ it's",
 )
 BUOY = HOSTILE[0]
+PRIVATE_FOLDER = "Ann Author tenders"
 GAP = np.array(["2002-03-01", "2002-05-01"], "datetime64[s]")
 PEAK_TIME, PEAK = np.datetime64("2003-01-10T12:00:00"), 16.0
 

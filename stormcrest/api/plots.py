@@ -21,6 +21,7 @@ from stormcrest.outputs.view import SiteView
 
 __all__ = [
     "bases",
+    "contours",
     "curves",
     "design_wave",
     "lambdas",
@@ -230,6 +231,29 @@ def thresholds(
     return _draw("thresholds", _site(catalog, site, study, run), ax)
 
 
+def contours(
+    catalog: CatalogLike,
+    site: str | None = None,
+    *,
+    ax: Axes | None = None,
+    study: str | None = None,
+    run: str | None = None,
+) -> Axes:
+    """Plot the IFORM contours of Hs (m) and Tp (s), for a study with `design_basis = true`.
+
+    Args:
+        catalog: A catalog from `open_catalog`, or its folder or URL.
+        site: The site's name. It may be left out if the run has only one site.
+        ax: The axes to draw on. By default, those of a new pyplot figure.
+        study: The study's name. It may be left out if the catalog has only one study.
+        run: A run's name, or the start of it. By default, the study's latest run.
+
+    Returns:
+        The axes.
+    """
+    return _draw("contours", _site(catalog, site, study, run), ax)
+
+
 def design_wave(
     catalog: CatalogLike,
     site: str | None = None,
@@ -271,6 +295,9 @@ def region(
 ) -> Axes:
     """Map the headline crest, or its uncertainty.
 
+    Where distant sites would shrink a grid to a dot, the map is of the largest such grid, and says
+    how many sites lie outside it.
+
     Args:
         catalog: A catalog from `open_catalog`, or its folder or URL.
         show: "crest" for the crest (m), or "uncertainty" for the width of its interval, in
@@ -288,7 +315,7 @@ def region(
         needed = "a crest" if show == "crest" else "an interval"
         raise InputError(f"There is no map to draw: no site has both a position and {needed}.")
     ax = _axes(ax)
-    _region.MAPS[show](ax, run_view, _region.base_map_of(run_view))
+    _region.MAPS[show](ax, run_view, _region.base_maps_of(run_view, show)[0])
     if run_view.synthetic:
         _prefix_title(ax, "synthetic" if run_view.synthetic == "all" else "partly synthetic")
     return ax

@@ -10,6 +10,7 @@ import numpy as np
 from stormcrest.catalog import rows
 from stormcrest.catalog.layout import Root
 from stormcrest.catalog.lookup import chosen_folders
+from stormcrest.catalog.prefixed_table import prefixed_tables
 from stormcrest.catalog.rows import Batch
 from stormcrest.catalog.runs import Run, study_runs
 from stormcrest.catalog.selection import Selection, axis_indices, match_studies
@@ -60,8 +61,15 @@ def design_rows(
     extra = [name for name in dict.fromkeys(extra) if name not in rows.DESIGN_COLUMNS]
     extra_of_runs: list[dict[str, Table]] = [{} for _ in runs]
     if extra:
-        on_offer = [_variables(Table(root, run, "sites"), designs[run.study]) for run in runs]
-        extra_of_runs = _choose_variables(on_offer, extra, rows.DESIGN_COLUMNS)
+        on_offer = [
+            _variables(*prefixed_tables(root, run), Table(root, run, "sites"), designs[run.study])
+            for run in runs
+        ]
+        of_basis = any(name.startswith(("scatter", "contour")) for name in extra)
+        remedy = " Scatter tables and contours need design_basis = true in [analysis]."
+        extra_of_runs = _choose_variables(
+            on_offer, extra, rows.DESIGN_COLUMNS, remedy if of_basis else ""
+        )
 
     def batches() -> Iterator[Batch]:
         for run, sites, variables in zip(runs, match.sites, extra_of_runs, strict=True):

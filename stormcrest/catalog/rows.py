@@ -1,8 +1,10 @@
 """Flatten a run's tables into rows, a block of sites at a time."""
 
+import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import asdict
 from functools import cache
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -48,7 +50,10 @@ def design_batches(
         for name, table in added.items()
         if table.is_axis(name)
     }
-    for block in split_sites(sites):
+    # An added axis multiplies the rows, a scatter table's by over a thousand.
+    times = math.prod(map(len, added_axes.values()))
+    parts = (np.array_split(block, min(times, len(block))) for block in split_sites(sites))
+    for block in chain.from_iterable(parts):
         indices = {"site": block, **axes, "lam": lambdas, **added_axes}
         has_lambda = _along(indices, "method", uses_lambda[indices["method"]])
         columns = {name: design.read_at(name, indices) for name in (*_SITE_AND_AXES, *_CREST)}

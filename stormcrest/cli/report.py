@@ -11,6 +11,7 @@ Out = Annotated[str, Option(metavar="FILE.html", help="The file to write.")]
 Sites = Annotated[
     list[str] | None, Option("--site", metavar="NAME", help="Also show this site in detail.")
 ]
+Only = Annotated[bool, Option("--only", help="Give the one --site alone, with nothing of others.")]
 
 
 def report(
@@ -19,6 +20,7 @@ def report(
     study: StudyOption = None,
     run: RunOption = None,
     site: Sites = None,
+    only: Only = False,
 ) -> None:
     """Write a run's report, as one HTML file that works offline.
 
@@ -30,5 +32,5 @@ def report(
     from stormcrest.outputs.report import build
 
     suffix_of("--out", out, build.SUFFIXES)
-    write_report(catalog, out, study=study, run=run, site=site or ())
+    write_report(catalog, out, study=study, run=run, site=site or (), only=only)
     say(f"Wrote {storage.public_url(out)}.")

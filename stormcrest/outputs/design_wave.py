@@ -165,6 +165,11 @@ def _beside_hmax(wave: DesignWave, row: dict[str, Any]) -> dict[str, Any]:
             "A steady wave's height follows from its crest and period, and hmax comes from a law "
             "of heights in a random sea, where waves can pass the steady limit."
         )
+    elif wave.height > hmax:
+        why = (
+            "This wave is the mean shape round the highest crest, and its trough is that of a "
+            "long-crested group. hmax comes from a law of heights in a random sea."
+        )
     else:
         why = (
             "This wave is the mean shape round the highest crest. The highest wave is another, "

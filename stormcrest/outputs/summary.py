@@ -35,14 +35,14 @@ class RunSummary:
 
 def summarise_run(view: RunView) -> RunSummary:
     """The headline crest of each site, or of a large run's highest sites, highest first."""
-    extra = ["deck_level"] if any(source.deck for source in view.sources) else []
+    extra = [name for name in ("deck_level", "total_level") if view.has_values("design", name)]
     if view.run.sites > _MOST_SITES:
         rows = list(plain_rows(view.design_batches(_sites_to_list(view), extra)))
         rows.sort(key=lambda row: -(row["crest"] or 0))
     else:
         rows = list(plain_rows(view.design_batches(np.arange(view.run.sites), extra)))
     notes = _notes(view)
-    if extra:
+    if "deck_level" in extra:
         notes.append(DECK_NOTE)
     columns = ("site", "lat", "lon", "crest", "lower", "upper", *extra, "flags")
     return RunSummary(_title(view, rows), columns, rows, notes)

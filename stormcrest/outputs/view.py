@@ -5,7 +5,7 @@ the headline, so that no output has to.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -14,15 +14,16 @@ import numpy as np
 from stormcrest.catalog import storage
 from stormcrest.catalog.archive import read_records
 from stormcrest.catalog.layout import Root
-from stormcrest.catalog.rows import Batch, design_batches, headline_indices
+from stormcrest.catalog.rows import Batch, design_batches
 from stormcrest.catalog.runs import Run, headline_of
-from stormcrest.catalog.selection import Selection, choose_sites
+from stormcrest.catalog.selection import Selection, axis_indices, choose_sites
 from stormcrest.catalog.table_reader import Indices, Table, open_dataset, split_sites, table_store
 from stormcrest.core.calibration import Correction
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
 from stormcrest.core.headline import Headline
 from stormcrest.core.site import Record
+from stormcrest.outputs.provenance import of_one_site, without_folders
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -30,15 +31,31 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class SourceView:
-    """What a run's manifest says of one of the study's [[sources]]."""
+    """What a run's manifest says of one of the study's [[sources]], without local folders."""
 
     number: int  # its place in the study file, from 0
     sites: range  # the positions of its sites in the run's tables
-    settings: dict[str, Any]  # its keys for reading files
-    options: dict[str, Any]  # its keys for the analysis
-    archive: dict[str, Any] | None  # None for a published climate, which has no record
-    calibration: dict[str, Any] | None  # the slope and offset that were applied to Hs
-    stale: bool  # its files could not be reached, so its last archive was used
+    record: dict[str, Any]  # all of it, as an export's provenance gives it
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Its keys for reading files."""
+        return self.record["settings"] or {}
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """Its keys for the analysis."""
+        return self.record["options"]
+
+    @property
+    def archive(self) -> dict[str, Any] | None:
+        """What was read. None for a published climate, which has no record."""
+        return self.record["archive"]
+
+    @property
+    def calibration(self) -> dict[str, Any] | None:
+        """The slope and offset that were applied to Hs."""
+        return self.record["calibration"]
 
     @property
     def synthetic(self) -> bool:
@@ -51,7 +68,7 @@ class SourceView:
 
     @property
     def deck(self) -> dict[str, Any] | None:
-        """The tide, surge, area factor and height that the study gives for a deck."""
+        """What the study gives for a deck."""
         return self.options.get("deck")
 
 
@@ -61,6 +78,7 @@ class RunView:
 
     root: Root
     run: Run
+    chosen_headline: Headline | None = None  # to show in place of the run's own
     _tables: dict[str, Table] = field(default_factory=dict, repr=False, compare=False)
 
     def table(self, name: str) -> Table:
@@ -74,7 +92,12 @@ class RunView:
 
     def stores(self, table: str, name: str) -> bool:
         """Whether the run has this variable. One of an earlier release lacks the newer ones."""
-        return name in self.table(table).arrays
+        return table in self.run.tables and name in self.table(table).arrays
+
+    def has_values(self, table: str, name: str, sites: Array | None = None) -> bool:
+        """Whether the run stores this variable, and any site has a number in it at the headline."""
+        stored = self.stores(table, name)
+        return stored and bool(np.isfinite(self.values(table, name, sites=sites)).any())
 
     def axis(self, name: str) -> list[Any]:
         """The labels along an axis of the design table, in the study's order."""
@@ -82,12 +105,21 @@ class RunView:
 
     @cached_property
     def headline(self) -> Headline:
-        return headline_of(self.run)
+        return self.chosen_headline or headline_of(self.run)
 
     @cached_property
     def headline_indices(self) -> dict[str, Array]:
         """Where the headline lies along each axis of the design table, as arrays of one index."""
-        return headline_indices(self.run, self.table("design"))
+        labels = asdict(self.headline).items()
+        return {axis: np.array([self.axis(axis).index(label)]) for axis, label in labels}
+
+    def within(self, selection: Selection) -> "RunView":
+        """This view, with a headline that a query's rows hold: its own, or else their first."""
+        labels = asdict(self.headline)
+        for axis, indices in axis_indices(self.table("design"), selection).items():
+            if indices.size and self.headline_indices[axis][0] not in indices:
+                labels[axis] = self.axis(axis)[indices[0]]
+        return RunView(self.root, self.run, Headline(**labels), self._tables)
 
     @property
     def uses_lambda(self) -> bool:
@@ -109,17 +141,7 @@ class RunView:
         sources, start = [], 0
         for number, stored in enumerate(self.run.sources):
             sites = range(start, start + stored["sites"])
-            sources.append(
-                SourceView(
-                    number=number,
-                    sites=sites,
-                    settings=stored["settings"] or {},
-                    options=stored["options"],
-                    archive=stored["archive"],
-                    calibration=stored["calibration"],
-                    stale=stored["stale"],
-                )
-            )
+            sources.append(SourceView(number, sites, without_folders(stored)))
             start = sites.stop
         return sources
 
@@ -131,11 +153,7 @@ class RunView:
 
     @property
     def synthetic(self) -> str | None:
-        """Whether "all" or "some" of the sources are made up. None if all are real."""
-        made_up = [source.synthetic for source in self.sources]
-        if all(made_up):
-            return "all"
-        return "some" if any(made_up) else None
+        return synthetic_share(self.sources)
 
     @cached_property
     def has_cyclones(self) -> Array:
@@ -144,21 +162,18 @@ class RunView:
             return np.zeros(self.run.sites, bool)
         return self.values("sites", "cyclone_weight") > 0
 
-    @property
-    def uses_auto_tail(self) -> bool:
-        """Whether any record is fitted with `tail = "auto"`."""
-        records = [source for source in self.sources if source.archive]
+    def uses_auto_tail(self, sources: Sequence[SourceView]) -> bool:
+        """Whether any record of these sources is fitted with `tail = "auto"`."""
+        records = [source for source in sources if source.archive]
         return any(
             (each.options.get("tail") or self.run.analysis["tail"]) == "auto" for each in records
         )
 
-    @property
-    def provenance(self) -> dict[str, Any]:
-        """What the run was made from, without the work files that matter only to a rerun."""
+    def provenance(self, sources: Sequence[SourceView]) -> dict[str, Any]:
+        """What the run was made from, as far as these of its sources go."""
         run = self.run
-        sources = [_without_work(source) for source in run.sources]
         kept = {name: getattr(run, name) for name in ("study", "run", "created", "key", "analysis")}
-        return kept | {"sources": sources, "versions": run.versions}
+        return kept | {"sources": [each.record for each in sources], "versions": run.versions}
 
     def values(self, table: str, name: str, *along: str, sites: Array | None = None) -> Array:
         """A variable at the headline, for all sites or for those at the rising positions `sites`.
@@ -178,12 +193,10 @@ class RunView:
         )
         return found.reshape(found.shape[: 1 + len(kept)])
 
-    def crest_interval(
-        self, *along: str, table: str = "design", sites: Array | None = None
-    ) -> tuple[Array, Array, Array]:
+    def crest_interval(self, *along: str, sites: Array | None = None) -> tuple[Array, Array, Array]:
         """The crest and the lower and upper ends of its interval in m, shaped as by `values`."""
         crest, lower, upper = (
-            self.values(table, name, *along, sites=sites) for name in ("crest", "lower", "upper")
+            self.values("design", name, *along, sites=sites) for name in ("crest", "lower", "upper")
         )
         return crest, lower, upper
 
@@ -236,9 +249,12 @@ class SiteView:
         """As `get`, for a variable that a run of an earlier release lacks."""
         return self.get(table, name, *along) if self.run_view.stores(table, name) else default
 
-    def crest_interval(self, *along: str, table: str = "design") -> tuple[Array, Array, Array]:
+    def has_values(self, table: str, name: str) -> bool:
+        return self.run_view.has_values(table, name, self._sites)
+
+    def crest_interval(self, *along: str) -> tuple[Array, Array, Array]:
         """As `RunView.crest_interval`, without the dimension of sites."""
-        crest, lower, upper = self.run_view.crest_interval(*along, table=table, sites=self._sites)
+        crest, lower, upper = self.run_view.crest_interval(*along, sites=self._sites)
         return crest[0], lower[0], upper[0]
 
     @property
@@ -249,6 +265,15 @@ class SiteView:
     def source(self) -> SourceView:
         return self.run_view.sources[self.run_view.source_numbers[self.position]]
 
+    @cached_property
+    def source_alone(self) -> SourceView:
+        """The site's source as if the study had no other site, and no other source."""
+        names, sites = self.run_view.values("design", "site").tolist(), self.source.sites
+        neighbours = [names[site] for site in sites if site != self.position]
+        others = {*names} - {self.name}
+        record = of_one_site(self.source.record, self.name, neighbours, others)
+        return SourceView(0, range(self.position, self.position + 1), record)
+
     @property
     def has_cyclones(self) -> bool:
         return bool(self.run_view.has_cyclones[self.position])
@@ -258,9 +283,18 @@ class SiteView:
         """The flags of the headline crest, led by the status if there is no result."""
         return self.run_view.flags(self._sites)[0]
 
-    @property
+    @cached_property
     def flags_by_return_period(self) -> list[list[str]]:
         return self.run_view.flags(self._sites, every_return_period=True)
+
+    def decoded_flags(self, table: str, mask: str, *along: str) -> Array:
+        """A variable of flag masks as lists of names, shaped as by `get`."""
+        legend = self.run_view.table(table).legend(mask)
+
+        def decode(bits: int) -> list[str]:
+            return [name for bit, name in legend.items() if bits & bit]
+
+        return np.asarray(np.frompyfunc(decode, 1, 1)(self.get(table, mask, *along)))
 
     @cached_property
     def largest_storms(self) -> Array:
@@ -303,9 +337,9 @@ class SiteView:
         return self.run_view.root.at(source.archive["path"]), self.position - source.sites.start
 
 
-def _without_work(record: dict[str, Any]) -> dict[str, Any]:
-    """A manifest's source, and the archive inside it, without their lists of work files."""
-    kept = {key: value for key, value in record.items() if key != "work"}
-    if kept.get("archive"):
-        kept["archive"] = _without_work(kept["archive"])
-    return kept
+def synthetic_share(sources: Sequence[SourceView]) -> str | None:
+    """Whether "all" or "some" of these sources are made up. None if all are real."""
+    made_up = [source.synthetic for source in sources]
+    if all(made_up):
+        return "all"
+    return "some" if any(made_up) else None

@@ -8,6 +8,8 @@ from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 
 from stormcrest import InputError, plots
+from stormcrest.api.catalog import open_view
+from stormcrest.outputs.report.pictures import map_pictures
 from tests import studies
 from tests.reports import BUOY, GAP, HEADLINE, HOSTILE, PEAK, PEAK_TIME
 
@@ -138,3 +140,17 @@ def test_a_figure_that_cannot_be_drawn_says_why(mixed, ax, plot, site, options, 
     with pytest.raises(InputError, match=message):
         plot(mixed, site, ax=ax, **options)
     assert not ax.has_data()
+
+
+def test_distant_sites_do_not_shrink_a_grid_to_a_dot(tmp_path, ax):
+    studies.write_grid(tmp_path, years=range(2001, 2003))
+    beside, far = studies.published("by", lat=52, lon=-18), studies.published(lat=-35, lon=110)
+    studies.run(studies.write_study(tmp_path, studies.GRID, beside, far))
+    west, east = plots.region(tmp_path / "catalog", ax=ax).get_xlim()
+    assert -22 < west < -20.5 < -17.5 < east < -16
+    assert ax.get_ylim()[1] > 52
+    assert ax.get_xlabel() == "Outside this map: 1 site"
+
+    close_up, whole = map_pictures(open_view(tmp_path / "catalog", None, None))
+    assert close_up["box"][::2] == pytest.approx([west, east])
+    assert whole["box"][0] < -20.5 < 110 < whole["box"][2]

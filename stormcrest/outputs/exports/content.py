@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from itertools import chain
 from typing import Any
 
@@ -9,19 +10,22 @@ import numpy as np
 
 from stormcrest.catalog.fields import AXES, TABLES
 from stormcrest.catalog.layout import Root
+from stormcrest.catalog.prefixed_table import prefixed_tables
 from stormcrest.catalog.query import design_rows
 from stormcrest.catalog.rows import Batch
 from stormcrest.catalog.runs import Run
-from stormcrest.catalog.selection import Selection, choose_sites
+from stormcrest.catalog.selection import Selection, axis_indices, choose_sites
 from stormcrest.catalog.table_reader import Table
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
 from stormcrest.core.flags import ADVICE
 from stormcrest.core.results.months_sectors import FEWEST_PER_RETURN_PERIOD, FEWEST_STORMS
 from stormcrest.core.version import __version__
+from stormcrest.outputs.criteria import Criteria, criteria_of
 from stormcrest.outputs.formatting import gravest_first, plain_rows
 from stormcrest.outputs.notes import DECK_NOTE, SECTOR_NOTE, SYNTHETIC_NOTE
-from stormcrest.outputs.view import RunView, SourceView
+from stormcrest.outputs.provenance import is_local, last_name
+from stormcrest.outputs.view import RunView, SiteView, SourceView
 
 TITLE = "Design wave crests"
 
@@ -33,6 +37,7 @@ LABELS = {
     "flags": "warnings on the crest, led by the site's status if it has no result",
     "grade": "gravest of the crest's flags: note, caution or do not design",
     "hmax_flags": "warnings on hmax",
+    "contour_flags": "warnings on the contour",
     "advice": "caveats, and what to do about the warnings",
 }
 
@@ -49,6 +54,18 @@ _BREAKDOWN_NOTE = (
     "directions, the reason is no_data. Designing each of n parts to its own crest gives up to n "
     "times the risk of the whole's."
 )
+# The note that a column brings, by the start of its name.
+_NOTES_OF_COLUMNS = {
+    ("deck_",): DECK_NOTE,
+    ("area_crest", "total_level", "required_deck_height", "air_gap", "wave_in_deck"): (
+        "The levels for a deck have the crest's flags. Their intervals take the tide and the surge "
+        "as known. Run-up and diffraction are left out."
+    ),
+    ("contour_",): (
+        "An IFORM contour counts sea states, and a storm has several, so its top lies above the "
+        "storm peak hs of the same return period."
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -63,6 +80,13 @@ class ExportedRun:
         numbers = self.view.source_numbers[self.sites]
         for number in np.unique(numbers).tolist():
             yield self.view.sources[number], self.sites[numbers == number]
+
+    @cached_property
+    def provenance(self) -> dict[str, Any]:
+        """What the run was made from. With one site chosen, it tells nothing of the others."""
+        if len(self.sites) > 1:
+            return self.view.provenance(self.view.sources)
+        return self.view.provenance([SiteView(self.view, int(self.sites[0])).source_alone])
 
 
 @dataclass(frozen=True)
@@ -87,11 +111,16 @@ class Export:
             notes.append(_BREAKDOWN_NOTE)
         if self.by == "sector":
             notes.append(SECTOR_NOTE)
-        if any(name.startswith("deck_") for name in self.columns):
-            notes.append(DECK_NOTE)
+        notes += [
+            note
+            for starts, note in _NOTES_OF_COLUMNS.items()
+            if any(name.startswith(starts) for name in self.columns)
+        ]
         for run in self.runs:
             for source, _ in run.sources():
-                where = f"Study {run.view.run.study}, sources[{source.number}]"
+                where = f"Study {run.view.run.study}"
+                if len(run.sites) > 1:
+                    where += f", sources[{source.number}]"
                 if source.synthetic:
                     notes.append(f"{where}. {SYNTHETIC_NOTE}")
                 if source.credit:
@@ -103,17 +132,30 @@ class Export:
         """What was asked of which catalog, and what its runs were made from."""
         asked = asdict(self.selection) | {"extra": self.extra or None, "by": self.by}
         asked["distance_km"] = None if np.isnan(self.distance_km) else self.distance_km
+        catalog = str(self.root)
         return {
             "written_by": f"stormcrest {__version__}",
-            "catalog": str(self.root),
+            "catalog": last_name(catalog) if is_local(catalog) else catalog,
             "query": {k: np.asarray(v).tolist() for k, v in asked.items() if v is not None},
-            "runs": [run.view.provenance for run in self.runs],
+            "runs": [run.provenance for run in self.runs],
         }
+
+    @cached_property
+    def criteria(self) -> Criteria | None:
+        """The table of criteria, if the query chose one site of one run."""
+        if sum(len(run.sites) for run in self.runs) != 1:
+            return None
+        view = self.runs[0].view.within(self.selection)
+        chosen = axis_indices(view.table("design"), self.selection)["return_period"]
+        periods = [view.axis("return_period")[index] for index in chosen]
+        return criteria_of(SiteView(view, int(self.runs[0].sites[0])), periods)
 
     @property
     def metadata(self) -> dict[str, Any]:
         """Everything but the rows, as content for JSON."""
-        return {"title": TITLE, "notes": self.notes, "columns": self.columns, **self.provenance}
+        opening = {"criteria": self.criteria.as_json()} if self.criteria else {}
+        described = {"notes": self.notes, "columns": self.columns, **self.provenance}
+        return {"title": TITLE, **opening, **described}
 
     def rows(self) -> Iterator[dict[str, Any]]:
         """The rows, each with a plain value or None under every one of `columns`."""
@@ -164,6 +206,7 @@ def prepare_export(
     names.insert(names.index("upper") + 1, "confidence")
     table_names = [f"{by}s", "design"] if by else ["design", "sites"]
     tables = [run.view.table(name) for name in table_names for run in exported]
+    tables += [table for run in exported for table in prefixed_tables(root, run.view.run)]
     return Export(
         root=root,
         runs=exported,

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from stormcrest.catalog.fields import AXES, TABLES
+from stormcrest.catalog.prefixed_table import prefixed_tables
 from stormcrest.catalog.rows import GRADE, breakdown_model, mask_name
 from stormcrest.catalog.selection import is_among
 from stormcrest.core.flags import GRADES, mask_of
@@ -22,12 +23,8 @@ def export_dataset(export: Export) -> xr.Dataset:
     datasets = [_dataset_of_run(export, run) for run in export.runs]
     dims = dict.fromkeys(str(dim) for each in datasets for dim in each.dims if dim != "site")
     axes = {dim: _common_labels(dim, datasets, export.selection.axes.get(dim)) for dim in dims}
-    datasets = _with_same_texts([_on_common_axes(each, axes) for each in datasets])
-    # Only a run with `design_basis` has that mask by month or by sector.
-    blanks = {"hmax_flag_mask": 0}
-    joined = xr.concat(
-        datasets, "site", data_vars="all", coords="minimal", join="exact", fill_value=blanks
-    )
+    datasets = _with_same_variables([_on_common_axes(each, axes) for each in datasets])
+    joined = xr.concat(datasets, "site", data_vars="all", coords="minimal", join="exact")
     texts = [name for name, each in joined.variables.items() if each.dtype.kind in "UT"]
     joined = joined.assign({name: joined[name].variable.astype(object) for name in texts})
     for name, variable in joined.variables.items():
@@ -57,6 +54,10 @@ def _design_variables(run: ExportedRun, export: Export) -> xr.Dataset:
     for name in export.extra:
         if name in sites.data_vars and name != GRADE:
             found[name] = sites[name].reset_coords(drop=True)
+    for table in prefixed_tables(export.root, run.view.run):
+        if names := [name for name in wanted if name in table.new_names.values()]:
+            renamed = run.view.dataset(table.name).rename(table.new_names).isel(site=run.sites)
+            found = found.assign(renamed[names].reset_coords(drop=True).data_vars)
     return found
 
 
@@ -72,6 +73,9 @@ def _breakdown_variables(run: ExportedRun, by: str) -> xr.Dataset:
             # Just before the last two axes: the month or sector, and the return period.
             found[name] = found[name].expand_dims({axis: [label]}, axis=-3)
         found[axis].attrs = AXES[axis].attrs
+    if "hmax" in found:
+        models = np.full(len(run.sites), run.view.run.analysis["height_models"][0])
+        found["hmax_model"] = ("site", models, AXES["height_model"].attrs)
     return found
 
 
@@ -90,19 +94,26 @@ def _grades(found: xr.Dataset) -> xr.Variable:
     return xr.Variable(mask.dims, values, {"long_name": LABELS[GRADE], **legend})
 
 
-def _with_same_texts(datasets: list[xr.Dataset]) -> list[xr.Dataset]:
-    """Give a run of an earlier release empty text for what it lacks. Numbers become NaN later."""
-    texts = {
-        name: variable.attrs
+def _with_same_variables(datasets: list[xr.Dataset]) -> list[xr.Dataset]:
+    """Give a run empty text and empty masks for what only others have. Numbers become NaN later."""
+    models = {
+        name: variable.variable
         for each in datasets
         for name, variable in each.data_vars.items()
-        if variable.dtype.kind in "OUT"
+        if variable.dtype.kind in "OUT" or "flag_masks" in variable.attrs
     }
+
+    def blank(model: xr.Variable, sites: int) -> xr.Variable:
+        shape = [sites if dim == "site" else size for dim, size in model.sizes.items()]
+        is_mask = model.dtype.kind == "i"
+        values = np.zeros(shape, model.dtype) if is_mask else np.full(shape, "", object)
+        return xr.Variable(model.dims, values, model.attrs)
+
     return [
         each.assign(
             {
-                name: ("site", np.full(each.sizes["site"], "", object), attrs)
-                for name, attrs in texts.items()
+                name: blank(model, each.sizes["site"])
+                for name, model in models.items()
                 if name not in each
             }
         )

@@ -39,6 +39,8 @@ def encode_netcdf(export: Export) -> Iterator[bytes]:
         or "none",
         "provenance": json.dumps(provenance),
     }
+    if export.criteria:
+        dataset.attrs["criteria"] = json.dumps(export.criteria.as_json())
     encoding = {name: _encoding(name, each) for name, each in dataset.variables.items()}
     yield bytes(dataset.to_netcdf(engine="h5netcdf", encoding=encoding))
 

@@ -1,7 +1,6 @@
-"""An Excel workbook: the rows under their units, then notes and provenance."""
+"""An Excel workbook: one site's criteria, the rows under their units, then notes and provenance."""
 
 import io
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice
@@ -14,13 +13,14 @@ from openpyxl.utils import get_column_letter
 
 from stormcrest.catalog.rows import Batch
 from stormcrest.core.errors import InputError
+from stormcrest.outputs.exports.cells import text_cell
 from stormcrest.outputs.exports.content import TITLE, Export, advice_on, flags_in
-from stormcrest.outputs.formatting import as_text, escaped, gravest_first, looks_like_formula
+from stormcrest.outputs.exports.criteria_sheet import write_criteria
+from stormcrest.outputs.formatting import as_text, gravest_first
 
 MOST_ROWS = 2**20 - 1  # Excel's, less the header
 _WIDEST_COLUMN = 40  # characters
 _SAMPLE_ROWS = 500  # the first rows, which set the columns' widths
-_NOT_XML = re.compile("[\ufffe\uffff]")
 
 
 def encode_workbook(export: Export) -> Iterator[bytes]:
@@ -28,7 +28,11 @@ def encode_workbook(export: Export) -> Iterator[bytes]:
     export = replace(export, batches=list(_within_limit(export.batches)))
     book = Workbook(write_only=True)
     book.properties.creator, book.properties.title = export.provenance["written_by"], TITLE
-    flags = _write_crests(book.create_sheet("Crests"), export)
+    flags: dict[str, None] = {}
+    if criteria := export.criteria:
+        write_criteria(book.create_sheet("Criteria"), criteria)
+        flags = dict.fromkeys(flag.name for flag in criteria.warnings)
+    flags |= _write_crests(book.create_sheet("Crests"), export)
 
     notes = [("note", None, None, note) for note in export.notes]
     advice = [("flag", flag, None, advice_on(flag)) for flag in gravest_first(flags)]
@@ -87,7 +91,7 @@ def _write_list(sheet: Any, widths: dict[str, int], rows: Iterable[Sequence[Any]
     wrapped = Alignment(horizontal="left", vertical="top", wrap_text=True)
     for row in rows:
         cells = [
-            _text_cell(sheet, v) if isinstance(v, str) else WriteOnlyCell(sheet, v) for v in row
+            text_cell(sheet, v) if isinstance(v, str) else WriteOnlyCell(sheet, v) for v in row
         ]
         for cell in cells:
             cell.alignment = wrapped
@@ -98,7 +102,7 @@ def _write_header(sheet: Any, widths: dict[str, int]) -> None:
     for number, width in enumerate(widths.values(), 1):
         sheet.column_dimensions[get_column_letter(number)].width = width
     sheet.freeze_panes = "A2"
-    cells = [_text_cell(sheet, head) for head in widths]
+    cells = [text_cell(sheet, head) for head in widths]
     for cell in cells:
         cell.font = Font(bold=True)
     sheet.append(cells)
@@ -110,21 +114,11 @@ def _width(value: Any) -> int:
 
 def _value_cell(sheet: Any, value: Any, rounded: bool) -> Any:
     if isinstance(value, str | list):
-        return _text_cell(sheet, value) if value else None
+        return text_cell(sheet, value) if value else None
     if value is None or not rounded:
         return value
     cell = WriteOnlyCell(sheet, value)
     cell.number_format = "0.00"  # only as shown
-    return cell
-
-
-def _text_cell(sheet: Any, value: str | list[str]) -> Any:
-    """A cell that stays text, whatever it holds."""
-    text = _NOT_XML.sub(lambda found: escaped(found[0]), as_text(value))
-    cell = WriteOnlyCell(sheet, text)
-    cell.data_type = "s"  # openpyxl would take =1+1 for a formula and #N/A for an error
-    if looks_like_formula(text):
-        cell.quotePrefix = True  # and so would Excel, once the cell is edited
     return cell
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullLocator
 
+from stormcrest.core.constants import Array
 from stormcrest.outputs.figures.style import (
     ACCENT,
     INK,
@@ -29,13 +30,9 @@ def draw_curves(axes: Axes, site: SiteView, by: str = "crest_model") -> None:
     chosen, period = getattr(view.headline, by), view.headline.return_period
 
     # The headline's curve, in its interval.
-    curve, lower, upper = (
-        site.get("curves", f"return_period{end}") for end in ("", "_lower", "_upper")
-    )
+    curve = site.get("curves", "return_period")
     axes.plot(curve, eta, color=SEA, linewidth=2, zorder=3, label=chosen)
-    if np.isfinite(lower).any():
-        label = f"{view.confidence_label} interval"
-        axes.fill_betweenx(eta, lower, upper, color=PALE_SEA, alpha=0.5, lw=0, label=label)
+    band_top = _draw_band(axes, site, curve, eta)
 
     # What to compare it with.
     colours = cycle(OTHERS)
@@ -53,8 +50,8 @@ def draw_curves(axes: Axes, site: SiteView, by: str = "crest_model") -> None:
 
     # The frame reaches just above the highest level whose curve or interval is in view.
     shortest, longest = min(0.5, period / 2), max(1e5, 3 * period)
-    in_view = np.fmin(lower, curve) <= longest
-    top = min(1.03 * eta[in_view].max(initial=eta[1]), eta[-1])
+    top = min(1.03 * eta[curve <= longest].max(initial=eta[1]), eta[-1])
+    top = max(top, 1.03 * band_top)
     decades = 10.0 ** np.arange(0, np.log10(longest) - 0.1)
     axes.set(xscale="log", xlim=(shortest, longest), ylim=(eta[0], top))
     axes.set_xticks(decades, map(years, decades))
@@ -63,6 +60,31 @@ def draw_curves(axes: Axes, site: SiteView, by: str = "crest_model") -> None:
     axes.grid(color=MUTED, alpha=0.2)
     legend(axes, "upper left", labelspacing=0.25)
     finish(axes, _TITLES[by])
+
+
+def _draw_band(axes: Axes, site: SiteView, curve: Array, eta: Array) -> float:
+    """Draw the design table's intervals as bars, joined by a band. Return its highest crest.
+
+    The curves table has bounds too. They are those of R at a given crest, and read the other way
+    they are not the table's. Between two bars, the band keeps its distance from the curve.
+    """
+    order = np.argsort(site.run_view.axis("return_period"))
+    periods = np.array(site.run_view.axis("return_period"))[order]
+    crest, lower, upper = (each[order] for each in site.crest_interval("return_period"))
+    if not np.isfinite(lower + upper).any():
+        return 0.0
+    axes.vlines(periods, lower, upper, color=SEA, linewidth=0.8, alpha=0.6)
+
+    between = (curve > periods[0]) & (curve < periods[-1]) & ~np.isin(curve, periods)
+    places, middle = np.append(periods, curve[between]), np.append(crest, eta[between])
+    rising = np.argsort(places)
+    low, high = (
+        (middle + np.interp(np.log(places), np.log(periods), end - crest))[rising]
+        for end in (lower, upper)
+    )
+    label = f"{site.run_view.confidence_label} interval"
+    axes.fill_between(places[rising], low, high, color=PALE_SEA, alpha=0.5, lw=0, label=label)
+    return float(np.nanmax(upper))
 
 
 def draw_lambdas(axes: Axes, site: SiteView) -> None:

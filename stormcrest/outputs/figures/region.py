@@ -15,11 +15,14 @@ from matplotlib.ticker import MaxNLocator
 from stormcrest.core.constants import Array
 from stormcrest.outputs.figures.coast import shores
 from stormcrest.outputs.figures.style import INK, MUTED, years
+from stormcrest.outputs.formatting import counted
 from stormcrest.outputs.grid import SiteGrid, grid_to_draw, unwrapped
 from stormcrest.outputs.view import RunView
 
 _LAND, _SHORE, _WATER, _NO_RESULT = "#d9cdb0", "#5f5847", "#fbfcfd", "#b9bdc4"
-_NARROWEST = 1.0  # degrees: no map spans less
+_NARROWEST = 1.0  # degrees: no map of dots alone spans less
+_DWARFED = 1 / 6  # a grid with under this share of a map's width and height gets one of its own
+_MOST_CLOSE_UPS = 3
 _MOST_OBLONG = 1.7  # the largest ratio of a map's sides
 
 
@@ -39,9 +42,25 @@ class BaseMap:
         """A degree of latitude over a degree of longitude, on the page."""
         return _aspect(self.box[1], self.box[3])
 
+    @property
+    def holds(self) -> Array:
+        """Whether each site lies inside the frame."""
+        west, south, east, north = self.box
+        return (west <= self.lon) & (self.lon <= east) & (south <= self.lat) & (self.lat <= north)
 
-def base_map_of(view: RunView) -> BaseMap:
-    """Lay out a run's sites: a source that makes a grid as cells, and any other as dots."""
+    def dwarfs(self, grid: SiteGrid) -> bool:
+        """Whether a grid is too small on this map to be read."""
+        west, south, east, north = self.box
+        shares = np.ptp(grid.lon.edges) / (east - west), np.ptp(grid.lat.edges) / (north - south)
+        return bool(max(shares) < _DWARFED)
+
+
+def base_maps_of(view: RunView, name: str = "crest") -> list[BaseMap]:
+    """Lay out a run's sites: a source that makes a grid as cells, and any other as dots.
+
+    The last map holds all sites. Before it come close-ups of the largest grids that it would shrink
+    to a dot, if they have the values that this one of MAPS shows.
+    """
     lon, lat = unwrapped(view.values("design", "lon")), view.values("design", "lat")
     has_position = np.isfinite(lon + lat)
     grids, is_dot = [], has_position.copy()
@@ -50,17 +69,34 @@ def base_map_of(view: RunView) -> BaseMap:
         if grid := grid_to_draw(sites[has_position[sites]], lat, lon):
             grids.append(grid)
             is_dot[sites] = False
-
     is_real = view.synthetic != "all"  # a synthetic sea is no real place, so it has no shore
-    margin = 0.06 if is_real else 0.0
-    if is_dot.any():
-        margin = 0.15
-    box = _frame(
-        np.concatenate([lon[has_position], *(grid.lon.edges for grid in grids)]),
-        np.concatenate([lat[has_position], *(grid.lat.edges for grid in grids)]),
-        margin,
-    )
-    return BaseMap(lon, lat, grids, np.flatnonzero(is_dot), box, [*shores(*box)] if is_real else [])
+
+    def framing(these: list[SiteGrid], dots: Array) -> BaseMap:
+        margin = 0.15 if dots.any() else 0.06 * is_real
+        box = _frame(
+            np.concatenate([lon[dots], *(grid.lon.edges for grid in these)]),
+            np.concatenate([lat[dots], *(grid.lat.edges for grid in these)]),
+            margin,
+            narrowest=0 if these else _NARROWEST,
+        )
+        land = [*shores(*box)] if is_real else []
+        return BaseMap(lon, lat, grids, np.flatnonzero(is_dot), box, land)
+
+    whole, close_ups, has_value = framing(grids, is_dot), list[BaseMap](), _has_value(view, name)
+    for grid in sorted(grids, key=lambda grid: -grid.sites.size):
+        is_shown = any(each.holds[grid.sites].all() and not each.dwarfs(grid) for each in close_ups)
+        if whole.dwarfs(grid) and not is_shown and has_value[grid.sites].any():
+            close_ups.append(framing([grid], is_dot & _is_beside(grid, lon, lat)))
+        if len(close_ups) == _MOST_CLOSE_UPS:
+            break
+    return [*close_ups, whole]
+
+
+def _is_beside(grid: SiteGrid, lon: Array, lat: Array) -> Array:
+    """Which points are no further from a grid than half its size."""
+    reach = max(np.ptp(grid.lon.edges), np.ptp(grid.lat.edges))
+    off_lon, off_lat = lon - grid.lon.centres.mean(), lat - grid.lat.centres.mean()
+    return np.maximum(np.abs(off_lon), np.abs(off_lat)) <= reach
 
 
 def draw_crest_map(axes: Axes, view: RunView, base_map: BaseMap) -> None:
@@ -88,7 +124,7 @@ def _draw_map(
     axes: Axes, base_map: BaseMap, values: Array, colours: Colormap, title: str, unit: str
 ) -> None:
     """Draw `values`, shaped (site,), as cells and dots, with shores and a colour bar."""
-    known = values[np.isfinite(values + base_map.lat)]
+    known = values[np.isfinite(values) & base_map.holds]
     # A floor on the range keeps a centimetre from looking like a contrast.
     middle, reach = (known.min() + known.max()) / 2, np.ptp(known) / 2
     reach = max(reach, 0.02 * middle)
@@ -97,6 +133,11 @@ def _draw_map(
         _draw_cells(axes, grid, values, paint, dry="none" if base_map.shores else _LAND)
     _draw_shores(axes, base_map)
     _draw_dots(axes, base_map, values, paint)
+    for grid in filter(base_map.dwarfs, base_map.grids):  # a square shows where it lies
+        middle = grid.lon.centres.mean(), grid.lat.centres.mean()
+        axes.plot(*middle, "s", color=INK, mfc="none", markersize=12, markeredgewidth=0.8)
+    if outside := int((np.isfinite(base_map.lon + base_map.lat) & ~base_map.holds).sum()):
+        axes.set_xlabel(f"Outside this map: {counted(outside, 'site')}", fontsize="small")
 
     west, south, east, north = base_map.box
     axes.set(xlim=(west, east), ylim=(south, north), aspect=base_map.aspect, facecolor=_WATER)
@@ -156,10 +197,12 @@ def _draw_dots(axes: Axes, base_map: BaseMap, values: Array, paint: dict[str, An
     )
 
 
-def _frame(lon: Array, lat: Array, margin: float) -> tuple[float, float, float, float]:
+def _frame(
+    lon: Array, lat: Array, margin: float, narrowest: float
+) -> tuple[float, float, float, float]:
     """A box round these points, with a share `margin` on each side, and never a sliver."""
     aspect = _aspect(lat.min(), lat.max())
-    width, height = (max(np.ptp(each), _NARROWEST) * (1 + 2 * margin) for each in (lon, lat))
+    width, height = (max(np.ptp(each), narrowest) * (1 + 2 * margin) for each in (lon, lat))
     width = min(max(width, height * aspect / _MOST_OBLONG), max(360, np.ptp(lon)))
     height = max(height, width / aspect / _MOST_OBLONG)
     x, y = ((each.min() + each.max()) / 2 for each in (lon, lat))
@@ -182,7 +225,11 @@ MAPS = {"crest": draw_crest_map, "uncertainty": draw_uncertainty_map}
 
 def has_map(view: RunView, name: str) -> bool:
     """Whether any site has a position and the values that this one of MAPS shows."""
+    return bool(_has_value(view, name).any())
+
+
+def _has_value(view: RunView, name: str) -> Array:
     needed = ["lat", "lon", "crest"]
     if name == "uncertainty":
         needed += ["lower", "upper"]
-    return bool(np.isfinite(sum(view.values("design", each) for each in needed)).any())
+    return np.isfinite(sum(view.values("design", each) for each in needed))

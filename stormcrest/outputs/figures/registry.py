@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stormcrest.outputs.figures import crests, populations, record
+from stormcrest.outputs.figures import contours, crests, populations, record
 from stormcrest.outputs.view import SiteView
 
 
@@ -57,6 +57,13 @@ def _no_cyclones(site: SiteView) -> str | None:
     return _no_fit(site) or (None if site.has_cyclones else "no cyclones are fitted there")
 
 
+def _no_contours(site: SiteView) -> str | None:
+    if "contours" not in site.run_view.run.tables:
+        return "its study does not set design_basis = true in [analysis]"
+    missing = not site.has_values("contours", "hs")
+    return _no_result(site) or ("its periods have no distribution" if missing else None)
+
+
 SITE_FIGURES = {
     "series": SiteFigure(record.draw_series, _no_series),
     "storm": SiteFigure(record.draw_storm, _no_storms),
@@ -66,4 +73,5 @@ SITE_FIGURES = {
     "curves": SiteFigure(crests.draw_curves, _no_result),
     "lambdas": SiteFigure(crests.draw_lambdas, _no_lambdas),
     "thresholds": SiteFigure(crests.draw_thresholds, _no_thresholds),
+    "contours": SiteFigure(contours.draw_contours, _no_contours),
 }

@@ -26,16 +26,26 @@ class _Drawing:
 
 def draw_report(view: RunView, asked: Sequence[int] = (), map_tasks: MapTasks = map_here) -> bytes:
     """A run's report as HTML. `asked` holds the positions of more sites to show in detail."""
+    if view.run.sites == 1:
+        return render_page(view, view.sources, None, _draw_one(view, 0, map_tasks))
     details = choose_details(view, asked)
     root, run = view.root, view.run
     drawings = [
         _Drawing(root, run, position, with_flow=number == 0)
         for number, position in enumerate(details)
     ]
-    if run.sites == 1:
-        return render_page(view, None, map_tasks(_draw, drawings))
     *sites, maps = map_tasks(_draw, [*drawings, _Drawing(root, run, None, with_flow=False)])
-    return render_page(view, describe_region(view, details, maps), sites)
+    return render_page(view, view.sources, describe_region(view, details, maps), sites)
+
+
+def draw_site_report(site: SiteView) -> bytes:
+    """The report of one site as HTML, with nothing of the run's other sites."""
+    view = site.run_view
+    return render_page(view, [site.source_alone], None, _draw_one(view, site.position, map_here))
+
+
+def _draw_one(view: RunView, position: int, map_tasks: MapTasks) -> list[Any]:
+    return map_tasks(_draw, [_Drawing(view.root, view.run, position, with_flow=True)])
 
 
 def _draw(drawing: _Drawing) -> Any:

@@ -17,6 +17,12 @@ DETAILED = 2
 MOST_ROWS = 50_000
 
 _DECIMALS = {"lat": 4, "lon": 4, "x": 4, "depth": 1, "years": 1}
+# Columns of the table, if any site has them.
+_LEVELS = {
+    "deck_level": "Deck level (m)",
+    "total_level": "Total level (m)",
+    "air_gap": "Air gap (m)",
+}
 
 
 def choose_details(view: RunView, asked: Sequence[int] = ()) -> dict[int, str]:
@@ -47,9 +53,11 @@ def describe_region(
     """All that region.html shows. `details` is what `choose_details` gives."""
     columns = {
         name: view.values("design", name)
-        for name in ("site", "lat", "lon", "depth", "crest", "lower", "upper", "deck_level")
+        for name in ("site", "lat", "lon", "depth", "crest", "lower", "upper")
     }
     columns |= {name: view.values("sites", name) for name in ("years", "max_hs")}
+    levels = {name: label for name, label in _LEVELS.items() if view.has_values("design", name)}
+    columns |= {name: view.values("design", name) for name in levels}
     columns["x"] = unwrapped(columns["lon"])  # as the maps draw it
     made_up = [source.synthetic for source in view.sources]
     columns["synthetic"] = np.array(made_up, int)[view.source_numbers]
@@ -71,7 +79,7 @@ def describe_region(
         "flags": {name: counts[name] for name in gravest_first(counts)},
         "with_cyclones": int(view.has_cyclones.sum()),
         "unplaced": int(np.isnan(columns["lat"] + columns["lon"]).sum()),
-        "has_deck": bool(np.isfinite(columns["deck_level"]).any()),
+        "levels": levels,
         "has_interval": bool(np.isfinite(columns["lower"]).any()),
         "lacks_interval": bool(np.isnan(columns["lower"] + columns["upper"]).any()),
         "maps": maps,

@@ -5,6 +5,7 @@ import calendar
 import hashlib
 import math
 import re
+from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -13,12 +14,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from stormcrest.core.flags import ADVICE, FLAGS, STATUSES
-from stormcrest.core.results.assessment import LONGEST_RETURN_PERIOD
 from stormcrest.core.version import __version__
 from stormcrest.outputs.figures import coast
 from stormcrest.outputs.formatting import gravest_first, gravity, printable
 from stormcrest.outputs.report.sources import credits_of, describe_sources
-from stormcrest.outputs.view import RunView
+from stormcrest.outputs.view import RunView, SourceView, synthetic_share
 
 _MISSING = "–"
 _LONGEST_SETTING = 300
@@ -26,7 +26,12 @@ _LONGEST_SETTING = 300
 _GRADE_OPENINGS = {ADVICE[name].removesuffix(text) for name, text in FLAGS.items()}
 
 
-def render_page(view: RunView, region: dict[str, Any] | None, sites: list[dict[str, Any]]) -> bytes:
+def render_page(
+    view: RunView,
+    sources: Sequence[SourceView],
+    region: dict[str, Any] | None,
+    sites: list[dict[str, Any]],
+) -> bytes:
     """Fill the templates. `region` is from `describe_region`, and `sites` from `describe_site`."""
     run, script = view.run, _asset("report.js")
     if region:
@@ -38,12 +43,13 @@ def render_page(view: RunView, region: dict[str, Any] | None, sites: list[dict[s
         uses_lambda=view.uses_lambda,
         periods=sorted(view.axis("return_period")),
         confidence=view.confidence_label,
-        auto_tail=view.uses_auto_tail,
-        synthetic=view.synthetic,
+        auto_tail=view.uses_auto_tail(sources),
+        synthetic=synthetic_share(sources),
         region=region,
         sites=sites,
-        sources=describe_sources(view.sources),
-        credits=credits_of(view.sources),
+        sources=describe_sources(sources),
+        source_count=len(sources),
+        credits=credits_of(sources),
         style=_asset("report.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -68,8 +74,7 @@ def _environment() -> Environment:
     environment.filters |= {
         "fixed": _fixed,
         "plain": lambda value: f"{value:,.10g}",
-        "rough": _two_digit_years,
-        "degrees": _degrees,
+        "share": _share,
         "advice": _advice,
         "gravity": gravity,
         "gravest_first": gravest_first,
@@ -95,18 +100,11 @@ def _fixed(value: float, decimals: int = 1) -> str:
     return f"{value:z,.{decimals}f}".replace("-", "−") if math.isfinite(value) else _MISSING
 
 
-def _two_digit_years(period: float) -> str:
-    if period >= 0.999 * LONGEST_RETURN_PERIOD:
-        return f"{LONGEST_RETURN_PERIOD:,.0f} or more"
-    if not math.isfinite(period):
-        return _MISSING
-    rounded = float(f"{period:.2g}")
-    return f"{rounded:,.10g}"
-
-
-def _degrees(value: float, sides: str) -> str:
-    """A coordinate such as 37.75° N. `sides` is "SN" or "WE"."""
-    return f"{abs(round(value, 4)):.7g}° {sides[int(value >= 0)]}"
+def _share(percent: float) -> str:
+    """A cell of the scatter table: blank if it never occurred, and a dot if it rounds to 0."""
+    if percent < 0.005:
+        return "·" if percent else ""
+    return f"{percent:.2f}"
 
 
 def _advice(text: str) -> Markup:

@@ -11,7 +11,7 @@ from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from stormcrest.outputs.figures.region import MAPS, base_map_of, has_map
+from stormcrest.outputs.figures.region import MAPS, BaseMap, base_maps_of, has_map
 from stormcrest.outputs.figures.style import INK, MUTED
 from stormcrest.outputs.view import RunView
 
@@ -69,15 +69,16 @@ def picture(size: Size, draw: Callable[[Axes], None], right: float = _RIGHT) -> 
 
 def map_pictures(view: RunView) -> list[dict[str, Any]]:
     """Each map that the run has, with the box that the page needs to place sites on it."""
-    if not has_map(view, "crest"):
-        return []
-    base_map = base_map_of(view)
+    names = [name for name in MAPS if has_map(view, name)]
+    laid_out = [(name, each) for name in names for each in base_maps_of(view, name)]
+    boxes = [each.box for _, each in laid_out]
+    laid_out.sort(key=lambda pair: boxes.index(pair[1].box))  # the maps of one frame side by side
+    return [_map_picture(view, name, base_map) for name, base_map in laid_out]
+
+
+def _map_picture(view: RunView, name: str, base_map: BaseMap) -> dict[str, Any]:
     west, south, east, north = base_map.box
     height = min(_MAP_WIDTH * base_map.aspect * (north - south) / (east - west), _MAP_HEIGHT)
     size = _LEFT + _MAP_WIDTH + _COLOUR_BAR, _BOTTOM + height + _TOP
     about = {"box": list(map(float, base_map.box)), "coast": bool(base_map.shores)}
-    return [
-        picture(size, partial(draw, view=view, base_map=base_map), _COLOUR_BAR) | about
-        for name, draw in MAPS.items()
-        if has_map(view, name)
-    ]
+    return picture(size, partial(MAPS[name], view=view, base_map=base_map), _COLOUR_BAR) | about

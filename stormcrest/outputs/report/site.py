@@ -7,18 +7,19 @@ import numpy as np
 
 from stormcrest.core.constants import HOUR
 from stormcrest.core.errors import InputError
-from stormcrest.core.results.months_sectors import Reason
 from stormcrest.core.results.record import LARGE_STORMS, NEAR_PEAK
+from stormcrest.outputs.criteria import criteria_of
 from stormcrest.outputs.design_wave import headline_wave
 from stormcrest.outputs.figures.record import MARKED_STORMS
 from stormcrest.outputs.figures.registry import SITE_FIGURES
 from stormcrest.outputs.figures.wave import VIEWS
+from stormcrest.outputs.report.design_basis import breakdown_rows, contour_table, scatter_table
 from stormcrest.outputs.report.pictures import HALF, THIRD, WIDE, Size, picture
 from stormcrest.outputs.view import SiteView
 
 # Variables of the sites table, and then of the design table, that the page shows.
 _FACTS = (
-    *("site", "lat", "lon", "depth", "status", "years", "storms", "mean_hs", "max_hs", "threshold"),
+    *("site", "status", "years", "storms", "mean_hs", "max_hs", "threshold"),
     *("weibull_u", "weibull_w", "weibull_hl", "rare_share", "rare_scale", "lognormal_b0"),
     *("lognormal_b1", "lognormal_b2", "lognormal_variance", "base_hours", "best_lambda", "trend"),
     "step_year",
@@ -30,7 +31,6 @@ _BY_PERIOD = (
 # Variables of the sites table that a run of an earlier release lacks.
 _MODEL_TEXTS = ("tail_model", "tail_reason")
 _MODEL_NUMBERS = ("cyclone_rate", "hs_limit")
-_DECK = ("deck_return_period", "deck_return_period_lower", "deck_return_period_upper")
 
 
 def describe_site(site: SiteView, with_flow: bool) -> dict[str, Any]:
@@ -55,10 +55,12 @@ def describe_site(site: SiteView, with_flow: bool) -> dict[str, Any]:
         "rows": sorted(rows, key=lambda row: row["period"]),
         "second_opinion": site.get("fit", "pot_by_threshold")[0],
         "deck": site.source.deck,
-        "deck_return_period": [site.get("design", name) for name in _DECK],
+        "criteria": criteria_of(site),
         "largest": _storm_rows(site),
-        "months": _breakdown_rows(site, "month"),
-        "sectors": _breakdown_rows(site, "sector"),
+        "months": breakdown_rows(site, "month"),
+        "sectors": breakdown_rows(site, "sector"),
+        "scatter": scatter_table(site),
+        "contours": contour_table(site),
         "figures": _figures(site),
         "wave": _wave(site, with_flow) if np.isfinite(answer["crest"]) else None,
     }
@@ -72,14 +74,12 @@ def _design_rows(site: SiteView) -> list[dict[str, Any]]:
         name: site.get("design", name, "return_period").reshape(len(periods), -1)[:, 0]
         for name in _BY_PERIOD
     }
-    legend = view.table("design").legend("hmax_flag_mask")
-    hmax_masks = site.get("design", "hmax_flag_mask", "return_period")[:, 0]
+    of_hmax = site.decoded_flags("design", "hmax_flag_mask", "return_period")[:, 0]
     rows = []
     for index, flags in enumerate(site.flags_by_return_period):
-        of_hmax = [name for bit, name in legend.items() if hmax_masks[index] & bit]
         row = {name: values[index] for name, values in columns.items()}
         row["period"], row["flags"] = periods[index], flags
-        row["hmax_flags"] = [name for name in of_hmax if name not in flags]
+        row["hmax_flags"] = [name for name in of_hmax[index] if name not in flags]
         rows.append(row)
     return rows
 
@@ -99,46 +99,6 @@ def _storm_rows(site: SiteView) -> list[dict[str, Any]]:
     return rows
 
 
-def _breakdown_rows(site: SiteView, by: str) -> list[dict[str, Any]]:
-    """A row for each month or each sector, or none if the site has no data for any."""
-    table = f"{by}s"
-    if (site.get(table, "reason", by, "return_period") == Reason.NO_DATA).all():
-        return []
-    crest, lower, upper = site.crest_interval(table=table)
-    rising_periods = np.argsort(site.run_view.axis("return_period"))
-    crests = site.get(table, "crest", by, "return_period")[:, rising_periods]
-    storms = site.get(table, "storms")
-    own_crests = site.get_or(
-        np.full(crests.shape, np.nan), table, "record_crest", by, "return_period"
-    )[:, rising_periods]
-    flags = _breakdown_flags(site, by)
-    return [
-        {
-            "label": label,
-            "crest": crest[index],
-            "lower": lower[index],
-            "upper": upper[index],
-            "crests": crests[index],
-            "record_crests": own_crests[index],
-            "flags": flags[index],
-            "storms": storms[index],
-        }
-        for index, label in enumerate(site.run_view.table(table).read(by))
-    ]
-
-
-def _breakdown_flags(site: SiteView, by: str) -> list[list[str]]:
-    """The flags of each month or sector, without those that the whole site has."""
-    name = f"{by}s"
-    table = site.run_view.table(name)
-    if not site.run_view.stores(name, "flag_mask"):
-        return [[] for _ in table.read(by)]
-    of_site = site.get(name, "flags").split()
-    legend = {bit: flag for bit, flag in table.legend("flag_mask").items() if flag not in of_site}
-    masks = np.bitwise_or.reduce(site.get(name, "flag_mask", by, "return_period"), axis=1)
-    return [[flag for bit, flag in legend.items() if mask & bit] for mask in masks.tolist()]
-
-
 def _figures(site: SiteView) -> dict[str, Any]:
     """Each figure, or else the reason why there is none."""
 
@@ -150,7 +110,7 @@ def _figures(site: SiteView) -> dict[str, Any]:
 
     ranks = range(1, min(MARKED_STORMS, site.largest_storms.size) + 1)
     several_methods = len(site.run_view.axis("method")) > 1
-    halves = ("curves", "weibull", "populations", "bases", "lambdas", "thresholds")
+    halves = ("curves", "weibull", "populations", "bases", "lambdas", "thresholds", "contours")
     return {name: drawn(name, HALF) for name in halves} | {
         "series": drawn("series", WIDE),
         "storms": [drawn("storm", THIRD, rank=rank) for rank in ranks],
@@ -162,7 +122,8 @@ def _wave(site: SiteView, with_flow: bool) -> dict[str, Any]:
     """The headline wave's figures and numbers, or else the reason why it is refused."""
     sizes = {"history": HALF, "profile": HALF} | ({"section": WIDE} if with_flow else {})
     try:
-        wave = headline_wave(site).wave
+        labelled = headline_wave(site)
+        wave = labelled.wave
         figures = {
             view: picture(size, partial(VIEWS[view], wave=wave)) for view, size in sizes.items()
         }
@@ -174,5 +135,8 @@ def _wave(site: SiteView, with_flow: bool) -> dict[str, Any]:
         "height": wave.height,
         "period": wave.period,
         "velocity": wave.crest_velocity,
+        "theory": wave.theory,
+        "crest": wave.crest,
+        "comparison": labelled.origin.get("comparison", ""),
         "warnings": wave.warnings,
     }

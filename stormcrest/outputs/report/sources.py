@@ -1,10 +1,12 @@
 """What the report says of each source: whose data it is, and what was read."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
 from stormcrest.core.usage import files_in_words, use_in_words
+from stormcrest.outputs.provenance import last_name
 from stormcrest.outputs.view import SourceView
 
 # The manifest has the rest.
@@ -35,25 +37,33 @@ def _describe(source: SourceView) -> dict[str, Any]:
     counts = {name: count for name, count in archive["counts"].items() if count}
     given |= {"calibration applied": source.calibration, "counts": counts or None}
     layouts = archive.get("usage", [])  # the first release did not record it
+    files = [*archive["inputs"], *(source.record.get("water_level_files") or ())]
     hidden = ("credit", "synthetic")
     return {
         "sites": len(source.sites),
         "published": source.archive is None,
         "synthetic": source.synthetic,
         "credit": _credit(source),
-        "stale": source.stale,
+        "stale": source.record["stale"],
         "settings": {k: v for k, v in given.items() if v not in (None, []) and k not in hidden},
         "notes": archive["notes"][:MOST_NOTES],
         "note_count": len(archive["notes"]),
         "layouts": [_layout(each) for each in layouts[:MOST_LAYOUTS]],
         "layout_count": len(layouts),
-        "files": [each | {"name": _file_name(each)} for each in archive["inputs"][:MOST_FILES]],
-        "file_count": len(archive["inputs"]),
+        "files": [{"size": None, **each, "name": _file_name(each)} for each in files[:MOST_FILES]],
+        "file_count": len(files),
     }
 
 
 def _layout(layout: dict[str, Any]) -> dict[str, Any]:
-    columns = [column | {"use": use_in_words(column)} for column in layout["columns"]]
+    """A layout's columns, with those that share a use and its reason in one row."""
+    names = defaultdict(list)
+    for column in layout["columns"]:
+        names[use_in_words(column), column["reason"]].append(column["name"])
+    columns = [
+        {"name": ", ".join(each), "use": use, "reason": reason}
+        for (use, reason), each in names.items()
+    ]
     return {"files": files_in_words(layout), "columns": columns}
 
 
@@ -73,4 +83,4 @@ def _credit(source: SourceView) -> str | None:
 
 
 def _file_name(file: dict[str, Any]) -> str:
-    return re.split(r"[/\\]", file["url"])[-1]
+    return last_name(file["url"])

@@ -100,7 +100,9 @@ const maps = [...document.querySelectorAll(".plane")].map((plane) => {
   const [ring, tip] = [make("span", "ring"), make("span", "tip")];
   const across = (site) => (data.x[site] - west) / (east - west);
   const down = (site) => (north - data.lat[site]) / (north - south);
-  const placed = (site) => site !== null && data.x[site] !== null && data.lat[site] !== null;
+  const inside = (share) => share >= 0 && share <= 1;
+  const placed = (site) =>
+    site !== null && data.x[site] !== null && data.lat[site] !== null && inside(across(site)) && inside(down(site));
 
   function put(marker, site) {
     marker.hidden = !placed(site);
