@@ -78,10 +78,16 @@ def pool_member(summary: Summary, site: Site, cyclones: bool | None) -> PoolMemb
     observed = storms.observed.sum(axis=1)
     year = storms.month[evidence.storms] // 12
     energy = np.bincount(year, chances * evidence.peak**2, observed.size)
-    anomaly = energy - energy.sum() * observed / observed.sum()
-    place = site.lat, site.lon, site.depth
-    record = evidence.log_ratio, float(chances.sum()), summary.first_year, anomaly
-    return PoolMember(*place, summary.mean_hs, *record)
+    return PoolMember(
+        lat=site.lat,
+        lon=site.lon,
+        depth=site.depth,
+        mean_hs=summary.mean_hs,
+        log_ratio=evidence.log_ratio,
+        cyclones_seen=float(chances.sum()),
+        first_year=summary.first_year,
+        energy_anomaly=energy - energy.sum() * observed / observed.sum(),
+    )
 
 
 def fit_cyclones(

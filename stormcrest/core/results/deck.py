@@ -135,7 +135,7 @@ def _total_curve(
     peak = np.interp(-math.log(_GREAT_STORM), rarity, sea.grid.peaks)
     base = np.interp(peak, sea.grid.peaks, sea.base[sea.triangle, ESTIMATE])
     tide_chances = water.tide.chances_in_storms(base / (2 * TYPICAL_POWER))
-    added_depth += water.mean_surge(float(assessment.within_depth(peak)))
+    added_depth += water.mean_surge(float(assessment.within_depth(np.asarray(peak))))
 
     draws = len(tide_chances)
     short_term = TotalRates(
