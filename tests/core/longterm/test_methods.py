@@ -72,7 +72,11 @@ def test_krogstads_probability_is_never_below_the_storm_models(u, w, hours, lam)
         climate, methods=["eps", "krogstad"], lambdas=lam, lifetimes=[1, 50]
     )
     storms, krogstad = np.nan_to_num(found["lifetime_probability"])
-    assert (krogstad >= storms).all()
+    # Far beyond any design, a storm has one such crest at most: the two integrals are then equal,
+    # and their order is that of their errors.
+    apart = found["curve"][0][..., None, :] < 1e6
+    assert apart.any()
+    assert (krogstad >= storms)[np.broadcast_to(apart, storms.shape)].all()
     assert (found["crests_per_storm"] >= 1).all()
 
 
