@@ -43,7 +43,10 @@ def main() -> None:
     directed = sea.dropna(subset="direction")
     sectors = tables.table_directional_return_periods(directed, "hs", "direction", **common)
     found |= {f"hs, sector {at}": return_values(sectors, 1 + at // 30) for at in (180, 270, 300)}
-    found["% with Hs from 1, 2, 4, 6 m"] = [100 * (sea.hs >= at).mean() for at in (1, 2, 4, 6)]
+    counts = stats.calculate_scatter(sea.dropna(subset="tp"), "hs", 0.5, "tp", 1).sum(axis=1)
+    found["% with Hs from 1, 2, 4, 6 m"] = [  # its rows are labelled by their upper edges
+        100 * counts[counts.index > level].sum() / counts.sum() for level in (1, 2, 4, 6)
+    ]
 
     # Its crest for a storm that stays 3 hours at its peak, in place of the record's step.
     states = zip(found["hs"], found["hmax_period"], strict=True)

@@ -269,12 +269,14 @@ def _warnings(
         return [period for period, each in zip(periods, flags, strict=True) if name in each]
 
     def listed(what: str, years: list[float]) -> str:
-        at = ", ".join(f"{each:.10g}" for each in years)
+        at = " and ".join(f"{each:,.10g}" for each in years)
         return what if years == periods else f"{what} at {at} years"
 
     warnings = []
     for name in gravest_first(dict.fromkeys(flag for each in of_crest + of_hmax for flag in each)):
         on = {"crests and levels": where(name, of_crest), "Hmax": where(name, of_hmax)}
+        if on["Hmax"] == on["crests and levels"]:
+            on = {"all values": on["Hmax"]}
         places = "; ".join(listed(what, years) for what, years in on.items() if years)
         if name in STATUSES or all(years == periods for years in on.values()):
             places = ""

@@ -42,7 +42,8 @@ def without_folders(source: Source) -> Source:
         if not is_local(url):
             return url
         name = last_name(url)
-        return name if url in files or re.search(r"[*?\[]|\.\w+$", name) else A_FOLDER
+        is_file = url in files or url.removeprefix("file://") in files
+        return name if is_file or re.search(r"[*?\[]", name) else A_FOLDER
 
     if settings:
         source["settings"] = settings | {

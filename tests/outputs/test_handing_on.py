@@ -103,7 +103,8 @@ def source_with(files, notes=(), **settings):
 
 
 @pytest.mark.parametrize(
-    "folder", ["/home/ann/big bid/", "C:\\Users\\ann\\big bid\\", "file:///ann/", "\\\\nas\\ann\\"]
+    "folder",
+    ["/home/ann/big bid.v2/", "C:\\Users\\ann\\big bid\\", "file:///ann/", "\\\\nas\\ann\\"],
 )
 def test_folders_of_any_system_go_and_addresses_stay(folder):
     address = "https://example.org/home/ann/b.nc"
