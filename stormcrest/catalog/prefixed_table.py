@@ -1,14 +1,12 @@
 """The scatter table and the contours, under names that can stand beside the design table's."""
 
-from functools import cached_property
-from typing import Any
-
-from stormcrest.catalog.fields import TABLES
 from stormcrest.catalog.layout import Root
 from stormcrest.catalog.runs import Run
 from stormcrest.catalog.table_reader import Table
 
 _PREFIXES = {"scatter": "scatter_", "contours": "contour_"}
+# Every table has these. They are not taken from fields.py, which would make a query import SciPy.
+_OF_THE_SITE = ("site", "lat", "lon", "depth", "status", "flags")
 
 
 class PrefixedTable(Table):
@@ -17,11 +15,12 @@ class PrefixedTable(Table):
     def __init__(self, root: Root, run: Run, name: str) -> None:
         super().__init__(root, run, name)
         self.name = name
-        self.new_names = {each: _PREFIXES[name] + each for each in TABLES[name]}
-
-    @cached_property
-    def arrays(self) -> dict[str, Any]:
-        return {self.new_names.get(name, name): array for name, array in self._group.arrays()}
+        self.new_names = {
+            each: _PREFIXES[name] + each
+            for each in self.arrays
+            if each not in _OF_THE_SITE and not self.is_axis(each)
+        }
+        self.arrays = {self.new_names.get(each, each): array for each, array in self.arrays.items()}
 
 
 def prefixed_tables(root: Root, run: Run) -> list[PrefixedTable]:
