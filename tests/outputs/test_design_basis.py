@@ -145,7 +145,9 @@ def test_an_export_opens_with_the_criteria_of_the_case_that_was_asked_for(basis,
     case = SITE | {"lam": 2, "crest_model": "rayleigh", "return_period": [100, 10000]}
     list(exported(basis, tmp_path, **case))
     book = openpyxl.load_workbook(tmp_path / "out.xlsx")
-    assert book.sheetnames == ["Criteria", "Crests", "Notes", "Provenance"]
+    assert book.sheetnames == ["Crests", "Criteria", "Notes", "Provenance"]
+    assert book.active.title == "Criteria"
+    assert [sheet.title for sheet in book if sheet.sheet_view.tabSelected] == ["Criteria"]
     assert book["Criteria"].sheet_properties.pageSetUpPr.fitToPage
     cells = list(book["Criteria"].values)
     table = json.loads((tmp_path / "out.csv-metadata.json").read_text())["criteria"]

@@ -1,4 +1,4 @@
-"""An Excel workbook: one site's criteria, the rows under their units, then notes and provenance."""
+"""An Excel workbook: the rows under their units, one site's criteria, then notes and provenance."""
 
 import io
 from collections.abc import Iterable, Iterator, Sequence
@@ -28,11 +28,16 @@ def encode_workbook(export: Export) -> Iterator[bytes]:
     export = replace(export, batches=list(_within_limit(export.batches)))
     book = Workbook(write_only=True)
     book.properties.creator, book.properties.title = export.provenance["written_by"], TITLE
-    flags: dict[str, None] = {}
-    if criteria := export.criteria:
-        write_criteria(book.create_sheet("Criteria"), criteria)
-        flags = dict.fromkeys(flag.name for flag in criteria.warnings)
-    flags |= _write_crests(book.create_sheet("Crests"), export)
+    # Programs read the first sheet, so that is always the rows. People see the active one.
+    crests, criteria = book.create_sheet("Crests"), export.criteria
+    crests.sheet_view.tabSelected = criteria is None
+    flags = _write_crests(crests, export)
+    if criteria:
+        page = book.create_sheet("Criteria")
+        book.active = book.index(page)
+        page.sheet_view.tabSelected = True
+        write_criteria(page, criteria)
+        flags |= dict.fromkeys(flag.name for flag in criteria.warnings)
 
     notes = [("note", None, None, note) for note in export.notes]
     advice = [("flag", flag, None, advice_on(flag)) for flag in gravest_first(flags)]
