@@ -1,4 +1,4 @@
-"""The model against real records. It reads the files in ../shared/data.
+"""Base models and altimeters against real records. It reads the files in ../shared/data.
 
 python -m benchmarks.real_records
 """
@@ -22,30 +22,6 @@ def against_the_record() -> None:
         print(f"| `{model}` | {' | '.join(shown)} | {near} of {len(cells)} |")
 
 
-def on_unseen_years() -> None:
-    print("\n| Record | Storms predicted | Storms seen |")
-    for name in (*BUOYS, "ERA5"):
-        counts = np.array([real.predicted_and_seen(*site) for site in real.sites_of(name)])
-        predicted, seen = np.median(counts, axis=0)
-        print(f"| {name} | {predicted:.1f} | {seen:.1f} |")
-
-
-def hurricanes() -> None:
-    print("\n| 42040 | 1 y | 10 y | 100 y | 10,000 y | Flags |")
-    for settings in ({"tail": "weibull"}, {"tail": "two-population"}, {"methods": "storm-pot"}):
-        found = real.results_of(
-            "42040", lambdas=1, return_periods=[1, 10, 100, 1e4], bootstrap=200, **settings
-        )
-        crests = zip(
-            *(found[key][0, 0, 0] for key in ("crest", "crest_lower", "crest_upper")), strict=True
-        )
-        cells = " | ".join(
-            f"{crest:.1f} ({lower:.1f}–{upper:.1f})" for crest, lower, upper in crests
-        )
-        print(f"| {settings} | {cells} | {found['flags']} |")
-    print("| The record | {:.1f} | {:.1f} | | | |".format(*found["record_crest"][0]))
-
-
 def altimeters() -> None:
     print("\n| Thinned series | Full series' periods | Median error | 5% to 95% | Within 20% |")
     series = {
@@ -63,6 +39,4 @@ def altimeters() -> None:
 
 if __name__ == "__main__":
     against_the_record()
-    on_unseen_years()
-    hurricanes()
     altimeters()
