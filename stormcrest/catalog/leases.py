@@ -27,6 +27,9 @@ RENEW_SECONDS = 20.0
 # Long enough for a busy machine and for clocks that disagree by a minute or two.
 EXPIRY_SECONDS = 300.0
 
+# The leases that this process released and could not delete. It must not wait for them.
+_LEFT_BEHIND: set[str] = set()
+
 
 class LeaseLost(Exception):
     """The process stood still for so long that another took its place."""
@@ -71,8 +74,10 @@ class Lease:
         self._released.set()
         if self._renewer.is_alive():
             self._renewer.join()
-        with suppress(Exception):  # a lease that cannot be removed expires
+        try:
             self._root.remove(self.path)
+        except Exception:  # other processes see it end with this one, or expire
+            _LEFT_BEHIND.add(self.path)
 
     def _write(self) -> None:
         claim = json.dumps({**self._claim, "renewed": time.time()})
@@ -98,7 +103,7 @@ class Lease:
                 continue
             if claim is None:
                 continue
-            if _abandoned(claim):
+            if path in _LEFT_BEHIND or _abandoned(claim):
                 self._root.remove(path)
             elif claim["name"] == mine or EVERYTHING in (mine, claim["name"]):
                 return claim

@@ -13,6 +13,7 @@ from stormcrest.catalog.layout import (
     CatalogDamaged,
     Root,
     check_format,
+    is_own,
     slug,
 )
 from stormcrest.core.headline import Headline, choose_headline
@@ -77,9 +78,8 @@ def study_folders(root: Root) -> list[str]:
 def run_ids(root: Root, folder: str) -> list[str]:
     """The runs in a study's folder, oldest first, without reading any."""
     names = root.names(f"{RUNS}/{folder}")
-    # Hidden names are left by file managers and by copies from macOS.
-    visible = [name for name in names if not name.startswith(".")]
-    return [name.removesuffix(".json") for name in visible if name.endswith(".json")]
+    # People and file managers leave notes and copies here, which are no runs.
+    return [name.removesuffix(".json") for name in names if is_own(f"{RUNS}/{folder}/{name}")]
 
 
 def read_run(root: Root, folder: str, run_id: str) -> Run | None:

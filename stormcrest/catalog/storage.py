@@ -23,6 +23,7 @@ Options = Mapping[str, Any] | None
 # Files being written carry this suffix until they are complete.
 PARTIAL = ".partial"
 
+_PATTERN = re.compile(r"[*?[]")
 _USER_INFO = re.compile(r"(?<=://)[^/\s]*@")
 _SECRET_PARAMETER = re.compile(
     r"(?i)(?<=[?&;])([\w.-]*(?:sig|token|key|secret|pass|pwd|credential|auth|session)[\w.-]*)"
@@ -174,12 +175,34 @@ def remove(url: str, storage_options: Options = None) -> None:
     """Delete a file, or a folder with all in it. It need not exist."""
     with suppress(FileNotFoundError):
         if not is_local(url):
-            fs, path = filesystem(url, storage_options)
-            fs.rm(path, recursive=True)
+            _remove_remote(url, storage_options)
         elif (target := local_path(url)).is_dir() and not target.is_symlink():
             shutil.rmtree(target)
         else:
             target.unlink()
+
+
+def _remove_remote(url: str, storage_options: Options) -> None:
+    """Delete in bulk where that is safe, and then whatever is left, one file at a time.
+
+    `fs.rm` takes a path as a pattern, and s3fs's says nothing of a refusal. `rm_file` does neither.
+    """
+    fs, path = filesystem(url, storage_options)
+    if not _PATTERN.search(path):
+        with suppress(FileNotFoundError):
+            fs.rm(path, recursive=True)
+    left = fs.find(path, withdirs=True)
+    files = set(fs.find(path)) if left else set()
+    try:
+        for name in sorted(left, reverse=True):  # a folder's content before the folder
+            delete = fs.rm_file if name in files else fs.rmdir
+            with suppress(FileNotFoundError):
+                delete(name)
+    except PermissionError as error:
+        raise PermissionError(
+            f"The store refuses to delete {public_url(url)}. Whoever writes to a catalog needs "
+            "the right to delete in it, which on S3 is s3:DeleteObject."
+        ) from error
 
 
 def _write_local(path: Path, chunks: Iterable[Any], exclusive: bool, sync: bool) -> None:

@@ -1,22 +1,86 @@
+import uuid
+
 import pytest
+from botocore.exceptions import ClientError
 from hypothesis import given
 from hypothesis import strategies as st
+from s3fs import S3FileSystem
 
 from stormcrest.catalog import storage
 from stormcrest.catalog.layout import Root, slug
+from stormcrest.catalog.leases import hold_if_free
+from stormcrest.catalog.runs import run_ids
 from tests.services import moto_bucket
 
 
-@pytest.fixture(params=["disk", "s3"])
-def root(request, tmp_path):
+@pytest.fixture(params=["disk", "memory", "s3"])
+def store(request, tmp_path):
     if request.param == "disk":
-        yield Root(str(tmp_path / "a [1] é"))
+        yield Root(str(tmp_path))
+    elif request.param == "memory":
+        yield Root(f"memory://{tmp_path.name}")
     else:
         with moto_bucket() as (url, options):
-            yield Root(f"{url}/a é", options)
+            yield Root(url, options)
 
 
-def test_files_behave_alike_on_disk_and_in_s3(root):
+@pytest.fixture(params=["a é", "a [1] é"])
+def root(request, store):
+    return Root(store.at(request.param), store.storage_options)
+
+
+@pytest.mark.parametrize("name", ["cat[1]", "cat?", "cat*"])
+@pytest.mark.parametrize("within", ["", "/runs", "/runs/a.json"])
+def test_a_name_is_never_a_pattern_for_what_to_delete(store, name, within):
+    store.write("cat1/runs/a.json", b"kept")
+    store.write(f"{name}/runs/a.json", b"gone")
+    store.remove(name + within)
+    assert store.read("cat1/runs/a.json") == b"kept"
+    assert not store.exists(name + within)
+
+
+@pytest.fixture
+def no_deletes(bucket, monkeypatch):
+    """A bucket that answers deletes as S3 does to a user without s3:DeleteObject."""
+    call = S3FileSystem._call_s3
+
+    async def refuse(fs, method, *args, **request):
+        if method == "delete_objects":
+            objects = request["Delete"]["Objects"]
+            return {"Errors": [each | {"Code": "AccessDenied"} for each in objects]}
+        if method == "delete_object":
+            raise ClientError({"Error": {"Code": "AccessDenied", "Message": "Denied"}}, method)
+        return await call(fs, method, *args, **request)
+
+    monkeypatch.setattr(S3FileSystem, "_call_s3", refuse)
+    return Root(f"{bucket[0]}/{uuid.uuid4().hex}", bucket[1])
+
+
+@pytest.mark.parametrize("path", ["a", "a/b"])
+def test_a_refused_delete_is_an_error(no_deletes, path):
+    no_deletes.write("a/b", b"1")
+    with pytest.raises(PermissionError, match="s3:DeleteObject"):
+        no_deletes.remove(path)
+
+
+def test_a_process_does_not_wait_for_a_lease_that_it_could_not_delete(no_deletes, monkeypatch):
+    with hold_if_free(no_deletes, "study") as taken:
+        assert taken
+    with pytest.raises(PermissionError, match="s3:DeleteObject"), hold_if_free(no_deletes, "study"):
+        pass
+    monkeypatch.undo()
+    with hold_if_free(no_deletes, "study") as taken:
+        assert taken
+
+
+def test_notes_and_copies_beside_manifests_are_no_runs(root):
+    run = "20260101T000000Z-abcdef"
+    for name in (f"{run}.json", "notes.json", f"{run} (copy).json", f"._{run}.json", "zz.json"):
+        root.write(f"runs/study/{name}", b"{}")
+    assert run_ids(root, "study") == [run]
+
+
+def test_files_behave_alike_in_every_store(root):
     assert (root.read("a/b"), root.names("a"), root.exists("a")) == (None, [], False)
     root.write("a/b", b"1")
     root.write("a/b", b"22")
