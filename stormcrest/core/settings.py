@@ -26,7 +26,7 @@ from stormcrest.core.shortterm.registry import CREST_LAWS
 from stormcrest.core.site import MAX_DEPTH, Site
 from stormcrest.core.storms.equivalent import LOWEST_REALISTIC_LAMBDA
 from stormcrest.core.storms.extraction import THRESHOLD_OVER_MEAN
-from stormcrest.core.validation import Settings, as_list, between, distinct, one_of
+from stormcrest.core.validation import Settings, as_list, at_most, between, distinct, one_of
 
 Lambda = Annotated[float, between(0.5, 5, "a storm shape λ")]
 ReturnPeriod = Annotated[float, between(0.25, 1e6, "a return period in years")]
@@ -84,15 +84,15 @@ class Analysis(Settings):
         seed: The seed of the bootstrap samples.
     """
 
-    lambdas: OneOrMore[Lambda] = (0.75, 1.0, 2.0)
+    lambdas: Annotated[OneOrMore[Lambda], at_most(100)] = (0.75, 1.0, 2.0)
     headline_return_period: ReturnPeriod | None = None
-    return_periods: OneOrMore[ReturnPeriod] = Field(
+    return_periods: Annotated[OneOrMore[ReturnPeriod], at_most(1000)] = Field(
         default=(1.0, 10.0, 100.0, 1000.0, 10000.0), validate_default=True
     )
     crest_models: OneOrMore[CrestModel] = ("forristall-3d", "rayleigh")
     methods: OneOrMore[MethodName] = ("eps",)
     height_models: OneOrMore[HeightModel] = ("naess",)
-    lifetimes: OneOrMore[Lifetime] = (50.0,)
+    lifetimes: Annotated[OneOrMore[Lifetime], at_most(1000)] = (50.0,)
     tail: Tail = "auto"
     period_model: Literal["auto", "measured", "jonswap"] = "auto"
     period_scatter: bool = False

@@ -56,6 +56,17 @@ def one_of(names: Collection[str]) -> AfterValidator:
     return AfterValidator(check)
 
 
+def at_most(count: int) -> AfterValidator:
+    """A check on the length of a list whose every value costs time and storage at each site."""
+
+    def check(values: tuple[Any, ...]) -> tuple[Any, ...]:
+        if len(values) > count:
+            raise ValueError(f"Give at most {count:,} values, or share them among several studies.")
+        return values
+
+    return AfterValidator(check)
+
+
 def as_list(value: Any) -> Any:
     """A lone value stands for a list of one."""
     return [value] if isinstance(value, str | int | float) else value
@@ -76,6 +87,7 @@ _REMEDIES = {
     "float_type": "Give a number.",
     "string_type": "Give text in quotation marks.",
 }
+_MOST_QUOTED = 20  # values of a list
 
 
 def explain(error: ValidationError, where: str) -> str:
@@ -100,4 +112,6 @@ def _sentence(fault: dict[str, Any]) -> str:
         return remedy
     if isinstance(given, dict):  # a whole table is too long to quote
         return f"{key}: {remedy}"
+    if isinstance(given, list | tuple) and len(given) > _MOST_QUOTED:
+        return f"{key} has {len(given):,} values. {remedy}"
     return f"{key} is {given!r}. {remedy}"
