@@ -1,7 +1,6 @@
 """The real records, read as a run reads them, and experiments on them."""
 
 import tempfile
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -55,23 +54,6 @@ def misses(site, record, **settings):
     """The model's 1- and 10-year crests over the record's own, less one."""
     results = results_of_record(record, site.depth, lambdas=1, return_periods=[1, 10], **settings)
     return results["crest"][0, 0, 0] / results["record_crest"][0] - 1
-
-
-def predicted_and_seen(site, record, return_period=1):
-    """Fit on odd years and count storms above that fit's crest in even years, and the reverse."""
-    year = record.time.astype("datetime64[s]").astype("datetime64[Y]").astype(int)
-    halves = [replace(record, hs=np.where(year % 2 == odd, record.hs, np.nan)) for odd in (0, 1)]
-    fits = [
-        results_of_record(h, site.depth, lambdas=1, return_periods=return_period) for h in halves
-    ]
-    predicted = seen = 0
-    for fit, other in (fits, fits[::-1]):
-        log_period = np.interp(
-            fit["crest"].flat[0], other["eta"], np.log(other["record_return_period"][0])
-        )
-        predicted += other["years"] / return_period
-        seen += other["years"] / np.exp(log_period)
-    return predicted, seen
 
 
 def thinning_errors(record, shifts, **settings):
