@@ -45,15 +45,22 @@ def test_the_fast_integrals_agree_with_plain_ones(weibull, mean_hs, depth, lam, 
 @given(
     u=st.floats(0.8, 2.2),
     w=st.floats(0.5, 3),
-    depth=st.floats(15, 3000),
+    depth_over_hs=st.floats(1.6, 100),
     hours=st.floats(30, 150),
     lam=st.floats(0.7, 5),
 )
-def test_crests_rise_with_the_return_period_and_with_nonlinearity(u, w, depth, hours, lam):
+def test_crests_rise_with_the_return_period_and_with_nonlinearity(u, w, depth_over_hs, hours, lam):
+    # From the least depth that can carry the highest three hours in ten years.
+    depth = depth_over_hs * w * (0.2 + np.log(29_220) ** (1 / u))
     climate = {"weibull": {"u": u, "w": w, "hl": 0.2 * w}, "depth": depth, "base_hours": hours}
-    nonlinear, linear = results_of_published(climate, lambdas=lam)["crest"][0, :, 0]
-    assert (np.diff(nonlinear) > 0).all()
-    assert (nonlinear > linear).all()
+    found = results_of_published(climate, lambdas=lam)
+    nonlinear, linear = found["crest"][0, :, 0]
+    assert (np.diff(nonlinear) >= 0).all()
+    assert (nonlinear >= linear).all()
+    # Crests meet only at the highest that can stand.
+    free = (found["flag_mask"][0, 0, 0] & BITS["breaking_limited"]) == 0
+    assert (np.diff(nonlinear[free]) > 0).all()
+    assert (nonlinear > linear)[free].all()
 
 
 @given(scale=st.floats(0.3, 3))
