@@ -251,7 +251,7 @@ def test_an_unreachable_source_is_retried_and_then_taken_as_stale(tmp_path, pref
         done = call(*STORMCREST, "run", study, "--workers", 1, env=prefect.env)
     assert done.returncode == 0, done.stderr
     assert done.stderr.count("Trying again") == 1
-    assert "stale: The source could not be reached" in done.stdout
+    assert "stale: Caution. The source could not be reached" in done.stdout
     (flow_run,) = flow_runs_of(prefect, study)
     wait_for(lambda: len(stages_of(prefect, flow_run)) >= len(STAGES), "the stages to be recorded")
     assert stages_of(prefect, flow_run)[0]["run_count"] == 2
