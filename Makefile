@@ -19,8 +19,9 @@ demo: install
 
 install: $(VENV)/.installed
 
+# Three workers fill two cores, as one mostly waits for the servers that it tests.
 test: $(VENV)/.installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist loadgroup
 
 # Remake the computed values of docs/validation.md, with no code of the package.
 references: $(VENV)/.installed-dev
