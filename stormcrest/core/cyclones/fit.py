@@ -36,7 +36,8 @@ _SHAPE_SPREAD = 0.15  # in its logarithm, for the intervals
 _LEAST_CHANCE = 0.02  # below it the weight is 0, and the site is a plain Weibull
 # The weight fades in as the cyclones' 10,000-year peak goes from the first of these shares of the
 # ordinary storms' to the second.
-_FADE, _DESIGN_YEARS = (0.7, 0.9), 1e4
+_FADE = (0.7, 0.9)
+DESIGN_YEARS = 1e4
 # The estimate has the posterior's mean rate at the peak of this return period.
 _MATCHED_YEARS = 100
 _PEAKS = np.geomspace(0.3, 45, 80)  # metres
@@ -105,7 +106,7 @@ def fit_cyclones(
     log_ratio = pool.log_ratio if pool else evidence.log_ratio
     posterior, log_bayes_factor = posterior_of(prior.log_belief, log_ratio)
     chance = float(expit(logit(prior.chance) + log_bayes_factor))
-    weight = 1.0 if certain else _weight(chance, posterior, evidence.ordinary_peak(_DESIGN_YEARS))
+    weight = 1.0 if certain else _weight(chance, posterior, evidence.ordinary_peak(DESIGN_YEARS))
     if weight == 0:
         return None
 
@@ -161,10 +162,13 @@ def _estimate(belief: Array) -> tuple[float, float]:
     return rate, peak / t ** (1 / SHAPE)
 
 
+def design_peak(rate: float, scale: float) -> float:
+    """The 10,000-year peak Hs in metres of cyclones with this yearly rate and this scale."""
+    return scale * math.log(max(rate * DESIGN_YEARS, 1)) ** (1 / SHAPE)
+
+
 def _weight(chance: float, belief: Array, ordinary_peak: float) -> float:
-    rate, scale = _estimate(belief)
-    cyclone_peak = scale * math.log(max(rate * _DESIGN_YEARS, 1)) ** (1 / SHAPE)
-    matters = np.interp(cyclone_peak / ordinary_peak, _FADE, (0, 1))
+    matters = np.interp(design_peak(*_estimate(belief)) / ordinary_peak, _FADE, (0, 1))
     return float(np.interp(chance, (_LEAST_CHANCE, 1), (0, 1)) * matters)
 
 

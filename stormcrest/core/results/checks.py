@@ -76,7 +76,7 @@ def model_flags(assessment: Assessment) -> list[str]:
     # compared at the extremes. One search finds every crest: curve × rate. They are free of
     # breaking, which would press them together and hide a misfit.
     years = float(observed.years[ESTIMATE, 0])
-    storms_exceeding = np.array([max(years, FEWEST_EXCEEDING), FEWEST_EXCEEDING])
+    storms_exceeding = storms_to_compare(years)
     wanted = np.append(storms_exceeding / years, _EXTREME_RATES)
     within_record, extremes, rarest = slice(2), slice(2, None), -1
     curves = [
@@ -104,9 +104,24 @@ def model_flags(assessment: Assessment) -> list[str]:
     )
 
 
+def storms_to_compare(years: float) -> Array:
+    """How many of a record's storms pass its 1-year crest, and the highest that it can speak of."""
+    return np.array([max(years, FEWEST_EXCEEDING), FEWEST_EXCEEDING])
+
+
+def allowed_miss(storms_exceeding: Array) -> Array:
+    """The share by which a sound model may miss a crest that so many storms exceed."""
+    return MISS + MISS_OF_ONE_STORM / np.sqrt(storms_exceeding)
+
+
+def surplus_of_storms(seen: Array, expected: Array) -> Array:
+    """In standard deviations: twice the root of a Poisson count has a standard deviation of 1."""
+    return 2 * (np.sqrt(seen) - np.sqrt(expected))
+
+
 def _misses_record(excess: Array, storms_exceeding: Array) -> bool:
     """Whether the record's crests, `excess` above the model's as a share, are too far off."""
-    allowed = MISS + MISS_OF_ONE_STORM / np.sqrt(storms_exceeding)
+    allowed = allowed_miss(storms_exceeding)
     return bool(((excess < -allowed) | (excess > allowed + MISS_OF_SHAPE)).any())
 
 
@@ -114,11 +129,11 @@ def _miscounts(assessment: Assessment, crests: Array, seen: Array, years: float)
     """Whether the model expects far more or fewer storms above the record's crests than it had.
 
     Cyclones differ so much in height that a sound model can miss a crest by a fifth, so they are
-    judged by their number. Twice the root of a Poisson count has a standard deviation of 1.
+    judged by their number.
     """
     rates = assessment.triangle_rates[ESTIMATE]
     expected = years / assessment.return_periods_at(rates, assessment.crests.ceiling.hold(crests))
-    return bool((2 * np.abs(np.sqrt(seen) - np.sqrt(expected)) > MISCOUNT).any())
+    return bool((np.abs(surplus_of_storms(seen, expected)) > MISCOUNT).any())
 
 
 def _misses_top_level(assessment: Assessment, record_fit: RecordFit) -> bool:

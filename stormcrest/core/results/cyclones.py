@@ -2,7 +2,7 @@
 
 import math
 
-from stormcrest.core.cyclones.fit import SHAPE, CycloneFit
+from stormcrest.core.cyclones.fit import DESIGN_YEARS, CycloneFit, design_peak
 from stormcrest.core.cyclones.prior import track_climate
 from stormcrest.core.flags import raised
 from stormcrest.core.longterm.depth_limit import HS_OVER_DEPTH
@@ -16,7 +16,6 @@ from stormcrest.core.site import Site
 # The best tracks' 10,000-year Hs may be this many times the site's before it is flagged.
 TRACKS_OVER_SITE = 1.25
 _RATE_OF_A_BASIN = 0.2  # cyclones a year; under it the tracks are too few to hold against a record
-_DESIGN_YEARS = 1e4
 
 
 def model_fields(assessment: Assessment, site: Site, options: SiteOptions) -> Fields:
@@ -85,9 +84,8 @@ def cyclone_flags(assessment: Assessment, site: Site, options: SiteOptions) -> l
         return []
     below_tracks = False
     if (tracks := track_climate(site.lat, site.lon)) and tracks.rate > _RATE_OF_A_BASIN:
-        by_tracks = tracks.scale * math.log(max(tracks.rate * _DESIGN_YEARS, 1)) ** (1 / SHAPE)
-        by_tracks = min(by_tracks, HS_OVER_DEPTH * assessment.depth)
-        below_tracks = by_tracks > TRACKS_OVER_SITE * peak_once_in(assessment.sea, _DESIGN_YEARS)
+        by_tracks = min(design_peak(tracks.rate, tracks.scale), HS_OVER_DEPTH * assessment.depth)
+        below_tracks = by_tracks > TRACKS_OVER_SITE * peak_once_in(assessment.sea, DESIGN_YEARS)
     considered = TAILS[record_fit.tail].adapts and options.cyclones is not False
     is_blind = considered and options.cyclones is None and math.isnan(site.lat + site.lon)
     return raised(

@@ -18,7 +18,7 @@ from stormcrest.core.longterm.shares import Shares
 from stormcrest.core.numerics import TINY, level_at_rate, position_on, safe_log, value_at
 from stormcrest.core.resampling import ESTIMATE
 from stormcrest.core.results.assessment import Assessment, Fields, nan_off_grid
-from stormcrest.core.results.checks import FEWEST_EXCEEDING, MISS, MISS_OF_ONE_STORM
+from stormcrest.core.results.checks import allowed_miss, storms_to_compare, surplus_of_storms
 from stormcrest.core.results.design_storm import storms_above
 from stormcrest.core.results.validity import level_masks
 from stormcrest.core.storms.calendar import MONTH_SHARES
@@ -179,15 +179,14 @@ def _against_record(
     own_rates = weights @ assessment.crests.observed_storm_exceedance[assessment.headline_law]
 
     # As for the whole site: at one year, and as far out as the record can speak.
-    exceeding = np.array([max(years, FEWEST_EXCEEDING), FEWEST_EXCEEDING])
+    exceeding = storms_to_compare(years)
     both = np.array([own_rates, rates[:, ESTIMATE]])
     own, modelled = nan_off_grid(assessment.crests.free_level_at(both, exceeding / years))
-    is_lower = own / modelled - 1 > MISS + MISS_OF_ONE_STORM / np.sqrt(exceeding)
+    is_lower = own / modelled - 1 > allowed_miss(exceeding)
     # Among twelve subsets one is often lower by chance, so its storms must be too many as well.
-    # Twice the root of a Poisson count has a standard deviation of 1.
     position = position_on(assessment.crests.short_term.levels, own)
     expected = years * np.exp(value_at(safe_log(rates[:, ESTIMATE]), position))
-    low = (is_lower & (2 * (np.sqrt(exceeding) - np.sqrt(expected)) > _SURPRISE)).any(axis=1)
+    low = (is_lower & (surplus_of_storms(exceeding, expected) > _SURPRISE)).any(axis=1)
 
     has_crest = np.isfinite(fields[f"{name}_crest"])
     shown = has_crest & (assessment.design_rates * years >= 0.999)
