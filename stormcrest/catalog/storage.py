@@ -23,7 +23,6 @@ Options = Mapping[str, Any] | None
 # Files being written carry this suffix until they are complete.
 PARTIAL = ".partial"
 
-_PATTERN = re.compile(r"[*?[]")
 _USER_INFO = re.compile(r"(?<=://)[^/\s]*@")
 _SECRET_PARAMETER = re.compile(
     r"(?i)(?<=[?&;])([\w.-]*(?:sig|token|key|secret|pass|pwd|credential|auth|session)[\w.-]*)"
@@ -52,6 +51,11 @@ def absolute(url: str, base: str = ".") -> str:
 
 def join(url: str, *parts: str) -> str:
     return "/".join([url.rstrip("/"), *parts])
+
+
+def has_wildcard(path: str) -> bool:
+    """Whether fsspec would take `path` as a pattern."""
+    return any(character in path for character in "*?[")
 
 
 def public_url(url: str) -> str:
@@ -188,7 +192,7 @@ def _remove_remote(url: str, storage_options: Options) -> None:
     `fs.rm` takes a path as a pattern, and s3fs's says nothing of a refusal. `rm_file` does neither.
     """
     fs, path = filesystem(url, storage_options)
-    if not _PATTERN.search(path):
+    if not has_wildcard(path):
         with suppress(FileNotFoundError):
             fs.rm(path, recursive=True)
     left = fs.find(path, withdirs=True)

@@ -12,3 +12,4 @@ GRAVITY = 9.81  # m/s²
 HOUR = 3600.0
 DAY = 24 * HOUR
 YEAR = 365.25 * DAY
+SEA_STATE = 3 * HOUR  # the usual duration of one

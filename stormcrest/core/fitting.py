@@ -159,16 +159,13 @@ def _periods(
             ByYear(storms.month // 12, resampling.year_weights),
             analysis.period_scatter,
         )
-        if measured is not None and use_tp:
-            breadth = fit_breadth(storms.peak, storms.period, storms.tp, options.gamma)
-            measured = replace(measured, breadth=breadth)
         if measured is not None:
+            if use_tp:
+                breadth = fit_breadth(storms.peak, storms.period, storms.tp, options.gamma)
+                measured = replace(measured, breadth=breadth)
             kind, years = summary.period_kind, summary.years
-            return (
-                measured,
-                fit_spread(measured, storms.peak, storms.period, kind, storms.tp, years),
-                (),
-            )
+            spread = fit_spread(measured, storms.peak, storms.period, kind, storms.tp, years)
+            return measured, spread, ()
     return named_periods("jonswap", options.gamma), None, ("periods_assumed",)
 
 

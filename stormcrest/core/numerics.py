@@ -10,6 +10,8 @@ import numpy as np
 from stormcrest.core.constants import Array
 
 TINY = 1e-300  # stands in for 0 under a logarithm or a division
+# Without this floor, a curve that has dropped to nothing would make the cubics through it swing.
+LOWEST_RATE = 1e-40
 
 _FOUR_NODES = np.arange(4)[:, None]
 # From a function's values at 0, 1, 2 and 3 to the coefficients of the cubic through them.
@@ -19,6 +21,11 @@ _CUBIC = np.linalg.inv(np.vander(np.arange(4.0), increasing=True))
 def safe_log(values: Array) -> Array:
     """The logarithm, finite even at 0 and below."""
     return np.log(np.maximum(values, TINY))
+
+
+def floored_log(rates: Array) -> Array:
+    """ln(rate), fit for cubics to be laid through it."""
+    return np.log(np.maximum(rates, LOWEST_RATE))
 
 
 def peak_position(values: Array) -> Array:

@@ -11,6 +11,7 @@ from typing import Any
 
 from stormcrest.catalog import layout, storage
 from stormcrest.catalog.layout import digest
+from stormcrest.catalog.storage import has_wildcard
 from stormcrest.core.errors import InputError
 from stormcrest.sources import limits
 from stormcrest.sources.source import Place, Source, SourceUnreachable
@@ -157,7 +158,7 @@ def _matching_files(url: str, options: storage.Options) -> list[ListedFile]:
         return [_served_zarr(fs, url)]
     # The origin is what the filesystem strips from a URL: the protocol, and for some the host.
     origin = "" if storage.is_local(url) else url[: max(url.rfind(path), 0)]
-    is_pattern = re.search(r"[*\[]", url.partition("?")[0]) if _is_http(url) else _has_wildcard(url)
+    is_pattern = re.search(r"[*\[]", url.partition("?")[0]) if _is_http(url) else has_wildcard(url)
     matches = _glob(fs, path) if is_pattern and not fs.exists(path) else {path: fs.info(path)}
     if not matches and _is_http(url):  # a failed request for the listing also matches nothing
         fs.info(re.split(r"[*\[]", url)[0].rpartition("/")[0] + "/")
@@ -170,10 +171,6 @@ def _matching_files(url: str, options: storage.Options) -> list[ListedFile]:
     return files
 
 
-def _has_wildcard(path: str) -> bool:
-    return any(character in path for character in "*?[")
-
-
 def _glob(fs: Any, pattern: str) -> dict[str, dict[str, Any]]:
     """fsspec's description of each match, by path, without read-me files and catalogs."""
     # The study's own folder may have brackets in its name: take what exists literally.
@@ -183,7 +180,7 @@ def _glob(fs: Any, pattern: str) -> dict[str, dict[str, Any]]:
             parts[depth] = part.replace("[", "[[]")
     found = fs.glob("/".join(parts), detail=True)
     # The number of folders before the first wildcard.
-    fixed = next((depth for depth, part in enumerate(parts) if _has_wildcard(part)), len(parts))
+    fixed = next((depth for depth, part in enumerate(parts) if has_wildcard(part)), len(parts))
     is_catalog = cache(lambda folder: fs.exists(f"{folder}/{layout.MARKER}"))
 
     def is_in_a_catalog(name: str, info: dict[str, Any]) -> bool:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stormcrest.core.constants import HOUR, YEAR, Array
+from stormcrest.core.constants import DAY, HOUR, YEAR, Array
 from stormcrest.core.deck.gauge import LONGEST_STEP, Gauge
 from stormcrest.core.deck.still_water import Tide
 from stormcrest.core.errors import InputError
@@ -20,7 +20,6 @@ _FARTHEST_FROM_MEDIAN = 12.0  # metres: beyond any tide with its surge
 _SEASONAL = ("SA", "SSA")
 # It only scales a few minor terms of the nodal corrections, for a fit that spans a year.
 _LATITUDE = 45.0
-_DAY = 24 * HOUR
 
 
 def read_levels(file: InputFile, variable: str, source: Source) -> tuple[Array, Array]:
@@ -92,7 +91,7 @@ def _observed_years(time: Array) -> float:
     years = float(steps[steps <= LONGEST_STEP].sum() / YEAR)
     if years < FEWEST_YEARS:
         raise InputError(
-            f"its levels cover {years * YEAR / _DAY:.0f} days, too short for the tide and the "
+            f"its levels cover {years * YEAR / DAY:.0f} days, too short for the tide and the "
             "seasons' surges. Give a year or more."
         )
     return years

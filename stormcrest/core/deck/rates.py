@@ -17,14 +17,13 @@ from stormcrest.core.deck.still_water import StillWater
 from stormcrest.core.longterm.ceiling import Ceiling
 from stormcrest.core.longterm.grid import LEVEL_STEP
 from stormcrest.core.longterm.short_term import ShortTermRates, wave_exceedance
-from stormcrest.core.numerics import cubic_weights
+from stormcrest.core.numerics import cubic_weights, floored_log
 from stormcrest.core.seastate.state import SeaState
 from stormcrest.core.shortterm.law import Law
 
 _LOWEST_CREST = 1e-3  # metres: stands in for a level that the still water has already reached
 _BEYOND_GRID = 3  # times its top: stands in for a crest that breaking rules out
 _HIGHEST_CHANCE = 1 - 1e-9  # keeps ln(1 − P) finite
-_LOWEST_RATE = 1e-40
 # Low water leaves at least this share of the depth, so that every law has water to work in.
 _SHALLOWEST = 0.25
 
@@ -105,7 +104,7 @@ class TotalRates(AreaRates):
             step = min(max(deviation / top, _FINEST_STEP), LEVEL_STEP)
         levels = table[0] * np.exp(step * np.arange(math.ceil(math.log(top / table[0]) / step) + 1))
 
-        log_rates = np.log(np.maximum(rates, _LOWEST_RATE)).reshape(-1, self.levels.size)
+        log_rates = floored_log(rates).reshape(-1, self.levels.size)
         draws = zip(_SURGE_DEVIATES, _SURGE_CHANCES, strict=True) if deviation else [(0, 1)]
         mean = np.zeros((len(log_rates), levels.size))
         for deviate, chance in draws:

@@ -6,10 +6,8 @@ P is the chance that one wave exceeds η.
 
 import numpy as np
 
-from stormcrest.core.constants import HOUR, Array
+from stormcrest.core.constants import SEA_STATE, Array
 from stormcrest.core.longterm.model import LongTermModel
-
-_SEA_STATE = 3 * HOUR
 
 
 def rice_rates(model: LongTermModel) -> Array:
@@ -31,8 +29,8 @@ def three_hour_rates(model: LongTermModel) -> Array:
     Baxevani, Hagberg & Rychlik (2009), section 2.2.
     """
     short_term = model.short_term
-    exceedance = -np.expm1(-_SEA_STATE * short_term.borgman_rate_by_period)
-    return _over_sea_states(model, short_term.mean_over_periods(exceedance) / _SEA_STATE)
+    exceedance = -np.expm1(-SEA_STATE * short_term.borgman_rate_by_period)
+    return _over_sea_states(model, short_term.mean_over_periods(exceedance) / SEA_STATE)
 
 
 def _over_sea_states(model: LongTermModel, per_second: Array) -> Array:

@@ -22,7 +22,7 @@ from stormcrest.core.longterm.registry import METHODS, TAILS
 from stormcrest.core.longterm.sea import EquivalentSea
 from stormcrest.core.longterm.short_term import SeaStates, ShortTermRates
 from stormcrest.core.longterm.storm_pot import PotFit, fit_storm_pot
-from stormcrest.core.numerics import cubic_weights
+from stormcrest.core.numerics import LOWEST_RATE, cubic_weights, floored_log
 from stormcrest.core.resampling import BOOTSTRAP, ESTIMATE, INTERVAL_SKEW, has_bootstrap, interval
 from stormcrest.core.seastate.breaking import breaking_height, crest_share
 from stormcrest.core.seastate.state import SeaState
@@ -43,18 +43,10 @@ _CREST_OVER_HS, _HEIGHT_OVER_HS = 1, 1.75
 # Those of a design wave are about these times the Hs of its own sea state.
 _DESIGN_CREST_OVER_HS, _DESIGN_HEIGHT_OVER_HS = 1.25, 2
 
-# Without this floor, a curve that has dropped to nothing would make the cubics through it swing.
-_LOWEST_RATE = 1e-40
-
 
 def nan_off_grid(levels: Array) -> Array:
     """NaN in place of the 0 or infinity that `level_at_rate` gives for a level off the grid."""
     return np.where((levels > 0) & (levels < np.inf), levels, np.nan)
-
-
-def floored_log(rates: Array) -> Array:
-    """ln(rate), fit for cubics to be laid through it."""
-    return np.log(np.maximum(rates, _LOWEST_RATE))
 
 
 def log_rates_at(rates: Array, position: Array) -> Array:
@@ -218,7 +210,7 @@ class Assessment:
             return 0.0
         chances = self.crests.storm_exceedance[self.headline_law, sea.triangle]  # level × peak
         ordinary = chances @ sea.storms_by_population[0][sea.triangle, ESTIMATE]
-        rates = np.maximum(self.triangle_rates[ESTIMATE], _LOWEST_RATE)
+        rates = np.maximum(self.triangle_rates[ESTIMATE], LOWEST_RATE)
         return float(np.clip(1 - np.interp(math.log(1e4), -np.log(rates), ordinary / rates), 0, 1))
 
     @property

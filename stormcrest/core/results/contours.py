@@ -11,7 +11,7 @@ It counts sea states and not storms, so its top lies above the storm peak of the
 import numpy as np
 from scipy.special import ndtri
 
-from stormcrest.core.constants import HOUR, YEAR, Array
+from stormcrest.core.constants import HOUR, SEA_STATE, YEAR, Array
 from stormcrest.core.flags import mask_where
 from stormcrest.core.numerics import TINY
 from stormcrest.core.resampling import ESTIMATE
@@ -27,7 +27,6 @@ from stormcrest.core.seastate.scatter import (
     PERIOD_WIDTH,
     Scatter,
 )
-from stormcrest.core.storms.averaging import SEA_STATE
 from stormcrest.core.summary import Summary
 
 ANGLES = np.linspace(0, 360, 73)  # φ in degrees, from the top toward the longer periods and back

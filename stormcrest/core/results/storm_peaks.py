@@ -8,9 +8,16 @@ from stormcrest.core.constants import Array
 from stormcrest.core.longterm.grid import PEAK_STEP
 from stormcrest.core.longterm.model import LongTermModel
 from stormcrest.core.longterm.sea import EquivalentSea
-from stormcrest.core.numerics import TINY, cubic_weights, integral_above, position_on, safe_log
+from stormcrest.core.numerics import (
+    TINY,
+    cubic_weights,
+    floored_log,
+    integral_above,
+    position_on,
+    safe_log,
+)
 from stormcrest.core.resampling import ESTIMATE
-from stormcrest.core.results.assessment import Assessment, Fields, floored_log
+from stormcrest.core.results.assessment import Assessment, Fields
 from stormcrest.core.storms.time_above import LEVELS
 
 # The levels end at the peak with this return period, past nearly all storms of a design wave.

@@ -9,11 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stormcrest.core.constants import HOUR, Array
+from stormcrest.core.constants import SEA_STATE, Array
 from stormcrest.core.storms.extraction import StormSpans
 from stormcrest.core.tags import stored_as
-
-SEA_STATE = 3 * HOUR
 
 # The highest storms are smoothed: so many for each year, and no fewer than the second number.
 _STORMS_PER_YEAR, _FEWEST_STORMS = 2, 20

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from stormcrest.core.constants import DAY, HOUR, Array
+from stormcrest.core.constants import DAY, HOUR, SEA_STATE, Array
 from stormcrest.core.errors import InputError
 from stormcrest.core.quality import MAX_HS, is_measured
 from stormcrest.core.series import Packed, Series, Usage
@@ -15,8 +15,6 @@ from stormcrest.core.site import PERIOD_PREFERENCE
 from stormcrest.sources import meaning
 from stormcrest.sources.checks.clock import clock_changes
 
-# Sea states are taken to last three hours, so a mean over that time is still one.
-LONGEST_SEA_STATE = 3 * HOUR
 # True directions can stay just east of north for some days, but not for this long.
 RADIANS_CERTAIN_AFTER = 14 * DAY
 
@@ -71,7 +69,7 @@ def _refuse_impossible_hs(hs: Array, name: str, remedy: str) -> None:
 def _with_kind_of_hs(series: Series) -> Series:
     """Flag heights that the file itself says are not the Hm0 of a sea state."""
     name, usage = _name(series, "hs"), _usage(series, "hs")
-    if series.averaging_seconds > LONGEST_SEA_STATE:
+    if series.averaging_seconds > SEA_STATE:  # a mean over that time is still a sea state
         note = (
             f"{name} holds {series.averaging_seconds / HOUR:g}-hour means, not sea states. Means "
             "lower the peaks of storms, and the crest with them. Give hourly or 3-hourly values."

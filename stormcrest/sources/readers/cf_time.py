@@ -17,6 +17,7 @@ from stormcrest.sources import limits, meaning, vocabulary
 from stormcrest.sources.readers import cf_flags, cf_names, netcdf
 from stormcrest.sources.readers.base import InputFile
 from stormcrest.sources.readers.table import zones
+from stormcrest.sources.readers.table.names import DATE_PARTS
 from stormcrest.sources.source import Source
 from stormcrest.sources.table_keys import clock_zone
 
@@ -36,7 +37,6 @@ _SINCE = re.compile(
 )
 _ABSOLUTE = re.compile(r"days? as %Y%m%d(\.%f)?")  # CDO's: 20200115.25 is 06:00 on that day
 _NO_REAL_DATES = 2e10  # seconds: some 600 years from 1970
-_DATE_PARTS = ("year", "month", "day", "hour", "minute", "second")
 # CDO has not always written cell_methods, but its history names the operator.
 _MEAN_IN_HISTORY = re.compile(r"\b(day|mon|seas|year)(mean|avg)\b")
 _TIME_EXTREME = re.compile(r"(?i)time\w* ?: ?(maximum|minimum)")
@@ -237,10 +237,10 @@ def _from_parts(file: InputFile, parts: list[xr.DataArray], variable: xr.DataArr
     if len(parts) < 3 or len(dims) != 1 or dims[0] not in variable.dims or not are_alike:
         raise InputError(
             f"{file.label}: columns.time must name one variable of times, or numbers on one axis "
-            f"of {variable.name} in the order {', '.join(_DATE_PARTS)}, at least to the day."
+            f"of {variable.name} in the order {', '.join(DATE_PARTS)}, at least to the day."
         )
     with netcdf.reporting_damage(file):
-        table = pd.DataFrame(dict(zip(_DATE_PARTS, map(netcdf.decoded, parts), strict=False)))
+        table = pd.DataFrame(dict(zip(DATE_PARTS, map(netcdf.decoded, parts), strict=False)))
     dates = pd.to_datetime(table, errors="coerce").to_numpy()
     return xr.DataArray(dates, None, dims, parts[0].name)
 

@@ -48,8 +48,6 @@ _HS_PHRASE = re.compile(
     r"|signifikantewellenhoh?e|hauteursignificative|alturasignif|altezzasignificativa"
     r"|significantegolfhoogte|signifikantb.lgeh"
 )
-# A wave height that is not said to be the significant one.
-_WAVE_HEIGHT = re.compile(r"wave(height|ht|hgt)|wellenhohe|golfhoogte")
 # Swell, wind sea, infragravity waves or a numbered partition of the spectrum.
 _PARTITION = re.compile(
     r"swell|wind|houle|dunung|infragrav|\b(ig|sw\d?|ww|ws|sea\d?(?! surface| state)|part\w*|p\d)\b"
