@@ -22,15 +22,18 @@ FLOORS = {
 # Released import paths. They only pass names on, and nothing in the package imports them.
 FRONT_DOORS = {"stormcrest", "stormcrest.models", "stormcrest.plots", "stormcrest.flows.cli"}
 
-# All that the science may import. None of it reaches a file, a process or a network.
-CORE_LIBRARIES = {"numpy", "scipy", "pydantic", "pydantic_core", "raschii"}
+# All that the science may import. None of it reaches a process, a network, or any file but
+# numba's cache.
+CORE_LIBRARIES = {"numpy", "scipy", "numba", "llvmlite", "pydantic", "pydantic_core", "raschii"}
 CORE_STANDARD = {
     *("bisect", "collections", "contextlib", "dataclasses", "datetime", "difflib", "enum"),
-    *("functools", "itertools", "math", "operator", "re", "typing", "warnings"),
+    *("functools", "hashlib", "itertools", "math", "operator", "pickle", "re", "types", "typing"),
+    "warnings",
 }
 FILE_CALLS = {"open", "load", "save", "savez", "loadtxt", "savetxt", "fromfile", "tofile", "memmap"}
 # The only folders that may import each of these libraries.
 HOMES = {
+    "numba": {"core"},
     "prefect": {"flows"},
     "distributed": {"flows"},
     "typer": {"cli"},
