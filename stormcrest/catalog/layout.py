@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from stormcrest.catalog import storage
+from stormcrest.catalog.backends.errors import as_os_error
+from stormcrest.catalog.backends.urls import split_packed
 from stormcrest.core.errors import InputError
 
 FORMAT = 1
@@ -77,9 +79,9 @@ class Root:
     def files(self, path: str) -> dict[str, int]:
         """The size of every file at or below `path`."""
         fs, base = storage.filesystem(self.url, self.storage_options)
-        found = fs.find(storage.join(base, path), detail=True)
+        found = storage.find_files(fs, storage.join(base, path))
         start = len(base.rstrip("/")) + 1
-        return {name[start:]: info["size"] for name, info in sorted(found.items())}
+        return {name[start:]: info["size"] for name, info in found.items()}
 
     def read(self, path: str) -> bytes | None:
         """The file's content, or None if there is no such file."""
@@ -108,13 +110,21 @@ class Root:
 def locate(url: str, storage_options: storage.Options = None) -> Root:
     """The root for a catalog's folder or URL, or for its `catalog.yaml`. Nothing is read."""
     url = storage.absolute(url).removesuffix(f"/{INDEX}")
+    if storage.is_local(url):
+        return Root(url, storage_options)
+    shown = storage.public_url(url)
+    if split_packed(url)[1]:
+        raise InputError(f"The catalog {shown} is packed. Unpack it, and give its folder or URL.")
     try:
-        if not storage.is_local(url):
-            storage.filesystem(url, storage_options)
-    except (ImportError, ValueError) as error:
+        storage.filesystem(url, storage_options)
+    except ImportError as error:
+        raise InputError(f"The catalog {shown} cannot be opened: {error}.") from None
+    except (TypeError, ValueError) as error:
+        if as_os_error(error) is not error:  # the server is down, and the URL may be right
+            raise
         raise InputError(
-            f"The catalog {storage.public_url(url)} cannot be reached: {error}. Check the URL's "
-            'scheme; for s3://, install stormcrest with its "s3" extra.'
+            f"The catalog {shown} cannot be opened: {str(error).rstrip('.!')}. "
+            "Check its URL and storage_options."
         ) from None
     return Root(url, storage_options)
 
@@ -148,6 +158,11 @@ def check_usable(root: Root) -> None:
     """Refuse a place where a catalog would share names with other files."""
     if storage.is_local(root.url) and storage.local_path(root.url).is_file():
         raise InputError(f"The catalog {root} is a file. Give a folder or a URL.")
+    if re.match(r"\w+::", root.url):
+        raise InputError(
+            f"The catalog {root} is behind a cache, which would hide what other processes write. "
+            "Give its own URL, without the part up to the ::."
+        )
     present = set(root.names(""))
     if is_catalog(root):
         return

@@ -6,81 +6,44 @@ Every function takes a URL literally: `*` and `[` in it are part of a name, not 
 import json
 import mmap
 import os
-import re
 import shutil
 import uuid
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from stormcrest.catalog.backends.errors import as_os_error
+
+# The rest of the package takes these from here.
+from stormcrest.catalog.backends.filesystems import Options as Options
+from stormcrest.catalog.backends.filesystems import filesystem as filesystem
+from stormcrest.catalog.backends.urls import absolute as absolute
+from stormcrest.catalog.backends.urls import has_wildcard as has_wildcard
+from stormcrest.catalog.backends.urls import is_local as is_local
+from stormcrest.catalog.backends.urls import join as join
+from stormcrest.catalog.backends.urls import local_path as local_path
+from stormcrest.catalog.backends.urls import public_url as public_url
 
 if TYPE_CHECKING:
     from fsspec import AbstractFileSystem
     from zarr.abc.store import Store
 
-Options = Mapping[str, Any] | None
-
 # Files being written carry this suffix until they are complete.
 PARTIAL = ".partial"
 
-_USER_INFO = re.compile(r"(?<=://)[^/\s]*@")
-_SECRET_PARAMETER = re.compile(
-    r"(?i)(?<=[?&;])([\w.-]*(?:sig|token|key|secret|pass|pwd|credential|auth|session)[\w.-]*)"
-    r"=[^&\s'\"]*"
-)
-
-
-def is_local(url: str) -> bool:
-    return "://" not in url or url.startswith("file://")
-
-
-def local_path(url: str) -> Path:
-    return Path(url.removeprefix("file://")).expanduser()
-
-
-def absolute(url: str, base: str = ".") -> str:
-    """`url` as it reads from any working folder. A relative path starts at the folder `base`."""
-    if not is_local(url):
-        return url.rstrip("/")
-    path = local_path(url)
-    if path.is_absolute() or is_local(base):
-        # Not `resolve`: a link to the data should stay the name that the user gave.
-        return os.path.abspath(local_path(base) / path)  # noqa: PTH100
-    return join(base, url.removeprefix("./"))
-
-
-def join(url: str, *parts: str) -> str:
-    return "/".join([url.rstrip("/"), *parts])
-
-
-def has_wildcard(path: str) -> bool:
-    """Whether fsspec would take `path` as a pattern."""
-    return any(character in path for character in "*?[")
-
-
-def public_url(url: str) -> str:
-    """`url`, or a text with URLs in it, without user names, passwords and signed parameters."""
-    return _SECRET_PARAMETER.sub(r"\1=***", _USER_INFO.sub("", url))
-
-
-def filesystem(url: str, storage_options: Options = None) -> tuple["AbstractFileSystem", str]:
-    """The fsspec filesystem behind `url`, and the path inside it."""
-    import fsspec
-
-    if is_local(url):
-        return fsspec.filesystem("file"), local_path(url).absolute().as_posix()
-    # Other processes write to the same store, so a remembered listing would be wrong.
-    return fsspec.url_to_fs(url, **{"use_listings_cache": False, **(storage_options or {})})
+_OBJECT_STORES = {"s3", "gs", "abfs", "memory"}
 
 
 def zarr_store(url: str, storage_options: Options = None, *, read_only: bool = True) -> "Store":
     """A store for `zarr.open_group` or `xarray.open_zarr`."""
-    from zarr.storage import FsspecStore, LocalStore
+    from zarr.storage import LocalStore
+
+    from stormcrest.catalog.backends.zarr_stores import remote_store
 
     if is_local(url):
         return LocalStore(local_path(url), read_only=read_only)
-    options = {"use_listings_cache": False, **(storage_options or {})}
-    return FsspecStore.from_url(url, storage_options=options, read_only=read_only)
+    return remote_store(url, storage_options, read_only)
 
 
 def exists(url: str, storage_options: Options = None) -> bool:
@@ -89,7 +52,7 @@ def exists(url: str, storage_options: Options = None) -> bool:
     fs, path = filesystem(url, storage_options)
     try:
         fs.info(path)  # `fs.exists` would also answer "no" to a refused or broken connection
-    except FileNotFoundError:
+    except (FileNotFoundError, NotADirectoryError):
         return False
     return True
 
@@ -106,6 +69,28 @@ def list_names(url: str, storage_options: Options = None) -> list[str]:
     except (FileNotFoundError, NotADirectoryError):
         return []
     return sorted(name for name in names if not name.endswith(PARTIAL))
+
+
+def find_files(fs: "AbstractFileSystem", path: str) -> dict[str, dict[str, Any]]:
+    """fsspec's description of every file at or below `path`, by path and in order.
+
+    `fs.find` will not do for one file: adlfs gives a list, and SMB and SFTP an empty description.
+    """
+    try:
+        info = fs.info(path)
+    except (FileNotFoundError, NotADirectoryError):
+        return {}
+    if info["type"] != "directory":
+        return {path: info}
+    return {
+        name: info
+        for name, info in sorted(fs.find(path, detail=True).items())
+        if info["type"] != "directory" and not name.endswith("/")  # a console's mark of a folder
+    }
+
+
+def _protocols(fs: "AbstractFileSystem") -> set[str]:
+    return {fs.protocol} if isinstance(fs.protocol, str) else set(fs.protocol)
 
 
 def read_bytes(url: str, storage_options: Options = None) -> bytes:
@@ -148,8 +133,7 @@ def write_bytes(
         _write_local(local_path(url), [data], exclusive, sync)
         return
     fs, path = filesystem(url, storage_options)
-    protocols = {fs.protocol} if isinstance(fs.protocol, str) else set(fs.protocol)
-    if protocols & {"s3", "gs", "abfs", "az", "memory"}:  # an object appears whole
+    if _protocols(fs) & _OBJECT_STORES:  # an object appears whole
         fs.pipe_file(path, data, mode="create" if exclusive else "overwrite")
         return
     if exclusive and exists(url, storage_options):
@@ -192,20 +176,23 @@ def _remove_remote(url: str, storage_options: Options) -> None:
     `fs.rm` takes a path as a pattern, and s3fs's says nothing of a refusal. `rm_file` does neither.
     """
     fs, path = filesystem(url, storage_options)
-    if not has_wildcard(path):
-        with suppress(FileNotFoundError):
-            fs.rm(path, recursive=True)
-    left = fs.find(path, withdirs=True)
-    files = set(fs.find(path)) if left else set()
     try:
-        for name in sorted(left, reverse=True):  # a folder's content before the folder
-            delete = fs.rm_file if name in files else fs.rmdir
+        if not has_wildcard(path):
             with suppress(FileNotFoundError):
-                delete(name)
-    except PermissionError as error:
+                fs.rm(path, recursive=True)
+        for name in find_files(fs, path):
+            with suppress(FileNotFoundError):
+                fs.rm_file(name)
+        if not _protocols(fs) & _OBJECT_STORES:
+            for folder in sorted(fs.find(path, withdirs=True), reverse=True):  # the deepest first
+                fs.rmdir(folder)
+    except Exception as error:
+        if not isinstance(as_os_error(error), PermissionError):
+            raise
+        right = ", which on S3 is s3:DeleteObject" if "s3" in _protocols(fs) else ""
         raise PermissionError(
             f"The store refuses to delete {public_url(url)}. Whoever writes to a catalog needs "
-            "the right to delete in it, which on S3 is s3:DeleteObject."
+            f"the right to delete in it{right}."
         ) from error
 
 

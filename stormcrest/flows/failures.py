@@ -5,6 +5,7 @@ from collections.abc import Callable
 from traceback import format_exception
 from typing import Any, TypeVar
 
+from stormcrest.catalog.backends.errors import BadRequest, as_os_error
 from stormcrest.catalog.layout import CatalogDamaged
 from stormcrest.catalog.leases import LeaseLost
 from stormcrest.core.errors import InputError
@@ -12,7 +13,6 @@ from stormcrest.flows.secrets import scrub
 from stormcrest.sources.source import SourceUnreachable
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-_NETWORK_LIBRARIES = ("aiohttp", "aiobotocore", "botocore", "urllib3")
 
 Result = TypeVar("Result")
 
@@ -28,6 +28,7 @@ class RunFailed(Exception):
 
 def explained(error: Exception, secrets: tuple[str, ...] = ()) -> InputError | RunFailed:
     """`error` as the user is to see it: with its cause and remedy, and without credentials."""
+    error = as_os_error(error)
     message = scrub(str(error), secrets)
     if isinstance(error, InputError):
         return InputError(message)
@@ -42,7 +43,9 @@ def explained(error: Exception, secrets: tuple[str, ...] = ()) -> InputError | R
         )
     if isinstance(error, PermissionError):
         return RunFailed(f"Access was refused ({message}). Check permissions and credentials.")
-    if isinstance(error, OSError) or type(error).__module__.startswith(_NETWORK_LIBRARIES):
+    if isinstance(error, BadRequest):
+        return RunFailed(f"The store rejected a request ({message}). Check its URL and options.")
+    if isinstance(error, OSError):
         return RunFailed(f"The storage or the network failed: {message}", transient=True)
     details = scrub("".join(format_exception(error)), secrets)
     return RunFailed(f"Unexpected {type(error).__name__}: {message}", details=details)

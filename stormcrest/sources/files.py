@@ -2,33 +2,38 @@
 
 import hashlib
 import re
+import tarfile
+import zipfile
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from stormcrest.catalog import layout, storage
+from stormcrest.catalog.backends.errors import BadRequest, as_os_error, http_status
+from stormcrest.catalog.backends.filesystems import container_options
+from stormcrest.catalog.backends.urls import has_wildcard, is_http, split_packed, url_of
 from stormcrest.catalog.layout import digest
-from stormcrest.catalog.storage import has_wildcard
 from stormcrest.core.errors import InputError
 from stormcrest.sources import limits
+from stormcrest.sources.allowance import Allowance
 from stormcrest.sources.source import Place, Source, SourceUnreachable
-
-# A web server that sends nothing for this long is unreachable.
-SILENCE_SECONDS = 60
 
 _ZARR_MARKERS = ("zarr.json", ".zgroup", ".zmetadata")
 # The keys of a listing, in fsspec's many back ends, whose values change with a file's content.
 _CHANGE_KEYS = (
     "etag", "mtime", "created", "lastmodified", "last-modified", "last_modified", "updated",
-    "modify", "generation", "content-md5",
+    "modify", "generation", "content-md5", "crc",
 )  # fmt: skip
 _CATALOG_NAMES = (
     layout.MARKER, layout.INDEX, layout.RUNS, layout.RESULTS, layout.REPORTS, layout.ARCHIVES,
     layout.CHECKSUMS, layout.INGESTED, layout.WORK, layout.LEASES,
 )  # fmt: skip
+_DAMAGED_PACKING = (zipfile.BadZipFile, tarfile.TarError, zlib.error)
 _NOT_DATA = re.compile(
     r"(?i)^(readme|licen[cs]e|copying|thumbs\.db|desktop\.ini|~\$)"
     r"|\.(md|pdf|docx?|png|jpe?g|toml|py|ipynb|md5|sha256|partial)$"
@@ -56,7 +61,10 @@ class ListedFile:
     @property
     def name(self) -> str:
         """The last part of the path."""
-        path = self.url.partition("?")[0] if _is_http(self.url) else self.url
+        path, container = split_packed(self.url)
+        if container and path.endswith("://"):  # a Zarr store that is a whole zip file
+            path = container
+        path = path.partition("?")[0] if is_http(path) else path
         return path.rstrip("/").rpartition("/")[2]
 
 
@@ -73,7 +81,7 @@ def list_files(patterns: tuple[str, ...], source: Source) -> list[ListedFile]:
     for pattern in patterns:
         url = storage.absolute(pattern)
         with reaching(url):
-            files = _matching_files(url, source.storage_options)
+            files = _files_at(url, source.storage_options)
         if not files:
             raise InputError(
                 f"No file matches {storage.public_url(url)}. Check the path; "
@@ -114,38 +122,35 @@ def reaching(url: str) -> Iterator[None]:
         raise
     except Exception as error:
         # fsspec reports every failure of an HTTP request as a missing file, with the true cause.
-        cause = error.__cause__ if _is_http(url) and error.__cause__ else error
-        status = getattr(cause, "status", None)
+        cause = error
+        if is_http(url.rpartition("::")[2]) and isinstance(error.__cause__, Exception):
+            cause = error.__cause__
+        status, cause = http_status(cause), as_os_error(cause)
         said = f"HTTP status {status}" if status else storage.public_url(str(cause))
-        if isinstance(cause, FileNotFoundError) or status in (404, 410):
+        if isinstance(cause, FileNotFoundError | NotADirectoryError) or status in (404, 410):
             raise InputError(f"{label} does not exist. Check the path.") from None
-        if isinstance(cause, PermissionError) or status in (401, 403):
+        if isinstance(cause, PermissionError):
             raise InputError(f"{label} may not be read. Check the access rights.") from None
         if isinstance(cause, ImportError) or "Protocol not known" in said:
             raise InputError(f"{label} cannot be opened: {said}.") from None
+        if isinstance(cause, BadRequest) or "Must provide either" in said:  # adlfs, of its account
+            raise InputError(
+                f"{label} cannot be opened ({said}). Check the path and storage_options."
+            ) from None
+        if isinstance(cause, _DAMAGED_PACKING) or "range requests" in said:
+            raise InputError(
+                f"{label} cannot be unpacked where it lies ({said}). Check the file, or give "
+                "its own path, without the part up to the ::."
+            ) from None
         said = said or type(cause).__name__
         raise SourceUnreachable(f"{label} cannot be reached: {said}") from None
-
-
-def _is_http(url: str) -> bool:
-    return url.startswith(("http://", "https://"))
-
-
-def _filesystem(url: str, options: storage.Options) -> tuple[Any, str]:
-    if _is_http(url) and "client_kwargs" not in (options or {}):
-        from aiohttp import ClientTimeout
-
-        # The default allows five minutes in all: long for a dead server, short for a large file.
-        timeout = ClientTimeout(sock_connect=SILENCE_SECONDS, sock_read=SILENCE_SECONDS)
-        options = {**(options or {}), "client_kwargs": {"timeout": timeout}}
-    return storage.filesystem(url, options)
 
 
 def _download(file: ListedFile, source: Source) -> Iterator[bytes]:
     """A remote file's content, block by block."""
     with reaching(file.url):
-        fs, path = _filesystem(file.url, source.storage_options)
-        whole = {"block_size": 0} if _is_http(file.url) else {}  # not every server takes ranges
+        fs, path = storage.filesystem(file.url, source.storage_options)
+        whole = {"block_size": 0} if is_http(file.url) else {}  # not every server takes ranges
         with fs.open(path, "rb", **whole) as stream:
             while block := stream.read(8 * limits.MB):
                 yield block
@@ -153,21 +158,34 @@ def _download(file: ListedFile, source: Source) -> Iterator[bytes]:
 
 def _matching_files(url: str, options: storage.Options) -> list[ListedFile]:
     """The files that one path names, be it a file, a folder, a Zarr store or a pattern."""
-    fs, path = _filesystem(url, options)
-    if _is_http(url) and url.endswith(".zarr"):
+    fs, path = storage.filesystem(url, options)
+    if is_http(url) and url.endswith(".zarr"):
         return [_served_zarr(fs, url)]
-    # The origin is what the filesystem strips from a URL: the protocol, and for some the host.
-    origin = "" if storage.is_local(url) else url[: max(url.rfind(path), 0)]
-    is_pattern = re.search(r"[*\[]", url.partition("?")[0]) if _is_http(url) else has_wildcard(url)
+    is_pattern = re.search(r"[*\[]", url.partition("?")[0]) if is_http(url) else has_wildcard(path)
     matches = _glob(fs, path) if is_pattern and not fs.exists(path) else {path: fs.info(path)}
-    if not matches and _is_http(url):  # a failed request for the listing also matches nothing
+    if not matches and is_http(url):  # a failed request for the listing also matches nothing
         fs.info(re.split(r"[*\[]", url)[0].rpartition("/")[0] + "/")
     files = []
     for name, info in sorted(matches.items()):
         if info["type"] == "directory":
-            files += _files_below(fs, name, origin, is_named=True)
+            files += _files_below(fs, name, is_named=True)
         else:
-            files.append(ListedFile(origin + name, info.get("size") or 0, _fingerprint(info)))
+            files.append(ListedFile(name, info.get("size") or 0, _fingerprint(info)))
+    return [replace(file, url=url_of(file.url, url, path)) for file in files]
+
+
+def _files_at(url: str, options: storage.Options) -> list[ListedFile]:
+    """As `_matching_files`, also for `zip://inside::container`. Either half may be a pattern."""
+    inside, containers = split_packed(url)
+    if containers is None:
+        return _matching_files(url, options)
+    files = []
+    for container in _files_at(containers, container_options(url, options)):
+        members = _matching_files(f"{inside}::{container.url}", options)
+        Allowance.of(container.label, container.size).spend(sum(each.size for each in members))
+        if inside.startswith("tar"):  # it has no checksums, and times in it are often fixed
+            members = [replace(each, fingerprint=container.fingerprint) for each in members]
+        files += members
     return files
 
 
@@ -178,14 +196,16 @@ def _glob(fs: Any, pattern: str) -> dict[str, dict[str, Any]]:
     for depth, part in enumerate(parts[:-1]):
         if "[" in part and fs.isdir("/".join(pattern.split("/")[: depth + 1])):
             parts[depth] = part.replace("[", "[[]")
-    found = fs.glob("/".join(parts), detail=True)
     # The number of folders before the first wildcard.
     fixed = next((depth for depth, part in enumerate(parts) if has_wildcard(part)), len(parts))
+    if not is_http(pattern) and fs.isfile("/".join(parts[:fixed])):  # adlfs's glob would fail
+        return {}
+    found = fs.glob("/".join(parts), detail=True)
     is_catalog = cache(lambda folder: fs.exists(f"{folder}/{layout.MARKER}"))
 
     def is_in_a_catalog(name: str, info: dict[str, Any]) -> bool:
         """Whether a wildcard, and not the user's own spelling, has led to a catalog's files."""
-        if _is_http(name):
+        if is_http(name):
             return False
         steps = name.rstrip("/").split("/")
         if steps[fixed:] and steps[fixed] in _CATALOG_NAMES and is_catalog("/".join(steps[:fixed])):
@@ -202,11 +222,14 @@ def _glob(fs: Any, pattern: str) -> dict[str, dict[str, Any]]:
 
 def _true_info(fs: Any, name: str, info: dict[str, Any]) -> dict[str, Any]:
     """A file's own description: a listing describes a link, and a web page gives only names."""
-    return fs.info(name) if info.get("islink") or _is_http(name) else info
+    return fs.info(name) if info.get("islink") or is_http(name) else info
 
 
-def _files_below(fs: Any, folder: str, origin: str, *, is_named: bool = False) -> list[ListedFile]:
-    """The files below a folder. Of a catalog, only the user's own, and only if it `is_named`."""
+def _files_below(fs: Any, folder: str, *, is_named: bool = False) -> list[ListedFile]:
+    """The files below a folder, each with its path in `fs` for a URL.
+
+    Of a catalog, only the user's own, and only if it `is_named`.
+    """
     entries = {info["name"].rstrip("/"): info for info in fs.ls(folder, detail=True)}
     entries.pop(folder.rstrip("/"), None)
     if any(name.rpartition("/")[2] == layout.MARKER for name in entries):
@@ -216,22 +239,20 @@ def _files_below(fs: Any, folder: str, origin: str, *, is_named: bool = False) -
             if is_named and name.rpartition("/")[2] not in _CATALOG_NAMES
         }
     if any(name.rpartition("/")[2] in _ZARR_MARKERS for name in entries):
-        parts = sorted(fs.find(folder, detail=True).items())
+        parts = storage.find_files(fs, folder).items()
         fingerprint = digest(
             [(name.removeprefix(folder), _fingerprint(info)) for name, info in parts]
         )
-        return [
-            ListedFile(origin + folder, sum(info["size"] for _, info in parts), fingerprint, True)
-        ]
+        return [ListedFile(folder, sum(info["size"] for _, info in parts), fingerprint, True)]
     files = []
     for name, entry in sorted(entries.items()):
         if is_beside_the_data(name.rpartition("/")[2]):
             continue
         info = _true_info(fs, name, entry)
         if info["type"] == "directory":
-            files += _files_below(fs, name, origin)
+            files += _files_below(fs, name)
         else:
-            files.append(ListedFile(origin + name, info.get("size") or 0, _fingerprint(info)))
+            files.append(ListedFile(name, info.get("size") or 0, _fingerprint(info)))
     return files
 
 
@@ -248,7 +269,12 @@ def _served_zarr(fs: Any, url: str) -> ListedFile:
 
 def _fingerprint(info: dict[str, Any]) -> str | None:
     """A key that changes with a file's content, or None if its description cannot tell."""
-    markers = {key.lower(): str(info[key]) for key in info if key.lower() in _CHANGE_KEYS}
-    if "etag" in markers:  # a listing and a look-up give the time in different forms
+    # A listing and a look-up may give the time in different forms.
+    markers = {
+        key.lower(): str(value.timestamp() if isinstance(value, datetime) else value)
+        for key, value in info.items()
+        if key.lower() in _CHANGE_KEYS
+    }
+    if "etag" in markers:
         markers = {"etag": markers["etag"].strip('"')}
     return digest(info.get("size"), markers) if markers else None

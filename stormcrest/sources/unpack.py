@@ -8,12 +8,13 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
 from stormcrest.core.errors import InputError
 from stormcrest.sources import limits
+from stormcrest.sources.allowance import Allowance
 from stormcrest.sources.files import is_beside_the_data
 from stormcrest.sources.readers.base import InputFile
 
@@ -25,32 +26,13 @@ _OPENER_BY_SIGNATURE: dict[bytes, Callable[..., Any]] = {
 _ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
 
 
-@dataclass
-class _Allowance:
-    """How much one file may still unpack to, over all its members and layers."""
-
-    label: str
-    limit: int  # bytes
-    spent: int = 0
-    remedy: str = "unpack it yourself and give the result"
-
-    def spend(self, size: int) -> None:
-        self.spent += size
-        if self.spent > self.limit:
-            raise InputError(
-                f"{self.label} unpacks to more than {self.limit // limits.MB} MB, the limit for a "
-                f"file of its size. If it is sound, {self.remedy}."
-            )
-
-
 def unpack(file: InputFile, scratch: Path) -> Iterator[InputFile]:
     """The file itself, or each data file in it. One is on the disk at a time."""
-    limit = max(limits.UNPACK_ALWAYS_ALLOWED, limits.UNPACK_RATIO * file.size)
-    return _unpack(file, scratch, _Allowance(file.label, min(limit, limits.UNPACKED_BYTES)), 0)
+    return _unpack(file, scratch, Allowance.of(file.label, file.size), 0)
 
 
 def _unpack(
-    file: InputFile, scratch: Path, allowance: _Allowance, layer: int
+    file: InputFile, scratch: Path, allowance: Allowance, layer: int
 ) -> Iterator[InputFile]:
     """As `unpack`, for a file that lies inside `layer` packings."""
     openers = _OPENER_BY_SIGNATURE.items()
@@ -69,7 +51,7 @@ def _unpack(
             path.unlink(missing_ok=True)
 
 
-def _is_zip_of_files(file: InputFile, allowance: _Allowance) -> bool:
+def _is_zip_of_files(file: InputFile, allowance: Allowance) -> bool:
     """Whether it is a zip file to unpack. A workbook is only held to the limits."""
     if not file.head.startswith(_ZIP_SIGNATURES):
         return False
@@ -107,7 +89,7 @@ def _members(
                 yield label, name.rpartition("/")[2], member
 
 
-def _copy(label: str, stream: IO[bytes], path: Path, allowance: _Allowance) -> int:
+def _copy(label: str, stream: IO[bytes], path: Path, allowance: Allowance) -> int:
     """Write a stream to `path`, and return its size in bytes."""
     with path.open("wb") as copy:
         while True:

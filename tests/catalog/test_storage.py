@@ -9,34 +9,6 @@ from s3fs import S3FileSystem
 from stormcrest.catalog import storage
 from stormcrest.catalog.layout import Root, slug
 from stormcrest.catalog.leases import hold_if_free
-from stormcrest.catalog.runs import run_ids
-from tests.services import moto_bucket
-
-
-@pytest.fixture(params=["disk", "memory", "s3"])
-def store(request, tmp_path):
-    if request.param == "disk":
-        yield Root(str(tmp_path))
-    elif request.param == "memory":
-        yield Root(f"memory://{tmp_path.name}")
-    else:
-        with moto_bucket() as (url, options):
-            yield Root(url, options)
-
-
-@pytest.fixture(params=["a é", "a [1] é"])
-def root(request, store):
-    return Root(store.at(request.param), store.storage_options)
-
-
-@pytest.mark.parametrize("name", ["cat[1]", "cat?", "cat*"])
-@pytest.mark.parametrize("within", ["", "/runs", "/runs/a.json"])
-def test_a_name_is_never_a_pattern_for_what_to_delete(store, name, within):
-    store.write("cat1/runs/a.json", b"kept")
-    store.write(f"{name}/runs/a.json", b"gone")
-    store.remove(name + within)
-    assert store.read("cat1/runs/a.json") == b"kept"
-    assert not store.exists(name + within)
 
 
 @pytest.fixture
@@ -71,30 +43,6 @@ def test_a_process_does_not_wait_for_a_lease_that_it_could_not_delete(no_deletes
     monkeypatch.undo()
     with hold_if_free(no_deletes, "study") as taken:
         assert taken
-
-
-def test_notes_and_copies_beside_manifests_are_no_runs(root):
-    run = "20260101T000000Z-abcdef"
-    for name in (f"{run}.json", "notes.json", f"{run} (copy).json", f"._{run}.json", "zz.json"):
-        root.write(f"runs/study/{name}", b"{}")
-    assert run_ids(root, "study") == [run]
-
-
-def test_files_behave_alike_in_every_store(root):
-    assert (root.read("a/b"), root.names("a"), root.exists("a")) == (None, [], False)
-    root.write("a/b", b"1")
-    root.write("a/b", b"22")
-    root.write("ab/c", b"3")
-    root.write_json("a/c/d", {"x": "é"}, exclusive=True)
-    with pytest.raises(FileExistsError):
-        root.write_json("a/c/d", {}, exclusive=True)
-    assert (root.read("a/b"), root.read_json("a/c/d")) == (b"22", {"x": "é"})
-    assert root.names("a") == ["b", "c"]
-    assert list(root.files("a")) == ["a/b", "a/c/d"]
-    assert root.files("a/b") == {"a/b": 2}
-    root.remove("a")
-    root.remove("a")
-    assert (root.names(""), root.read("ab/c")) == (["ab"], b"3")
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from time import monotonic, sleep
+from datetime import UTC
+from email.utils import parsedate_to_datetime
+from time import monotonic, sleep, time
 
 import httpx
 
@@ -61,10 +63,10 @@ def get(
     """
     conditions = {_ASK_IF_CHANGED[name]: value for name, value in validators.items()}
     for pause in (*PAUSES_SECONDS, None):
-        retry_after, failure = "", SourceUnreachable
+        asked, failure = None, SourceUnreachable
         try:
             with client.stream("GET", url, headers=conditions) as response:
-                retry_after = response.headers.get("retry-after", "")
+                asked = _pause_asked(response.headers)
                 return _answer(response, check, bool(conditions), client.timeout.read or 0)
         except BadAnswer as error:
             cause, failure = str(error), Refused
@@ -74,13 +76,33 @@ def get(
             cause = str(error).rstrip(".") or type(error).__name__
         if pause is None:  # that was the last try
             break
-        sleep(min(int(retry_after), LONGEST_PAUSE_SECONDS) if retry_after.isdecimal() else pause)
+        sleep(pause if asked is None else min(asked, LONGEST_PAUSE_SECONDS))
     raise failure(
         storage.public_url(
             f"{url} could not be fetched in {len(PAUSES_SECONDS) + 1} tries: {cause}. "
             "Try again later; the files that did arrive are kept."
         )
     )
+
+
+def _pause_asked(headers: Mapping[str, str]) -> float | None:
+    """The seconds of a Retry-After header, which holds a number or a date."""
+    retry_after = headers.get("retry-after", "")
+    if retry_after.isdecimal():
+        return float(retry_after)
+    if (then := _http_time(retry_after)) is None:
+        return None
+    now = _http_time(headers.get("date", "")) or time()  # by the server's clock, if it tells
+    return max(then - now, 0.0)
+
+
+def _http_time(text: str) -> float | None:
+    """A header's date in seconds since 1970, or None if it is none."""
+    try:
+        moment = parsedate_to_datetime(text)
+    except (ValueError, OverflowError):
+        return None
+    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
 
 
 def _answer(

@@ -1,0 +1,1 @@
+"""What differs between the stores that fsspec reaches. `storage.py` hides it from the rest."""
