@@ -48,7 +48,8 @@ def wave(
     x: Annotated[str | None, _axis_option("--x", "Metres from the crest, along its travel")] = None,
     z: Annotated[str | None, _axis_option("--z", "Metres above the mean water level")] = None,
     cut_off: Annotated[
-        float | None, _option("NUMBER", "The highest frequency over the peak's; 3 by default.")
+        float | None,
+        _option("NUMBER", "The group's highest frequency over the peak's; 3 by default."),
     ] = None,
     plot: Annotated[
         str | None, _option("FILE", "A .png, .svg or .pdf; by default a .png beside --out.")

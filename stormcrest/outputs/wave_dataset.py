@@ -21,8 +21,9 @@ _OF_A_GROUP = (
 )
 _OF_A_STEADY_WAVE = (
     "The stream function holds up to the surface, with no mean current at a fixed point. Above the "
-    "surface, also in a trough, values are missing, as are the two mean shapes. The linear "
-    "parts are the first harmonic, whose flow above z = 0 keeps its values there."
+    "surface, also in a trough, values are missing, as are the two mean shapes past an Ursell "
+    "number of 26. The linear parts are the first harmonic, whose flow above z = 0 keeps its "
+    "values there."
 )
 
 _AXES = {

@@ -9,14 +9,19 @@ from scipy.optimize import brentq
 from stormcrest.core.flags import BITS
 from stormcrest.core.groups.design import design_wave
 from stormcrest.core.longterm.ceiling import Ceiling
+from stormcrest.core.longterm.depth_limit import breaking_depth
 from stormcrest.core.results import assessment
+from stormcrest.core.seastate.breaking import breaking_height
+from stormcrest.core.seastate.jonswap import jonswap_shape
 from stormcrest.core.seastate.spectral_sea import SpectralSea
 from stormcrest.core.seastate.spectrum import Spectrum
+from stormcrest.core.settings import SiteOptions
+from stormcrest.core.shortterm.kernels import sharma_dean
 from tests import real
 from tests.climates import results_of_published, results_of_record, synthetic_record
 from tests.plain import G
 
-DEPTHS = (8, 10, 12, 13.5, 15, 17.5, 20, 22.5, 25, 30, 35, 40, 52.1, 70, 100, 200)
+DEPTHS = (8, 10, 12, 13.5, 15, 17.5, 20, 22.5, 25, 30, 35, 40, 45, 52.1, 60, 70, 100, 200)
 SETTINGS = {
     "lambdas": 1,
     "bootstrap": 40,
@@ -85,7 +90,53 @@ def test_every_crest_and_height_is_physical_or_refused_by_cause(name, depth):
     wave = wave_of(found, depth)
     assert 0.1 < 1 - wave.crest / wave.height < 0.45  # the trough's share
     assert wave.height < miche(wave.period, depth) * 1.05
-    assert wave.height == pytest.approx(found["hmax"][0, 0, -1], rel=0.17)
+    assert 0.83 < wave.height / found["hmax"][0, 0, -1] < 1
+
+
+def spread_trough(wave):
+    """The mean trough beside the wave's crest in a second-order sea with cos²⁰(θ/2) spreading."""
+    grid = np.meshgrid(np.arange(0.525, 3, 0.05), np.radians(np.arange(-100, 101, 10)))
+    over_peak, angle = map(np.ravel, grid)
+    shares = jonswap_shape(over_peak, 3.3) * np.cos(angle / 2) ** 20
+    shares, omega = shares / shares.sum(), 2 * np.pi / wave.sea.tp * over_peak
+    plus, minus = sharma_dean(omega[:, None], omega, angle[:, None] - angle, wave.sea.depth)
+    phases = np.outer(np.linspace(0, 1.6 * np.pi, 100), over_peak)
+    cos, sin = shares * np.cos(phases), shares * np.sin(phases)
+    bound = (cos @ (minus + plus) * cos + sin @ (minus - plus) * sin).sum(axis=1)
+    linear = 2 * wave.crest / (1 + np.sqrt(1 + 4 * bound[0] * wave.crest))
+    return -np.min(linear * cos.sum(axis=1) + linear**2 * bound)
+
+
+def test_the_design_waves_trough_has_no_step_and_is_near_that_of_a_spread_sea():
+    depths, spectrum = np.geomspace(40, 80, 8), Spectrum.jonswap(11.2, 17)
+    waves = [design_wave(14, SpectralSea.of(spectrum, depth, 0)) for depth in depths]
+    assert [wave.theory.split()[0] for wave in waves] == ["stream"] * 5 + ["second-order"] * 3
+    power = np.diff(np.log([wave.trough for wave in waves])) / np.diff(np.log(depths))
+    assert ((power > -0.1) & (power < 1)).all()  # no faster than the depth itself
+    for wave in waves[1:]:  # second order is past its range at the first
+        assert wave.trough == pytest.approx(spread_trough(wave), rel=0.12)
+
+
+def goda(offshore, period, depth, slope):
+    """H1/3, and the mean of the highest 1/250 of the waves, in Goda's (2000) surf zone."""
+    steepness = 2 * np.pi * offshore / (G * period**2)
+    from_offshore = steepness**-0.38 * np.exp(20 * slope**1.5) * offshore
+    return (
+        0.028 * from_offshore + 0.52 * np.exp(4.2 * slope) * depth,
+        0.052 * from_offshore + 0.63 * np.exp(3.8 * slope) * depth,
+    )
+
+
+@pytest.mark.parametrize("slope", [0.01, 0.05])
+@pytest.mark.parametrize("steepness", [0.02, 0.04, 0.06])
+@pytest.mark.parametrize("share", [0.6, 0.65])
+def test_the_limit_on_heights_is_near_godas_highest_wave_in_the_surf(slope, steepness, share):
+    assert goda(8, 12, 10, 0.01)[0] == pytest.approx(6.23, rel=0.003)
+    sea = steepness * G * 12**2 / (2 * np.pi), 12
+    per_metre = breaking_depth(1, SiteOptions(bed_slope=slope))
+    depth = brentq(lambda d: goda(*sea, d, slope)[0] - share * per_metre * d, 1, 100)
+    limit = breaking_height(np.array(1.05 * 12), per_metre * depth)  # Tp is 1.05 of his period
+    assert 0.94 < limit / goda(*sea, depth, slope)[1] < 1.08
 
 
 def test_results_have_no_jump_or_kink_in_depth(name):
@@ -171,12 +222,12 @@ def test_the_ceiling_bends_as_the_manual_says_and_can_be_undone():
 def print_table(name):
     print(
         "| Depth | Hs | Crest, 100 y | Crest (interval) | Hmax, `naess` | `battjes-groenendijk` "
-        "| Held | Wave: theory | crest | trough | height |\n" + "|--:" * 11 + "|"
+        "| Held | Wave: theory | crest | trough | height | Spread trough |\n" + "|--:" * 12 + "|"
     )
     for depth in DEPTHS:
         found = placed(name, depth)
         if found["status"] != "ok":
-            print(f"| {depth:g} | `{found['status']}`" + " |" * 10)
+            print(f"| {depth:g} | `{found['status']}`" + " |" * 11)
             continue
         lower, crest, upper = (found[f"crest{bound}"][0, 0, 0, -1] for bound in BOUNDS)
         wave = wave_of(found, depth)
@@ -188,7 +239,8 @@ def print_table(name):
             f"{crest:.1f} ({lower:.1f}–{upper:.1f})",
             *found["hmax"][:2, 0, -1],
             *("yes" if held else "no", wave.theory.split()[0]),
-            *(wave.crest, wave.height - wave.crest, wave.height),
+            *(wave.crest, wave.trough, wave.height),
+            spread_trough(wave) if depth > 50 else "",
         ]
         texts = [cell if isinstance(cell, str) else f"{cell:.1f}" for cell in cells]
         print(f"| {depth:g} | {' | '.join(texts)} |")

@@ -1,6 +1,7 @@
 """The design wave: the wave with a given crest in a given sea, and how far to trust it."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
@@ -33,6 +34,11 @@ _STEEPEST_SPEED = 1.2  # of the highest wave, over that of a linear one with the
 _FEWEST_BANDS, _MOST_BANDS = 125, 500  # of frequency; the work grows with their square
 _GROUP_PERIODS = 20  # peak periods over which the covariance dies out
 
+_INSTALL = (
+    'For a shallow-water wave by the stream function, run pip install ".[shallow]" in the checkout '
+    "of stormcrest."
+)
+
 
 def checked_crest(crest: float) -> float:
     what = "metres above the mean water level, from 0.001 to 100"
@@ -59,6 +65,10 @@ class DesignWave:
     def wavelength(self) -> float:
         """The wavelength of the spectral peak, in metres."""
         return float(2 * np.pi / wavenumber(2 * np.pi / self.sea.tp, self.sea.depth))
+
+    @property
+    def is_deep(self) -> bool:
+        return self.sea.depth >= self.wavelength / 2
 
     @cached_property
     def group(self) -> WaveGroup | SteadyWave:
@@ -109,9 +119,14 @@ class DesignWave:
         return self._period_and_trough[0]
 
     @property
+    def trough(self) -> float:
+        """The depth in metres of the trough on either side of the crest in time."""
+        return self._period_and_trough[1]
+
+    @property
     def height(self) -> float:
-        """The height in metres from the crest to the trough on either side of it in time."""
-        return self.crest + self._period_and_trough[1]
+        """The height in metres from the crest to that trough."""
+        return self.crest + self.trough
 
     @cached_property
     def _k(self) -> float:
@@ -138,12 +153,14 @@ class DesignWave:
         """A sentence for each reason to doubt the wave, by the name of its flag."""
         depth = self.sea.depth
         found = {}
-        if depth < self.wavelength / 2:
+        if not self.is_deep:
             found["not_deep"] = (
                 f"The water is not deep: {depth:g} m is {depth / self.wavelength:.2f} of the peak "
                 "wavelength. The group is solved for that depth, beyond the deep-water theory of "
                 "Arena & Fedele (2005). Long crests overstate the set-down and its return flow."
             )
+            if not can_solve():
+                found["not_deep"] += f" The trough may be too deep. {_INSTALL}"
         if self.breaking > _NEAR_BREAKING:
             found["near_breaking"] = (
                 f"The wave's height is {self.breaking:.0%} of Miche's breaking limit. The crest of "
@@ -170,10 +187,12 @@ class SteadyDesignWave(DesignWave):
     Attributes:
         steady: The regular wave.
         wanted_crest: In metres. It is above `crest` if no steady wave is so high.
+        has_mean_shapes: Whether the Ursell number allows them, as they are of second order too.
     """
 
     steady: SteadyWave
     wanted_crest: float
+    has_mean_shapes: bool
 
     theory: ClassVar[str] = "stream function"
 
@@ -181,7 +200,8 @@ class SteadyDesignWave(DesignWave):
         return self.steady
 
     def mean_shape(self, name: str, time: Array) -> Array:
-        """Missing: the mean shapes are of second order too."""
+        if self.has_mean_shapes:
+            return super().mean_shape(name, time)
         return np.full(time.shape, np.nan)
 
     @cached_property
@@ -195,8 +215,8 @@ class SteadyDesignWave(DesignWave):
     @property
     def warnings(self) -> dict[str, str]:
         found = {
-            "beyond_second_order": "The water is too shallow for second-order theory, so this is a "
-            "steady stream-function wave on a flat bed. It is regular, and not a group: its "
+            "beyond_second_order": "The water is too shallow for a second-order group, so this is "
+            "a steady stream-function wave on a flat bed. It is regular, and not a group: its "
             "neighbours are as high as itself."
         }
         if self.steady.breaking > _NEAR_BREAKING:
@@ -224,8 +244,14 @@ def design_wave(
 ) -> DesignWave:
     """The wave with this crest by the theory that suits it, or an error if it cannot exist.
 
-    Here `cut_off` is in peak frequencies. A steady wave has `period` seconds, by default those of a
-    high wave in this sea. With `or_highest`, one that cannot reach the crest is given all the same.
+    A group's waves fall away from its crest, so its trough should be shallower than that of a
+    regular wave with the same crest. As the water shoals, the set-down under its long crests digs
+    the trough deeper. The steady wave takes over where the two troughs are equal, so that the
+    height has no step.
+
+    `cut_off` is in peak frequencies. Only a group has one, so it keeps the group for as long as
+    second order holds. A steady wave has `period` seconds, by default those of a high wave in this
+    sea. With `or_highest`, one that cannot reach the crest is given all the same.
     """
     crest, highest = checked_crest(crest), None
     if cut_off is not None:
@@ -235,31 +261,37 @@ def design_wave(
     where = "deep water" if math.isinf(sea.depth) else f"{sea.depth:g} m of water"
     what = f"A crest of {crest:.4g} m with Tp = {float(sea.tp):.4g} s in {where}"
 
+    def steady(*, has_mean_shapes: bool) -> SteadyDesignWave:
+        solved = steady_wave(crest, period or _high_wave_period(sea), sea.depth)
+        return SteadyDesignWave(solved.crest, sea, wave.cut_off, solved, crest, has_mean_shapes)
+
     if _second_order_holds(wave):
         # NaN, for a profile that is no longer a wave, fails the first test.
         speed = _STEEPEST_SPEED * wave.wavelength / float(sea.tp)
         if not (wave.breaking <= _REFUSED_BREAKING and wave.crest_velocity < speed):
             raise InputError(f"{what} is far steeper than a breaking wave. Check both figures.")
+        if wave.is_deep or cut_off is not None or not can_solve():
+            return wave
+        with suppress(InputError):  # the group stands if no steady wave can be solved
+            found = steady(has_mean_shapes=True)
+            if found.trough < wave.trough and (or_highest or not found.falls_short):
+                return found
         return wave
     if not can_solve():
-        raise InputError(
-            f"{what} is beyond second-order theory. For a shallow-water wave by the stream "
-            'function, run pip install ".[shallow]" in the checkout of stormcrest.'
-        )
+        raise InputError(f"{what} is beyond second-order theory. {_INSTALL}")
 
-    steady = steady_wave(crest, period or _high_wave_period(sea), sea.depth)
-    found = SteadyDesignWave(steady.crest, sea, wave.cut_off, steady, crest)
+    found = steady(has_mean_shapes=False)
     if found.falls_short and not or_highest:
         raise InputError(
             f"{what} is past or too near breaking for a steady shallow-water wave. The highest "
-            f"crest that can be solved is {math.floor(100 * steady.crest) / 100:.2f} m: give that, "
+            f"crest that can be solved is {math.floor(100 * found.crest) / 100:.2f} m: give that, "
             "or check the depth."
         )
     return found
 
 
 def _second_order_holds(wave: DesignWave) -> bool:
-    if wave.sea.depth >= wave.wavelength / 2:
+    if wave.is_deep:
         return True
     try:
         return wave.ursell <= STOKES_URSELL  # NaN for a profile that is no longer a wave

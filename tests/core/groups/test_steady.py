@@ -43,6 +43,23 @@ def test_a_shallow_wave_is_steady_with_the_variables_of_a_group():
     assert wave.jensen_shape.isnull().all()
 
 
+def test_the_group_stands_where_second_order_holds_if_it_is_asked_for_or_no_other_wave_is(
+    monkeypatch,
+):
+    sea, point = models.sea_state(11.2, tp=17.1, depth=52), {"t": [0, 7], "x": 0, "z": 0}
+    steady = models.design_wave(13, sea, **point)
+    group = models.design_wave(13, sea, **point, cut_off=3)
+    assert (steady.theory, group.theory) == ("stream function", "second-order group")
+    assert steady.height < group.height - 0.5
+    np.testing.assert_allclose(steady.jensen_shape, group.jensen_shape, 1e-4, equal_nan=False)
+
+    too_high = models.design_wave(18, models.sea_state(12, tp=12, depth=55), **point)
+    assert (too_high.crest, too_high.flags) == (18, "not_deep near_breaking")
+    monkeypatch.setitem(sys.modules, "raschii", None)
+    alone = models.design_wave(13, sea, **point)
+    assert alone.height == pytest.approx(group.height) and ".[shallow]" in alone.warnings
+
+
 def test_the_flow_is_the_potentials_and_meets_the_bed_and_the_surface():
     wave, step = steady_wave(12, 15.4, 25), np.array([-1e-3, 0, 1e-3])
     points = 1 + step, -5 + step, 40 + step
