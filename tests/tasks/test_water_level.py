@@ -14,6 +14,7 @@ from stormcrest.catalog.upkeep.prune import prune_catalog
 from stormcrest.core.errors import InputError
 from stormcrest.core.synthetic import synthetic_hs
 from stormcrest.flows.stages import run_analysis
+from stormcrest.sources.water_level import split_levels
 from tests.studies import faults, published, run, write_study
 
 TIME = pd.date_range("2001-01-01", periods=3 * 2922 + 10, freq="3h")
@@ -45,6 +46,17 @@ def test_a_series_gives_back_its_tide_and_surge():
     for name, value, error in zip(FIGURES, expected, (0.12, 0.01, 0.01, 0.07, 0.02), strict=True):
         assert site[name] == pytest.approx(value, abs=error), name
     assert site.surge_storms == site.storms
+
+
+def test_a_year_of_hours_gives_back_its_two_constituents_and_its_noise():
+    hours = np.arange(8767.0)
+    waves = np.exp(2j * np.pi * hours / np.array([[12.4206012], [12]]))  # M2 and S2
+    noise = np.random.default_rng(1).normal(0, 0.1, hours.size)
+    level = [1, 0.3] @ waves.real + noise
+    gauge = split_levels(int(TIME[0].timestamp()) + 3600 * np.arange(hours.size), level)
+    amplitudes = np.abs(np.linalg.lstsq(waves.T, level - gauge.surge)[0]) * 2
+    assert amplitudes == pytest.approx([1.001, 0.301], abs=0.003)
+    assert np.std(gauge.surge - noise) < 0.015  # the noise that the constituents take up
 
 
 def test_a_study_splits_its_own_level_as_analyse_does(tmp_path):

@@ -50,6 +50,11 @@ def mean_maximum(side, order):
     return gumbel_mean(*counts, scale("μ", "cos-2s"))
 
 
+def by_wavewatch(side):
+    counts = (wave_count(each, side) for each in (1, 2, 3))
+    return gumbel_mean(*counts, scale("μ", "cos-2s"), wavewatch=True)
+
+
 def crest_of_one_sea(side):
     tm01 = np.array(14 * period_ratios(3.3)["tm01"])  # as in a study, to 6 ωp
     sea, law = replace(decks.storm_sea(), tm01=tm01), CREST_LAWS["forristall-3d"]
@@ -79,8 +84,15 @@ def rise_of_exponential():
 
 def over_simulated_area(depth):
     """Over 30 m by 30 m in half an hour. The standard error of the mean is 0.3%."""
-    found, _ = deck_simulations.linear_maxima(1000, 30, depth, spacing=7.5)
+    found = deck_simulations.linear_maxima(1000, 30, depth, spacing=7.5)
     return decks.mean_linear_maximum(30, 0.5, depth) / found.mean()
+
+
+def over_simulated_design_level():
+    """Over 100 m by 100 m, at the rate at which groups pass 5σ. The standard error is 0.2%."""
+    level = 5 * deck_simulations.SIGMA
+    (times,) = deck_simulations.high_crests(600, 100).passes(np.array([level]), 3, "groups")
+    return decks.level_passed(decks.linear_passes(100, 3), times) / level
 
 
 def over_simulated_level(years):
@@ -102,6 +114,7 @@ CHECKS = [
     *checks(AREA, "Hs 12 m, Tp 14 s: {} with {} spreading", computed.WAVE_SCALES, scale),
     *checks(AREA, "M{} of a {} m square in 3 h", computed.WAVE_COUNTS, wave_count),
     *checks(AREA, "Mean maximum, {} m square, order {} (m)", computed.AREA_MAXIMA, mean_maximum),
+    *checks(AREA, "That by WAVEWATCH III, {} m (m)", computed.WAVEWATCH_MAXIMA, by_wavewatch),
     *checks(AREA, "Crest at 10⁻⁴ a wave, {} m square (m)", computed.AREA_CRESTS, crest_of_one_sea),
     *checks(AREA, "10,000 years, {} m square, cut at {} ωp (m)", computed.DECK_CRESTS, area_crest),
     *(
@@ -113,6 +126,9 @@ CHECKS = [
             rel=0.01,
         )
         for name, depth in (("deep", math.inf), ("30 m deep", 30))
+    ),
+    Check(
+        AREA, "Over simulated seas, 100 m at 5σ", _SIMULATED, over_simulated_design_level, rel=0.01
     ),
     *checks(LEVEL, "{} years, tide {} m, surge {} Hs ± {} m", computed.TOTAL_LEVELS, total_level),
     Check(LEVEL, "Rise of exponential crests (m)", computed.RISE, rise_of_exponential, rel=0.003),

@@ -1,12 +1,14 @@
 """Periods, contours and the 3-hour Hs, on DNV's North Sea example and on a buoy's record."""
 
 from functools import cache, partial
+from unittest.mock import patch
 
 from scipy.stats import norm
 
 from stormcrest.core.results.contours import ANGLES
 from stormcrest.core.results.design_storm import high_wave_period
 from stormcrest.core.seastate.periods import LognormalPeriods
+from stormcrest.core.storms import averaging
 from tests.climates import results_of_published
 from tests.papers import DNV_NORTH_SEA
 from tests.real import results_of
@@ -39,8 +41,9 @@ def design_sea(what, years):
     return north_sea()[f"sea_{what}"][0, YEARS.index(years)]
 
 
-def hourly_over_three_hour(_folder):
-    found = results_of("benchmark A", lambdas=1, return_periods=100)
+def hourly_over_three_hour(storms, _folder):
+    with patch.object(averaging, "_STORMS_PER_YEAR", storms / 20):  # the record's years
+        found = results_of("benchmark A", lambdas=1, return_periods=100)
     return (found["hs"] / found["hs_3h"]).item()
 
 
@@ -65,12 +68,15 @@ def high_waves():
 CHECKS = [
     *dnv(),
     *high_waves(),
-    Check(
-        "Benchmark A and Ar",
-        "Hourly over 3-hour peak Hs, in the 40 highest storms",
-        computed.HOURLY_OVER_THREE_HOUR[40],
-        hourly_over_three_hour,
-        rel=0.003,
-        data="buoy/ec-benchmark",
+    *(
+        Check(
+            "Benchmark A and Ar",
+            f"Hourly over 3-hour peak Hs, in the {storms} highest storms",
+            ratio,
+            partial(hourly_over_three_hour, storms),
+            rel=0.003,
+            data="buoy/ec-benchmark",
+        )
+        for storms, ratio in computed.HOURLY_OVER_THREE_HOUR.items()
     ),
 ]

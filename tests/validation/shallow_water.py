@@ -1,12 +1,13 @@
 """The empirical laws of height, and the stream-function wave, against separate code."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from stormcrest import models
 from stormcrest.core.groups.steady import steady_wave
-from stormcrest.core.heights.battjes_groenendijk import scales
+from stormcrest.core.heights.battjes_groenendijk import composite_weibull, scales
 from tests.validation.check import Check
 from tests.validation.references import computed
 
@@ -18,6 +19,17 @@ HEIGHT, DEPTH, PERIOD = computed.STEADY_WAVE
 
 def scale(which, transition):
     return scales(np.array(transition))[which - 1]
+
+
+def ratio(name, transition):
+    """By the law as published, for Hs 1 m at the depth that gives this Htr/Hrms on a flat bed."""
+    depth = np.roots([0.35 / transition, -2.69 / 4, -3.24 / 16]).max()
+    sea = replace(models.sea_state(1, tp=12, bed_slope=0), depth=depth)
+    over_rms = np.linspace(0, 4, 4001)
+    log_chance = composite_weibull(over_rms * 0.35 * depth / transition, sea)
+    if name == "H1/3":  # the mean of the highest third
+        return np.trapezoid(np.minimum(3 * np.exp(log_chance), 1), over_rms)
+    return np.interp(np.log(1000), -log_chance, over_rms)
 
 
 def height(law, hs, depth, slope, probability):
@@ -42,6 +54,16 @@ CHECKS = [
             rel=0.003,
         )
         for (which, transition), reference in computed.FORESHORE_SCALES.items()
+    ),
+    *(
+        Check(
+            BATTJES,
+            "{}/Hrms at Htr/Hrms = {:g}".format(*case),
+            reference,
+            partial(ratio, *case),
+            rel=0.003,
+        )
+        for case, reference in computed.FORESHORE_RATIOS.items()
     ),
     *(
         Check(

@@ -6,7 +6,7 @@ import pytest
 from scipy.integrate import quad
 
 from stormcrest import InputError, models
-from stormcrest.core.heights.battjes_groenendijk import composite_weibull
+from stormcrest.core.heights.battjes_groenendijk import composite_weibull, scales
 from stormcrest.core.heights.parameters import Parameters
 from stormcrest.core.heights.registry import HEIGHT_LAWS
 from tests.validation.references.shallow import foreshore_height
@@ -99,6 +99,12 @@ def test_battjes_and_groenendijks_law_gives_way_to_boccottis_in_deeper_water():
     sea = models.sea_state(4, tp=9, depth=30)
     assert composite_weibull(np.array(7.35), sea) == pytest.approx(math.log(1e-3), rel=0.003)
     assert models.height_level(1e-3, sea, "battjes-groenendijk") == pytest.approx(6.99, abs=0.005)
+
+
+def test_battjes_and_groenendijks_table_holds_as_far_as_its_own_mean_square_does():
+    first, second = scales(np.array([0.05, 0.5, 1, 1.5, 2, 3]))
+    assert first == pytest.approx([12.193, 1.936, 1.182, 1.030, 1.004, 1.000], rel=0.006)
+    assert second == pytest.approx([1.060, 1.061, 1.097, 1.217, 1.363, 1.630], rel=0.006)
 
 
 def test_a_steeper_bed_has_higher_waves():

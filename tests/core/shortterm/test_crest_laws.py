@@ -1,4 +1,5 @@
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -109,3 +110,13 @@ def test_each_law_knows_where_its_range_ends(hs, tp, depth, steep, shallow):
     crests = {name: (law, law.level(1e-4, sea)) for name, law in CREST_LAWS.items()}
     assert {name for name, (law, crest) in crests.items() if law.too_steep(crest, sea)} == steep
     assert {name for name, (law, crest) in crests.items() if law.too_shallow(crest, sea)} == shallow
+
+
+def test_forristalls_shape_turns_at_an_ursell_number_of_094_and_is_held_past_1():
+    ursell = np.arange(0, 2, 0.01)
+    sea = SimpleNamespace(hs=1, steepness=0.04, ursell=ursell)
+    at_1, at_e = (CREST_LAWS["forristall-3d"].log_exceedance(z, sea) for z in (1, math.e))
+    beta = np.log(at_e / at_1)
+    assert ursell[beta.argmin()] == pytest.approx(0.94)
+    rare_crest = (math.log(1e-4) / at_1) ** (1 / beta)
+    assert (np.diff(rare_crest[:101]) > 0).all() and np.ptp(rare_crest[100:]) == 0

@@ -159,6 +159,15 @@ FORESHORE_SCALES = {
     }.items()
     for transition, scale in zip((0.05, 0.5, 1, 1.5, 2, 3), scales, strict=True)
 }
+# By figure, and Htr/Hrms.
+FORESHORE_RATIOS = {
+    (name, transition): Computed(ratio, shallow.foreshore_ratio, (name, transition), rel=0.0006)
+    for name, ratios in {
+        "H1/3": (1.280, 1.281, 1.328, 1.410, 1.416, 1.416),
+        "H0.1%": (1.814, 1.816, 1.882, 2.086, 2.334, 2.628),
+    }.items()
+    for transition, ratio in zip((0.05, 0.5, 1, 1.5, 2, 3), ratios, strict=True)
+}
 # By Hs, depth, bed slope and probability per wave.
 FORESHORE_HEIGHTS = {
     case: Computed(height, shallow.foreshore_height, case, rel=0.001)
@@ -279,6 +288,7 @@ AREA_MAXIMA = _of_deck(
     deck.mean_maximum,
     {(0, 1): 11.52, (50, 1): 12.66, (0, 2): 13.06, (20, 2): 13.76, (50, 2): 14.51, (100, 2): 15.33},
 )
+WAVEWATCH_MAXIMA = _of_deck(deck.wavewatch_maximum, {(20,): 10.63, (50,): 13.06, (100,): 14.58})
 AREA_CRESTS = _of_deck(
     deck.crest_of_one_sea, {(0,): 14.20, (20,): 14.83, (50,): 15.48, (100,): 16.18}
 )

@@ -45,9 +45,16 @@ def wave_count(order, side):
     return (x + y + t, on_faces, 2 * np.pi * x * y * t * r)[order - 1]
 
 
-def gumbel_mean(m1, m2, m3, mu):
-    """The mean maximum in metres that these counts give; Benetazzo et al. (2015)."""
-    h = brentq(lambda z: np.log(m3 * z**2 + m2 * z + m1) - z**2 / 2, 2, 10)
+def gumbel_mean(m1, m2, m3, mu, *, wavewatch=False):
+    """The mean maximum in metres that these counts give; Benetazzo et al. (2015).
+
+    The level that is passed once is solved for, or is WAVEWATCH III's, which is for large areas.
+    """
+    if wavewatch:
+        twice_log = 2 * np.log(m3)
+        h = np.sqrt(twice_log + 2 * np.log(twice_log + 2 * np.log(twice_log)))
+    else:
+        h = brentq(lambda z: np.log(m3 * z**2 + m2 * z + m1) - z**2 / 2, 2, 10)
     decay = h - (2 * m3 * h + m2) / (m3 * h**2 + m2 * h + m1)
     return 3 * (h + mu * h**2 / 2 + 0.5772 * (1 + mu * h) / decay)
 
@@ -59,6 +66,11 @@ def mean_maximum(side, order):
         return gumbel_mean(m1, m2, m3, scale("μ"))
     z = np.arange(0.005, 10, 0.01)
     return 3 * 0.01 * np.sum(-np.expm1(-(m3 * z**2 + m2 * z + m1) * np.exp(-(z**2) / 2)))
+
+
+def wavewatch_maximum(side):
+    counts = (wave_count(each, side) for each in (1, 2, 3))
+    return gumbel_mean(*counts, scale("μ"), wavewatch=True)
 
 
 def _under_square(side, cut):

@@ -30,6 +30,14 @@ def foreshore_scale(which, transition):
     return h1 if which == 1 else transition * (h1 / transition) ** (2 / 3.6)
 
 
+def foreshore_ratio(name, transition):
+    """H1/3, or the height that 0.1% of the waves exceed, over Hrms."""
+    law = transition, _first_scale(transition)
+    share = 1 / 3 if name == "H1/3" else 0.001
+    level = brentq(lambda h: _exceedance(h, *law) - share, 0.1, 9)
+    return level + 3 * quad(_exceedance, level, 9, law)[0] if name == "H1/3" else level
+
+
 def foreshore_height(hs, depth, slope, probability):
     """The height that this share of the waves exceed."""
     rms = (2.69 + 3.24 * hs / 4 / depth) * hs / 4
