@@ -10,7 +10,7 @@ import numpy as np
 from stormcrest.catalog import rows
 from stormcrest.catalog.layout import Root
 from stormcrest.catalog.lookup import chosen_folders
-from stormcrest.catalog.prefixed_table import prefixed_tables
+from stormcrest.catalog.prefixed_table import CURVES, prefixed_tables
 from stormcrest.catalog.rows import Batch
 from stormcrest.catalog.runs import Run, study_runs
 from stormcrest.catalog.selection import Selection, axis_indices, match_studies
@@ -58,6 +58,7 @@ def design_rows(
         return Rows(rows.DESIGN_COLUMNS, [])
     designs = {run.study: Table(root, run, "design") for run in runs}
     match = match_studies(designs, selection)
+    extra = [each for name in extra for each in (*CURVES.get(name, ()), name)]
     extra = [name for name in dict.fromkeys(extra) if name not in rows.DESIGN_COLUMNS]
     extra_of_runs: list[dict[str, Table]] = [{} for _ in runs]
     if extra:
@@ -169,7 +170,7 @@ def _choose_variables(
 ) -> list[dict[str, Table]]:
     """Those of `names` that each run offers. A name is refused only if no run has it."""
     known = {name for of_run in on_offer for name in of_run}
-    for name in names:
+    for name in reversed(names):  # a curve stands after the columns that it brought
         if name not in known:
             choices = ", ".join(sorted(known - {*already_shown}))
             raise InputError(f"There is no column {name!r} to add. Choose from {choices}.{remedy}")

@@ -46,9 +46,11 @@ def design_batches(
     nearest_to_one = lambdas[np.argmin(np.abs(design.read("lam")[lambdas] - 1))]
     added = added_columns(extra)
     added_axes = {
-        name: np.arange(len(table.read(name)))
-        for name, table in added.items()
-        if table.is_axis(name)
+        dim: np.arange(size)
+        for name, table in extra.items()
+        if name != GRADE
+        for dim, size in zip(table.dims(name), table.arrays[name].shape, strict=True)
+        if dim in added
     }
     # An added axis multiplies the rows, a scatter table's by over a thousand.
     times = math.prod(map(len, added_axes.values()))
@@ -64,6 +66,8 @@ def design_batches(
                 columns[name] = _grades(columns["flags"])
             elif name in table.arrays:
                 columns[name] = table.read_at(name, indices)
+            elif name in added_axes:  # it has no labels, so its points are numbered
+                columns[name] = _along(indices, name, indices[name])
             else:
                 columns[name] = _read_flags(table, name, indices)
         is_the_one_row = _along(indices, "lam", lambdas == nearest_to_one)

@@ -231,11 +231,13 @@ def _still_water(site: SiteView) -> str:
     tide, slope, offset, deviation = (site.get_or(math.nan, "sites", name) for name in names)
     if math.isnan(tide):
         return ""
-    origin = "Measured" if site.source.options["water_level"].get("variable") else "Given"
+    storms = site.get("sites", "surge_storms")
+    origin = f"Measured in {storms:,.0f} storms" if storms > 0 else "Given"
     mean = f"{slope:.3g} Hs" + (f" {offset:+.2f} m" if offset else "")
     return (
-        f"{origin}: a tide of up to {tide:.2f} m, and a surge of {mean} with a standard deviation "
-        f"of {deviation:.2f} m. The total level takes them jointly with the crest."
+        f"{origin}: a tide of up to {tide:.2f} m with a standard deviation of "
+        f"{site.get('sites', 'tide_deviation'):.2f} m, and a surge of {mean} with one of "
+        f"{deviation:.2f} m. The total level takes them jointly with the crest."
     )
 
 

@@ -105,11 +105,8 @@ def _notes(view: RunView) -> list[str]:
         notes.append(f"Flags in the whole study: {tally(run.flags)}.")
     if notes and run.sites > _MOST_SITES:
         notes.append("`stormcrest sites` shows where, and what to do.")
-    if with_cyclones := int(view.has_cyclones.sum()):
-        notes.append(
-            f"Tropical cyclones are fitted at {counted(with_cyclones, 'site')}. "
-            "`stormcrest sites --with tail_reason` says why."
-        )
+    if note := view.cyclone_note:
+        notes.append(f"{note} `stormcrest sites --with tail_reason` says why.")
     return notes
 
 

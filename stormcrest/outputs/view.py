@@ -23,10 +23,14 @@ from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
 from stormcrest.core.headline import Headline
 from stormcrest.core.site import Record
+from stormcrest.outputs.formatting import counted
 from stormcrest.outputs.provenance import of_one_site, without_folders
 
 if TYPE_CHECKING:
     import xarray as xr
+
+# A smaller share of the crests that pass the design level moves that level by under about 1%.
+_CYCLONES_MATTER = 0.1
 
 
 @dataclass(frozen=True)
@@ -161,6 +165,15 @@ class RunView:
         if not self.stores("sites", "cyclone_weight"):
             return np.zeros(self.run.sites, bool)
         return self.values("sites", "cyclone_weight") > 0
+
+    @property
+    def cyclone_note(self) -> str:
+        """A sentence on how many sites have cyclones that matter. Empty if none has."""
+        if not self.has_cyclones.any():
+            return ""
+        sites = int(np.sum(self.values("sites", "cyclone_share") >= _CYCLONES_MATTER))
+        share = f"{_CYCLONES_MATTER:.0%} or more of the 10,000-year crests"
+        return f"Tropical cyclones bring {share} at {counted(sites, 'site')}." if sites else ""
 
     def uses_auto_tail(self, sources: Sequence[SourceView]) -> bool:
         """Whether any record of these sources is fitted with `tail = "auto"`."""

@@ -13,9 +13,13 @@ from matplotlib.figure import Figure
 import stormcrest
 from benchmarks.cyclone_sea import GULF
 from stormcrest import InputError, plots
+from stormcrest.catalog.lookup import find_run
 from stormcrest.catalog.upkeep.diff import changes, find_pair
 from stormcrest.core.flags import grade_of
+from stormcrest.core.synthetic import synthetic_hs
 from stormcrest.outputs.formatting import format_value
+from stormcrest.outputs.summary import summarise_run
+from stormcrest.outputs.view import RunView
 from tests.reports import HEADLINE, Page, series_source
 from tests.studies import run, write_study
 
@@ -24,14 +28,18 @@ OLD = "Ålesund"
 EXTRA = ["predictive_crest", "tail_model", "tail_reason", "grade", "cyclone_rate"]
 
 
+def write_hs(path, hs):
+    time = pd.date_range("2001", periods=hs.size, freq="3h", tz="UTC")
+    pd.DataFrame({"time": time, "Hs (m)": hs.round(2)}).to_csv(path, index=False)
+
+
 @pytest.fixture(scope="module")
 def catalog(tmp_path_factory):
     folder = tmp_path_factory.mktemp("cyclones")
     with zipfile.ZipFile(Path(__file__).parents[1] / "catalog/format-1.zip") as archive:
         archive.extractall(folder)
     (hs,) = GULF.series(np.random.default_rng(1), 16, [(0, 0)])
-    time = pd.date_range("2001", periods=hs.size, freq="3h", tz="UTC")
-    pd.DataFrame({"time": time, "Hs (m)": hs.round(2)}).to_csv(folder / "gulf.csv", index=False)
+    write_hs(folder / "gulf.csv", hs)
     place = f"lat = {GULF.lat}\nlon = {GULF.lon}\ndepth = "
     sources = (
         series_source("gulf.csv", "deep", f"{place}900"),
@@ -115,3 +123,20 @@ def test_diff_names_the_change_of_default(catalog):
     assert 'set tail = "weibull"' in said
     assert "pooling" not in said
     assert "default" not in "\n".join(changes(*find_pair(catalog.root, None, new, new)))
+
+
+def test_the_summary_counts_only_the_sites_where_cyclones_matter(tmp_path):
+    (hs,) = GULF.series(np.random.default_rng(1), 16, [(0, 0)])
+    write_hs(tmp_path / "gulf.csv", hs)
+    write_hs(tmp_path / "winter.csv", synthetic_hs(np.random.default_rng(1), hs.size))
+    sources = (
+        series_source("gulf.csv", "gulf", f"lat = {GULF.lat}\nlon = {GULF.lon}\ndepth = 900"),
+        series_source("winter.csv", "north", "lat = 43\nlon = -69\ndepth = 900"),
+    )
+    run(write_study(tmp_path, *sources))
+    catalog = stormcrest.open_catalog(tmp_path / "catalog")
+    sites = catalog.table("sites")
+    assert (sites.cyclone_weight > 0).all()
+    assert sites.cyclone_share[1] < 0.1 < sites.cyclone_share[0]
+    (note,) = summarise_run(RunView(catalog.root, find_run(catalog.root, "study", None))).notes
+    assert "crests at 1 site." in note

@@ -15,8 +15,10 @@ from matplotlib.figure import Figure
 import stormcrest
 from stormcrest import plots
 from stormcrest.catalog.fields import TABLES
+from stormcrest.catalog.lookup import find_runs
 from stormcrest.core.flags import FLAGS
 from stormcrest.outputs import criteria
+from stormcrest.outputs.view import RunView
 from tests import browser
 from tests.reports import Page
 
@@ -31,14 +33,28 @@ def variables(table, prefix=""):
     return {prefix + name: name for name in TABLES[table] if not name.endswith("flag_mask")}
 
 
+def named(*names):
+    return {name: name for name in names}
+
+
+STILL_WATER = ("highest_tide", "tide_deviation", "surge_slope", "surge_offset", "surge_deviation")
+DENSITIES = ("peak_density", "storm_peak_density", "hmax_storm_peak_density")
+ONE_PERIOD = CASE | {"return_period": 50}
 WALKS = {
     "design": (CASE, variables("design")),
-    "sites": (CASE, {name: name for name in ("averaging_time", "highest_tide", "surge_slope")}),
+    "sites": (CASE, named("averaging_time", "tp_source", "hs_limit", *STILL_WATER)),
     "months": (SITE | {"by": "month"}, variables("months")),
     "sectors": (SITE | {"by": "sector"}, variables("sectors")),
     "contours": (CASE, variables("contours", "contour_")),
-    "scatter": (CASE | {"return_period": 50}, variables("scatter", "scatter_")),
+    "scatter": (ONE_PERIOD, variables("scatter", "scatter_")),
+    "curves": (
+        ONE_PERIOD,
+        named("hs_level", "hs_return_period", "hmax_level", "hmax_return_period"),
+    ),
+    "fit": (ONE_PERIOD, named("peak_level", *DENSITIES)),
 }
+# Other tests follow these, which a site has only with cyclones or a measured water level.
+ELSEWHERE = re.compile(r"cyclone|pooled_|ordinary_|tail_|grade|surge_storms")
 
 
 @pytest.fixture(scope="module")
@@ -92,9 +108,52 @@ def test_every_variable_reaches_the_query_intake_and_each_export(basis, tmp_path
         assert netcdf[flags.replace("flags", "flag_mask")].all()
 
 
+def test_each_result_since_the_first_release_is_walked_and_read_by_the_report(
+    basis, tmp_path, monkeypatch
+):
+    (old,) = find_runs(basis.root, OLD, None)
+    new = {
+        (table, name)
+        for table, fields in TABLES.items()
+        for name in fields
+        if not RunView(basis.root, old).stores(table, name) and not ELSEWHERE.search(name)
+    }
+    walked = {(table, name) for table, (_, names) in WALKS.items() for name in names.values()}
+    assert ("fit", "peak_density") in new
+    assert {each for each in new - walked if not each[1].endswith("flag_mask")} == set()
+
+    read, values = set(), RunView.values
+
+    def noting(view, table, name, *along, **options):
+        read.add((table, name))
+        return values(view, table, name, *along, **options)
+
+    monkeypatch.setattr(RunView, "values", noting)
+    stormcrest.report(basis, tmp_path / "out.html", **SITE, only=True)
+    assert new - read == set()
+    assert {"R(Hs) and R(Hmax)", "Densities of storm peaks"} <= {
+        *Page(tmp_path / "out.html").pictures
+    }
+
+
+def test_a_curve_brings_its_levels_and_flags_and_passes_through_the_design_value(basis):
+    for name in ("hs", "hmax"):
+        rows = basis.query(**ONE_PERIOD, extra=[f"{name}_return_period", name]).dropna()
+        rows = rows.query("height_model == 'naess'") if name == "hmax" else rows
+        level = np.interp(np.log(50), np.log(rows[f"{name}_return_period"]), rows[f"{name}_level"])
+        assert level == pytest.approx(rows[name].iloc[0], rel=0.002)
+    assert "hmax_flags" in basis.query(**ONE_PERIOD, extra="hmax_storm_peak_density")
+    rows = basis.query(**ONE_PERIOD, extra=["storm_peak_density", "storm_peak"])
+    mean = np.trapezoid(rows.peak_level * rows.storm_peak_density, rows.peak_level)
+    assert mean == pytest.approx(rows.storm_peak[0], rel=0.01)
+    with pytest.raises(stormcrest.InputError, match="no column 'peak_density'"):
+        basis.query(study=OLD, extra="peak_density")
+
+
 @pytest.mark.filterwarnings("ignore:Study .* left out")
 @pytest.mark.parametrize(
-    ("name", "by"), [("total_level", None), ("hmax", "month"), ("contour_hs", None)]
+    ("name", "by"),
+    [("total_level", None), ("hmax", "month"), ("contour_hs", None), ("hs_return_period", None)],
 )
 def test_runs_of_the_first_release_export_beside_new_ones(basis, tmp_path, name, by):
     query = {"site": ["Platform", "synthetic"], "by": by, "extra": name}

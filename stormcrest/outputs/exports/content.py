@@ -10,7 +10,7 @@ import numpy as np
 
 from stormcrest.catalog.fields import AXES, TABLES
 from stormcrest.catalog.layout import Root
-from stormcrest.catalog.prefixed_table import prefixed_tables
+from stormcrest.catalog.prefixed_table import CURVES, POINT_AXES, prefixed_tables
 from stormcrest.catalog.query import design_rows
 from stormcrest.catalog.rows import Batch
 from stormcrest.catalog.runs import Run
@@ -38,6 +38,7 @@ LABELS = {
     "grade": "gravest of the crest's flags: note, caution or do not design",
     "hmax_flags": "warnings on hmax",
     "contour_flags": "warnings on the contour",
+    **dict.fromkeys(POINT_AXES, "number of a point along a curve, from 0"),
     "advice": "caveats, and what to do about the warnings",
 }
 
@@ -64,6 +65,10 @@ _NOTES_OF_COLUMNS = {
     ("contour_",): (
         "An IFORM contour counts sea states, and a storm has several, so its top lies above the "
         "storm peak hs of the same return period."
+    ),
+    tuple(CURVES): (
+        "Curves and densities are by eps, and have no interval. Their flags are those of the crest "
+        "or hmax in the row, so they hold near that return period."
     ),
 }
 

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from stormcrest.catalog.fields import AXES, TABLES
-from stormcrest.catalog.prefixed_table import prefixed_tables
+from stormcrest.catalog.prefixed_table import POINT_AXES, prefixed_tables
 from stormcrest.catalog.rows import GRADE, breakdown_model, mask_name
 from stormcrest.catalog.selection import is_among
 from stormcrest.core.flags import GRADES, mask_of
@@ -58,6 +58,8 @@ def _design_variables(run: ExportedRun, export: Export) -> xr.Dataset:
         if names := [name for name in wanted if name in table.new_names.values()]:
             renamed = run.view.dataset(table.name).rename(table.new_names).isel(site=run.sites)
             found = found.assign(renamed[names].reset_coords(drop=True).data_vars)
+    for dim in {*POINT_AXES} & {*found.dims}:
+        found[dim] = (dim, np.arange(found.sizes[dim]), {"long_name": LABELS[dim], "units": "1"})
     return found
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.ticker import MaxNLocator
 
 from stormcrest.core.constants import Array
 from stormcrest.outputs.figures.style import (
@@ -17,6 +17,7 @@ from stormcrest.outputs.figures.style import (
     SEA,
     finish,
     legend,
+    return_period_axis,
     years,
 )
 from stormcrest.outputs.view import SiteView
@@ -52,12 +53,8 @@ def draw_curves(axes: Axes, site: SiteView, by: str = "crest_model") -> None:
     shortest, longest = min(0.5, period / 2), max(1e5, 3 * period)
     top = min(1.03 * eta[curve <= longest].max(initial=eta[1]), eta[-1])
     top = max(top, 1.03 * band_top)
-    decades = 10.0 ** np.arange(0, np.log10(longest) - 0.1)
-    axes.set(xscale="log", xlim=(shortest, longest), ylim=(eta[0], top))
-    axes.set_xticks(decades, map(years, decades))
-    axes.xaxis.set_minor_locator(NullLocator())
-    axes.set(xlabel="return period R (years)", ylabel="crest η above mean water level (m)")
-    axes.grid(color=MUTED, alpha=0.2)
+    return_period_axis(axes, shortest, longest)
+    axes.set(ylabel="crest η above mean water level (m)", ylim=(eta[0], top))
     legend(axes, "upper left", labelspacing=0.25)
     finish(axes, _TITLES[by])
 

@@ -3,9 +3,16 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
-from matplotlib.ticker import NullLocator
 
-from stormcrest.outputs.figures.style import ACCENT, INK, MUTED, OTHERS, SEA, finish, legend, years
+from stormcrest.outputs.figures.style import (
+    ACCENT,
+    INK,
+    OTHERS,
+    SEA,
+    finish,
+    legend,
+    return_period_axis,
+)
 from stormcrest.outputs.view import SiteView
 
 _SHORTEST, _LONGEST = 0.1, 1e5  # years
@@ -35,12 +42,8 @@ def draw_populations(axes: Axes, site: SiteView) -> None:
     if (limit := site.get("sites", "hs_limit")) <= 1.001 * highest_in_view:
         axes.axhline(limit, color=INK, linewidth=0.9, linestyle=":", label="the depth's limit")
 
-    decades = 10.0 ** np.arange(np.log10(_SHORTEST), np.log10(_LONGEST))
-    axes.set(xscale="log", xlim=(_SHORTEST, _LONGEST), ylim=(0, 1.08 * top))
-    axes.set_xticks(decades, map(years, decades))
-    axes.xaxis.set_minor_locator(NullLocator())
-    axes.set(xlabel="return period (years)", ylabel="storm peak Hs (m)")
-    axes.grid(color=MUTED, alpha=0.2)
+    return_period_axis(axes, _SHORTEST, _LONGEST)
+    axes.set(ylabel="storm peak Hs (m)", ylim=(0, 1.08 * top))
     legend(axes, "upper left", labelspacing=0.25)
     finish(axes, "Ordinary storms and cyclones")
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stormcrest.outputs.figures import contours, crests, populations, record
+from stormcrest.outputs.figures import contours, crests, populations, record, storm_peaks
 from stormcrest.outputs.view import SiteView
 
 
@@ -64,6 +64,11 @@ def _no_contours(site: SiteView) -> str | None:
     return _no_result(site) or ("its periods have no distribution" if missing else None)
 
 
+def _no_storm_peaks(site: SiteView) -> str | None:
+    stored = site.run_view.stores("curves", "hs_level")
+    return _no_result(site) or (None if stored else "an earlier release made its run")
+
+
 SITE_FIGURES = {
     "series": SiteFigure(record.draw_series, _no_series),
     "storm": SiteFigure(record.draw_storm, _no_storms),
@@ -74,4 +79,6 @@ SITE_FIGURES = {
     "lambdas": SiteFigure(crests.draw_lambdas, _no_lambdas),
     "thresholds": SiteFigure(crests.draw_thresholds, _no_thresholds),
     "contours": SiteFigure(contours.draw_contours, _no_contours),
+    "height_curves": SiteFigure(storm_peaks.draw_height_curves, _no_storm_peaks),
+    "peak_densities": SiteFigure(storm_peaks.draw_peak_densities, _no_storm_peaks),
 }

@@ -2,7 +2,9 @@
 
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import NullLocator
 
 SEA, PALE_SEA, MUTED, INK, ACCENT = "#0b4f79", "#9dbfd6", "#8a8f98", "#1d2730", "#d55e00"
 # For further lines, in turn.
@@ -22,3 +24,12 @@ def legend(axes: Axes, place: Any, **options: Any) -> None:
 def years(period: float) -> str:
     """A return period as a label, such as "10,000"."""
     return f"{period:,.10g}"
+
+
+def return_period_axis(axes: Axes, shortest: float, longest: float) -> None:
+    """Make x the logarithm of the return period in years, with a grid line at each decade."""
+    decades = 10.0 ** np.arange(np.ceil(np.log10(shortest)), np.log10(longest) - 0.1)
+    axes.set(xscale="log", xlim=(shortest, longest), xlabel="return period R (years)")
+    axes.set_xticks(decades, map(years, decades))
+    axes.xaxis.set_minor_locator(NullLocator())
+    axes.grid(color=MUTED, alpha=0.2)

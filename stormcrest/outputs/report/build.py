@@ -21,7 +21,7 @@ class _Drawing:
     root: Root
     run: Run
     position: int | None
-    with_flow: bool  # the slowest figure, which only the first site gets
+    in_full: bool  # with the further figures, which only the first site gets
 
 
 def draw_report(view: RunView, asked: Sequence[int] = (), map_tasks: MapTasks = map_here) -> bytes:
@@ -31,10 +31,10 @@ def draw_report(view: RunView, asked: Sequence[int] = (), map_tasks: MapTasks = 
     details = choose_details(view, asked)
     root, run = view.root, view.run
     drawings = [
-        _Drawing(root, run, position, with_flow=number == 0)
+        _Drawing(root, run, position, in_full=number == 0)
         for number, position in enumerate(details)
     ]
-    *sites, maps = map_tasks(_draw, [*drawings, _Drawing(root, run, None, with_flow=False)])
+    *sites, maps = map_tasks(_draw, [*drawings, _Drawing(root, run, None, in_full=False)])
     return render_page(view, view.sources, describe_region(view, details, maps), sites)
 
 
@@ -45,7 +45,7 @@ def draw_site_report(site: SiteView) -> bytes:
 
 
 def _draw_one(view: RunView, position: int, map_tasks: MapTasks) -> list[Any]:
-    return map_tasks(_draw, [_Drawing(view.root, view.run, position, with_flow=True)])
+    return map_tasks(_draw, [_Drawing(view.root, view.run, position, in_full=True)])
 
 
 def _draw(drawing: _Drawing) -> Any:
@@ -56,4 +56,4 @@ def _draw(drawing: _Drawing) -> Any:
     view = RunView(drawing.root, drawing.run)
     if drawing.position is None:
         return map_pictures(view)
-    return describe_site(SiteView(view, drawing.position), drawing.with_flow)
+    return describe_site(SiteView(view, drawing.position), drawing.in_full)

@@ -77,7 +77,7 @@ def describe_region(
         "details": [row(site) | {"why": why} for site, why in details.items()],
         "leftward": _leftward(columns["x"][list(details)], columns["lat"][list(details)]),
         "flags": {name: counts[name] for name in gravest_first(counts)},
-        "with_cyclones": int(view.has_cyclones.sum()),
+        "cyclone_note": view.cyclone_note,
         "unplaced": int(np.isnan(columns["lat"] + columns["lon"]).sum()),
         "levels": levels,
         "has_interval": bool(np.isfinite(columns["lower"]).any()),

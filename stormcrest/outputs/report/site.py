@@ -33,7 +33,7 @@ _MODEL_TEXTS = ("tail_model", "tail_reason")
 _MODEL_NUMBERS = ("cyclone_rate", "hs_limit")
 
 
-def describe_site(site: SiteView, with_flow: bool) -> dict[str, Any]:
+def describe_site(site: SiteView, in_full: bool) -> dict[str, Any]:
     """All that site.html shows: plain values and pictures, small enough to leave a worker."""
     rows = _design_rows(site)
     answer = rows[site.run_view.headline_indices["return_period"][0]]
@@ -61,8 +61,8 @@ def describe_site(site: SiteView, with_flow: bool) -> dict[str, Any]:
         "sectors": breakdown_rows(site, "sector"),
         "scatter": scatter_table(site),
         "contours": contour_table(site),
-        "figures": _figures(site),
-        "wave": _wave(site, with_flow) if np.isfinite(answer["crest"]) else None,
+        "figures": _figures(site, in_full),
+        "wave": _wave(site, in_full) if np.isfinite(answer["crest"]) else None,
     }
 
 
@@ -99,7 +99,7 @@ def _storm_rows(site: SiteView) -> list[dict[str, Any]]:
     return rows
 
 
-def _figures(site: SiteView) -> dict[str, Any]:
+def _figures(site: SiteView, in_full: bool) -> dict[str, Any]:
     """Each figure, or else the reason why there is none."""
 
     def drawn(name: str, size: Size, **choices: Any) -> dict[str, Any]:
@@ -110,7 +110,9 @@ def _figures(site: SiteView) -> dict[str, Any]:
 
     ranks = range(1, min(MARKED_STORMS, site.largest_storms.size) + 1)
     several_methods = len(site.run_view.axis("method")) > 1
-    halves = ("curves", "weibull", "populations", "bases", "lambdas", "thresholds", "contours")
+    halves = ["curves", "weibull", "populations", "bases", "lambdas", "thresholds", "contours"]
+    if in_full:
+        halves += ["height_curves", "peak_densities"]
     return {name: drawn(name, HALF) for name in halves} | {
         "series": drawn("series", WIDE),
         "storms": [drawn("storm", THIRD, rank=rank) for rank in ranks],
@@ -118,9 +120,9 @@ def _figures(site: SiteView) -> dict[str, Any]:
     }
 
 
-def _wave(site: SiteView, with_flow: bool) -> dict[str, Any]:
+def _wave(site: SiteView, in_full: bool) -> dict[str, Any]:
     """The headline wave's figures and numbers, or else the reason why it is refused."""
-    sizes = {"history": HALF, "profile": HALF} | ({"section": WIDE} if with_flow else {})
+    sizes = {"history": HALF, "profile": HALF} | ({"section": WIDE} if in_full else {})
     try:
         labelled = headline_wave(site)
         wave = labelled.wave
