@@ -3,7 +3,8 @@
 A function marked `@compiled` takes arrays, numbers and None by position, and cannot change its
 arrays. It may call any function of the package that numba can compile, marked or not, and use
 constants that were imported by name. Indices are not checked unless NUMBA_BOUNDSCHECK=1 is set, and
-a division by zero gives inf or NaN, as in NumPy.
+a division by zero gives inf or NaN, as in NumPy. An index of type `np.uintp` spares the test for a
+negative one, which would keep a loop from taking many values at a time.
 
 numba is imported at the first call. It keeps the machine code in `__pycache__`, in the user's cache
 folder if that is read-only, or in NUMBA_CACHE_DIR. With nowhere to write, each process compiles.

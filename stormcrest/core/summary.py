@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from stormcrest.core.compiled import compiled
 from stormcrest.core.constants import YEAR, Array
 from stormcrest.core.seastate.scatter import Scatter, count_scatter
 from stormcrest.core.site import PeriodKind, Record
@@ -16,8 +17,17 @@ from stormcrest.core.storms.averaging import Averaging, averaging_of
 from stormcrest.core.storms.calendar import Calendar
 from stormcrest.core.storms.equivalent import expected_maximum
 from stormcrest.core.storms.extraction import THRESHOLD_OVER_MEAN, find_storms
+from stormcrest.core.storms.profiles import storm_profiles
 from stormcrest.core.storms.sampling import LONGEST_STEP, Sampling, pass_durations, sampling_of
-from stormcrest.core.storms.time_above import FEWEST_ABOVE, TimeAbove, count_time_above
+from stormcrest.core.storms.time_above import (
+    FEWEST_ABOVE,
+    LEVELS,
+    TimeAbove,
+    band_of,
+    count_time_above,
+    monthly_moments,
+    sum_from_top,
+)
 from stormcrest.core.tags import stored_as
 
 VERSION = 7
@@ -87,21 +97,23 @@ class _Timeline:
     sampling: Sampling | None  # None for altimeter passes
     durations: Array  # seconds that each sample stands for
     observed: Array  # seconds, year × month
+    resolved: Array | None  # where the step is short enough to show storms; None if everywhere
 
     @classmethod
     def of(cls, record: Record) -> "_Timeline":
         time, calendar = record.time, Calendar.of(record.time)
         sampling = None if record.passes else sampling_of(time)
         durations = pass_durations(time, calendar) if sampling is None else sampling.durations
-        return cls(time, calendar, sampling, durations, calendar.total(durations))
+        resolved = durations <= LONGEST_STEP if durations.max() > LONGEST_STEP else None
+        return cls(time, calendar, sampling, durations, calendar.total(durations), resolved)
 
 
-def summarise(record: Record) -> Summary:
-    """The summary of one site's series."""
-    return next(summarise_each([record]))
+def summarise(record: Record, scatter: bool = True) -> Summary:
+    """The summary of one site's series. Without `scatter`, it has no scatter table."""
+    return next(summarise_each([record], scatter))
 
 
-def summarise_each(records: Iterable[Record]) -> Iterator[Summary]:
+def summarise_each(records: Iterable[Record], scatter: bool = True) -> Iterator[Summary]:
     """The summaries of one source's sites.
 
     The sites of a hindcast share one array of times, which is then worked through only once.
@@ -114,23 +126,24 @@ def summarise_each(records: Iterable[Record]) -> Iterator[Summary]:
             continue
         if timeline is None or timeline.time is not record.time:
             timeline = _Timeline.of(record)
-        yield _summary(record, timeline)
+        yield _summary(record, timeline, scatter)
 
 
-def _summary(record: Record, timeline: _Timeline) -> Summary:
-    hs, calendar, sampling = record.hs, timeline.calendar, timeline.sampling
+def _summary(record: Record, timeline: _Timeline, scatter: bool) -> Summary:
+    hs, log_hs, calendar = record.hs, np.log(record.hs), timeline.calendar
     durations, observed = timeline.durations, timeline.observed
-    mean = float(calendar.total(hs * durations).sum() / observed.sum())
+    moments = monthly_moments(hs, log_hs, durations, calendar.starts).reshape(-1, 12, 3)
+    mean = float(moments[..., 0].sum() / observed.sum())
     threshold = THRESHOLD_OVER_MEAN * mean
-    above = np.flatnonzero(hs > threshold)
+    (above,) = (hs > threshold).nonzero()
 
     time_above = storms = None
     if above.size >= FEWEST_ABOVE:
+        log_moments = moments[..., 1:].copy()
         time_above = count_time_above(
-            hs, record.direction, durations, calendar, observed, threshold, above
+            hs, record.direction, durations, calendar, observed, log_moments, threshold, above
         )
-        if sampling is not None:
-            storms = _storms(record, calendar, sampling, above, time_above)
+        storms = _storms(record, log_hs, timeline, above, time_above)
     return Summary(
         samples=hs.size,
         first_year=calendar.first_year,
@@ -140,13 +153,13 @@ def _summary(record: Record, timeline: _Timeline) -> Summary:
         period_kind=record.period_kind,
         time_above=time_above,
         storms=storms,
-        scatter=count_scatter(record, durations),
+        scatter=count_scatter(record, durations) if scatter else None,
     )
 
 
 def _without_missing(record: Record) -> Record:
     """The record less its samples whose Hs is NaN or 0, with Hs in single precision."""
-    hs = record.hs.astype(np.float32, copy=False)
+    hs = np.ascontiguousarray(record.hs, np.float32)
     if hs.size and hs.min() > 0:
         return replace(record, hs=hs)
     keep = hs > 0
@@ -157,59 +170,58 @@ def _without_missing(record: Record) -> Record:
 
 
 def _storms(
-    record: Record, calendar: Calendar, sampling: Sampling, above: Array, time_above: TimeAbove
+    record: Record, log_hs: Array, timeline: _Timeline, above: Array, time_above: TimeAbove
 ) -> Storms | None:
     """The storms of those stretches of the record whose step is short enough to show them."""
+    if timeline.sampling is None:
+        return None
+    time, hs, durations = record.time, record.hs, timeline.durations
     observed, levels = time_above.observed, time_above.levels
-    if sampling.durations.max() > LONGEST_STEP:
-        resolved = sampling.durations <= LONGEST_STEP
-        observed = calendar.total(np.where(resolved, sampling.durations, 0))
-        above = above[resolved[above]]
+    if timeline.resolved is not None:
+        observed = timeline.calendar.total(np.where(timeline.resolved, durations, 0))
+        above = above[timeline.resolved[above]]
         if observed.sum() < min(YEAR, time_above.observed.sum() / 2) or above.size < FEWEST_ABOVE:
             return None
-    spans = find_storms(record.time, record.hs, sampling, above)
-    peak = record.hs[spans.peak]
+    spans = find_storms(time, hs, timeline.sampling, above)
+    peak, years = hs[spans.peak], observed.sum() / YEAR
+    profile = storm_profiles(log_hs, durations, spans.first, spans.peak, spans.last)
+    unknown = np.full(peak.size, np.nan, np.float32)  # one array, which a work file holds once
 
     def at_peak(values: Array | None) -> Array:
-        return np.full(peak.size, np.nan, np.float32) if values is None else values[spans.peak]
+        return unknown if values is None else values[spans.peak]
 
-    by_height = np.argsort(peak)
-    count = min(max(round(LARGE_PER_YEAR * observed.sum() / YEAR), _FEWEST_LARGE), peak.size)
+    by_height = peak.argsort()
+    count = min(max(round(LARGE_PER_YEAR * years), _FEWEST_LARGE), peak.size)
     large = np.sort(by_height[-count:])
     return Storms(
         observed=observed,
-        start=record.time[spans.first],
-        peak_time=record.time[spans.peak],
-        end=record.time[spans.last],
-        month=calendar.months_of(spans.peak),
+        start=time[spans.first],
+        peak_time=time[spans.peak],
+        end=time[spans.last],
+        month=timeline.calendar.months_of(spans.peak),
         peak=peak,
         period=at_peak(record.period),
         tp=at_peak(record.tp),
         direction=at_peak(record.direction),
-        profile=spans.profile,
-        maximum=expected_maximum(peak, spans.profile),
+        profile=profile,
+        maximum=expected_maximum(peak, profile),
         hs_at_gap=spans.hs_at_gap,
         large=large,
-        large_above=_seconds_above(
-            record.hs, sampling, spans.first[large], spans.last[large], levels
-        ),
-        largest=np.searchsorted(large, by_height[-2:]),
+        large_above=_seconds_above(hs, durations, spans.first[large], spans.last[large], levels),
+        largest=large.searchsorted(by_height[-2:]),
         lowest_peak=float(levels[0]),
-        averaging=averaging_of(
-            record.time, record.hs, sampling.durations, spans, observed.sum() / YEAR
-        ),
+        averaging=averaging_of(time, hs, durations, spans, by_height, years),
     )
 
 
-def _seconds_above(
-    hs: Array, sampling: Sampling, first: Array, last: Array, levels: Array
-) -> Array:
+@compiled
+def _seconds_above(hs: Array, durations: Array, first: Array, last: Array, levels: Array) -> Array:
     """The time above each level, storm × level, from each storm's `first` to its `last` sample."""
-    lengths = last - first + 1
-    storm = np.repeat(np.arange(first.size), lengths)
-    samples = np.arange(storm.size) + (first - (np.cumsum(lengths) - lengths))[storm]
-    passed = np.searchsorted(levels, hs[samples])  # the number of levels under each sample
-    bands = levels.size + 1
-    in_band = np.bincount(storm * bands + passed, sampling.durations[samples], first.size * bands)
-    from_top = in_band.reshape(-1, bands)[:, :0:-1].cumsum(axis=1)
-    return from_top[:, ::-1].astype(np.float32)
+    threshold, step = levels[0], levels[1] - levels[0]
+    seconds = np.zeros((first.size, LEVELS), np.float32)
+    for storm in range(first.size):
+        for sample in range(np.uintp(first[storm]), np.uintp(last[storm] + 1)):
+            if hs[sample] > threshold:
+                seconds[storm, band_of(hs[sample], threshold, step)] += durations[sample]
+    sum_from_top(seconds)
+    return seconds

@@ -19,7 +19,7 @@ from stormcrest.tasks.plan.blocks import Plan
 from stormcrest.tasks.plan.keys import algorithm_versions
 from stormcrest.tasks.plan.study_sources import IngestedSource, StudySource
 
-_LIBRARIES = ("numpy", "scipy", "pandas", "xarray", "zarr", "dask", "prefect")
+_LIBRARIES = ("numpy", "scipy", "numba", "pandas", "xarray", "zarr", "dask", "prefect")
 
 
 def table_attrs(study: str, key: str) -> dict[str, Any]:

@@ -63,7 +63,7 @@ def loaded_by(*args):
 
 
 def test_help_and_queries_load_no_heavy_library(globe):
-    heavy = {"prefect", "dask", "distributed", "scipy", "xarray", "pandas", "matplotlib"}
+    heavy = {"prefect", "dask", "distributed", "scipy", "xarray", "pandas", "matplotlib", "numba"}
     assert not loaded_by("--help") & (heavy | {"numpy", "zarr", "pydantic", "fsspec"})
     assert loaded_by("query", globe, "--near", "10,179") & (heavy | {"zarr"}) == {"zarr"}
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stormcrest.core.compiled import compiled
 from stormcrest.core.constants import Array
 from stormcrest.core.site import WELL_FILLED, PeriodKind, Record
 from stormcrest.core.tags import stored_as
@@ -16,7 +17,6 @@ HS_CENTRES = HS_WIDTH * (np.arange(HS_CLASSES) + 0.5)
 PERIOD_CENTRES = PERIOD_WIDTH * (np.arange(PERIOD_CLASSES) + 0.5)
 
 _NUDGE = 1e-4  # of a class, so that a value on an edge stays there whatever its rounding
-_PIECE = 2**15  # samples counted at a time, which then stay in the processor's cache
 
 
 @stored_as("scatter")
@@ -38,21 +38,27 @@ def count_scatter(record: Record, durations: Array) -> Scatter | None:
     period = record.tp if has_tp else record.period
     assert period is not None
 
-    # One more class of period takes the sea states that have none, and is then dropped.
-    seconds = np.zeros(HS_CLASSES * (PERIOD_CLASSES + 1))
-    for start in range(0, durations.size, _PIECE):
-        piece = slice(start, start + _PIECE)
-        cell = _position(record.hs[piece], HS_WIDTH, HS_CLASSES).astype(np.int16)
-        cell *= PERIOD_CLASSES + 1
-        column = _position(period[piece], PERIOD_WIDTH, PERIOD_CLASSES)
-        cell += np.fmin(column, PERIOD_CLASSES, out=column).astype(np.int16)
-        seconds += np.bincount(cell, durations[piece], seconds.size)
+    seconds = _seconds_by_class(record.hs, np.ascontiguousarray(period, np.float32), durations)
     table = seconds.reshape(HS_CLASSES, -1)[:, :-1].astype(np.float32)
     return Scatter(table, "tp" if has_tp else record.period_kind) if table.any() else None
 
 
-def _position(values: Array, width: float, classes: int) -> Array:
-    """Numbers whose whole part is each value's class. NaN stays NaN."""
-    position = values * (1 / width)
-    position += _NUDGE
-    return position.clip(0, classes - 1, out=position)
+@compiled
+def _seconds_by_class(hs: Array, period: Array, durations: Array) -> Array:
+    """Flat, by class of Hs and then of period. One more of those takes the seas with no period."""
+    cells = np.empty(hs.size, np.uint16)  # found apart, many at a time
+    for sample in range(hs.size):
+        row = _class_of(hs[sample], HS_WIDTH, HS_CLASSES)
+        column = _class_of(period[sample], PERIOD_WIDTH, PERIOD_CLASSES)
+        cells[sample] = row * (PERIOD_CLASSES + 1) + column
+    seconds = np.zeros(HS_CLASSES * (PERIOD_CLASSES + 1))
+    for sample in range(hs.size):
+        seconds[cells[sample]] += durations[sample]
+    return seconds
+
+
+def _class_of(value: float, width: float, classes: int) -> np.int32:
+    """NaN gets the class after the last."""
+    position = value * np.float32(1 / width) + np.float32(_NUDGE)
+    position = min(max(position, np.float32(0)), np.float32(classes - 1))
+    return np.int32(np.float32(classes) if np.isnan(value) else position)

@@ -31,11 +31,14 @@ class Averaging:
 
 
 def averaging_of(
-    time: Array, hs: Array, durations: Array, spans: StormSpans, years: float
+    time: Array, hs: Array, durations: Array, spans: StormSpans, by_height: Array, years: float
 ) -> Averaging:
-    """Smooth the highest storms of a series whose samples stand for these `durations`."""
+    """Smooth the highest storms of a series whose samples stand for these `durations`.
+
+    `by_height` lists the storms from the lowest to the highest.
+    """
     count = max(round(_STORMS_PER_YEAR * years), _FEWEST_STORMS)
-    highest = np.sort(np.argsort(hs[spans.peak])[-count:])
+    highest = np.sort(by_height[-count:])
     peaks = spans.peak[highest]
     steps = np.sort(durations[peaks])
     step = float(steps[steps.size // 2])

@@ -47,8 +47,8 @@ class Calendar:
 
     def months_of(self, samples: Array) -> Array:
         """The month of each of these rising sample indices, from January of the first year."""
-        samples_per_month = np.diff(np.searchsorted(samples, self.starts))
-        return np.repeat(np.arange(samples_per_month.size), samples_per_month)
+        before = samples.searchsorted(self.starts)
+        return np.arange(before.size - 1).repeat(before[1:] - before[:-1])
 
     def total(self, values: Array) -> Array:
         """The sum of one value per sample over each month, year × month."""

@@ -30,7 +30,7 @@ LOWEST_REALISTIC_LAMBDA = 0.7
 # The grid of H/a. Any storm has a wave above the first, and none above the last.
 _HEIGHT_STEP = 0.1
 HEIGHTS = np.arange(0.5, 3.5, _HEIGHT_STEP)
-_HEIGHT_WIDTHS = np.full(HEIGHTS.size, _HEIGHT_STEP)
+_TOP_HEIGHT = float(HEIGHTS[-1]) + _HEIGHT_STEP / 2
 
 # The two axes of a power storm's curve: ln(b/Tz(a)), and E[Hmax]/a.
 _LOG_LENGTHS = np.linspace(2, 19, 400)
@@ -55,8 +55,9 @@ _INTEGRAND_ON_PROFILE = _borgman_integrand(FRACTIONS).astype(np.float32)
 
 def _real_storm_log_cdf(peak: Array, profile: Array) -> Array:
     """ln P(Hmax ≤ H) of real storms at HEIGHTS × peak, storm × height."""
-    periods_at_fraction = profile / wind_sea_period(peak).astype(profile.dtype)[:, None]
-    return periods_at_fraction @ _INTEGRAND_ON_PROFILE
+    log_cdf = _INTEGRAND_ON_PROFILE.T @ profile.T  # NumPy is faster with the long axis last
+    log_cdf *= 1 / wind_sea_period(peak).astype(profile.dtype)
+    return log_cdf.T
 
 
 @cache
@@ -87,8 +88,8 @@ def power_storm_steps(lam: float) -> tuple[Array, Array]:
 
 def _mean_of(log_cdf: Array) -> Array:
     """E[Hmax]/a from ln P(Hmax ≤ H), … × height: the top of the grid less ∫ P dH, by midpoints."""
-    cdf = np.exp(np.maximum(log_cdf, _LOWEST_EXPONENT))
-    return HEIGHTS[-1] + _HEIGHT_STEP / 2 - cdf @ _HEIGHT_WIDTHS
+    cdf = np.maximum(log_cdf, _LOWEST_EXPONENT)
+    return _TOP_HEIGHT - _HEIGHT_STEP * np.exp(cdf, out=cdf).sum(axis=-1)
 
 
 def expected_maximum(peak: Array, profile: Array) -> Array:

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stormcrest.core.compiled import compiled
 from stormcrest.core.constants import HOUR, Array
-from stormcrest.core.storms.profiles import storm_profiles
 from stormcrest.core.storms.sampling import Sampling
 
 THRESHOLD_OVER_MEAN = 1.5
@@ -23,44 +23,49 @@ class StormSpans:
     first: Array  # the index of the storm's first sample
     peak: Array  # of its highest
     last: Array  # and of its last
-    profile: Array  # seconds, storm × fraction of the peak; see `profiles.py`
     hs_at_gap: Array  # the highest Hs beside a gap in metres, 0 for a storm seen whole
 
 
 def find_storms(time: Array, hs: Array, sampling: Sampling, above: Array) -> StormSpans:
     """The storms of a series. `above` indexes its samples over the threshold, at least one."""
-    first, last = _first_and_last(time, sampling, above)
-
-    # Lay the storms end to end. Every sample from first to last belongs to one, the dips too.
-    lengths = last - first + 1
-    offsets = np.cumsum(lengths) - lengths  # where each storm starts in that line
-    storm = np.repeat(np.arange(first.size), lengths)  # the storm of each sample in the line
-    samples = np.arange(storm.size) + (first - offsets)[storm]  # and its index in the series
-
-    # A storm's peak is the first sample that reaches its maximum.
-    storm_hs = hs[samples]
-    fraction_of_peak = storm_hs / np.maximum.reduceat(storm_hs, offsets)[storm]
-    at_maximum = np.flatnonzero(fraction_of_peak == 1)
-    peak = samples[at_maximum[np.searchsorted(at_maximum, offsets)]]
-
-    profile = storm_profiles(storm, fraction_of_peak, sampling.durations[samples])
-    return StormSpans(first, peak, last, profile, _hs_at_gap(hs, sampling, first, last))
+    first, peak, last = _first_peak_and_last(time, hs, sampling.durations, above)
+    return StormSpans(first, peak, last, _hs_at_gap(hs, sampling.beside_gap, first, last))
 
 
-def _first_and_last(time: Array, sampling: Sampling, above: Array) -> tuple[Array, Array]:
-    """The indices of each storm's first and last samples."""
-    stamps, durations = time[above], sampling.durations[above]
+@compiled
+def _first_peak_and_last(
+    time: Array, hs: Array, durations: Array, above: Array
+) -> tuple[Array, Array, Array]:
+    """The indices of each storm's first sample, of the first at its maximum, and of its last."""
     # A dip is the time between two high samples that neither of them stands for.
-    dip = (stamps[1:] - stamps[:-1]) - (durations[1:] + durations[:-1]) / 2
-    ends = np.flatnonzero(dip > LONGEST_DIP)
-    return above[np.append(0, ends + 1)], above[np.append(ends, above.size - 1)]
+    ends = np.empty(above.size, np.intp)
+    storms = 0
+    for index in range(above.size - 1):
+        this, following = np.uintp(above[index]), np.uintp(above[index + 1])
+        dip = time[following] - time[this] - (durations[this] + durations[following]) / 2
+        ends[storms] = index  # it stays only if the count goes on, which spares a branch
+        storms += dip > LONGEST_DIP
+    ends[storms] = above.size - 1
+
+    spans = np.empty((3, storms + 1), np.intp)
+    for storm in range(storms + 1):
+        first, last = above[ends[storm - 1] + 1 if storm else 0], above[ends[storm]]
+        peak, highest = np.uintp(first), hs[first]
+        for sample in range(np.uintp(first), np.uintp(last + 1)):
+            peak = np.uintp(sample) if hs[sample] > highest else peak
+            highest = max(highest, hs[sample])
+        spans[0, storm], spans[1, storm], spans[2, storm] = first, peak, last
+    return spans[0], spans[1], spans[2]
 
 
-def _hs_at_gap(hs: Array, sampling: Sampling, first: Array, last: Array) -> Array:
+@compiled
+def _hs_at_gap(hs: Array, beside_gap: Array, first: Array, last: Array) -> Array:
     """Each storm's highest Hs among its samples that border a gap, or 0."""
-    edges = sampling.beside_gap
-    storm = np.searchsorted(first, edges, side="right") - 1
-    inside = (storm >= 0) & (edges <= last[storm])
-    highest = np.zeros(first.size, dtype=hs.dtype)
-    np.maximum.at(highest, storm[inside], hs[edges[inside]])
+    highest = np.zeros(first.size, np.float32)
+    storm = 0
+    for sample in beside_gap:
+        while storm < first.size - 1 and last[storm] < sample:
+            storm += 1
+        if first[storm] <= sample <= last[storm]:
+            highest[storm] = max(highest[storm], hs[sample])
     return highest

@@ -7,7 +7,9 @@ peak), and the later stages never need the series.
 
 import numpy as np
 
+from stormcrest.core.compiled import any_order, compiled
 from stormcrest.core.constants import Array
+from stormcrest.core.exponential import exp_near_zero
 
 NODES = 12
 STEP = 0.05  # in ln Hs
@@ -33,13 +35,29 @@ def share_between_nodes(position: Array, step: float) -> tuple[Array, Array, Arr
     return node.astype(np.intp), (1 - x) * growth, on_next
 
 
-def storm_profiles(storm: Array, fraction_of_peak: Array, durations: Array) -> Array:
-    """Seconds at each of FRACTIONS, storm × node, from each sample's storm, Hs/peak and seconds."""
-    steps_below_peak = np.minimum(np.log(fraction_of_peak) * (-1 / STEP), NODES)
-    node, on_node, on_next = share_between_nodes(steps_below_peak, -STEP)
-    width = NODES + 2  # two spare nodes catch what lies too low to matter
-    flat_index = storm * width + node
-    size = (storm[-1] + 1) * width
-    seconds = np.bincount(flat_index, on_node * durations, size)
-    seconds[1:] += np.bincount(flat_index, on_next * durations, size)[:-1]
-    return seconds.reshape(-1, width)[:, :NODES].astype(np.float32)
+@compiled
+@any_order
+def storm_profiles(
+    log_hs: Array, durations: Array, first: Array, peak: Array, last: Array
+) -> Array:
+    """Seconds at each of FRACTIONS, storm × node, from the indices of each storm's samples.
+
+    Each sample, in the dips too, is split as in `share_between_nodes`.
+    """
+    half_step = TYPICAL_POWER * STEP / 2
+    down, up = np.exp(-half_step), np.exp(half_step)
+    seconds = np.zeros((first.size, NODES + 2), np.float32)  # two nodes for what is too low
+    for storm in range(first.size):
+        log_peak = log_hs[peak[storm]]
+        for sample in range(np.uintp(first[storm]), np.uintp(last[storm] + 1)):
+            position = (log_peak - log_hs[sample]) * (1 / STEP)
+            position = max(position, 0) if position < NODES else NODES
+            node, x = np.uint32(position), position - np.floor(position)
+            midway = durations[sample] * exp_near_zero(half_step * (1 - 2 * x))
+            seconds[storm, node] += np.float32((1 - x) * down * midway)
+            seconds[storm, node + np.uint32(1)] += np.float32(x * up * midway)
+    profiles = np.empty((first.size, NODES), np.float32)
+    for storm in range(first.size):
+        for index in range(NODES):
+            profiles[storm, index] = seconds[storm, index]
+    return profiles

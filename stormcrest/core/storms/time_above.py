@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stormcrest.core.compiled import any_order, compiled
 from stormcrest.core.constants import HOUR, Array
 from stormcrest.core.storms.calendar import Calendar
 from stormcrest.core.storms.sampling import LONGEST_STEP
@@ -25,6 +26,7 @@ FEWEST_ABOVE = 3 * _TOP_PASSES  # samples over the threshold, for a tail to be c
 
 SECTORS = 12
 SECTOR_WIDTH = 360 / SECTORS  # degrees
+_NO_DIRECTIONS = np.empty(0, np.float32)
 
 
 @stored_as("time-above")
@@ -42,11 +44,36 @@ class TimeAbove:
 
 def sector_of(direction: Array) -> Array:
     """The sector of each direction in degrees. 0 is centred on north; unknown gives SECTORS."""
-    valid = (direction >= 0) & (direction <= 360)
-    sector = (np.where(valid, direction, 0) * (1 / SECTOR_WIDTH) + 0.5).astype(np.intp)
-    sector[sector == SECTORS] = 0
-    sector[~valid] = SECTORS
-    return sector
+    return _sectors(direction)
+
+
+@compiled
+def _sectors(directions: Array) -> Array:
+    sectors = np.empty(directions.size, np.intp)
+    for index in range(directions.size):
+        sectors[index] = _sector(directions[index])
+    return sectors
+
+
+def _sector(direction: float) -> int:
+    position = np.float32(direction) * np.float32(1 / SECTOR_WIDTH) + np.float32(0.5)
+    sector = int(position) if position < SECTORS else 0
+    return sector if (direction >= 0) & (direction <= 360) else SECTORS
+
+
+@compiled
+@any_order
+def monthly_moments(hs: Array, log_hs: Array, durations: Array, starts: Array) -> Array:
+    """Σ Δt Hs, Σ Δt ln Hs and Σ Δt ln² Hs, month × 3. `starts` are those of a `Calendar`."""
+    moments = np.empty((starts.size - 1, 3))
+    for month in range(starts.size - 1):
+        of_hs = of_log = of_square = 0.0
+        for sample in range(np.uintp(starts[month]), np.uintp(starts[month + 1])):
+            of_hs += durations[sample] * hs[sample]
+            of_log += durations[sample] * log_hs[sample]
+            of_square += durations[sample] * log_hs[sample] * log_hs[sample]
+        moments[month, 0], moments[month, 1], moments[month, 2] = of_hs, of_log, of_square
+    return moments
 
 
 def count_time_above(
@@ -55,63 +82,80 @@ def count_time_above(
     durations: Array,
     calendar: Calendar,
     observed: Array,
+    log_moments: Array,
     threshold: float,
     above: Array,
 ) -> TimeAbove:
     """Sum the samples' `durations` above each level. `above` indexes those over the threshold."""
-    high, seconds, months = hs[above], durations[above], calendar.months_of(above)
-
     # The top level lies a hundredth of a step under its sample, so that rounding never decides
     # whether that sample counts.
-    step = (_top_sample(high, seconds) - threshold) / (LEVELS - 0.99)
-    highest_passed = np.minimum(((high - threshold) / step).astype(np.intp), LEVELS - 1)
-
-    by_sector = None
-    if direction is not None:
-        # One more sector takes the unknown directions, and is then dropped.
-        groups = months // 12 * (SECTORS + 1) + sector_of(direction[above])
-        shape = (calendar.years, SECTORS + 1)
-        by_sector = _seconds_above(groups, highest_passed, seconds, shape)[:, :SECTORS]
+    step = (_top_sample(hs, durations, above) - threshold) / (LEVELS - 0.99)
+    starts = above.searchsorted(calendar.starts)  # of each month, in `above`
+    directions = _NO_DIRECTIONS if direction is None else direction.astype(np.float32, copy=False)
+    by_month, by_sector = _seconds_above(hs, directions, durations, above, starts, threshold, step)
+    by_sector = by_sector.reshape(-1, SECTORS + 1, LEVELS)[:, :SECTORS]
     return TimeAbove(
         levels=threshold + step * np.arange(LEVELS),
         observed=observed,
-        log_moments=_log_moments(hs, durations, calendar),
-        above=_seconds_above(months, highest_passed, seconds, (calendar.years, 12)),
-        above_by_sector=by_sector,
-        samples_above=np.bincount(months, minlength=observed.size).reshape(-1, 12).sum(axis=0),
+        log_moments=log_moments,
+        above=by_month.reshape(-1, 12, LEVELS),
+        above_by_sector=None if direction is None else np.ascontiguousarray(by_sector),
+        samples_above=(starts[1:] - starts[:-1]).reshape(-1, 12).sum(axis=0),
     )
 
 
-def _top_sample(hs: Array, durations: Array) -> float:
+def _top_sample(hs: Array, durations: Array, above: Array) -> float:
     """The Hs that is reached for about TOP_SECONDS, among the samples over the threshold."""
     step = float(durations[hs.argmax()])
     rank = round(TOP_SECONDS / step) if step <= LONGEST_STEP else _TOP_PASSES
-    rank = min(max(rank, _FEWEST_AT_TOP), hs.size // 3)
-    return float(np.partition(hs, -rank)[-rank])
+    rank = min(max(rank, _FEWEST_AT_TOP), above.size // 3)
+    high = hs.take(above, mode="clip")
+    high.partition(-rank)
+    return float(high[-rank])
 
 
-def _log_moments(hs: Array, durations: Array, calendar: Calendar) -> Array:
-    """Σ Δt ln Hs and Σ Δt ln² Hs, year × month × 2.
-
-    The second term is taken as (Δt ln Hs)²/Δt, in place: a new array of a record's length costs
-    more than its logarithms.
-    """
-    moment = np.log(hs)
-    moment *= durations
-    first = calendar.total(moment)
-    moment *= moment
-    moment /= durations
-    return np.stack([first, calendar.total(moment)], axis=-1)
-
-
-# A product with this triangle of ones sums each band of Hs with all those above it.
-_SUM_FROM_TOP = np.tri(LEVELS, dtype=np.float32)
-
-
+@compiled
 def _seconds_above(
-    groups: Array, highest_passed: Array, seconds: Array, shape: tuple[int, int]
-) -> Array:
-    """The time above each level, `shape` × level. `groups` are the samples' flat places in it."""
-    size = shape[0] * shape[1] * LEVELS
-    in_band = np.bincount(groups * LEVELS + highest_passed, seconds, size).astype(np.float32)
-    return (in_band.reshape(-1, LEVELS) @ _SUM_FROM_TOP).reshape(*shape, LEVELS)
+    hs: Array,
+    directions: Array,
+    durations: Array,
+    above: Array,
+    starts: Array,
+    threshold: float,
+    step: float,
+) -> tuple[Array, Array]:
+    """The time above each level: month × level, and (year × sector) × level.
+
+    Each year has one more sector, for unknown directions. With no `directions`, it has none.
+    """
+    months = starts.size - 1
+    by_month = np.zeros((months, LEVELS), np.float32)
+    by_sector = np.zeros(
+        (months // 12 * (SECTORS + 1) if directions.size else 0, LEVELS), np.float32
+    )
+    for month in range(months):
+        north = month // 12 * (SECTORS + 1)
+        for index in range(np.uintp(starts[month]), np.uintp(starts[month + 1])):
+            sample = np.uintp(above[index])
+            band = band_of(hs[sample], threshold, step)
+            by_month[month, band] += durations[sample]
+            if directions.size:
+                by_sector[north + _sector(directions[sample]), band] += durations[sample]
+    sum_from_top(by_month)
+    sum_from_top(by_sector)
+    return by_month, by_sector
+
+
+def band_of(hs: float, threshold: float, step: float) -> np.uint8:
+    """The highest level that an Hs over the threshold passes."""
+    position = (hs - np.float32(threshold)) / np.float32(step)
+    return np.uint8(position if position < LEVELS - 1 else LEVELS - 1)
+
+
+def sum_from_top(seconds: Array) -> None:
+    """Turn the time in each band, … × level, into the time above each level, in place."""
+    for row in range(len(seconds)):
+        total = np.float32(0)
+        for level in range(LEVELS - 1, -1, -1):
+            total += seconds[row, level]
+            seconds[row, level] = total
