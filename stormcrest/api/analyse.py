@@ -1,34 +1,33 @@
 """The whole analysis of series in memory, or of a published climate, with no catalog or cluster."""
 
-import math
 import warnings
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
-from itertools import repeat
 from typing import Any
 
 import pandas as pd
 import xarray as xr
 from pydantic import ValidationError
 
+from stormcrest.api import kept_dims, lazy
+from stormcrest.api.site_analysis import SiteAnalysis, SiteResult, refuse_if_most, warnings_on
 from stormcrest.catalog.fields import TABLES
 from stormcrest.catalog.tables import build_tables
 from stormcrest.core.arguments import number
-from stormcrest.core.cyclones.fit import pool_member
-from stormcrest.core.cyclones.pooling import Pool, gather_pools
 from stormcrest.core.deck.gauge import Gauge
 from stormcrest.core.errors import InputError
 from stormcrest.core.evaluation import evaluate
-from stormcrest.core.fitting import fit_climate
 from stormcrest.core.published import published_climate
 from stormcrest.core.settings import Analysis, PublishedClimate, SiteOptions, WaterLevel
-from stormcrest.core.site import Site
-from stormcrest.core.summary import Summary, summarise
 from stormcrest.core.validation import explain
-from stormcrest.sources.in_memory import Waves, sites_in
+from stormcrest.sources.in_memory import (
+    TIME_DIM,
+    Waves,
+    notes_on_unused,
+    sites_in,
+    sites_of_block,
+    standard_form,
+)
 from stormcrest.sources.water_level import gauge_of_series
 
-_MOST_WARNINGS = 10
 _PUBLISHED_KEYS = PublishedClimate.model_fields.keys() - SiteOptions.model_fields.keys()
 
 
@@ -39,6 +38,7 @@ def analyse(
     table: str = "design",
     lat: float | None = None,
     lon: float | None = None,
+    keep_dims: bool = False,
     **settings: Any,
 ) -> xr.Dataset:
     """Design crests from a series of significant wave height, or from a published climate.
@@ -59,6 +59,9 @@ def analyse(
         lat: The latitude of a single site, in degrees north. The position says whether tropical
             cyclones can occur. By default an xarray object's own coordinates.
         lon: Its longitude, in degrees east.
+        keep_dims: Put the result on the dimensions and coordinates of `hs`, less time, in place of
+            `site`. If Dask holds the input, the result is lazy too, and computing it reads each
+            chunk once. The coordinate `notes` has what the checks found at each site.
         **settings: The keys of a study's `[analysis]` table, and those that model a source's
             sites. The manual's page on the study file has their choices and defaults.
 
@@ -120,26 +123,56 @@ def analyse(
     if isinstance(options, PublishedClimate):
         site = options.to_site()
         result = evaluate(published_climate(options), None, site, options, analysis, [table])
-        return build_tables([site], [result], analysis, 0, [table])[table]
+        found = build_tables([site], [result], analysis, 0, [table])[table]
+        return found.isel(site=0) if keep_dims else found
 
     assert hs is not None
-    notes: list[str] = []
-    summaries: Iterable[tuple[Site, Summary]]
-    summaries = _summaries(hs, depth, lat, lon, options, notes.append)
-    pools: Iterable[Pool | None] = repeat(None)
-    if options.pooling:
-        summaries = list(summaries)
-        members = [pool_member(summary, site, options.cyclones) for site, summary in summaries]
-        pools = gather_pools(members, members, options.pooling.radius_km)
+    job = SiteAnalysis(analysis, options, table, gauge, _checked_position(lat, lon))
+    found, results = (_on_own_dims if keep_dims else _over_sites)(hs, depth, job)
+    refuse_if_most(results)
+    for message in [*notes_on_unused(hs, depth), *warnings_on(results)]:
+        warnings.warn(message, stacklevel=2)
+    return found
 
-    sites, results, most_storms = [], [], 0
-    for (site, summary), pool in zip(summaries, pools, strict=False):
-        climate = fit_climate(summary, site, options, analysis, pool=pool, gauge=gauge)
-        sites.append(site)
-        results.append(evaluate(climate, summary, site, options, analysis, [table]))
-        most_storms = max(most_storms, summary.storm_count)
-    _warn_of(notes)
-    return build_tables(sites, results, analysis, most_storms, [table])[table]
+
+def _over_sites(hs: Waves, depth: Any, job: SiteAnalysis) -> tuple[xr.Dataset, list[SiteResult]]:
+    """The table over `site`, and the results that it is made of."""
+    if isinstance(hs, pd.Series | pd.DataFrame):
+        results = job.run(sites_in(hs, depth))
+    elif lazy.is_lazy(seas := _seas_of(hs, depth, job)):
+        results = list(lazy.lazy_results(seas, job).compute().flat)
+    else:
+        results = job.run(sites_of_block(seas))
+    return job.tabulate(results), results
+
+
+def _on_own_dims(hs: Waves, depth: Any, job: SiteAnalysis) -> tuple[xr.Dataset, list[SiteResult]]:
+    """The table on the dimensions of `hs`, and its results. A lazy table has none yet."""
+    if isinstance(hs, pd.Series | pd.DataFrame):
+        results = job.run(sites_in(hs, depth))
+        return kept_dims.table_with_notes(results, job).isel(site=0), results
+
+    seas, blank = _seas_of(hs, depth, job), kept_dims.blank_table(job)
+    grid = kept_dims.grid_of(hs, blank)
+    if lazy.is_lazy(seas):
+        return kept_dims.on_grid(grid, blank, lazy.lazy_arrays(seas, job, blank), job), []
+    results = job.run(sites_of_block(seas))
+    table = kept_dims.table_with_notes(results, job)
+    arrays = kept_dims.sites_last(table, grid.shape or (1,))
+    return kept_dims.on_grid(grid, table, arrays, job), results
+
+
+def _seas_of(hs: Waves, depth: Any, job: SiteAnalysis) -> xr.Dataset:
+    """The standard form of `hs`. Positions that will not do are refused before a chunk is read."""
+    seas = standard_form(hs, depth)
+    if job.position and seas["hs"].size > seas.sizes[TIME_DIM]:
+        raise InputError(
+            "analyse: lat and lon are those of one site, and Hs has several. Give it the "
+            "coordinates lat and lon instead."
+        )
+    if not job.position and not lazy.is_lazy(seas[["lat", "lon"]]):
+        job.check_position(seas["lat"].to_numpy().sum(), seas["lon"].to_numpy().sum())
+    return seas
 
 
 def _check_one_climate(hs: Waves | None, settings: dict[str, Any]) -> None:
@@ -154,38 +187,6 @@ def _check_one_climate(hs: Waves | None, settings: dict[str, Any]) -> None:
             f"analyse: a series is fitted, so it takes no {' or '.join(keys)}, which a published "
             "climate does. Leave out one or the other."
         )
-
-
-def _summaries(
-    hs: Waves,
-    depth: float | xr.DataArray | None,
-    lat: float | None,
-    lon: float | None,
-    options: SiteOptions,
-    on_note: Callable[[str], object],
-) -> Iterator[tuple[Site, Summary]]:
-    """Each site, at the position given if there is one, with the summary of its series."""
-    position = _checked_position(lat, lon)
-    correction = options.calibration.as_given() if options.calibration else None
-    for index, (site, record) in enumerate(sites_in(hs, depth, on_note)):
-        if position and index > 0:
-            raise InputError(
-                "analyse: lat and lon are those of one site, and Hs has several. Give it the "
-                "coordinates lat and lon instead."
-            )
-        if position:
-            site = replace(site, lat=position[0], lon=position[1])
-        if options.pooling and math.isnan(site.lat + site.lon):
-            raise InputError(
-                "analyse: pooling needs the sites' positions. Give Hs the coordinates lat and lon."
-            )
-        yield site, summarise(correction.apply(record) if correction else record)
-
-
-def _warn_of(notes: list[str]) -> None:
-    """Pass on the first of what the checks found. Each site's flags have the rest."""
-    for note in list(dict.fromkeys(notes))[:_MOST_WARNINGS]:
-        warnings.warn(note, stacklevel=3)
 
 
 def _checked_position(lat: float | None, lon: float | None) -> tuple[float, float] | None:

@@ -14,7 +14,9 @@ from stormcrest.catalog.lookup import find_run, find_runs, open_root
 from stormcrest.catalog.query import design_rows, run_rows, site_rows
 from stormcrest.catalog.runs import Run
 from stormcrest.catalog.selection import Selection
+from stormcrest.catalog.table_reader import open_dataset, table_store
 from stormcrest.core.errors import InputError
+from stormcrest.outputs.grid import SiteGrid, grid_to_export, on_grid
 from stormcrest.outputs.view import RunView
 
 if TYPE_CHECKING:
@@ -155,7 +157,15 @@ class Catalog:
         """
         return find_run(self.root, study, run)
 
-    def table(self, name: str, *, study: str | None = None, run: str | None = None) -> "xr.Dataset":
+    def table(
+        self,
+        name: str,
+        *,
+        study: str | None = None,
+        run: str | None = None,
+        source: int | None = None,
+        keep_dims: bool = False,
+    ) -> "xr.Dataset":
         """One of a run's tables, as labelled arrays.
 
         Args:
@@ -163,11 +173,25 @@ class Catalog:
                 `design_basis` also has "scatter" and "contours".
             study: The study's name. It may be left out if the catalog has only one study.
             run: A run's name, or the start of it. By default, the study's latest run.
+            source: Only the sites of this one of the study's `[[sources]]`, counted from 0.
+            keep_dims: Put the sites back on their grid, with `lat` and `lon` in place of `site`.
 
         Returns:
             A Dataset over `site`, with each variable's `units`. Values load when they are used.
+            With `keep_dims` they are Dask arrays, and land is NaN with the status "no_data".
+
+        Raises:
+            InputError: With `keep_dims`, if any of the sites is not a cell of one regular grid.
         """
-        return open_view(self, study, run).dataset(name)
+        view = open_view(self, study, run)
+        table = open_dataset(table_store(self.root, view.run, name), with_dask=keep_dims)
+        sites = _sites_of_source(view, source)
+        table = table.isel(site=sites)
+        if not keep_dims:
+            return table
+        if grid := _whole_grid(view, sites):
+            return _gridded(table, grid)
+        raise InputError(_why_no_grid(view, source))
 
     def series(
         self, site: str, *, study: str | None = None, run: str | None = None
@@ -206,6 +230,50 @@ def open_view(catalog: CatalogLike, study: str | None, run: str | None) -> RunVi
     """The view of the one run that `study` and `run` mean."""
     root = (catalog if isinstance(catalog, Catalog) else open_catalog(catalog)).root
     return RunView(root, find_run(root, study, run))
+
+
+def _sites_of_source(view: RunView, source: int | None) -> slice:
+    """The positions of a source's sites in the tables. With None, those of all."""
+    if source is None:
+        return slice(None)
+    if isinstance(source, bool) or source not in range(len(view.sources)):
+        raise InputError(
+            f"source is {source!r}. Give the place of a source in the study file, from 0 to "
+            f"{len(view.sources) - 1}."
+        )
+    sites = view.sources[int(source)].sites
+    return slice(sites.start, sites.stop)
+
+
+def _whole_grid(view: RunView, sites: slice) -> SiteGrid | None:
+    """The grid of these sites, if every one of them is a cell of it."""
+    names, lat, lon = (view.table("design").read(name)[sites] for name in ("site", "lat", "lon"))
+    grid = grid_to_export(names.tolist(), lat, lon)
+    return grid if grid and grid.sites.size == names.size else None
+
+
+def _gridded(table: "xr.Dataset", grid: SiteGrid) -> "xr.Dataset":
+    """A table on its grid, with the same coordinates and attributes."""
+    from stormcrest.catalog.tables import as_text
+
+    found = on_grid(table, grid, land_status="no_data").rename_vars(cell_name="site")
+    found = found.set_coords(list(table.coords)).assign_attrs(table.attrs)
+    on_cells = {name: each for name, each in found.variables.items() if each.ndim > 1}
+    return found.assign({name: as_text(each) for name, each in on_cells.items()})
+
+
+def _why_no_grid(view: RunView, source: int | None) -> str:
+    sites = f"run {view.run.run}" if source is None else f"source {source}"
+    choices = [
+        f"source={number}"
+        for number in range(len(view.sources))
+        if _whole_grid(view, _sites_of_source(view, number))
+    ]
+    remedy = f"Give {' or '.join(choices)} for sites that are, or leave" if choices else "Leave"
+    return (
+        f"The sites of {sites} are not the cells of one latitude × longitude grid. {remedy} out "
+        "keep_dims for a table over site, with each one's lat and lon."
+    )
 
 
 def _warn(omissions: Sequence[str]) -> None:

@@ -44,11 +44,15 @@ def table_store(root: Root, run: Run, table: str) -> Store:
     return _StrictStore(storage.zarr_store(root.at(run.table_path(table)), root.storage_options))
 
 
-def open_dataset(store: Store) -> "xr.Dataset":
-    """A table or an archive as labelled arrays, whose values load when they are used."""
+def open_dataset(store: Store, with_dask: bool = False) -> "xr.Dataset":
+    """A table or an archive as labelled arrays, whose values load when they are used.
+
+    `with_dask`, they are Dask arrays in the store's own chunks.
+    """
     import xarray as xr
 
-    return xr.open_zarr(store, chunks=None, zarr_format=3, decode_timedelta=False)
+    chunks: dict[str, int] | None = {} if with_dask else None
+    return xr.open_zarr(store, chunks=chunks, zarr_format=3, decode_timedelta=False)
 
 
 class Table:

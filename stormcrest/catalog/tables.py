@@ -74,6 +74,14 @@ def build_tables(
     return tables
 
 
+def as_text(variable: xr.Variable) -> xr.Variable:
+    """A variable with NumPy's strings in place of any objects.
+
+    xarray computes a Dask array of objects, to see what they are, before it saves or rechunks it.
+    """
+    return variable.astype(np.dtypes.StringDType()) if variable.dtype == object else variable
+
+
 def _axis(name: str, labels: Sequence[Any], dtype: type) -> tuple[PandasIndex, xr.Variable]:
     index = PandasIndex(pd.Index(labels, dtype=dtype), name)
     variable = index.create_variables()[name]

@@ -1,16 +1,20 @@
 """Find the latitude × longitude grid that some sites lie on.
 
-The tables hold a hindcast's wet cells as a list of sites. A map and a netCDF export both put them
-back on a grid. They share the search, and differ only in which grids they can use.
+The tables hold a hindcast's wet cells as a list of sites. A map, a netCDF export and `keep_dims`
+put them back on a grid. They share the search, and differ only in which grids they can use.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from stormcrest.core.constants import Array
 from stormcrest.core.geography import DECIMALS, position_name
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 # Degrees by which rounding can change the gap between two coordinates.
 _ROUNDING = 2 * 10.0**-DECIMALS
@@ -94,6 +98,30 @@ def grid_to_export(names: Sequence[str], lat: Array, lon: Array) -> SiteGrid | N
     grid = _find_grid(sites, lat, lon, _even_to_rounding, _LEAST_FILL_OF_EXPORT)
     # Two studies of the same cells cannot share a grid.
     return grid if grid and (grid.site_of_cell >= 0).sum() == sites.size else None
+
+
+def on_grid(sites: "xr.Dataset", grid: SiteGrid, land_status: str = "") -> "xr.Dataset":
+    """Each variable with (lat, lon) as its last dimensions in place of site. Land is blank.
+
+    The sites' names become the variable `cell_name`. Dask arrays stay lazy.
+    """
+    import xarray as xr
+
+    site_of_cell = grid.site_of_cell
+    variables = {}
+    for name, each in sites.rename_vars(site="cell_name").variables.items():
+        if "site" in each.dims and name not in ("lat", "lon"):
+            by_site = each.to_base_variable().transpose(..., "site")
+            blank = {"f": np.nan, "M": "NaT", "i": 0}.get(each.dtype.kind, "")
+            land = np.full_like(by_site.data[..., :1], land_status if name == "status" else blank)
+            # The land comes last, where the -1 of its cells finds it.
+            cells = np.concatenate([by_site.data, land], axis=-1)[..., site_of_cell.ravel()]
+            values = cells.reshape(*by_site.shape[:-1], *site_of_cell.shape)
+            variables[name] = xr.Variable((*by_site.dims[:-1], "lat", "lon"), values, each.attrs)
+    coords = {name: each.variable for name, each in sites.coords.items() if "site" not in each.dims}
+    coords["lat"] = xr.Variable("lat", grid.lat.centres, sites["lat"].attrs | {"axis": "Y"})
+    coords["lon"] = xr.Variable("lon", grid.lon.centres, sites["lon"].attrs | {"axis": "X"})
+    return xr.Dataset(variables, coords)
 
 
 def _find_grid(

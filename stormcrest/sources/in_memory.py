@@ -1,21 +1,22 @@
 """Series from the pandas and xarray objects that users hold in memory.
 
 This is only their first step, as a reader is a file's. They then pass through the same
-`check_meaning`, `admit` and `quality_control`.
+`check_meaning`, `admit` and `quality_control`. Each site is judged alone, so that its result does
+not depend on which others share its block.
 """
 
 import math
 import re
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
-from itertools import islice, repeat
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from stormcrest.catalog.tables import as_text
 from stormcrest.core import quality
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
@@ -33,57 +34,77 @@ Waves: TypeAlias = pd.Series | pd.DataFrame | xr.DataArray | xr.Dataset
 CHECKSUM = "hs_checksum"
 # Flags that no longer hold once the user has mended Hs. If they do, they are raised again.
 _FOUND_AFRESH = {"unit_doubtful", "daily_values"}
-_CONVERT = "Convert it to metres: divide centimetres by 100."
+_CONVERT = (
+    "Convert it to metres: divide centimetres by 100. If only some sites are wrong, mask them."
+)
 _H_ONE_THIRD = re.compile(r"(?i)h_?1/3|highest (one.)?third")
 
 _VARIABLES = ("hs", *PERIOD_PREFERENCE, "direction")
 _ROLE_OF = {"peak_direction": "direction", "unspecified_depth": "depth"}
 _METRES = {"", "m", "meter", "meters", "metre", "metres"}
-_LOADED_VALUES = 30_000_000  # of one variable, loaded from Dask at a time
-_SERIES_VALUES = 1_000_000  # of one variable, copied and checked at a time
-_LONE_SITE = "_point"  # the dimension given to Hs that has only time
+LOADED_VALUES = 30_000_000  # of one variable, in one block of sites
+TIME_DIM = "_time"  # in the standard form
 
 
-def sites_in(
-    waves: Waves,
-    depth: float | xr.DataArray | None,
-    on_note: Callable[[str], object] = lambda note: None,
-) -> Iterator[tuple[Site, Record]]:
-    """Every site of `waves`, with its series in order and through quality control.
+class CheckedSite(NamedTuple):
+    """A site, with its series in order and through quality control."""
 
-    `on_note` is given a sentence on each thing that was corrected, left out or put in doubt.
-    """
-    for note in _on_ignored(waves, depth):
-        on_note(note)
-    earlier = _earlier_checks(waves)
-    for given in series_in(waves, depth):
-        checked = check_meaning(_with_attributes(given, waves), "analyse", _CONVERT)
-        series = intake.admit(checked, grade=_grade_or_refuse)
-        # Quality control works in place, and these may be the user's own arrays.
-        copies = {name: series.array(name).copy() for name in series.values}
-        for note in series.notes:
-            on_note(note)
-
-        # What `read` gave has been tested as its keys asked, and a second test could differ.
-        before = list(islice(earlier, len(series.stations)))
-        is_new = not all(
-            each.checksum is not None and each.checksum == zlib.crc32(hs)
-            for each, hs in zip(before, copies["hs"], strict=True)
-        )
-        series, qualities = quality_control(
-            replace(series, values=copies), neighbours=is_new, count_lone_periods=is_new
-        )
-        for at, found, record, known in zip(
-            series.stations, qualities, series.records(), before, strict=True
-        ):
-            for note in found.notes if is_new else ():
-                on_note(f"{at.name}: {note}")
-            kept = [flag for flag in known.flags if not (is_new and flag in _FOUND_AFRESH)]
-            flags = tuple(names_in(mask_of([*kept, *series.flags, *found.flags])))
-            yield Site(at.name or "", at.lat, at.lon, at.depth, flags=flags), record
+    site: Site
+    record: Record
+    notes: tuple[str, ...]  # on each thing that was corrected, left out or put in doubt
+    refusal: str | None  # why its Hs is that of no sea. The record is then empty
 
 
-def _on_ignored(waves: Waves, depth: object) -> Iterator[str]:
+def sites_in(waves: Waves, depth: float | xr.DataArray | None) -> Iterator[CheckedSite]:
+    """Every site of `waves`, checked."""
+    if isinstance(waves, pd.Series | pd.DataFrame):
+        yield _checked(_from_pandas(waves, depth))
+    else:
+        yield from sites_of_block(standard_form(waves, depth))
+
+
+def sites_of_block(seas: xr.Dataset) -> Iterator[CheckedSite]:
+    """Every site of a Dataset in `standard_form`, or of a block of it, in the order of `ravel`."""
+    dims = site_dims(seas["hs"])
+    time = seas["time"].to_numpy()
+    # A file that was opened without Dask is loaded some rows at a time.
+    rows = max(LOADED_VALUES * seas.sizes[dims[0]] // seas["hs"].size, 1)
+    for first in range(0, seas.sizes[dims[0]], rows):
+        block = seas.isel({dims[0]: slice(first, first + rows)}).compute()
+        values = {name: _by_site(block, name, dims) for name in _variables_of(block)}
+        series = Series(time, values, _stations(block, dims), passes=_are_passes(seas))
+        series = _with_attributes(series, block)
+        flags, checksums = (_per_site(block, name, dims) for name in ("flags", CHECKSUM))
+        for row in range(len(series.stations)):
+            yield _checked(series.at_sites(slice(row, row + 1)), str(flags[row]), checksums[row])
+
+
+def _checked(given: Series, flags_as_read: str = "", checksum: int = -1) -> CheckedSite:
+    """Check the one site of a series. `read` gives it flags, and the checksum of its Hs then."""
+    (at,) = given.stations
+    site = Site(at.name or "", at.lat, at.lon, at.depth)
+    try:
+        meant = check_meaning(given, site.name, _CONVERT)
+    except InputError as error:
+        empty = Record(given.time[:0], np.empty(0, np.float32))
+        note = "Hs is left out, as no sea is so high."
+        return CheckedSite(replace(site, flags=("unit_doubtful",)), empty, (note,), str(error))
+    series = intake.admit(meant, grade=_grade_or_refuse)
+    # Quality control works in place, and these may be the user's own arrays.
+    copies = {name: series.array(name).copy() for name in series.values}
+
+    # What `read` gave has been tested as its keys asked, and a second test could differ.
+    is_new = checksum < 0 or checksum != zlib.crc32(copies["hs"].data)
+    series, (found,) = quality_control(
+        replace(series, values=copies), neighbours=is_new, count_lone_periods=is_new
+    )
+    kept = set(flags_as_read.split()) & FLAGS.keys() - (_FOUND_AFRESH if is_new else set())
+    flags = tuple(names_in(mask_of([*kept, *series.flags, *found.flags])))
+    notes = series.notes + found.notes if is_new else series.notes
+    return CheckedSite(replace(site, flags=flags), next(series.records()), notes, None)
+
+
+def notes_on_unused(waves: Waves, depth: object) -> Iterator[str]:
     """A note on each column that a file's reader would have used, and `analyse` does not."""
     if not isinstance(waves, pd.DataFrame | xr.Dataset):
         return
@@ -97,31 +118,9 @@ def _on_ignored(waves: Waves, depth: object) -> Iterator[str]:
             yield f"{name} is not used. If it is the water depth, give it as depth=."
 
 
-class _Checked(NamedTuple):
-    """What `read` says of a site: its flags, and the checksum of its Hs as it was then."""
-
-    flags: tuple[str, ...] = ()
-    checksum: int | None = None
-
-
-def _earlier_checks(waves: Waves) -> Iterator[_Checked]:
-    """One for each site, in the order of `series_in`."""
-    if not isinstance(waves, xr.DataArray | xr.Dataset) or CHECKSUM not in waves.coords:
-        return repeat(_Checked())
-    checksums, hs = waves[CHECKSUM], waves.get("hs") if isinstance(waves, xr.Dataset) else waves
-    if hs is None or hs.ndim != checksums.ndim + 1 or "flags" not in waves.coords:
-        return repeat(_Checked())
-    return (
-        _Checked(tuple(flag for flag in str(flags).split() if flag in FLAGS), checksum)
-        for flags, checksum in zip(waves["flags"].values.flat, checksums.values.flat, strict=True)
-    )
-
-
-def _with_attributes(series: Series, waves: Waves) -> Series:
+def _with_attributes(series: Series, waves: xr.Dataset) -> Series:
     """The series with what its object's attributes say of Hs and of the direction."""
-    if isinstance(waves, pd.Series | pd.DataFrame):
-        return series
-    hs = waves["hs"] if isinstance(waves, xr.Dataset) else waves
+    hs = waves["hs"]
     described = " ".join(str(hs.attrs.get(key, "")) for key in ("cell_methods", "long_name"))
     usage = [Usage("hs", "hs", "m", "H1/3" if _H_ONE_THIRD.search(described) else None)]
     values = dict(series.values)
@@ -135,18 +134,6 @@ def _with_attributes(series: Series, waves: Waves) -> Series:
             values["direction"] = (np.degrees(given) if unit == "rad" else given) + 180 * is_to
     seconds = averaging_seconds(described, series.time)
     return replace(series, values=values, usage=tuple(usage), averaging_seconds=seconds)
-
-
-def series_in(waves: Waves, depth: float | xr.DataArray | None) -> Iterator[Series]:
-    """The sea states in `waves` as a reader would give them, a block of sites at a time."""
-    if isinstance(waves, pd.Series | pd.DataFrame):
-        yield _from_pandas(waves, depth)
-    elif isinstance(waves, xr.DataArray | xr.Dataset):
-        yield from _from_xarray(waves, depth)
-    else:
-        raise InputError(
-            f"Hs is a {type(waves).__name__}. Give a pandas Series or an xarray object with times."
-        )
 
 
 def _from_pandas(waves: pd.Series | pd.DataFrame, depth: Any) -> Series:
@@ -167,49 +154,108 @@ def _from_pandas(waves: pd.Series | pd.DataFrame, depth: Any) -> Series:
     return Series(time, values, (Station(name, depth=_depth(depth)),), passes=_are_passes(waves))
 
 
-def _from_xarray(waves: xr.DataArray | xr.Dataset, depth: Any) -> Iterator[Series]:
+def standard_form(waves: Waves, depth: Any) -> xr.Dataset:
+    """The sea states of an xarray object, and all that is known of its sites. No chunk is read.
+
+    Hs keeps the order of its dimensions. They are renamed, so that none can clash with a variable:
+    TIME_DIM, and _0, _1 and so on for the sites, of which there is at least one. `time` is in
+    seconds, and the variables of `_of_sites` stand in place of the coordinates.
+    """
+    if not isinstance(waves, xr.DataArray | xr.Dataset):
+        raise InputError(
+            f"Hs is a {type(waves).__name__}. Give a pandas Series or an xarray object with times."
+        )
     data = waves.to_dataset(name="hs") if isinstance(waves, xr.DataArray) else waves
     names = _variables_of(data)
-
-    # Tell the dimension of time from those of the sites.
     hs = data["hs"]
     if str(units := hs.attrs.get("units", "")).strip().lower() not in _METRES:
         raise InputError(f"Hs is in {units!r}. Convert it to metres and set its units to 'm'.")
-    time_dims = [dim for dim in hs.dims if dim in hs.coords and hs[dim].dtype.kind == "M"]
-    if len(time_dims) != 1:
+    time_dim = time_dim_of(hs)
+    time = _seconds(hs.indexes[time_dim])
+    if not hs.size:
+        raise InputError(f"Hs is empty, with sizes {dict(hs.sizes)}. Check the selection.")
+    if wider := [name for name in names if not set(data[name].dims) <= set(hs.dims)]:
+        raise InputError(f"{wider[0]} has a dimension that Hs lacks. Select one value along it.")
+
+    grid = hs.isel({time_dim: 0}, drop=True)
+    variables = {name: data[name].variable for name in names}
+    variables |= _of_sites(grid, data.get("depth") if depth is None else depth)
+    new_dims = {dim: f"_{axis}" for axis, dim in enumerate(grid.dims)} | {time_dim: TIME_DIM}
+    renamed = {name: each.to_base_variable() for name, each in variables.items()}
+    for each in renamed.values():
+        each.dims = tuple(new_dims[dim] for dim in each.dims)
+    seas = xr.Dataset(renamed | {"time": (TIME_DIM, time)}, attrs=waves.attrs)
+    return seas if grid.dims else seas.assign(hs=seas["hs"].expand_dims("_0"))
+
+
+def time_dim_of(hs: xr.DataArray) -> Hashable:
+    """The one dimension of Hs that has times."""
+    found = [dim for dim in hs.dims if dim in hs.coords and hs[dim].dtype.kind == "M"]
+    if len(found) != 1:
         raise InputError(
             f"Hs lies on {hs.dims}. Give it exactly one dimension of datetime64 times."
         )
-    (time_dim,) = time_dims
-    time = _seconds(hs.indexes[time_dim])
-    site_dims = [dim for dim in hs.dims if dim != time_dim]
-    if not site_dims:
-        data, site_dims = data.expand_dims(_LONE_SITE), [_LONE_SITE]
-    if not hs.size:
-        raise InputError(f"Hs is empty, with sizes {dict(hs.sizes)}. Check the selection.")
-    if wider := [name for name in names if not set(data[name].dims) <= set(data["hs"].dims)]:
-        raise InputError(f"{wider[0]} has a dimension that Hs lacks. Select one value along it.")
-
-    grid = data["hs"].isel({time_dim: 0}, drop=True).transpose(*site_dims)
-    stations = _stations(grid, data.get("depth") if depth is None else depth)
-
-    # Load whole rows of the first dimension, so that no Dask chunk is read many times over.
-    row_sites = grid.size // grid.shape[0]
-    rows = max(_LOADED_VALUES // (row_sites * time.size), 1)
-    series_sites = max(_SERIES_VALUES // time.size, 1)
-    for row in range(0, grid.shape[0], rows):
-        block = data[names].isel({site_dims[0]: slice(row, row + rows)}).compute()
-        values = {name: _by_site(block, name, [*site_dims, time_dim]) for name in names}
-        its_stations = stations[row * row_sites : (row + rows) * row_sites]
-        loaded = Series(time, values, its_stations, passes=_are_passes(waves))
-        for start in range(0, len(its_stations), series_sites):
-            yield loaded.at_sites(slice(start, start + series_sites))
+    return found[0]
 
 
-def _by_site(block: xr.Dataset, name: str, dims: list[Any]) -> Array:
-    """A variable as float32 on (site, time). The last of `dims` is time."""
-    values = _in_seconds(block[name]).broadcast_like(block["hs"]).transpose(*dims).to_numpy()
-    return np.ascontiguousarray(values, np.float32).reshape(-1, values.shape[-1])
+def site_dims(hs: xr.DataArray) -> list[Hashable]:
+    """The dimensions of the sites in the standard form."""
+    return [dim for dim in hs.dims if dim != TIME_DIM]
+
+
+def _of_sites(grid: xr.DataArray, depth: Any) -> dict[str, xr.Variable]:
+    """The sites' positions, depths, labels and earlier checks. `grid` is Hs at one time."""
+
+    def coordinate(*names: str, default: object = np.nan) -> xr.Variable:
+        found = [name for name in names if name in grid.coords]
+        return grid[found[0]].variable if found else xr.Variable((), default)
+
+    was_read = CHECKSUM in grid.coords and "flags" in grid.coords
+    variables = {
+        "lat": coordinate("lat", "latitude"),
+        "lon": coordinate("lon", "longitude"),
+        "depth": _depths(grid, depth),
+        "flags": as_text(grid["flags"].variable) if was_read else xr.Variable((), ""),
+        CHECKSUM: grid[CHECKSUM].variable if was_read else xr.Variable((), -1),
+    }
+    labels = ["site"] if "site" in grid.coords else grid.dims
+    for at, label in enumerate(labels):
+        variables[f"label_{at}"] = as_text(grid[label].variable.to_base_variable())
+    return variables
+
+
+def _depths(grid: xr.DataArray, depth: Any) -> xr.Variable:
+    """The given depths on the sites of `grid`. Those that Dask holds are checked once loaded."""
+    if not isinstance(depth, xr.DataArray):
+        return xr.Variable((), _depth(depth))
+    try:
+        xr.align(grid, depth, join="exact", copy=False)
+        if wider := [dim for dim in depth.dims if dim not in grid.dims]:
+            raise ValueError(f"it has the dimension {wider[0]!r}")
+    except ValueError as error:
+        raise InputError(
+            f"depth does not lie on the sites of Hs: {error}. Give it their dimensions and "
+            "coordinates, as with isel or reindex_like."
+        ) from error
+    # Land has a depth of 0 or less. Should such a point hold waves, it is flagged.
+    # If all do, they are more likely to be heights of the bed, and stay to be refused.
+    is_wet = depth.variable > 0
+    metres = depth.variable.where(is_wet | ~is_wet.any())
+    for each in np.unique(metres) if metres.chunks is None else ():
+        _depth(each)
+    return metres
+
+
+def _by_site(block: xr.Dataset, name: str, dims: list[Hashable]) -> Array:
+    """A variable as float32 on (site, time)."""
+    sizes = {dim: block.sizes[dim] for dim in (*dims, TIME_DIM)}
+    values = _in_seconds(block[name].variable).set_dims(sizes).to_numpy()
+    return np.ascontiguousarray(values, np.float32).reshape(-1, sizes[TIME_DIM])
+
+
+def _per_site(block: xr.Dataset, name: str, dims: list[Hashable]) -> Array:
+    """A variable of `_of_sites` on (site,)."""
+    return block[name].variable.set_dims({dim: block.sizes[dim] for dim in dims}).to_numpy().ravel()
 
 
 def _are_passes(waves: Waves) -> bool:
@@ -233,29 +279,12 @@ def _in_seconds(values: Any) -> Any:
     return values / np.timedelta64(1, "s") if values.dtype.kind == "m" else values
 
 
-def _stations(grid: xr.DataArray, depth: Any) -> list[Station]:
-    """The name, position and depth of each point of `grid`, which is Hs at one time."""
-
-    def per_site(values: xr.DataArray) -> Array:
-        try:
-            aligned = xr.align(grid, values, join="exact")[1]
-            return aligned.broadcast_like(grid).transpose(*grid.dims).to_numpy().ravel()
-        except ValueError as error:
-            raise InputError(f"{values.name} does not lie on the sites of Hs: {error}") from error
-
-    def coordinate(*names: str) -> Array:
-        found = [name for name in names if name in grid.coords]
-        return per_site(grid[found[0]]) if found else np.full(grid.size, np.nan)
-
-    lat = coordinate("lat", "latitude")
-    lon = coordinate("lon", "longitude")
+def _stations(block: xr.Dataset, dims: list[Hashable]) -> list[Station]:
+    """The name, position and depth of each site of a block."""
+    lat, lon, depths = (_per_site(block, name, dims) for name in ("lat", "lon", "depth"))
     lon = np.where(lon > 180, lon - 360, lon)
-    if isinstance(depth, xr.DataArray) and (depth > 0).any():
-        # Land has a depth of 0 or less. Should such a point hold waves, it is flagged.
-        depth = depth.where(depth > 0)
-    depths = per_site(depth) if isinstance(depth, xr.DataArray) else [depth] * grid.size
-    labels = ["site"] if "site" in grid.coords else [d for d in grid.dims if d != _LONE_SITE]
-    parts = zip(*(per_site(grid[label]) for label in labels), strict=True)
+    labels = sorted(name for name in map(str, block.variables) if name.startswith("label_"))
+    parts = zip(*(_per_site(block, label, dims) for label in labels), strict=True)
     names = ["_".join(map(str, part)) for part in parts] or ["site"]
     return [
         Station(name, float(y), float(x), _depth(d))

@@ -7,14 +7,14 @@ import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.ndimage import gaussian_filter1d
 
-from stormcrest import InputError, read
+from stormcrest import InputError, analyse, read
 from stormcrest.core.quality import Reason
 from stormcrest.core.seastate.periods import wind_sea_period
 from stormcrest.core.series import Series, Usage
 from stormcrest.core.synthetic import synthetic_hs
 from stormcrest.sources import meaning
 from stormcrest.sources.checks.as_read import check_meaning
-from stormcrest.sources.in_memory import sites_in
+from stormcrest.sources.in_memory import notes_on_unused, sites_in
 from tests.wave_files import HS, hours, save
 
 FOOT = 0.3048
@@ -33,8 +33,7 @@ def hindcast():
 
 def in_memory(waves):
     """The flags, record and notes of one site."""
-    notes = []
-    ((site, record),) = sites_in(waves, 100, notes.append)
+    ((site, record, notes, _),) = sites_in(waves, 100)
     return set(site.flags), record, " ".join(notes)
 
 
@@ -188,7 +187,7 @@ def test_feet_show_by_size_but_one_great_storm_does_not():
 def test_centimetres_are_refused_with_a_remedy_that_works(tmp_path):
     metres = buoy(5)
     with pytest.raises(InputError, match=r"median of .* divide centimetres by 100"):
-        in_memory(100 * metres)
+        analyse(100 * metres)
     hs = (100 * metres).round().rename_axis("time").to_xarray().assign_attrs(standard_name=HS)
     path = save(hs.to_dataset(name="height"), tmp_path / "cm.nc")
     with pytest.raises(InputError, match='hs_units = "cm"'):
@@ -291,6 +290,5 @@ def test_no_real_record_is_doubted_or_changed(real_data):
 def test_a_column_in_memory_that_is_not_used_is_named(name, words):
     frame = pd.DataFrame({"hs": [1.0, 1.2], name: 8.0}, pd.date_range("2020", periods=2, freq="h"))
     for waves in (frame, frame.to_xarray()):
-        notes = []
-        list(sites_in(waves, None, notes.append))
+        notes = notes_on_unused(waves, None)
         assert any(note.startswith(f"{name} is not used") and words in note for note in notes)

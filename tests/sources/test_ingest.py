@@ -132,7 +132,8 @@ def test_a_file_and_a_dataset_give_the_same_records(tmp_path):
     shuffled = whole.isel(time=[*range(20, 40), *range(22)])
     done = ingest(save(shuffled, tmp_path / "a.nc"), tmp_path / "out")
     url = str(tmp_path / "out" / done.path)
-    given = list(sites_in(shuffled.rename(swh="hs", mwp="te", mwd="direction"), None))
+    renamed = shuffled.rename(swh="hs", mwp="te", mwd="direction")
+    given = [(each.site, each.record) for each in sites_in(renamed, None)]
 
     assert [site.flags for site, _ in given] == [site.flags for site in archive.read_sites(url)]
     for (_, ours), stored in zip(given, archive.read_records(url, 0, 6), strict=True):

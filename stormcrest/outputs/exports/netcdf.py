@@ -10,7 +10,7 @@ import xarray as xr
 from stormcrest.outputs.exports.content import TITLE, Export, advice_on
 from stormcrest.outputs.exports.dataset import export_dataset
 from stormcrest.outputs.formatting import gravest_first, printable
-from stormcrest.outputs.grid import SiteGrid, grid_to_export
+from stormcrest.outputs.grid import grid_to_export, on_grid
 from stormcrest.outputs.notes import DECK_NOTE
 
 _LAYOUT_NOTE = (
@@ -50,7 +50,7 @@ def _laid_out(sites: xr.Dataset) -> xr.Dataset:
     grid = grid_to_export(sites["site"].values.tolist(), sites["lat"].values, sites["lon"].values)
     if grid is None:
         return _with_cf_attributes(_as_list(sites), "")
-    dataset = _with_cf_attributes(_on_grid(sites, grid), "")
+    dataset = _with_cf_attributes(on_grid(sites, grid), "")
     others = np.setdiff1d(np.arange(sites.sizes["site"]), grid.sites)
     if not others.size:
         return dataset
@@ -66,21 +66,6 @@ def _laid_out(sites: xr.Dataset) -> xr.Dataset:
 
 def _as_list(sites: xr.Dataset) -> xr.Dataset:
     return sites.rename_vars(site="site_name").set_coords(["site_name", "lat", "lon"])
-
-
-def _on_grid(sites: xr.Dataset, grid: SiteGrid) -> xr.Dataset:
-    """Each variable with (lat, lon) as its last dimensions in place of site. Land is blank."""
-    cells = xr.Variable(("lat", "lon"), grid.site_of_cell)
-    variables = {}
-    for name, each in sites.rename_vars(site="cell_name").variables.items():
-        if "site" in each.dims and name not in ("lat", "lon"):
-            blank = {"f": np.nan, "i": 0}.get(each.dtype.kind, "")
-            placed = each.isel(site=cells).where(cells >= 0, blank).astype(each.dtype)
-            variables[name] = placed.transpose(..., "lat", "lon")
-    coords = {dim: sites[dim].variable for dim in sites.dims if dim != "site"}
-    coords["lat"] = xr.Variable("lat", grid.lat.centres, sites["lat"].attrs | {"axis": "Y"})
-    coords["lon"] = xr.Variable("lon", grid.lon.centres, sites["lon"].attrs | {"axis": "X"})
-    return xr.Dataset(variables, coords)
 
 
 def _with_cf_attributes(dataset: xr.Dataset, prefix: str) -> xr.Dataset:
