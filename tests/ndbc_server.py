@@ -105,12 +105,14 @@ class _Handler(BaseHTTPRequestHandler):
             self.answer(200, b"", {"Content-Length": 10**6})
             while not self.server.site.closing.wait(0.02):
                 self.wfile.write(b" ")
+        elif isinstance(fault, dict):  # the headers of a 429
+            self.answer(429, b"Sorry", fault)
         elif fault != "hang up":
             self.answer(fault, b"Sorry", {"Retry-After": 7} if fault == 429 else {})
 
     def answer(self, status, body, headers=()):
         self.server.site.log.append((self.path, status))
-        self.send_response(status)
+        self.send_response_only(status)
         for name, value in {"Content-Length": len(body), **dict(headers)}.items():
             if value is not None:
                 self.send_header(name, value)

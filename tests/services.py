@@ -108,17 +108,17 @@ def as_toml(options):
 
 @contextmanager
 def file_server(folder):
-    """An HTTP server of a folder, which answers 503 once its `down` is set."""
+    """An HTTP server of a folder. Once its `down` is set, it answers with its `fault`."""
 
     class Handler(SimpleHTTPRequestHandler):
         def send_head(self):
-            return self.send_error(503) if server.down else super().send_head()
+            return self.send_error(server.fault) if server.down else super().send_head()
 
         def log_message(self, *args):
             pass
 
     with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=folder)) as server:
-        server.down = False
+        server.down, server.fault = False, 503
         threading.Thread(target=server.serve_forever, daemon=True).start()
         try:
             yield server

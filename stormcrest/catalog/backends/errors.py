@@ -5,7 +5,7 @@ Clients are known by their modules' names, as most are extras and slow to import
 
 _NETWORK_LIBRARIES = (
     "aiohttp", "aiobotocore", "botocore", "urllib3", "azure", "gcsfs", "google", "paramiko",
-    "smbprotocol",
+    "requests", "smbprotocol",
 )  # fmt: skip
 # Classes, or bases of classes, that mean missing or wrong credentials.
 _BAD_LOGINS = {
@@ -31,7 +31,8 @@ def as_os_error(error: Exception) -> Exception:
         cause := error.__cause__, Exception
     ):
         plain = as_os_error(cause)
-        return plain if plain is not cause or isinstance(cause, ConnectionError) else error
+        is_network = plain is not cause or isinstance(cause, ConnectionError | TimeoutError)
+        return plain if is_network else error
     said = str(error).partition("\n")[0] or type(error).__name__  # Azure adds the whole response
     if type(error) is OSError and said.startswith("Forbidden"):  # gcsfs's 403
         return PermissionError(said)

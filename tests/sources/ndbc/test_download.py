@@ -183,6 +183,22 @@ def test_pauses_grow_and_heed_the_server(site, fetch, pauses):
     assert pauses == [0.5, 7, 5]
 
 
+@pytest.mark.parametrize(
+    ("retry_after", "date", "pause"),
+    [
+        ("Sun, 06 Nov 1994 08:49:37 GMT", "Sun, 06 Nov 1994 08:49:25 GMT", 12),
+        ("Sunday, 06-Nov-94 08:49:37 GMT", "Sun Nov  6 08:49:25 1994", 12),
+        ("Sun, 06 Nov 1994 08:49:37 GMT", None, 0),
+        ("Fri, 31 Dec 2100 23:59:59 GMT", None, 60),
+        ("soon", None, 0.5),
+    ],
+)
+def test_a_pause_may_be_asked_for_by_a_date(site, fetch, pauses, retry_after, date, pause):
+    site.faults[YEARLY] = [{"Retry-After": retry_after, "Date": date}]
+    fetch()
+    assert pauses == [pause]
+
+
 def test_an_answer_past_the_limit_is_refused(site, fetch, monkeypatch):
     monkeypatch.setattr(limits, "DOWNLOAD_BYTES", limits.MB)
     site.faults[YEARLY] = ["bomb"] * 4
