@@ -23,6 +23,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
+from stormcrest.core.compiled import any_order, compiled
 from stormcrest.core.constants import Array
 from stormcrest.core.numerics import TINY
 from stormcrest.core.storms.calendar import MONTH_SHARES
@@ -80,17 +81,7 @@ class Resampling:
     @classmethod
     def of(cls, observed: Array, samples: int, seed: int) -> "Resampling":
         """With this many bootstrap samples, for a record's `observed` seconds, year × month."""
-        seconds = observed.sum(axis=1)
-        drawn_years = np.flatnonzero(seconds >= _SMALLEST_YEAR * seconds.max())
-        if drawn_years.size < FEWEST_YEARS:
-            samples = 0
-        weights = np.ones((BOOTSTRAP.start + samples, seconds.size))
-        normals = np.zeros(len(weights))
-        if samples:
-            counts, normals[BOOTSTRAP] = _draws(drawn_years.size, samples, seed)
-            nearest = np.abs(np.arange(seconds.size)[:, None] - drawn_years).argmin(axis=1)
-            weights[BOOTSTRAP] = counts[:, nearest]
-        return cls(weights, _month_factors(weights @ observed), normals, drawn_years.size)
+        return _resampling(observed.astype(float, copy=False).tobytes(), samples, seed)
 
     def over_years(self, table: Array) -> Array:
         """Each case's weighted sum over the years of a year × … table, case × …."""
@@ -102,6 +93,26 @@ class Resampling:
         return self.over_years(table) * self.month_factors.reshape(-1, 12, *further_axes)
 
 
+@lru_cache(maxsize=4)
+def _resampling(observed_bytes: bytes, samples: int, seed: int) -> Resampling:
+    """The sites of a hindcast have the same months, and so share one value, which is read-only."""
+    observed = np.frombuffer(observed_bytes).reshape(-1, 12)
+    seconds = observed.sum(axis=1)
+    drawn_years = np.flatnonzero(seconds >= _SMALLEST_YEAR * seconds.max())
+    if drawn_years.size < FEWEST_YEARS:
+        samples = 0
+    weights = np.ones((BOOTSTRAP.start + samples, seconds.size))
+    normals = np.zeros(len(weights))
+    if samples:
+        counts, normals[BOOTSTRAP] = _draws(drawn_years.size, samples, seed)
+        nearest = np.abs(np.arange(seconds.size)[:, None] - drawn_years).argmin(axis=1)
+        weights[BOOTSTRAP] = counts[:, nearest]
+    factors = _month_factors(weights @ observed)
+    for array in (weights, factors, normals):
+        array.flags.writeable = False
+    return Resampling(weights, factors, normals, drawn_years.size)
+
+
 def _month_factors(seconds: Array) -> Array:
     """Factors that bring `seconds`, case × month, to the calendar's shares, with the same total."""
     total = seconds.sum(axis=1, keepdims=True)
@@ -111,7 +122,7 @@ def _month_factors(seconds: Array) -> Array:
 
 @dataclass(frozen=True)
 class ByYear:
-    """Means and regressions over storms, in which each case weights a storm as it does its year.
+    """Regressions over storms, in which each case weights a storm as it does its year.
 
     The storms are summed by year first, so the cost does not grow as cases times storms.
     """
@@ -123,28 +134,52 @@ class ByYear:
         """The same for a selection of the storms."""
         return ByYear(self.year[chosen], self.year_weights)
 
-    def mean(self, values: Array, weights: Array) -> Array:
-        """Means, case × quantity, of `values` (quantity × storm) with the storms' own `weights`."""
-        starts = np.flatnonzero(np.append(True, self.year[1:] != self.year[:-1]))
-        weights = weights.astype(float)
-        yearly = np.add.reduceat(np.vstack([weights, weights * values]), starts, axis=1)
-        sums = self.year_weights[:, self.year[starts]] @ yearly.T  # Σw, then each Σwx
-        # A bootstrap sample that drew none of these storms keeps the estimate.
-        sums = np.where(sums[:, :1] > 0, sums, sums[ESTIMATE])
-        return sums[:, 1:] / np.maximum(sums[:, :1], TINY)
-
     def regress(self, x: Array, y: Array, weights: Array) -> tuple[Array, Array]:
         """Least-squares slopes and intercepts, case × column, of `y` (storm × column) on `x`.
 
         slope = (E[xy] − E[x] E[y]) / (E[x²] − E[x]²), with x centred first to keep its digits.
+        Where x does not vary, the slope is 0 and the intercept is the mean of y.
         """
-        centre = x.mean()
-        x = x - centre
-        means = self.mean(np.vstack([x, x * x, y.T, x * y.T]), weights)
-        mean_x, mean_xx = means[:, :1], means[:, 1:2]
-        mean_y, mean_xy = means[:, 2 : 2 + y.shape[1]], means[:, 2 + y.shape[1] :]
-        slope = (mean_xy - mean_x * mean_y) / np.maximum(mean_xx - mean_x**2, 1e-6)
-        return slope, mean_y - slope * (mean_x + centre)
+        centre, columns = float(x.sum()) / x.size, np.ascontiguousarray(y.T, float)
+        starts = self.year.searchsorted(np.arange(self.year_weights.shape[1] + 1))
+        yearly = _yearly_sums(starts, x - centre, columns, weights.astype(float, copy=False))
+        return _lines(self.year_weights @ yearly, centre)
+
+
+@compiled
+@any_order
+def _yearly_sums(starts: Array, x: Array, y: Array, weights: Array) -> Array:
+    """Year × column × (Σw, Σwx, Σwx², Σwy, Σwxy), with the last two axes as one."""
+    sums = np.empty((starts.size - 1, 5 * len(y)))
+    for year in range(starts.size - 1):
+        for column in range(len(y)):
+            w = wx = wxx = wy = wxy = 0.0
+            for storm in range(np.uintp(starts[year]), np.uintp(starts[year + 1])):
+                w += weights[storm]
+                wx += weights[storm] * x[storm]
+                wxx += weights[storm] * x[storm] * x[storm]
+                wy += weights[storm] * y[column, storm]
+                wxy += weights[storm] * x[storm] * y[column, storm]
+            for index, total in enumerate((w, wx, wxx, wy, wxy)):
+                sums[year, 5 * column + index] = total
+    return sums
+
+
+@compiled
+def _lines(sums: Array, centre: float) -> tuple[Array, Array]:
+    """The slopes and intercepts from each case's total of `_yearly_sums`."""
+    shape = len(sums), sums.shape[1] // 5
+    slopes, intercepts = np.empty(shape), np.empty(shape)
+    for case in range(shape[0]):
+        # A bootstrap sample that drew none of these storms keeps the estimate.
+        row = sums[case if sums[case, 0] > 0 else ESTIMATE]
+        for column in range(shape[1]):
+            at, total = 5 * column, max(row[0], TINY)
+            x, xx = row[at + 1] / total, row[at + 2] / total
+            y, xy = row[at + 3] / total, row[at + 4] / total
+            slopes[case, column] = (xy - x * y) / max(xx - x * x, 1e-6)
+            intercepts[case, column] = y - slopes[case, column] * (x + centre)
+    return slopes, intercepts
 
 
 def interval(

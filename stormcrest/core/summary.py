@@ -6,6 +6,7 @@ A summary depends on no setting, so no change to an analysis reads the series ag
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -60,12 +61,26 @@ class Storms:
     lowest_peak: float  # the storm threshold in metres
     averaging: Averaging
 
+    @cached_property
+    def years(self) -> float:
+        """The time in which storms could be seen."""
+        return float(self.observed.sum()) / YEAR
+
+    @cached_property
+    def _rising(self) -> Array:
+        """The places in `large`, from the lowest storm to the highest."""
+        return self.peak[self.large].argsort()
+
     def above_rate(self, per_year: float) -> tuple[Array, float]:
         """The places in `large` of the highest storms, this many a year, and the Hs they pass."""
-        peak = self.peak[self.large]
-        count = min(max(round(per_year * self.observed.sum() / YEAR), _FEWEST_LARGE), peak.size)
-        falling = np.append(np.sort(self.peak)[::-1], self.lowest_peak)
-        return np.sort(np.argsort(peak)[-count:]), float(falling[count - 1] + falling[count]) / 2
+        count = min(max(round(per_year * self.years), _FEWEST_LARGE), self.large.size)
+        if count < self.large.size:
+            next_peak = self.peak[self.large[self._rising[-count - 1]]]
+        else:
+            next_peak = np.delete(self.peak, self.large).max(initial=-math.inf)
+        lowest = self.peak[self.large[self._rising[-count]]]
+        threshold = (float(lowest) + max(float(next_peak), self.lowest_peak)) / 2
+        return np.sort(self._rising[-count:]), threshold
 
 
 @stored_as("summary")

@@ -7,10 +7,12 @@ being one. It is the chance that the site has cyclones, faded out where they cou
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import expit, logit, ndtri
 
+from stormcrest.core.compiled import compiled
 from stormcrest.core.constants import HOUR, YEAR, Array
 from stormcrest.core.cyclones.evidence import CycloneEvidence, posterior_of, weigh_storms
 from stormcrest.core.cyclones.peaks import Cyclones
@@ -41,6 +43,7 @@ DESIGN_YEARS = 1e4
 # The estimate has the posterior's mean rate at the peak of this return period.
 _MATCHED_YEARS = 100
 _PEAKS = np.geomspace(0.3, 45, 80)  # metres
+_RATES, _LOG_PEAKS = np.exp(LOG_RATES), np.log(_PEAKS)
 _SHARE_ABOVE = np.exp(-np.minimum((_PEAKS / np.exp(LOG_SCALES)[:, None]) ** SHAPE, 100))
 
 # The base of a cyclone's equivalent triangle, which counts as this many cyclones seen.
@@ -84,7 +87,7 @@ def pool_member(summary: Summary, site: Site, cyclones: bool | None) -> PoolMemb
         lon=site.lon,
         depth=site.depth,
         mean_hs=summary.mean_hs,
-        log_ratio=evidence.log_ratio,
+        evidence=evidence,
         cyclones_seen=float(chances.sum()),
         first_year=summary.first_year,
         energy_anomaly=energy - energy.sum() * observed / observed.sum(),
@@ -102,7 +105,7 @@ def fit_cyclones(
         return _from_the_prior(summary, site, certain, cases, seed)
 
     prior = cyclone_prior(site.lat, site.lon, storms.above_rate(ORDINARY_PER_YEAR)[1], certain)
-    evidence = weigh_storms(storms, prior)
+    evidence = pool.own_evidence if pool else weigh_storms(storms, prior)
     log_ratio = pool.log_ratio if pool else evidence.log_ratio
     posterior, log_bayes_factor = posterior_of(prior.log_belief, log_ratio)
     chance = float(expit(logit(prior.chance) + log_bayes_factor))
@@ -155,10 +158,10 @@ def _estimate(belief: Array) -> tuple[float, float]:
     one too high saves. So the rate is the mean, and the scale is that which gives the belief's mean
     number of storms at the 100-year peak. Beyond that peak the tail is Rayleigh's, and light.
     """
-    rate_by_scale = belief @ np.exp(LOG_RATES)
+    rate_by_scale = belief @ _RATES
     rate = float(rate_by_scale.sum())
     t = max(math.log(rate * _MATCHED_YEARS), 3)  # where cyclones are rare, their top 5%
-    peak = math.exp(np.interp(t, -np.log(rate_by_scale @ _SHARE_ABOVE / rate), np.log(_PEAKS)))
+    peak = math.exp(np.interp(t, -np.log(rate_by_scale @ _SHARE_ABOVE / rate), _LOG_PEAKS))
     return rate, peak / t ** (1 / SHAPE)
 
 
@@ -168,14 +171,16 @@ def design_peak(rate: float, scale: float) -> float:
 
 
 def _weight(chance: float, belief: Array, ordinary_peak: float) -> float:
+    if chance <= _LEAST_CHANCE:
+        return 0.0
     matters = np.interp(design_peak(*_estimate(belief)) / ordinary_peak, _FADE, (0, 1))
     return float(np.interp(chance, (_LEAST_CHANCE, 1), (0, 1)) * matters)
 
 
 def _of_largest(evidence: CycloneEvidence) -> Array:
     """The two largest storms' terms of the log-likelihood, scale × rate."""
-    odds = evidence.odds[:, np.argsort(evidence.peak)[-2:]]
-    return np.log1p(np.exp(LOG_RATES)[:, None] * odds[:, None, :]).sum(axis=2)
+    first, second = evidence.odds.T[evidence.peak.argsort()[-2:], :, None]
+    return np.log((1 + first * _RATES) * (1 + second * _RATES))
 
 
 def _parameters(
@@ -189,8 +194,7 @@ def _parameters(
     rate, scale, shape = (np.full(cases, value) for value in (*_estimate(posterior), SHAPE))
     rate[WITHOUT_LARGEST], scale[WITHOUT_LARGEST] = _estimate(without_largest)
     if samples := cases - BOOTSTRAP.start:
-        rng = np.random.default_rng([seed, 1])
-        levels = [(rng.permutation(samples) + 0.5) / samples for _ in range(3)]  # Latin hypercube
+        levels = _latin_hypercube(samples, seed)
         rate[BOOTSTRAP], scale[BOOTSTRAP] = _quantiles(posterior, levels[0], levels[1])
         shape[BOOTSTRAP] *= np.exp(_SHAPE_SPREAD * ndtri(levels[2]))
 
@@ -198,6 +202,12 @@ def _parameters(
     pivot = np.maximum(np.log(rate * years), 1)
     scale *= pivot ** (1 / SHAPE - 1 / shape)
     return rate[:, None], scale[:, None], shape[:, None]
+
+
+@lru_cache(maxsize=8)
+def _latin_hypercube(samples: int, seed: int) -> list[Array]:
+    rng = np.random.default_rng([seed, 1])
+    return [(rng.permutation(samples) + 0.5) / samples for _ in range(3)]
 
 
 def _quantiles(belief: Array, of_scale: Array, of_rate: Array) -> tuple[Array, Array]:
@@ -210,12 +220,22 @@ def _quantiles(belief: Array, of_scale: Array, of_rate: Array) -> tuple[Array, A
     return np.exp(_inverse_cdf(given_scale, LOG_RATES, of_rate)), np.exp(log_scale)
 
 
+@compiled
 def _inverse_cdf(weights: Array, nodes: Array, levels: Array) -> Array:
-    """Where each row of `weights`, spread evenly about even `nodes`, sums to its level."""
-    upto = np.cumsum(weights, axis=1) / weights.sum(axis=1, keepdims=True)
-    within = np.diff(upto, axis=1, prepend=0)
-    cells = np.clip((levels[:, None] - upto + within) / np.maximum(within, 1e-300), 0, 1)
-    return nodes[0] + (cells.sum(axis=1) - 0.5) * (nodes[1] - nodes[0])
+    """Where each row of `weights`, spread evenly about even `nodes`, sums to its level.
+
+    A single row serves all the levels.
+    """
+    found = np.empty(levels.size)
+    for index in range(levels.size):
+        row, total = min(index, len(weights) - 1), 0.0
+        for node in range(nodes.size):
+            total += weights[row, node]
+        node, rest = 0, levels[index] * total
+        while node < nodes.size - 1 and rest > weights[row, node]:
+            node, rest = node + 1, rest - weights[row, node]
+        found[index] = nodes[node] + (rest / weights[row, node] - 0.5) * (nodes[1] - nodes[0])
+    return found
 
 
 def _base(storms: Storms, chances: Array) -> float:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from stormcrest.core.compiled import compiled
 from stormcrest.core.constants import Array
 from stormcrest.core.storms.time_above import LEVELS, SECTORS, TOP_SECONDS, TimeAbove, sector_of
 from stormcrest.core.summary import Storms
@@ -20,9 +21,8 @@ def without_cyclones(
     The levels are then drawn in, to end where the ordinary seas do.
     """
     removed = chances[storms.large, None] * storms.large_above  # storm × level
-    year, month = np.divmod(storms.month[storms.large], 12)
-    above = time_above.above.astype(float)
-    np.subtract.at(above, (year, month), removed)
+    month = storms.month[storms.large]
+    above = _less(time_above.above, month, removed)
 
     positions = np.linspace(0, _top_position(time_above, above), LEVELS)
     # Straight lines between the old levels, as a matrix: old level × new level.
@@ -31,22 +31,41 @@ def without_cyclones(
     by_sector = None
     if time_above.above_by_sector is not None:
         sector = sector_of(storms.direction[storms.large])
-        known = sector < SECTORS
-        by_sector = time_above.above_by_sector.astype(float)
-        np.subtract.at(by_sector, (year[known], sector[known]), removed[known])
+        rows = np.where(sector < SECTORS, month // 12 * SECTORS + sector, -1)
+        by_sector = _less(time_above.above_by_sector, rows, removed)
         by_sector = np.maximum(by_sector, 0) @ onto_new  # a cyclone's waves turn as it passes
+        by_sector = by_sector.reshape(-1, SECTORS, LEVELS)
 
     levels = time_above.levels @ onto_new
+    above = (above @ onto_new).reshape(-1, 12, LEVELS)
     return (
-        replace(time_above, levels=levels, above=above @ onto_new, above_by_sector=by_sector),
+        replace(time_above, levels=levels, above=above, above_by_sector=by_sector),
         replace(storms, large_above=(storms.large_above - removed) @ onto_new),
     )
+
+
+@compiled
+def _less(seconds: Array, rows: Array, removed: Array) -> Array:
+    """A year × subset × level table as row × level, less each storm's `removed` in its row.
+
+    A row of −1 takes nothing out.
+    """
+    years, subsets, _ = seconds.shape
+    rest = np.empty((years * subsets, LEVELS))
+    for row in range(years * subsets):
+        for level in range(LEVELS):
+            rest[row, level] = seconds[row // subsets, row % subsets, level]
+    for storm in range(rows.size):
+        if rows[storm] >= 0:
+            for level in range(LEVELS):
+                rest[rows[storm], level] -= removed[storm, level]
+    return rest
 
 
 def _top_position(time_above: TimeAbove, ordinary: Array) -> float:
     """Where, in steps of the old levels, ordinary seas last as long as the top level asks."""
     wanted = min(TOP_SECONDS, float(time_above.above[..., -1].sum(dtype=float)))
-    seconds = np.minimum.accumulate(ordinary.sum(axis=(0, 1)))
+    seconds = np.minimum.accumulate(ordinary.sum(axis=0))
     if seconds[-1] >= wanted:
         return LEVELS - 1
     short = int(np.argmax(seconds < wanted))

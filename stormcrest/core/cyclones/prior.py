@@ -7,7 +7,7 @@ the two parameters is a table of probabilities on one grid, shaped scale × rate
 import itertools
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -88,18 +88,18 @@ def cyclone_prior(lat: float, lon: float, ordinary_peak: float, certain: bool) -
     """
     highest_scale = _MOST_OVER_ORDINARY * ordinary_peak
     any_scale = _scales_about(min(_ANY_SCALE, highest_scale))
-    any_basin = np.outer(any_scale, _normal(LOG_RATES, _ANY_RATE, _ANY_RATE_SPREAD))
 
-    in_basin, belief = 0.0, np.zeros_like(any_basin)
+    in_basin, belief = 0.0, np.zeros((LOG_SCALES.size, LOG_RATES.size))
     if tracks := track_climate(lat, lon):
         in_basin = tracks.rate**2 / (tracks.rate**2 + _RATE_AT_EVEN_ODDS**2)
         scales = _scales_about(min(tracks.scale, highest_scale))
-        by_tracks = np.outer(scales, _normal(LOG_RATES, tracks.rate, _RATE_SPREAD))
-        belief += in_basin * (1 - _CHANCE_THAT_TRACKS_MISLEAD) * by_tracks
-        belief += in_basin * _CHANCE_THAT_TRACKS_MISLEAD * any_basin
+        rates = _normal(LOG_RATES, tracks.rate, _RATE_SPREAD)
+        belief = in_basin * (1 - _CHANCE_THAT_TRACKS_MISLEAD) * scales[:, None] * rates
 
     otherwise = _CHANCE_WITH_NO_POSITION if math.isnan(lat + lon) else _CHANCE_OFF_THE_TRACKS
-    belief += (1 - in_basin) * (1.0 if certain else otherwise) * any_basin
+    any_basin = in_basin * _CHANCE_THAT_TRACKS_MISLEAD
+    any_basin += (1 - in_basin) * (1.0 if certain else otherwise)
+    belief += any_basin * any_scale[:, None] * _any_rates()
     chance = float(belief.sum())
     log_belief = np.log(belief / chance + 1e-300)
     rate = in_basin * tracks.rate + (1 - in_basin) * _ANY_RATE if tracks else _ANY_RATE
@@ -107,14 +107,20 @@ def cyclone_prior(lat: float, lon: float, ordinary_peak: float, certain: bool) -
     return CyclonePrior(chance, log_belief, rate, _seasons(lat, lon, tracks))
 
 
+@lru_cache(maxsize=4)  # the open sea asks for _ANY_SCALE at every site
 def _scales_about(scale: float) -> Array:
     spread = np.where(math.log(scale) < LOG_SCALES, _SCALE_SPREAD_ABOVE, _SCALE_SPREAD_BELOW)
     return _normal(LOG_SCALES, scale, spread)
 
 
+@cache
+def _any_rates() -> Array:
+    return _normal(LOG_RATES, _ANY_RATE, _ANY_RATE_SPREAD)
+
+
 def _normal(log_grid: Array, median: float, spread: Array | float) -> Array:
     """A log-normal distribution as probabilities on a grid of logarithms."""
-    centre = np.clip(math.log(median), log_grid[0], log_grid[-1])
+    centre = min(max(math.log(median), log_grid[0]), log_grid[-1])
     density = np.exp(-0.5 * ((log_grid - centre) / spread) ** 2)
     return density / density.sum()
 

@@ -114,9 +114,9 @@ def fit_bases(
 
     `counts`, from 0 to 1, is how far each storm belongs to the population that is fitted.
     """
+    peak = peak.astype(float)
     weights = counts * peak**LARGE_STORM_POWER if base_model == "weighted" else counts
     if base_model == "mean":
-        mean = by_year.mean(hours.T, weights)
-        return Bases(lams, np.zeros_like(mean), mean)
-    k1, k2 = by_year.regress(np.log(peak, dtype=float), hours, weights)
+        return Bases(lams, *by_year.regress(np.zeros(peak.size), hours, weights))
+    k1, k2 = by_year.regress(np.log(peak), hours, weights)
     return Bases(lams, k1, k2, float((counts * peak).max()))

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stormcrest.core.compiled import any_order, compiled
 from stormcrest.core.constants import Array
+from stormcrest.core.exponential import exp_by_squares
 from stormcrest.core.numerics import safe_log
 from stormcrest.core.tags import stored_as
 
@@ -46,33 +48,65 @@ def fit_shares(above: Array, minus_log_p: Array, events: Array) -> Shares:
     `minus_log_p` is t at those levels. A subset's time in each band between two levels is taken
     as the whole's times exp(offset + slope · t).
     """
-    in_band = above.copy()
-    in_band[..., :-1] -= above[..., 1:]
-    in_band = np.maximum(in_band, 0) + _EMPTY_BAND
     # The t of each band. The last has no top, and t is exponential, so its mean is 1 higher.
-    t = np.append((minus_log_p[:-1] + minus_log_p[1:]) / 2, minus_log_p[-1] + 1)
-    whole, subset_time = in_band.sum(axis=1, keepdims=True), in_band.sum(axis=2)
+    t = minus_log_p + 1
+    t[:-1] = (minus_log_p[:-1] + minus_log_p[1:]) / 2
 
     # The slope matches each subset's mean t, and then the offset matches its time.
-    slope = _likeliest_slope(whole, t, in_band @ t / subset_time, events)
-    time_without_offset = (whole * np.exp(slope[..., None] * t)).sum(axis=2)
-    return Shares(safe_log(subset_time / time_without_offset), slope, events)
+    whole, subset_time, mean_t = _bands(above, t)
+    slope, time_without_offset = _likeliest_slope(whole, t, mean_t, events)
+    offset = safe_log(subset_time / time_without_offset)
+    return Shares(offset.T.copy(), slope.T.copy(), events)
 
 
-def _likeliest_slope(whole: Array, t: Array, observed_mean: Array, events: Array) -> Array:
-    """The slopes s, case × subset, of highest posterior density, by Newton's method.
+@compiled
+def _bands(above: Array, t: Array) -> tuple[Array, Array, Array]:
+    """The whole's seconds, band × case, and each subset's seconds and mean t, subset × case."""
+    cases, subsets, bands = above.shape
+    whole = np.zeros((bands, cases))
+    seconds, mean_t = np.empty((subsets, cases)), np.empty((subsets, cases))
+    for case in range(cases):
+        for subset in range(subsets):
+            total = moment = 0.0
+            for band in range(bands):
+                higher = above[case, subset, band + 1] if band + 1 < bands else 0.0
+                in_band = max(above[case, subset, band] - higher, 0.0) + _EMPTY_BAND
+                whole[band, case] += in_band
+                total += in_band
+                moment += in_band * t[band]
+            seconds[subset, case], mean_t[subset, case] = total, moment / total
+    return whole, seconds, mean_t
+
+
+@compiled
+@any_order
+def _likeliest_slope(
+    whole: Array, t: Array, observed_mean: Array, events: Array
+) -> tuple[Array, Array]:
+    """The slopes s of highest posterior density, by Newton's method, and Σ whole · exp(s t).
 
     With n storms as the independent draws, and σ the prior's spread, the log posterior has the
     gradient n (observed mean t − E[t]) − s/σ² and the curvature −(n Var[t] + 1/σ²). E and Var
-    weight each band by `whole` · exp(s t).
+    weight each band by `whole` · exp(s t). Both results are subset × case.
     """
-    powers = np.column_stack([np.ones_like(t), t, t * t])
-    slope = np.zeros_like(observed_mean)
-    for _ in range(_NEWTON_STEPS):
-        moments = (whole * np.exp(slope[..., None] * t)) @ powers
-        mean, mean_square = moments[..., 1] / moments[..., 0], moments[..., 2] / moments[..., 0]
-        gradient = events * (observed_mean - mean) - slope / _SLOPE_SPREAD**2
-        step = gradient / (events * (mean_square - mean**2) + 1 / _SLOPE_SPREAD**2)
-        slope = slope + np.minimum(step, _LARGEST_RISE)
-        slope = np.minimum(np.maximum(slope, _LOWEST_SLOPE), _HIGHEST_SLOPE)
-    return slope
+    subsets, cases = observed_mean.shape
+    slope, total = np.zeros((subsets, cases)), np.empty((subsets, cases))
+    of_t, of_square, prior = np.empty(cases), np.empty(cases), 1 / _SLOPE_SPREAD**2
+    for subset in range(subsets):
+        for done in range(_NEWTON_STEPS + 1):
+            for case in range(cases):
+                total[subset, case] = of_t[case] = of_square[case] = 0
+            for band in range(t.size):
+                at = t[band]
+                for case in range(cases):
+                    weight = whole[band, case] * exp_by_squares(slope[subset, case] * at)
+                    total[subset, case] += weight
+                    of_t[case] += weight * at
+                    of_square[case] += weight * at * at
+            for case in range(cases if done < _NEWTON_STEPS else 0):
+                s, mean = slope[subset, case], of_t[case] / total[subset, case]
+                variance = of_square[case] / total[subset, case] - mean * mean
+                gradient = events[subset] * (observed_mean[subset, case] - mean) - s * prior
+                s += min(gradient / (events[subset] * variance + prior), _LARGEST_RISE)
+                slope[subset, case] = min(max(s, _LOWEST_SLOPE), _HIGHEST_SLOPE)
+    return slope, total

@@ -17,6 +17,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 
+from stormcrest.core.compiled import compiled
 from stormcrest.core.constants import Array
 from stormcrest.core.numerics import peak_position
 from stormcrest.core.seastate.periods import wind_sea_period
@@ -111,11 +112,24 @@ def _lengths_of_maxima(lams: tuple[float, ...]) -> Array:
 
 def equivalent_bases(peak: Array, maximum: Array, lams: tuple[float, ...]) -> Array:
     """The bases in seconds, … × λ, of power storms with peaks in metres and these E[Hmax]/a."""
-    position = np.clip((maximum - _MAXIMA[0]) / (_MAXIMA[1] - _MAXIMA[0]), 0, _MAXIMA.size - 1.001)
-    node, table = position.astype(np.intp), _lengths_of_maxima(lams)
-    low = table.take(node, axis=1)
-    log_lengths = low + (position - node) * (table.take(node + 1, axis=1) - low)
-    return np.moveaxis(np.exp(log_lengths) * wind_sea_period(peak), 0, -1)
+    bases = _log_lengths(_lengths_of_maxima(lams), np.asarray(maximum, float).ravel())
+    bases = np.exp(bases, out=bases).reshape(len(lams), *np.shape(maximum))
+    bases *= wind_sea_period(peak)
+    return bases.transpose(*range(1, bases.ndim), 0)
+
+
+@compiled
+def _log_lengths(table: Array, maxima: Array) -> Array:
+    """Interpolate `_lengths_of_maxima` at these E[Hmax]/a, held within its ends: λ × storm."""
+    found, last = np.empty((len(table), maxima.size)), _MAXIMA.size - 1.001
+    for storm in range(maxima.size):
+        position = (maxima[storm] - _MAXIMA[0]) * (1 / (_MAXIMA[1] - _MAXIMA[0]))
+        position = 0.0 if position < 0 else last if position > last else position
+        node = np.uint32(position if position > 0 else 0)  # NaN too must be a place in the table
+        for lam in range(len(table)):
+            low, high = table[lam, node], table[lam, node + np.uint32(1)]
+            found[lam, storm] = low + (position - node) * (high - low)
+    return found
 
 
 def equivalent_base(peak: Array, maximum: Array, lam: float) -> Array:
