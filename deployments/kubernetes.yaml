@@ -1,7 +1,8 @@
 # A Dask cluster and a nightly run on Kubernetes. UNTRIED: it has not been applied to a real cluster.
 #
-# It needs the Dask Kubernetes operator, and an image called stormcrest that was built from a
-# checkout with: pip install --constraint constraints.txt ".[s3]"
+# It needs the Dask Kubernetes operator, and an image that was built from a checkout with
+# pip install --constraint constraints.txt ".[s3]". Put your registry before the image's name, and
+# keep a tag: every pod must have the same version.
 #
 #     kubectl create secret generic stormcrest-s3 --from-env-file=s3.env
 #     kubectl create configmap stormcrest-study --from-file=study.toml
@@ -18,7 +19,7 @@ spec:
     spec:
       containers:
         - name: worker
-          image: stormcrest
+          image: stormcrest:0.2.0
           args: [dask, worker, --name, $(DASK_WORKER_NAME), --nthreads, "1"]
           envFrom: [{ secretRef: { name: stormcrest-s3 } }]
           env: # see docs/performance.md
@@ -30,7 +31,7 @@ spec:
     spec:
       containers:
         - name: scheduler
-          image: stormcrest
+          image: stormcrest:0.2.0
           args: [dask, scheduler]
           ports:
             - { name: tcp-comm, containerPort: 8786 }
@@ -58,7 +59,7 @@ spec:
           restartPolicy: OnFailure
           containers:
             - name: run
-              image: stormcrest
+              image: stormcrest:0.2.0
               args: [stormcrest, run, /study/study.toml, --scheduler, "tcp://stormcrest-scheduler:8786"]
               envFrom: [{ secretRef: { name: stormcrest-s3 } }]
               volumeMounts: [{ name: study, mountPath: /study }]
