@@ -33,7 +33,7 @@ _CATALOG_NAMES = (
     layout.MARKER, layout.INDEX, layout.RUNS, layout.RESULTS, layout.REPORTS, layout.ARCHIVES,
     layout.CHECKSUMS, layout.INGESTED, layout.WORK, layout.LEASES,
 )  # fmt: skip
-_DAMAGED_PACKING = (zipfile.BadZipFile, tarfile.TarError, zlib.error)
+_DAMAGE = (zipfile.BadZipFile, tarfile.TarError, zlib.error, EOFError)  # of a packed file
 _NOT_DATA = re.compile(
     r"(?i)^(readme|licen[cs]e|copying|thumbs\.db|desktop\.ini|~\$)"
     r"|\.(md|pdf|docx?|png|jpe?g|toml|py|ipynb|md5|sha256|partial)$"
@@ -137,7 +137,7 @@ def reaching(url: str) -> Iterator[None]:
             raise InputError(
                 f"{label} cannot be opened ({said}). Check the path and storage_options."
             ) from None
-        if isinstance(cause, _DAMAGED_PACKING) or "range requests" in said:
+        if split_packed(url)[1] and (isinstance(cause, _DAMAGE) or "range requests" in said):
             raise InputError(
                 f"{label} cannot be unpacked where it lies ({said}). Check the file, or give "
                 "its own path, without the part up to the ::."

@@ -7,6 +7,7 @@ import uuid
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
+import fsspec
 import numpy as np
 import pytest
 import zarr
@@ -38,11 +39,6 @@ def store(server):
 @pytest.fixture(params=["a é", "a [1] é"])
 def root(request, store):
     return Root(store.at(request.param), store.storage_options)
-
-
-def only_on(store, *schemes):
-    if not store.url.startswith(schemes):
-        pytest.skip(f"this is about {schemes[0]}")
 
 
 def listed(store, url, scratch):
@@ -204,8 +200,19 @@ def test_a_source_lies_in_a_zip_file(store, tmp_path):
     assert found == {f"zip://in/a.nc::{store.at('a.zip')}": b"waves"}
 
 
+def test_a_login_can_come_from_the_environment(store, monkeypatch):
+    options = dict(store.storage_options or {})
+    if "password" not in options:
+        pytest.skip("this store's client reads its own variables")
+    scheme, password = store.url.partition(":")[0], options.pop("password")
+    monkeypatch.setattr(fsspec.config, "conf", {})
+    fsspec.config.set_conf_env(fsspec.config.conf, {f"FSSPEC_{scheme.upper()}_PASSWORD": password})
+    assert storage.filesystem(store.url, options)[0].storage_options["password"] == password
+
+
 def test_a_wrong_password_is_not_tried_again(store):
-    only_on(store, "abfs", "smb", "sftp")
+    if not store.url.startswith(("abfs", "smb", "sftp")):
+        pytest.skip("this store checks no password")
     options = dict(store.storage_options)
     if "password" in options:
         options |= {"username": "nobody", "password": "wrong"}
@@ -217,8 +224,19 @@ def test_a_wrong_password_is_not_tried_again(store):
     assert str(failure).startswith("Access was refused") and not failure.transient
 
 
-def test_a_lost_connection_is_made_again(store):
-    only_on(store, "sftp")
-    store.write("a", b"1")
-    storage.filesystem(store.url, store.storage_options)[0].client.close()
-    assert store.read("a") == b"1"
+def test_sftp_connects_again_and_takes_no_broken_listing_for_an_empty_one(tmp_path, monkeypatch):
+    with stores.sftp(tmp_path) as found:
+        root = Root(*found)
+        root.write("a/b/c", b"1")
+        fs, _ = storage.filesystem(*found)
+        fs.client.close()
+        assert root.read("a/b/c") == b"1"
+
+        def ls(path, listing=fs.ls, **keys):
+            if path == "/a/b":
+                raise ConnectionResetError
+            return listing(path, **keys)
+
+        monkeypatch.setattr(fs, "ls", ls)
+        with pytest.raises(ConnectionResetError):
+            root.files("a")

@@ -7,6 +7,7 @@ import tarfile
 import threading
 import zipfile
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
 import fsspec
 import httpx
@@ -92,6 +93,8 @@ def test_faults_of_a_packed_source_are_the_inputs(tmp_path, monkeypatch):
     (tmp_path / "text.zip").write_text("Not found")
     with zipfile.ZipFile(tmp_path / "a.zip", "w", zipfile.ZIP_DEFLATED) as zipped:
         zipped.writestr("zeros", bytes(2 * limits.MB))
+    whole = Path(shutil.make_archive(tmp_path / "cut", "gztar", tmp_path, "a.zip"))
+    whole.write_bytes(whole.read_bytes()[:100])
     with file_server(tmp_path) as server:
         for url, said in {
             "zip://a::absent.zip": "does not exist",
@@ -99,6 +102,7 @@ def test_faults_of_a_packed_source_are_the_inputs(tmp_path, monkeypatch):
             "zip://*.nc::a.zip": "No file matches",
             "zip://a::text.zip": "cannot be unpacked",
             "tar://a::text.zip": "cannot be unpacked",
+            "tar://a.zip::cut.tar.gz": "cannot be unpacked",
             "zip://zeros::a.zip": "unpacks to more than 1 MB",
             # This server sends only whole files.
             f"zip://zeros::http://127.0.0.1:{server.server_port}/a.zip": "give its own path",
