@@ -218,9 +218,10 @@ def _of_sites(grid: xr.DataArray, depth: Any) -> dict[str, xr.Variable]:
         "flags": as_text(grid["flags"].variable) if was_read else xr.Variable((), ""),
         CHECKSUM: grid[CHECKSUM].variable if was_read else xr.Variable((), -1),
     }
-    labels = ["site"] if "site" in grid.coords else grid.dims
-    for at, label in enumerate(labels):
-        variables[f"label_{at}"] = as_text(grid[label].variable.to_base_variable())
+    for at, name in enumerate(["site"] if "site" in grid.coords else grid.dims):
+        label = grid[name].variable.to_base_variable()
+        # Dask cannot hold pandas' own types, such as categories.
+        variables[f"label_{at}"] = as_text(label if label.chunks else label.as_numpy())
     return variables
 
 

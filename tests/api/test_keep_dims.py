@@ -24,6 +24,7 @@ from tests import studies
 
 ONE_CASE = {"return_periods": 100, "lambdas": 1, "crest_models": "forristall-3d", "bootstrap": 20}
 STEPS = 4 * 2922
+STATIONS = pd.CategoricalIndex(["a", "b", "c"])
 
 
 def analyse(waves, depth=None, **settings):
@@ -164,7 +165,7 @@ def curvilinear(waves):
         curvilinear,
         lambda w: w.transpose("longitude", "latitude", "time"),
         lambda w: w.stack(station=["latitude", "longitude"]),
-        lambda w: w.isel(latitude=1).rename(longitude="site").assign_coords(site=list("abc")),
+        lambda w: w.isel(latitude=1).rename(longitude="site").assign_coords(site=STATIONS),
         lambda w: w.isel(latitude=1).assign(hs=w.hs[:, 1] * xr.DataArray([1, 1.1], dims="member")),
         lambda w: w.isel(latitude=1, longitude=1),
         lambda w: w.hs.isel(latitude=[1], longitude=[1]).assign_coords(expver=w.time.dt.year),
