@@ -26,7 +26,7 @@ from stormcrest.core.shortterm.registry import CREST_LAWS
 from stormcrest.core.site import MAX_DEPTH, Site
 from stormcrest.core.storms.equivalent import LOWEST_REALISTIC_LAMBDA
 from stormcrest.core.storms.extraction import THRESHOLD_OVER_MEAN
-from stormcrest.core.validation import Settings, as_list, at_most, between, distinct, one_of
+from stormcrest.core.validation import Settings, as_list, between, distinct, one_of
 
 Lambda = Annotated[float, between(0.5, 5, "a storm shape λ")]
 ReturnPeriod = Annotated[float, between(0.25, 1e6, "a return period in years")]
@@ -42,6 +42,7 @@ Name = Annotated[str, BeforeValidator(lambda name: str(name) if isinstance(name,
 
 _Item = TypeVar("_Item")
 OneOrMore = Annotated[tuple[_Item, ...], BeforeValidator(as_list), AfterValidator(distinct)]
+SomeOf = Annotated[OneOrMore[_Item], Field(max_length=50)]  # the names in a registry
 
 
 def _enough_resamples(count: int) -> int:
@@ -84,15 +85,15 @@ class Analysis(Settings):
         seed: The seed of the bootstrap samples.
     """
 
-    lambdas: Annotated[OneOrMore[Lambda], at_most(100)] = (0.75, 1.0, 2.0)
+    lambdas: Annotated[OneOrMore[Lambda], Field(max_length=100)] = (0.75, 1.0, 2.0)
     headline_return_period: ReturnPeriod | None = None
-    return_periods: Annotated[OneOrMore[ReturnPeriod], at_most(1000)] = Field(
+    return_periods: Annotated[OneOrMore[ReturnPeriod], Field(max_length=1000)] = Field(
         default=(1.0, 10.0, 100.0, 1000.0, 10000.0), validate_default=True
     )
-    crest_models: OneOrMore[CrestModel] = ("forristall-3d", "rayleigh")
-    methods: OneOrMore[MethodName] = ("eps",)
-    height_models: OneOrMore[HeightModel] = ("naess",)
-    lifetimes: Annotated[OneOrMore[Lifetime], at_most(1000)] = (50.0,)
+    crest_models: SomeOf[CrestModel] = ("forristall-3d", "rayleigh")
+    methods: SomeOf[MethodName] = ("eps",)
+    height_models: SomeOf[HeightModel] = ("naess",)
+    lifetimes: Annotated[OneOrMore[Lifetime], Field(max_length=1000)] = (50.0,)
     tail: Tail = "auto"
     period_model: Literal["auto", "measured", "jonswap"] = "auto"
     period_scatter: bool = False
@@ -436,7 +437,7 @@ class PublishedClimate(SiteOptions):
     mean_hs: Annotated[float, between(0.05, 10, "the mean Hs in metres")] | None = None
     weibull: WeibullParameters | None = None
     lognormal: LognormalParameters | None = None
-    bases: tuple[BaseRegression, ...] = ()
+    bases: tuple[BaseRegression, ...] = Field(default=(), max_length=100)
     chi: ChiRegression | None = None
     peak_period: PeakPeriodParameters | None = None
 

@@ -56,17 +56,6 @@ def one_of(names: Collection[str]) -> AfterValidator:
     return AfterValidator(check)
 
 
-def at_most(count: int) -> AfterValidator:
-    """A check on the length of a list whose every value costs time and storage at each site."""
-
-    def check(values: tuple[Any, ...]) -> tuple[Any, ...]:
-        if len(values) > count:
-            raise ValueError(f"Give at most {count:,} values, or share them among several studies.")
-        return values
-
-    return AfterValidator(check)
-
-
 def as_list(value: Any) -> Any:
     """A lone value stands for a list of one."""
     return [value] if isinstance(value, str | int | float) else value
@@ -108,6 +97,10 @@ def _sentence(fault: dict[str, Any]) -> str:
 
     message = fault["msg"].removeprefix("Value error, ").rstrip(".") + "."
     remedy = _REMEDIES.get(fault["type"], message)
+    if fault["type"] == "too_long":
+        most = fault["ctx"]["max_length"]
+        otherwise = ", or share them among several studies" if most > _MOST_QUOTED else ""
+        remedy = f"Give at most {most:,} values{otherwise}."
     if not key:
         return remedy
     if isinstance(given, dict):  # a whole table is too long to quote

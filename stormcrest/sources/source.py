@@ -105,19 +105,19 @@ class Point(Place):
 class Source(NdbcKeys, TableKeys, Place):
     """Files that together hold the series of one site or of many."""
 
-    path: tuple[str, ...] = ()
+    path: tuple[str, ...] = Field(default=(), max_length=100_000)
     start: dt.date | None = None
     end: dt.date | None = None
     bbox: tuple[float, float, float, float] | None = None  # west, south, east, north, in degrees
-    points: tuple[Point, ...] = ()
+    points: tuple[Point, ...] = Field(default=(), max_length=100_000)
     radius_km: float | None = None  # around each point, for altimeter passes
     bathymetry: str | None = None  # the path of a grid of depths
     hs_variable: str | None = None
-    good_flags: tuple[str, ...] | None = None
+    good_flags: tuple[str, ...] | None = Field(default=None, max_length=1000)
     direction_convention: Literal["from", "to"] | None = None
     quality_control: bool = True
     valid_range: bool = True  # whether to reject what is outside the range that netCDF declares
-    storage_options: dict[str, Any] = Field(default_factory=dict, repr=False)
+    storage_options: dict[str, Any] = Field(default_factory=dict, repr=False, max_length=100)
 
     @field_validator("path", mode="before")
     @classmethod
@@ -157,7 +157,9 @@ class Source(NdbcKeys, TableKeys, Place):
     ) -> Any:
         try:
             return parse(given)
-        except ValidationError:
+        except ValidationError as error:
+            if info.field_name != "bbox" and error.errors()[0]["type"] == "too_long":
+                raise
             raise ValueError(_REMEDIES[str(info.field_name)]) from None
 
     @field_validator("bbox")

@@ -2,13 +2,14 @@
 
 import datetime as dt
 import re
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import BaseModel, Field, FiniteFloat, field_validator
 
 # What `columns` can say that a column holds. Hs has a key of its own, hs_variable.
 ROLES = ("time", "tp", "tm01", "tm02", "te", "direction", "flag", "station", "lat", "lon", "depth")
+_TIME_COLUMNS = 6  # at most: year, month, day, hour, minute and second
 
 _OFFSET = re.compile(
     r"(?i)(?:UTC?|GMT|Z)?\s*"
@@ -44,12 +45,14 @@ def clock_zone(text: str) -> dt.tzinfo:
 class TableKeys(BaseModel):
     """The keys for tables. Each reader declares which of these its format can use."""
 
-    columns: dict[str, tuple[str, ...]] = Field(default_factory=dict)
+    columns: dict[str, Annotated[tuple[str, ...], Field(max_length=_TIME_COLUMNS)]] = Field(
+        default_factory=dict, max_length=len(ROLES)
+    )
     date_order: Literal["dmy", "mdy", "ymd", "mixed"] | None = None
     time_zone: str | None = None
     hs_units: Literal["m", "cm", "mm", "ft"] | None = None
-    missing_values: tuple[FiniteFloat | str, ...] | None = None
-    sheet: tuple[str, ...] = ()
+    missing_values: tuple[FiniteFloat | str, ...] | None = Field(default=None, max_length=1000)
+    sheet: tuple[str, ...] = Field(default=(), max_length=1000)
     encoding: str | None = None
 
     @field_validator("columns", mode="before")
@@ -91,7 +94,7 @@ def _column_names(role: str, given: Any) -> tuple[str, ...]:
     names = list(given) if isinstance(given, list | tuple) else [given]
     if given is False:
         names = []
-    fewest, most = (1, 6) if role == "time" else (0, 1)  # year, month, day, hour, minute, second
+    fewest, most = (1, _TIME_COLUMNS) if role == "time" else (0, 1)
     if not fewest <= len(names) <= most or any(type(name) not in (str, int) for name in names):
         other = "a list of them" if role == "time" else "false to leave it out"
         raise ValueError(f"Give {role} a column's name or number, or {other}.")

@@ -5,7 +5,7 @@ import re
 from typing import Any
 from urllib.parse import urlsplit
 
-from pydantic import BaseModel, field_validator
+from pydantic import BaseModel, Field, field_validator
 
 from stormcrest.catalog import storage
 from stormcrest.core.errors import InputError
@@ -19,7 +19,7 @@ _GIVE_A_URL = f"Give the address of NDBC's site or of a mirror, such as {DEFAULT
 class NdbcKeys(BaseModel):
     """Which stations to download, and from where."""
 
-    ndbc: tuple[str, ...] = ()
+    ndbc: tuple[str, ...] = Field(default=(), max_length=2000)
     ndbc_url: str | None = None
     ndbc_timeout_seconds: float = 30.0
 
