@@ -24,8 +24,8 @@ from benchmarks.hindcast import write_hindcast
 from benchmarks.meter import Clocks, StageTimer, in_new_process, peak_megabytes, profile
 from stormcrest.catalog.workspace import Workspace
 from stormcrest.flows.cluster import Cluster
-from stormcrest.flows.stages import run_analysis, run_ingest
 from stormcrest.flows.study import load_study
+from tests.studies import run_analysis, run_ingest
 
 STUDY = """name = "region"
 report = false

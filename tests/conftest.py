@@ -56,6 +56,13 @@ def bucket():
 
 
 @pytest.fixture
+def webhook(monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with services.webhook() as server:
+        yield server
+
+
+@pytest.fixture
 def cli(capsys):
     """Runs a command in this process."""
 

@@ -1,5 +1,6 @@
 """Processes and servers that tests start, all on 127.0.0.1."""
 
+import json
 import logging
 import os
 import signal
@@ -10,7 +11,7 @@ import time
 import uuid
 from contextlib import contextmanager, suppress
 from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from http.server import BaseHTTPRequestHandler, SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import fsspec
 import httpx
@@ -18,6 +19,7 @@ import psutil
 
 STORMCREST = [sys.executable, "-m", "stormcrest.cli"]
 SECRET = "made-up-secret-for-moto"
+WEBHOOK_TOKEN = "made-up-T0KEN"
 
 # Slow machines need it; nothing waits this long unless it fails.
 PATIENCE = 400
@@ -120,6 +122,29 @@ def file_server(folder):
     with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=folder)) as server:
         server.down, server.fault = False, 503
         threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield server
+        finally:
+            server.shutdown()
+
+
+@contextmanager
+def webhook():
+    """A server with a `url` that keeps the JSON that is `posted`, and answers with its `status`."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            server.posted.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            self.send_response(server.status)
+            self.end_headers()
+
+        def log_message(self, *args):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.url = f"http://127.0.0.1:{server.server_port}/hook/{WEBHOOK_TOKEN}"
+        server.posted, server.status = [], 200
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         try:
             yield server
         finally:

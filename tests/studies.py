@@ -4,8 +4,9 @@ import itertools
 import json
 import os
 import signal
+import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
 
@@ -14,10 +15,11 @@ import xarray as xr
 from threadpoolctl import threadpool_limits
 
 import stormcrest
+from stormcrest.catalog.attempts import latest_attempts
 from stormcrest.catalog.upkeep.verify import verify_catalog
 from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.synthetic import synthetic_hs
-from stormcrest.flows.stages import run_stages
+from stormcrest.flows.stages import analyse, ingest, last_archives, lease_study, run_stages
 from stormcrest.flows.study import load_study
 
 YEARS = range(2001, 2007)
@@ -79,6 +81,17 @@ def run(path, catalog=None, stages=run_stages, **workspace):
         return stages(study, Workspace(study.root, **workspace))
 
 
+def run_ingest(study, workspace, around_stage=nullcontext):
+    with lease_study(study, workspace, around_stage) as opened:
+        ingest(opened)
+
+
+def run_analysis(study, workspace, around_stage=nullcontext):
+    """The stages after ingest, on the archives of the last one."""
+    with lease_study(study, workspace, around_stage) as opened:
+        return analyse(opened, last_archives(opened))
+
+
 def assert_same_results(catalog, other):
     catalog, other = (
         stormcrest.open_catalog(each) if isinstance(each, str | Path) else each
@@ -92,6 +105,17 @@ def assert_same_results(catalog, other):
 
 def faults(catalog):
     return verify_catalog(stormcrest.open_catalog(catalog).root).faults
+
+
+def attempts(catalog, study="study"):
+    """A study's attempts, the oldest first."""
+    if isinstance(catalog, str | Path):
+        catalog = stormcrest.open_catalog(catalog)
+    return list(latest_attempts(catalog.root, study))[::-1]
+
+
+def events(attempt):
+    return [event["kind"] for event in attempt.events]
 
 
 def snapshot(folder):
@@ -139,6 +163,15 @@ def die_at(place, count, function, *args):
 
     with listening(kill):
         function(*args)
+
+
+def run_killed(path, place):
+    """Run a study in a new process, which is killed before it first changes a file in `place`."""
+    script = "import sys; from tests.studies import *; die_at(sys.argv[2], 1, run, sys.argv[1])"
+    done = subprocess.run(
+        [sys.executable, "-c", script, path, place], cwd=Path(__file__).parents[1]
+    )
+    assert done.returncode == -signal.SIGKILL
 
 
 def run_in_step(path, barrier):

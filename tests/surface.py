@@ -16,7 +16,7 @@ import stormcrest
 from stormcrest.api.catalog import Catalog
 from stormcrest.catalog import fields, query, rows
 from stormcrest.catalog.runs import Run
-from stormcrest.cli import files
+from stormcrest.cli import files, status
 from stormcrest.cli.app import app
 from stormcrest.core.flags import BITS, STATUSES
 from stormcrest.core.groups.shapes import SHAPES
@@ -28,7 +28,7 @@ from stormcrest.core.results.months_sectors import Reason
 from stormcrest.core.seastate.state import SeaState
 from stormcrest.core.settings import Analysis, PublishedClimate, SiteOptions
 from stormcrest.core.shortterm.registry import CREST_LAWS
-from stormcrest.flows.study import _TopLevel
+from stormcrest.flows.study import _Freshness, _TopLevel
 from stormcrest.outputs import wave_dataset
 from stormcrest.outputs.exports.content import LABELS
 from stormcrest.outputs.exports.registry import FORMATS
@@ -57,6 +57,8 @@ _COLUMNS = {
     "wave": wave_dataset._VARIABLES,
     "export": LABELS,
     "sites": rows.SITE_COLUMNS,
+    "status": (*status.COLUMNS, "details"),
+    "status-attempts": (*status.ATTEMPT_COLUMNS, "details"),
     "runs": query.RUN_COLUMNS,
     "manifest": [field.name for field in dataclasses.fields(Run)],
 }
@@ -135,7 +137,7 @@ def _commands():
 def _study():
     yield from _keys("", _TopLevel)
     yield from _keys("analysis.", Analysis)
-    for model in (Source, SiteOptions, PublishedClimate):
+    for model in (Source, SiteOptions, PublishedClimate, _Freshness):
         yield from _keys("sources.", model)
     yield from (f"key sources.columns.{role}" for role in ROLES)
     for key, names in _CHOICES.items():

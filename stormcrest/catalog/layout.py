@@ -24,6 +24,7 @@ CHECKSUMS = "checksums"  # of each archive's files
 INGESTED = "ingested"  # the archives that each study ingested last
 WORK = "work"  # what the stages keep so that a rerun need not redo it
 LEASES = "leases"  # the claims of running processes
+ATTEMPTS = "attempts"  # how each study's latest attempts at a run went
 
 _KEY = "[0-9a-f]{20}"
 _RUN = r"\d{8}T\d{6}Z-[0-9a-f]{6}"
@@ -31,6 +32,7 @@ _TABLE = "(design|curves|sites|storms|fit|months|sectors|scatter|contours)"
 # Every path that stormcrest makes, and so may delete.
 _OWN_PATHS = (
     rf"{RUNS}/[^/]+/{_RUN}\.json",
+    rf"{ATTEMPTS}/[^/]+/\d{{8}}-[0-9a-f]{{6}}\.json",
     rf"{REPORTS}/[^/]+/{_RUN}\.html",
     rf"{RESULTS}/[^/]+/{_KEY}(-[0-9a-f]{{6}})?(/({_TABLE}\.zarr|receipts)(/.+)?)?",
     rf"{ARCHIVES}/{_KEY}-\d+\.zarr",
@@ -166,7 +168,8 @@ def check_usable(root: Root) -> None:
     present = set(root.names(""))
     if is_catalog(root):
         return
-    if taken := present & {INDEX, RUNS, RESULTS, ARCHIVES, CHECKSUMS, INGESTED, WORK, LEASES}:
+    ours = {INDEX, RUNS, RESULTS, ARCHIVES, CHECKSUMS, INGESTED, WORK, LEASES, ATTEMPTS}
+    if taken := present & ours:
         raise InputError(
             f"{root} is not a stormcrest catalog, and already holds {', '.join(sorted(taken))}. "
             "Give the catalog a folder of its own."

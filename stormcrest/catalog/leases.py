@@ -137,6 +137,15 @@ def hold_if_free(root: Root, name: str) -> Iterator[bool]:
         lease.release()
 
 
+def is_held(root: Root, path: str) -> bool:
+    """Whether the lease with this `path` still belongs to a living process."""
+    try:
+        claim = root.read_json(path)
+    except CatalogDamaged:
+        return False
+    return claim is not None and path not in _LEFT_BEHIND and not _abandoned(claim)
+
+
 def study_lease(folder: str) -> str:
     """The name of the lease that a run of the study in this folder holds."""
     return f"study/{folder}"

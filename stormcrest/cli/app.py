@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from stormcrest.cli import files, init, reading, report, running, upkeep, wave
+from stormcrest.cli import files, init, reading, report, running, status, upkeep, wave
 from stormcrest.cli.options import thousands_warnings
 from stormcrest.core.errors import InputError
 from stormcrest.core.version import __version__
@@ -23,6 +23,7 @@ COMMANDS = (
     report.report,
     wave.wave,
     running.serve,
+    status.status,
     upkeep.verify,
     upkeep.diff,
     upkeep.prune,
@@ -58,6 +59,7 @@ def main(args: list[str] | None = None) -> None:
     """Run a command, by default that of `sys.argv`, and exit.
 
     The exit code is 0 on success, 2 on bad input, 130 if interrupted and 1 on any other failure.
+    `status` has two more.
     """
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

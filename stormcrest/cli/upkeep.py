@@ -36,7 +36,8 @@ def verify(catalog: CatalogArgument, format: FormatOption = Format.TABLE) -> Non
     if result.faults:
         say(
             f"Found {counted(len(result.faults), 'fault')} in {checked}. Restore those files from "
-            "a copy, or run the study with --force and prune the damaged runs."
+            "a copy, or run the study with --force and prune the damaged runs. A damaged file "
+            "under attempts/ can be deleted."
         )
         raise Exit(1)
     say(f"Checked {checked}: all sound.")

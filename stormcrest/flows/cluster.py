@@ -45,6 +45,8 @@ class Cluster:
         scheduler: str | None = None,
         say: Callable[[str], None] = lambda message: None,
     ) -> None:
+        self.on_lost_worker = say  # is told of each, in a sentence
+        self._known_losses: set[tuple[float, str]] = set()
         self._stage_name = ""
         self._workers = workers
         self._scheduler = scheduler
@@ -65,7 +67,9 @@ class Cluster:
         # So that a worker without this stormcrest can still say so.
         cloudpickle.register_pickle_by_value(worker)
         self._exits.enter_context(_silence_dask())
-        return self._connect() if self._scheduler else self._start_local()
+        client = self._connect() if self._scheduler else self._start_local()
+        self._known_losses = _lost_workers(client)
+        return client
 
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:
@@ -89,10 +93,12 @@ class Cluster:
                 pure=False,
             )
             try:
-                return self._wait_for_results(futures, advance)
+                results = self._wait_for_results(futures, advance)
             finally:
                 if self.client.status == "running":
                     self.client.cancel([future for future in futures if not future.done()])
+        self._report_lost_workers()
+        return results
 
     def wait_for_a_worker(self) -> None:
         """Return once the cluster has a worker, or fail after `WORKER_WAIT_SECONDS`."""
@@ -107,6 +113,13 @@ class Cluster:
                     "Start some and run again: finished work is kept."
                 )
             time.sleep(0.5)
+
+    def _report_lost_workers(self) -> None:
+        for loss in sorted(_lost_workers(self.client) - self._known_losses):
+            self._known_losses.add(loss)
+            self.on_lost_worker(
+                f"The worker {loss[1]} was lost in {self._stage_name}, and others did its work."
+            )
 
     def _wait_for_results(self, futures: list[Any], advance: Callable[[], None]) -> list[Any]:
         """Collect results as they come, and stop at the first failure or if no worker is left."""
@@ -160,6 +173,15 @@ class Cluster:
             )
             self._exits.enter_context(cluster)
         return self._exits.enter_context(Client(cluster, set_as_default=False))
+
+
+def _lost_workers(client: "Client") -> set[tuple[float, str]]:
+    """The time and address of each worker that the scheduler has lost, rather than retired."""
+    return {
+        (when, event["worker"])
+        for when, event in client.get_events("all")
+        if event.get("action") == "remove-worker" and not event.get("expected")
+    }
 
 
 def _result_or_error(future: Any) -> Any:

@@ -19,12 +19,14 @@ from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
 from prefect.runtime import flow_run
 
+from stormcrest.catalog.attempts import timestamp
 from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.errors import InputError
 from stormcrest.flows import run_log, stages
 from stormcrest.flows.cluster import Cluster
 from stormcrest.flows.failures import RunFailed, call_explained
 from stormcrest.flows.preflight import check_workers
+from stormcrest.flows.recording import report_refusal
 from stormcrest.flows.retries import is_last_try, should_retry, try_stage
 from stormcrest.flows.stages import Archives, Climates, OpenStudy, Summaries, Tables, Unchanged
 from stormcrest.flows.study import MOST_RETRIES, Study, load_study
@@ -164,11 +166,20 @@ def open_study(
         raise InputError("open_study needs a Prefect flow. Call it in a function marked @flow.")
     with ExitStack() as exits:
         try:
-            loaded = call_explained((), load_study, study, catalog)
+            loaded = _load(study, catalog)
             yield call_explained(loaded.secrets, _open, exits, loaded, workers, scheduler, force)
         except (InputError, RunFailed) as failure:
             run_log.log_failure(failure)
             raise
+
+
+def _load(path: str, catalog: str | None) -> Study:
+    """Load a study. If it is refused, that is recorded as a failed attempt."""
+    try:
+        return call_explained((), load_study, path, catalog)
+    except (InputError, RunFailed) as failure:
+        report_refusal(path, catalog, failure, run_log.log)
+        raise
 
 
 def _open(
@@ -179,10 +190,15 @@ def _open(
     for warning in study.warnings:
         log(warning)
     cluster = exits.enter_context(Cluster(workers, scheduler, log))
+    workspace = Workspace(study.root, cluster.map, force, log)
+    opened = exits.enter_context(stages.lease_study(study, workspace, cluster.stage))
+    cluster.on_lost_worker = partial(opened.recorder.note, "lost_worker")
+    if run_log.CATCH_UP in flow_run.tags:
+        due = timestamp(flow_run.scheduled_start_time)
+        opened.recorder.note("missed", f"This attempt makes up for the run that was due at {due}.")
     if scheduler:
         check_workers(cluster, study)
-    workspace = Workspace(study.root, cluster.map, force, log)
-    return exits.enter_context(stages.lease_study(study, workspace, cluster.stage))
+    return opened
 
 
 @task(task_run_name="ingest", **_STAGE_OPTIONS)

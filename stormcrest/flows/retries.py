@@ -39,6 +39,6 @@ def try_stage(stage: Callable[..., Result], opened: OpenStudy, *args: Any, **key
     except RunFailed as failure:
         if not failure.transient or is_last_try(study):
             raise
-        opened.workspace.say(f"{failure} Trying again in {study.retry_seconds:g} s.")
+        opened.recorder.note("retry", f"{failure} Trying again in {study.retry_seconds:g} s.")
         time.sleep(study.retry_seconds)
         raise TryAgain(str(failure), transient=True) from None

@@ -17,6 +17,8 @@ from stormcrest.flows.study import Study
 from stormcrest.outputs.summary import markdown_summary
 from stormcrest.outputs.view import RunView
 
+CATCH_UP = "catch-up"  # the tag of a flow run that makes up for a due date
+
 
 def log(message: str, secrets: tuple[str, ...] = ()) -> None:
     """Log a message without its credentials, and print it if Prefect does not."""

@@ -1,10 +1,9 @@
-"""`stormcrest serve`: a deployment of the study, and a runner for its scheduled runs."""
+"""`stormcrest serve`: its schedule, which is checked before Prefect starts."""
 
 import datetime as dt
 from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from stormcrest.catalog.layout import digest, slug
 from stormcrest.core.errors import InputError
 from stormcrest.flows.console import say
 from stormcrest.flows.server import prefect_api, set_prefect_defaults
@@ -13,6 +12,9 @@ from stormcrest.flows.study import Study
 if TYPE_CHECKING:
     from prefect.schedules import Schedule
 
+# Intervals count from here, so that a restart does not move the due dates.
+_ANCHOR = dt.datetime(2000, 1, 1, tzinfo=dt.UTC)
+
 
 def serve_study(
     study: Study, parameters: dict[str, object], cron: str | None, interval: float | None, zone: str
@@ -20,28 +22,13 @@ def serve_study(
     """Run a study's flow by `cron` in the time `zone`, or every `interval` s, until stopped."""
     set_prefect_defaults(quiet=True)
     schedule = _schedule(cron, interval, zone)
-    from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLimitStrategy
-    from prefect.types.entrypoint import EntrypointType
-
     with prefect_api(for_schedules=True) as url:
-        from stormcrest.flows.pipeline import run_study
+        from stormcrest.flows.serving import serve
 
         when = f"every {interval:g} s" if interval else f'at "{cron}" ({zone})'
         say(f"Serving {study.name} {when}. Prefect is at {url.removesuffix('/api')}")
         say("Ctrl-C stops it.")
-        run_study.serve(
-            # Studies of one name in different catalogs may share a Prefect server.
-            name=f"{slug(study.name)}-{digest(str(study.root))[:6]}",
-            schedule=schedule,
-            parameters=parameters,
-            entrypoint_type=EntrypointType.MODULE_PATH,
-            limit=2,  # with one, a run that is due would queue here and never meet the limit below
-            # A run that is due while another goes on would find the same data, so it is dropped.
-            global_limit=ConcurrencyLimitConfig(
-                limit=1, collision_strategy=ConcurrencyLimitStrategy.CANCEL_NEW
-            ),
-            print_starting_message=False,
-        )
+        serve(study, parameters, schedule)
 
 
 def _schedule(cron: str | None, interval: float | None, zone: str) -> "Schedule":
@@ -56,7 +43,7 @@ def _schedule(cron: str | None, interval: float | None, zone: str) -> "Schedule"
 
     if interval:
         try:
-            return Interval(dt.timedelta(seconds=interval))
+            return Interval(dt.timedelta(seconds=interval), anchor_date=_ANCHOR)
         except (ValueError, OverflowError):
             raise InputError(f"--interval is {interval:g}. Give seconds, such as 3600.") from None
     try:

@@ -1,23 +1,26 @@
 """The six stages of a run, as plain functions that each take what the one before returned.
 
 They know nothing of Prefect or Dask. `pipeline` makes a task of each, and `run_stages` calls them
-in this process.
+in this process. Either way they run within `lease_study`, which records the attempt.
 """
 
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
-from dataclasses import dataclass
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from dataclasses import dataclass, replace
 
 from stormcrest.catalog.index import refresh_index
 from stormcrest.catalog.layout import RESULTS, create, slug
 from stormcrest.catalog.leases import Lease, hold, study_lease
 from stormcrest.catalog.lookup import find_run
 from stormcrest.catalog.runs import Run, readable_runs
+from stormcrest.catalog.upkeep.prune import prune_catalog
 from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.errors import InputError
 from stormcrest.flows.failures import explained
+from stormcrest.flows.recording import Recorder, report_kills
 from stormcrest.flows.study import Study
+from stormcrest.flows.watch import news_of, stale_sources
 from stormcrest.tasks.evaluate import WrittenTables, evaluate_sites
 from stormcrest.tasks.fit import fit_climates
 from stormcrest.tasks.ingest import ingest_sources, last_ingested
@@ -41,14 +44,27 @@ class OpenStudy:
     """A study whose lease this process holds, with the means to work on it."""
 
     def __init__(
-        self, study: Study, workspace: Workspace, lease: Lease, around_stage: AroundStage
+        self,
+        study: Study,
+        workspace: Workspace,
+        lease: Lease,
+        recorder: Recorder,
+        around_stage: AroundStage,
     ) -> None:
         self.study = study
-        self.workspace = workspace
+        self.workspace = replace(workspace, say=recorder.say)
         self.lease = lease
-        self.around_stage = around_stage
+        self.recorder = recorder
         self.id = uuid.uuid4().hex[:6]  # tells this opening of the study from any other
+        self.outcome: Outcome | None = None  # once it has been through `register`
         self.closed = False
+        self._around_stage = around_stage
+
+    def around_stage(self, name: str) -> AbstractContextManager[object]:
+        """The context of a stage's work. The record then shows where a kill came."""
+        self.recorder.attempt.stage = name
+        self.recorder.save()
+        return self._around_stage(name)
 
 
 class Archives:
@@ -109,24 +125,11 @@ def run_stages(
 ) -> Outcome:
     """Run all the stages without Prefect, with one try of each."""
     with lease_study(study, workspace, around_stage) as opened:
-        return _analyse(opened, ingest(opened))
+        return analyse(opened, ingest(opened))
 
 
-def run_ingest(study: Study, workspace: Workspace, around_stage: AroundStage = nullcontext) -> None:
-    """Run only the ingest stage, without Prefect."""
-    with lease_study(study, workspace, around_stage) as opened:
-        ingest(opened)
-
-
-def run_analysis(
-    study: Study, workspace: Workspace, around_stage: AroundStage = nullcontext
-) -> Outcome:
-    """Run the stages after ingest without Prefect, on the archives of the last ingest."""
-    with lease_study(study, workspace, around_stage) as opened:
-        return _analyse(opened, last_archives(opened))
-
-
-def _analyse(opened: OpenStudy, archives: Archives) -> Outcome:
+def analyse(opened: OpenStudy, archives: Archives) -> Outcome:
+    """Run the stages that follow ingest."""
     tables = evaluate(opened, fit(opened, storms(opened, archives)))
     outcome = register(opened, tables)
     report(opened, outcome.run.run)
@@ -135,22 +138,55 @@ def _analyse(opened: OpenStudy, archives: Archives) -> Outcome:
 
 @contextmanager
 def lease_study(
-    study: Study, workspace: Workspace, around_stage: AroundStage
+    study: Study, workspace: Workspace, around_stage: AroundStage = nullcontext
 ) -> Iterator[OpenStudy]:
-    """Wait for the study's lease and hold it, so that its runs never overlap, wherever started."""
-    create(workspace.root)
+    """Make an attempt at a study: hold its lease, record how that ends, and prune if it went well.
+
+    The lease keeps the study's runs from overlapping, wherever they are started.
+    """
+    root, recorder = workspace.root, Recorder(study, workspace.say)
 
     def say_waiting(holder: str) -> None:
-        workspace.say(f"Waiting for {holder}, which is running this study or pruning the catalog.")
+        recorder.say(f"Waiting for {holder}, which is running this study or pruning the catalog.")
 
-    with hold(workspace.root, study_lease(slug(study.name)), say_waiting) as lease:
-        # A run may have been killed between its manifest and the index.
-        refresh_index(workspace.root)
-        opened = OpenStudy(study, workspace, lease, around_stage)
+    # The end is recorded before the lease is given up, or it would look like a kill.
+    with ExitStack() as exits:
         try:
+            create(root)
+            lease = exits.enter_context(hold(root, study_lease(slug(study.name)), say_waiting))
+            recorder.attempt.lease = lease.path
+            recorder.save()
+            report_kills(study, recorder.say)
+            refresh_index(root)  # a run may have been killed between its manifest and the index
+            opened = OpenStudy(study, workspace, lease, recorder, around_stage)
+            exits.callback(setattr, opened, "closed", True)
             yield opened
-        finally:
-            opened.closed = True
+        except BaseException as error:
+            recorder.end_by(error)
+            raise
+        if opened.outcome is None:
+            recorder.end("ingested")
+        else:
+            recorder.end("succeeded" if opened.outcome.new else "unchanged")
+    if opened.outcome and study.keep_runs:
+        _prune(study, recorder)
+
+
+def _prune(study: Study, recorder: Recorder) -> None:
+    """Delete the runs beyond `keep_runs`, and all that only they needed."""
+    try:
+        pruned = prune_catalog(study.root, study.keep_runs, study.name)
+    except Exception as error:
+        message = f"The run is saved, but old ones stay. {explained(error, study.secrets)}"
+        recorder.note("not_pruned", message)
+        recorder.alert([("not_pruned", message)])
+        return
+    if pruned.removed:
+        megabytes = sum(each["bytes"] for each in pruned.removed) / 1e6
+        recorder.say(f"Pruned {megabytes:,.1f} MB, as keep_runs is {study.keep_runs}.")
+    if pruned.busy:
+        recorder.say("Another run is in progress, so old archives and work stay until a later one.")
+    recorder.save()
 
 
 def ingest(opened: OpenStudy, *, last_try: bool = True) -> Archives:
@@ -161,14 +197,21 @@ def ingest(opened: OpenStudy, *, last_try: bool = True) -> Archives:
             opened.workspace, study.name, study.sources, allow_stale=study.allow_stale and last_try
         )
         sources = with_gauges(opened.workspace, study.sources, sources)
-    return Archives(opened, sources)
+    return _watched(opened, sources)
 
 
 def last_archives(opened: OpenStudy) -> Archives:
     """What the study's last ingest left, without a look at any source but a water level's."""
     study = opened.study
     sources = last_ingested(opened.workspace.root, study.name, study.sources)
-    return Archives(opened, with_gauges(opened.workspace, study.sources, sources))
+    return _watched(opened, with_gauges(opened.workspace, study.sources, sources))
+
+
+def _watched(opened: OpenStudy, sources: list[IngestedSource]) -> Archives:
+    """The sources' archives, once any stale data among them is on record."""
+    for message in stale_sources(opened.study, sources):
+        opened.recorder.note("stale", message)
+    return Archives(opened, sources)
 
 
 def storms(opened: OpenStudy, archives: Archives) -> Summaries | Unchanged:
@@ -216,20 +259,33 @@ def evaluate(opened: OpenStudy, climates: Climates | Unchanged) -> Tables | Unch
 
 
 def register(opened: OpenStudy, tables: Tables | Unchanged) -> Outcome:
-    """Write the manifest that makes the tables the study's latest run."""
-    study, root = opened.study, opened.workspace.root
+    """Make the tables the study's latest run, and record how that differs from the one before."""
+    study = opened.study
     if isinstance(tables, Unchanged):
-        return Outcome(find_run(root, study.name, tables.run_id), new=False)
+        outcome = Outcome(find_run(study.root, study.name, tables.run_id), new=False)
+    else:
+        outcome = Outcome(_write_manifest(opened, tables), new=True)
+    opened.outcome, opened.recorder.attempt.run = outcome, outcome.run.run
+    try:
+        for kind, message in news_of(study, outcome.run, outcome.new):
+            opened.recorder.note(kind, message)
+    except Exception as error:  # damage to an old run must not stop a new one
+        cause = explained(error, study.secrets)
+        opened.recorder.note("not_compared", f"The run before could not be read. {cause}")
+    return outcome
+
+
+def _write_manifest(opened: OpenStudy, tables: Tables) -> Run:
+    study, root = opened.study, opened.workspace.root
     archives = tables.archives
     with opened.around_stage("register"):
         opened.lease.check()
         sources = describe_sources(
             study.sources, archives.sources, tables.plan, tables.found.corrections
         )
-        run = register_run(
+        return register_run(
             root, study.name, archives.run_key, study.analysis, sources, tables.written
         )
-    return Outcome(run, new=True)
 
 
 def report(opened: OpenStudy, run_id: str) -> None:

@@ -10,6 +10,7 @@ from stormcrest.catalog.layout import check_usable
 from stormcrest.core.errors import InputError
 from stormcrest.flows.console import progress, say
 from stormcrest.flows.failures import call_explained
+from stormcrest.flows.recording import Recorder, report_refusal
 from stormcrest.flows.secrets import refuse_credentials
 from stormcrest.flows.server import prefect_api
 from stormcrest.flows.study import Study, load_study
@@ -28,9 +29,13 @@ def prepare_run(
     refuse_credentials("The study", path)
     refuse_credentials("--catalog", catalog)
     refuse_credentials("--scheduler", scheduler)
-    study = load_study(path, catalog)
-    _refuse_absent_files(study)
-    call_explained(study.secrets, check_usable, study.root)
+    try:
+        study = load_study(path, catalog)
+        _refuse_absent_files(study)
+        call_explained(study.secrets, check_usable, study.root)
+    except Exception as error:
+        report_refusal(path, catalog, error, say)
+        raise
     return study, {
         "study": study.path,
         "catalog": storage.absolute(catalog) if catalog else None,
@@ -43,8 +48,12 @@ def run_flow(study: Study, parameters: dict[str, object], force: bool) -> dict[s
     """Run the `run_study` flow, on the configured Prefect server or else on a new one."""
     say(f"Study {study.name}: {counted(len(study.sources), 'source')}. Starting Prefect.")
     with ExitStack() as exits:
-        with progress("starting "):
-            exits.enter_context(prefect_api(while_booting=_import_flow))
+        try:
+            with progress("starting "):
+                exits.enter_context(prefect_api(while_booting=_import_flow))
+        except Exception as error:
+            Recorder(study, say).end_by(error)
+            raise
         try:
             return _import_flow()(**parameters, force=force)
         except KeyboardInterrupt:

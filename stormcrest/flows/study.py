@@ -4,19 +4,29 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from pathlib import PurePosixPath
-from typing import Any, Literal, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    field_validator,
+)
 
 from stormcrest.catalog import storage
-from stormcrest.catalog.layout import Root, locate
+from stormcrest.catalog.layout import ATTEMPTS, RUNS, Root, locate, slug
 from stormcrest.core.errors import InputError
 from stormcrest.core.settings import Analysis, PublishedClimate, SiteOptions
 from stormcrest.core.thousands import thousands_warning
-from stormcrest.core.validation import explain
+from stormcrest.core.validation import Settings, as_list, between, explain
+from stormcrest.flows.notify import check_target
 from stormcrest.flows.secrets import find_secrets, scrub
 from stormcrest.sources.byte_order import marked_encoding
 from stormcrest.sources.source import Source
@@ -28,20 +38,17 @@ _LARGEST_FILE = 16 * 2**20
 Model = TypeVar("Model", bound=BaseModel)
 
 
-class _TopLevel(BaseModel):
-    """The keys at the top of a study file, as they are written there."""
+class _Whereabouts(BaseModel):
+    """The keys at the top of a study file that say where its attempts are recorded and told."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
+    model_config = ConfigDict(frozen=True, coerce_numbers_to_str=True)
 
     name: str
     catalog: str = "catalog"
-    storage_options: dict[str, Any] = Field(default_factory=dict)
-    retries: int = Field(default=2, ge=0, le=MOST_RETRIES, strict=True)
-    retry_seconds: float = Field(default=10, ge=0, le=86400)
-    if_unreachable: Literal["fail", "stale"] = "fail"
-    report: bool = Field(default=True, strict=True)
-    sources: list[dict[str, Any]]
-    analysis: dict[str, Any] = Field(default_factory=dict)
+    storage_options: dict[str, Any] = Field(default_factory=dict, max_length=100)
+    notify: Annotated[
+        tuple[Annotated[str, AfterValidator(check_target)], ...], BeforeValidator(as_list)
+    ] = Field(default=(), max_length=10)
 
     @field_validator("name", "catalog")
     @classmethod
@@ -51,20 +58,53 @@ class _TopLevel(BaseModel):
         return text
 
 
+class _TopLevel(_Whereabouts):
+    """The keys at the top of a study file, as they are written there."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    retries: int = Field(default=2, ge=0, le=MOST_RETRIES, strict=True)
+    retry_seconds: float = Field(default=10, ge=0, le=86400)
+    if_unreachable: Literal["fail", "stale"] = "fail"
+    report: bool = Field(default=True, strict=True)
+    keep_runs: int | None = Field(default=None, ge=1, strict=True)
+    notify_crest_change: Annotated[
+        float, Field(strict=True), between(0, 0.99, "a share of the crest, such as 0.02 for 2%,")
+    ] = 0.05
+    sources: list[dict[str, Any]] = Field(max_length=2000)
+    analysis: dict[str, Any] = Field(default_factory=dict)
+
+
+class _Freshness(Settings):
+    """The key of a source that is only watched, and so is no part of any stored work's key."""
+
+    stale_after_days: Annotated[float, between(0.01, 36_500, "an age in days")] | None = None
+
+
 @dataclass(frozen=True)
-class Study:
+class Contact:
+    """Where a study's attempts are recorded, and who hears of them."""
+
+    name: str
+    root: Root  # of its catalog
+    notify: tuple[str, ...] = field(repr=False)
+    secrets: tuple[str, ...] = field(repr=False)  # to be masked in every message
+
+
+@dataclass(frozen=True)
+class Study(Contact):
     """A study file, checked, with every path made absolute."""
 
     path: str  # absolute, or a URL
-    name: str
-    root: Root  # of its catalog
     sources: tuple[StudySource, ...]
     analysis: Analysis
     retries: int
     retry_seconds: float
     allow_stale: bool  # an unreachable source may be replaced by the archive that it last gave
     report: bool
-    secrets: tuple[str, ...] = field(repr=False)  # to be masked in every message
+    keep_runs: int | None
+    notify_crest_change: float  # as a share of the crest
+    stale_after_days: tuple[float | None, ...]  # of each source
     warnings: tuple[str, ...] = ()  # on what is allowed, but may not be meant
 
 
@@ -73,7 +113,7 @@ def load_study(path: str, catalog: str | None = None) -> Study:
     text = _read_text(path)
     document = _parse_toml(text, storage.public_url(path))
     doubts = list(_thousands_warnings(tomllib.loads(text, parse_float=_Written), ""))
-    secrets = find_secrets(document)
+    secrets = _secrets_of(document)
     try:
         study = _build_study(storage.absolute(path), document, catalog, secrets)
     except InputError as error:
@@ -83,6 +123,39 @@ def load_study(path: str, catalog: str | None = None) -> Study:
     for number, source in enumerate(study.sources):
         doubts += [f"sources[{number}]: {each}" for each in source.options.warnings()]
     return replace(study, warnings=(*doubts, *study.analysis.warnings()))
+
+
+def find_contact(path: str, catalog: str | None = None) -> Contact | None:
+    """The contact of a study that has been run before, even if the rest of its file is refused.
+
+    None if the file does not tell. A slip in `name` or `catalog` must not invent a study.
+    """
+    try:
+        document = tomllib.loads(_read_text(path))
+        path = storage.absolute(path)
+        top = _Whereabouts.model_validate({"name": PurePosixPath(path).stem, **document})
+        root = _locate_catalog(top, path, catalog)
+    except Exception:
+        return None
+    with suppress(Exception):  # a catalog that cannot be reached is itself worth a notification
+        if not any(root.exists(f"{folder}/{slug(top.name)}") for folder in (ATTEMPTS, RUNS)):
+            return None
+    return Contact(top.name, root, top.notify, _secrets_of(document))
+
+
+def _secrets_of(document: dict[str, Any]) -> tuple[str, ...]:
+    """The credentials of a study file and the environment, with the URLs of webhooks."""
+    webhooks = re.findall(r"\w+://[^\s'\"]+", str(document.get("notify")))
+    # `scrub` takes the credentials out of a URL before it looks for these.
+    return (*map(storage.public_url, webhooks), *find_secrets(document))
+
+
+def _folder_of(path: str) -> str:
+    return path.rpartition("/")[0] if "://" in path else str(storage.local_path(path).parent)
+
+
+def _locate_catalog(top: _Whereabouts, path: str, catalog: str | None) -> Root:
+    return locate(catalog or storage.absolute(top.catalog, _folder_of(path)), top.storage_options)
 
 
 @dataclass(frozen=True)
@@ -171,7 +244,7 @@ def _build_study(
     path: str, document: dict[str, Any], catalog: str | None, secrets: tuple[str, ...]
 ) -> Study:
     """Check a parsed study file, each table alone and then all together."""
-    base = path.rpartition("/")[0] if "://" in path else str(storage.local_path(path).parent)
+    base = _folder_of(path)
     tables = document.get("sources")
     if not (tables and isinstance(tables, list) and all(isinstance(t, dict) for t in tables)):
         _refuse_unknown_keys(document, "", [_TopLevel])
@@ -186,13 +259,20 @@ def _build_study(
     return Study(
         path=path,
         name=top.name,
-        root=locate(catalog or storage.absolute(top.catalog, base), top.storage_options),
+        root=_locate_catalog(top, path, catalog),
         sources=tuple(sources),
         analysis=analysis,
         retries=top.retries,
         retry_seconds=top.retry_seconds,
         allow_stale=top.if_unreachable == "stale",
         report=top.report,
+        keep_runs=top.keep_runs,
+        notify=top.notify,
+        notify_crest_change=top.notify_crest_change,
+        stale_after_days=tuple(
+            _validate(_Freshness, _keys_of(_Freshness, table), f"sources[{n}]").stale_after_days
+            for n, table in enumerate(top.sources)
+        ),
         secrets=secrets,
     )
 
@@ -201,13 +281,14 @@ def _read_source(table: dict[str, Any], where: str, base: str) -> StudySource:
     """Read one `[[sources]]` table. Its relative paths start at the folder `base`."""
     if "weibull" in table or "lognormal" in table:
         return StudySource(None, _validate(PublishedClimate, table, where))
-    _refuse_unknown_keys(table, where, [Source, SiteOptions])
-    reading = {key: value for key, value in table.items() if key in Source.model_fields}
-    options = {key: value for key, value in table.items() if key in SiteOptions.model_fields}
-    source = _validate(Source, reading, where).resolved(base)
-    return _with_level_path(
-        StudySource(source, _validate(SiteOptions, options, where)), where, base
-    )
+    _refuse_unknown_keys(table, where, [Source, SiteOptions, _Freshness])
+    source = _validate(Source, _keys_of(Source, table), where).resolved(base)
+    options = _validate(SiteOptions, _keys_of(SiteOptions, table), where)
+    return _with_level_path(StudySource(source, options), where, base)
+
+
+def _keys_of(model: type[BaseModel], table: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in table.items() if key in model.model_fields}
 
 
 def _with_level_path(source: StudySource, where: str, base: str) -> StudySource:
@@ -262,6 +343,7 @@ def _key_advice(key: str, allowed: list[str]) -> str:
         ("at the top of the file, above the first table", _TopLevel),
         ("under [analysis]", Analysis),
         ("in a [[sources]] table that reads files", Source),
+        ("in a [[sources]] table that reads files", _Freshness),
         ("in a [[sources]] table", SiteOptions),
         ("in a [[sources]] table with weibull or lognormal", PublishedClimate),
     ]

@@ -28,6 +28,11 @@ _ANALYSIS_COMMENTS = {
     "design_basis": "Hs and Hmax by month and sector, scatter table, contours",
     "bootstrap": "resamples for the intervals; 0 turns them off",
 }
+_FOR_SCHEDULES = (
+    ("keep_runs", 3, "delete older runs after each good one"),
+    ("notify", "slack-webhook/metocean", "a Prefect block, or a webhook's URL"),
+    ("notify_crest_change", 0.05, "notify if a design crest moves by this share"),
+)
 _KEYS_OF_ONE_SOURCE = ("site", "lat", "lon", "points")
 _CYCLONES_IN_A_BASIN = 0.05  # a year, at the least
 
@@ -45,6 +50,7 @@ def study_text(groups: list[Group], keys: dict[str, Any], path: Path) -> str:
         "",
         f"name = {_toml_value(path.stem)}",
         _key_line("catalog", "catalog", "where the results go: a folder or a URL"),
+        *(_key_line(f"# {key}", value, why) for key, value, why in _FOR_SCHEDULES),
     ]
     taken = {name.casefold() for group in groups for name in group.names}
     for group in groups:
@@ -130,6 +136,7 @@ def _suggestions(group: Group, keys: dict[str, Any]) -> Iterator[tuple[str, Any,
     elif len(group.names) < 2 and all(math.isnan(station.lat) for station in group.stations):
         yield "lat", 0.0, "degrees north. The position tells whether tropical cyclones occur"
         yield "lon", 0.0, "degrees east. Without it, a site that they missed looks too mild"
+    yield "stale_after_days", 45, "for a source that grows: notify if its newest Hs is older"
 
 
 def _in_cyclone_basin(group: Group) -> bool:

@@ -109,23 +109,31 @@ def test_ctrl_c_leaves_no_process_and_a_valid_catalog(study, home):
         wait_for(lambda: not services.still_running(children), "the children to end")
     assert "Traceback" not in log.read_text()
     assert list((catalog / "leases").iterdir()) == []
+    assert [each.outcome for each in studies.attempts(catalog)] == ["stopped"]
     assert studies.faults(catalog) == []
 
 
-def test_serve_starts_a_server_whose_schedule_fires_and_shows_the_stages(tmp_path, home):
-    study, log = write_study(tmp_path, published()), tmp_path / "log"
+def test_serve_catches_up_after_a_kill_and_its_schedule_fires_and_shows_the_stages(
+    tmp_path, home, webhook
+):
+    study = write_study(tmp_path, published(), top=f'notify = "{webhook.url}"')
+    studies.run_killed(study, "results")
+    log = tmp_path / "log"
     command = [*STORMCREST, "serve", study, "--interval", 5, "--workers", 1]
     env = environment(home, PREFECT_RUNNER_POLL_FREQUENCY="1", PREFECT_UI_ENABLED="0")
 
     def registered():
         assert process.poll() is None and "Failed" not in log.read_text(), log.read_text()
-        return re.search(r"(?s)(http://127.0.0.1:\d+).*Registered run (\S+)\.", log.read_text())
+        return re.search(
+            r"(?s)(http://127.0.0.1:\d+).*Nothing new since run (\S+)\.", log.read_text()
+        )
 
     with background(*command, env=env, log=log) as process:
         url, run = wait_for(registered, "a scheduled run").groups()
         with httpx.Client(base_url=f"{url}/api", timeout=60, trust_env=False) as api:
             prefect = SimpleNamespace(api=api)
-            (artifact,) = [each for each in find(prefect, "artifacts") if run in each["data"]][:1]
+            artifacts = find(prefect, "artifacts", sort="CREATED_DESC")
+            artifact = next(each for each in artifacts if run in each["data"])
             flow_run = api.get(f"/flow_runs/{artifact['flow_run_id']}").json()
             wait_for(
                 lambda: len(stages_of(prefect, flow_run)) >= len(STAGES),
@@ -139,6 +147,11 @@ def test_serve_starts_a_server_whose_schedule_fires_and_shows_the_stages(tmp_pat
     assert flow_run["auto_scheduled"]
     assert "| paper |" in artifact["data"]
     assert list(open_catalog(tmp_path / "catalog").runs().run) == [run]
+    killed, caught_up, scheduled, *_ = studies.attempts(tmp_path / "catalog")
+    assert [killed.outcome, caught_up.outcome] == ["killed", "succeeded"]
+    assert (studies.events(caught_up), studies.events(scheduled)) == (["missed"], [])
+    assert log.read_text().count("Catching up") == 1
+    assert [each["subject"] for each in webhook.posted] == ["stormcrest: study was killed"]
 
 
 def test_a_deployment_of_prefect_yaml_fires_on_a_work_pool(tmp_path, prefect):
@@ -204,6 +217,7 @@ def test_a_cluster_on_s3_gives_the_local_numbers_though_a_worker_is_killed(
         assert process.wait(services.PATIENCE) == 0, (tmp_path / "log").read_text()
     remote = open_catalog(f"{url}/catalog", options)
     studies.assert_same_results(remote, finished / "catalog")
+    assert [studies.events(each) for each in studies.attempts(remote)] == [["lost_worker"]]
 
     stored = list(s3.cat(f"{url}/catalog", recursive=True, on_error="omit").values())
     stored += [log.read_bytes() for log in tmp_path.glob("*log")]
@@ -305,16 +319,33 @@ def test_the_released_flows_return_the_run_and_a_rerun_makes_none(tmp_path, pipe
     assert pipeline.run_study(study) == first | {"new": False}
 
 
+def test_a_study_that_a_flow_refuses_is_recorded_and_a_saved_block_notified(
+    tmp_path, pipeline, webhook
+):
+    from prefect.blocks.notifications import CustomWebhookNotificationBlock as Block
+
+    Block(name="team", url=webhook.url, json_data={"said": "{{body}}"}).save("team")
+    top = 'notify = ["custom-webhook/absent", "custom-webhook/team"]'
+    studies.run(write_study(tmp_path, published(), top=top))
+    with pytest.raises(InputError):
+        pipeline.run_study(str(write_study(tmp_path, published(depth=-1), top=top)))
+    (posted,) = webhook.posted
+    assert "sources[0].depth is -1" in posted["said"]
+    last = studies.attempts(tmp_path / "catalog")[-1]
+    assert (last.outcome, studies.events(last)) == ("failed", ["not_notified"])
+
+
 @pytest.mark.parametrize(
     ("kind", "tries", "is_async"),
     [(ConnectionError, 4, False), (ConnectionError, 4, True), (PermissionError, 1, False)],
 )
 def test_a_users_flow_gets_the_studys_retries_and_no_credential(
-    tmp_path, prefect, pipeline, monkeypatch, kind, tries, is_async
+    tmp_path, prefect, pipeline, webhook, monkeypatch, kind, tries, is_async
 ):
     from prefect import flow
 
     top = 'retries = 3\nretry_seconds = 0\nstorage_options = { password = "hunter55" }'
+    top += f'\nnotify = "{webhook.url}"'
     study, allowed_stale = (
         write_study(tmp_path, published(), top=top + '\nif_unreachable = "stale"'),
         [],
@@ -344,6 +375,10 @@ def test_a_users_flow_gets_the_studys_retries_and_no_credential(
     recorded = repr([find(prefect, what) for what in ("flow_runs", "task_runs", "logs")])
     assert "refused ***" in recorded
     assert "hunter55" not in recorded
+    (attempt,), (posted,) = studies.attempts(tmp_path / "catalog"), webhook.posted
+    assert (attempt.outcome, studies.events(attempt)) == ("failed", ["retry"] * (tries - 1))
+    assert "refused ***" in posted["body"]
+    assert "hunter55" not in repr([attempt, posted])
 
 
 def test_a_task_out_of_order_or_outside_its_study_is_refused(tmp_path, pipeline):

@@ -6,7 +6,6 @@ import json
 import shutil
 import subprocess
 import sys
-from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -188,7 +187,7 @@ def test_prefect_finds_no_site_and_no_setting_in_what_the_stages_hand_on(study):
     from prefect.utilities.collections import visit_collection
 
     loaded, seen = load_study(str(study)), []
-    with stages.lease_study(loaded, Workspace(loaded.root), nullcontext) as opened:
+    with stages.lease_study(loaded, Workspace(loaded.root)) as opened:
         storms = stages.storms(opened, stages.ingest(opened))
         tables = stages.evaluate(opened, stages.fit(opened, storms))
     visit_collection([opened, storms, tables], seen.append)

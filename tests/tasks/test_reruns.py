@@ -8,11 +8,19 @@ import pytest
 
 from stormcrest import InputError, open_catalog
 from stormcrest.catalog import archive, tables, work_files
-from stormcrest.flows.stages import run_analysis, run_ingest
 from stormcrest.sources.source import SourceUnreachable
 from stormcrest.tasks import evaluate, fit, ingest, storms
 from tests import studies
-from tests.studies import ANALYSIS, files_read, run, snapshot, write_grid, write_study
+from tests.studies import (
+    ANALYSIS,
+    files_read,
+    run,
+    run_analysis,
+    run_ingest,
+    snapshot,
+    write_grid,
+    write_study,
+)
 
 SITES = 5
 
@@ -59,7 +67,10 @@ def test_with_nothing_changed_nothing_is_read_computed_or_registered(study, call
         second = run(study, map_tasks=lambda *_: pytest.fail("this would start a cluster"))
     assert (second.new, second.run) == (False, first.run)
     assert (sources_in(paths), series_in(paths), calls) == ([], [], {})
-    assert snapshot(study.parent / "catalog") == before
+    after = snapshot(study.parent / "catalog")
+    (attempt,) = after.keys() - before.keys()
+    assert attempt.startswith("attempts/")
+    assert after == before | {attempt: after[attempt]}
 
 
 @pytest.mark.parametrize("year", [2007, 2003], ids=["new", "changed"])

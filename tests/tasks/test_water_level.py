@@ -13,9 +13,8 @@ import stormcrest
 from stormcrest.catalog.upkeep.prune import prune_catalog
 from stormcrest.core.errors import InputError
 from stormcrest.core.synthetic import synthetic_hs
-from stormcrest.flows.stages import run_analysis
 from stormcrest.sources.water_level import split_levels
-from tests.studies import faults, published, run, write_study
+from tests.studies import faults, published, run, run_analysis, write_study
 
 TIME = pd.date_range("2001-01-01", periods=3 * 2922 + 10, freq="3h")
 _RNG, _HOURS = np.random.default_rng(0), 3.0 * np.arange(TIME.size)

@@ -47,7 +47,7 @@ def changes(before: Run, after: Run) -> list[str]:
     old, new = _inputs(before), _inputs(after)
     lines = [f"input added: {url}" for url in new if url not in old]
     lines += [f"input removed: {url}" for url in old if url not in new]
-    lines += [f"input changed: {url}" for url in new if url in old and old[url] != new[url]]
+    lines += [f"input changed: {url}" for url in changed_inputs(before, after)]
     old, new = dict(_flatten(_settings(before))), dict(_flatten(_settings(after)))
     lines += [
         f"{key}: {old.get(key, 'not set')} -> {new.get(key, 'not set')}"
@@ -57,6 +57,12 @@ def changes(before: Run, after: Run) -> list[str]:
     if _default_tail_changed(before, after) or _default_tail_changed(after, before):
         lines += _NEW_DEFAULT
     return lines
+
+
+def changed_inputs(before: Run, after: Run) -> list[str]:
+    """The URL of each file that both runs read, and whose content differs."""
+    old, new = _inputs(before), _inputs(after)
+    return [url for url in new if url in old and old[url] != new[url]]
 
 
 def _default_tail_changed(earlier: Run, later: Run) -> bool:

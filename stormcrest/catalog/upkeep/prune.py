@@ -14,6 +14,7 @@ from stormcrest.catalog.checksums import archive_checksums_path
 from stormcrest.catalog.index import write_index
 from stormcrest.catalog.layout import (
     ARCHIVES,
+    ATTEMPTS,
     CHECKSUMS,
     INGESTED,
     REPORTS,
@@ -108,7 +109,7 @@ def _shared_unneeded(root: Root, kept: list[Run]) -> Iterator[tuple[str, str]]:
     yield from _unneeded(root, "checksums", CHECKSUMS, set(map(archive_checksums_path, stores)))
     for stage in root.names(WORK):
         yield from _unneeded(root, "work", f"{WORK}/{stage}", work)
-    for folder in (RUNS, RESULTS, CHECKSUMS, INGESTED):
+    for folder in (RUNS, RESULTS, CHECKSUMS, INGESTED, ATTEMPTS):
         cut_short = (path for path in root.files(folder) if path.endswith(storage.PARTIAL))
         yield from (("work", path) for path in cut_short if is_own(path))
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import yaml
 
+from stormcrest.catalog.attempts import damaged_records
 from stormcrest.catalog.checksums import archive_checksums_path, faults, receipt_path
 from stormcrest.catalog.index import render_index
 from stormcrest.catalog.layout import INDEX, CatalogDamaged, Root
@@ -55,6 +56,7 @@ def verify_catalog(root: Root) -> Verification:
                 problems = checked[path].problems
                 if problems and root.exists(run.manifest):  # else it has just been pruned
                     found += [_fault(*item, run.study, run.run) for item in problems.items()]
+    found += [_fault(path, "damaged", None, None) for path in damaged_records(root)]
     if problem := _index_problem(root):
         found.append(_fault(INDEX, problem, None, None))
     return Verification(len(runs), sum(each.files for each in checked.values()), found)
