@@ -23,8 +23,13 @@ from stormcrest.core.summary import Summary
 
 VERSION = 8
 
-# The design table is always worked out, because every table carries its flags.
-_OTHER_TABLES: dict[str, Callable[[Assessment], Fields]] = {
+
+def _design_fields(assessment: Assessment) -> Fields:
+    return crest_fields(assessment) | record_crests(assessment) | hs_fields(assessment)
+
+
+_FIELDS_OF_TABLE: dict[str, Callable[[Assessment], Fields]] = {
+    "design": _design_fields,
     "curves": curve_fields,
     "sites": parameter_fields,
     "storms": storm_fields,
@@ -55,7 +60,7 @@ def evaluate(
     analysis: Analysis,
     tables: Collection[str] | None = None,
 ) -> Fields:
-    """A site's results: the fields of the design table, and of the other `tables`.
+    """A site's results: the fields of these `tables`, and those that its flags need.
 
     By default those are all that the analysis stores. A field that the site does not have is left
     out. A published climate has no `summary`.
@@ -83,11 +88,17 @@ def evaluate(
 
     assessment = Assessment(climate, summary, site.depth, analysis, options)
     mask |= mask_of(cyclone_flags(assessment, site, options))
-    fields |= _design_fields(assessment, mask) | model_fields(assessment, site, options)
-    fields |= water_level_fields(assessment)
-    for name, fields_of in _OTHER_TABLES.items():
+    mask |= mask_of(record_flags(assessment) + model_flags(assessment))
+    fields |= _crests_and_flags(assessment, mask)
+    if "design" in tables or (analysis.design_basis and {"months", "sectors"} & set(tables)):
+        fields |= height_fields(assessment)
+        fields["hmax_flag_mask"] = mask | height_masks(assessment, fields)
+    if "sites" in tables:
+        fields |= model_fields(assessment, site, options) | water_level_fields(assessment)
+    for name, fields_of in _FIELDS_OF_TABLE.items():
         if name in tables:
             fields |= fields_of(assessment)
+
     of_site = mask_of(fields["flags"].split())
     for name in ("month", "sector"):
         fields |= subset_masks(assessment, fields, name, of_site)
@@ -96,22 +107,22 @@ def evaluate(
 
 def stored_tables(analysis: Analysis) -> list[str]:
     """The names of the tables that a run of this analysis stores."""
-    usual = ["design", *(name for name in _OTHER_TABLES if name not in _DESIGN_BASIS_TABLES)]
+    usual = [name for name in _FIELDS_OF_TABLE if name not in _DESIGN_BASIS_TABLES]
     return [*usual, *_DESIGN_BASIS_TABLES] if analysis.design_basis else usual
 
 
-def _design_fields(assessment: Assessment, mask: int) -> Fields:
-    """The return levels and their flags. `mask` holds the flags that the site already has."""
-    of_deck, on_deck = deck_fields(assessment)
-    fields = crest_fields(assessment) | crest_sea_fields(assessment) | record_crests(assessment)
-    fields |= of_deck | hs_fields(assessment) | height_fields(assessment)
+def _crests_and_flags(assessment: Assessment, mask: int) -> Fields:
+    """The design crests and their flags, which every table needs: the headline's are the site's.
 
-    mask |= mask_of(record_flags(assessment) + model_flags(assessment))
+    `mask` holds the flags that the site already has.
+    """
+    fields, on_deck = deck_fields(assessment)
+    fields |= assessment.return_levels("crest", assessment.crests, assessment.method_rates)
+    fields |= crest_sea_fields(assessment)
     on_crests = crest_masks(assessment, fields) | on_deck
-    of_headline = int(on_crests[assessment.headline_index]) & _OF_THE_HEADLINE
+    flags = names_in(mask | int(on_crests[assessment.headline_index]) & _OF_THE_HEADLINE)
     return fields | {
-        "flags": " ".join(names_in(mask | of_headline)),
-        "grade": grade_of(names_in(mask | of_headline)),
+        "flags": " ".join(flags),
+        "grade": grade_of(flags),
         "flag_mask": mask | on_crests,
-        "hmax_flag_mask": mask | height_masks(assessment, fields),
     }

@@ -29,7 +29,7 @@ class Ceiling:
     @cached_property
     def onset(self) -> float:
         """No free level up to this one is held."""
-        reached = np.flatnonzero(self.levels > ONSET * self.limits)
+        reached = (self.levels > ONSET * self.limits).nonzero()[0]
         return ONSET * float(self.limits[max(reached[0] - 1, 0) if reached.size else -1])
 
     def hold(self, free: Array) -> Array:
@@ -41,7 +41,7 @@ class Ceiling:
         one above the grid, gives the limit if the grid reaches that far.
         """
         near = free > self.onset
-        if not near.any():
+        if not np.count_nonzero(near):
             return free
         if self.levels[-1] < self.limits[-1]:
             near &= free < math.inf
@@ -55,7 +55,7 @@ class Ceiling:
     def free(self, held: Array) -> Array:
         """The inverse of `hold`. A level that no wave can reach comes out above the grid."""
         near = held > self.onset
-        if not near.any():
+        if not np.count_nonzero(near):
             return held
         return np.where(near, np.interp(held, *self._table, right=math.inf), held)
 

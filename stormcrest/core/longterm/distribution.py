@@ -1,6 +1,10 @@
 """What the long-term methods need from a distribution of Hs."""
 
-from typing import Protocol
+from collections.abc import Callable
+from dataclasses import is_dataclass
+from typing import Any, Protocol
+
+import numpy as np
 
 from stormcrest.core.constants import Array
 
@@ -23,3 +27,15 @@ class HsDistribution(Protocol):
 
     def parameters(self) -> dict[str, Array]:
         """Each parameter, case × 1, by its name in the table of sites (`catalog/fields.py`)."""
+
+
+def with_columns(tail: Any, change: Callable[[Array], Array]) -> Any:
+    """A tail with each of its parameters, case × 1, changed alike: to pick cases, for example."""
+    parts = {}
+    for name in tail.__dataclass_fields__:
+        part = getattr(tail, name)
+        if isinstance(part, np.ndarray):
+            parts[name] = change(part) if part.shape[1:] == (1,) else part
+        else:
+            parts[name] = with_columns(part, change) if is_dataclass(part) else part
+    return type(tail)(**parts)

@@ -43,9 +43,8 @@ def storms_by_subset(sea: EquivalentSea, shares: list[Array]) -> Array:
     peak.
     """
     populations = zip(shares, sea.storms_by_population, strict=True)
-    return np.sum(
-        [share.swapaxes(0, 1) * each[sea.triangle] for share, each in populations], axis=0
-    )
+    ordinary, *others = (share.swapaxes(0, 1) * each[sea.triangle] for share, each in populations)
+    return sum(others, ordinary)
 
 
 def actual_bases_rates(model: LongTermModel) -> Array:

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import roots_jacobi
 
 from stormcrest.core.constants import Array
@@ -71,12 +70,18 @@ class Grid:
         integral is b Σₘ wₘ f(a exp(−m HS_STEP)), with the weights of `_time_shares`.
         """
         # With Hs before the level, the nodes below each peak are one matrix, and need no copy.
-        by_hs = np.ascontiguousarray(per_second.mT)
-        windows = sliding_window_view(by_hs, STEPS_BELOW_PEAK + 1, axis=1)
-        below_peaks = windows[:, ::2].mT  # law × peak × node × level
-        shares = np.array([_time_shares(lam)[::-1] for lam in lams])
-        seconds = bases.T[..., None] * shares  # peak × λ × node
+        by_hs = np.ascontiguousarray(per_second.mT, float)
+        laws, _, levels = by_hs.shape
+        of_law, of_hs, of_level = by_hs.strides
+        shape = laws, self.peaks.size, STEPS_BELOW_PEAK + 1, levels  # law × peak × node × level
+        below_peaks = np.ndarray(shape, float, by_hs, 0, (of_law, 2 * of_hs, of_hs, of_level))
+        seconds = np.ascontiguousarray(bases.T)[..., None] * _rising_shares(lams)  # peak × λ × node
         return (seconds @ below_peaks).transpose(0, 2, 3, 1)
+
+
+@lru_cache(maxsize=64)
+def _rising_shares(lams: tuple[float, ...]) -> Array:
+    return np.array([_time_shares(lam)[::-1] for lam in lams])
 
 
 @lru_cache(maxsize=64)

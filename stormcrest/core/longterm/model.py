@@ -17,12 +17,6 @@ _LONGER_PERIODS = 1.02  # the factor of a finite difference
 _LARGEST_LOG_FACTOR = 3  # on a rate, from a bootstrap sample's periods
 
 
-def _chance_of_any(waves: Array) -> Array:
-    """1 − exp(−waves), in one new array: these are the largest of a site."""
-    chance = -waves
-    return np.negative(np.expm1(chance, out=chance), out=chance)
-
-
 @dataclass(frozen=True)
 class LongTermModel:
     """A site's equivalent sea, joined to the laws of its crests or of its wave heights.
@@ -60,7 +54,8 @@ class LongTermModel:
     @cached_property
     def storm_exceedance(self) -> Array:
         """The chance that a power storm has a wave above the level, law × λ × level × peak."""
-        return _chance_of_any(self.waves_above)
+        chance = -self.waves_above  # the one new array: these are among the largest of a site
+        return np.negative(np.expm1(chance, out=chance), out=chance)
 
     @cached_property
     def estimate_rates(self) -> Array:
@@ -68,23 +63,16 @@ class LongTermModel:
         return (self.storm_exceedance @ self.sea.storms_per_year[:, ESTIMATE, :, None])[..., 0]
 
     @cached_property
-    def observed_waves_above(self) -> Array:
-        """N of the real storms, law × storm × level."""
-        assert self.sea.observed is not None
-        return self.sea.observed.waves_above(self.sea.grid, self.short_term.borgman_rate)
-
-    @cached_property
     def observed_storm_exceedance(self) -> Array:
         """The chance that a real storm had a wave above the level, law × storm × level."""
-        return _chance_of_any(self.observed_waves_above)
+        assert self.sea.observed is not None
+        return self.sea.observed.exceedance(self.sea.grid, self.short_term.borgman_rate)
 
     @cached_property
     def observed_rates(self) -> Array:
         """The record's own 1/R, law × level: those chances summed, over the years observed."""
-        observed = self.sea.observed
-        assert observed is not None
-        weights = observed.weights(slice(ESTIMATE + 1))[ESTIMATE]
-        return weights @ self.observed_storm_exceedance / observed.years[ESTIMATE]
+        assert self.sea.observed is not None
+        return self.sea.observed.per_year @ self.observed_storm_exceedance
 
     @cached_property
     def waves_per_year(self) -> Array:
@@ -93,10 +81,14 @@ class LongTermModel:
         These are the terms of Rice's integral.
         """
         crossing_rate = self.sea.grid.at_peaks(self.short_term.crossing_rate)
-        return crossing_rate * self.sea.seconds_per_year[ESTIMATE]
+        return crossing_rate * self.sea.estimated_seconds
+
+    def with_own_periods(self, rates: Array) -> Array:
+        """`rates`, law × λ × case × level, with each case's periods in place of the estimate's."""
+        return rates if self._period_factor is None else rates * self._period_factor
 
     @cached_property
-    def period_factor(self) -> Array | float:
+    def _period_factor(self) -> Array | None:
         """The factor on a rate from each case's own periods, law × 1 × case × level.
 
         The short-term rates hold for the estimate's periods. A bootstrap sample's differ by a
@@ -110,9 +102,11 @@ class LongTermModel:
         """
         periods, grid, short_term = self.sea.model.periods, self.sea.grid, self.short_term
         if not (isinstance(periods, ChiPeriods) and has_bootstrap(len(periods.slope))):
-            return 1.0
+            return None
         longer = replace(short_term, seas=short_term.seas.with_periods_times(_LONGER_PERIODS))
-        log_change = np.log(grid.at_peaks(longer.crossing_rate / short_term.crossing_rate))
+        log_change = np.log(
+            grid.at_peaks(longer.crossing_rate) / grid.at_peaks(short_term.crossing_rate)
+        )
         all_waves = np.maximum(self.waves_per_year.sum(axis=-1, keepdims=True), TINY)
         weighted_slope = log_change * self.waves_per_year / all_waves / np.log(_LONGER_PERIODS)
 

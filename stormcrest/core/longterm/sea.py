@@ -13,12 +13,13 @@ import numpy as np
 from stormcrest.core.constants import HOUR, YEAR, Array
 from stormcrest.core.cyclones.peaks import Cyclones
 from stormcrest.core.longterm.bases import Bases
-from stormcrest.core.longterm.distribution import HsDistribution
-from stormcrest.core.longterm.grid import Grid
+from stormcrest.core.longterm.distribution import HsDistribution, with_columns
+from stormcrest.core.longterm.doubted_weibull import DoubtedWeibull
+from stormcrest.core.longterm.grid import PEAK_STEP, Grid
 from stormcrest.core.longterm.observed import ObservedStorms
-from stormcrest.core.longterm.peak_density import peak_kernels
-from stormcrest.core.numerics import TINY
-from stormcrest.core.resampling import ESTIMATE
+from stormcrest.core.longterm.peak_density import peak_kernels, sample_kernels
+from stormcrest.core.numerics import TINY, integral_above
+from stormcrest.core.resampling import BOOTSTRAP, ESTIMATE, has_bootstrap
 from stormcrest.core.seastate.periods import PeriodLaw
 from stormcrest.core.tags import stored_as
 
@@ -42,7 +43,7 @@ class StormModel:
     # What the depth can carry, in metres. A sea state that the tail puts above it is taken at it.
     highest_hs: float = math.inf
 
-    @property
+    @cached_property
     def populations(self) -> list[tuple[HsDistribution, Bases]]:
         """The ordinary storms, and then any cyclones."""
         if self.cyclones is None:
@@ -51,7 +52,29 @@ class StormModel:
 
     def derivative(self, h: Array, order: int) -> Array:
         """P(Hs > h) in storms of any kind, or its derivative, as `HsDistribution` has it."""
-        return np.sum([tail.derivative(h, order) for tail, _ in self.populations], axis=0)
+        return _total([tail.derivative(h, order) for tail, _ in self.populations])
+
+    @cached_property
+    def estimated_tails(self) -> list[HsDistribution]:
+        """Each population's tail with one case, the estimate."""
+        return [_first_cases(tail, ESTIMATE + 1) for tail, _ in self.populations]
+
+    def estimate(self, h: Array, order: int = 0) -> Array:
+        """The estimate's `derivative`, in the shape of `h`."""
+        each = [tail.derivative(h.ravel(), order) for tail in self.estimated_tails]
+        return _total(each).reshape(h.shape)
+
+
+def _first_cases(tail: HsDistribution, count: int) -> HsDistribution:
+    """The first few cases of a tail, none of which is a bootstrap sample."""
+    if isinstance(tail, DoubtedWeibull):
+        tail = tail.weibull
+    first: HsDistribution = with_columns(tail, lambda column: column[:count])
+    return first
+
+
+def _total(of_populations: list[Array]) -> Array:
+    return sum(of_populations[1:], of_populations[0])
 
 
 @dataclass(frozen=True)
@@ -68,33 +91,46 @@ class EquivalentSea:
         return self.lams.index(1.0)
 
     @cached_property
+    def _tops(self) -> list[Array]:
+        """The highest Hs that matters in each population, case × 1."""
+        return [tail.level(_NEGLIGIBLE) for tail, _ in self.model.populations]
+
+    @cached_property
     def grid(self) -> Grid:
         """A grid that reaches the highest Hs of any case, and of the record."""
-        top = max(float(tail.level(_NEGLIGIBLE).max()) for tail, _ in self.model.populations)
+        top = max(float(each.max()) for each in self._tops)
         if self.observed is not None:
             top = max(top, float(self.observed.storms.peak.max()))
         return Grid(self.model.threshold, min(top, _HIGHEST_HS))
 
     @cached_property
     def exceedance(self) -> Array:
-        """P(Hs > peak), case × peak."""
-        return self.model.derivative(self.grid.peaks, 0)
-
-    @cached_property
-    def density(self) -> Array:
-        """The density of Hs per metre, case × peak."""
-        return -self.model.derivative(self.grid.peaks, 1)
+        """The estimate's P(Hs > peak), 1 × peak."""
+        return self.model.estimate(self.grid.peaks[None])
 
     @cached_property
     def seconds_per_year(self) -> Array:
         """The time that Hs spends within each step of the grid of peaks, case × peak."""
-        return YEAR * self.density * self.grid.peak_widths
+        return self.model.derivative(self.grid.peaks, 1) * (-YEAR * self.grid.peak_widths)
+
+    @cached_property
+    def estimated_seconds(self) -> Array:
+        """The same for the estimate alone."""
+        return self.model.estimate(self.grid.peaks, 1) * (-YEAR * self.grid.peak_widths)
 
     @cached_property
     def kernels(self) -> list[Array]:
         """Each population's G(λ, a), λ × case × peak. It can be negative, unlike any storms."""
-        peaks = self.grid.peaks
-        return [peak_kernels(tail, peaks, self.lams) for tail, _ in self.model.populations]
+        peaks, found = self.grid.peaks, []
+        for (tail, _), top in zip(self.model.populations, self._tops, strict=True):
+            if has_bootstrap(len(top)):
+                kernels = sample_kernels(tail, peaks, self.lams)
+                variants = _first_cases(tail, BOOTSTRAP.start)
+                kernels[:, : BOOTSTRAP.start] = peak_kernels(variants, peaks, self.lams)
+            else:
+                kernels = peak_kernels(tail, peaks, self.lams)
+            found.append(kernels)
+        return found
 
     @cached_property
     def _bases(self) -> list[Array]:
@@ -113,7 +149,34 @@ class EquivalentSea:
     @cached_property
     def storms_per_year(self) -> Array:
         """The same for all storms together."""
-        return np.sum(self.storms_by_population, axis=0)
+        return _total(self.storms_by_population)
+
+    def storms_above(self, storms: Array) -> Array:
+        """From `storms` a year in each step of the grid, … × peak, to those above each peak."""
+        return integral_above(storms * (self.grid.peaks / self.grid.peak_widths), PEAK_STEP)
+
+    @cached_property
+    def peak_rates(self) -> Array:
+        """The estimate's yearly number of storms above each peak, λ × peak."""
+        return self.storms_above(self.storms_per_year[:, ESTIMATE])
+
+    @cached_property
+    def peak_powers(self) -> Array:
+        """The estimate's yearly storms of each peak a, times 1, a and a²: λ × peak × power."""
+        peaks = np.minimum(self.grid.peaks, self.model.highest_hs)
+        return self.storms_per_year[:, ESTIMATE, :, None] * peaks[:, None] ** np.arange(3)
+
+    @cached_property
+    def faults(self) -> dict[str, Array]:
+        """Each flag that the estimate's ordinary storms raise anywhere, and where: λ × peak."""
+        found = {
+            "negative_density": self.kernels[0][:, ESTIMATE] < 0,
+            "base_floor": self.model.bases.floored(self.grid.peaks, self.lams),
+        }
+        if self.model.cyclones is not None:
+            ordinary = self.cyclone_share[:, ESTIMATE] < 0.5
+            found = {name: where & ordinary for name, where in found.items()}
+        return {name: where for name, where in found.items() if np.count_nonzero(where)}
 
     @cached_property
     def cyclone_share(self) -> Array:

@@ -46,7 +46,7 @@ def wave_exceedance(laws: tuple[Law, ...], levels: Array, seas: SeaStates) -> Ar
     logs = np.empty((len(laws), seas.chances.size, len(levels), sea.hs.size))
     for index, law in enumerate(laws):
         logs[index] = law.log_exceedance(levels, sea)
-    return np.exp(np.clip(logs, _LOWEST_LOG, _HIGHEST_LOG, out=logs), out=logs)
+    return np.exp(logs.clip(_LOWEST_LOG, _HIGHEST_LOG, out=logs), out=logs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +68,7 @@ class ShortTermRates:
     @cached_property
     def borgman_rate_by_period(self) -> Array:
         """−ln(1 − P)/Tz, law × period × level × Hs."""
-        return np.log1p(-self._exceedance) / -self.seas.states.tm02
+        return np.log1p(-self._exceedance) * (-1 / self.seas.states.tm02)
 
     @cached_property
     def borgman_rate(self) -> Array:
@@ -81,7 +81,7 @@ class ShortTermRates:
     @cached_property
     def crossing_rate(self) -> Array:
         """P/Tz, law × level × Hs: the number of waves above the level per second."""
-        return self.mean_over_periods(self._exceedance / self.seas.states.tm02)
+        return self.mean_over_periods(self._exceedance * (1 / self.seas.states.tm02))
 
     def mean_over_periods(self, values: Array) -> Array:
         """From law × period × level × Hs to law × level × Hs."""

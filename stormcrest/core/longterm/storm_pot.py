@@ -24,6 +24,7 @@ _SEARCH_FACTOR = 1.5
 
 # Candidates for the logarithm of the tail's shape, and a wide prior: 0.5 to 3.5 at two deviations.
 _LOG_SHAPES = np.linspace(np.log(0.3), np.log(6), 16)
+_SHAPES = np.exp(_LOG_SHAPES)
 _LOG_PRIOR = -(((_LOG_SHAPES - np.log(1.3)) / 0.5) ** 2) / 2
 
 # The tail's grid of mode/threshold: the middles of steps of 5%, up to 16.
@@ -54,10 +55,12 @@ def fit_storm_pot(model: LongTermModel, law: int, cases: slice = slice(None)) ->
     peak, weights, years = observed.storms.peak, observed.weights(cases), observed.years[cases]
 
     # 1. Find the modes of the large storms.
-    counts = np.round(np.array(STORMS_PER_YEAR) * observed.years[ESTIMATE]).astype(int)
+    counts = np.rint(STORMS_PER_YEAR * observed.years[ESTIMATE]).astype(int)
     counts = np.minimum(np.maximum(counts, _FEWEST_ABOVE), peak.size - 1)
-    large = np.sort(np.argsort(-peak)[: int(_SEARCH_FACTOR * counts.max()) + 1])
-    mode, log_waves = _modes(levels, model.observed_waves_above[law][large])
+    large = observed.storms.large
+    large = np.sort(large[(-peak[large]).argsort()[: int(_SEARCH_FACTOR * counts.max()) + 1]])
+    borgman_rate = model.short_term.borgman_rate[law : law + 1]
+    mode, log_waves = _modes(levels, observed.waves_above(model.sea.grid, borgman_rate, large)[0])
 
     # 2. Set the thresholds, and give each case its own.
     thresholds = _thresholds(mode, counts)
@@ -67,8 +70,10 @@ def fit_storm_pot(model: LongTermModel, law: int, cases: slice = slice(None)) ->
     in_tail = above[threshold_of_case]  # case × large storm
 
     # 3. Fit the tail of the modes above the threshold.
-    tail_weights = np.where(in_tail, weights[:, large].astype(float), 0)
-    storms_at_mode = _fit_tail(tail_weights, mode, thresholds[threshold_of_case, None])
+    of_large = weights.take(large, axis=1)
+    storms_at_mode = _fit_tail(
+        (of_large * in_tail).astype(float), mode, thresholds[threshold_of_case, None]
+    )
 
     # 4. Convolve it with the spread of a storm's maximum.
     exceedance = _exceedance_given_mode(levels, thresholds, above @ log_waves / above.sum(axis=1))
@@ -76,7 +81,7 @@ def fit_storm_pot(model: LongTermModel, law: int, cases: slice = slice(None)) ->
     from_tail[OTHER_THRESHOLDS] = (storms_at_mode[OTHER_THRESHOLDS, None] @ exceedance[1:])[:, 0]
 
     # 5. Add the storms below the threshold, as they were seen.
-    weights[:, large] = np.where(in_tail, 0, weights[:, large])
+    weights[:, large] = of_large * ~in_tail
     from_others = weights @ model.observed_storm_exceedance[law]
     return PotFit((from_tail + from_others) / years, thresholds)
 
@@ -91,7 +96,7 @@ def _modes(levels: Array, waves_above: Array) -> tuple[Array, Array]:
     The left side is `waves_above`. It is 1 at the mode, and where it is 1/100 it gives ln N.
     """
     found = level_at_rate(levels, waves_above, np.array([1, 0.01]))
-    mode, one_in_hundred = np.clip(found, levels[0], levels[-1]).T
+    mode, one_in_hundred = np.minimum(np.maximum(found, levels[0]), levels[-1]).T
     return mode, np.log(100) / np.maximum((one_in_hundred / mode) ** 2 - 1, 0.1)
 
 
@@ -118,7 +123,7 @@ def _fit_tail(weights: Array, mode: Array, threshold: Array) -> Array:
     is s = E[yᵏ] − 1, and the log likelihood of n storms is then n (k E[ln y] − ln(s/k)) plus a
     constant. So only k is searched.
     """
-    shapes, log_mode = np.exp(_LOG_SHAPES), np.log(mode)
+    shapes, log_mode = _SHAPES, np.log(mode)
     count = weights.sum(axis=1, keepdims=True)
     # A bootstrap sample that drew none of these storms has no tail, whatever its shape.
     shares = np.where(count > 0, weights, weights[ESTIMATE])

@@ -49,6 +49,11 @@ def nan_off_grid(levels: Array) -> Array:
     return np.where((levels > 0) & (levels < np.inf), levels, np.nan)
 
 
+def reported(values: Array) -> Array:
+    """… × case × value, less the variants of the estimate unless bootstrap samples follow them."""
+    return values if has_bootstrap(values.shape[-2]) else values[..., : ESTIMATE + 1, :]
+
+
 def log_rates_at(rates: Array, position: Array) -> Array:
     """ln(rate) between the levels of the grid, by cubics: from … × level to … × position."""
     return floored_log(rates) @ cubic_weights(position, rates.shape[-1])
@@ -101,15 +106,15 @@ class Assessment:
     @property
     def headline_law(self) -> int:
         """The index of the headline's crest model."""
-        return self.analysis.crest_models.index(self.analysis.headline.crest_model)
+        return self.headline_index[1]
 
-    @property
+    @cached_property
     def headline_index(self) -> tuple[int, int, int, int]:
         """Where the headline lies in an array shaped method × law × λ × return period."""
         analysis, headline = self.analysis, self.analysis.headline
         return (
             analysis.methods.index(headline.method),
-            self.headline_law,
+            analysis.crest_models.index(headline.crest_model),
             analysis.lambdas.index(headline.lam),
             analysis.return_periods.index(headline.return_period),
         )
@@ -158,12 +163,12 @@ class Assessment:
     @cached_property
     def storm_rates(self) -> Array:
         """The rates of `eps`, law × λ × case × level. The checks use them whatever the methods."""
-        return eps_rates(self.crests) * self.crests.period_factor
+        return self.crests.with_own_periods(eps_rates(self.crests))
 
     @cached_property
     def height_rates(self) -> Array:
         """The same for wave heights."""
-        return eps_rates(self.heights) * self.heights.period_factor
+        return self.heights.with_own_periods(eps_rates(self.heights))
 
     @property
     def triangle_rates(self) -> Array:
@@ -183,19 +188,18 @@ class Assessment:
 
     def rates_of(self, model: LongTermModel) -> Array:
         """`method_rates` for any model of this site's storms."""
-        rates = []
-        for name, applies in zip(self.analysis.methods, self.method_applies, strict=True):
-            if name == "eps" and model is self.crests:
-                rates.append(self.storm_rates[:, self.requested_lams])
-            elif applies:
-                rates.append(
-                    METHODS[name].rates(model)[:, self.requested_lams] * model.period_factor
-                )
-            else:
-                rates.append(np.zeros(()))
+        if self.analysis.methods == ("eps",) and model is self.crests:
+            return self.storm_rates[None, :, self.requested_lams]  # the usual, with no copy
         laws, levels = len(model.short_term.laws), model.short_term.levels.size
         shape = laws, len(self.analysis.lambdas), self.storm_rates.shape[-2], levels
-        return np.array([np.broadcast_to(each, shape) for each in rates])
+        rates = np.zeros((len(self.analysis.methods), *shape))
+        for index, name in enumerate(self.analysis.methods):
+            if name == "eps" and model is self.crests:
+                rates[index] = self.storm_rates[:, self.requested_lams]
+            elif self.method_applies[index]:
+                of_method = METHODS[name].rates(model)[:, self.requested_lams]
+                rates[index] = model.with_own_periods(of_method)
+        return rates
 
     @cached_property
     def storm_pot_fit(self) -> PotFit:
@@ -211,7 +215,9 @@ class Assessment:
         chances = self.crests.storm_exceedance[self.headline_law, sea.triangle]  # level × peak
         ordinary = chances @ sea.storms_by_population[0][sea.triangle, ESTIMATE]
         rates = np.maximum(self.triangle_rates[ESTIMATE], LOWEST_RATE)
-        return float(np.clip(1 - np.interp(math.log(1e4), -np.log(rates), ordinary / rates), 0, 1))
+        return min(
+            max(1 - float(np.interp(math.log(1e4), -np.log(rates), ordinary / rates)), 0), 1.0
+        )
 
     @property
     def cyclones_govern(self) -> bool:
@@ -224,6 +230,8 @@ class Assessment:
 
     def nan_unless_applies(self, values: Array) -> Array:
         """`values`, method × …, with NaN for the methods that do not apply at this site."""
+        if self.sea.observed is not None:
+            return values
         values = values.copy()
         values[~self.method_applies] = np.nan
         return values
@@ -247,7 +255,7 @@ class Assessment:
 
         The bounds are found before they are held, or their widening could carry them past breaking.
         """
-        free = model.free_level_at(rates, self.design_rates)
+        free = model.free_level_at(reported(rates), self.design_rates)
         return self.with_interval(name, free, ceiling=model.ceiling)
 
     def with_interval(

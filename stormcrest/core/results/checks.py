@@ -53,7 +53,7 @@ def fit_fields(assessment: Assessment) -> Fields:
     fields = peak_fields(assessment) | {
         "fit_level": record_fit.levels,
         "observed_exceedance": record_fit.exceedance,
-        "fitted_exceedance": assessment.sea.model.derivative(record_fit.levels, 0)[ESTIMATE],
+        "fitted_exceedance": assessment.sea.model.estimate(record_fit.levels),
     }
     if TAILS[record_fit.tail].uses_threshold:
         fields["eps_threshold"] = record_fit.tail_levels[[0, *OTHER_FIRST_LEVELS]]
@@ -151,5 +151,5 @@ def _largest_is_unlikely(assessment: Assessment) -> bool:
     summary, model = assessment.summary, assessment.sea.model
     assert summary is not None
     # As if each sample were a new chance, which can only overstate the model's.
-    chance = summary.samples * model.derivative(np.array([summary.max_hs]), 0)[ESTIMATE, 0]
+    chance = summary.samples * model.estimate(np.array(summary.max_hs))
     return bool(chance < CHANCE_OF_LARGEST)

@@ -1,4 +1,4 @@
-"""Design crests and expected maxima, for every method, crest model and λ."""
+"""Predictive crests and expected maxima, for every method, crest model and λ."""
 
 import numpy as np
 
@@ -10,10 +10,9 @@ _POINTS_PER_STEP = 4  # of the grid of levels, in the integral for the expected 
 
 
 def crest_fields(assessment: Assessment) -> Fields:
-    """The crest at each return period, and the expected largest crest of each lifetime."""
-    crests = assessment.return_levels("crest", assessment.crests, assessment.method_rates)
+    """The predictive crest at each return period, and the expected largest of each lifetime."""
     maximum = assessment.nan_unless_applies(_expected_maximum(assessment))
-    return crests | _predictive_crest(assessment) | {"expected_maximum": maximum}
+    return _predictive_crest(assessment) | {"expected_maximum": maximum}
 
 
 def _predictive_crest(assessment: Assessment) -> Fields:
@@ -40,4 +39,4 @@ def _expected_maximum(assessment: Assessment) -> Array:
     crests = assessment.crests.ceiling.hold(levels[0] * (levels[1] / levels[0]) ** position)
     rates = np.exp(log_rates_at(assessment.method_rates[..., ESTIMATE, :], position))
     exceeded = -np.expm1(-rates[..., None, :] * np.array(assessment.analysis.lifetimes)[:, None])
-    return crests[0] + (exceeded[..., 1:] + exceeded[..., :-1]) @ (np.diff(crests) / 2)
+    return crests[0] + (exceeded[..., 1:] + exceeded[..., :-1]) @ ((crests[1:] - crests[:-1]) / 2)

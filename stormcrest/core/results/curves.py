@@ -11,8 +11,9 @@ from stormcrest.core.results.assessment import (
     Assessment,
     Fields,
     log_rates_at,
+    reported,
 )
-from stormcrest.core.results.storm_peaks import peak_levels, rates_above
+from stormcrest.core.results.storm_peaks import EVEN_STEPS, peak_levels
 from stormcrest.core.storms.time_above import LEVELS
 
 CURVE_POINTS = LEVELS  # so that R(Hs) has the levels of the `fit` table's storm peaks
@@ -30,7 +31,7 @@ def curve_fields(assessment: Assessment) -> Fields:
 def _crest_curves(assessment: Assessment) -> Fields:
     """Return periods in years at evenly spaced crests η, and the chance of each in a lifetime."""
     eta = _even_levels(assessment.crests, assessment.triangle_rates[ESTIMATE])
-    periods = assessment.return_periods_at(assessment.method_rates, eta)
+    periods = assessment.return_periods_at(reported(assessment.method_rates), eta)
     curves = assessment.with_interval("curve", periods, -INTERVAL_SKEW)
     on_grid = curves["curve"] < LONGEST_RETURN_PERIOD
     fields = {"eta": eta}
@@ -53,7 +54,7 @@ def _hs_curves(assessment: Assessment) -> Fields:
     """R(Hs > h), the mean years between storms that peak above h; Fedele & Arena (2010), eq. 18."""
     sea = assessment.sea
     levels = peak_levels(sea)
-    rates = rates_above(sea, sea.storms_per_year[assessment.requested_lams, ESTIMATE])
+    rates = sea.peak_rates[assessment.requested_lams]
     periods = _return_periods(rates, position_on(sea.grid.peaks, levels))
     return {"hs_level": levels, "hs_return_period": periods}
 
@@ -70,8 +71,10 @@ def _height_curves(assessment: Assessment) -> Fields:
 def _even_levels(model: LongTermModel, rates: Array) -> Array:
     """Evenly spaced levels in metres, over which `rates` fall from one end rate to the other."""
     grid = model.ceiling.hold(model.short_term.levels)
-    lowest, highest = np.clip(model.level_at(rates, _END_RATES), grid[1], grid[-1])
-    return np.linspace(lowest, highest, CURVE_POINTS)
+    lowest, highest = (
+        min(max(end, grid[1]), grid[-1]) for end in model.level_at(rates, _END_RATES)
+    )
+    return lowest + (highest - lowest) * EVEN_STEPS
 
 
 def _return_periods(rates: Array, position: Array) -> Array:

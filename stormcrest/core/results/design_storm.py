@@ -5,11 +5,10 @@ from functools import cache
 import numpy as np
 
 from stormcrest.core.constants import HOUR, YEAR, Array
-from stormcrest.core.longterm.grid import PEAK_STEP, Grid
+from stormcrest.core.longterm.grid import PEAK_STEP
 from stormcrest.core.longterm.model import LongTermModel
 from stormcrest.core.numerics import (
     TINY,
-    integral_above,
     level_at_rate,
     peak_position,
     position_on,
@@ -17,7 +16,7 @@ from stormcrest.core.numerics import (
     value_at,
 )
 from stormcrest.core.resampling import ESTIMATE
-from stormcrest.core.results.assessment import Assessment, Fields, nan_off_grid
+from stormcrest.core.results.assessment import Assessment, Fields, nan_off_grid, reported
 from stormcrest.core.results.periods import periods_of_waves, tp_fields
 from stormcrest.core.seastate.jonswap import jonswap_shape
 
@@ -29,22 +28,17 @@ def hs_fields(assessment: Assessment) -> Fields:
     R(Hs > h) P(Hs > h); Fedele & Arena (2010), eqs. 18 and 19.
     """
     sea, peaks, wanted = assessment.sea, assessment.sea.grid.peaks, assessment.design_rates
-    rates = storms_above(sea.grid, sea.storms_per_year[assessment.requested_lams])
+    rates = sea.storms_above(reported(sea.storms_per_year[assessment.requested_lams]))
     unlimited = assessment.with_interval("hs", level_at_rate(peaks, rates, wanted))
     fields = {name: assessment.within_depth(hs) for name, hs in unlimited.items()}
 
     hs = fields["hs"]  # λ × return period
-    exceedance = sea.model.derivative(hs.ravel(), 0)[ESTIMATE].reshape(hs.shape)
+    exceedance = sea.model.estimate(hs)
     # Where the depth holds Hs down, storms reach that level more often than was asked.
     log_rates = value_at(safe_log(rates[:, ESTIMATE]), position_on(peaks, hs))
     storms_per_year = np.where(hs < unlimited["hs"], np.exp(log_rates), wanted)
     fields["persistence"] = exceedance / storms_per_year * YEAR / HOUR
     return fields | tp_fields(assessment, hs) | _three_hour_fields(assessment, unlimited)
-
-
-def storms_above(grid: Grid, storms: Array) -> Array:
-    """The yearly number of storms above each peak, from the number in each step of the grid."""
-    return integral_above(storms * (grid.peaks / grid.peak_widths), PEAK_STEP)
 
 
 def _three_hour_fields(assessment: Assessment, unlimited: Fields) -> Fields:
@@ -62,14 +56,15 @@ def crest_sea_fields(assessment: Assessment) -> Fields:
     """The sea state and the storm that go with each design crest of `eps`."""
     model, rates = assessment.crests, assessment.storm_rates[:, :, ESTIMATE]
     crests = nan_off_grid(assessment.crest_at(rates))  # law × λ × return period
-    hs, tp, gamma = _design_sea(assessment, model, crests[:, assessment.sea.triangle])
+    position = _position_or_nan(model, crests)
+    hs, tp, gamma = _design_sea(assessment, model, crests, position)
 
     # The crests above the level in a storm that has any: all such crests over all such storms.
     # Arena & Pavone (2006), section 7.3.
     crests_per_year = model.waves_per_year.sum(axis=-1)[:, None]
-    per_storm = _at_levels(model, crests_per_year / np.maximum(rates, TINY), crests)
+    per_storm = value_at(crests_per_year / np.maximum(rates, TINY), position)
 
-    mean_peak, variation = _storm_peak(model, crests)
+    mean_peak, variation = _storm_peak(model, position)
     lams = assessment.requested_lams
     return {
         "sea_hs": hs,
@@ -89,33 +84,41 @@ def height_fields(assessment: Assessment) -> Fields:
     model = assessment.heights
     found = assessment.return_levels("hmax", model, assessment.height_rates)
     heights = found["hmax"]  # law × λ × return period
-    found["hmax_storm_peak"], found["hmax_storm_peak_variation"] = _storm_peak(model, heights)
+    position = _position_or_nan(model, heights)
+    found["hmax_storm_peak"], found["hmax_storm_peak_variation"] = _storm_peak(model, position)
     fields = {name: values[:, assessment.requested_lams] for name, values in found.items()}
 
-    hs, tp, gammas = _design_sea(assessment, model, heights[:, assessment.sea.triangle])
-    gammas = np.round(np.nan_to_num(gammas, nan=1), 1)  # rounded, so that few are worked out
-    over_tp = np.reshape([high_wave_period(gamma) for gamma in gammas.flat], gammas.shape)
+    hs, tp, gamma = _design_sea(assessment, model, heights, position)
+    # γ is rounded, so that few are worked out. A missing one counts as 1.
+    gammas = np.fmax(gamma, np.ones(hs.shape)).round(1).tolist()
+    over_tp = np.array([[high_wave_period(each) for each in of_law] for of_law in gammas])
     return fields | {"hmax_period": over_tp * tp, "hmax_sea_hs": hs}
 
 
+def _position_or_nan(model: LongTermModel, levels: Array) -> Array:
+    return np.where(np.isnan(levels), np.nan, model.position_of(levels))
+
+
 def _design_sea(
-    assessment: Assessment, model: LongTermModel, levels: Array
-) -> tuple[Array, Array, Array]:
-    """Hs, Tp and γ of the seas in which waves above `levels`, law × value, most often come."""
-    hs = assessment.within_depth(most_probable_hs(model, levels))
-    return hs, *periods_of_waves(assessment, model, levels, hs)
+    assessment: Assessment, model: LongTermModel, levels: Array, position: Array
+) -> tuple[Array, Array, Array | float]:
+    """Hs, Tp and γ, law × value, of the seas in which waves above `levels` most often come.
+
+    Those and their `position` on the grid are law × λ × value, and only λ = 1 is used.
+    """
+    triangle = assessment.sea.triangle
+    hs = assessment.within_depth(_most_probable_hs(model, position[:, triangle]))
+    return hs, *periods_of_waves(assessment, model, levels[:, triangle], hs)
 
 
-def most_probable_hs(model: LongTermModel, levels: Array) -> Array:
-    """The Hs in which waves above `levels`, law × value, most often come.
+def _most_probable_hs(model: LongTermModel, position: Array) -> Array:
+    """The Hs in which waves above the levels at `position`, law × value, most often come.
 
     It is where the integrand of Rice's integral, p(h) P(η|h)/Tz(h), peaks.
     """
     grid = model.sea.grid
     log_integrand = safe_log(model.waves_per_year / grid.peak_widths)  # law × level × peak
-    position = peak_position(log_integrand.reshape(-1, grid.peaks.size))
-    position = position.reshape(log_integrand.shape[:2])
-    return grid.threshold * np.exp(PEAK_STEP * _at_levels(model, position, levels))
+    return grid.threshold * np.exp(PEAK_STEP * value_at(peak_position(log_integrand), position))
 
 
 @cache
@@ -133,22 +136,13 @@ def high_wave_period(gamma: float) -> float:
     return float(lags[trough] + 2 * np.interp(0, -before_crest, lags[: trough + 1]))
 
 
-def _storm_peak(model: LongTermModel, levels: Array) -> tuple[Array, Array]:
-    """The mean and coefficient of variation of the peak Hs of storms with a wave above `levels`.
+def _storm_peak(model: LongTermModel, position: Array) -> tuple[Array, Array]:
+    """The mean and coefficient of variation of the peak Hs of storms with a wave above a level.
 
     Their density is that of all storms times the chance of such a wave; Fedele & Arena (2010),
-    eq. 27. `levels` and both results are law × λ × value.
+    eq. 27. The levels' `position` on the grid and both results are law × λ × value.
     """
-    storms = model.sea.storms_per_year[:, ESTIMATE, :, None]
-    peaks = np.minimum(model.sea.grid.peaks, model.sea.model.highest_hs)
-    moments = model.storm_exceedance @ (storms * peaks[:, None] ** np.arange(3))  # of 1, a and a²
-    count = np.maximum(moments[..., 0], TINY)
-    mean, mean_square = moments[..., 1] / count, moments[..., 2] / count
+    moments = (model.storm_exceedance @ model.sea.peak_powers).transpose(3, 0, 1, 2)
+    mean, mean_square = moments[1:] / np.maximum(moments[0], TINY)
     variation = np.sqrt(np.maximum(mean_square / np.maximum(mean**2, TINY) - 1, 0))
-    return _at_levels(model, mean, levels), _at_levels(model, variation, levels)
-
-
-def _at_levels(model: LongTermModel, table: Array, levels: Array) -> Array:
-    """A `table`, … × level of the grid, read at `levels`, … × value. NaN gives NaN."""
-    values = value_at(table, model.position_of(levels))
-    return np.where(np.isnan(levels), np.nan, values)
+    return value_at(mean, position), value_at(variation, position)

@@ -19,7 +19,6 @@ from stormcrest.core.numerics import TINY, level_at_rate, position_on, safe_log,
 from stormcrest.core.resampling import ESTIMATE
 from stormcrest.core.results.assessment import Assessment, Fields, nan_off_grid
 from stormcrest.core.results.checks import allowed_miss, storms_to_compare, surplus_of_storms
-from stormcrest.core.results.design_storm import storms_above
 from stormcrest.core.results.validity import level_masks
 from stormcrest.core.storms.calendar import MONTH_SHARES
 from stormcrest.core.storms.time_above import SECTORS, sector_of
@@ -51,41 +50,35 @@ def month_fields(assessment: Assessment) -> Fields:
     # share of the rate must not be handed to them.
     seen = summary.time_above.observed.any(axis=0)
     cyclones = record_fit.cyclone_fit.months if record_fit.cyclone_fit else None
-    rates, fields = _subset_fields(
-        assessment, record_fit.months, cyclones, "month", MONTH_SHARES @ seen
-    )
+    share_seen = float(MONTH_SHARES @ seen)
+    rates, fields = _subset_fields(assessment, record_fit.months, cyclones, "month", share_seen)
     if summary.storms:
-        in_month = summary.storms.month % 12 == np.arange(12)[:, None]
-        fields |= _against_record(
-            assessment, rates, in_month * (MONTH_SHARES @ seen), fields, "month"
-        )
+        own_rates = share_seen * _own_rates(assessment, summary.storms.month % 12, 12)
+        fields |= _against_record(assessment, rates, own_rates, fields, "month")
     fields["month_reason"][~seen] = Reason.NO_DATA
     return fields
 
 
 def sector_fields(assessment: Assessment) -> Fields:
     """The crest that each sector's storms exceed once in each return period."""
-    record_fit = assessment.climate.record_fit
-    short = BITS["short_directions"] if _directions_are_short(assessment) else 0
-    if record_fit is None or record_fit.sectors is None:
-        return {"sector_flag_mask": short} if short else {}
+    record_fit, summary = assessment.climate.record_fit, assessment.summary
+    if record_fit is None or summary is None or summary.storms is None:
+        return {}
+    sector = sector_of(summary.storms.direction)
+    share = (
+        np.count_nonzero(sector < SECTORS) / sector.size
+    )  # of the storms: those with a direction
+    is_short = 0 < share < MOSTLY_DIRECTED and share * summary.years < DIRECTED_YEARS
+    short = BITS["short_directions"] if is_short else 0
+    if record_fit.sectors is None:
+        return {"sector_flag_mask": short}
     cyclones = record_fit.cyclone_fit.sectors if record_fit.cyclone_fit else None
     rates, fields = _subset_fields(assessment, record_fit.sectors, cyclones, "sector")
 
     # The storms with a direction at their peak stand for all.
-    assert assessment.sea.observed is not None
-    sector = sector_of(assessment.sea.observed.storms.direction)
-    counts = (sector == np.arange(SECTORS)[:, None]) / np.mean(sector < SECTORS)
-    fields |= _against_record(assessment, rates, counts, fields, "sector")
+    own_rates = _own_rates(assessment, sector, SECTORS) / share
+    fields |= _against_record(assessment, rates, own_rates, fields, "sector")
     return fields | {"sector_flag_mask": fields["sector_flag_mask"] | short}
-
-
-def _directions_are_short(assessment: Assessment) -> bool:
-    """Whether the storms that have a direction are those of a few years, in a longer record."""
-    if assessment.summary is None or assessment.summary.storms is None:
-        return False
-    share = np.mean(sector_of(assessment.summary.storms.direction) < SECTORS)
-    return bool(0 < share < MOSTLY_DIRECTED and share * assessment.summary.years < DIRECTED_YEARS)
 
 
 def _subset_fields(
@@ -97,7 +90,7 @@ def _subset_fields(
     of the site's rates.
     """
     sea = assessment.sea
-    shares = [ordinary.at(-safe_log(sea.model.tail.derivative(sea.grid.peaks, 0)[ESTIMATE]))]
+    shares = [ordinary.at(-safe_log(sea.model.estimated_tails[0].derivative(sea.grid.peaks, 0)[0]))]
     if cyclones is not None:
         shares.append(cyclones[None, :, None])
     storms = storms_by_subset(sea, shares)
@@ -122,8 +115,8 @@ def _subset_fields(
 def _hs_and_hmax(assessment: Assessment, storms: Array, name: str, seen: float) -> Fields:
     """The return levels of Hs and of the wave height from `storms`, subset × case × peak."""
     sea, heights = assessment.sea, assessment.heights
-    whole = seen * storms_above(sea.grid, sea.storms_per_year[sea.triangle])
-    rates = _scaled_to(whole, storms_above(sea.grid, storms))
+    whole = seen * sea.storms_above(sea.storms_per_year[sea.triangle])
+    rates = _scaled_to(whole, sea.storms_above(storms))
     unlimited = assessment.with_interval(
         f"{name}_hs", level_at_rate(sea.grid.peaks, rates, assessment.design_rates)
     )
@@ -165,33 +158,37 @@ def subset_masks(assessment: Assessment, fields: Fields, name: str, of_site: int
     return masks
 
 
-def _against_record(
-    assessment: Assessment, rates: Array, counts: Array, fields: Fields, name: str
-) -> Fields:
-    """Each subset's own crests with no fit, and a flag where the model falls well below them.
+def _own_rates(assessment: Assessment, subset: Array, subsets: int) -> Array:
+    """The record's own 1/R, subset × level, from each storm's `subset`; `subsets` means none."""
+    assert assessment.sea.observed is not None
+    weights = np.zeros((subsets + 1, subset.size), np.float32)
+    weights[subset, np.arange(subset.size)] = assessment.sea.observed.per_year
+    return weights[:subsets] @ assessment.crests.observed_storm_exceedance[assessment.headline_law]
 
-    `counts`, subset × storm, is how many of a subset's storms each observed one stands for.
-    """
-    observed = assessment.sea.observed
-    assert observed is not None
-    years = float(observed.years[ESTIMATE, 0])
-    weights = counts * observed.weights(slice(ESTIMATE + 1))[ESTIMATE] / years
-    own_rates = weights @ assessment.crests.observed_storm_exceedance[assessment.headline_law]
+
+def _against_record(
+    assessment: Assessment, rates: Array, own_rates: Array, fields: Fields, name: str
+) -> Fields:
+    """Each subset's own crests with no fit, and a flag where the model falls well below them."""
+    assert assessment.sea.observed is not None
+    years = float(assessment.sea.observed.years[ESTIMATE, 0])
 
     # As for the whole site: at one year, and as far out as the record can speak.
     exceeding = storms_to_compare(years)
     both = np.array([own_rates, rates[:, ESTIMATE]])
     own, modelled = nan_off_grid(assessment.crests.free_level_at(both, exceeding / years))
     is_lower = own / modelled - 1 > allowed_miss(exceeding)
-    # Among twelve subsets one is often lower by chance, so its storms must be too many as well.
-    position = position_on(assessment.crests.short_term.levels, own)
-    expected = years * np.exp(value_at(safe_log(rates[:, ESTIMATE]), position))
-    low = (is_lower & (surplus_of_storms(exceeding, expected) > _SURPRISE)).any(axis=1)
+    if np.count_nonzero(is_lower):
+        # Among twelve subsets one is often lower by chance, so its storms must be too many as well.
+        position = position_on(assessment.crests.short_term.levels, own)
+        expected = years * np.exp(value_at(safe_log(rates[:, ESTIMATE]), position))
+        is_lower &= surplus_of_storms(exceeding, expected) > _SURPRISE
 
     has_crest = np.isfinite(fields[f"{name}_crest"])
     shown = has_crest & (assessment.design_rates * years >= 0.999)
     own_crests = nan_off_grid(assessment.crest_at(own_rates))
     return {
         f"{name}_record_crest": np.where(shown, own_crests, np.nan),
-        f"{name}_flag_mask": np.where(has_crest & low[:, None], BITS["below_record"], 0),
+        f"{name}_flag_mask": BITS["below_record"]
+        * (has_crest & is_lower.any(axis=1, keepdims=True)),
     }

@@ -54,7 +54,7 @@ def tp_source(assessment: Assessment) -> str:
 
 def periods_of_waves(
     assessment: Assessment, model: LongTermModel, levels: Array, hs: Array
-) -> tuple[Array, Array]:
+) -> tuple[Array, Array | float]:
     """Tp and γ of the seas of `hs` in which waves pass `levels`. All are law × value.
 
     That is not the median sea of this Hs. A shorter one has more waves, and steeper ones with
@@ -66,10 +66,10 @@ def periods_of_waves(
         assert isinstance(law, ChiPeriods)
         measured = replace(law, scatter=spread.tz_deviation)
         deviate = _mean_deviate(assessment, measured, model, levels, hs)
-        return spread.tp(law, hs, deviate * spread.tp_with_tz), np.full(hs.shape, law.gamma)
+        return spread.tp(law, hs, deviate * spread.tp_with_tz), law.gamma
     deviate = _mean_deviate(assessment, law, model, levels, hs)
     sea = law.sea_states(hs, assessment.depth, 0, deviate)
-    return peak_period(law, sea), np.broadcast_to(sea.gamma, hs.shape)
+    return peak_period(law, sea), sea.gamma
 
 
 def _mean_deviate(

@@ -5,14 +5,12 @@ import math
 import numpy as np
 
 from stormcrest.core.constants import Array
-from stormcrest.core.longterm.grid import PEAK_STEP
 from stormcrest.core.longterm.model import LongTermModel
 from stormcrest.core.longterm.sea import EquivalentSea
 from stormcrest.core.numerics import (
     TINY,
     cubic_weights,
     floored_log,
-    integral_above,
     position_on,
     safe_log,
 )
@@ -22,25 +20,19 @@ from stormcrest.core.storms.time_above import LEVELS
 
 # The levels end at the peak with this return period, past nearly all storms of a design wave.
 _LAST_YEARS = 1e7
-_EVEN_STEPS = np.linspace(0, 1, LEVELS)
-
-
-def rates_above(sea: EquivalentSea, storms: Array) -> Array:
-    """From `storms` a year in each step of the grid, … × peak, to those above each peak."""
-    return integral_above(storms * (sea.grid.peaks / sea.grid.peak_widths), PEAK_STEP)
+EVEN_STEPS = np.linspace(0, 1, LEVELS)
 
 
 def peak_once_in(sea: EquivalentSea, years: float) -> float:
     """The Hs in metres that a triangle's peak passes so often, up to what the depth can carry."""
-    rates = rates_above(sea, sea.storms_per_year[sea.triangle, ESTIMATE])
-    peak = np.interp(math.log(years), -safe_log(rates), sea.grid.peaks)
+    peak = np.interp(math.log(years), -safe_log(sea.peak_rates[sea.triangle]), sea.grid.peaks)
     return min(float(peak), sea.model.highest_hs)
 
 
 def peak_levels(sea: EquivalentSea) -> Array:
     """Levels of Hs in metres from the storm threshold up, each a fixed factor above the last."""
     threshold = sea.grid.threshold
-    return threshold * (peak_once_in(sea, _LAST_YEARS) / threshold) ** _EVEN_STEPS
+    return threshold * (peak_once_in(sea, _LAST_YEARS) / threshold) ** EVEN_STEPS
 
 
 def peak_fields(assessment: Assessment) -> Fields:
@@ -53,17 +45,19 @@ def peak_fields(assessment: Assessment) -> Fields:
     sea, lams = assessment.sea, assessment.requested_lams
     peaks, levels = sea.grid.peaks, peak_levels(sea)
 
-    def at_levels(falling: Array) -> Array:
-        return np.exp(np.interp(levels, peaks, safe_log(falling)))
+    # The storms above each peak by population, and then those in a metre by λ.
+    above = sea.storms_above(
+        np.array([n[sea.triangle, ESTIMATE] for n in sea.storms_by_population])
+    )
+    falling = np.concatenate([above, sea.storms_per_year[lams, ESTIMATE] / sea.grid.peak_widths])
+    at_levels = np.exp([np.interp(levels, peaks, each) for each in safe_log(falling)])
+    per_metre = at_levels[len(above) :]
 
     fields = {"peak_level": levels}
-    names = ("ordinary_storm_rate", "cyclone_storm_rate")
-    for name, storms in zip(names, sea.storms_by_population, strict=False):
-        fields[name] = at_levels(rates_above(sea, storms[sea.triangle, ESTIMATE]))
-
-    storms = sea.storms_per_year[lams, ESTIMATE]
-    per_metre = np.array([at_levels(of_lam) for of_lam in storms / sea.grid.peak_widths])
-    fields["peak_density"] = per_metre / np.maximum(rates_above(sea, storms)[:, :1], TINY)
+    fields |= zip(
+        ("ordinary_storm_rate", "cyclone_storm_rate"), at_levels[: len(above)], strict=False
+    )
+    fields["peak_density"] = per_metre / np.maximum(sea.peak_rates[lams, :1], TINY)
 
     to_levels = cubic_weights(position_on(peaks, levels), peaks.size)
     over_rate = per_metre[:, None] / assessment.design_rates[:, None]  # λ × return period × level

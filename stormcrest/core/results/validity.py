@@ -12,13 +12,11 @@ from stormcrest.core.flags import BITS, mask_where
 from stormcrest.core.longterm.model import LongTermModel
 from stormcrest.core.longterm.registry import METHODS
 from stormcrest.core.quality import MAX_HS
-from stormcrest.core.resampling import ESTIMATE
 from stormcrest.core.results.assessment import Assessment, Fields
 from stormcrest.core.results.design_storm import high_wave_period
 from stormcrest.core.seastate.breaking import breaking_height
 from stormcrest.core.seastate.jonswap import MEAN_GAMMA
 from stormcrest.core.seastate.state import SeaState
-from stormcrest.core.shortterm.law import Law
 from stormcrest.core.storms.equivalent import LOWEST_REALISTIC_LAMBDA
 
 # The highest waves break once Hs passes about this share of the depth.
@@ -86,36 +84,31 @@ def _law_masks(
     # A missing result is out of range. The threshold stands in for it, so that no law meets a NaN.
     missing = np.isnan(levels)
     levels, hs = np.where(missing, threshold, levels), np.where(hs > 0, hs, threshold)
+    sea = assessment.typical_sea(hs[:, None])
+    masks = mask_where(
+        {
+            "out_of_range": missing | (_BELOW * sea.hs < threshold),  # or calm seas matter
+            "depth_limited": sea.hs >= _NEAR_LIMIT * assessment.sea.model.highest_hs,
+            "implausible": (sea.hs > MAX_HS) | (sea.tp > LONGEST_PEAK_PERIOD),
+        }
+    )
 
-    masks = np.zeros(levels.shape, dtype=np.int64)
+    # A law that allows for breaking is in range, as its Hs and its heights have both been held.
+    breaks = _breaks(levels, sea, share_of_height)
     for index, law in enumerate(model.short_term.laws):
-        of_law = np.s_[..., index, :, :]
-        sea, level = assessment.typical_sea(hs[index]), levels[of_law]
-        calm_seas_matter = _BELOW * sea.hs < threshold
-        masks[of_law] = mask_where(
-            {
-                "too_steep": law.too_steep(level, sea),
-                "too_shallow": _too_shallow(law, level, sea, share_of_height),
-                "out_of_range": missing[of_law] | calm_seas_matter,
-                "depth_limited": sea.hs >= _NEAR_LIMIT * assessment.sea.model.highest_hs,
-                "implausible": (sea.hs > MAX_HS) | (sea.tp > LONGEST_PEAK_PERIOD),
-            }
-        )
+        outside = {"too_steep": law.too_steep(levels, sea)}
+        if not law.allows_for_breaking:
+            outside["too_shallow"] = law.too_shallow(levels, sea) | breaks
+        masks[..., index, :, :] |= mask_where(outside)[..., index, :, :]
     return masks
 
 
-def _too_shallow(law: Law, level: Array, sea: SeaState, share_of_height: float) -> Array:
-    """Whether a law that knows nothing of breaking is out of its range, or meets breaking waves.
-
-    A law that allows for breaking is in range, as its Hs and its heights have both been held.
-    """
-    if law.allows_for_breaking:
-        return np.zeros(level.shape, dtype=bool)
-    outside = law.too_shallow(level, sea)
+def _breaks(level: Array, sea: SeaState, share_of_height: float) -> Array | bool:
+    """Whether the sea's highest waves break, or those of this level."""
     if math.isinf(sea.depth):
-        return outside
+        return False
     highest = breaking_height(high_wave_period(MEAN_GAMMA) * sea.tp, sea.depth)
-    return outside | (sea.hs > DEEPEST_SEA * sea.depth) | (level > share_of_height * highest)
+    return (sea.hs > DEEPEST_SEA * sea.depth) | (level > share_of_height * highest)
 
 
 def _base_masks(assessment: Assessment, hs: Array) -> Array:
@@ -124,14 +117,13 @@ def _base_masks(assessment: Assessment, hs: Array) -> Array:
     A fault counts only at the peaks near the design sea state, as no others touch the result.
     """
     sea, peaks = assessment.sea, assessment.sea.grid.peaks
-    design_hs = hs[:, None, :, None]  # law × 1 × return period × 1
-    near = (peaks > _BELOW * design_hs) & (peaks < _ABOVE * design_hs)
-    negative, floored = sea.kernels[0][:, ESTIMATE] < 0, sea.model.bases.floored(peaks, sea.lams)
-    near = near & (sea.cyclone_share[:, ESTIMATE, None] < 0.5)  # both are faults of ordinary storms
-    return mask_where(
-        {
-            "unrealistic_bases": np.array(sea.lams)[:, None] < LOWEST_REALISTIC_LAMBDA,
-            "negative_density": (near & negative[:, None]).any(axis=-1),
-            "base_floor": (near & floored[:, None]).any(axis=-1),
-        }
-    )
+    unrealistic = [
+        [BITS["unrealistic_bases"] * (lam < LOWEST_REALISTIC_LAMBDA)] for lam in sea.lams
+    ]
+    masks = np.array([unrealistic])
+    if sea.faults:
+        design_hs = hs[:, None, :, None]  # law × 1 × return period × 1
+        near = (peaks > _BELOW * design_hs) & (peaks < _ABOVE * design_hs)
+        for name, where in sea.faults.items():
+            masks = masks | BITS[name] * (near & where[:, None]).any(axis=-1)
+    return masks

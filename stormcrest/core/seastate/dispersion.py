@@ -4,7 +4,10 @@ import math
 
 import numpy as np
 
+from stormcrest.core.compiled import compiled
 from stormcrest.core.constants import GRAVITY, Array
+
+_DEEP_KD = 19  # from here on, tanh kd rounds to 1
 
 
 def wavenumber(omega: Array, depth: float) -> Array:
@@ -16,10 +19,22 @@ def wavenumber(omega: Array, depth: float) -> Array:
     deep_k = np.asarray(omega, dtype=float) ** 2 / GRAVITY
     if math.isinf(depth):
         return deep_k
-    deep_kd = np.maximum(deep_k * depth, 1e-300)  # no 0/0 at ω = 0
-    # This start is within 5% at every depth, so three Newton steps reach rounding error.
-    kd = deep_kd / np.sqrt(np.tanh(deep_kd))
-    for _ in range(3):
-        tanh = np.tanh(kd)
-        kd = kd - (kd * tanh - deep_kd) / (tanh + kd * (1 - tanh * tanh))
-    return kd / depth
+    return _solve_kd((deep_k * depth).ravel()).reshape(deep_k.shape) / depth
+
+
+@compiled
+def _solve_kd(deep_kd: Array) -> Array:
+    solved = np.empty(deep_kd.size)
+    for index in range(deep_kd.size):
+        kd = x = 1e-300 if deep_kd[index] == 0 else deep_kd[index]  # no 0/0 at ω = 0
+        if x < _DEEP_KD:
+            # This start is within 5% at every depth, so three Newton steps reach rounding error.
+            kd = x / math.sqrt(math.tanh(x))
+            for _ in range(3):
+                tanh = math.tanh(kd)
+                step = (kd * tanh - x) / (tanh + kd * (1 - tanh * tanh))
+                kd -= step
+                if abs(step) < 1e-8 * kd:  # the next would be its square
+                    break
+        solved[index] = kd
+    return solved
