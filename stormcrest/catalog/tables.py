@@ -1,6 +1,7 @@
 """Stack the results of single sites into the tables that a run stores."""
 
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
@@ -10,6 +11,7 @@ import xarray as xr
 from xarray.indexes import PandasIndex
 
 from stormcrest.catalog.fields import AXES, SITE_COORDINATES, TABLES, TIME, Field
+from stormcrest.core.constants import Array
 from stormcrest.core.evaluation import stored_tables
 from stormcrest.core.longterm.registry import METHODS
 from stormcrest.core.longterm.storm_pot import STORMS_PER_YEAR
@@ -26,6 +28,29 @@ _TIME_ENCODING = {
     "dtype": "int64",
     "_FillValue": np.iinfo(np.int64).min,
 }
+_BLANKS = {"f": np.nan, "M": "NaT", "O": ""}  # for floats, times and text; a count has 0
+
+
+@dataclass(frozen=True)
+class _Column:
+    """A `Field` under one analysis."""
+
+    name: str
+    key: str  # in a site's results
+    dims: tuple[str, ...]
+    blank: Array  # a site's values if it has none; in the table of storms, one storm's
+    attrs: dict[str, Any]
+    encoding: dict[str, Any] | None
+
+
+@dataclass(frozen=True)
+class _Layout:
+    """What a table has whatever its sites are."""
+
+    columns: list[_Column]
+    labels: dict[str, xr.Variable]  # of each axis
+    indexes: dict[str, PandasIndex]
+    attrs: dict[str, Any]
 
 
 def build_tables(
@@ -45,32 +70,26 @@ def build_tables(
         {"lat": site.lat, "lon": site.lon, "depth": site.depth, "source": site.source, **result}
         for site, result in zip(sites, results, strict=True)
     ]
-    axes = _axes(analysis) | {"site": _axis("site", [site.name for site in sites], object)}
-    sizes = {name: variable.size for name, (_, variable) in axes.items()}
-    sizes |= _FIXED_SIZES | {"storm": max(storm_slots, 1)}
+    site_axis = _axis("site", [site.name for site in sites], object)
+    slots = max(storm_slots, 1)
+    site_coordinates = {each.name: _stack_sites(each, rows, slots) for each in _SITE_COLUMNS}
 
-    def variables(fields: dict[str, Field]) -> dict[str, xr.Variable]:
-        return {
-            name: _stack_sites(spec.key or name, spec, rows, sizes) for name, spec in fields.items()
-        }
-
-    site_coordinates, tables = variables(SITE_COORDINATES), {}
+    tables = {}
     for name in stored_tables(analysis) if names is None else names:
-        fields = {
-            key: spec
-            for key, spec in TABLES[name].items()
-            if analysis.design_basis or not spec.design_basis
-        }
-        dims = {"site"}.union(*(spec.dims for spec in fields.values()))
-        coords = {dim: variable for dim, (_, variable) in axes.items() if dim in dims}
-        indexes: dict[Any, Any] = {dim: axes[dim][0] for dim in coords}
-        if "method" in dims:
+        layout = _layout(analysis, name)
+        variables = {column.name: _stack_sites(column, rows, slots) for column in layout.columns}
+        coords = layout.labels | {"site": site_axis[1]}
+        if "method" in coords:
             uses = np.array([METHODS[method].uses_lambda for method in analysis.methods])
             coords["uses_lambda"] = xr.Variable("method", uses, AXES["uses_lambda"].attrs)
-        # Through Coordinates, xarray skips an alignment that takes longer than a site's fit.
-        everything = xr.Coordinates(variables(fields) | coords | site_coordinates, indexes)
-        tables[name] = everything.to_dataset().reset_coords(list(fields))
-        tables[name].attrs = _attrs(analysis)
+        coords |= site_coordinates
+        # The public constructors copy every variable three times, which takes longer than a fit.
+        tables[name] = xr.Dataset._construct_direct(
+            variables=variables | {key: each.copy(deep=False) for key, each in coords.items()},
+            coord_names=set(coords),
+            indexes=layout.indexes | {"site": site_axis[0]},
+            attrs=dict(layout.attrs),
+        )
     return tables
 
 
@@ -83,19 +102,34 @@ def as_text(variable: xr.Variable) -> xr.Variable:
 
 
 def _axis(name: str, labels: Sequence[Any], dtype: type) -> tuple[PandasIndex, xr.Variable]:
-    index = PandasIndex(pd.Index(labels, dtype=dtype), name)
+    index = PandasIndex(pd.Index(list(labels), dtype=dtype), name)
     variable = index.create_variables()[name]
     variable.attrs = AXES[name].attrs
     return index, variable
 
 
-@lru_cache(maxsize=8)
-def _axes(analysis: Analysis) -> dict[str, tuple[PandasIndex, xr.Variable]]:
-    """The index and coordinate of each axis that the analysis sets.
+@lru_cache(maxsize=64)
+def _layout(analysis: Analysis, table: str) -> _Layout:
+    """It is cached, because making it takes xarray longer than one site's integrals take."""
+    fields = {
+        name: spec
+        for name, spec in TABLES[table].items()
+        if analysis.design_basis or not spec.design_basis
+    }
+    dims = {dim for spec in fields.values() for dim in spec.dims}
+    axes = {dim: _axis(dim, *labels) for dim, labels in _labels(analysis).items() if dim in dims}
+    sizes = _FIXED_SIZES | {dim: variable.size for dim, (_, variable) in axes.items()}
+    return _Layout(
+        columns=_columns(fields, sizes),
+        labels={dim: variable for dim, (_, variable) in axes.items()},
+        indexes={dim: index for dim, (index, _) in axes.items()},
+        attrs=_attrs(analysis),
+    )
 
-    They are cached, because making them takes xarray longer than one site's integrals take.
-    """
-    labels: dict[str, tuple[Sequence[Any], type]] = {
+
+def _labels(analysis: Analysis) -> dict[str, tuple[Sequence[Any], type]]:
+    """The labels along each axis that the analysis sets, and their type."""
+    return {
         "method": (analysis.methods, object),
         "crest_model": (analysis.crest_models, object),
         "lam": (analysis.lambdas, float),
@@ -108,7 +142,6 @@ def _axes(analysis: Analysis) -> dict[str, tuple[PandasIndex, xr.Variable]]:
         "period_class": (PERIOD_CENTRES.tolist(), float),
         "angle": (ANGLES.tolist(), float),
     }
-    return {name: _axis(name, list(values), dtype) for name, (values, dtype) in labels.items()}
 
 
 def _attrs(analysis: Analysis) -> dict[str, Any]:
@@ -119,21 +152,33 @@ def _attrs(analysis: Analysis) -> dict[str, Any]:
     }
 
 
-def _stack_sites(
-    key: str, spec: Field, rows: Sequence[Mapping[str, Any]], sizes: dict[str, int]
-) -> xr.Variable:
-    """One variable over all sites, from the value under `key` in each site's results."""
-    dims = ("site", *spec.dims)
-    dtype = np.dtype(spec.dtype)
-    blank = {"f": np.nan, "M": "NaT", "O": ""}.get(dtype.kind, 0)  # float, time, text; else count
-    values = np.full([sizes[dim] for dim in dims], blank, dtype)
-    for index, row in enumerate(rows):
-        value = row.get(key)
-        if value is None:
-            continue
-        if "storm" in dims:  # a site with fewer storms than the table has room for
-            values[index, : len(value)] = value
-        else:
-            values[index] = value
-    encoding = _TIME_ENCODING if spec.dtype == TIME else None
-    return xr.Variable(dims, values, spec.attrs, encoding, fastpath=True)
+def _columns(fields: dict[str, Field], sizes: dict[str, int]) -> list[_Column]:
+    columns = []
+    for name, spec in fields.items():
+        shape = [sizes[dim] for dim in spec.dims if dim != "storm"]
+        blank = np.full(shape, _BLANKS.get(np.dtype(spec.dtype).kind, 0), spec.dtype)
+        encoding = _TIME_ENCODING if spec.dtype == TIME else None
+        dims = ("site", *spec.dims)
+        columns.append(_Column(name, spec.key or name, dims, blank, spec.attrs, encoding))
+    return columns
+
+
+def _stack_sites(column: _Column, rows: Sequence[Mapping[str, Any]], slots: int) -> xr.Variable:
+    """One variable over all sites, from each site's results. `slots` is the room for storms."""
+    key, blank = column.key, column.blank
+    if "storm" in column.dims:
+        values = np.empty((len(rows), slots, *blank.shape), blank.dtype)
+        for of_site, row in zip(values, rows, strict=True):
+            storms = row.get(key, ())
+            of_site[len(storms) :] = blank
+            if len(storms):
+                of_site[: len(storms)] = storms
+    else:
+        values = np.empty((len(rows), *blank.shape), blank.dtype)
+        for index, row in enumerate(rows):
+            value = row.get(key)
+            values[index, ...] = blank if value is None else value
+    return xr.Variable(column.dims, values, column.attrs, column.encoding, fastpath=True)
+
+
+_SITE_COLUMNS = _columns(SITE_COORDINATES, {})

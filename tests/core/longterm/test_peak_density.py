@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.integrate import quad
 
-from stormcrest.core.longterm.peak_density import peak_kernels
+from stormcrest.core.longterm.peak_density import peak_kernels, sample_kernels
 from stormcrest.core.longterm.weibull import Weibull
 from tests import plain
 
@@ -30,3 +30,11 @@ def test_the_kernel_is_continuous_where_one_over_lambda_is_whole(lam):
     for near in (lam * (1 - 1e-6), lam * (1 + 1e-6)):
         if near > 0.5:
             assert_allclose(*peak_kernels(tail, peaks, (near, lam)), rtol=1e-4)
+
+
+@pytest.mark.parametrize("weibull", [NDBC_46006, (0.86, 0.6, 0.26), (1.7, 3.0, 0.0)])
+def test_the_bootstrap_samples_shorter_rule_is_near_the_plain_integral(weibull):
+    tail, lams = Weibull.of(*weibull), (0.6, 0.75, 1, 2, 5)
+    peaks = np.geomspace(tail.level(0.05).item(), tail.level(1e-15).item(), 12)
+    expected = [[plain.peak_kernel(a, lam, weibull) for a in peaks] for lam in lams]
+    assert_allclose(sample_kernels(tail, peaks, lams)[:, 0], expected, rtol=1e-3)
