@@ -71,7 +71,7 @@ def screen(time: Array, hs: Array, *, neighbours: bool = True) -> tuple[Array, A
 
     # Gross range.
     usable = (values >= MIN_HS) & (values <= MAX_HS)
-    unusable = np.flatnonzero(~usable)
+    (unusable,) = (~usable).nonzero()
     outside = unusable[~np.isnan(values[unusable])]
     found = {Reason.RANGE: outside[~is_placeholder(values[outside])] if outside.size else outside}
 
@@ -103,8 +103,10 @@ def screen(time: Array, hs: Array, *, neighbours: bool = True) -> tuple[Array, A
 def is_placeholder(hs: Array) -> Array:
     """Where a value stands for no measurement: a zero, or a code such as 99 or -999."""
     size = np.abs(hs)
-    codes = np.array(MISSING_CODES, hs.dtype)
-    return (size < MIN_HS) | (size > 1e9) | np.isin(size, codes)
+    found = (size < MIN_HS) | (size > 1e9)
+    if (size >= min(MISSING_CODES)).any():
+        found |= np.isin(size, np.array(MISSING_CODES, hs.dtype))
+    return found
 
 
 def is_measured(hs: Array) -> Array:
@@ -116,7 +118,8 @@ def large_rejections(clean: Array, rejected: Array) -> Array:
     """Which `rejected` values would have been in the top 0.1%, or top ten, of the series."""
     if not rejected.size:
         return np.zeros(0, bool)
-    rank = max(LARGEST_COUNT, int(LARGEST_SHARE * np.count_nonzero(~np.isnan(clean))))
+    known = clean.size - np.count_nonzero(np.isnan(clean))
+    rank = max(LARGEST_COUNT, int(LARGEST_SHARE * known))
     if np.count_nonzero(clean > rejected.max()) >= rank:
         return np.zeros(rejected.shape, bool)
     higher = np.sort(clean[clean > rejected.min()])
@@ -128,9 +131,14 @@ def _spikes(hs: Array, time_at: _TimeAt) -> Array:
     """The indices of one to three values in a row that stand far out from those around them."""
     step = hs[1:] - hs[:-1]
     jumps = np.abs(step, out=step) > SPIKE_METRES
-    found = []
-    for width in (1, 2, 3):
-        at = np.flatnonzero(jumps[:-width] & jumps[width:]) + 1
+    # Stormy seas jump often, but seldom by the least of the factors. This spares the rest.
+    first, least = jumps.nonzero()[0] + 1, SPIKE_FACTORS[0]
+    first = first[(hs[first] > least * hs[first - 1]) | (least * hs[first] < hs[first - 1])]
+    found = [first[:0]]
+    for width in (1, 2, 3) if first.size else ():
+        at = first[first + width < hs.size]
+        if not (at := at[jumps[at + width - 1]]).size:
+            continue
         if width == 1:
             found.append(_single_spikes(hs, time_at, at))
         else:
@@ -152,12 +160,8 @@ def _bursts(hs: Array, time_at: _TimeAt, at: Array, width: int) -> Array:
 
 def _single_spikes(hs: Array, time_at: _TimeAt, at: Array) -> Array:
     """Which of the values `at` are far above, or far below, the samples on both sides."""
-    # Stormy seas jump often, but seldom by the least of the factors. This spares the rest.
-    least = SPIKE_FACTORS[0]
-    at = at[(hs[at] > least * hs[at - 1]) | (least * hs[at] < hs[at - 1])]
-    if not at.size:
-        return at
-    hours = np.array([time_at(at) - time_at(at - 1), time_at(at + 1) - time_at(at)]) / HOUR
+    times = time_at(at + np.arange(-1, 2)[:, None])
+    hours = (times[1:] - times[:-1]) / HOUR
     factor = np.interp(hours.min(axis=0), SPIKE_HOURS, SPIKE_FACTORS, right=np.inf)
     factor[hours.max(axis=0) > GAP_HOURS] = np.inf
     value, before, after = hs[at], hs[at - 1], hs[at + 1]
@@ -176,7 +180,7 @@ def _flat_lines(hs: Array, time_at: _TimeAt) -> Array:
     same = hs[1:] == hs[:-1]
     for shift in (1, 2, 4):  # leaves True where FLAT_SAMPLES values in a row are equal
         same = same[:-shift] & same[shift:]
-    windows = np.flatnonzero(same)
+    (windows,) = same.nonzero()
     if not windows.size:
         return windows
     breaks = np.flatnonzero(np.diff(windows) > 1)

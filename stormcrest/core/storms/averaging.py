@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stormcrest.core.compiled import compiled
 from stormcrest.core.constants import SEA_STATE, Array
 from stormcrest.core.storms.extraction import StormSpans
 from stormcrest.core.tags import stored_as
@@ -47,29 +48,48 @@ def averaging_of(
     if steps[0] >= SEA_STATE:
         return Averaging(step, 1.0)
 
-    # Lay those storms end to end. They lie further apart than a window is long.
-    first, lengths = spans.first[highest], (spans.last - spans.first + 1)[highest]
-    offsets = np.cumsum(lengths) - lengths
-    samples = np.arange(lengths.sum()) + np.repeat(first - offsets, lengths)
-    # Their long, low flanks cannot hold a peak.
-    samples = samples[hs[samples] >= _FLANK * np.repeat(hs[peaks], lengths)]
-    smoothed = running_hs(time[samples], hs[samples], durations[samples])
-    ratio = np.maximum.reduceat(smoothed, np.searchsorted(samples, first)).sum() / hs[peaks].sum(
-        dtype=float
+    smoothed = _smoothed_peaks(
+        time, hs, durations, spans.first[highest], peaks, spans.last[highest]
     )
-    return Averaging(step, min(float(ratio), 1.0))
+    return Averaging(step, min(smoothed / float(hs[peaks].sum(dtype=float)), 1.0))
 
 
-def running_hs(time: Array, hs: Array, durations: Array) -> Array:
-    """The Hs of the three hours about each sample: the root of the mean Hs² over what was seen."""
-    edges = np.column_stack([time - durations / 2, time + durations / 2]).ravel()
-    edges = np.maximum.accumulate(edges)  # the start and the end of each sample
-    seconds = edges[1::2] - edges[::2]
-    ends = np.add.outer([-SEA_STATE / 2, SEA_STATE / 2], time)
+@compiled
+def _smoothed_peaks(
+    time: Array, hs: Array, durations: Array, first: Array, peak: Array, last: Array
+) -> float:
+    """The sum of these storms' highest 3-hour Hs."""
+    total = 0.0
+    for storm in range(first.size):
+        span = slice(first[storm], last[storm] + 1)
+        flank = _FLANK * hs[peak[storm]]  # a storm's long, low flanks cannot hold a peak
+        highest = 0.0
+        for smoothed in running_hs(time[span], hs[span], durations[span], flank):
+            highest = max(highest, smoothed)
+        total += highest
+    return total
 
-    def in_window(of_samples: Array) -> Array:
-        up_to_edges = np.append(0, np.cumsum(of_samples)).repeat(2)[1:-1]
-        before, through = np.interp(ends, edges, up_to_edges)
-        return through - before
 
-    return np.sqrt(in_window(seconds * hs**2) / np.maximum(in_window(seconds), 1))
+def running_hs(time: Array, hs: Array, durations: Array, lowest: float) -> Array:
+    """The Hs of the three hours about each sample: the root of the mean Hs² over what was seen.
+
+    Samples under `lowest` count as not seen, and get 0.
+    """
+    starts, ends, end = np.empty(hs.size), np.empty(hs.size), -np.inf
+    for i in range(hs.size):
+        starts[i] = max(end, time[i] - durations[i] / 2) if hs[i] >= lowest else end
+        ends[i] = end = max(end, time[i] + durations[i] / 2) if hs[i] >= lowest else end
+
+    smoothed, earliest = np.zeros(hs.size), 0
+    for i in range(hs.size):
+        if hs[i] >= lowest:
+            opens, closes = time[i] - SEA_STATE / 2, time[i] + SEA_STATE / 2
+            while ends[earliest] <= opens:
+                earliest += 1
+            seconds, energy, other = 0.0, 0.0, earliest
+            while other < hs.size and starts[other] < closes:
+                inside = min(ends[other], closes) - max(starts[other], opens)
+                seconds, energy = seconds + inside, energy + inside * hs[other] * hs[other]
+                other += 1
+            smoothed[i] = math.sqrt(energy / max(seconds, 1))
+    return smoothed

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stormcrest.core.compiled import compiled
 from stormcrest.core.constants import DAY, HOUR, Array
 from stormcrest.core.storms.calendar import Calendar, month_edges
 
@@ -17,8 +18,7 @@ LONGEST_PASS = 14 * DAY  # the most time that one altimeter pass may stand for
 
 # The local step is the fifth longest of the 17 nearest intervals. A few holes do not stretch
 # it, and a rhythm such as 10, 50, 10, 50 minutes keeps its long beat.
-_NEIGHBOURS = np.arange(-8, 9)
-_STEP_RANK = -5
+_NEIGHBOURS, _STEP_RANK = 17, 5
 
 
 @dataclass(frozen=True)
@@ -35,36 +35,61 @@ def sampling_of(time: Array) -> Sampling:
     Each sample stands for half the interval on either side, up to half the local step. The step is
     local because buoys change it over the years. Holes are not filled.
     """
-    intervals = np.empty(time.size - 1, dtype=np.float32)
-    np.subtract(time[1:], time[:-1], out=intervals, casting="unsafe")
-
-    # Cut intervals down to the local step. Only those that differ from a neighbour are looked at.
-    uneven = _with_next(np.flatnonzero(intervals[1:] != intervals[:-1]))
-    step = _local_step(intervals, uneven)
-    gaps = uneven[intervals[uneven] - step >= SHORTEST_GAP]
-    intervals[uneven] = np.minimum(intervals[uneven], step)
-
-    durations = np.empty(time.size, dtype=np.float32)
-    np.add(intervals[1:], intervals[:-1], out=durations[1:-1])
-    durations[1:-1] *= 0.5
-    durations[0], durations[-1] = intervals[0], intervals[-1]
-
-    # Interval i lies between samples i and i + 1. The time beyond either end counts as a gap too.
-    all_gaps = np.concatenate([[-1], gaps, [time.size - 1]])
-    return Sampling(durations, beside_gap=_with_next(all_gaps)[1:-1])
+    intervals, uneven = _intervals(time)
+    durations, beside_gap = _durations(intervals, uneven.nonzero()[0])
+    return Sampling(durations, beside_gap.nonzero()[0])
 
 
-def _local_step(intervals: Array, at: Array) -> Array:
-    """The sampling step in seconds around the intervals with the indices `at`."""
-    centre = np.minimum(np.maximum(at, _NEIGHBOURS[-1]), intervals.size + _NEIGHBOURS[0] - 1)
-    nearby = intervals.take(centre[:, None] + _NEIGHBOURS, mode="wrap")  # wraps in a tiny record
-    return np.sort(nearby, axis=1)[:, _STEP_RANK]
+@compiled
+def _intervals(time: Array) -> tuple[Array, Array]:
+    """The seconds from each sample to the next, and whether they differ from a neighbour's."""
+    intervals, uneven = np.empty(time.size - 1, np.float32), np.zeros(time.size - 1, np.bool_)
+    last = intervals.size - 1
+    for i in range(last + 1):
+        intervals[i] = time[i + 1] - time[i]
+    for i in range(last - 1):
+        uneven[i + 1] = (intervals[i + 1] != intervals[i]) | (intervals[i + 1] != intervals[i + 2])
+    if last:
+        uneven[0], uneven[last] = intervals[0] != intervals[1], intervals[-1] != intervals[-2]
+    return intervals, uneven
 
 
-def _with_next(indices: Array) -> Array:
-    """These rising indices and the one after each, without repeats."""
-    both = np.column_stack([indices, indices + 1]).ravel()
-    return both[np.append(True, both[1:] != both[:-1])[: both.size]]
+@compiled
+def _durations(intervals: Array, uneven: Array) -> tuple[Array, Array]:
+    """Each sample's seconds, and whether it borders a gap, as the two ends of the record do.
+
+    Only the intervals with the indices `uneven` are cut down to the local step.
+    """
+    size = intervals.size
+    kept, beside_gap = np.empty(size + 1, np.float32), np.zeros(size + 1, np.bool_)
+    for i in range(size):
+        kept[i] = intervals[i]
+    for i in uneven:
+        kept[i] = _up_to_step(intervals, i)
+        if intervals[i] - kept[i] >= SHORTEST_GAP:
+            beside_gap[i] = beside_gap[i + 1] = True
+    beside_gap[0] = beside_gap[size] = True
+
+    durations = np.empty(size + 1, np.float32)
+    for i in range(size - 1):
+        durations[i + 1] = (kept[i] + kept[i + 1]) * np.float32(0.5)
+    durations[0], durations[size] = kept[0], kept[size - 1]
+    return durations, beside_gap
+
+
+def _up_to_step(intervals: Array, at: int) -> float:
+    """An interval, or the sampling step around it if that is shorter."""
+    first = min(max(at - _NEIGHBOURS // 2, 0), intervals.size - _NEIGHBOURS)
+    step = intervals[at]
+    while True:  # go down through the lengths nearby, until enough are as long
+        as_long, shorter = 0, np.float32(0)
+        for i in range(first, first + _NEIGHBOURS):
+            interval = intervals[i if first >= 0 else i % intervals.size]  # a tiny record repeats
+            as_long += interval >= step
+            shorter = max(shorter, interval if interval < step else shorter)
+        if as_long >= _STEP_RANK:
+            return step
+        step = shorter
 
 
 def pass_durations(time: Array, calendar: Calendar) -> Array:

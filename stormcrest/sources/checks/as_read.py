@@ -58,6 +58,8 @@ def _sample(values: Packed) -> Array:
 
 
 def _refuse_impossible_hs(hs: Array, name: str, remedy: str) -> None:
+    if not (hs > MAX_HS).any():
+        return
     # One storm can be as high as any sea. What lies between is judged on the site's whole record.
     measured = meaning.without_code(hs[is_measured(hs) & (hs > 0)], MAX_HS)
     if measured.size >= 3 and (median := np.median(measured)) > MAX_HS:

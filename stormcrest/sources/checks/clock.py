@@ -23,14 +23,17 @@ def clock_changes(time: Array) -> Array:
     step = step[step.size // 2]
     if step < 0:
         return clock_changes(time[::-1])
-    odd = np.flatnonzero(np.abs(intervals - step) == int(HOUR))
+    (odd,) = (intervals != step).nonzero()
+    odd = odd[np.abs(intervals[odd] - step) == int(HOUR)]
     if odd.size < 2 or step > 6 * HOUR:
         return time[:0]
 
     before, is_forward = time[odd], intervals[odd] > step
-    month = before.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64) % 12 + 1
-    in_week = (before + step - _FIRST_SUNDAY) % (7 * DAY)
-    at_a_change = np.isin(month, _MONTHS) & (in_week <= _LATEST_CHANGE + step)
+    at_a_change = (before + step - int(_FIRST_SUNDAY)) % int(7 * DAY) <= _LATEST_CHANGE + step
+    if np.count_nonzero(at_a_change) < 2:
+        return time[:0]
+    months = before[at_a_change].astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)
+    at_a_change[at_a_change.nonzero()] = (months[:, None] % 12 + 1 == _MONTHS).any(axis=1)
     forward, back = at_a_change[is_forward], at_a_change[~is_forward]
     # Many lost hours can hide those of spring, but a repeated hour is rare.
     shown_by_autumn = back.any() and back.mean() > 0.5 and forward.any()

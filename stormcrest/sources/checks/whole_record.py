@@ -24,9 +24,8 @@ def examine(
     Arrays are (time,). Filled gaps are looked for only with `neighbours`. Of altimeter `passes`,
     only the size is judged.
     """
-    steps = None if has_hs.all() else np.flatnonzero(has_hs)
-    if steps is not None:
-        time, hs = time[steps], hs[steps]
+    if not has_hs.all():
+        time, hs = time[has_hs], hs[has_hs]
     findings: Findings = {}
     filled = np.empty(0, np.intp)
     if hs.size < FEWEST_VALUES:
@@ -48,7 +47,8 @@ def examine(
     if neighbours and (gaps := filled_gaps(time, hs, step)).size:
         filled = np.concatenate([np.arange(first + 1, last) for first, last in gaps])
         findings["interpolated"] = _gaps_in_words(time, gaps, filled.size)
-    return findings, filled if steps is None else steps[filled]
+        filled = np.flatnonzero(has_hs)[filled]
+    return findings, filled
 
 
 def examine_periods(hs: Array, period: Array, kind: PeriodKind) -> Findings:

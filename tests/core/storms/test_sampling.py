@@ -40,3 +40,16 @@ def test_no_time_is_counted_twice(intervals):
     durations = sampling_of(np.cumsum([0, *intervals])).durations
     assert (durations > 0).all()
     assert durations.sum() <= (sum(intervals) + (intervals[0] + intervals[-1]) / 2) * (1 + 1e-6)
+
+
+@given(st.lists(st.sampled_from([600, 3000, 3600, 7200, 30_000]), min_size=17, max_size=60))
+def test_each_interval_is_cut_to_the_fifth_longest_of_the_seventeen_nearest(intervals):
+    firsts = np.clip(np.arange(len(intervals)) - 8, 0, len(intervals) - 17)
+    kept = np.minimum(intervals, [sorted(intervals[i : i + 17])[-5] for i in firsts])
+    # Within a run of equal intervals, none is a hole.
+    beside = np.pad(intervals, 1, "edge")
+    kept = np.where((beside[2:] == intervals) & (beside[:-2] == intervals), intervals, kept)
+    sampling, padded = sampling_of(np.cumsum([0, *intervals])), np.pad(kept, 1, "edge")
+    np.testing.assert_array_equal(sampling.durations, (padded[1:] + padded[:-1]) / 2)
+    gaps = np.flatnonzero(intervals - kept >= 3 * HOUR)
+    assert sampling.beside_gap.tolist() == sorted({0, *gaps, *(gaps + 1), len(intervals)})
