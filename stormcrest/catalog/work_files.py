@@ -2,10 +2,10 @@
 
 A value is made of plain data, NumPy arrays and dataclasses marked with `core.tags.stored_as`. Its
 structure is stored as msgpack rather than pickled, so that reading a shared catalog can never run
-someone else's code. Its arrays follow raw and are read back as views: compressing them would cost
-as much as the fit.
+someone else's code. Its arrays are stored raw and are read back as views: compressing them would
+cost more than the fit. A read-only array that a value shares with the last is not stored again.
 
-    signature | a frame for each value | a frame with the fields of each tag used | CRC-32
+    signature | two frames a value: arrays, structure | a frame of each tag's fields | CRC-32C
 
 A frame is a length, that many bytes, and padding to a multiple of eight.
 
@@ -17,12 +17,14 @@ No such read could test a CRC. A file of rows has none, and is synced to the dis
 """
 
 import dataclasses
+import math
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache, partial
 from typing import Any
 
+import google_crc32c
 import msgpack
 import numpy as np
 
@@ -31,7 +33,7 @@ from stormcrest.catalog.layout import CatalogDamaged, Root
 from stormcrest.core.constants import Array
 from stormcrest.core.tags import CLASS_OF_TAG, TAG_OF_CLASS
 
-FORMAT = 2
+FORMAT = 3
 
 _SIGNATURE = b"scwork\0" + bytes([FORMAT])
 _WORD_BYTES, _CRC_BYTES = 8, 4
@@ -59,7 +61,7 @@ def read_work(root: Root, path: str, start: int = 0, stop: int | None = None) ->
         data = storage.view_bytes(root.at(path), root.storage_options)
     except FileNotFoundError:
         raise CatalogDamaged(f"{root}/{path}") from None
-    return map(_unpack, _value_frames(data, f"{root}/{path}")[start:stop])
+    return map(partial(_unpack, data), _structures(data, f"{root}/{path}")[start:stop])
 
 
 def finished_work(root: Root, path: str) -> Iterator[Any] | None:
@@ -77,8 +79,9 @@ def write_value(root: Root, path: str, value: Any) -> None:
 
 def read_value(root: Root, path: str) -> Any:
     """The value of a work file of one. Unlike `read_work`, it leaves no file open."""
-    (frame,) = _value_frames(memoryview(root.read(path) or b""), f"{root}/{path}")
-    return _unpack(frame)
+    data = memoryview(root.read(path) or b"")
+    (structure,) = _structures(data, f"{root}/{path}")
+    return _unpack(data, structure)
 
 
 def finished_value(root: Root, path: str) -> Any:
@@ -126,49 +129,90 @@ def _read_range(root: Root, path: str, start: int, size: int) -> Array:
         return np.empty(0, np.uint8)
 
 
-def _value_frames(data: memoryview, label: str) -> list[memoryview]:
-    """The frame of each value in a file, once the file is known to be sound and of this release."""
-    content, crc = data[:-_CRC_BYTES], data[-_CRC_BYTES:]
-    if not content or crc != zlib.crc32(content).to_bytes(_CRC_BYTES, "little"):
-        raise CatalogDamaged(label)
+def _structures(data: memoryview, label: str) -> list[memoryview]:
+    """The structure of each value, once the file is known to be sound and of this release."""
+    content, crc = data[:-_CRC_BYTES], int.from_bytes(data[-_CRC_BYTES:], "little")
     if content[: len(_SIGNATURE)] != _SIGNATURE:
-        raise WorkOutdated(label)
+        # The first two formats had zlib's CRC, which takes five times as long.
+        is_sound = content and crc in (google_crc32c.value(content), zlib.crc32(content))
+        raise WorkOutdated(label) if is_sound else CatalogDamaged(label)
+    if crc != google_crc32c.value(content):
+        raise CatalogDamaged(label)
 
-    *values, legend = _frames(content[len(_SIGNATURE) :])
+    *frames, legend = _frames(content[len(_SIGNATURE) :])
     for tag, fields in msgpack.unpackb(legend).items():
         if tag not in CLASS_OF_TAG or tuple(fields) != _field_names(CLASS_OF_TAG[tag]):
             raise WorkOutdated(label)
-    return values
+    return frames[1::2]
 
 
-def _file_parts(values: Iterable[Any]) -> Iterator[Any]:
-    tags: set[str] = set()
+def _file_parts(values: Iterable[Any]) -> Iterator[bytes]:
     yield _SIGNATURE
-    for value in values:
-        yield from _framed(_pack(value, tags))
-    legend = {tag: _field_names(CLASS_OF_TAG[tag]) for tag in sorted(tags)}
-    yield from _framed(msgpack.packb(legend))
+    packer = _Packer()
+    yield from map(packer.frames, values)
+    legend = {tag: _field_names(CLASS_OF_TAG[tag]) for tag in sorted(packer.tags)}
+    yield b"".join(_framed(msgpack.packb(legend)))
 
 
-def _with_crc(parts: Iterable[Any]) -> Iterator[Any]:
+def _with_crc(parts: Iterable[bytes]) -> Iterator[bytes]:
     crc = 0
     for part in parts:
-        crc = zlib.crc32(part, crc)
+        crc = google_crc32c.extend(crc, part)
         yield part
     yield crc.to_bytes(_CRC_BYTES, "little")
 
 
-def _pack(value: Any, tags: set[str]) -> bytes:
-    """A frame for the value's structure, then one for each array. Its tags are added to `tags`."""
-    arrays: dict[int, tuple[int, Array]] = {}
-    structure = msgpack.packb(value, default=partial(_to_plain, arrays, tags), strict_types=True)
-    contents = [structure, *(array.ravel().view(np.uint8) for _, array in arrays.values())]
-    return b"".join(part for content in contents for part in _framed(content))
+class _Packer:
+    """Turns the values of one file into their frames, in order."""
+
+    def __init__(self) -> None:
+        self.tags: set[str] = set()
+        self._end = len(_SIGNATURE)  # of the file so far
+        self._parts: list[Any] = []
+        # By its id, each array of this value and of the last, with its offset in the file.
+        self._arrays: dict[int, tuple[Array, int]] = {}
+        self._last_arrays: dict[int, tuple[Array, int]] = {}
+
+    def frames(self, value: Any) -> bytes:
+        self._last_arrays, self._arrays, self._parts = self._arrays, {}, []
+        start = self._end = self._end + _WORD_BYTES
+        structure = msgpack.packb(value, default=self._to_plain, strict_types=True)
+        size = (self._end - start).to_bytes(_WORD_BYTES, "little")
+        frames = b"".join([size, *self._parts, *_framed(structure)])
+        self._end = start - _WORD_BYTES + len(frames)
+        return frames
+
+    def _offset(self, array: Array) -> int:
+        """Where an array lies in the file. It is added unless it is there."""
+        key = id(array)
+        if key in self._last_arrays and not array.flags.writeable:
+            self._arrays[key] = self._last_arrays[key]
+        elif key not in self._arrays:
+            self._arrays[key] = array, self._end
+            padding = bytes(-array.nbytes % _WORD_BYTES)
+            self._parts += array.ravel().view(np.uint8), padding
+            self._end += array.nbytes + len(padding)
+        return self._arrays[key][1]
+
+    def _to_plain(self, value: Any) -> dict[str, Any]:
+        """What msgpack stores in place of `value`."""
+        if isinstance(value, np.ndarray) and not value.dtype.hasobject:
+            return {_ARRAY: [value.dtype.str, list(value.shape), self._offset(value)]}
+        if isinstance(value, np.generic):
+            return {_SCALAR: [value.dtype.str, value.tobytes()]}
+        if type(value) is tuple:
+            return {_TUPLE: list(value)}
+        if type(value) is slice:
+            return {_SLICE: [value.start, value.stop, value.step]}
+        kind: type = type(value)
+        if tag := TAG_OF_CLASS.get(kind):
+            self.tags.add(tag)
+            return {_DATACLASS: [tag, [getattr(value, name) for name in _field_names(kind)]]}
+        raise TypeError(f"A work file cannot hold a {kind.__name__}. Mark it with stored_as.")
 
 
-def _unpack(packed: memoryview) -> Any:
-    structure, *arrays = _frames(packed)
-    hook = partial(_from_plain, arrays)
+def _unpack(data: memoryview, structure: memoryview) -> Any:
+    hook = partial(_from_plain, data)
     return msgpack.unpackb(structure, object_hook=hook, strict_map_key=False)
 
 
@@ -186,29 +230,11 @@ def _frames(data: memoryview) -> Iterator[memoryview]:
         position = start + size + -size % _WORD_BYTES
 
 
-def _to_plain(arrays: dict[int, tuple[int, Array]], tags: set[str], value: Any) -> dict[str, Any]:
-    """What msgpack stores in place of `value`. An array is numbered, and added to `arrays` once."""
-    if isinstance(value, np.ndarray) and not value.dtype.hasobject:
-        number, _ = arrays.setdefault(id(value), (len(arrays), value))
-        return {_ARRAY: [value.dtype.str, list(value.shape), number]}
-    if isinstance(value, np.generic):
-        return {_SCALAR: [value.dtype.str, value.tobytes()]}
-    if type(value) is tuple:
-        return {_TUPLE: list(value)}
-    if type(value) is slice:
-        return {_SLICE: [value.start, value.stop, value.step]}
-    kind: type = type(value)
-    if tag := TAG_OF_CLASS.get(kind):
-        tags.add(tag)
-        names = _field_names(kind)
-        return {_DATACLASS: [tag, [getattr(value, name) for name in names]]}
-    raise TypeError(f"A work file cannot hold a {type(value).__name__}. Mark it with stored_as.")
-
-
-def _from_plain(arrays: list[memoryview], plain: dict[Any, Any]) -> Any:
+def _from_plain(file: memoryview, plain: dict[Any, Any]) -> Any:
     if _ARRAY in plain:
-        dtype, shape, number = plain[_ARRAY]
-        return np.frombuffer(arrays[number], dtype).reshape(shape)
+        dtype, shape, offset = plain[_ARRAY]
+        # `frombuffer` refuses Python objects, and bytes that the file does not have.
+        return np.frombuffer(file, dtype, math.prod(shape), offset).reshape(shape)
     if _SCALAR in plain:
         dtype, data = plain[_SCALAR]
         return np.frombuffer(data, dtype)[0]

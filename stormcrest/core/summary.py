@@ -31,7 +31,7 @@ from stormcrest.core.storms.time_above import (
 )
 from stormcrest.core.tags import stored_as
 
-VERSION = 7
+VERSION = 8
 
 # The largest storms keep their time above each level, so that cyclones can be taken out of it.
 # Where typhoons are most frequent, they alone are eight a year.
@@ -56,8 +56,11 @@ class Storms:
     maximum: Array  # the expected largest wave height, divided by the peak
     hs_at_gap: Array  # the highest Hs beside a gap in metres, 0 for a storm seen whole
     large: Array  # the rising indices of the largest LARGE_PER_YEAR storms a year
-    large_above: Array  # the seconds that each of those spends above `TimeAbove.levels`
-    largest: Array  # the places in `large` of the two largest storms
+    # The seconds that each of those spends above the `TimeAbove.levels` under its peak, end to end.
+    large_above: Array
+    large_starts: Array  # where each of them starts in that, and where the last ends
+    largest: Array  # the indices of the two largest storms
+    largest_above: Array  # their seconds above all the levels, storm × level
     lowest_peak: float  # the storm threshold in metres
     averaging: Averaging
 
@@ -208,6 +211,14 @@ def _storms(
     by_height = peak.argsort()
     count = min(max(round(LARGE_PER_YEAR * years), _FEWEST_LARGE), peak.size)
     large = np.sort(by_height[-count:])
+    above_each, starts = _seconds_above(
+        hs, durations, spans.first[large], spans.last[large], peak[large], levels
+    )
+    largest = by_height[-2:].copy()
+    largest_above = np.zeros((largest.size, LEVELS), np.float32)
+    for row, place in zip(largest_above, large.searchsorted(largest), strict=True):
+        seconds = above_each[starts[place] : starts[place + 1]]
+        row[: seconds.size] = seconds
     return Storms(
         observed=observed,
         start=time[spans.first],
@@ -222,21 +233,30 @@ def _storms(
         maximum=expected_maximum(peak, profile),
         hs_at_gap=spans.hs_at_gap,
         large=large,
-        large_above=_seconds_above(hs, durations, spans.first[large], spans.last[large], levels),
-        largest=large.searchsorted(by_height[-2:]),
+        large_above=above_each,
+        large_starts=starts,
+        largest=largest,
+        largest_above=largest_above,
         lowest_peak=float(levels[0]),
         averaging=averaging_of(time, hs, durations, spans, by_height, years),
     )
 
 
 @compiled
-def _seconds_above(hs: Array, durations: Array, first: Array, last: Array, levels: Array) -> Array:
-    """The time above each level, storm × level, from each storm's `first` to its `last` sample."""
+def _seconds_above(
+    hs: Array, durations: Array, first: Array, last: Array, peak: Array, levels: Array
+) -> tuple[Array, Array]:
+    """`large_above` and `large_starts`, from each storm's `first` to its `last` sample."""
     threshold, step = levels[0], levels[1] - levels[0]
-    seconds = np.zeros((first.size, LEVELS), np.float32)
+    starts = np.zeros(first.size + 1, np.intp)
     for storm in range(first.size):
+        starts[storm + 1] = starts[storm] + band_of(peak[storm], threshold, step) + 1
+    seconds = np.zeros(starts[-1], np.float32)
+    for storm in range(first.size):
+        start = np.uintp(starts[storm])
         for sample in range(np.uintp(first[storm]), np.uintp(last[storm] + 1)):
-            if hs[sample] > threshold:
-                seconds[storm, band_of(hs[sample], threshold, step)] += durations[sample]
-    sum_from_top(seconds)
-    return seconds
+            band = band_of(max(hs[sample], np.float32(threshold)), threshold, step)
+            seconds[start + band] += durations[sample] * (hs[sample] > threshold)
+    for storm in range(first.size):
+        sum_from_top(seconds[starts[storm] : starts[storm + 1]])
+    return seconds, starts

@@ -118,6 +118,31 @@ def test_a_shared_array_is_stored_once_and_slices_come_back(root):
     assert work_files.finished_value(root, "absent") is None
 
 
+def test_values_share_an_array_only_if_it_cannot_have_changed(root):
+    fixed, reused = np.arange(10_000), np.zeros(3, "f4")
+    fixed.flags.writeable = False
+
+    def values():
+        for number in range(4):
+            reused[:] = number
+            yield [reused, fixed]
+
+    write_work(root, "work", values())
+    assert len(root.read("work")) < 1.1 * fixed.nbytes
+    np.testing.assert_equal(
+        list(read_work(root, "work", 2)), [[np.full(3, n), fixed] for n in (2, 3)]
+    )
+
+
+def test_a_changed_bit_anywhere_is_damage(root, tmp_path):
+    write_work(root, "work", [np.arange(3.0)])
+    whole = root.read("work")
+    for at in range(len(whole)):
+        (tmp_path / "work").write_bytes(whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :])
+        with pytest.raises(CatalogDamaged):
+            read_work(root, "work")
+
+
 @pytest.mark.parametrize("remote", [False, True])
 def test_rows_are_read_by_range(tmp_path, remote):
     root = Root(f"memory:/{tmp_path}" if remote else str(tmp_path))

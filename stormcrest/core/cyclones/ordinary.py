@@ -18,13 +18,14 @@ def without_cyclones(
 ) -> tuple[TimeAbove, Storms]:
     """Take out each storm's time above each level, times its chance of being a cyclone.
 
-    The levels are then drawn in, to end where the ordinary seas do.
+    The levels are then drawn in, to end where the ordinary seas do. Of the storms, only
+    `largest_above` follows.
     """
-    removed = chances[storms.large, None] * storms.large_above  # storm × level
+    removed = chances[storms.large], storms.large_above, storms.large_starts
     month = storms.month[storms.large]
-    above = _less(time_above.above, month, removed)
+    above = _less(time_above.above, month, *removed)
 
-    positions = np.linspace(0, _top_position(time_above, above), LEVELS)
+    positions = np.arange(LEVELS) * (_top_position(time_above, above) / (LEVELS - 1))
     # Straight lines between the old levels, as a matrix: old level × new level.
     onto_new = np.maximum(1 - np.abs(np.arange(LEVELS)[:, None] - positions), 0)
 
@@ -32,23 +33,24 @@ def without_cyclones(
     if time_above.above_by_sector is not None:
         sector = sector_of(storms.direction[storms.large])
         rows = np.where(sector < SECTORS, month // 12 * SECTORS + sector, -1)
-        by_sector = _less(time_above.above_by_sector, rows, removed)
+        by_sector = _less(time_above.above_by_sector, rows, *removed)
         by_sector = np.maximum(by_sector, 0) @ onto_new  # a cyclone's waves turn as it passes
         by_sector = by_sector.reshape(-1, SECTORS, LEVELS)
 
     levels = time_above.levels @ onto_new
     above = (above @ onto_new).reshape(-1, 12, LEVELS)
+    left = (1 - chances[storms.largest, None]) * storms.largest_above
     return (
         replace(time_above, levels=levels, above=above, above_by_sector=by_sector),
-        replace(storms, large_above=(storms.large_above - removed) @ onto_new),
+        replace(storms, largest_above=left @ onto_new),
     )
 
 
 @compiled
-def _less(seconds: Array, rows: Array, removed: Array) -> Array:
-    """A year × subset × level table as row × level, less each storm's `removed` in its row.
+def _less(seconds: Array, rows: Array, chances: Array, above: Array, starts: Array) -> Array:
+    """A year × subset × level table as row × level, less the cyclones' time in their `rows`.
 
-    A row of −1 takes nothing out.
+    `above` and `starts` are those of the large storms. A row of −1 takes nothing out.
     """
     years, subsets, _ = seconds.shape
     rest = np.empty((years * subsets, LEVELS))
@@ -56,9 +58,9 @@ def _less(seconds: Array, rows: Array, removed: Array) -> Array:
         for level in range(LEVELS):
             rest[row, level] = seconds[row // subsets, row % subsets, level]
     for storm in range(rows.size):
-        if rows[storm] >= 0:
-            for level in range(LEVELS):
-                rest[rows[storm], level] -= removed[storm, level]
+        if rows[storm] >= 0 and chances[storm] > 0:
+            for level in range(starts[storm + 1] - starts[storm]):
+                rest[rows[storm], level] -= chances[storm] * above[starts[storm] + level]
     return rest
 
 

@@ -75,8 +75,8 @@ def observed_exceedance(
     factors = resampling.month_factors
     above = (factors[:, None, :] @ resampling.over_years(time_above.above))[:, 0]
     if storms is not None:
-        months = storms.month[storms.large[storms.largest]] % 12
-        in_largest = factors[ESTIMATE, months] @ storms.large_above[storms.largest]
+        months = storms.month[storms.largest] % 12
+        in_largest = factors[ESTIMATE, months] @ storms.largest_above
         rest = above[ESTIMATE] - in_largest
         # What little remains is rounding, or a storm that straddles two months.
         rest = np.where(rest > _ROUNDING_SECONDS, rest, 0)

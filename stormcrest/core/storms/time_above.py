@@ -141,21 +141,21 @@ def _seconds_above(
             by_month[month, band] += durations[sample]
             if directions.size:
                 by_sector[north + _sector(directions[sample]), band] += durations[sample]
-    sum_from_top(by_month)
-    sum_from_top(by_sector)
+        sum_from_top(by_month[month])
+    for row in range(len(by_sector)):
+        sum_from_top(by_sector[row])
     return by_month, by_sector
 
 
-def band_of(hs: float, threshold: float, step: float) -> np.uint8:
+def band_of(hs: np.float32, threshold: float, step: float) -> np.uint8:
     """The highest level that an Hs over the threshold passes."""
     position = (hs - np.float32(threshold)) / np.float32(step)
     return np.uint8(position if position < LEVELS - 1 else LEVELS - 1)
 
 
 def sum_from_top(seconds: Array) -> None:
-    """Turn the time in each band, … × level, into the time above each level, in place."""
-    for row in range(len(seconds)):
-        total = np.float32(0)
-        for level in range(LEVELS - 1, -1, -1):
-            total += seconds[row, level]
-            seconds[row, level] = total
+    """Turn the time in each band into the time above each level, in place."""
+    total = np.float32(0)
+    for level in range(seconds.size - 1, -1, -1):
+        total += seconds[np.uintp(level)]
+        seconds[np.uintp(level)] = total

@@ -92,7 +92,8 @@ def test_a_storm_that_is_taken_out_leaves_only_its_own_month():
     chances = np.zeros(storms.peak.size)
     chances[storms.large[place]] = 0.5
     expected = above.astype(float)
-    expected[divmod(storms.month[storms.large[place]], 12)] -= storms.large_above[place] / 2
+    seconds = storms.large_above[slice(*storms.large_starts[place : place + 2])]
+    expected[divmod(storms.month[storms.large[place]], 12)][: seconds.size] -= seconds / 2
     np.testing.assert_allclose(
         without_cyclones(summary.time_above, storms, chances)[0].above, expected
     )

@@ -57,7 +57,10 @@ def test_each_storm_is_that_of_a_plain_loop(site):
         np.testing.assert_allclose(storms.profile[number], profile[:NODES], 1e-4, 1e-4 * 3600)
         if number in storms.large:
             above = seconds @ (hs[:, None] > summary.time_above.levels)
-            np.testing.assert_array_equal(storms.large_above[storms.large == number][0], above)
+            start, stop = storms.large_starts[storms.large.searchsorted(number) :][:2]
+            np.testing.assert_array_equal(storms.large_above[start:stop], above[above > 0])
+        if number in storms.largest:
+            np.testing.assert_array_equal(storms.largest_above[storms.largest == number][0], above)
 
 
 def test_the_sums_by_month_and_sector_are_plain_sums(site):
