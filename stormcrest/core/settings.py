@@ -1,7 +1,7 @@
 """The settings of an analysis, as a study file and `analyse` take them."""
 
 import math
-from typing import Annotated, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -194,8 +194,16 @@ class WaterLevel(Settings):
         tide_amplitude: Half the tide's range, in metres.
         surge_slope: The mean surge in metres for each metre of Hs.
         surge_deviation: The standard deviation of the surge about that mean, in metres.
-        variable: The name of a measured level in netCDF or Zarr files.
+        variable: The name of a measured level in netCDF or Zarr files, or in tables.
         path: Those files, as a file, folder, glob or URL. By default the source's own.
+        units: The level's, where its files do not say.
+        columns: Those of its time, flag and station. This key and the rest are as a source's.
+        date_order: Of day, month and year.
+        time_zone: Of times that name none.
+        missing_values: The codes for no level.
+        good_flags: The flags under which a level is used.
+        encoding: Of a text file.
+        sheet: Of a workbook.
     """
 
     tide_amplitude: Annotated[float, between(0, 10, "half the tide's range in metres")] = 0.0
@@ -203,11 +211,27 @@ class WaterLevel(Settings):
     surge_deviation: Annotated[float, between(0, 2, "a standard deviation in metres")] = 0.0
     variable: Annotated[str, Field(min_length=1)] | None = None
     path: Annotated[str, Field(min_length=1)] | None = None
+    units: Literal["m", "cm", "mm", "ft"] | None = None
+    # A study checks these as it does those of a source.
+    columns: Any = None
+    date_order: Any = None
+    time_zone: Any = None
+    missing_values: Any = None
+    good_flags: Any = None
+    encoding: Any = None
+    sheet: Any = None
+
+    @property
+    def reading_keys(self) -> dict[str, Any]:
+        """Those of the keys that it shares with a source that are given."""
+        shared = {name for name, key in type(self).model_fields.items() if key.annotation is Any}
+        return self.model_dump(include=shared, exclude_none=True)
 
     @model_validator(mode="after")
     def _given_or_measured(self) -> Self:
+        of_files = self.path or self.units or self.reading_keys
         both = self.variable and (self.tide_amplitude or self.surge_slope or self.surge_deviation)
-        if both or not self.model_fields_set or (self.path and not self.variable):
+        if both or not self.model_fields_set or (of_files and not self.variable):
             raise ValueError(
                 "Give any of tide_amplitude, surge_slope and surge_deviation, or else the variable "
                 "of a measured level, with its path if that is not the source's."

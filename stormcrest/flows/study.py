@@ -284,26 +284,42 @@ def _read_source(table: dict[str, Any], where: str, base: str) -> StudySource:
     _refuse_unknown_keys(table, where, [Source, SiteOptions, _Freshness])
     source = _validate(Source, _keys_of(Source, table), where).resolved(base)
     options = _validate(SiteOptions, _keys_of(SiteOptions, table), where)
-    return _with_level_path(StudySource(source, options), where, base)
+    return _with_level_reading(StudySource(source, options), where, base)
 
 
 def _keys_of(model: type[BaseModel], table: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in table.items() if key in model.model_fields}
 
 
-def _with_level_path(source: StudySource, where: str, base: str) -> StudySource:
-    """Settle where a measured water level lies. The options, which are stored, lose credentials."""
-    level = source.options.water_level
+def _with_level_reading(source: StudySource, where: str, base: str) -> StudySource:
+    """Settle how a measured water level is read. The stored options lose credentials."""
+    level, reading = source.options.water_level, source.reading
     if level is None or level.variable is None:
         return source
+    assert reading
+    own = _validate(
+        Source, {"path": level.path or ".", **level.reading_keys}, f"{where}.water_level"
+    )
+    keys = {name: getattr(own, name) for name in level.reading_keys}
+    keys |= {"hs_variable": level.variable, "hs_units": level.units}
     if level.path is None:
-        if source.reading and source.reading.ndbc:
+        if reading.ndbc:
             raise InputError(f"{where}.water_level has no path, which ndbc needs. Add it.")
-        return source
+        # The source's keys hold for its files, but a flag that it names is that of Hs.
+        columns = {
+            role: each for role, each in reading.columns.items() if role != "flag" or not each
+        }
+        keys["columns"] = columns | own.columns
+        return replace(source, level_reading=reading.model_copy(update=keys))
+
+    keys |= {
+        "path": (storage.absolute(level.path, base),),
+        "storage_options": reading.storage_options,
+    }
     shown = storage.public_url(level.path) if "://" in level.path else level.path
     public = level.model_copy(update={"path": shown})
     options = source.options.model_copy(update={"water_level": public})
-    return replace(source, options=options, level_path=storage.absolute(level.path, base))
+    return replace(source, options=options, level_reading=own.model_copy(update=keys))
 
 
 def _validate(model: type[Model], table: dict[str, Any], where: str) -> Model:

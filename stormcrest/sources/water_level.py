@@ -1,4 +1,4 @@
-"""A measured water level, from a file or from memory, checked and split into tide and surge."""
+"""A measured water level, checked and split into tide and surge."""
 
 from typing import Any
 
@@ -10,51 +10,13 @@ from stormcrest.core.deck.gauge import LONGEST_STEP, Gauge
 from stormcrest.core.deck.still_water import Tide
 from stormcrest.core.errors import InputError
 from stormcrest.core.fitting import FEWEST_YEARS
-from stormcrest.sources.readers import cf_time, cf_units, extras, netcdf
-from stormcrest.sources.readers.base import InputFile
-from stormcrest.sources.source import Source
-from stormcrest.sources.wording import listing
+from stormcrest.sources.readers import extras
 
 _FARTHEST_FROM_MEDIAN = 12.0  # metres: beyond any tide with its surge
 # The seasons' levels come with the seasons' storms, so they are left in the surge.
 _SEASONAL = ("SA", "SSA")
 # It only scales a few minor terms of the nodal corrections, for a fit that spans a year.
 _LATITUDE = 45.0
-
-
-def read_levels(file: InputFile, variable: str, source: Source) -> tuple[Array, Array]:
-    """A file's times in seconds since 1970 UTC, and its levels in metres, NaN where missing."""
-    if not netcdf.is_netcdf(file):
-        raise InputError(
-            f"{file.label} is not netCDF or Zarr. Save the levels as one of those, or pass them "
-            "to `stormcrest.analyse` as a pandas Series."
-        )
-    with file.resources:
-        groups = netcdf.groups(file)
-        dataset = next((group for group in groups if variable in group.data_vars), None)
-        if dataset is None:
-            names = listing(dict.fromkeys(name for group in groups for name in group.data_vars))
-            raise InputError(f"{file.label} has no {variable}. Set variable to one of {names}.")
-        level = dataset[variable]
-        metres = cf_units.size(level, "length")
-        if metres is None:
-            raise InputError(
-                f"{file.label}: {variable} has the units {cf_units.stated(level)!r}, which is no "
-                'known length. Set its attribute units to "m", "cm", "mm" or "ft".'
-            )
-        times = cf_time.read(file, dataset, level, source)
-        if level.size != times.utc.size:
-            raise InputError(
-                f"{file.label}: {variable} has {level.size // max(times.utc.size, 1)} values at "
-                "each time, as a grid has. Give path a file with the level of one place."
-            )
-        netcdf.check_size(file, level)
-        with netcdf.reporting_damage(file):
-            raw = level.to_numpy().ravel()
-        codes = netcdf.missing_codes(source)
-        values = netcdf.packed(level, raw, metres, codes).unpack(dtype=np.float64)
-    known = times.utc != cf_time.NO_TIME
-    return times.utc[known], values[known]
 
 
 def gauge_of_series(series: Any) -> Gauge:
@@ -102,7 +64,8 @@ def _check_range(level: Array) -> None:
     if distance.max() > _FARTHEST_FROM_MEDIAN:
         raise InputError(
             f"its level {level[distance.argmax()]:g} lies {distance.max():.0f} m from the median, "
-            "beyond any tide. Check that the unit is right, and mark missing codes as missing."
+            "beyond any tide. Check that the unit is right, and list any code in missing_values, "
+            "or in a Series make it NaN."
         )
     if not distance.any():
         raise InputError(f"every level is {level[0]:g}. Give a series that was measured.")

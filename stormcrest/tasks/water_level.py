@@ -17,10 +17,11 @@ from stormcrest.core.errors import InputError
 from stormcrest.sources import files
 from stormcrest.sources.reading import open_file
 from stormcrest.sources.source import Source
+from stormcrest.sources.table_keys import TableKeys
 from stormcrest.sources.unpack import unpack
 from stormcrest.tasks.plan.study_sources import IngestedSource, StoredGauge, StudySource
 
-VERSION = 2
+VERSION = 3
 
 _MOST_DIFFERING = 0.05  # share of the samples
 
@@ -31,50 +32,60 @@ def with_gauges(
     """The ingested sources, each with its gauge if its `water_level` is a measured one."""
     completed = []
     for number, (source, result) in enumerate(zip(sources, ingested, strict=True)):
-        given, gauge = source.options.water_level, None
-        if given and given.variable:
-            assert source.reading
-            # What the source says of its own clock, columns and codes holds only for its files.
-            reading = source.reading
-            if source.level_path:
-                reading = Source(path=(source.level_path,), storage_options=reading.storage_options)
-            try:
-                gauge = _store_gauge(workspace, reading, given.variable)
-            except InputError as error:
-                raise InputError(f"sources[{number}].water_level: {error}") from None
-        completed.append(replace(result, gauge=gauge))
+        if source.level_reading is None:
+            completed.append(result)
+            continue
+        try:
+            gauge, notes = _store_gauge(workspace, source.level_reading)
+        except InputError as error:
+            raise InputError(f"sources[{number}].water_level: {error}") from None
+        notes = tuple(f"water_level: {note}" for note in notes)
+        for note in notes:
+            workspace.say(f"sources[{number}].{note}")
+        assert result.archive
+        archive = replace(result.archive, notes=[*result.archive.notes, *notes])
+        completed.append(replace(result, archive=archive, gauge=gauge))
     return completed
 
 
-def _store_gauge(workspace: Workspace, source: Source, variable: str) -> StoredGauge:
-    """Split the level in a source's files, unless files with their content already were."""
+def _store_gauge(workspace: Workspace, source: Source) -> tuple[StoredGauge, tuple[str, ...]]:
+    """Split the level in some files, unless files with their content already were. Give notes."""
     listed = files.list_files(source.path, source)
     checksums = {}
     for file in listed:
         with tempfile.TemporaryDirectory() as scratch:
             checksums[storage.public_url(file.url)] = open_file(file, source, Path(scratch))[1]
-    settings = source.model_dump(include={"columns", "time_zone", "missing_values", "good_flags"})
-    key = digest(list(checksums.values()), variable, settings, VERSION)
+    settings = source.model_dump(include={*TableKeys.model_fields, "hs_variable", "good_flags"})
+    key = digest(list(checksums.values()), settings, VERSION)
     stored = StoredGauge(f"{WORK}/water-level/{key}/gauge.block", checksums)
-    if workspace.force or finished_value(workspace.root, stored.path) is None:
-        write_value(workspace.root, stored.path, _read_gauge(listed, source, variable))
-    return stored
+    if workspace.force or (gauge := finished_value(workspace.root, stored.path)) is None:
+        write_value(workspace.root, stored.path, gauge := _read_gauge(listed, source))
+    return stored, gauge.notes
 
 
-def _read_gauge(listed: list[files.ListedFile], source: Source, variable: str) -> Gauge:
+def _read_gauge(listed: list[files.ListedFile], source: Source) -> Gauge:
     # A rerun with nothing to do should not wait for xarray.
-    from stormcrest.sources.water_level import read_levels, split_levels
+    from stormcrest.sources.level_files import read_levels
+    from stormcrest.sources.water_level import split_levels
 
     pieces = []
     for file in listed:
         with tempfile.TemporaryDirectory() as scratch:
             opened, _ = open_file(file, source, Path(scratch))
-            pieces += [
-                read_levels(each, variable, source) for each in unpack(opened, Path(scratch))
-            ]
-    time, level = (np.concatenate(each) for each in zip(*pieces, strict=True))
-    _refuse_several_places(time, level, variable)
-    return split_levels(time, level)
+            pieces += [read_levels(each, source) for each in unpack(opened, Path(scratch))]
+    time, level, flagged = (
+        np.concatenate([getattr(piece, name) for piece in pieces])
+        for name in ("time", "level", "flagged")
+    )
+    notes = list(dict.fromkeys(note for piece in pieces for note in piece.notes))
+    measured = np.isfinite(level)
+    if bad := np.count_nonzero(flagged & measured):
+        notes.append(f"{bad:,} of {measured.sum():,} levels are flagged as bad, and left out.")
+        if bad == measured.sum():
+            raise InputError(f"{notes[-1]} List the flags to use in good_flags.")
+    time, level = time[~flagged], level[~flagged]
+    _refuse_several_places(time, level, str(source.hs_variable))
+    return replace(split_levels(time, level), notes=tuple(notes))
 
 
 def _refuse_several_places(time: Array, level: Array, variable: str) -> None:

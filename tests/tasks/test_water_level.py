@@ -2,6 +2,7 @@
 
 import hashlib
 import sys
+from functools import partial
 
 import intake
 import numpy as np
@@ -13,6 +14,10 @@ import stormcrest
 from stormcrest.catalog.upkeep.prune import prune_catalog
 from stormcrest.core.errors import InputError
 from stormcrest.core.synthetic import synthetic_hs
+from stormcrest.flows.study import load_study
+from stormcrest.sources.files import list_files
+from stormcrest.sources.level_files import read_levels
+from stormcrest.sources.reading import open_file
 from stormcrest.sources.water_level import split_levels
 from tests.studies import faults, published, run, run_analysis, write_study
 
@@ -134,7 +139,7 @@ def write_grid_of_levels(path):
         (lambda path: write(path, level=LEVEL[:3000].shift(4000, "D")), "covers 0 of the storms"),
         (lambda path: write(path, zeta=LEVEL), "Set variable to one of zeta"),
         (write_grid_of_levels, "as a grid has"),
-        (lambda path: path.write_text("time,level\n"), "not netCDF"),
+        (lambda path: path.write_bytes(bytes(range(256))), "not netCDF"),
         (lambda path: None, "does not exist"),
     ],
 )
@@ -142,6 +147,105 @@ def test_levels_that_cannot_be_used_are_refused_by_cause(tmp_path, make, words):
     make(tmp_path / "gauge.nc")
     with pytest.raises(InputError, match=words):
         run(study(tmp_path))
+
+
+IS_BAD = np.arange(TIME.size) % 50 == 0
+SPIKED = (LEVEL - 5).round(2).mask(IS_BAD, 3.0)  # about the mean level
+
+
+def levels_read(folder, keys):
+    """The good levels in the files of a study with these keys of `water_level`."""
+    source = load_study(str(study(folder, keys))).sources[0].level_reading
+    (file,) = list_files(source.path, source)
+    found = read_levels(open_file(file, source, folder)[0], source)
+    return pd.Series(found.level, pd.to_datetime(found.time, unit="s"))[~found.flagged].dropna()
+
+
+def write_flagged_netcdf(path, name="level_qc", **attrs):
+    flag = ("time", np.where(IS_BAD, 4, 1).astype("i1"), attrs)
+    variables = {"level": ("time", SPIKED.to_numpy(), {"units": "m"}), name: flag}
+    xr.Dataset(variables, {"time": TIME}).to_netcdf(path, engine="h5netcdf")
+
+
+def write_table(path, columns, hours=0, **options):
+    table = pd.DataFrame({name: np.asarray(each) for name, each in columns.items()})
+    table.set_index(TIME.rename("Date Time") + pd.Timedelta(hours=hours)).to_csv(path, **options)
+
+
+WORDS, CODES = np.where(IS_BAD, "bad", "good"), np.where(IS_BAD, 4, 1)
+SCHEME = {"flag_values": [1, 4], "flag_meanings": "good_data bad_data"}
+
+
+@pytest.mark.parametrize(
+    "make, keys",
+    [
+        (partial(write_flagged_netcdf, **SCHEME), ""),
+        (partial(write_flagged_netcdf, name="q"), ', columns = { flag = "q" }, good_flags = 1'),
+        (partial(write_table, columns={"Level (m)": SPIKED, "Quality": WORDS}), ""),
+        (
+            partial(write_table, columns={"Level": SPIKED, "QC": CODES}),
+            ', units = "m", good_flags = [1]',
+        ),
+        (
+            partial(write_table, columns={"Level (mm)": (1000 * SPIKED).mask(IS_BAD, -32767)}),
+            ", missing_values = -32767",
+        ),
+        (
+            partial(
+                write_table,
+                columns={"Level [ft]": SPIKED.mask(IS_BAD) / 0.3048},
+                hours=10,
+                sep=";",
+                decimal=",",
+            ),
+            ', time_zone = "+10:00"',
+        ),
+    ],
+)
+def test_each_form_of_a_gauges_file_gives_its_good_levels(tmp_path, make, keys):
+    make(tmp_path / "gauge")
+    found = levels_read(tmp_path, f'path = "gauge", variable = "level"{keys}')
+    good = SPIKED[~IS_BAD]
+    assert (found.index == good.index).all()
+    np.testing.assert_allclose(found, good, atol=1e-6)
+
+
+def test_a_levels_own_flag_is_found_beside_those_of_other_columns(tmp_path):
+    columns = {"Hs (m)": HS, "Hs_QC": WORDS[::-1], "Tide (m)": SPIKED, "Tide_QC": WORDS}
+    write_table(tmp_path / "gauge.csv", columns)
+    assert levels_read(tmp_path, 'path = "gauge.csv", variable = "Tide"').size == (~IS_BAD).sum()
+    keys = 'path = "gauge.csv", variable = "Tide", columns = { flag = false }'
+    assert levels_read(tmp_path, keys).size == TIME.size
+
+
+def test_a_table_of_waves_and_levels_runs_and_says_what_it_left_out(tmp_path):
+    columns = {"Hs": (100 * HS).round(), "level (m)": SPIKED, "level_qc": WORDS}
+    write_table(tmp_path / "both.csv", columns)
+    source = '[[sources]]\npath = "both.csv"\ndepth = 200\nhs_units = "cm"\n'
+    path = write_study(tmp_path, source + 'water_level = { variable = "level" }')
+    notes = run(path).run.sources[0]["archive"]["notes"]
+    assert f"water_level: {IS_BAD.sum()} of 8,776 levels are flagged as bad, and left out." in notes
+    assert any(note.startswith("water_level: The times name no zone") for note in notes)
+    site = stormcrest.open_catalog(tmp_path / "catalog").table("sites").isel(site=0)
+    assert (site.surge_slope, site.surge_deviation) == pytest.approx((0.08, 0.1), abs=0.02)
+    assert not run(path).new
+
+
+@pytest.mark.parametrize(
+    "columns, keys, words",
+    [
+        ({"level": SPIKED}, "", "Set units to"),
+        ({"zeta (m)": SPIKED}, "", "line 1: variable is 'level', but the 2 columns"),
+        ({"level (m)": SPIKED, "QC": CODES}, "", "does not say which flags are good"),
+        ({"level (m)": SPIKED, "QC": CODES}, ", good_flags = 7", "8,776 of 8,776 levels"),
+        ({"level (m)": SPIKED, "station": WORDS}, "", "several stations"),
+        ({"level (m)": SPIKED}, ', time_zone = "CET"', r"water_level\.time_zone"),
+    ],
+)
+def test_a_table_in_doubt_is_refused_in_the_words_of_its_own_keys(tmp_path, columns, keys, words):
+    write_table(tmp_path / "gauge.csv", columns)
+    with pytest.raises(InputError, match=words):
+        run(study(tmp_path, f'path = "gauge.csv", variable = "level"{keys}'))
 
 
 def test_the_files_of_two_gauges_are_not_taken_for_one(tmp_path):

@@ -23,6 +23,7 @@ class Gauge:
     tide: Tide
     time: Array  # rising seconds since 1970
     surge: Array  # metres
+    notes: tuple[str, ...] = ()  # what was assumed, or left out, in reading it
 
     def surge_at(self, time: Array) -> Array:
         """The surge at these times, and NaN outside the series or in a gap of it."""

@@ -25,7 +25,7 @@ class StudySource:
 
     reading: Source | None  # None for a published climate
     options: SiteOptions
-    level_path: str | None = None  # `water_level.path`, absolute; it may hold credentials
+    level_reading: Source | None = None  # of a measured water level, which stands in for its Hs
 
     def declared_names(self) -> list[str] | None:
         """The names of the sites, where the table alone settles them."""
