@@ -1,25 +1,42 @@
 """What an archive holds, and the files that make one.
 
-An archive is a Zarr store of one source's sea states on (site, time), after quality control. A
-chunk has the whole series of a few sites. Workers write the chunks and the metadata comes last, so
-a killed ingest shows no reader a part of an archive.
+An archive is one source's sea states on (site, time), after quality control. A first ingest writes
+it as one Zarr store, in which a chunk has the whole series of a few sites. An update is a store of
+only the times that are new or changed, and names the earlier stores that hold the rest. Where
+several have a time, the newest counts.
+
+Workers write the chunks and the metadata comes last, so a killed ingest shows no reader a part of
+an archive.
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from stormcrest.catalog import zarr_writer
+from stormcrest.catalog.layout import ARCHIVES, Root
 from stormcrest.catalog.zarr_writer import Compression, File
 from stormcrest.core.constants import Array
 from stormcrest.core.flags import BITS
 from stormcrest.core.quality import Reason
-from stormcrest.core.series import REASON, REJECTED_HS, Series
+from stormcrest.core.series import REASON, REJECTED_HS
 from stormcrest.core.site import PERIOD_PREFERENCE, PeriodKind
 
-FORMAT = 1
+# An archive of one store is the same in both formats, and is marked as the first.
+FORMAT, UPDATE_FORMAT = 1, 2
+FORMAT_KEY = "stormcrest_archive_format"
+
+# An update's store lies in this folder of the archive, where nobody takes it for a whole series.
+UPDATE = "update"
+# How xarray joins an update's stores: what does not vary in time comes from the first, the newest.
+END_TO_END: dict[str, Any] = {
+    "data_vars": "minimal",
+    "coords": "minimal",
+    "compat": "override",
+    "join": "exact",
+}
 
 CHUNK_VALUES = 1_000_000
 CHUNK_SITES = 64
@@ -74,7 +91,7 @@ ATTRIBUTES: dict[str, dict[str, Any]] = {
     },
 }
 _STORE_ATTRIBUTES = {
-    "stormcrest_archive_format": FORMAT,
+    FORMAT_KEY: FORMAT,
     "Conventions": "CF-1.11",
     "featureType": "timeSeries",
     "coordinates": "lat lon depth",
@@ -86,22 +103,23 @@ def sites_per_chunk(sites: int, steps: int) -> int:
     return max(1, min(CHUNK_VALUES // steps, CHUNK_SITES, math.ceil(sites / MIN_BLOCKS)))
 
 
-def chunk_files(series: Series, number: int) -> Iterator[File]:
-    """Chunk `number` of each variable, from a series of exactly `sites_per_chunk` sites."""
-    for name in series.values:
-        yield zarr_writer.chunk_file(name, series.array(name), _compression(name), number)
+def chunk_files(values: Mapping[str, Array], number: int) -> Iterator[File]:
+    """Chunk `number` of each variable, from arrays on (site, time) of exactly a chunk's shape."""
+    for name, chunk in values.items():
+        yield zarr_writer.chunk_file(name, chunk, _compression(name), number)
 
 
 def closing_files(
-    time: Array, per_site: Mapping[str, Array], attrs: Mapping[str, Any]
+    time: Array, per_site: Mapping[str, Array], attrs: Mapping[str, Any], chunk_sites: int
 ) -> Iterator[File]:
-    """The coordinates and the metadata, which complete an archive whose chunks are in place.
+    """The coordinates and the metadata, which complete a store whose chunks are in place.
 
     `per_site` has the arrays on (site,). `attrs` names the `variables` that are on (site, time).
     """
     arrays = {}
 
     def describe(name: str, dims: tuple[str, ...], shape: Any, chunks: Any, dtype: Any) -> None:
+        chunks = tuple(max(length, 1) for length in chunks)  # an update may have no times
         arrays[name] = zarr_writer.array_metadata(
             dims, shape, chunks, np.dtype(dtype), ATTRIBUTES[name], _compression(name)
         )
@@ -109,15 +127,54 @@ def closing_files(
     for name, values in {"time": time, **per_site}.items():
         dimension = "time" if name == "time" else "site"
         describe(name, (dimension,), values.shape, values.shape, values.dtype)
-        yield zarr_writer.chunk_file(name, values, _compression(name))
+        if values.size:
+            yield zarr_writer.chunk_file(name, values, _compression(name))
 
-    sites = len(per_site["site"])
-    shape, chunks = (sites, time.size), (sites_per_chunk(sites, time.size), time.size)
-    for name in [*attrs["variables"], REJECTED_HS, REASON]:
-        describe(name, ("site", "time"), shape, chunks, "uint8" if name == REASON else "float32")
+    shape, chunks = (len(per_site["site"]), time.size), (chunk_sites, time.size)
+    for name in series_names(attrs["variables"]):
+        describe(name, ("site", "time"), shape, chunks, dtype_of(name))
     yield from zarr_writer.metadata_files(
         dict(sorted(arrays.items())), {**_STORE_ATTRIBUTES, **attrs}
     )
+
+
+def update_files(stores: Sequence[str]) -> Iterator[File]:
+    """The file that completes an update. `stores` are relative to `archives/`, the newest first."""
+    comment = (
+        "The series is in the Zarr stores that `stores` names, beside this one. Join them along "
+        "time, and of a repeated time keep the first."
+    )
+    return zarr_writer.metadata_files(
+        {}, {FORMAT_KEY: UPDATE_FORMAT, "stores": list(stores), "comment": comment}
+    )
+
+
+def stores_at(root: Root, path: str) -> list[str]:
+    """The stores of the archive at `path`, the newest first. None if it is absent or unfinished."""
+    metadata = root.read_json(f"{path}/{zarr_writer.METADATA}")
+    if metadata is None:
+        return []
+    return [f"{ARCHIVES}/{each}" for each in metadata["attributes"].get("stores", ())] or [path]
+
+
+def archive_of(store: str) -> str:
+    """The path of the archive that a store was written for."""
+    return store.removesuffix(f"/{UPDATE}")
+
+
+def series_names(variables: Sequence[str]) -> list[str]:
+    """All the arrays on (site, time) of an archive that has these variables."""
+    return [*variables, REJECTED_HS, REASON]
+
+
+def dtype_of(name: str) -> type:
+    """The type of an array on (site, time)."""
+    return np.uint8 if name == REASON else np.float32
+
+
+def empty_values(name: str, shape: tuple[int, ...]) -> Array:
+    """An array on (site, time) as it reads where nothing was written."""
+    return np.full(shape, 0 if name == REASON else np.nan, dtype_of(name))
 
 
 def _compression(name: str) -> Compression:

@@ -12,7 +12,7 @@ from stormcrest.catalog.backends.errors import as_os_error
 from stormcrest.catalog.backends.urls import split_packed
 from stormcrest.core.errors import InputError
 
-FORMAT = 1
+FORMAT = 2
 
 MARKER = "stormcrest.json"  # makes a folder a catalog, and gives its format
 INDEX = "catalog.yaml"  # for intake
@@ -37,7 +37,7 @@ _OWN_PATHS = (
     rf"{RESULTS}/[^/]+/{_KEY}(-[0-9a-f]{{6}})?(/({_TABLE}\.zarr|receipts)(/.+)?)?",
     rf"{ARCHIVES}/{_KEY}-\d+\.zarr",
     rf"{CHECKSUMS}/{_KEY}-\d+\.zarr\.json",
-    rf"{WORK}/(ingest|storms|fit)/(ndbc-)?{_KEY}(/.+)?",
+    rf"{WORK}/(ingest|rows|storms|fit)/(ndbc-)?{_KEY}(/.+)?",
     rf"{WORK}/probes/[0-9a-f]{{32}}(-[0-9a-f]{{32}})?",
     rf"{LEASES}/[0-9a-f]{{32}}\.json",
     rf".+\.[0-9a-f]{{8,32}}{re.escape(storage.PARTIAL)}",
@@ -177,9 +177,13 @@ def check_usable(root: Root) -> None:
 
 
 def create(root: Root) -> None:
-    """Make an empty catalog, unless there is one."""
+    """Make an empty catalog, or bring one of an earlier format up to this one.
+
+    Format 2 only adds archives that share earlier ones, so the marker is all that changes. It
+    keeps out the releases that would prune what is shared.
+    """
     check_usable(root)
-    if not is_catalog(root):
+    if root.read_json(MARKER) != {"format": FORMAT}:
         root.write_json(MARKER, {"format": FORMAT})
 
 

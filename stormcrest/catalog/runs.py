@@ -8,6 +8,7 @@ from typing import Any
 
 from stormcrest.catalog.layout import (
     FORMAT,
+    INGESTED,
     REPORTS,
     RUNS,
     CatalogDamaged,
@@ -54,8 +55,18 @@ class Run:
         """The archive of each source that has one: its path, input files, notes and counts."""
         return [source["archive"] for source in self.sources if source["archive"]]
 
+    @property
+    def stores(self) -> list[str]:
+        """The Zarr stores that hold those archives' series, each once."""
+        return list(dict.fromkeys(path for each in self.archives for path in stores_of(each)))
+
     def table_path(self, table: str) -> str:
         return f"{self.results}/{table}.zarr"
+
+
+def stores_of(archive: dict[str, Any]) -> list[str]:
+    """The stores of an archive in a manifest, the newest first. Format 1 had only one."""
+    return archive.get("stores") or [archive["path"]]
 
 
 def headline_of(run: Run) -> Headline:
@@ -116,6 +127,17 @@ def readable_runs(root: Root, folder: str, last: int | None = None) -> Iterator[
         with suppress(CatalogDamaged):
             if run := read_run(root, folder, run_id):
                 yield run
+
+
+def ingested_archives(root: Root) -> list[dict[str, Any]]:
+    """The archive that each source of each study last gave. No run may have used it yet."""
+    archives = []
+    for name in root.names(INGESTED):
+        if name.endswith(".json") and not name.startswith("."):
+            content = root.read_json(f"{INGESTED}/{name}")
+            check_format(content, f"{root}/{INGESTED}/{name}")
+            archives += content["archives"].values()
+    return archives
 
 
 def commit(root: Root, *, study: str, key: str, **content: Any) -> Run:

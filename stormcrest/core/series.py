@@ -6,7 +6,7 @@ site at a time, as the `Record` that `Series.records` gives.
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import TypeVar
@@ -151,6 +151,21 @@ class Series:
             has_tp = kind == "tm02" and "tp" in self.values
             tp = self.array("tp")[row] if has_tp else None
             yield Record(self.time, hs[row], period, kind or "tm02", direction, self.passes, tp)
+
+
+def union_of(times: Iterable[Array]) -> Array:
+    """Every time that any of these rising axes has, rising."""
+    # A stable sort is quick on runs that already rise, which np.unique is not.
+    time = np.sort(np.concatenate(list(times)), kind="stable")
+    return time[np.diff(time, prepend=time[0] - 1) > 0]
+
+
+def as_slice(index: Array) -> Array | slice:
+    """Evenly rising indices as a slice, which NumPy copies through far faster."""
+    stride = int(index[1] - index[0]) if index.size > 1 else 1
+    if index.size and stride > 0 and (index[1:] - index[:-1] == stride).all():
+        return slice(int(index[0]), int(index[-1]) + 1, stride)
+    return index
 
 
 def _select(values: Array | Packed, index: Array | slice | tuple[slice, Array]) -> Array | Packed:

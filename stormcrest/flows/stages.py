@@ -6,7 +6,7 @@ in this process. Either way they run within `lease_study`, which records the att
 
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 
 from stormcrest.catalog.index import refresh_index
@@ -14,7 +14,7 @@ from stormcrest.catalog.layout import RESULTS, create, slug
 from stormcrest.catalog.leases import Lease, hold, study_lease
 from stormcrest.catalog.lookup import find_run
 from stormcrest.catalog.runs import Run, readable_runs
-from stormcrest.catalog.upkeep.prune import prune_catalog
+from stormcrest.catalog.upkeep.prune import drop_superseded_work, prune_catalog
 from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.errors import InputError
 from stormcrest.flows.failures import explained
@@ -170,6 +170,9 @@ def lease_study(
             recorder.end("succeeded" if opened.outcome.new else "unchanged")
     if opened.outcome and study.keep_runs:
         _prune(study, recorder)
+    elif opened.outcome and opened.outcome.new:
+        with suppress(Exception):  # it only saves room, and the next run tries again
+            drop_superseded_work(root)
 
 
 def _prune(study: Study, recorder: Recorder) -> None:

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from stormcrest.catalog.archive import open_archive, read_series
+from stormcrest.catalog.archive import Archive, read_series
 from stormcrest.catalog.attempts import EventKind, latest_attempts
 from stormcrest.catalog.layout import Root, slug
-from stormcrest.catalog.runs import Run, headline_of, read_run, run_ids
+from stormcrest.catalog.runs import Run, headline_of, read_run, run_ids, stores_of
 from stormcrest.catalog.selection import Selection
 from stormcrest.catalog.upkeep.diff import changed_inputs, crest_moves
 from stormcrest.flows.study import Study
@@ -42,7 +42,7 @@ def _newest_hs(root: Root, archive: str, enough: float) -> float:
     The time axis alone would not show a dead sensor, whose files go on with missing values.
     """
     url, options = root.at(archive), root.storage_options
-    sites = open_archive(url, options).attrs["sites"]
+    sites = Archive(url, options).attrs["sites"]
     newest = -math.inf
     for series in read_series(
         url, 0, sites, periods=False, directions=False, storage_options=options
@@ -59,13 +59,26 @@ def news_of(study: Study, run: Run, is_new: bool) -> Iterator[tuple[EventKind, s
     before = _last_heard_of(study.root, run, is_new)
     if before is None:
         return
-    if changed := changed_inputs(before, run):
-        files = counted(len(changed), "file")
-        yield "revised", f"Since run {before.run}, {files} changed: {listing(changed, 5)}."
+    if revisions := _revisions(before, run):
+        yield "revised", revisions
     if headline_of(run) != headline_of(before):
         yield "not_compared", f"Run {before.run} had another headline, so no crest is compared."
     elif moved := _moved_crests(study.root, before, run, study.notify_crest_change):
         yield "crest_moved", moved
+
+
+def _revisions(before: Run, run: Run) -> str:
+    """What has changed in data that an earlier run had. A file that only grew is no revision."""
+    known = {archive["path"] for archive in before.archives}
+    new = [archive for archive in run.archives if archive["path"] not in known]
+    sentences = [archive["revised"] for archive in new if archive.get("revised")]
+    # An archive that was written whole may not have been compared with any.
+    doubted = [each for each in new if each.get("revised") or len(stores_of(each)) == 1]
+    urls = {file["url"] for archive in doubted for file in archive["inputs"]}
+    if changed := [url for url in changed_inputs(before, run) if url in urls]:
+        files = counted(len(changed), "file")
+        sentences.insert(0, f"Since run {before.run}, {files} changed: {listing(changed, 5)}.")
+    return " ".join(sentences)
 
 
 def _last_heard_of(root: Root, run: Run, is_new: bool) -> Run | None:

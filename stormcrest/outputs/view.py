@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from stormcrest.catalog import storage
-from stormcrest.catalog.archive import read_records
+from stormcrest.catalog.archive import read_records, site_series
 from stormcrest.catalog.layout import Root
 from stormcrest.catalog.rows import Batch, design_batches
 from stormcrest.catalog.runs import Run, headline_of
@@ -335,8 +334,7 @@ class SiteView:
     def archived_series(self) -> "xr.Dataset":
         """The site's sea states as the archive holds them, so before any calibration."""
         url, row = self._place_in_archive()
-        store = storage.zarr_store(url, self.run_view.root.storage_options)
-        return open_dataset(store).isel(site=row)
+        return site_series(url, row, self.run_view.root.storage_options)
 
     @property
     def _sites(self) -> Array:

@@ -7,10 +7,9 @@ import numpy as np
 import xarray as xr
 
 from stormcrest.catalog import archive, storage
-from stormcrest.catalog.archive_format import ATTRIBUTES
+from stormcrest.catalog.archive_format import ATTRIBUTES, series_names
 from stormcrest.catalog.layout import Root
 from stormcrest.catalog.workspace import Workspace
-from stormcrest.core.series import REASON, REJECTED_HS
 from stormcrest.sources import layouts
 from stormcrest.sources.in_memory import CHECKSUM
 from stormcrest.sources.ingest import ingest_source
@@ -22,10 +21,10 @@ def read_dataset(source: Source) -> xr.Dataset:
     with tempfile.TemporaryDirectory(prefix="stormcrest-") as root:
         ingested = ingest_source(source, Workspace(Root(root)))
         url = storage.join(root, ingested.path)
-        group, sites = archive.open_archive(url), archive.read_sites(url)
-        names = [*group.attrs["variables"], REJECTED_HS, REASON]
-        values = {name: group[name][:] for name in names}
-        time, sampling = group["time"][:], group.attrs["sampling"]
+        stored, sites = archive.Archive(url), archive.read_sites(url)
+        names = series_names(stored.attrs["variables"])
+        values = {name: stored.values(name, slice(0, len(sites))) for name in names}
+        time, sampling = stored.time, stored.attrs["sampling"]
 
     coords = {
         name: ("site", [getattr(site, field) for site in sites], dict(ATTRIBUTES[name]))

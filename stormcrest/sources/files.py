@@ -41,6 +41,15 @@ _NOT_DATA = re.compile(
 
 
 @dataclass(frozen=True)
+class Window:
+    """A part of a Zarr store: some of its time steps, in a box of its points."""
+
+    time_dim: str
+    steps: slice
+    box: dict[str, slice]  # by spatial dimension
+
+
+@dataclass(frozen=True)
 class ListedFile:
     """A source file, or Zarr store, as its folder's listing shows it."""
 
@@ -52,6 +61,7 @@ class ListedFile:
     # The URL and storage options of a copy that is read in its place.
     copy: tuple[str, dict[str, Any]] | None = field(default=None, repr=False)
     own_units: bool = False  # as in InputFile
+    window: Window | None = None  # the part of a Zarr store that is meant
 
     @property
     def label(self) -> str:
@@ -75,8 +85,13 @@ def is_beside_the_data(path: str) -> bool:
     return hidden or bool(_NOT_DATA.search(parts[-1]))
 
 
-def list_files(patterns: tuple[str, ...], source: Source) -> list[ListedFile]:
-    """The files that the patterns name, each once: in the order given, then by name."""
+def list_files(
+    patterns: tuple[str, ...], source: Source, *, list_stores: bool = True
+) -> list[ListedFile]:
+    """The files that the patterns name, each once: in the order given, then by name.
+
+    A Zarr store may have millions of chunks. Without `list_stores`, it has no size or fingerprint.
+    """
     found: dict[str, ListedFile] = {}
     for pattern in patterns:
         url = storage.absolute(pattern)
@@ -88,7 +103,20 @@ def list_files(patterns: tuple[str, ...], source: Source) -> list[ListedFile]:
                 "in a study, a relative path starts at the study file."
             )
         found |= {file.url: file for file in files if file.url not in found}
-    return list(found.values())
+    if not list_stores:
+        return list(found.values())
+    return [with_listing(file, source.storage_options) for file in found.values()]
+
+
+def with_listing(file: ListedFile, options: storage.Options) -> ListedFile:
+    """A Zarr store with the size and fingerprint of all its files. Anything else, as it is."""
+    if not file.is_zarr or file.fingerprint:
+        return file
+    with reaching(file.url):
+        fs, folder = storage.filesystem(file.url, options)
+        parts = storage.find_files(fs, folder).items()
+    listing = digest([(name.removeprefix(folder), fingerprint(info)) for name, info in parts])
+    return replace(file, size=sum(info["size"] for _, info in parts), fingerprint=listing)
 
 
 def fetch(file: ListedFile, source: Source, scratch: Path) -> tuple[Path, str]:
@@ -170,7 +198,7 @@ def _matching_files(url: str, options: storage.Options) -> list[ListedFile]:
         if info["type"] == "directory":
             files += _files_below(fs, name, is_named=True)
         else:
-            files.append(ListedFile(name, info.get("size") or 0, _fingerprint(info)))
+            files.append(ListedFile(name, info.get("size") or 0, fingerprint(info)))
     return [replace(file, url=url_of(file.url, url, path)) for file in files]
 
 
@@ -182,6 +210,7 @@ def _files_at(url: str, options: storage.Options) -> list[ListedFile]:
     files = []
     for container in _files_at(containers, container_options(url, options)):
         members = _matching_files(f"{inside}::{container.url}", options)
+        members = [with_listing(each, options) for each in members]
         Allowance.of(container.label, container.size).spend(sum(each.size for each in members))
         if inside.startswith("tar"):  # it has no checksums, and times in it are often fixed
             members = [replace(each, fingerprint=container.fingerprint) for each in members]
@@ -239,11 +268,7 @@ def _files_below(fs: Any, folder: str, *, is_named: bool = False) -> list[Listed
             if is_named and name.rpartition("/")[2] not in _CATALOG_NAMES
         }
     if any(name.rpartition("/")[2] in _ZARR_MARKERS for name in entries):
-        parts = storage.find_files(fs, folder).items()
-        fingerprint = digest(
-            [(name.removeprefix(folder), _fingerprint(info)) for name, info in parts]
-        )
-        return [ListedFile(folder, sum(info["size"] for _, info in parts), fingerprint, True)]
+        return [ListedFile(folder, 0, None, True)]
     files = []
     for name, entry in sorted(entries.items()):
         if is_beside_the_data(name.rpartition("/")[2]):
@@ -252,7 +277,7 @@ def _files_below(fs: Any, folder: str, *, is_named: bool = False) -> list[Listed
         if info["type"] == "directory":
             files += _files_below(fs, name)
         else:
-            files.append(ListedFile(name, info.get("size") or 0, _fingerprint(info)))
+            files.append(ListedFile(name, info.get("size") or 0, fingerprint(info)))
     return files
 
 
@@ -267,7 +292,7 @@ def _served_zarr(fs: Any, url: str) -> ListedFile:
     raise FileNotFoundError(url)
 
 
-def _fingerprint(info: dict[str, Any]) -> str | None:
+def fingerprint(info: dict[str, Any]) -> str | None:
     """A key that changes with a file's content, or None if its description cannot tell."""
     # A listing and a look-up may give the time in different forms.
     markers = {

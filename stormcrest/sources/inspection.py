@@ -46,7 +46,7 @@ def inspect_source(
         for line in layouts.lines(ingested.usage):
             on_usage(line)
         url = storage.join(root, ingested.path)
-        rejections = archive.open_archive(url)["rejections"][:]
+        rejections = archive.Archive(url).per_site("rejections")
         records = archive.read_records(url, 0, ingested.sites)
         return [
             _describe(site.name, record.time, record.hs, rejected)

@@ -18,7 +18,8 @@ def open_file(file: files.ListedFile, source: Source, scratch: Path) -> tuple[In
     if file.is_zarr:
         store = storage.zarr_store(file.url, source.storage_options)
         checksum = hashlib.sha256(str(file.fingerprint).encode()).hexdigest()
-        return InputFile(file.label, file.name, scratch, file.size, store), checksum
+        opened = InputFile(file.label, file.name, scratch, file.size, store, window=file.window)
+        return opened, checksum
     path, sha256 = files.fetch(file, source, scratch)
     return InputFile(file.label, file.name, path, path.stat().st_size), sha256
 

@@ -106,6 +106,7 @@ class Source(NdbcKeys, TableKeys, Place):
     """Files that together hold the series of one site or of many."""
 
     path: tuple[str, ...] = Field(default=(), max_length=100_000)
+    entry: str | None = None  # of the intake catalog that `path` names
     start: dt.date | None = None
     end: dt.date | None = None
     bbox: tuple[float, float, float, float] | None = None  # west, south, east, north, in degrees
@@ -186,6 +187,10 @@ class Source(NdbcKeys, TableKeys, Place):
             raise ValueError("Give path: a file, folder, glob or URL, or a list of them.")
         if self.ndbc and (self.path or self.points):
             raise ValueError("Give ndbc a source of its own, without path or points.")
+        if self.entry is not None and len(self.path) != 1:
+            raise ValueError("With entry, give one intake catalog's YAML file as path.")
+        if self.entry is None and any(path.endswith((".yaml", ".yml")) for path in self.path):
+            raise ValueError('Give entry, the name of one in the catalog, as in entry = "waves".')
         if len(self.ndbc) > 1 and (self.site or self.lat is not None):
             raise ValueError("Give site, lat and lon only with a single station in ndbc.")
         if self.start and self.end and self.start > self.end:
@@ -197,6 +202,13 @@ class Source(NdbcKeys, TableKeys, Place):
         if len({point.site for point in self.points}) < len(self.points):
             raise ValueError("Give each of the points a site name of its own.")
         return self
+
+    @property
+    def label(self) -> str:
+        """How a message names the source."""
+        paths = [storage.public_url(path) for path in self.path]
+        paths = paths or [f"NDBC {station}" for station in self.ndbc]
+        return paths[0] + (f" with {len(paths) - 1} more" if len(paths) > 1 else "")
 
     def covers(self, seconds: Any) -> Any:
         """Which times, in seconds since 1970, lie from `start` to the end of the day `end`."""

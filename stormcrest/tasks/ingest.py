@@ -10,9 +10,11 @@ from stormcrest.catalog import storage
 from stormcrest.catalog.checksums import archive_checksums_path, measure
 from stormcrest.catalog.layout import FORMAT, INGESTED, Root, digest, slug
 from stormcrest.catalog.leases import hold
+from stormcrest.catalog.runs import ingested_archives
 from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.errors import InputError
 from stormcrest.sources.ingest import IngestedArchive, ingest_source
+from stormcrest.sources.merging import file_cache
 from stormcrest.sources.source import Source, SourceUnreachable
 from stormcrest.tasks.plan.study_sources import IngestedSource, StudySource
 
@@ -34,15 +36,18 @@ def ingest_sources(
             ingested.append(IngestedSource(source.options))
             continue
         key, stale = _source_key(source.reading), False
+        last = last_archives.get(key)
         try:
-            archive = _ingest_under_lease(workspace, source.reading)
+            archive = _ingest_under_lease(workspace, source.reading, last)
         except InputError as error:
             raise InputError(f"sources[{number}]: {error}") from None
         except SourceUnreachable as error:
-            if not (allow_stale and key in last_archives):
+            if not (allow_stale and last):
                 raise SourceUnreachable(f"sources[{number}]: {error}") from None
             workspace.say(f"sources[{number}]: {error} Going on with its last data, as stale.")
-            archive, stale = last_archives[key], True
+            archive, stale = last, True
+        if last and last.path != archive.path and archive.revised:
+            workspace.say(f"sources[{number}]: {archive.revised}")
         last_archives[key] = archive
         _write_last_archives(workspace.root, study, last_archives)
         for note in archive.notes:
@@ -92,17 +97,20 @@ def _source_key(source: Source) -> str:
     return digest(public_settings(source))
 
 
-def _ingest_under_lease(workspace: Workspace, source: Source) -> IngestedArchive:
+def _ingest_under_lease(
+    workspace: Workspace, source: Source, last: IngestedArchive | None
+) -> IngestedArchive:
     """Ingest one source, while no other study does the same, and record its checksums."""
     root = workspace.root
-    # Copies of the same files lead to one archive, so the lease leaves out where they lie.
-    reading = {k: v for k, v in public_settings(source).items() if k not in ("path", "bathymetry")}
+    # Copies of the same files lead to one archive, and sources that read alike share work files.
+    reading = file_cache.reading_settings(source)
 
     def say_waiting(holder: str) -> None:
         workspace.say(f"Waiting for the ingest by {holder}.")
 
     with hold(root, f"ingest/{digest(reading)}", say_waiting):
-        archive = ingest_source(source, workspace)
+        known = [_stored_archive(record) for record in ingested_archives(root)]
+        archive = ingest_source(source, workspace, [last, *known] if last else known)
         if not archive.reused or not root.exists(archive_checksums_path(archive.path)):
             _record_checksums(workspace, archive.path)
     return archive
@@ -142,10 +150,12 @@ def _read_last_archives(
     current = {_source_key(source.reading) for source in sources if source.reading}
     stored = root.read_json(f"{INGESTED}/{slug(study)}.json") or {"archives": {}}
     return {
-        key: _ARCHIVE.validate_python({**record, "reused": True})
-        for key, record in stored["archives"].items()
-        if key in current
+        key: _stored_archive(record) for key, record in stored["archives"].items() if key in current
     }
+
+
+def _stored_archive(record: dict[str, Any]) -> IngestedArchive:
+    return _ARCHIVE.validate_python({**record, "reused": True})
 
 
 def _write_last_archives(root: Root, study: str, last_archives: dict[str, IngestedArchive]) -> None:

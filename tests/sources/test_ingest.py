@@ -35,8 +35,9 @@ def write_year(folder, year, station="46026", hs=None):
     return path
 
 
-def ingest(path, root, force=False, **keys):
-    return ingest_source(Source(path=path, **keys), Workspace(Root(str(root)), force=force))
+def ingest(path, root, *known, force=False, **keys):
+    workspace = Workspace(Root(str(root)), force=force)
+    return ingest_source(Source(path=path, **keys), workspace, known)
 
 
 @pytest.fixture
@@ -63,16 +64,17 @@ def test_only_new_or_changed_files_are_read(tmp_path, fetched):
     first = ingest(folder, root)
     again = ingest(folder, root)
     assert (len(fetched), again.reused, again.path) == (2, True, first.path)
-    assert not ingest(folder, root, depth=50).reused and len(fetched) == 2
+    assert not ingest(folder, root, first, depth=50).reused and len(fetched) == 2
 
     write_year(folder, 2003)
-    assert ingest(folder, root).counts["samples"] == 90
+    longer = ingest(folder, root, first)
+    assert longer.counts["samples"] == 90
     before = changing.stat()
     write_year(folder, 2001, hs=swell(30))
     os.utime(changing, ns=(before.st_atime_ns, before.st_mtime_ns))
-    changed = ingest(folder, root)
+    changed = ingest(folder, root, longer)
     assert fetched[2:] == ["46026h2003.txt", "46026h2001.txt"] and not changed.reused
-    assert_allclose(xr.open_zarr(root / changed.path).hs[0, :30], swell(30), rtol=1e-6)
+    assert_allclose(archive.site_series(str(root / changed.path), 0).hs[:30], swell(30), rtol=1e-6)
 
     changing.touch()
     assert ingest(folder, root).reused
@@ -95,11 +97,12 @@ def test_force_leaves_the_published_store_alone(tmp_path, fetched):
     assert ingest(path, tmp_path).path == forced.path
 
 
-@pytest.mark.parametrize("name", ["series-0", "index", "summary"])
+@pytest.mark.parametrize("name", ["index", "summary"])
 def test_a_lost_work_file_is_made_again(tmp_path, name):
     path = write_year(tmp_path / "in", 2001)
-    (tmp_path / ingest(path, tmp_path).work[0] / name).unlink()
-    assert ingest(path, tmp_path, depth=10).counts["samples"] == 30
+    first = ingest(path, tmp_path)
+    (tmp_path / first.work[0] / name).unlink()
+    assert ingest(path, tmp_path, first, depth=10).counts["samples"] == 30
 
 
 def test_an_ingest_that_the_first_release_left_unfinished_is_redone_and_pruned(tmp_path, fetched):

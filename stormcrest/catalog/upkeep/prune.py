@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from stormcrest.catalog import storage
+from stormcrest.catalog.archive_format import archive_of, stores_at
 from stormcrest.catalog.checksums import archive_checksums_path
 from stormcrest.catalog.index import write_index
 from stormcrest.catalog.layout import (
@@ -21,13 +22,22 @@ from stormcrest.catalog.layout import (
     RESULTS,
     RUNS,
     WORK,
+    CatalogDamaged,
     Root,
-    check_format,
     is_own,
 )
 from stormcrest.catalog.leases import EVERYTHING, hold, hold_if_free, study_lease
 from stormcrest.catalog.lookup import chosen_folders
-from stormcrest.catalog.runs import Run, manifest_path, read_run, run_ids, study_folders
+from stormcrest.catalog.runs import (
+    Run,
+    ingested_archives,
+    manifest_path,
+    read_run,
+    readable_runs,
+    run_ids,
+    stores_of,
+    study_folders,
+)
 
 
 @dataclass(frozen=True)
@@ -77,6 +87,19 @@ def prune_catalog(
     return Pruned(removed, busy=not idle)
 
 
+def drop_superseded_work(root: Root) -> None:
+    """Delete the work of runs that newer ones have replaced. While any study runs, leave it."""
+    with hold_if_free(root, EVERYTHING) as idle:
+        if not idle:
+            return
+        runs = [run for folder in study_folders(root) for run in readable_runs(root, folder)]
+        superseded = set().union(*map(_work_of, runs)) - _current_work(root, runs)
+        for stage in root.names(WORK):
+            for path in (f"{WORK}/{stage}/{name}" for name in root.names(f"{WORK}/{stage}")):
+                if path in superseded and is_own(path):
+                    root.remove(path)
+
+
 def _old_and_kept(
     root: Root, folders: list[str], keep: dict[str, int | None]
 ) -> tuple[list[str], list[Run]]:
@@ -101,11 +124,12 @@ def _unneeded_of_study(root: Root, folder: str, kept: list[Run]) -> Iterator[tup
 
 def _shared_unneeded(root: Root, kept: list[Run]) -> Iterator[tuple[str, str]]:
     """The kind and path of the archives, work and half-written files that nothing needs."""
-    archives = [archive for run in kept for archive in run.archives] + _last_ingested(root)
-    stores = {archive["path"] for archive in archives}
-    work = {path for archive in archives for path in archive["work"]}
-    work |= {path for run in kept for source in run.sources for path in source["work"]}
-    yield from _unneeded(root, "archive", ARCHIVES, stores)
+    archives = [archive for run in kept for archive in run.archives] + ingested_archives(root)
+    stores = {archive_of(store) for archive in archives for store in stores_of(archive)}
+    work = _current_work(root, kept)
+    # An update goes before what it shares, so that none is left standing on nothing.
+    unneeded = _unneeded(root, "archive", ARCHIVES, stores)
+    yield from sorted(unneeded, key=lambda each: -_count_stores(root, each[1]))
     yield from _unneeded(root, "checksums", CHECKSUMS, set(map(archive_checksums_path, stores)))
     for stage in root.names(WORK):
         yield from _unneeded(root, "work", f"{WORK}/{stage}", work)
@@ -114,15 +138,25 @@ def _shared_unneeded(root: Root, kept: list[Run]) -> Iterator[tuple[str, str]]:
         yield from (("work", path) for path in cut_short if is_own(path))
 
 
-def _last_ingested(root: Root) -> list[dict[str, Any]]:
-    """Archives that no run may have used yet, but that the next analysis or a stale run will."""
-    archives = []
-    for name in root.names(INGESTED):
-        if name.endswith(".json") and not name.startswith("."):
-            content = root.read_json(f"{INGESTED}/{name}")
-            check_format(content, f"{root}/{INGESTED}/{name}")
-            archives += content["archives"].values()
-    return archives
+def _count_stores(root: Root, archive: str) -> int:
+    try:
+        return len(stores_at(root, archive))
+    except CatalogDamaged:
+        return 0
+
+
+def _current_work(root: Root, runs: list[Run]) -> set[str]:
+    """The work that a next run can use: that of each study's last ingest and latest run.
+
+    `runs` has each study's oldest first. An earlier run needs no work to be read or made again.
+    """
+    latest = {run.study: run for run in runs}.values()
+    ingested = {path for archive in ingested_archives(root) for path in archive["work"]}
+    return ingested.union(*map(_work_of, latest))
+
+
+def _work_of(run: Run) -> set[str]:
+    return {path for each in [*run.sources, *run.archives] for path in each["work"]}
 
 
 def _unneeded(root: Root, kind: str, folder: str, needed: set[str]) -> list[tuple[str, str]]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import yaml
 
+from stormcrest.catalog.archive_format import archive_of
 from stormcrest.catalog.attempts import damaged_records
 from stormcrest.catalog.checksums import archive_checksums_path, faults, receipt_path
 from stormcrest.catalog.index import render_index
@@ -65,8 +66,7 @@ def verify_catalog(root: Root) -> Verification:
 def _checksum_files(run: Run) -> list[str]:
     """The files that hold the checksums of a run's tables and archives."""
     receipts = [receipt_path(run.results, number) for number in range(run.receipts)]
-    archives = dict.fromkeys(archive["path"] for archive in run.archives)
-    return receipts + [archive_checksums_path(path) for path in archives]
+    return receipts + [archive_checksums_path(archive_of(store)) for store in run.stores]
 
 
 def _check_listed_files(root: Root, path: str, pool: ThreadPoolExecutor) -> _Checked:

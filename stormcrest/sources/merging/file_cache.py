@@ -1,14 +1,15 @@
 """All that each source file gave, kept in work files so that the file is never read again.
 
-A source file has a folder in the cache. It holds the file's series, their index, and a short
-summary that is written last.
+A source file has a folder in the cache, with the index of its series and a short summary that is
+written last. The series themselves wait in a folder of rows only until an archive holds them.
 """
 
 import tempfile
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -27,18 +28,18 @@ from stormcrest.sources.merging.regroup import regroup
 from stormcrest.sources.merging.stored_series import SeriesEntry, store_series
 from stormcrest.sources.ndbc.keys import NdbcKeys
 from stormcrest.sources.readers.base import NotOfWaves, Track
-from stormcrest.sources.source import Place, Source
+from stormcrest.sources.source import Place, Source, SourceUnreachable
 
 # Raise it when a reader would give another result for the same file.
 VERSION = 3
 
-FOLDER = f"{layout.WORK}/ingest"
+FOLDER, _ROWS = f"{layout.WORK}/ingest", f"{layout.WORK}/rows"
 PASSED_OVER = "This file was passed over: "
 _INDEX, _SUMMARY = "index", "summary"
 _SET_UNITS = 'Give its true unit, as in hs_units = "cm", or name another in hs_variable.'
 
 # Keys that only say which files there are, or that take effect after the files are read.
-_NOT_FOR_READING = {"path", "storage_options", "depth", "bathymetry", "quality_control"}
+_NOT_FOR_READING = {"path", "entry", "storage_options", "depth", "bathymetry", "quality_control"}
 _NOT_FOR_READING |= set(NdbcKeys.model_fields)
 
 
@@ -93,7 +94,9 @@ def cache_file(root: Root, source: Source, file: ListedFile) -> CachedFile:
             counts["repeated"] += int(series.repeated)
             if len(series.stations) == 1 and "hs" in series.values and not series.gridded:
                 series = _times_with_hs(series, counts)
-            entries.append(store_series(root, f"{folder}/series-{len(entries)}", series))
+            entry = store_series(root, f"{rows_folder(folder)}/series-{len(entries)}", series)
+            content = digest(_how_read(file, source), file.name, sha256, len(entries))
+            entries.append(replace(entry, content=content))
             del item, series  # before the next is read
 
     work_files.write_value(root, f"{folder}/{_INDEX}", (entries, track_samples))
@@ -122,15 +125,29 @@ def _unless_unrelated(
         notes[:] = [f"{PASSED_OVER}{refusal}"]
 
 
-def restore(root: Root, source: Source, pair: tuple[ListedFile, CachedFile]) -> CachedFile:
-    """Read a cached file again if any of its work files has been lost."""
+def restore_index(root: Root, source: Source, pair: tuple[ListedFile, CachedFile]) -> None:
+    """Read a cached file again if its index has been lost."""
+    if not work_files.finished_value(root, f"{pair[1].folder}/{_INDEX}"):
+        read_again(root, source, pair)
+
+
+def read_again(root: Root, source: Source, pair: tuple[ListedFile, CachedFile]) -> None:
+    """Remake the work files of a cached file, whose checksum has already named an archive."""
     file, cached = pair
-    if index := work_files.finished_value(root, f"{cached.folder}/{_INDEX}"):
-        entries, _ = index
-        present = {f"{cached.folder}/{name}" for name in root.names(cached.folder)}
-        if all(entry.path in present for entry in entries if entry.wet.any()):
-            return cached
-    return cache_file(root, source, file)
+    if cache_file(root, source, file).sha256 != cached.sha256:
+        raise SourceUnreachable(f"{file.label} changed while it was being read. Run again.")
+
+
+def rows_folder(folder: str) -> str:
+    """Where the series lie of the file that has this folder in the cache."""
+    return f"{_ROWS}/{folder.rpartition('/')[2]}"
+
+
+def drop_rows(root: Root, folders: Iterable[str]) -> None:
+    """Delete the series of the files that have these folders, as an archive now holds them."""
+    waiting = {f"{_ROWS}/{name}" for name in root.names(_ROWS)}
+    for path in waiting.intersection(map(rows_folder, folders)):
+        root.remove(path)
 
 
 def read_index(root: Root, cached: CachedFile) -> tuple[list[SeriesEntry], list[Array]]:
@@ -139,13 +156,19 @@ def read_index(root: Root, cached: CachedFile) -> tuple[list[SeriesEntry], list[
     return entries, [samples.view(passes.SAMPLE) for samples in track_samples]
 
 
-def _folder_of(file: ListedFile, source: Source) -> str:
+def reading_settings(source: Source) -> dict[str, Any]:
+    """The keys that decide what a file gives. Sources that agree in them share the cache."""
+    return source.model_dump(mode="json", exclude=_NOT_FOR_READING, exclude_defaults=True)
+
+
+def _how_read(file: ListedFile, source: Source) -> tuple[Any, ...]:
     # With the format in the key, a release that shares the catalog never meets these work files.
-    versions = VERSION, work_files.FORMAT
-    settings = source.model_dump(mode="json", exclude=_NOT_FOR_READING, exclude_defaults=True)
     place = file.place and file.place.model_dump()
-    key = digest(versions, file.label, file.fingerprint, place, file.own_units, settings)
-    return f"{FOLDER}/{key}"
+    return VERSION, work_files.FORMAT, place, file.own_units, reading_settings(source)
+
+
+def _folder_of(file: ListedFile, source: Source) -> str:
+    return f"{FOLDER}/{digest(_how_read(file, source), file.label, file.fingerprint)}"
 
 
 def _at_place(series: Series, place: Place | None) -> Series:

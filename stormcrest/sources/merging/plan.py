@@ -2,14 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from hashlib import sha256
 
 import numpy as np
 
+from stormcrest.catalog.layout import digest
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
 from stormcrest.core.flags import BITS
-from stormcrest.core.series import VARIABLES, Rank
+from stormcrest.core.series import VARIABLES, Rank, as_slice, union_of
 from stormcrest.core.tags import stored_as
 from stormcrest.sources import limits
 from stormcrest.sources.merging.site_table import SiteTable
@@ -31,6 +33,8 @@ class Placement:
     first_site: int
     rows: Array  # from `first_site` on, each site's row in the work file, or -1
     overlaps: bool  # whether an earlier placement may have values for the same sites and times
+    key: str  # the same wherever the same values go to the same sites; "" for altimeter passes
+    archived: bool = False  # whether an earlier archive gives the series, and not its work file
 
     def rows_of(self, sites: slice) -> tuple[Array, Array]:
         """Which of the sites the series has, counted from the first of them, and their rows."""
@@ -49,6 +53,11 @@ class ArchivePlan:
     variables: list[str]
     placements: list[Placement]  # in order of preference
 
+    def with_archived(self, keys: set[str]) -> "ArchivePlan":
+        """The plan in which an earlier archive gives the placements that have these keys."""
+        placements = [replace(each, archived=each.key in keys) for each in self.placements]
+        return replace(self, placements=placements)
+
 
 def make_plan(entries: Sequence[SeriesEntry], table: SiteTable, label: str) -> ArchivePlan:
     """Place each stored series that has a value at one of the table's sites."""
@@ -65,8 +74,11 @@ def make_plan(entries: Sequence[SeriesEntry], table: SiteTable, label: str) -> A
         overlaps = bool((last_step[sites] >= steps[0]).any())
         last_step[sites] = np.maximum(last_step[sites], steps[-1])
         when = as_slice(steps.astype(np.int32))
+        key = entry.content and digest(entry.content, first_site, sha256(rows.data).hexdigest())
         placements.append(
-            Placement(entry.path, entry.encodings, entry.rank, when, first_site, rows, overlaps)
+            Placement(
+                entry.path, entry.encodings, entry.rank, when, first_site, rows, overlaps, key
+            )
         )
     present = {encoding.name for each in placements for encoding in each.encodings}
     return ArchivePlan(time, [name for name in VARIABLES if name in present], placements)
@@ -94,14 +106,6 @@ def stated_flags(entries: Sequence[SeriesEntry], table: SiteTable) -> Array:
         share = 0 if flag == "averaged" else FLAGGED_SHARE
         masks[records[flag] > share * records[None]] |= BITS[flag]
     return masks
-
-
-def as_slice(index: Array) -> Array | slice:
-    """Evenly rising indices as a slice, which NumPy copies through far faster."""
-    stride = int(index[1] - index[0]) if index.size > 1 else 1
-    if stride > 0 and (index[1:] - index[:-1] == stride).all():
-        return slice(int(index[0]), int(index[-1]) + 1, stride)
-    return index
 
 
 def _with_rows_of_sites(
@@ -139,9 +143,7 @@ def _rows_of_sites(station_of_row: Array, station_of_site: Array) -> tuple[int, 
 def _time_axis(entries: Sequence[SeriesEntry], label: str) -> Array:
     """Every time that any of the series has, rising."""
     axes = {entry.time.tobytes(): entry.time for entry in entries}
-    # A stable sort is quick on runs that already rise, which np.unique is not.
-    time = np.sort(np.concatenate(list(axes.values())), kind="stable")
-    time = time[np.diff(time, prepend=time[0] - 1) > 0]
+    time = union_of(axes.values())
     if time.size > limits.TIME_STEPS:
         raise InputError(
             f"{label} has {time.size:,} distinct times, and the limit is {limits.TIME_STEPS:,}. "

@@ -45,7 +45,7 @@ class Encoding:
 class SeriesEntry:
     """The index entry of a stored series: where it lies, and its sites and times. It has no Hs."""
 
-    path: str  # relative to the catalog; there is no such file if no station is wet
+    path: str  # in the catalog; absent if no station is wet, or once an archive holds the series
     encodings: tuple[Encoding, ...]
     time: Array  # (time,) seconds since 1970
     names: list[str]  # of each station; "" where the file gives none
@@ -54,6 +54,7 @@ class SeriesEntry:
     rank: int
     gridded: bool
     flags: tuple[str, ...] = ()
+    content: str = ""  # a key that is the same for the same series of any copy of its file
 
     @property
     def has_hs(self) -> bool:

@@ -14,6 +14,7 @@ from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
 from stormcrest.core.series import Series, Usage
 from stormcrest.sources import limits
+from stormcrest.sources.files import Window
 from stormcrest.sources.source import Source
 
 HEAD_BYTES = 65_536
@@ -40,6 +41,7 @@ class InputFile:
     # The source has tables too, for which `keys.FIRST_FOR_TABLES` are meant. What this file says of
     # its own units, clock and variables then stands.
     own_units: bool = False
+    window: Window | None = None  # the part of the store to read
 
     @cached_property
     def head(self) -> bytes:

@@ -40,10 +40,7 @@ _NAME_POSITIONS = (
 
 def read_datasets(file: InputFile, groups: list[xr.Dataset], source: Source) -> Iterator[Series]:
     """The series in a file's CF datasets, which another reader may have built in memory."""
-    if file.own_units:
-        # These are then meant for the source's tables.
-        columns = {role: names for role, names in source.columns.items() if names}
-        source = source.model_copy(update={"time_zone": None, "columns": columns})
+    source = own_source(file, source)
     choices = [(group, name) for group in groups for name in cf_names.find_hs(file, group, source)]
     found = _with_hs(file, choices, source) if choices else _without_hs(file, groups, source)
     settled = None
@@ -52,6 +49,24 @@ def read_datasets(file: InputFile, groups: list[xr.Dataset], source: Source) -> 
         if series.usage != settled:  # the tiles of a grid share theirs
             settled, usage = series.usage, cf_fields.account(groups, series.usage)
         yield replace(series, usage=usage)
+
+
+def own_source(file: InputFile, source: Source) -> Source:
+    """The source without the keys that are meant for the tables beside this file."""
+    if not file.own_units:
+        return source
+    columns = {role: names for role, names in source.columns.items() if names}
+    return source.model_copy(update={"time_zone": None, "columns": columns})
+
+
+def points_to_read(layout: cf_layout.Layout, source: Source) -> tuple[bool, Array]:
+    """Whether the points are a model's, and the numbers of those that the source wants.
+
+    A study can sample points only if they have positions.
+    """
+    count = layout.lat.size
+    gridded = count > 1 and not (layout.names and np.isnan(layout.lat + layout.lon).any())
+    return gridded, wanted_points(layout.lat, layout.lon, source) if gridded else np.arange(count)
 
 
 def no_wave_height(file: InputFile, groups: list[xr.Dataset], source: Source) -> NoWaveHeight:
@@ -211,15 +226,15 @@ def _read_tiles(
         averaging, on_averaging = cf_time.averaging(file, dataset, main, layout.times)
     notes = dict.fromkeys(choice.notes + layout.notes + on_averaging)
 
-    # Choose the points and times. The study can sample points only if they have positions.
+    # Choose the points and times.
     count = layout.lat.size
-    unplaced = np.isnan(layout.lat + layout.lon)
-    if count > 1 and not layout.names and unplaced.all():
+    if count > 1 and not layout.names and np.isnan(layout.lat + layout.lon).all():
         raise InputError(
             f"{file.label}: the points of {name} have no latitude and longitude. {_NAME_POSITIONS}"
         )
-    gridded = count > 1 and not (layout.names and unplaced.any())
-    points = wanted_points(layout.lat, layout.lon, source) if gridded else np.arange(count)
+    gridded, points = points_to_read(layout, source)
+    if file.window:
+        points = layout.within(points, file.window.box)
     dated = layout.time != cf_time.NO_TIME
     if undated := int((~dated).sum()):
         notes[f"{file.name}: {undated} records with no time, or a bad one, were left out."] = None

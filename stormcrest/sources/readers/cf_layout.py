@@ -62,6 +62,13 @@ class Layout:
         """None in a file of one time step."""
         return next(iter(self.times.variable.dims), None)
 
+    def within(self, points: Array, box: Mapping[str, slice]) -> Array:
+        """Those of the points that lie in a box, which has a range for each spatial dimension."""
+        for axis, dim in enumerate(self.space):
+            index = np.unravel_index(points, tuple(self.space.values()))[axis]
+            points = points[(index >= box[dim].start) & (index < box[dim].stop)]
+        return points
+
     def stations(self, points: Array) -> list[Station]:
         names = [self.names[at] for at in points] if self.names else [None] * points.size
         columns = (column[points].tolist() for column in (self.lat, self.lon, self.depth))

@@ -173,7 +173,10 @@ def _open(file: InputFile) -> list[xr.Dataset]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         if file.store is not None:
-            return [xr.open_dataset(file.store, engine="zarr", cache=False, **undecoded)]
+            # The cache keeps what is read whole, so the coordinates are fetched once.
+            dataset = xr.open_dataset(file.store, engine="zarr", cache=True, **undecoded)
+            window = file.window
+            return [dataset.isel({window.time_dim: window.steps}) if window else dataset]
         if file.head.startswith(_CLASSIC) and netcdf_classic.declared_size(file.path) > file.size:
             raise ValueError("it is shorter than its header says")
         opened = xr.open_groups(file.path, engine="netcdf4", cache=False, **undecoded)

@@ -51,7 +51,7 @@ def read(
     """
     _refuse_other_content(file)
     with file.resources:
-        reader = next((each for each in READERS if each.recognises(file, source)), None)
+        reader = reader_of(file, source)
         if reader is None:
             raise unknown_format(file)
         if formats is not None:
@@ -59,6 +59,11 @@ def read(
         for item in reader.read(file, source):
             yield as_promised(item) if isinstance(item, Series) else item
             del item  # before the next is read
+
+
+def reader_of(file: InputFile, source: Source) -> Reader | None:
+    """The first reader that recognises the file."""
+    return next((each for each in READERS if each.recognises(file, source)), None)
 
 
 def _refuse_other_content(file: InputFile) -> None:

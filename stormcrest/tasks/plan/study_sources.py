@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from stormcrest.catalog.archive import open_archive
+from stormcrest.catalog.archive import Archive
 from stormcrest.catalog.layout import Root
 from stormcrest.core.errors import InputError
 from stormcrest.core.geography import distance_km
@@ -114,7 +114,7 @@ def check_ingested_methods(
     if not any(METHODS[method].needs_storms for method in analysis.methods):
         return
     archives = [source.archive.path for source in sources if source.archive]
-    opened = (open_archive(root.at(path), root.storage_options) for path in archives)
+    opened = (Archive(root.at(path), root.storage_options) for path in archives)
     if all(archive.attrs["sampling"] == "passes" for archive in opened):
         _refuse_storm_methods(analysis)
 
