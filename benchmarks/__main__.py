@@ -21,6 +21,7 @@ def main() -> None:
         "region": size,
         "global_run": size,
         "ingest": size,
+        "monthly": [],
         "startup": [] if args.full else ["--repeats", "1"],
         "sorm": [] if args.full else ["100"],
         "plain_site": [],

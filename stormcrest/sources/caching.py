@@ -73,9 +73,7 @@ def usage_of(read: list[ReadFile]) -> list[Usage]:
 
 def _cache(workspace: Workspace, source: Source, files: list[ListedFile]) -> list[ReadFile]:
     root = workspace.root
-    stores = [file for file in files if file.is_zarr]
-    divided = workspace.map_tasks(partial(divide, root, source), stores) if stores else []
-    division_of = {file.url: each for file, each in zip(stores, divided, strict=True)}
+    division_of = {file.url: divide(root, source, file) for file in files if file.is_zarr}
     parts_of = [division_of[file.url].parts if file.is_zarr else [file] for file in files]
 
     parts = [part for of_file in parts_of for part in of_file]

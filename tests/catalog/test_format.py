@@ -4,13 +4,15 @@ import json
 import zipfile
 from pathlib import Path
 
+import fsspec
 import intake
 import pytest
 
 from stormcrest import open_catalog
 from stormcrest.catalog.upkeep.diff import changes, find_pair
 from stormcrest.catalog.upkeep.prune import prune_catalog
-from tests.studies import faults, published, run, write_study
+from tests.catalog.make_format_1 import BUOY, SOURCE
+from tests.studies import buoy_text, faults, published, run, snapshot, write_study
 from tests.validation.references import computed
 
 HEADLINE = {"method": "eps", "crest_model": "forristall-3d", "lam": 1, "return_period": 10000}
@@ -46,3 +48,22 @@ def test_it_takes_new_runs_and_can_be_pruned(folder):
     prune_catalog(catalog.root, keep=2)
     assert list(catalog.runs().sites) == [2, 1]
     assert faults(folder / "catalog") == []
+
+
+def test_it_is_migrated_by_a_run_whose_update_shares_its_archive(folder):
+    catalog, lines = open_catalog(folder / "catalog"), buoy_text(1100).splitlines(keepends=True)
+    old, marker = catalog.manifest(), folder / "catalog/stormcrest.json"
+    stored = snapshot(folder / "catalog/archives")
+    assert json.loads(marker.read_text()) == {"format": 1}
+
+    added = lines[-1].replace("2004 01 05", "2004 01 06")
+    fsspec.filesystem("memory").pipe_file(SOURCE, "".join([*lines, added]).encode())
+    new = run(write_study(folder, BUOY, name="Ålesund")).run
+    assert json.loads(marker.read_text()) == {"format": 2}
+    assert new.stores[1:] == old.stores
+    assert stored.items() <= snapshot(folder / "catalog/archives").items()
+    assert catalog.series("synthetic", run=old.run).time.size == 8800
+
+    prune_catalog(catalog.root, keep=1)
+    assert faults(folder / "catalog") == []
+    assert catalog.series("synthetic").time.size == 8801
