@@ -46,8 +46,6 @@ def ingest_sources(
                 raise SourceUnreachable(f"sources[{number}]: {error}") from None
             workspace.say(f"sources[{number}]: {error} Going on with its last data, as stale.")
             archive, stale = last, True
-        if last and last.path != archive.path and archive.revised:
-            workspace.say(f"sources[{number}]: {archive.revised}")
         last_archives[key] = archive
         _write_last_archives(workspace.root, study, last_archives)
         for note in archive.notes:

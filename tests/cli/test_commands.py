@@ -319,7 +319,7 @@ def test_prune_deletes_old_runs_and_abandoned_work_and_nothing_that_is_needed(st
     folder, catalog = study.parent, study.parent / "catalog"
     run(write_study(folder, published(), name="other", file="other.toml"))
     first = run(study).run
-    write_grid(folder, [2006], seed=1)
+    write_grid(folder, seed=1)  # all years, so that the second archive shares nothing
     second = run(study).run
     (abandoned := catalog / "results" / "gone" / ("ab" * 10)).mkdir(parents=True)
     before = studies.snapshot(catalog)

@@ -46,7 +46,8 @@ def test_an_update_equals_a_clean_run_and_earlier_runs_stay(history, catalog):
 
 
 def test_plain_intake_and_xarray_open_the_whole_series(history, catalog):
-    whole = xr.open_zarr(history[0] / "clean" / open_catalog(history[0] / "clean").manifest().stores[0])
+    clean = open_catalog(history[0] / "clean")
+    whole = xr.open_zarr(clean.root.at(clean.manifest().archives[0]["path"]))
     entries = intake.open_catalog(catalog.root.at("catalog.yaml"))
     assert not [name for name in entries if "." in name]
     series = entries["study_archive_0"].read()

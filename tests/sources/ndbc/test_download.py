@@ -11,6 +11,7 @@ from stormcrest.catalog.workspace import Workspace, map_here
 from stormcrest.core.errors import InputError
 from stormcrest.sources import limits
 from stormcrest.sources.ingest import ingest_source
+from stormcrest.sources.merging import file_cache
 from stormcrest.sources.ndbc import web
 from stormcrest.sources.ndbc.download import download
 from stormcrest.sources.ndbc.keys import URL_VARIABLE
@@ -60,16 +61,19 @@ def copies(folder):
     return {path.read_bytes() for path in folder.rglob("copies/*")}
 
 
-def ingest(root, options=None, **keys):
+def ingest(root, options=None, known=(), **keys):
     """The archive, and the names of the files that had to be read for it."""
     read = []
 
     def on_workers(function, items):
         read.extend(item.name for item in items if hasattr(item, "fingerprint"))
+        if getattr(function, "func", None) is file_cache.read_again:
+            read.extend(file.name for file, _ in items)
         return map_here(*pickle.loads(pickle.dumps((function, items))))
 
     source = Source(**{"ndbc": "46026"} | keys)
-    return ingest_source(source, Workspace(Root(str(root), options), on_workers)), read
+    workspace = Workspace(Root(str(root), options), on_workers)
+    return ingest_source(source, workspace, known), read
 
 
 def test_real_stations_with_position_and_depth(site, real_data, tmp_path):
@@ -148,7 +152,7 @@ def test_only_changed_files_are_sent_and_read_again(site, tmp_path, validator):
     assert len(site.sent()) == (0 if validator else 2)
 
     site.files[YEARLY] = packed(synthetic_file(2001, 6, days=3))
-    changed, read = ingest(tmp_path, **PAST)
+    changed, read = ingest(tmp_path, known=[again], **PAST)
     assert read == ["46026h2001.txt.gz"]
     assert changed.counts["samples"] == first.counts["samples"] + 24
     assert changed.work and all((tmp_path / path).exists() for path in changed.work)
