@@ -88,7 +88,7 @@ def prune_catalog(
 
 
 def drop_superseded_work(root: Root) -> None:
-    """Delete the work of runs that newer ones have replaced. While any study runs, leave it."""
+    """Delete the work on data that an update has replaced. While any study runs, leave it."""
     with hold_if_free(root, EVERYTHING) as idle:
         if not idle:
             return
@@ -146,13 +146,20 @@ def _count_stores(root: Root, archive: str) -> int:
 
 
 def _current_work(root: Root, runs: list[Run]) -> set[str]:
-    """The work that a next run can use: that of each study's last ingest and latest run.
+    """The work that a next run can use: all that rests on data which no update has replaced.
 
-    `runs` has each study's oldest first. An earlier run needs no work to be read or made again.
+    `runs` has each study's oldest first. A run needs no work to be read or made again.
     """
     latest = {run.study: run for run in runs}.values()
-    ingested = {path for archive in ingested_archives(root) for path in archive["work"]}
-    return ingested.union(*map(_work_of, latest))
+    archives = ingested_archives(root) + [each for run in latest for each in run.archives]
+    current = {archive["path"] for archive in archives}
+    sources = [
+        source
+        for run in runs
+        for source in run.sources
+        if not source["archive"] or source["archive"]["path"] in current
+    ]
+    return {path for each in archives + sources for path in each["work"]}
 
 
 def _work_of(run: Run) -> set[str]:
