@@ -1,4 +1,4 @@
-"""From an archive to a registered run on Dask workers, against only reading that archive's Hs.
+"""From an archive to a registered run on Dask workers, against only reading that archive.
 
 python -m benchmarks.region          # 1,000 sites × 40 years
 python -m benchmarks.region --full   # 10,000 sites × 40 years; needs 20 GB in the temporary folder
@@ -18,13 +18,18 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import zarr
 
+from benchmarks.cyclone_sea import GULF
 from benchmarks.hindcast import write_hindcast
 from benchmarks.meter import Clocks, StageTimer, in_new_process, peak_megabytes, profile
 from stormcrest.catalog.workspace import Workspace
+from stormcrest.core.settings import Analysis
+from stormcrest.core.site import Record
 from stormcrest.flows.cluster import Cluster
 from stormcrest.flows.study import load_study
+from tests.climates import STEP, results_of_record
 from tests.studies import run_analysis, run_ingest
 
 STUDY = """name = "region"
@@ -32,10 +37,15 @@ report = false
 [[sources]]
 path = "files/*.nc"
 depth = 200
+{pooling}
 [analysis]
-lambdas = [0.75, 1, 1.5, 2, 3]
+lambdas = {lambdas}
 crest_models = ["forristall-3d", "rayleigh"]
+bootstrap = {bootstrap}
 """
+_LAMBDAS = [0.75, 1, 1.5, 2, 3]
+_SERIES = ("hs", "period", "direction")
+_POOLING = "pooling = { radius_km = 50 }"
 _STEPS = ("read_records", "_summary", "fit_climate", "evaluate", "build_tables")
 _OF_EVALUATE = ("eps_rates", "observed_rates", "fit_storm_pot", "level_at_rate")
 _LEFT_BY_A_RUN = ("runs", "results", "work/storms", "work/fit")
@@ -43,7 +53,7 @@ _LEFT_BY_A_RUN = ("runs", "results", "work/storms", "work/fit")
 
 @dataclass(frozen=True)
 class Cost:
-    startup: Clocks  # of Dask, with the workers' imports
+    startup: Clocks  # of Dask, with the workers' imports and compiled loops
     work: Clocks
     stages: dict[str, float]  # CPU seconds
     client_megabytes: float
@@ -58,16 +68,20 @@ class Cost:
         )
 
 
-def _load_libraries() -> None:
+def _warm_up() -> None:
+    """Import what the stages need, load their compiled loops and fill their tables."""
     for name in ("tasks.evaluate", "tasks.storms", "catalog.tables", "catalog.stores"):
         import_module(f"stormcrest.{name}")
+    hs = GULF.series(np.random.default_rng(0), 10, [(0, 0)])[0]
+    record = Record(STEP * np.arange(hs.size), hs, 4 * np.sqrt(hs), direction=10 * hs)
+    results_of_record(record, 200, lat=GULF.lat, lon=GULF.lon, lambdas=_LAMBDAS, bootstrap=50)
 
 
 def _on_dask(stages: Callable[..., Any], path: Path, workers: int) -> Cost:
     study, start = load_study(str(path)), Clocks.now()
     timer = StageTimer(lambda: Clocks.now().since(start).cpu)
     with Cluster(workers) as cluster:
-        cluster.client.run(_load_libraries)
+        cluster.client.run(_warm_up)
         ready = Clocks.now()
         outcome = stages(study, Workspace(study.root, cluster.map), timer.around_stage)
         work = Clocks.now().since(ready)
@@ -77,14 +91,17 @@ def _on_dask(stages: Callable[..., Any], path: Path, workers: int) -> Cost:
 
 
 @contextmanager
-def archive(sites: int, years: int, step: int = 3, whole: bool = False) -> Iterator[Path]:
+def archive(
+    sites: int, years: int, step: int = 3, whole: bool = False, cyclones: bool = False
+) -> Iterator[Path]:
     """A folder whose catalog holds an ingested hindcast, and nothing else."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         held = "Hs, period and direction" if whole else "Hs"
-        print(f"{sites:,} synthetic sites × {years} years, every {step} h, with {held}")
-        in_new_process(write_hindcast, folder / "files", sites, years, step, whole)
-        (folder / "study.toml").write_text(STUDY)
+        kind = "sites with cyclones" if cyclones else "sites"
+        print(f"{sites:,} synthetic {kind} × {years} years, every {step} h, with {held}")
+        in_new_process(write_hindcast, folder / "files", sites, years, step, whole, cyclones)
+        _write_study(folder)
         print("  ingest:", in_new_process(_on_dask, run_ingest, folder / "study.toml", 2))
         print("  ingest leaves", _sizes(folder, "archives", "work"))
         shutil.rmtree(folder / "files")
@@ -92,10 +109,17 @@ def archive(sites: int, years: int, step: int = 3, whole: bool = False) -> Itera
         yield folder
 
 
-def run(folder: Path, workers: int = 2, intervals: bool = False) -> Cost:
-    (folder / "study.toml").write_text(STUDY + ("" if intervals else "bootstrap = 0\n"))
+def _write_study(folder: Path, intervals: bool = False, pooling: bool = False) -> None:
+    bootstrap = Analysis().bootstrap if intervals else 0
+    study = STUDY.format(lambdas=_LAMBDAS, bootstrap=bootstrap, pooling=_POOLING if pooling else "")
+    (folder / "study.toml").write_text(study)
+
+
+def run(folder: Path, workers: int = 2, intervals: bool = False, pooling: bool = False) -> Cost:
+    _write_study(folder, intervals, pooling)
     cost = in_new_process(_on_dask, run_analysis, folder / "study.toml", workers)
-    print(f"  run on {workers}, {'with' if intervals else 'no'} intervals: {cost}")
+    pooled = ", pooled" if pooling else ""
+    print(f"  run on {workers}, {'with' if intervals else 'no'} intervals{pooled}: {cost}")
     if intervals:
         print("  it leaves", _sizes(folder, "results", "work"))
     for name in _LEFT_BY_A_RUN:
@@ -111,30 +135,36 @@ def _sizes(folder: Path, *names: str) -> str:
     return ", ".join(f"{megabytes(name):,.0f} MB in {name}/" for name in names)
 
 
-def read_hs(folder: Path) -> float:
-    """The least CPU seconds in which zarr alone reads every chunk, with no Dask and no imports."""
+def read_archive(folder: Path) -> float:
+    """The least CPU seconds in which zarr alone reads every chunk of every series."""
     (store,) = (folder / "catalog" / "archives").iterdir()
-    hs, seconds = zarr.open_array(store / "hs", mode="r"), []
-    for _ in range(2):
+    group, seconds = zarr.open_group(store, mode="r"), []
+    series = [array for name, array in group.arrays() if name in _SERIES]
+    for _ in range(3):
         start = time.process_time()
-        for number in range(hs.cdata_shape[0]):
-            hs.blocks[number]
+        for array in series:
+            for number in range(array.cdata_shape[0]):
+                array.blocks[number]
         seconds.append(time.process_time() - start)
     return min(seconds)
 
 
-def against_reading(folder: Path, cost: Cost) -> None:
-    reading = in_new_process(read_hs, folder)
+def against_reading(folder: Path, intervals: bool = False, pooling: bool = False) -> Cost:
+    """Run, and print the CPU over that of reading the archive."""
+    cost = run(folder, intervals=intervals, pooling=pooling)
+    reading = in_new_process(read_archive, folder)
     print(
-        f"  run / reading Hs ({reading:.2f} s): {cost.work.cpu / reading:.1f} in CPU, or "
-        f"{(cost.work.cpu + cost.startup.cpu) / reading:.1f} with start-up"
+        f"    run / reading ({reading:.2f} s): {cost.work.cpu / reading:.1f} in CPU, or "
+        f"{(cost.work.cpu + cost.startup.cpu) / reading:.1f} with start-up; "
+        f"the target is at most {15 if intervals else 6}"
     )
+    return cost
 
 
 def profile_run(folder: Path) -> str:
     """Of the last run's study, in one process."""
     study = load_study(str(folder / "study.toml"))
-    _load_libraries()
+    _warm_up()
     return profile(lambda: run_analysis(study, Workspace(study.root)), *_STEPS, *_OF_EVALUATE)
 
 
@@ -142,18 +172,23 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--full", action="store_true")
     sites = 10_000 if parser.parse_args().full else 1_000
+    in_new_process(_warm_up)  # so that no run pays for compiling
     with archive(sites, 40) as folder:
-        large = run(folder)
-        against_reading(folder, large)
-        intervals, alone = run(folder, intervals=True), run(folder, workers=1)
+        large, intervals = against_reading(folder), against_reading(folder, intervals=True)
+        alone = run(folder, workers=1)
     with archive(sites // 10, 40) as folder:
         small = run(folder)
         print("  profile:", in_new_process(profile_run, folder))
     with archive(sites // 10, 4) as folder:
         short = run(folder)
-    with archive(sites // 10, 40, whole=True) as folder:
-        against_reading(folder, run(folder))
-    print("The target for run / reading Hs is at most 10, and for peak memory under 1,500 MB.")
+    with archive(1_000, 40, whole=True) as folder:
+        against_reading(folder)
+        against_reading(folder, intervals=True)
+    with archive(1_000, 40, cyclones=True) as folder:
+        against_reading(folder)
+        against_reading(folder, intervals=True)
+        against_reading(folder, intervals=True, pooling=True)
+    print("The target for peak memory is under 1,500 MB.")
     for title, over, under, target in (
         ("with intervals / without", intervals, large, "at most 5"),
         ("ten times the sites", large, small, "at most 11"),
