@@ -44,7 +44,6 @@ crest_models = ["forristall-3d", "rayleigh"]
 bootstrap = {bootstrap}
 """
 _LAMBDAS = [0.75, 1, 1.5, 2, 3]
-_SERIES = ("hs", "period", "direction")
 _POOLING = "pooling = { radius_km = 50 }"
 _STEPS = ("read_records", "_summary", "fit_climate", "evaluate", "build_tables")
 _OF_EVALUATE = ("eps_rates", "observed_rates", "fit_storm_pot", "level_at_rate")
@@ -139,7 +138,7 @@ def read_archive(folder: Path) -> float:
     """The least CPU seconds in which zarr alone reads every chunk of every series."""
     (store,) = (folder / "catalog" / "archives").iterdir()
     group, seconds = zarr.open_group(store, mode="r"), []
-    series = [array for name, array in group.arrays() if name in _SERIES]
+    series = [group[name] for name in group.attrs["variables"]]
     for _ in range(3):
         start = time.process_time()
         for array in series:

@@ -25,7 +25,8 @@ def safe_log(values: Array) -> Array:
 
 def floored_log(rates: Array) -> Array:
     """ln(rate), fit for cubics to be laid through it."""
-    return np.log(np.maximum(rates, LOWEST_RATE))
+    floored = np.maximum(rates, LOWEST_RATE, dtype=float)
+    return np.log(floored, out=floored)
 
 
 def rows_of(values: Array) -> Array:

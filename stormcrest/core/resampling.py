@@ -198,22 +198,27 @@ def interval(
     the samples, if that lies further.
     """
     end = other_tail_start(values.shape[-2]) if doubted else None
-    ordered = np.sort(values[..., BOOTSTRAP.start : end, :], axis=-2)
-    count = ordered.shape[-2]
+    ordered = values[..., BOOTSTRAP.start : end, :].mT.copy()
+    ordered.sort()
+    count = ordered.shape[-1]
     rank, widening = _rank_and_widening(count, confidence, years)
-    estimate, median = values[..., ESTIMATE, :], ordered[..., count // 2, :]
+    estimate, median = values[..., ESTIMATE, :], ordered[..., count // 2]
     stretch = skew * ndtri((1 + confidence) / 2)
     # A value off the grid is 0 or infinite, and leaves its bound unknown.
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        lower = estimate * (ordered[..., rank, :] / median) ** (widening / (1 + stretch))
-        upper = estimate * (ordered[..., -1 - rank, :] / median) ** (widening / (1 - stretch))
+        lower = estimate * (ordered[..., rank] / median) ** (widening / (1 + stretch))
+        upper = estimate * (ordered[..., -1 - rank] / median) ** (widening / (1 - stretch))
         if doubted:
-            ordered = np.sort(values[..., BOOTSTRAP, :], axis=-2)
-            rank = max(round((ordered.shape[-2] + 1) * (1 - confidence) / 2) - 1, 0)
+            samples = values.shape[-2] - BOOTSTRAP.start
+            rank = max(round((samples + 1) * (1 - confidence) / 2) - 1, 0)
+            # Of the samples that are in order, only the outermost can be that percentile.
+            outermost = ordered[..., -1 - rank :] if skew > 0 else ordered[..., : rank + 1]
+            ordered = np.concatenate([outermost, values[..., end:, :].mT], axis=-1)
+            ordered.sort()
             if skew > 0:
-                upper = np.maximum(upper, estimate * ordered[..., -1 - rank, :] / median)
+                upper = np.maximum(upper, estimate * ordered[..., -1 - rank] / median)
             else:
-                lower = np.minimum(lower, estimate * ordered[..., rank, :] / median)
+                lower = np.minimum(lower, estimate * ordered[..., rank] / median)
     return lower, upper
 
 

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from stormcrest import models
 from stormcrest.core.constants import HOUR
 from stormcrest.core.seastate.periods import wind_sea_period
-from stormcrest.core.storms.equivalent import convert_base
+from stormcrest.core.storms.equivalent import convert_bases
 from tests.validation.check import Cause, Check
 from tests.validation.long_term import CLIMATES, FEDELE, given_25_m_wave, value
 from tests.validation.references.kinds import Printed
@@ -49,7 +49,7 @@ def printed_base(buoy, lam):
 
 def converted_base(buoy, lam):
     peak, triangle = np.array([PEAKS[buoy]]), np.array([HOUR * printed_base(buoy, 1)])
-    return convert_base(peak, triangle, 1, lam).item() / HOUR
+    return convert_bases(peak, triangle, 1, (lam,)).item() / HOUR
 
 
 def base_without_the_top(buoy, lam, top=0.01):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gamma, gammaincc
+from scipy.special import erfc, gamma, gammaincc
 
 from stormcrest.core.constants import YEAR, Array
 from stormcrest.core.tags import stored_as
@@ -34,7 +34,10 @@ class Cyclones:
         if order >= 2:
             second = share * k * t * np.exp(-t) / h**2
             return second if order == 2 else second * (k - 2 - k * t) / h
-        upper_gamma = gammaincc(1 - 1 / k, t) * gamma(1 - 1 / k)
+        if (k == 2).all():  # as in the estimate, and far quicker
+            upper_gamma = np.sqrt(np.pi) * erfc(np.sqrt(t))
+        else:
+            upper_gamma = gammaincc(1 - 1 / k, t) * gamma(1 - 1 / k)
         if order == 1:
             return -share * upper_gamma / self.scale
         return share * (np.exp(-t) - t ** (1 / k) * upper_gamma)

@@ -6,7 +6,7 @@ import numpy as np
 
 from stormcrest.core.constants import HOUR, Array
 from stormcrest.core.resampling import ESTIMATE, ByYear
-from stormcrest.core.storms.equivalent import convert_base
+from stormcrest.core.storms.equivalent import convert_bases
 from stormcrest.core.tags import stored_as
 
 # A falling line would reach zero. It is followed down to this share of an ordinary storm's base.
@@ -58,12 +58,14 @@ class Bases:
         of the line nearest to λ = 1.
         """
         seconds = HOUR * np.maximum(*self._line_and_floor(peaks, lams))
-        for index, lam in enumerate(lams):
-            if self.shortening:
-                factor = self.shortening.factors[self.lams.index(self._line_for(lam))]
-                seconds[index] *= factor ** self.shortening.strength(peaks)
-            if lam not in self.lams:
-                seconds[index] = convert_base(peaks, seconds[index], self._line_for(lam), lam)
+        lines = [self._line_for(lam) for lam in lams]
+        if self.shortening:
+            factors = self.shortening.factors[[self.lams.index(line) for line in lines]]
+            seconds *= factors[:, None, None] ** self.shortening.strength(peaks)
+        if others := [index for index, lam in enumerate(lams) if lam not in self.lams]:
+            to_lams, first = tuple(lams[index] for index in others), others[0]
+            converted = convert_bases(peaks, seconds[first], lines[first], to_lams)
+            seconds[others] = converted.transpose(2, 0, 1)
         return seconds
 
     def floored(self, peaks: Array, lams: tuple[float, ...]) -> Array:

@@ -11,11 +11,13 @@ from functools import cached_property
 
 import numpy as np
 
+from stormcrest.core.compiled import compiled
 from stormcrest.core.constants import Array
 
 ONSET = 0.85  # of the limit: lower waves are left exactly as they are
 
-_TABLE_POINTS = 2000
+_AT_THE_LIMIT = 1e9  # the s from which a held level is the limit, to rounding
+_TABLE_STEPS = np.linspace(0, 1, 2000)
 _TABLE_REACH = 3  # times the grid's highest level, which the bound of an interval can pass
 
 
@@ -40,17 +42,11 @@ class Ceiling:
         That leaves the free level with no kink, and tends to the limit. An infinite level, which is
         one above the grid, gives the limit if the grid reaches that far.
         """
-        near = free > self.onset
-        if not np.count_nonzero(near):
+        if not np.count_nonzero(free > self.onset):
             return free
-        if self.levels[-1] < self.limits[-1]:
-            near &= free < math.inf
-        level = np.minimum(free[near], 1e9)
-        limit = np.interp(level, self.levels, self.limits)
-        s = (level / limit - ONSET) / (1 - ONSET)
-        held = free.astype(float)
-        held[near] = np.where(s > 0, limit * (ONSET + (1 - ONSET) * s / np.hypot(1, s)), level)
-        return held
+        flat = np.asarray(free, float).ravel()
+        limits = np.interp(flat, self.levels, self.limits)
+        return _held(flat, limits, bool(self.levels[-1] >= self.limits[-1])).reshape(free.shape)
 
     def free(self, held: Array) -> Array:
         """The inverse of `hold`. A level that no wave can reach comes out above the grid."""
@@ -61,15 +57,30 @@ class Ceiling:
 
     def lowers(self, held: Array) -> Array:
         """Whether breaking has lowered each of these held levels."""
+        near = held > self.onset
+        if not np.count_nonzero(near):
+            return near
         return held > ONSET * np.interp(held, self.levels, self.limits)
 
     @cached_property
     def _table(self) -> tuple[Array, Array]:
         """Held levels from the onset up, and their free ones."""
-        free = np.geomspace(
-            self.onset, _TABLE_REACH * max(self.levels[-1], self.onset), _TABLE_POINTS
-        )
+        free = self.onset * (_TABLE_REACH * max(self.levels[-1] / self.onset, 1)) ** _TABLE_STEPS
         return self.hold(free), free
+
+
+@compiled
+def _held(free: Array, limits: Array, grid_reaches_limit: bool) -> Array:
+    held = np.empty(free.size)
+    for index in range(free.size):
+        level, limit = free[index], limits[index]
+        s = (level / limit - ONSET) / (1 - ONSET)
+        if s > _AT_THE_LIMIT:
+            level = limit if grid_reaches_limit or level < math.inf else level
+        elif s > 0:
+            level = limit * (ONSET + (1 - ONSET) * s / math.sqrt(1 + s * s))
+        held[index] = level
+    return held
 
 
 NO_CEILING = Ceiling(np.ones(1), np.full(1, math.inf))

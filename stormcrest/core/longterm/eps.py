@@ -36,17 +36,6 @@ def eps_rates(model: LongTermModel) -> Array:
     return _over_storms(model.sea, ALL_LAMBDAS, exceedance, slope_in_log_base)
 
 
-def storms_by_subset(sea: EquivalentSea, shares: list[Array]) -> Array:
-    """The yearly triangular storms of each month or sector, subset × case × peak.
-
-    `shares` divide each population's storms among the subsets, and broadcast to case × subset ×
-    peak.
-    """
-    populations = zip(shares, sea.storms_by_population, strict=True)
-    ordinary, *others = (share.swapaxes(0, 1) * each[sea.triangle] for share, each in populations)
-    return sum(others, ordinary)
-
-
 def actual_bases_rates(model: LongTermModel) -> Array:
     """Triangular storms with the record's own spread of bases; Arena & Pavone (2006), eq. 25.
 

@@ -33,21 +33,31 @@ def _laguerre(nodes: int, mu: float, dtype: np.dtype[Any]) -> tuple[Array, Array
 
 def peak_kernels(tail: HsDistribution, peaks: Array, lams: tuple[float, ...]) -> Array:
     """G(λ, a) of `_kernel` in 1/m², λ × case × peak."""
-    scale = _SCALE_SHARE * np.minimum(_e_folding(tail, peaks), peaks)
+    scale = peaks
+    if not _are_closed(lams):
+        scale = _SCALE_SHARE * np.minimum(_e_folding(tail, peaks), peaks)
     return np.array([_kernel(tail, peaks, lam, scale, _NODES) for lam in lams])
 
 
 def sample_kernels(tail: HsDistribution, peaks: Array, lams: tuple[float, ...]) -> Array:
     """`peak_kernels` by a shorter rule and in single precision, on a geometric grid of `peaks`."""
-    position = np.linspace(0, _PROBES - 1, peaks.size)
+    if _are_closed(lams):
+        return peak_kernels(tail, peaks, lams)
+    position = np.arange(peaks.size) * ((_PROBES - 1) / (peaks.size - 1))
     probes = peaks[0] * (peaks[-1] / peaks[0]) ** (np.arange(_PROBES) / (_PROBES - 1))
     log_shares = np.log(np.maximum(_e_folding(tail, probes) / probes, _SHORTEST_SCALE))
     between_probes = np.maximum(1 - np.abs(position - np.arange(_PROBES)[:, None]), 0)
     scale = _SAMPLE_SCALE_SHARE * peaks * np.exp(np.minimum(log_shares @ between_probes, 0))
 
-    tail = with_columns(tail, lambda column: column.astype(np.float32))
+    # NumPy takes a whole table, case × peak, much faster than it spreads a column along short rows.
+    tail = with_columns(tail, lambda column: column.astype(np.float32).repeat(peaks.size, axis=1))
     peaks, scale = peaks.astype(np.float32), scale.astype(np.float32)
     return np.array([_kernel(tail, peaks, lam, scale, _SAMPLE_NODES) for lam in lams], float)
+
+
+def _are_closed(lams: tuple[float, ...]) -> bool:
+    """Whether 1/λ is whole for each, so that no kernel needs an integral."""
+    return all((1 / lam).is_integer() for lam in lams)
 
 
 def _e_folding(tail: HsDistribution, h: Array) -> Array:

@@ -161,12 +161,6 @@ class EquivalentSea:
         return self.storms_above(self.storms_per_year[:, ESTIMATE])
 
     @cached_property
-    def peak_powers(self) -> Array:
-        """The estimate's yearly storms of each peak a, times 1, a and a²: λ × peak × power."""
-        peaks = np.minimum(self.grid.peaks, self.model.highest_hs)
-        return self.storms_per_year[:, ESTIMATE, :, None] * peaks[:, None] ** np.arange(3)
-
-    @cached_property
     def faults(self) -> dict[str, Array]:
         """Each flag that the estimate's ordinary storms raise anywhere, and where: λ × peak."""
         found = {

@@ -35,11 +35,15 @@ class Shares:
     slope: Array  # case × subset
     events: Array  # the number of storms in each subset
 
-    def at(self, minus_log_p: Array) -> Array:
-        """The shares at these values of t, case × subset × value. They sum to 1 over subsets."""
-        t = np.minimum(minus_log_p, _HIGHEST_T)
-        weights = np.exp(self.offset[..., None] + self.slope[..., None] * t)
-        return weights / weights.sum(axis=1, keepdims=True)
+    def split(self, storms: Array, minus_log_p: Array) -> Array:
+        """Share out `storms`, case × value, at these values of t: subset × case × value."""
+        lines = np.array([self.offset.T, self.slope.T]).reshape(2, -1)
+        weights = lines.T @ np.array(
+            [np.ones(minus_log_p.size), np.minimum(minus_log_p, _HIGHEST_T)]
+        )
+        weights = np.exp(weights, out=weights).reshape(-1, len(self.offset), minus_log_p.size)
+        weights *= storms / weights.sum(axis=0)
+        return weights
 
 
 def fit_shares(above: Array, minus_log_p: Array, events: Array) -> Shares:

@@ -59,6 +59,12 @@ def log_rates_at(rates: Array, position: Array) -> Array:
     return floored_log(rates) @ cubic_weights(position, rates.shape[-1])
 
 
+def periods_at(rates: Array, position: Array) -> Array:
+    """The same as return periods in years."""
+    minus_log_rates = floored_log(rates) @ -cubic_weights(position, rates.shape[-1])
+    return np.exp(minus_log_rates, out=minus_log_rates)
+
+
 @dataclass(frozen=True)
 class Assessment:
     """A site under an analysis. Whatever two results share is worked out when first needed."""
@@ -243,7 +249,7 @@ class Assessment:
 
     def return_periods_at(self, rates: Array, crests: Array) -> Array:
         """The inverse of `crest_at`: R in years, … × crest."""
-        return np.exp(-log_rates_at(rates, self.crests.position_of(crests)))
+        return periods_at(rates, self.crests.position_of(crests))
 
     def typical_sea(self, hs: Array) -> SeaState:
         """The sea states with these Hs, each at its median period."""

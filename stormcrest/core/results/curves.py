@@ -10,7 +10,7 @@ from stormcrest.core.results.assessment import (
     LONGEST_RETURN_PERIOD,
     Assessment,
     Fields,
-    log_rates_at,
+    periods_at,
     reported,
 )
 from stormcrest.core.results.storm_peaks import EVEN_STEPS, peak_levels
@@ -79,5 +79,5 @@ def _even_levels(model: LongTermModel, rates: Array) -> Array:
 
 def _return_periods(rates: Array, position: Array) -> Array:
     """R in years at these positions on the grid of `rates`, or NaN where the grid ends too soon."""
-    periods = np.exp(-log_rates_at(rates, position))
+    periods = periods_at(rates, position)
     return np.where(periods < LONGEST_RETURN_PERIOD, periods, np.nan)

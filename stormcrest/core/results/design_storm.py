@@ -1,9 +1,11 @@
 """Return levels of Hs and of the wave height, and the seas that the design waves come in."""
 
+import math
 from functools import cache
 
 import numpy as np
 
+from stormcrest.core.compiled import compiled
 from stormcrest.core.constants import HOUR, YEAR, Array
 from stormcrest.core.longterm.grid import PEAK_STEP
 from stormcrest.core.longterm.model import LongTermModel
@@ -142,7 +144,34 @@ def _storm_peak(model: LongTermModel, position: Array) -> tuple[Array, Array]:
     Their density is that of all storms times the chance of such a wave; Fedele & Arena (2010),
     eq. 27. The levels' `position` on the grid and both results are law × λ × value.
     """
-    moments = (model.storm_exceedance @ model.sea.peak_powers).transpose(3, 0, 1, 2)
-    mean, mean_square = moments[1:] / np.maximum(moments[0], TINY)
-    variation = np.sqrt(np.maximum(mean_square / np.maximum(mean**2, TINY) - 1, 0))
-    return value_at(mean, position), value_at(variation, position)
+    sea = model.sea
+    storms = np.ascontiguousarray(sea.storms_per_year[:, ESTIMATE])
+    peaks = np.minimum(sea.grid.peaks, sea.model.highest_hs)
+    return _peak_moments(model.storm_exceedance, storms, peaks, np.ascontiguousarray(position))
+
+
+@compiled
+def _peak_moments(
+    chances: Array, storms: Array, peaks: Array, position: Array
+) -> tuple[Array, Array]:
+    """Both are worked out at the levels on either side of each position, and interpolated."""
+    means, variations = np.empty(position.shape), np.empty(position.shape)
+    for law, lam, value in np.ndindex(position.shape):
+        at = position[law, lam, value]
+        level = int(at) if at > 0 else 0
+        mean, variation = _mean_and_variation(peaks, storms[lam], chances[law, lam, level])
+        above = _mean_and_variation(peaks, storms[lam], chances[law, lam, level + 1])
+        means[law, lam, value] = mean + (at - level) * (above[0] - mean)
+        variations[law, lam, value] = variation + (at - level) * (above[1] - variation)
+    return means, variations
+
+
+def _mean_and_variation(peaks: Array, storms: Array, chances: Array) -> tuple[float, float]:
+    count = total = of_squares = 0.0
+    for index in range(peaks.size):
+        exceeding = storms[index] * chances[index]
+        count += exceeding
+        total += exceeding * peaks[index]
+        of_squares += exceeding * peaks[index] ** 2
+    mean, mean_square = total / max(count, TINY), of_squares / max(count, TINY)
+    return mean, math.sqrt(max(mean_square / max(mean**2, TINY) - 1, 0))

@@ -12,7 +12,6 @@ import numpy as np
 
 from stormcrest.core.constants import Array
 from stormcrest.core.flags import BITS, mask_of, mask_where
-from stormcrest.core.longterm.eps import storms_by_subset
 from stormcrest.core.longterm.model import LongTermModel
 from stormcrest.core.longterm.shares import Shares
 from stormcrest.core.numerics import TINY, level_at_rate, position_on, safe_log, value_at
@@ -90,10 +89,10 @@ def _subset_fields(
     of the site's rates.
     """
     sea = assessment.sea
-    shares = [ordinary.at(-safe_log(sea.model.estimated_tails[0].derivative(sea.grid.peaks, 0)[0]))]
+    minus_log_p = -safe_log(sea.model.estimated_tails[0].derivative(sea.grid.peaks, 0)[ESTIMATE])
+    storms = ordinary.split(sea.storms_by_population[0][sea.triangle], minus_log_p)
     if cyclones is not None:
-        shares.append(cyclones[None, :, None])
-    storms = storms_by_subset(sea, shares)
+        storms += cyclones[:, None, None] * sea.storms_by_population[1][sea.triangle]
     rates = _wave_rates(
         storms, assessment.crests, assessment.headline_law, seen * assessment.triangle_rates
     )
@@ -132,7 +131,9 @@ def _wave_rates(storms: Array, model: LongTermModel, law: int, whole: Array) -> 
 
 
 def _scaled_to(whole: Array, rates: Array) -> Array:
-    return rates * (whole / np.maximum(rates.sum(axis=0), TINY))
+    """`rates`, subset × …, changed in place so that they sum to `whole`."""
+    rates *= whole / np.maximum(rates.sum(axis=0), TINY)
+    return rates
 
 
 def subset_masks(assessment: Assessment, fields: Fields, name: str, of_site: int) -> Fields:

@@ -137,11 +137,11 @@ def equivalent_base(peak: Array, maximum: Array, lam: float) -> Array:
     return equivalent_bases(peak, maximum, (lam,))[..., 0]
 
 
-def convert_base(peak: Array, base: Array, lam: float, to_lam: float) -> Array:
-    """The base at `to_lam` with the same E[Hmax] as a `base` at `lam`. Both are in seconds."""
+def convert_bases(peak: Array, base: Array, lam: float, to_lams: tuple[float, ...]) -> Array:
+    """The bases, … × `to_lams`, with the same E[Hmax] as a `base` at `lam`. All are in seconds."""
     log_length = np.log(base / wind_sea_period(peak))
     maximum = np.interp(log_length, _lengths_of_maxima((lam,))[0], _MAXIMA)
-    return equivalent_base(peak, maximum, to_lam)
+    return equivalent_bases(peak, maximum, to_lams)
 
 
 def best_lambda(peak: Array, profile: Array, maximum: Array) -> float:

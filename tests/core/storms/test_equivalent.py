@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from stormcrest.core.site import Record
-from stormcrest.core.storms.equivalent import convert_base, equivalent_base
+from stormcrest.core.storms.equivalent import convert_bases, equivalent_base
 from stormcrest.core.summary import summarise
 from tests import plain
 from tests.climates import STEP, synthetic_record
@@ -29,4 +29,5 @@ def test_a_power_storm_is_its_own_equivalent(lam):
 def test_bases_convert_between_shapes_as_the_storms_do():
     storms = summarise(synthetic_record(1)).storms
     triangle, parabola = (equivalent_base(storms.peak, storms.maximum, lam) for lam in (1, 2))
-    np.testing.assert_allclose(convert_base(storms.peak, triangle, 1, 2), parabola, rtol=1e-6)
+    converted = convert_bases(storms.peak, triangle, 1, (2,))[:, 0]
+    np.testing.assert_allclose(converted, parabola, rtol=1e-6)
