@@ -76,7 +76,7 @@ def _is_split(name: str, variable: xr.Variable) -> bool:
 def _as_stored(values: Array) -> Array:
     """Times as seconds since 1970, text as objects, and numbers little-endian."""
     if values.dtype.kind == "M":
-        values = values.astype("datetime64[s]").view("int64")
+        values = values.astype("datetime64[s]", copy=False).view("int64")
     if values.dtype.kind in "OUT":
         return values.astype(object, copy=False)
     return values.astype(values.dtype.newbyteorder("<"), copy=False)

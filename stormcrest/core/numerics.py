@@ -145,9 +145,17 @@ def _cubic(c0: float, c1: float, c2: float, c3: float, x: float) -> float:
 
 def position_on(levels: Array, values: Array) -> Array:
     """The positions of `values` on a geometric grid, held within its ends. NaN goes to the top."""
-    steps = np.log(np.maximum(values / levels[0], 1)) / math.log(levels[1] / levels[0])
-    # Just short of the last node, so that every position has a node after it.
-    return np.fmin(steps, levels.size - 1.000001)
+    return _positions(levels, np.asarray(values, float).ravel()).reshape(values.shape)
+
+
+@compiled
+def _positions(levels: Array, values: Array) -> Array:
+    step, positions = math.log(levels[1] / levels[0]), np.empty(values.size)
+    top = levels.size - 1.000001  # just short of the last node, so that each has a node after it
+    for index in range(values.size):
+        steps = 0.0 if values[index] <= levels[0] else math.log(values[index] / levels[0]) / step
+        positions[index] = steps if steps < top else top
+    return positions
 
 
 def value_at(table: Array, position: Array) -> Array:

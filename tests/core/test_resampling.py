@@ -111,3 +111,14 @@ def test_uneven_passes_do_not_bias_the_tail():
     passes = results_of_record(Record(record.time[seen], hs[seen], passes=True))
     truth = [np.mean(hs > level) for level in passes["fit_level"][[0, 10]]]
     np.testing.assert_allclose(passes["observed_exceedance"][[0, 10]], truth, rtol=0.08)
+
+
+@pytest.mark.parametrize("skew", [0.08, -0.08])
+def test_a_doubted_bound_goes_out_to_the_percentile_of_all_samples(skew):
+    values = np.random.default_rng(0).lognormal(0, 0.1, (3, 205, 4))
+    values[:, 155:] *= np.exp(np.sign(skew) * np.array([-0.3, 0, 0.1, 0.3]))
+    kept = interval(values[:, :155], 0.9, 30, skew)
+    ordered, median = np.sort(values[:, 5:], axis=1), np.sort(values[:, 5:155], axis=1)[:, 75]
+    low, high = (values[:, 0] * ordered[:, rank] / median for rank in (9, -10))
+    expected = (kept[0], np.fmax(kept[1], high)) if skew > 0 else (np.fmin(kept[0], low), kept[1])
+    np.testing.assert_allclose(interval(values, 0.9, 30, skew, doubted=True), expected, rtol=1e-12)

@@ -1,7 +1,7 @@
 """What the long-term methods need from a distribution of Hs."""
 
 from collections.abc import Callable
-from dataclasses import is_dataclass
+from dataclasses import fields, is_dataclass
 from typing import Any, Protocol
 
 import numpy as np
@@ -19,7 +19,8 @@ class HsDistribution(Protocol):
     def derivative(self, h: Array, order: int) -> Array:
         """P(Hs > h) for order 0, and its derivatives in h for orders 1 to 3.
 
-        `h` is in metres, and broadcasts against the parameters to give … × case × level.
+        `h` is in metres, and broadcasts against the parameters to give … × case × level. The
+        parameters may come spread along the levels, and in single precision (`with_columns`).
         """
 
     def level(self, exceedance: float) -> Array:
@@ -31,11 +32,10 @@ class HsDistribution(Protocol):
 
 def with_columns(tail: Any, change: Callable[[Array], Array]) -> Any:
     """A tail with each of its parameters, case × 1, changed alike: to pick cases, for example."""
-    parts = {}
-    for name in tail.__dataclass_fields__:
-        part = getattr(tail, name)
-        if isinstance(part, np.ndarray):
-            parts[name] = change(part) if part.shape[1:] == (1,) else part
-        else:
-            parts[name] = with_columns(part, change) if is_dataclass(part) else part
+    parts = {field.name: getattr(tail, field.name) for field in fields(tail) if field.init}
+    for name, part in parts.items():
+        if isinstance(part, np.ndarray) and part.shape[1:] == (1,):
+            parts[name] = change(part)
+        elif is_dataclass(part):
+            parts[name] = with_columns(part, change)
     return type(tail)(**parts)

@@ -58,7 +58,7 @@ class Grid:
         """From … × Hs to … × peak."""
         return on_hs[..., STEPS_BELOW_PEAK::2]
 
-    def levels(self, over_hs: float) -> Array:
+    def levels(self, over_hs: Array | float) -> Array:
         """Crests or heights, for waves that reach about `over_hs` times Hs in a storm."""
         count = math.ceil(math.log(_LEVEL_SPAN * self.peaks[-1] / self.threshold) / LEVEL_STEP)
         return _LOWEST_LEVEL * over_hs * self.threshold * np.exp(LEVEL_STEP * np.arange(count))

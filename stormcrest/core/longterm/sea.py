@@ -25,6 +25,7 @@ from stormcrest.core.tags import stored_as
 
 # Seas that take less than this share of the time add nothing, even once in a million years.
 _NEGLIGIBLE = 1e-15
+_PAST_TOP = 1.4  # times that Hs: as far as a population's bootstrap samples are followed
 _HIGHEST_HS = 1000.0  # metres: bounds the grid under an absurd tail
 
 ALL_LAMBDAS = slice(None)
@@ -85,7 +86,7 @@ class EquivalentSea:
     lams: tuple[float, ...]  # always with 1 among them
     observed: ObservedStorms | None = None
 
-    @property
+    @cached_property
     def triangle(self) -> int:
         """The index of λ = 1."""
         return self.lams.index(1.0)
@@ -124,7 +125,9 @@ class EquivalentSea:
         peaks, found = self.grid.peaks, []
         for (tail, _), top in zip(self.model.populations, self._tops, strict=True):
             if has_bootstrap(len(top)):
-                kernels = sample_kernels(tail, peaks, self.lams)
+                kernels = np.zeros((len(self.lams), len(top), peaks.size))
+                reach = max(peaks.searchsorted(_PAST_TOP * top.max()), 2)
+                kernels[..., :reach] = sample_kernels(tail, peaks[:reach], self.lams)
                 variants = _first_cases(tail, BOOTSTRAP.start)
                 kernels[:, : BOOTSTRAP.start] = peak_kernels(variants, peaks, self.lams)
             else:

@@ -32,6 +32,8 @@ class SeaStates:
         return cls(states, _WEIGHTS / _WEIGHTS.sum())
 
     def over_bed(self, slope: float) -> "SeaStates":
+        if slope == self.states.bed_slope:
+            return self
         return SeaStates(replace(self.states, bed_slope=slope), self.chances)
 
     def with_periods_times(self, factor: float) -> "SeaStates":

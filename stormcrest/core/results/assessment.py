@@ -39,9 +39,9 @@ Fields: TypeAlias = dict[str, Any]
 LONGEST_RETURN_PERIOD = 1e8
 
 # A storm's largest crest and largest wave height are about these times its peak Hs.
-_CREST_OVER_HS, _HEIGHT_OVER_HS = 1, 1.75
+_OVER_HS = np.array([[1], [1.75]])
 # Those of a design wave are about these times the Hs of its own sea state.
-_DESIGN_CREST_OVER_HS, _DESIGN_HEIGHT_OVER_HS = 1.25, 2
+_DESIGN_OVER_HS = np.array([[1.25], [2]])
 
 
 def nan_off_grid(levels: Array) -> Array:
@@ -104,7 +104,7 @@ class Assessment:
         """In metres. An unknown depth is taken as deep water."""
         return math.inf if math.isnan(self.given_depth) else self.given_depth
 
-    @property
+    @cached_property
     def requested_lams(self) -> slice:
         """The analysis's λ among the sea's, which may have λ = 1 added after them."""
         return slice(len(self.analysis.lambdas))
@@ -141,30 +141,32 @@ class Assessment:
     def crests(self) -> LongTermModel:
         """The long-term model of crests."""
         laws = tuple(CREST_LAWS[name] for name in self.analysis.crest_models)
-        levels = self.sea.grid.levels(_CREST_OVER_HS)
-        ceiling = self._ceiling(levels, of_crests=True)
+        levels, ceiling = self._levels_and_ceilings[0]
         return LongTermModel(self.sea, ShortTermRates(laws, levels, self.seas), ceiling)
 
     @cached_property
     def heights(self) -> LongTermModel:
         """The long-term model of wave heights."""
         laws = tuple(HEIGHT_LAWS[name] for name in self.analysis.height_models)
-        levels = self.sea.grid.levels(_HEIGHT_OVER_HS)
-        ceiling = self._ceiling(levels, of_crests=False)
+        levels, ceiling = self._levels_and_ceilings[1]
         return LongTermModel(self.sea, ShortTermRates(laws, levels, self.seas), ceiling)
 
-    def _ceiling(self, levels: Array, of_crests: bool) -> Ceiling:
-        """Miche's limit, or its crest, at the peak period of the sea that brings each level.
+    @cached_property
+    def _levels_and_ceilings(self) -> list[tuple[Array, Ceiling]]:
+        """The grids of crests and of heights, each with its limit.
 
-        Few of the highest waves are longer than the peak period, so few could stand higher.
+        That is Miche's, or its crest, at the peak period of the sea that brings each level. Few of
+        the highest waves are longer than the peak period, so few could stand higher.
         """
+        levels = self.sea.grid.levels(_OVER_HS)
         depth = breaking_depth(self.given_depth, self.options, self.climate.measured_water)
         if math.isinf(depth):
-            return NO_CEILING
-        over_hs = _DESIGN_CREST_OVER_HS if of_crests else _DESIGN_HEIGHT_OVER_HS
-        tp = self.typical_sea(levels / over_hs).tp
-        limits = breaking_height(tp, depth) * (crest_share(tp, depth) if of_crests else 1)
-        return Ceiling(levels, np.maximum.accumulate(limits))
+            return [(each, NO_CEILING) for each in levels]
+        tp = self.typical_sea(levels / _DESIGN_OVER_HS).tp
+        limits = breaking_height(tp, depth)
+        limits[0] *= crest_share(tp[0], depth)
+        limits = np.maximum.accumulate(limits, axis=1)
+        return [(each, Ceiling(each, limit)) for each, limit in zip(levels, limits, strict=True)]
 
     @cached_property
     def storm_rates(self) -> Array:
@@ -176,7 +178,7 @@ class Assessment:
         """The same for wave heights."""
         return self.heights.with_own_periods(eps_rates(self.heights))
 
-    @property
+    @cached_property
     def triangle_rates(self) -> Array:
         """Those of the headline's crest model at λ = 1, case × level."""
         return self.storm_rates[self.headline_law, self.sea.triangle]

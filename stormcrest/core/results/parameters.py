@@ -34,7 +34,7 @@ def _mean_base(assessment: Assessment) -> Array:
     """
     sea = assessment.sea
     if sea.observed is not None:
-        return assessment.observed_bases.mean(axis=0)
+        return assessment.observed_bases.sum(axis=0) / len(assessment.observed_bases)
     storms = sea.storms_per_year[:, ESTIMATE]
     return (storms * sea.base[:, ESTIMATE]).sum(axis=1) / np.maximum(storms.sum(axis=1), TINY)
 
@@ -52,7 +52,7 @@ def _shapes_of_storms(assessment: Assessment) -> Fields:
 
 def _correlation(x: Array, y: Array) -> float:
     """Pearson's coefficient, or 0 if either is constant; Arena & Pavone (2006), eq. 34."""
-    x, y = x - x.mean(), y - y.mean()
+    x, y = x - x.sum(dtype=float) / x.size, y - y.sum() / y.size
     return x @ y / max(np.sqrt((x @ x) * (y @ y)), 1e-30)
 
 

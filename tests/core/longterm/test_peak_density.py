@@ -38,3 +38,9 @@ def test_the_bootstrap_samples_shorter_rule_is_near_the_plain_integral(weibull):
     peaks = np.geomspace(tail.level(0.05).item(), tail.level(1e-15).item(), 12)
     expected = [[plain.peak_kernel(a, lam, weibull) for a in peaks] for lam in lams]
     assert_allclose(sample_kernels(tail, peaks, lams)[:, 0], expected, rtol=1e-3)
+
+
+def test_the_shorter_rule_has_no_storms_far_beyond_a_light_tail():
+    kernels = sample_kernels(Weibull.of(10, 1, 0), np.geomspace(1, 1000, 140), (0.75, 2))
+    assert (kernels[..., :3] > 0).all()
+    assert (kernels[..., 20:] == 0).all()
