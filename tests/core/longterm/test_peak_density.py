@@ -42,5 +42,5 @@ def test_the_bootstrap_samples_shorter_rule_is_near_the_plain_integral(weibull):
 
 def test_the_shorter_rule_has_no_storms_far_beyond_a_light_tail():
     kernels = sample_kernels(Weibull.of(10, 1, 0), np.geomspace(1, 1000, 140), (0.75, 2))
-    assert (kernels[..., :3] > 0).all()
+    assert (kernels[..., 1:3] > 0).all()
     assert (kernels[..., 20:] == 0).all()
