@@ -12,7 +12,7 @@ from stormcrest.core.cyclones.fit import pool_member
 from stormcrest.core.cyclones.pooling import Pool, PoolMember, gather_pools
 from stormcrest.core.deck.gauge import Gauge
 from stormcrest.core.errors import InputError
-from stormcrest.core.evaluation import evaluate
+from stormcrest.core.evaluation import DESIGN_BASIS_TABLES, evaluate
 from stormcrest.core.fitting import fit_climate
 from stormcrest.core.results.assessment import Fields
 from stormcrest.core.settings import Analysis, SiteOptions
@@ -68,7 +68,8 @@ class SiteAnalysis:
         self.check_position(site.lat, site.lon)
         if self.options.calibration and (correction := self.options.calibration.as_given()):
             record = correction.apply(record)
-        return SiteSummary(site, summarise(record), checked.notes, checked.refusal)
+        summary = summarise(record, scatter=self.table in DESIGN_BASIS_TABLES)
+        return SiteSummary(site, summary, checked.notes, checked.refusal)
 
     def check_position(self, lat: float, lon: float) -> None:
         if self.options.pooling and math.isnan(lat + lon):

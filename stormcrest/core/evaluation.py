@@ -39,7 +39,7 @@ _FIELDS_OF_TABLE: dict[str, Callable[[Assessment], Fields]] = {
     "contours": contour_fields,
 }
 # These are worked out and stored only with `design_basis`.
-_DESIGN_BASIS_TABLES = ("scatter", "contours")
+DESIGN_BASIS_TABLES = ("scatter", "contours")
 
 # A site is known by its headline crest, so it carries these flags of that crest as its own.
 _OF_THE_HEADLINE = mask_of(
@@ -107,8 +107,8 @@ def evaluate(
 
 def stored_tables(analysis: Analysis) -> list[str]:
     """The names of the tables that a run of this analysis stores."""
-    usual = [name for name in _FIELDS_OF_TABLE if name not in _DESIGN_BASIS_TABLES]
-    return [*usual, *_DESIGN_BASIS_TABLES] if analysis.design_basis else usual
+    usual = [name for name in _FIELDS_OF_TABLE if name not in DESIGN_BASIS_TABLES]
+    return [*usual, *DESIGN_BASIS_TABLES] if analysis.design_basis else usual
 
 
 def _crests_and_flags(assessment: Assessment, mask: int) -> Fields:

@@ -16,12 +16,13 @@ Rayleigh's law and a wind sea's periods serve for both, so f depends on no setti
 """
 
 import math
-from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from stormcrest.core.constants import Array
 from stormcrest.core.longterm.bases import Shortening
+from stormcrest.core.longterm.grid import PEAK_STEP, Grid
 from stormcrest.core.longterm.observed import ObservedStorms
 from stormcrest.core.longterm.sea import EquivalentSea, StormModel
 from stormcrest.core.longterm.short_term import SeaStates, ShortTermRates
@@ -33,8 +34,10 @@ from stormcrest.core.shortterm.rayleigh import RAYLEIGH
 
 # Bases are never lengthened: a model that is above its record errs on the safe side.
 _FACTORS = np.geomspace(1, 0.3, 10)
-_FADE_YEARS = np.array([3, 30])
+_LOG_FADE_YEARS = np.log([3, 30])
 _FEWEST_STORMS = 15  # above the crest that is matched; a short record takes a lower crest
+# The crest is first looked for on this many levels, from this share of the peak that is as frequent.
+_NEAR_LEVELS, _NEAR_SHARE = 16, 0.65
 
 
 def fit_shortening(
@@ -45,27 +48,52 @@ def fit_shortening(
     `model` has ordinary storms alone, and `ordinary` is each observed storm's chance of being one.
     """
     sea = EquivalentSea(model, lams, observed)
-    wind_sea = named_periods("jonswap", MEAN_GAMMA)
-    seas = SeaStates.of(wind_sea, sea.grid.hs, math.inf, 0.0)
-    short_term = ShortTermRates((RAYLEIGH,), sea.grid.levels(1), seas)
+    storms, peaks = sea.storms_per_year[:, ESTIMATE], sea.grid.peaks  # λ × peak
+    log_years = -safe_log(storms[sea.triangle, ::-1].cumsum()[::-1] - storms[sea.triangle] / 2)
 
     # The crest that the record passes at the chosen rate.
-    years = float(observed.years[ESTIMATE, 0])
-    rate = max(1, _FEWEST_STORMS / years)
-    weights = observed.weights(slice(ESTIMATE + 1))[ESTIMATE] * ordinary / years
-    chances = -np.expm1(-observed.waves_above(sea.grid, short_term.borgman_rate)[0])
-    crest = level_at_rate(short_term.levels, weights @ chances, np.array([rate]))
-    if not 0 < crest[0] < math.inf:
+    rate = max(1, _FEWEST_STORMS / float(observed.years[ESTIMATE, 0]))
+    as_frequent = float(np.interp(-math.log(rate), log_years, peaks))
+    crest = _record_crest(sea.grid, observed, ordinary, rate, as_frequent)
+    if not 0 < crest < math.inf:
         return None
 
     # The peaks between which the factor fades.
-    storms, peaks = sea.storms_per_year[:, ESTIMATE], sea.grid.peaks  # λ × peak
-    above = np.cumsum(storms[sea.triangle, ::-1])[::-1] - storms[sea.triangle] / 2
-    full_below, none_above = np.interp(np.log(_FADE_YEARS), -safe_log(above), peaks)
-    none = Shortening(np.ones(len(lams)), float(full_below), float(none_above))
+    full_below, none_above = np.interp(_LOG_FADE_YEARS, log_years, peaks).tolist()
+    strength = Shortening(np.ones(len(lams)), full_below, none_above).strength(peaks)
 
     # The model's rate at that crest for each factor, λ × factor. It rises as the factor falls.
-    waves = sea.in_storms(replace(short_term, levels=crest).borgman_rate)[0]  # λ × 1 × peak
-    trials = _FACTORS[:, None] ** none.strength(peaks)
-    rates = (storms[:, None] / trials * -np.expm1(-trials * waves)).sum(axis=2)
-    return replace(none, factors=np.array([np.interp(rate, each, _FACTORS) for each in rates]))
+    seas = _in_thresholds(peaks.size).seas
+    at_crest = ShortTermRates((RAYLEIGH,), np.array([crest / model.threshold]), seas).borgman_rate
+    waves = sea.in_storms(at_crest / math.sqrt(model.threshold))[0]  # λ × 1 × peak
+    trials = _FACTORS[:, None] ** strength
+    rates = (-np.expm1(-trials * waves) / trials @ storms[..., None])[..., 0]
+    factors = np.array([np.interp(rate, each, _FACTORS) for each in rates])
+    return Shortening(factors, full_below, none_above)
+
+
+def _record_crest(
+    grid: Grid, observed: ObservedStorms, ordinary: Array, rate: float, as_frequent: float
+) -> float:
+    """The crest in metres that the ordinary storms pass at `rate` a year, as they do that peak."""
+    table = _in_thresholds(grid.peaks.size)
+    levels, weights = grid.threshold * table.levels, (observed.per_year * ordinary).astype("f4")
+    start = int(levels.searchsorted(_NEAR_SHARE * as_frequent))
+    start = max(min(start, levels.size - _NEAR_LEVELS), 0)
+    for some in (slice(start, start + _NEAR_LEVELS), slice(None)):
+        per_second = table.borgman_rate[:, some] / math.sqrt(grid.threshold)
+        rates = weights @ observed.exceedance(grid, per_second)[0]
+        if rates[1] >= rate > rates[-2]:  # with two levels on either side, no others would count
+            break
+    return float(level_at_rate(levels[some], rates, np.array([rate]))[0])
+
+
+@lru_cache(maxsize=256)
+def _in_thresholds(peaks: int) -> ShortTermRates:
+    """The rates on a grid of so many peaks, for a storm threshold of 1 m.
+
+    They serve every site: with heights in units of its threshold, only Tz differs, as its root.
+    """
+    grid = Grid(1.0, math.exp(PEAK_STEP * (peaks - 1.5)))
+    seas = SeaStates.of(named_periods("jonswap", MEAN_GAMMA), grid.hs, math.inf, 0.0)
+    return ShortTermRates((RAYLEIGH,), grid.levels(1), seas)

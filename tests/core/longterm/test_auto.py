@@ -8,8 +8,14 @@ from scipy.ndimage import gaussian_filter1d
 
 from benchmarks import known_truth, truths
 from stormcrest.core.flags import FLAGS, GRADES, grade_of
+from stormcrest.core.longterm.grid import Grid
+from stormcrest.core.longterm.observed import ObservedStorms
+from stormcrest.core.longterm.round_peaks import _record_crest
+from stormcrest.core.resampling import Resampling
 from stormcrest.core.site import Record
-from tests.climates import months_flagged, results_of_record, synthetic_record
+from stormcrest.core.summary import summarise
+from tests.climates import STEP, months_flagged, results_of_record, synthetic_record
+from tests.plain import find_storms, rayleigh, record_exceedance
 
 ONE_CURVE = {"lambdas": 1, "crest_models": "forristall-3d", "return_periods": [1, 100, 1e4]}
 
@@ -88,3 +94,14 @@ def test_the_gravest_flag_gives_the_grade():
     assert grade_of([]) == ""
     assert grade_of(["trend", "storm_cut"]) == "caution"
     assert grade_of(["trend", "tail_misfit"]) == grade_of(["too_short"]) == "do not design"
+
+
+def test_the_crest_that_is_matched_is_the_records_own_wherever_it_is_first_looked_for():
+    record = synthetic_record(20)
+    storms, grid = summarise(record).storms, Grid(1.5 * record.hs.mean(), 30)
+    observed = ObservedStorms(storms, Resampling.of(storms.observed, 0, 0))
+    each = find_storms(record.hs.tolist(), STEP)
+    for guess in (1, 10, 25):
+        crest = _record_crest(grid, observed, np.ones(len(each)), 1, guess)
+        chances = [record_exceedance(rayleigh, crest, storm, STEP) for storm in each]
+        assert sum(chances) / 20 == pytest.approx(1, rel=0.005)
