@@ -8,7 +8,9 @@ figure is the least CPU time of several calls.
 """
 
 import argparse
+import os
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -51,18 +53,26 @@ def cpu_of(call: Callable[[], object]) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--peers", required=True)
+    mode = parser.add_mutually_exclusive_group(required=True)
+    mode.add_argument("--peers")
+    mode.add_argument("--first-call", action="store_true", help="print only its CPU seconds")
     parser.add_argument("--data", type=Path, default=REAL_DATA / "buoy" / "ec-benchmark")
     args = parser.parse_args()
     waves = benchmark_a(args.data)
     analyse = partial(stormcrest.analyse, waves["hs"], DEPTH, crest_models="forristall-3d")
     plain = partial(analyse, lambdas=LAMBDAS, bootstrap=0)
     resampled = partial(analyse, lambdas=1, bootstrap=1000)
+    if args.first_call:
+        print(f"{cpu_of(plain):.2f}")
+        return
+    print(
+        "A process's first call takes {} s, or {} s once compiled".format(*first_calls(args.data))
+    )
     # Title, our call, the peer's, turns, the peer's calls in a turn, and the target.
     matches = [
         ("pyextremes' threshold fit", plain, "fit", 5, 10, 4),
-        ("metocean-stats' crest table", plain, "crests", 3, 1, 500),
-        ("pyextremes' L-moment bootstrap of 1,000", resampled, "bootstrap", 5, 1, 4),
+        ("metocean-stats' crest table", plain, "crests", 3, 1, 1000),
+        ("pyextremes' L-moment bootstrap of 1,000", resampled, "bootstrap", 5, 1, 15),
     ]
     with tempfile.TemporaryDirectory() as scratch:
         file = Path(scratch) / "series.npz"
@@ -71,7 +81,7 @@ def main() -> None:
         command = [args.peers, Path(__file__).with_name("peers.py"), file]
         pipe = subprocess.PIPE
         with subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True) as peers:
-            print(f"The first call, which fills the tables: {1e3 * cpu_of(plain):.0f} ms")
+            plain()
             for title, call, name, turns, calls, target in matches:
                 ours, theirs = [], []
                 for _ in range(turns):
@@ -82,6 +92,14 @@ def main() -> None:
                     f"/ {1e3 * min(ours):.2f} ms); the target is at least {target}"
                 )
     print("Profile:", profile(lambda: [plain() for _ in range(100)], *STEPS))
+
+
+def first_calls(data: Path) -> list[str]:
+    """In two new processes, of which the first finds numba's cache empty."""
+    command = [sys.executable, "-m", "benchmarks.one_site", "--first-call", "--data", data]
+    with tempfile.TemporaryDirectory() as cache:
+        env = os.environ | {"NUMBA_CACHE_DIR": cache}
+        return [subprocess.check_output(command, env=env, text=True).split()[-1] for _ in range(2)]
 
 
 def ask(peers: subprocess.Popen, name: str) -> float:

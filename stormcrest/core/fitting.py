@@ -104,8 +104,8 @@ def fit_climate(
         resampling,
         levels,
         estimate,
-        months=_month_shares(data, exceedance[ESTIMATE]),
-        sectors=_sector_shares(data, exceedance[ESTIMATE]),
+        months=_month_shares(data),
+        sectors=_sector_shares(data),
         tail=tail_name,
         tail_levels=time_above.levels,
         cyclone_fit=cyclone_fit,
@@ -169,24 +169,24 @@ def _periods(
     return named_periods("jonswap", options.gamma), None, ("periods_assumed",)
 
 
-def _month_shares(data: TailData, exceedance: Array) -> Shares:
-    """Each month's share of the high seas. `exceedance` is the estimate's P(Hs > level)."""
+def _month_shares(data: TailData) -> Shares:
+    """Each month's share of the high seas."""
     if data.storms is None:
         events = data.time_above.samples_above
     else:
         events = np.bincount(data.storms.month % 12, minlength=12)
     above = data.resampling.by_month(data.time_above.above[..., ::LEVEL_STRIDE])
-    return fit_shares(above, -np.log(exceedance[::LEVEL_STRIDE]), events)
+    return fit_shares(above, data.curves.minus_log_p[ESTIMATE, ::LEVEL_STRIDE], events)
 
 
-def _sector_shares(data: TailData, exceedance: Array) -> Shares | None:
+def _sector_shares(data: TailData) -> Shares | None:
     """The same for the direction sectors, or None if too few storms have a direction."""
     storms, by_sector = data.storms, data.time_above.above_by_sector
     if storms is None or by_sector is None or not _directions_suffice(storms):
         return None
     events = np.bincount(sector_of(storms.direction), minlength=SECTORS + 1)[:SECTORS]
     above = data.resampling.over_years(by_sector[..., ::LEVEL_STRIDE])
-    return fit_shares(above, -np.log(exceedance[::LEVEL_STRIDE]), events)
+    return fit_shares(above, data.curves.minus_log_p[ESTIMATE, ::LEVEL_STRIDE], events)
 
 
 def _directions_suffice(storms: Storms) -> bool:

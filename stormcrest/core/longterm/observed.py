@@ -55,9 +55,9 @@ class ObservedStorms:
         """
         return self._over_storms(grid, borgman_rate, chosen, as_chance=False)
 
-    def exceedance(self, grid: Grid, borgman_rate: Array) -> Array:
+    def exceedance(self, grid: Grid, borgman_rate: Array, chosen: Array | slice = _ALL) -> Array:
         """1 − exp(−N), the chance that a storm had a wave above the level, law × storm × level."""
-        return self._over_storms(grid, borgman_rate, _ALL, as_chance=True)
+        return self._over_storms(grid, borgman_rate, chosen, as_chance=True)
 
     def _over_storms(
         self, grid: Grid, borgman_rate: Array, chosen: Array | slice, as_chance: bool

@@ -36,8 +36,11 @@ from stormcrest.core.shortterm.rayleigh import RAYLEIGH
 _FACTORS = np.geomspace(1, 0.3, 10)
 _LOG_FADE_YEARS = np.log([3, 30])
 _FEWEST_STORMS = 15  # above the crest that is matched; a short record takes a lower crest
-# The crest is first looked for on this many levels, from this share of the peak that is as frequent.
-_NEAR_LEVELS, _NEAR_SHARE = 16, 0.65
+
+# The crest is first looked for on this many levels, from this share of the peak of that rate.
+_NEAR_LEVELS, _NEAR_SHARE = 16, 0.75
+# Under this share of a level, a sea has less than one wave above it in ten thousand years.
+_LOWEST_PEAK_SHARE = 0.56
 
 
 def fit_shortening(
@@ -78,14 +81,19 @@ def _record_crest(
     """The crest in metres that the ordinary storms pass at `rate` a year, as they do that peak."""
     table = _in_thresholds(grid.peaks.size)
     levels, weights = grid.threshold * table.levels, (observed.per_year * ordinary).astype("f4")
-    start = int(levels.searchsorted(_NEAR_SHARE * as_frequent))
-    start = max(min(start, levels.size - _NEAR_LEVELS), 0)
-    for some in (slice(start, start + _NEAR_LEVELS), slice(None)):
+
+    def rates_at(some: slice, storms: Array | slice) -> Array:
         per_second = table.borgman_rate[:, some] / math.sqrt(grid.threshold)
-        rates = weights @ observed.exceedance(grid, per_second)[0]
-        if rates[1] >= rate > rates[-2]:  # with two levels on either side, no others would count
-            break
-    return float(level_at_rate(levels[some], rates, np.array([rate]))[0])
+        return weights[storms] @ observed.exceedance(grid, per_second, storms)[0]
+
+    start = min(int(levels.searchsorted(_NEAR_SHARE * as_frequent)), levels.size - 4)
+    near = slice(start, start + _NEAR_LEVELS)
+    lowest_peak = min(_LOWEST_PEAK_SHARE * levels[start], observed.storms.peak.max())
+    rates = rates_at(near, (observed.storms.peak >= lowest_peak).nonzero()[0])
+    if not rates[1] >= rate > rates[-2]:  # the crest needs two levels on either side
+        near = slice(None)
+        rates = rates_at(near, slice(None))
+    return float(level_at_rate(levels[near], rates, np.array([rate]))[0])
 
 
 @lru_cache(maxsize=256)
