@@ -24,7 +24,7 @@ def write_hindcast(
     rng, steps = np.random.default_rng(0), YEAR_HOURS // step
     pool = synthetic_hs(rng, _POOL * steps, step, seasonality=0.7).astype("f4").reshape(-1, steps)
     exposure = rng.uniform(0.4, 1.1, (sites, 1)).astype("f4")
-    rows, columns = np.arange(sites // COLUMNS), np.arange(COLUMNS)
+    rows, columns = np.arange(max(sites // COLUMNS, 1)), np.arange(min(sites, COLUMNS))
     lat, lon = 60 - 0.25 * rows, -40 + 0.25 * columns
     if cyclones:
         north, east = (_KM_APART * (cells - cells.mean()) for cells in (rows, columns))
@@ -65,6 +65,7 @@ def _with_cyclones(
 
 def _packed(values: np.ndarray, units: str) -> xr.Variable:
     scale, offset = float(np.ptp(values)) / 65530, float(values.max() + values.min()) / 2
-    raw = np.rint((values - offset) / scale).astype("i2").T.reshape(values.shape[1], -1, COLUMNS)
+    raw = np.rint((values - offset) / scale).astype("i2").T
+    raw = raw.reshape(len(raw), -1, min(len(values), COLUMNS))
     attrs = {"units": units, "scale_factor": scale, "add_offset": offset}
     return xr.Variable(("time", "latitude", "longitude"), raw, attrs)

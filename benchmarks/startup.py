@@ -7,6 +7,7 @@ Each figure is the best of several runs of a new process, taken in turn with its
 
 import argparse
 import resource
+import shutil
 import sys
 import tempfile
 import time
@@ -15,6 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.hindcast import write_hindcast
 from stormcrest import open_catalog
 from stormcrest.catalog.index import refresh_index
 from stormcrest.catalog.layout import Root, create, digest
@@ -24,6 +26,11 @@ from tests import services, studies
 
 SITES, RUNS, CHUNK = 100_000, 100, 256
 HEAVY = "dask distributed fsspec matplotlib numpy pandas prefect pydantic scipy xarray zarr"
+FIVE_SITES = """catalog = "five"
+[[sources]]
+path = "files/*.nc"
+depth = 200
+"""
 EMPTY_FLOW = """
 from prefect import flow
 flow(lambda: None, name="empty")()
@@ -51,6 +58,13 @@ def main() -> None:
         demo = [*services.STORMCREST, "demo", "--catalog", folder / "demo"]
         empty = [sys.executable, "-c", EMPTY_FLOW]
         compare("demo rerun / empty Prefect flow", demo, empty, env, repeats, target=1.5)
+
+        write_hindcast(folder / "files", 5, 30, step=3, whole=True)
+        (folder / "five.toml").write_text(FIVE_SITES)
+        five = [*services.STORMCREST, "run", folder / "five.toml"]
+        for flags, target in (([], 1.5), (["--direct"], 0.5)):
+            title = " ".join(["five sites with their report", *flags, "/ empty Prefect flow"])
+            compare(title, [*five, *flags], empty, env, repeats, target, clear=folder / "five")
 
 
 def heavy_in_help(env: dict[str, str]) -> list[str]:
@@ -86,10 +100,21 @@ def large_catalog(folder: Path) -> Path:
 
 
 def compare(
-    title: str, command: list, baseline: list, env: dict[str, str], repeats: int, target: float
+    title: str,
+    command: list,
+    baseline: list,
+    env: dict[str, str],
+    repeats: int,
+    target: float,
+    clear: Path | None = None,
 ) -> None:
+    """`clear` is a catalog to delete each time, so that the command finds no work done."""
     # The first pair fills the caches, and makes the demo's catalog and Prefect's database.
-    pairs = [[cost(each, env) for each in (command, baseline)] for _ in range(repeats + 1)]
+    pairs = []
+    for _ in range(repeats + 1):
+        if clear:
+            shutil.rmtree(clear, ignore_errors=True)
+        pairs.append([cost(each, env) for each in (command, baseline)])
     (wall, cpu), (base_wall, base_cpu) = np.min(pairs[1:], axis=0)
     print(
         f"{title}: {wall / base_wall:.2f} in time ({wall:.2f} s / {base_wall:.2f} s), "

@@ -9,7 +9,11 @@ OtherCatalog = Annotated[
     str | None, Option(metavar="URL", help="A folder or URL in place of the study's own catalog.")
 ]
 Workers = Annotated[
-    int | None, Option(min=1, metavar="N", help="Local Dask workers. By default, one per core.")
+    int | None,
+    Option(min=1, metavar="N", help="Local Dask workers. By default one per core, if they repay."),
+]
+Direct = Annotated[
+    bool, Option("--direct", help="Run in this process, without Prefect. It starts sooner.")
 ]
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Use the Dask cluster of this scheduler.")
@@ -19,11 +23,12 @@ Scheduler = Annotated[
 def demo(
     catalog: Annotated[str, Option(metavar="DIR", help="Where to write.")] = "demo-catalog",
     workers: Workers = None,
+    direct: Direct = False,
 ) -> None:
     """Run the whole pipeline offline, on a synthetic region."""
     from stormcrest.flows.demo import write_demo
 
-    run(write_demo(catalog), workers=workers)
+    run(write_demo(catalog), workers=workers, direct=direct)
 
 
 def run(
@@ -32,17 +37,29 @@ def run(
     workers: Workers = None,
     scheduler: Scheduler = None,
     force: Annotated[bool, Option("--force", help="Do all the work again.")] = False,
+    direct: Direct = False,
 ) -> None:
     """Run a study, from its files to design crests in the catalog.
 
     Work that is already done, by an earlier or an interrupted run, is not done again.
     """
     from stormcrest.cli.run_summary import print_summary
+    from stormcrest.flows.console import say
+    from stormcrest.flows.direct import run_direct
     from stormcrest.flows.standalone import prepare_run, run_flow
 
     loaded, parameters = prepare_run(study, catalog, workers, scheduler)
-    outcome = run_flow(loaded, parameters, force)
-    print_summary(loaded, outcome["run"], outcome["new"])
+    try:
+        if direct:
+            done = run_direct(loaded, workers, scheduler, force)
+            run_id, is_new = done.run.run, done.new
+        else:
+            outcome = run_flow(loaded, parameters, force)
+            run_id, is_new = outcome["run"], outcome["new"]
+    except KeyboardInterrupt:
+        say("Stopped. Finished work is kept, so the next run goes on from here.")
+        raise
+    print_summary(loaded, run_id, is_new)
 
 
 def serve(

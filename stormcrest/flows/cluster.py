@@ -1,14 +1,19 @@
-"""Blocks on Dask: a local cluster that starts when first needed, or the user's own."""
+"""Where blocks are worked on: in this process, on a local Dask cluster, or on the user's own."""
 
 import logging
+import math
 import pickle
 import queue
 import signal
 import time
+import warnings
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
+
+from threadpoolctl import threadpool_limits
 
 from stormcrest.flows import worker
 from stormcrest.flows.console import progress
@@ -21,6 +26,8 @@ if TYPE_CHECKING:
 # A batch queue can take this long to start a worker, or to replace the last one.
 WORKER_WAIT_SECONDS = 1800.0
 _CONNECT_SECONDS = 30
+# About what local workers take to start and to load their libraries.
+_START_SECONDS = 4.0
 _WORKER_MEMORY = 2 * 2**30
 _LOCAL_SETTINGS = {
     # Dask has glibc give freed memory back at once, so each of a site's temporary arrays would be
@@ -37,6 +44,8 @@ class Cluster:
     """The Dask cluster of a run: that of `scheduler`, or else `workers` local processes.
 
     Nothing is started or connected until there is work, so a run with nothing to do stays quick.
+    With neither given, this process does the work itself. If it `may_start` workers, it does so
+    once they would save more time than their start takes.
     """
 
     def __init__(
@@ -44,12 +53,16 @@ class Cluster:
         workers: int | None = None,
         scheduler: str | None = None,
         say: Callable[[str], None] = lambda message: None,
+        *,
+        may_start: bool = True,
     ) -> None:
         self.on_lost_worker = say  # is told of each, in a sentence
         self._known_losses: set[tuple[float, str]] = set()
         self._stage_name = ""
         self._workers = workers
-        self._scheduler = scheduler
+        self.scheduler = scheduler
+        self._may_start = may_start
+        self._uses_dask = bool(workers or scheduler)
         self._say = say
         self._exits = ExitStack()
 
@@ -67,7 +80,7 @@ class Cluster:
         # So that a worker without this stormcrest can still say so.
         cloudpickle.register_pickle_by_value(worker)
         self._exits.enter_context(_silence_dask())
-        client = self._connect() if self._scheduler else self._start_local()
+        client = self._connect() if self.scheduler else self._start_local()
         self._known_losses = _lost_workers(client)
         return client
 
@@ -79,24 +92,37 @@ class Cluster:
         self._say(f"{name:<9} done in {time.monotonic() - started:.1f} s")
 
     def map(self, function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
-        """Call `function` on each item on the workers, and return the results in order."""
-        pickled_items = [pickle.dumps(item) for item in items]
-        if not pickled_items:
+        """Call `function` on each item, and return the results in order."""
+        waiting, results = deque(items), []
+        if not waiting:
             return []
-        with progress(f"{self._stage_name:<9}", len(pickled_items)) as advance:
-            futures = self.client.map(
-                worker.run_task,
-                pickled_items,
-                function=pickle.dumps(function),
-                versions=algorithm_versions(),
-                key=self._stage_name or "stormcrest",
-                pure=False,
-            )
-            try:
-                results = self._wait_for_results(futures, advance)
-            finally:
-                if self.client.status == "running":
-                    self.client.cancel([future for future in futures if not future.done()])
+        with progress(f"{self._stage_name:<9}", len(waiting)) as advance:
+            while waiting and not self._uses_dask:
+                started = time.monotonic()
+                results.append(_call_as_a_worker(function, waiting.popleft()))
+                advance()
+                seconds = time.monotonic() - started
+                self._uses_dask = self._may_start and _workers_repay(seconds, len(waiting))
+            if waiting:
+                results += self._map_on_dask(function, waiting, advance)
+        return results
+
+    def _map_on_dask(
+        self, function: Callable[[Any], Any], items: Iterable[Any], advance: Callable[[], None]
+    ) -> list[Any]:
+        futures = self.client.map(
+            worker.run_task,
+            [pickle.dumps(item) for item in items],
+            function=pickle.dumps(function),
+            versions=algorithm_versions(),
+            key=self._stage_name or "stormcrest",
+            pure=False,
+        )
+        try:
+            results = self._wait_for_results(futures, advance)
+        finally:
+            if self.client.status == "running":
+                self.client.cancel([future for future in futures if not future.done()])
         self._report_lost_workers()
         return results
 
@@ -145,24 +171,21 @@ class Cluster:
         from distributed import Client
 
         try:
-            client = Client(self._scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+            client = Client(self.scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise RunFailed(
-                f"No Dask scheduler answers at {self._scheduler} ({error}). Give the address "
+                f"No Dask scheduler answers at {self.scheduler} ({error}). Give the address "
                 "that `dask scheduler` printed, such as tcp://10.0.0.5:8786."
             ) from None
         return self._exits.enter_context(client)
 
     def _start_local(self) -> "Client":
         import dask
-        from dask.system import CPU_COUNT
         from distributed import Client, LocalCluster
-        from distributed.system import MEMORY_LIMIT
 
-        as_many_as_fit = max(1, min(CPU_COUNT, MEMORY_LIMIT // _WORKER_MEMORY))
         with _children_ignore_ctrl_c(), dask.config.set(_LOCAL_SETTINGS):
             cluster = LocalCluster(
-                n_workers=self._workers or as_many_as_fit,
+                n_workers=self._workers or _workers_that_fit(),
                 threads_per_worker=1,
                 host="127.0.0.1",
                 dashboard_address=None,
@@ -173,6 +196,28 @@ class Cluster:
             )
             self._exits.enter_context(cluster)
         return self._exits.enter_context(Client(cluster, set_as_default=False))
+
+
+def _call_as_a_worker(function: Callable[[Any], Any], item: Any) -> Any:
+    """With no warnings, and one BLAS thread: more would round differently from a worker."""
+    with warnings.catch_warnings(), threadpool_limits(1):
+        warnings.simplefilter("ignore")
+        return function(item)
+
+
+def _workers_repay(seconds: float, waiting: int) -> bool:
+    """Whether local workers would finish so many tasks, of so many seconds each, any sooner."""
+    if seconds * waiting <= _START_SECONDS:  # spares the import of Dask
+        return False
+    rounds = math.ceil(waiting / _workers_that_fit())
+    return seconds * (waiting - rounds) > _START_SECONDS
+
+
+def _workers_that_fit() -> int:
+    from dask.system import CPU_COUNT
+    from distributed.system import MEMORY_LIMIT
+
+    return max(1, min(CPU_COUNT, MEMORY_LIMIT // _WORKER_MEMORY))
 
 
 def _lost_workers(client: "Client") -> set[tuple[float, str]]:
@@ -225,8 +270,6 @@ def _children_ignore_ctrl_c() -> Iterator[None]:
 @contextmanager
 def _silence_dask() -> Iterator[None]:
     """Turn off Dask's log of failures, as they are raised as errors anyway."""
-    import warnings
-
     import distributed
 
     warnings.filterwarnings("ignore", category=distributed.versions.VersionMismatchWarning)

@@ -20,12 +20,11 @@ from prefect.cache_policies import NO_CACHE
 from prefect.runtime import flow_run
 
 from stormcrest.catalog.attempts import timestamp
-from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.errors import InputError
 from stormcrest.flows import run_log, stages
 from stormcrest.flows.cluster import Cluster
 from stormcrest.flows.failures import RunFailed, call_explained
-from stormcrest.flows.preflight import check_workers
+from stormcrest.flows.opening import open_on_cluster
 from stormcrest.flows.recording import report_refusal
 from stormcrest.flows.retries import is_last_try, should_retry, try_stage
 from stormcrest.flows.stages import Archives, Climates, OpenStudy, Summaries, Tables, Unchanged
@@ -67,7 +66,7 @@ def run_study(
     Args:
         study: Absolute path or URL of the study file.
         catalog: Folder or URL to use in place of the study's own catalog.
-        workers: Number of local Dask workers. By default, one per core.
+        workers: Number of local Dask workers. By default one per core, if the work repays them.
         scheduler: Address of an existing Dask scheduler, in place of local workers.
         force: Do all the work again, even if nothing has changed.
 
@@ -92,7 +91,7 @@ def ingest_study(
     Args:
         study: Absolute path or URL of the study file.
         catalog: Folder or URL to use in place of the study's own catalog.
-        workers: Number of local Dask workers. By default, one per core.
+        workers: Number of local Dask workers. By default one per core, if the work repays them.
         scheduler: Address of an existing Dask scheduler, in place of local workers.
         force: Read every file again, even if nothing has changed.
 
@@ -117,7 +116,7 @@ def analyse_study(
     Args:
         study: Absolute path or URL of the study file.
         catalog: Folder or URL to use in place of the study's own catalog.
-        workers: Number of local Dask workers. By default, one per core.
+        workers: Number of local Dask workers. By default one per core, if the work repays them.
         scheduler: Address of an existing Dask scheduler, in place of local workers.
         force: Find the storms, fit and evaluate again, even if nothing has changed.
 
@@ -155,7 +154,7 @@ def open_study(
     Args:
         study: Path or URL of the study file.
         catalog: Folder or URL to use in place of the study's own catalog.
-        workers: Number of local Dask workers. By default, one per core.
+        workers: Number of local Dask workers. By default one per core, if the work repays them.
         scheduler: Address of an existing Dask scheduler, in place of local workers.
         force: Do all the work again, even if nothing has changed.
 
@@ -187,17 +186,10 @@ def _open(
 ) -> OpenStudy:
     """Get the cluster and the study's lease, and leave it to `exits` to give them up."""
     log = partial(run_log.log, secrets=study.secrets)
-    for warning in study.warnings:
-        log(warning)
-    cluster = exits.enter_context(Cluster(workers, scheduler, log))
-    workspace = Workspace(study.root, cluster.map, force, log)
-    opened = exits.enter_context(stages.lease_study(study, workspace, cluster.stage))
-    cluster.on_lost_worker = partial(opened.recorder.note, "lost_worker")
+    opened = open_on_cluster(exits, study, Cluster(workers, scheduler, log), force, log)
     if run_log.CATCH_UP in flow_run.tags:
         due = timestamp(flow_run.scheduled_start_time)
         opened.recorder.note("missed", f"This attempt makes up for the run that was due at {due}.")
-    if scheduler:
-        check_workers(cluster, study)
     return opened
 
 

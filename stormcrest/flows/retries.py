@@ -3,7 +3,6 @@
 A task's own settings are fixed before any study is read. So the stage decides, and waits, itself.
 """
 
-import time
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -11,7 +10,7 @@ from prefect import State
 from prefect.runtime import task_run
 
 from stormcrest.flows.failures import RunFailed, call_explained
-from stormcrest.flows.stages import OpenStudy
+from stormcrest.flows.stages import OpenStudy, wait_to_retry
 from stormcrest.flows.study import Study
 
 Result = TypeVar("Result")
@@ -39,6 +38,5 @@ def try_stage(stage: Callable[..., Result], opened: OpenStudy, *args: Any, **key
     except RunFailed as failure:
         if not failure.transient or is_last_try(study):
             raise
-        opened.recorder.note("retry", f"{failure} Trying again in {study.retry_seconds:g} s.")
-        time.sleep(study.retry_seconds)
+        wait_to_retry(opened, failure)
         raise TryAgain(str(failure), transient=True) from None

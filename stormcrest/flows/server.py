@@ -8,8 +8,9 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 
 from stormcrest.catalog.layout import Root
 from stormcrest.catalog.leases import hold
@@ -47,11 +48,12 @@ def console_is_quiet() -> bool:
 
 @contextmanager
 def prefect_api(
-    *, for_schedules: bool = False, while_booting: Callable[[], object] = lambda: None
+    *, for_schedules: bool = False, while_booting: Iterable[Callable[[], object]] = ()
 ) -> Iterator[str]:
     """The URL of the configured Prefect API, or else of one started for the purpose.
 
-    A server `for_schedules` fires them and has the UI. `while_booting` is called as it starts.
+    A server `for_schedules` fires them and has the UI. Until it is up, the functions
+    `while_booting` are called in turn.
     """
     set_prefect_defaults(quiet=True)
     from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
@@ -84,7 +86,10 @@ def _bypass_proxy_on_loopback() -> None:
 
 
 def _start_server(
-    exits: ExitStack, for_schedules: bool, env: dict[str, str], while_booting: Callable[[], object]
+    exits: ExitStack,
+    for_schedules: bool,
+    env: dict[str, str],
+    while_booting: Iterable[Callable[[], object]],
 ) -> str | None:
     """Start a server that `exits` stops. Return its URL, or None if it does not come up."""
     command = [sys.executable, "-P", "-m", "stormcrest.flows.server_process"]
@@ -101,12 +106,12 @@ def _start_server(
     exits.callback(_stop_server, process)
     assert process.stdout
     url = process.stdout.readline().decode().strip()
-    while_booting()
+    chores = iter(while_booting)
     deadline = time.monotonic() + _BOOT_SECONDS
     while url and process.poll() is None and time.monotonic() < deadline:
         if _is_healthy(url):
             return url
-        time.sleep(0.05)
+        next(chores, partial(time.sleep, 0.05))()
     return None
 
 

@@ -4,6 +4,7 @@ They know nothing of Prefect or Dask. `pipeline` makes a task of each, and `run_
 in this process. Either way they run within `lease_study`, which records the attempt.
 """
 
+import time
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
@@ -190,6 +191,13 @@ def _prune(study: Study, recorder: Recorder) -> None:
     if pruned.busy:
         recorder.say("Another run is in progress, so old archives and work stay until a later one.")
     recorder.save()
+
+
+def wait_to_retry(opened: OpenStudy, failure: Exception) -> None:
+    """Record a failure that may pass, and pause for as long as the study says."""
+    seconds = opened.study.retry_seconds
+    opened.recorder.note("retry", f"{failure} Trying again in {seconds:g} s.")
+    time.sleep(seconds)
 
 
 def ingest(opened: OpenStudy, *, last_try: bool = True) -> Archives:

@@ -3,6 +3,8 @@
 import glob
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
+from importlib import import_module
 from typing import Any
 
 from stormcrest.catalog import storage
@@ -50,19 +52,23 @@ def run_flow(study: Study, parameters: dict[str, object], force: bool) -> dict[s
     with ExitStack() as exits:
         try:
             with progress("starting "):
-                exits.enter_context(prefect_api(while_booting=_import_flow))
+                exits.enter_context(prefect_api(while_booting=_preparations(study)))
         except Exception as error:
             Recorder(study, say).end_by(error)
             raise
-        try:
-            return _import_flow()(**parameters, force=force)
-        except KeyboardInterrupt:
-            say("Stopped. Finished work is kept, so the next run goes on from here.")
-            raise
+        return _import_flow()(**parameters, force=force)
+
+
+def _preparations(study: Study) -> list[Callable[[], object]]:
+    """What can be done while the server boots. For a small study, loading is most of the work."""
+    modules = ["numba", "stormcrest.catalog.tables"]
+    if study.report:
+        modules.append("stormcrest.outputs.report.site")
+    return [_import_flow, *(partial(import_module, name) for name in modules)]
 
 
 def _import_flow() -> Callable[..., dict[str, Any]]:
-    """Import `run_study`, which takes seconds that can be spent while the server boots."""
+    """Import `run_study`, which takes seconds."""
     from stormcrest.flows.pipeline import run_study
 
     return run_study
