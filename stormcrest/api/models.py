@@ -372,8 +372,7 @@ def design_wave(
         z: Metres above the mean water level, negative below it. By default from the sea bed, or
             one wavelength down, to the crest.
         cut_off: The highest frequency of the free waves, from 2 to 6 peak frequencies. By default
-            3, or more where the peak is a swell's under a wind sea. To give it keeps the group
-            wherever second order holds.
+            3, or more where the peak is a swell's under a wind sea.
 
     Returns:
         A Dataset over `t`, `z` and `x`, with the elevation (m), velocities (m/s), accelerations

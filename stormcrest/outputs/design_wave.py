@@ -150,7 +150,7 @@ def _wave_of_row(row: dict[str, Any], cut_off: float | None) -> DesignWave:
     try:
         sea = _jonswap_sea(hs, tp, row["sea_gamma"], depth)
         period = row["hmax_period"] if row["hmax_period"] > 0 else None
-        return design_wave(crest, sea, cut_off, period=period, or_highest=True)
+        return design_wave(crest, sea, cut_off, period=period, of_run=True)
     except InputError as error:
         raise InputError(f"Site {site!r}: {error}") from None
 

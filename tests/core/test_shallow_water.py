@@ -50,7 +50,7 @@ def wave_of(found, depth):
     """The design wave of the 10,000-year crest."""
     sea = SpectralSea.of(Spectrum.jonswap(found["sea_hs"][0, -1], found["sea_tp"][0, -1]), depth, 0)
     period = found["hmax_period"][0, -1]
-    return design_wave(found["crest"][0, 0, 0, -1], sea, period=period, or_highest=True)
+    return design_wave(found["crest"][0, 0, 0, -1], sea, period=period, of_run=True)
 
 
 @pytest.fixture(params=["twin", "46026"])
@@ -109,7 +109,7 @@ def spread_trough(wave):
 
 def test_the_design_waves_trough_has_no_step_and_is_near_that_of_a_spread_sea():
     depths, spectrum = np.geomspace(40, 80, 8), Spectrum.jonswap(11.2, 17)
-    waves = [design_wave(14, SpectralSea.of(spectrum, depth, 0)) for depth in depths]
+    waves = [design_wave(14, SpectralSea.of(spectrum, depth, 0), of_run=True) for depth in depths]
     assert [wave.theory.split()[0] for wave in waves] == ["stream"] * 5 + ["second-order"] * 3
     power = np.diff(np.log([wave.trough for wave in waves])) / np.diff(np.log(depths))
     assert ((power > -0.1) & (power < 1)).all()  # no faster than the depth itself

@@ -157,10 +157,11 @@ class DesignWave:
             found["not_deep"] = (
                 f"The water is not deep: {depth:g} m is {depth / self.wavelength:.2f} of the peak "
                 "wavelength. The group is solved for that depth, beyond the deep-water theory of "
-                "Arena & Fedele (2005). Long crests overstate the set-down and its return flow."
+                "Arena & Fedele (2005). Long crests overstate the set-down and its return "
+                "flow, so the trough may be too deep."
             )
             if not can_solve():
-                found["not_deep"] += f" The trough may be too deep. {_INSTALL}"
+                found["not_deep"] += f" {_INSTALL}"
         if self.breaking > _NEAR_BREAKING:
             found["near_breaking"] = (
                 f"The wave's height is {self.breaking:.0%} of Miche's breaking limit. The crest of "
@@ -240,18 +241,18 @@ def design_wave(
     cut_off: float | None = None,
     *,
     period: float | None = None,
-    or_highest: bool = False,
+    of_run: bool = False,
 ) -> DesignWave:
     """The wave with this crest by the theory that suits it, or an error if it cannot exist.
 
     A group's waves fall away from its crest, so its trough should be shallower than that of a
     regular wave with the same crest. As the water shoals, the set-down under its long crests digs
-    the trough deeper. The steady wave takes over where the two troughs are equal, so that the
-    height has no step.
+    the trough deeper. For the crest `of_run`, the steady wave takes over where the two troughs are
+    equal, so that the height has no step. A crest that the user gives keeps the group for as long
+    as second order holds, and so does a `cut_off`, which is in peak frequencies.
 
-    `cut_off` is in peak frequencies. Only a group has one, so it keeps the group for as long as
-    second order holds. A steady wave has `period` seconds, by default those of a high wave in this
-    sea. With `or_highest`, one that cannot reach the crest is given all the same.
+    A steady wave has `period` seconds, by default those of a high wave in this sea. For a run, one
+    that cannot reach the crest is given all the same.
     """
     crest, highest = checked_crest(crest), None
     if cut_off is not None:
@@ -270,18 +271,18 @@ def design_wave(
         speed = _STEEPEST_SPEED * wave.wavelength / float(sea.tp)
         if not (wave.breaking <= _REFUSED_BREAKING and wave.crest_velocity < speed):
             raise InputError(f"{what} is far steeper than a breaking wave. Check both figures.")
-        if wave.is_deep or cut_off is not None or not can_solve():
+        if wave.is_deep or not of_run or cut_off is not None or not can_solve():
             return wave
         with suppress(InputError):  # the group stands if no steady wave can be solved
             found = steady(has_mean_shapes=True)
-            if found.trough < wave.trough and (or_highest or not found.falls_short):
+            if found.trough < wave.trough:
                 return found
         return wave
     if not can_solve():
         raise InputError(f"{what} is beyond second-order theory. {_INSTALL}")
 
     found = steady(has_mean_shapes=False)
-    if found.falls_short and not or_highest:
+    if found.falls_short and not of_run:
         raise InputError(
             f"{what} is past or too near breaking for a steady shallow-water wave. The highest "
             f"crest that can be solved is {math.floor(100 * found.crest) / 100:.2f} m: give that, "

@@ -4,9 +4,12 @@ import numpy as np
 import pytest
 
 from stormcrest import InputError, models
+from stormcrest.core.groups.design import design_wave
 from stormcrest.core.groups.steady import SteadyWave, steady_wave
 from stormcrest.core.results.design_storm import high_wave_period
 from stormcrest.core.seastate.breaking import breaking_height, crest_share, highest_steady_wave
+from stormcrest.core.seastate.spectral_sea import SpectralSea
+from stormcrest.core.seastate.spectrum import Spectrum
 from tests.plain import G
 
 pytestmark = pytest.mark.filterwarnings("ignore::stormcrest.models.ValidityWarning")
@@ -43,21 +46,19 @@ def test_a_shallow_wave_is_steady_with_the_variables_of_a_group():
     assert wave.jensen_shape.isnull().all()
 
 
-def test_the_group_stands_where_second_order_holds_if_it_is_asked_for_or_no_other_wave_is(
-    monkeypatch,
-):
-    sea, point = models.sea_state(11.2, tp=17.1, depth=52), {"t": [0, 7], "x": 0, "z": 0}
-    steady = models.design_wave(13, sea, **point)
-    group = models.design_wave(13, sea, **point, cut_off=3)
+def test_where_second_order_holds_only_a_runs_wave_gives_up_the_group(monkeypatch):
+    sea, lags = SpectralSea.of(Spectrum.jonswap(11.2, 17.1, 3.3), 52, 0.0), np.array([0.0, 7.0])
+    steady, group = design_wave(13, sea, of_run=True), design_wave(13, sea)
     assert (steady.theory, group.theory) == ("stream function", "second-order group")
-    assert steady.height < group.height - 0.5
-    np.testing.assert_allclose(steady.jensen_shape, group.jensen_shape, 1e-4, equal_nan=False)
+    assert steady.height < group.height - 0.5 and "too deep" in group.warnings["not_deep"]
+    np.testing.assert_allclose(
+        steady.mean_shape("jensen", lags), group.mean_shape("jensen", lags), 1e-4, equal_nan=False
+    )
+    assert design_wave(13, sea, 3, of_run=True).theory == group.theory
 
-    too_high = models.design_wave(18, models.sea_state(12, tp=12, depth=55), **point)
-    assert (too_high.crest, too_high.flags) == (18, "not_deep near_breaking")
     monkeypatch.setitem(sys.modules, "raschii", None)
-    alone = models.design_wave(13, sea, **point)
-    assert alone.height == pytest.approx(group.height) and ".[shallow]" in alone.warnings
+    alone = design_wave(13, sea, of_run=True)
+    assert alone.height == group.height and ".[shallow]" in alone.warnings["not_deep"]
 
 
 def test_the_flow_is_the_potentials_and_meets_the_bed_and_the_surface():
