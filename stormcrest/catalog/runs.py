@@ -133,10 +133,13 @@ def ingested_archives(root: Root) -> list[dict[str, Any]]:
     """The archive that each source of each study last gave. No run may have used it yet."""
     archives = []
     for name in root.names(INGESTED):
-        if name.endswith(".json") and not name.startswith("."):
-            content = root.read_json(f"{INGESTED}/{name}")
-            check_format(content, f"{root}/{INGESTED}/{name}")
-            archives += content["archives"].values()
+        path = f"{INGESTED}/{name}"
+        # People leave notes here. If a study's own file is spoilt, its runs still name theirs.
+        with suppress(CatalogDamaged):
+            content = root.read_json(path) if name.endswith(".json") else None
+            if isinstance(content, dict) and "archives" in content:
+                check_format(content, f"{root}/{path}")
+                archives += content["archives"].values()
     return archives
 
 

@@ -23,7 +23,7 @@ def test_it_gives_the_same_catalog_and_loads_neither(study, finished):
     command = sys.executable, "-c", SAYS_WHAT_IT_LOADED, "run", study, "--direct"
     done = services.call(*command, env=env)
     assert (done.returncode, done.stdout.split()[-1]) == (0, "neither"), done.stderr
-    studies.assert_same_results(study.parent / "catalog", finished)
+    studies.assert_same_results(study.parent / "catalog", finished / "catalog")
     assert studies.faults(study.parent / "catalog") == []
 
 

@@ -62,6 +62,7 @@ def test_damage_to_a_shared_store_is_a_fault_of_every_run(catalog):
 
 
 def test_a_prune_keeps_what_the_kept_run_shares(history, catalog):
+    catalog.root.write("ingested/notes.json", b"[]")
     prune_catalog(catalog.root, keep=1)
     assert len(catalog.runs()) == 1 and studies.faults(catalog.root.url) == []
     xr.testing.assert_identical(catalog.series(history[1][-1].site.item()), history[1][-1])
