@@ -4,7 +4,7 @@
 
 Each round adds a year to the source and revises another, kills `stormcrest run` in each stage, runs
 to the end, and compares the result with an undisturbed run in a catalog of its own. Every third
-round is a flow on Dask workers, of which half the kills spare the workers, and the others are direct.
+round is a flow on Dask workers, which half of the kills spare. The other rounds are direct.
 It then kills prunes of that catalog, and the first run in a catalog of format 1. Those are over in
 milliseconds, so they are killed just before a random one of their changes to a file.
 """

@@ -37,7 +37,7 @@ _OWN_PATHS = (
     rf"{RESULTS}/[^/]+/{_KEY}(-[0-9a-f]{{6}})?(/({_TABLE}\.zarr|receipts)(/.+)?)?",
     rf"{ARCHIVES}/{_KEY}-\d+\.zarr",
     rf"{CHECKSUMS}/{_KEY}-\d+\.zarr\.json",
-    rf"{WORK}/(ingest|rows|storms|fit)/(ndbc-)?{_KEY}(/.+)?",
+    rf"{WORK}/(ingest|rows|water-level|storms|fit)/(ndbc-)?{_KEY}(/.+)?",
     rf"{WORK}/probes/[0-9a-f]{{32}}(-[0-9a-f]{{32}})?",
     rf"{LEASES}/[0-9a-f]{{32}}\.json",
     rf".+\.[0-9a-f]{{8,32}}{re.escape(storage.PARTIAL)}",

@@ -15,6 +15,7 @@ from stormcrest.core.constants import Array
 from stormcrest.core.deck.gauge import Gauge
 from stormcrest.core.errors import InputError
 from stormcrest.sources import files
+from stormcrest.sources.catalog_entry import with_entry_resolved
 from stormcrest.sources.reading import open_file
 from stormcrest.sources.source import Source
 from stormcrest.sources.table_keys import TableKeys
@@ -36,7 +37,7 @@ def with_gauges(
             completed.append(result)
             continue
         try:
-            gauge, notes = _store_gauge(workspace, source.level_reading)
+            gauge, notes = _store_gauge(workspace, with_entry_resolved(source.level_reading))
         except InputError as error:
             raise InputError(f"sources[{number}].water_level: {error}") from None
         notes = tuple(f"water_level: {note}" for note in notes)
