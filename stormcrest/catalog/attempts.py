@@ -59,6 +59,7 @@ class Attempt:
     cause: str | None = None  # of its failure
     run: str | None = None  # the run that it registered, or found up to date
     lease: str | None = None  # None if it ended before it had one
+    notice: str | None = None  # a digest of what was notified and to whom, if it reached them all
     events: list[dict[str, str]] = field(default_factory=list)  # each with its kind and message
     messages: list[str] = field(default_factory=list)  # whatever else the stages said
 

@@ -3,17 +3,19 @@
 A record that cannot be written, or a notification that cannot be sent, never fails a run.
 """
 
+import datetime as dt
 from collections.abc import Callable
 
 from stormcrest.catalog.attempts import (
     Attempt,
     EventKind,
     Outcome,
+    latest_attempts,
     timestamp,
     unrecorded_kills,
     write_attempt,
 )
-from stormcrest.catalog.layout import is_catalog, slug
+from stormcrest.catalog.layout import digest, is_catalog, slug
 from stormcrest.flows import notify
 from stormcrest.flows.failures import explained
 from stormcrest.flows.secrets import scrub
@@ -21,6 +23,8 @@ from stormcrest.flows.study import Contact, find_contact
 
 _MOST_LINES = 100  # of messages, and of events of one kind
 _LONGEST_LINE = 2000
+# Attempts that follow one another more closely, as when a service is restarted, tell a thing once.
+_REPEAT_AFTER = dt.timedelta(hours=12)
 
 # The outcomes and events that are notified, each with its words in the subject.
 _ALERTS = {
@@ -80,17 +84,31 @@ class Recorder:
     def alert(self, findings: list[tuple[str, str]]) -> None:
         """Send one notification of those findings, each a kind and a message, that call for it."""
         alerts = [(kind, message) for kind, message in findings if kind in _ALERTS]
-        if not alerts:
+        if not alerts or not self._contact.notify:
             return
-        contact = self._contact
+        contact, attempt = self._contact, self.attempt
+        attempt.notice = digest(contact.notify, alerts)
+        if self._repeats_last_notice():
+            return
         what = " and ".join(dict.fromkeys(_ALERTS[kind] for kind, _ in alerts))
         lines = [message for _, message in alerts]
-        lines.append(f"The attempt started at {self.attempt.started}, in {contact.root}.")
+        lines.append(f"The attempt started at {attempt.started}, in {contact.root}.")
         subject, body = f"stormcrest: {contact.name} {what}", "\n".join(lines)
         for number, target in enumerate(contact.notify):
             if fault := notify.send(target, subject, body):
+                attempt.notice = None
                 message = f"notify[{number}] was not notified. {fault}"
                 self.note("not_notified", self._storable(message))
+
+    def _repeats_last_notice(self) -> bool:
+        """Whether the attempt before this one had the same to tell, a short while ago."""
+        attempts = latest_attempts(self._contact.root, slug(self._contact.name))
+        try:
+            last = next(each for each in attempts if each.attempt != self.attempt.attempt)
+        except Exception:  # there is none, or the catalog cannot be read
+            return False
+        recently = timestamp(dt.datetime.now(dt.UTC) - _REPEAT_AFTER)
+        return last.notice == self.attempt.notice and (last.ended or "") > recently
 
     def save(self) -> None:
         """Write the record as it stands."""

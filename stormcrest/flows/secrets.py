@@ -42,6 +42,8 @@ def _secrets_in(value: Any, is_secret: bool) -> Iterator[str]:
     """The credentials in a TOML value. All text under a key with a telling name is one."""
     if isinstance(value, Mapping):
         for name, each in value.items():
+            if name == "notify":  # a webhook's URL, as `scrub` will meet it
+                yield from map(public_url, re.findall(r"\w+://[^\s'\"]+", str(each)))
             is_malformed = name == "storage_options" and not isinstance(each, Mapping)
             yield from _secrets_in(
                 each, is_secret or is_malformed or bool(_SECRET_NAME.search(name))

@@ -96,7 +96,7 @@ def _repeat_if_cut_short(latest: list[Attempt], deployment: UUID) -> None:
     if [each.outcome for each in latest] == ["killed", "killed"]:
         say("Two attempts in a row were killed, so the next waits until it is due.")
         return
-    say(f"The attempt of {latest[0].started} did not finish. Catching up, once.")
+    say(f"The attempt of {latest[0].started} has not finished. Catching up, once.")
     _start_run(deployment, dt.datetime.fromisoformat(latest[0].started))
 
 

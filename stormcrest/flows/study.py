@@ -113,7 +113,7 @@ def load_study(path: str, catalog: str | None = None) -> Study:
     text = _read_text(path)
     document = _parse_toml(text, storage.public_url(path))
     doubts = list(_thousands_warnings(tomllib.loads(text, parse_float=_Written), ""))
-    secrets = _secrets_of(document)
+    secrets = find_secrets(document)
     try:
         study = _build_study(storage.absolute(path), document, catalog, secrets)
     except InputError as error:
@@ -140,14 +140,7 @@ def find_contact(path: str, catalog: str | None = None) -> Contact | None:
     with suppress(Exception):  # a catalog that cannot be reached is itself worth a notification
         if not any(root.exists(f"{folder}/{slug(top.name)}") for folder in (ATTEMPTS, RUNS)):
             return None
-    return Contact(top.name, root, top.notify, _secrets_of(document))
-
-
-def _secrets_of(document: dict[str, Any]) -> tuple[str, ...]:
-    """The credentials of a study file and the environment, with the URLs of webhooks."""
-    webhooks = re.findall(r"\w+://[^\s'\"]+", str(document.get("notify")))
-    # `scrub` takes the credentials out of a URL before it looks for these.
-    return (*map(storage.public_url, webhooks), *find_secrets(document))
+    return Contact(top.name, root, top.notify, find_secrets(document))
 
 
 def _folder_of(path: str) -> str:

@@ -189,6 +189,22 @@ def test_a_notification_that_fails_is_recorded_without_its_url(write, catalog, w
     assert services.WEBHOOK_TOKEN not in repr([said, studies.snapshot(catalog)])
 
 
+def test_the_same_failure_is_told_again_only_if_unheard_or_after_a_while(write, catalog, webhook):
+    def posts_after_a_failure():
+        with pytest.raises(InputError):
+            run(write(GRID))
+        return len(webhook.posted)
+
+    webhook.status = 500
+    assert posts_after_a_failure() == 1
+    webhook.status = 200
+    assert [posts_after_a_failure(), posts_after_a_failure()] == [2, 2]
+    last = attempts(catalog)[-1]
+    last.ended = log.timestamp(dt.datetime.now(dt.UTC) - dt.timedelta(hours=13))
+    log.write_attempt(Root(str(catalog)), last)
+    assert posts_after_a_failure() == 3
+
+
 def test_a_catalog_that_cannot_be_written_is_still_notified(write, webhook, monkeypatch):
     def refuse(*args, **options):
         raise PermissionError("read only")
@@ -246,6 +262,7 @@ def test_the_new_keys_leave_the_run_as_it_is(write, tmp_path):
         ("notify_crest_change = 5", GRID, "such as 0.02 for 2%"),
         ('notify = "team@example.org"', GRID, "Give the http(s) URL of a webhook"),
         ('notify = "htps://127.0.0.1/T0KEN"', GRID, "is '***'"),
+        ("", f'{GRID}notify = "https://127.0.0.1/T0KEN?sig=1"', "notify = '***' is not"),
         ("stale_after_days = 45", GRID, "It belongs in a [[sources]] table that reads files"),
         ("", f"{GRID}stale_after_days = -1", "sources[0].stale_after_days is -1"),
     ],
