@@ -85,7 +85,7 @@ def level_at_rate(levels: Array, rates: Array, wanted: Array) -> Array:
     ln(rate) is smooth in ln(level), so the root of a cubic through four nodes replaces a search
     with the full model.
     """
-    before, ratios = _bracket(rows_of(rates), wanted)
+    before, ratios = _bracket(rows_of(rates), np.asarray(wanted, float))
     log_levels = _log_levels_of_roots(levels, before, np.log(ratios, out=ratios))
     return np.exp(log_levels).reshape(*rates.shape[:-1], wanted.size)
 

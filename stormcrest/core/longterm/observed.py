@@ -15,11 +15,10 @@ from stormcrest.core.storms.profiles import NODES
 from stormcrest.core.summary import Storms
 
 _STRIDE = round(profiles.STEP / HS_STEP)  # nodes of the grid to one step of a profile
-_SPAN = _STRIDE * (NODES - 1) + 2  # and to a whole profile
 
 # This floor keeps single precision clear of denormal numbers, which are slow.
 _LOWEST_RATE = 1e-25
-_LANES = 16  # the values that a processor takes at once; a row is padded to a multiple
+_LANES = 16  # the values that a processor takes at once
 _ALL = slice(None)
 
 
@@ -64,35 +63,45 @@ class ObservedStorms:
     ) -> Array:
         laws, levels, size = borgman_rate.shape
         columns = laws * levels
-        rates = np.zeros((size, columns + -columns % _LANES), np.float32)
-        rates[:, :columns] = np.maximum(borgman_rate, _LOWEST_RATE).reshape(columns, size).T
+        rates = np.zeros((columns + -columns % _LANES, size), np.float32)
+        rates[:columns] = np.maximum(borgman_rate, _LOWEST_RATE).reshape(columns, size)
+        strips = rates.reshape(-1, _LANES, size).mT.reshape(-1, size * _LANES)
 
         # A peak lies between two nodes. Both grids are geometric, so every fraction of that peak
         # lies between two nodes in the same way, and one pair of weights serves the whole storm.
         position = np.minimum(np.log(self.storms.peak[chosen] / grid.hs[0]) / HS_STEP, size - 1.001)
         shares = profiles.share_between_nodes(position.astype(np.float32), HS_STEP)
-        found = _over_profiles(rates, self.storms.profile[chosen], *shares, as_chance)
+        found = _over_profiles(strips, self.storms.profile[chosen], *shares, as_chance)
         return found[:, :columns].reshape(-1, laws, levels).swapaxes(0, 1)
 
 
 @compiled
 @any_order
 def _over_profiles(
-    rates: Array, profile: Array, node: Array, on_node: Array, on_next: Array, as_chance: bool
+    strips: Array, profile: Array, node: Array, on_node: Array, on_next: Array, as_chance: bool
 ) -> Array:
-    """N = Σ seconds × rate, or its chance, storm × column. `rates` are Hs × column."""
-    found = np.empty((len(profile), rates.shape[1]), np.float32)
-    seconds = np.zeros(_SPAN, np.float32)  # at each Hs of the grid, up to the node after the peak
+    """N = Σ seconds × rate, or its chance, storm × column. Each storm's peak follows its `node`.
+
+    A strip holds the rates of _LANES columns at each Hs in turn, which is how they are read.
+    """
+    found = np.empty((len(profile), len(strips) * _LANES), np.float32)
     for storm in range(len(profile)):
-        for step in range(NODES):
-            seconds[_SPAN - 2 - _STRIDE * step] = profile[storm, step] * on_node[storm]
-            seconds[_SPAN - 1 - _STRIDE * step] = profile[storm, step] * on_next[storm]
-        spanned = rates[max(node[storm] + 2 - _SPAN, 0) :]
-        for column in range(rates.shape[1]):
-            waves = np.float32(0)
-            for hs in range(_SPAN):
-                waves += seconds[hs] * spanned[hs, column]
-            found[storm, column] = _chance_of_any(waves) if as_chance else waves
+        lowest = np.uintp(_LANES * max(node[storm] - _STRIDE * (NODES - 1), 0))
+        for strip in range(len(strips)):
+            rates = strips[strip]
+            for lane in range(_LANES):
+                at_node = at_next = np.float32(0)
+                for step in range(NODES):
+                    seconds = profile[storm, NODES - 1 - step]
+                    place = lowest + np.uintp(_LANES * _STRIDE * step + lane)
+                    at_node += seconds * rates[place]
+                    at_next += seconds * rates[place + np.uintp(_LANES)]
+                waves = on_node[storm] * at_node + on_next[storm] * at_next
+                found[storm, _LANES * strip + lane] = waves
+    if as_chance:
+        every = found.reshape(-1)
+        for index in range(every.size):
+            every[index] = _chance_of_any(every[index])
     return found
 
 
