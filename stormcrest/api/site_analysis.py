@@ -87,7 +87,8 @@ class SiteAnalysis:
 
     def evaluate(self, of: SiteSummary, pool: Pool | None = None) -> SiteResult:
         given = of.summary, of.site, self.options, self.analysis
-        climate = fit_climate(*given, pool=pool, gauge=self.gauge)
+        subsets = self.table in ("months", "sectors")
+        climate = fit_climate(*given, pool=pool, gauge=self.gauge, subsets=subsets)
         return SiteResult(of.site, evaluate(climate, *given, [self.table]), of.notes, of.refusal)
 
     def tabulate(self, results: Sequence[SiteResult]) -> xr.Dataset:

@@ -26,8 +26,8 @@ class RecordFit:
     resampling: Resampling
     levels: Array  # of Hs in metres, from the storm threshold up
     exceedance: Array  # the observed P(Hs > level)
-    months: Shares
-    sectors: Shares | None  # None where too few directions are known
+    months: Shares | None  # None if they were not asked for
+    sectors: Shares | None  # None also where too few directions are known
     tail: str  # its name in `longterm.registry.TAILS`
     tail_levels: Array  # those to which it was fitted: lower ones where cyclones were taken out
     cyclone_fit: CycloneFit | None

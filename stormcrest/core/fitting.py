@@ -48,12 +48,14 @@ def fit_climate(
     reference: Climate | None = None,
     pool: Pool | None = None,
     gauge: Gauge | None = None,
+    subsets: bool = True,
 ) -> Climate:
     """Fit a site's tail of Hs, its storms' bases, its periods, and its months and sectors.
 
     A record that cannot bear a fit gives a climate with no model, whose status says why.
     `reference` is the climate of the site that `options.bases_from` names, and `pool` holds the
     cyclones of the sites around it. `gauge` is the measured level of `options.water_level`.
+    Without `subsets`, the months and sectors are left out.
     """
     time_above, storms = summary.time_above, summary.storms
     if summary.samples == 0:
@@ -104,8 +106,8 @@ def fit_climate(
         resampling,
         levels,
         estimate,
-        months=_month_shares(data),
-        sectors=_sector_shares(data),
+        months=_month_shares(data) if subsets else None,
+        sectors=_sector_shares(data) if subsets else None,
         tail=tail_name,
         tail_levels=time_above.levels,
         cyclone_fit=cyclone_fit,

@@ -18,7 +18,7 @@ number of times that its year was drawn. The other cases weight every year by 1.
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
@@ -82,6 +82,12 @@ class Resampling:
     def of(cls, observed: Array, samples: int, seed: int) -> "Resampling":
         """With this many bootstrap samples, for a record's `observed` seconds, year × month."""
         return _resampling(observed.astype(float, copy=False).tobytes(), samples, seed)
+
+    @cached_property
+    def month_weights(self) -> Array:
+        """Each year's weight times each month's factor, case × month of the record."""
+        weights = self.year_weights[:, :, None] * self.month_factors[:, None]
+        return weights.reshape(len(weights), -1)
 
     def over_years(self, table: Array) -> Array:
         """Each case's weighted sum over the years of a year × … table, case × …."""

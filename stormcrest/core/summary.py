@@ -12,6 +12,7 @@ import numpy as np
 
 from stormcrest.core.compiled import compiled
 from stormcrest.core.constants import YEAR, Array
+from stormcrest.core.memory import keep_freed_memory
 from stormcrest.core.seastate.scatter import Scatter, count_scatter
 from stormcrest.core.site import PeriodKind, Record
 from stormcrest.core.storms.averaging import Averaging, averaging_of
@@ -136,6 +137,7 @@ def summarise_each(records: Iterable[Record], scatter: bool = True) -> Iterator[
 
     The sites of a hindcast share one array of times, which is then worked through only once.
     """
+    keep_freed_memory()
     timeline = None
     for record in map(_without_missing, records):
         if record.hs.size < 2:

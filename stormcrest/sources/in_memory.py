@@ -145,13 +145,17 @@ def _from_pandas(waves: pd.Series | pd.DataFrame, depth: Any) -> Series:
             raise InputError(f"The columns {list(waves.columns)} repeat a name. Keep one of each.")
         name, columns = "site", {key: waves[key] for key in _variables_of(waves)}
     try:
-        values = {
-            key: _in_seconds(column).to_numpy(np.float32, na_value=np.nan)
-            for key, column in columns.items()
-        }
+        values = {key: _numbers(_in_seconds(column)) for key, column in columns.items()}
     except (TypeError, ValueError) as error:
         raise InputError(f"The values are not numbers ({error}). Use pandas.to_numeric.") from error
     return Series(time, values, (Station(name, depth=_depth(depth)),), passes=_are_passes(waves))
+
+
+def _numbers(column: pd.Series) -> Array:
+    """As float32, with NaN where missing. Floats have that already, and need no search for it."""
+    if column.dtype in (np.float32, np.float64):
+        return column.to_numpy(np.float32)
+    return column.to_numpy(np.float32, na_value=np.nan)
 
 
 def standard_form(waves: Waves, depth: Any) -> xr.Dataset:

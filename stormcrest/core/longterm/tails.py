@@ -72,14 +72,12 @@ def observed_exceedance(
 
     Every month is weighted to its due share of the year.
     """
-    factors = resampling.month_factors
-    above = (factors[:, None, :] @ resampling.over_years(time_above.above))[:, 0]
+    above = resampling.month_weights @ time_above.above.reshape(-1, time_above.levels.size)
     if storms is not None:
-        months = storms.month[storms.largest] % 12
-        in_largest = factors[ESTIMATE, months] @ storms.largest_above
-        rest = above[ESTIMATE] - in_largest
+        weights = resampling.month_weights[ESTIMATE, storms.month[storms.largest]]
+        rest = above[ESTIMATE] - weights @ storms.largest_above
         # What little remains is rounding, or a storm that straddles two months.
         rest = np.where(rest > _ROUNDING_SECONDS, rest, 0)
         above[WITHOUT_LARGEST] = np.minimum.accumulate(rest)
     above = np.maximum(above, 0)  # taking cyclones out can leave a trace below 0
-    return above / resampling.over_years(time_above.observed).sum(axis=1, keepdims=True)
+    return above / resampling.over_years(time_above.observed.sum(axis=1, keepdims=True))

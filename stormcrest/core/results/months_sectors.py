@@ -43,7 +43,7 @@ class Reason(IntEnum):
 def month_fields(assessment: Assessment) -> Fields:
     """The crest that each month's storms exceed once in each return period."""
     record_fit, summary = assessment.climate.record_fit, assessment.summary
-    if not (record_fit and summary and summary.time_above):
+    if not (record_fit and record_fit.months and summary and summary.time_above):
         return {}
     # The site's crest takes a month never seen, as under ice, to be like the others. That month's
     # share of the rate must not be handed to them.

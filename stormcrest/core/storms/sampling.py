@@ -36,7 +36,10 @@ def sampling_of(time: Array) -> Sampling:
     local because buoys change it over the years. Holes are not filled.
     """
     intervals, uneven = _intervals(time)
-    durations, beside_gap = _durations(intervals, uneven.nonzero()[0])
+    nearby = intervals
+    if intervals.size < _NEIGHBOURS:  # a tiny record is repeated
+        nearby = intervals.take(np.arange(-_NEIGHBOURS, 0), mode="wrap")
+    durations, beside_gap = _durations(intervals, uneven.nonzero()[0], nearby)
     return Sampling(durations, beside_gap.nonzero()[0])
 
 
@@ -55,17 +58,18 @@ def _intervals(time: Array) -> tuple[Array, Array]:
 
 
 @compiled
-def _durations(intervals: Array, uneven: Array) -> tuple[Array, Array]:
+def _durations(intervals: Array, uneven: Array, nearby: Array) -> tuple[Array, Array]:
     """Each sample's seconds, and whether it borders a gap, as the two ends of the record do.
 
-    Only the intervals with the indices `uneven` are cut down to the local step.
+    Only the intervals with the indices `uneven` are cut down to the step of those `nearby`.
     """
     size = intervals.size
     kept, beside_gap = np.empty(size + 1, np.float32), np.zeros(size + 1, np.bool_)
     for i in range(size):
         kept[i] = intervals[i]
     for i in uneven:
-        kept[i] = _up_to_step(intervals, i)
+        first = min(max(i - _NEIGHBOURS // 2, 0), nearby.size - _NEIGHBOURS)
+        kept[i] = _up_to_step(intervals[i], nearby[first:])
         if intervals[i] - kept[i] >= SHORTEST_GAP:
             beside_gap[i] = beside_gap[i + 1] = True
     beside_gap[0] = beside_gap[size] = True
@@ -77,18 +81,17 @@ def _durations(intervals: Array, uneven: Array) -> tuple[Array, Array]:
     return durations, beside_gap
 
 
-def _up_to_step(intervals: Array, at: int) -> float:
-    """An interval, or the sampling step around it if that is shorter."""
-    first = min(max(at - _NEIGHBOURS // 2, 0), intervals.size - _NEIGHBOURS)
-    step = intervals[at]
-    while True:  # go down through the lengths nearby, until enough are as long
+def _up_to_step(interval: np.float32, nearby: Array) -> np.float32:
+    """An interval, or the step of the first _NEIGHBOURS intervals `nearby` if that is shorter."""
+    step = interval
+    while True:  # go down through their lengths, until enough are as long
         as_long, shorter = 0, np.float32(0)
-        for i in range(first, first + _NEIGHBOURS):
-            interval = intervals[i if first >= 0 else i % intervals.size]  # a tiny record repeats
-            as_long += interval >= step
-            shorter = max(shorter, interval if interval < step else shorter)
+        for i in range(_NEIGHBOURS):
+            as_long += nearby[i] >= step
         if as_long >= _STEP_RANK:
             return step
+        for i in range(_NEIGHBOURS):
+            shorter = max(shorter, nearby[i] if nearby[i] < step else np.float32(0))
         step = shorter
 
 
