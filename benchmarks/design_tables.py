@@ -1,4 +1,4 @@
-"""The design tables of buoy 46026 by stormcrest and by metocean-stats, for docs/report.md.
+"""The design tables of buoy 46026 by stormcrest and by metocean-stats, side by side.
 
 python -m benchmarks.design_tables --peers PYTHON
 

@@ -38,7 +38,7 @@ from tests.manual.pages import ROOT, code_words
 
 FROZEN = Path(__file__).with_suffix(".txt")
 
-# Users get these from functions. Of their members, those in docs/python.md are public.
+# Users get these from functions. Of their members, those in docs/reference/python.md are public.
 _RETURNED = (Catalog, SeaState, Parameters, Waves, Exceedance, stormcrest.models.Spectrum)
 _CHOICES = {
     "analysis.crest_models": CREST_LAWS,
@@ -93,7 +93,7 @@ def _python(module):
 
 
 def _members():
-    documented = code_words(ROOT / "docs" / "python.md")
+    documented = code_words(ROOT / "docs" / "reference" / "python.md")
     for kind in _RETURNED:
         names = {*dir(kind), *(field.name for field in dataclasses.fields(kind))}
         for name in names & documented:

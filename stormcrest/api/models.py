@@ -172,7 +172,7 @@ def crest_exceedance(crest: ArrayLike, sea: SeaState, law: str = "forristall-3d"
     Args:
         crest: Height above the mean water level, in metres.
         sea: From `sea_state`, `spectral_sea` or `recorded_sea`.
-        law: The name of a crest law; docs/crest-laws.md compares them. Outside its range it
+        law: A crest law; docs/explanation/crest-laws.md compares them. Outside its range it
             gives a `ValidityWarning`.
 
     Returns:
@@ -187,7 +187,7 @@ def crest_level(probability: ArrayLike, sea: SeaState, law: str = "forristall-3d
     Args:
         probability: The probability per wave, from 1e-30 to 1.
         sea: From `sea_state`, `spectral_sea` or `recorded_sea`.
-        law: The name of a crest law; docs/crest-laws.md compares them. Outside its range it
+        law: A crest law; docs/explanation/crest-laws.md compares them. Outside its range it
             gives a `ValidityWarning`.
 
     Returns:
@@ -202,7 +202,7 @@ def height_exceedance(height: ArrayLike, sea: SeaState, law: str = "boccotti") -
     Args:
         height: Height from crest to trough, in metres.
         sea: From `sea_state`, `spectral_sea` or `recorded_sea`.
-        law: The name of a height law; docs/wave-heights.md compares them. Outside its range it
+        law: A height law; docs/explanation/wave-heights.md compares them. Outside its range it
             gives a `ValidityWarning`.
 
     Returns:
@@ -219,7 +219,7 @@ def height_level(probability: ArrayLike, sea: SeaState, law: str = "boccotti") -
     Args:
         probability: The probability per wave, from 1e-30 to 1.
         sea: From `sea_state`, `spectral_sea` or `recorded_sea`.
-        law: The name of a height law; docs/wave-heights.md compares them. Outside its range it
+        law: A height law; docs/explanation/wave-heights.md compares them. Outside its range it
             gives a `ValidityWarning`.
 
     Returns:
@@ -249,7 +249,7 @@ def expected_maximum_height(sea: SeaState, duration: ArrayLike, law: str = "bocc
     Args:
         sea: One sea state, or many that are taken as one storm.
         duration: How long each sea state lasts, in seconds: one number, or one for each.
-        law: The name of a height law; docs/wave-heights.md compares them. Outside its range it
+        law: A height law; docs/explanation/wave-heights.md compares them. Outside its range it
             gives a `ValidityWarning`.
 
     Returns:
@@ -275,7 +275,7 @@ def maximum_crest_exceedance(
         crest: Heights above the mean water level, in metres.
         sea: One sea state, or many that are taken as one storm, such as those of `power_storm`.
         duration: How long each sea state lasts, in seconds: one number, or one for each.
-        law: The name of a crest law; docs/crest-laws.md compares them. Outside its range it
+        law: A crest law; docs/explanation/crest-laws.md compares them. Outside its range it
             gives a `ValidityWarning`.
 
     Returns:
@@ -334,7 +334,7 @@ def mean_shape(time: ArrayLike, crest: float, sea: SeaState, shape: str = "narro
         time: Seconds from the crest, within 30 peak periods on either side.
         crest: The crest's height above the mean water level, in metres.
         sea: One sea state.
-        shape: "linear", "second-order", "narrow-band" or "jensen"; see docs/design-wave.md.
+        shape: "linear", "second-order", "narrow-band" or "jensen".
 
     Returns:
         The elevation in metres above the mean water level, in the shape of `time`.

@@ -46,4 +46,4 @@ def test_every_public_name_is_in_the_docs(kind):
 def test_the_python_page_has_every_function_and_argument():
     lines = [line.split() for line in surface.current() if line.startswith(("python", "argument"))]
     names = {re.split(r"[.:]", line[1])[-1] for line in lines}
-    assert sorted(names - code_words(ROOT / "docs" / "python.md")) == []
+    assert sorted(names - code_words(ROOT / "docs" / "reference" / "python.md")) == []

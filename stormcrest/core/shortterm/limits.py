@@ -1,4 +1,4 @@
-"""Where second-order theory ends. The papers give no figures: see docs/crest-laws.md for ours."""
+"""Where second-order theory ends. The limits are ours: see docs/explanation/crest-laws.md."""
 
 import numpy as np
 
