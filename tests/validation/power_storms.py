@@ -18,8 +18,8 @@ TITLE = "Power storms"
 
 MISPRINT = Cause(
     "eq. A3",
-    "At λ = 0.75, [eq. A3 of Fedele & Arena](explanation/methods.md#misprints-in-fedele--arena-2010)"
-    " gives 4/3 "
+    "At λ = 0.75, [eq. A3 of Fedele & Arena]"
+    "(explanation/methods.md#misprints-in-fedele--arena-2010) gives 4/3 "
     "times too many storms, and stormcrest uses the corrected form. The last column puts the "
     "misprint back. The paper names no return period; 100 years is taken.",
 )
