@@ -12,7 +12,7 @@ IDENTITY := import sys; print("%d.%d" % sys.version_info[:2])
 # Another PYTHON than last time makes a new environment.
 CREATED := $(VENV)/.python-$(shell $(PYTHON) -c '$(IDENTITY)')
 
-.PHONY: demo test references bench lint install pins picture clean
+.PHONY: demo test docs references bench lint install pins picture clean
 
 demo: install
 	$(BIN)/stormcrest demo
@@ -22,6 +22,10 @@ install: $(VENV)/.installed
 # Three workers fill two cores, as one mostly waits for the servers that it tests.
 test: $(VENV)/.installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist loadgroup
+
+# The manual, as site/index.html. A dead link or anchor, or a page left out of mkdocs.yml, fails it.
+docs: $(VENV)/.installed-docs
+	NO_MKDOCS_2_WARNING=1 $(BIN)/python -m mkdocs build
 
 # Remake the computed values of docs/validation.md, with no code of the package.
 references: $(VENV)/.installed-dev
@@ -46,7 +50,7 @@ picture: demo
 	$(BIN)/python docs/images/demo.py demo-catalog docs/images/demo.png
 
 clean:
-	rm -rf $(VENV) $(PEERS) demo-catalog examples/catalog
+	rm -rf $(VENV) $(PEERS) demo-catalog examples/catalog site
 
 $(CREATED):
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
@@ -59,9 +63,13 @@ $(VENV)/.installed: $(CREATED) pyproject.toml constraints.txt
 	$(call INSTALL,.)
 	@touch $@
 
+$(VENV)/.installed-docs: $(CREATED) pyproject.toml constraints.txt
+	$(call INSTALL,".[docs]")
+	@touch $@ $(VENV)/.installed
+
 $(VENV)/.installed-dev: $(CREATED) pyproject.toml constraints.txt
 	$(call INSTALL,".[dev]")
-	@touch $@ $(VENV)/.installed
+	@touch $@ $(VENV)/.installed $(VENV)/.installed-docs
 
 $(PEERS)/.installed: $(CREATED) benchmarks/peers.txt
 	$(PYTHON) -m venv --clear $(PEERS)

@@ -1,0 +1,108 @@
+# `make docs` builds the manual into site/. It can be opened from disk, and loads nothing from
+# other hosts: so there is no repo_url, whose statistics the theme would fetch, and no web font.
+site_name: stormcrest
+site_description: Return periods of nonlinear wave crests, from buoys, altimeters and hindcasts
+
+strict: true
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+exclude_docs: |
+  *.py
+  __pycache__/
+
+theme:
+  name: material
+  font: false
+  icon:
+    logo: material/waves
+  favicon: assets/favicon.svg
+  features:
+    - content.code.copy
+    - navigation.footer
+    - navigation.tabs
+    - navigation.top
+    - search.highlight
+    - toc.follow
+  palette:
+    primary: blue grey
+    accent: blue
+extra_css: [assets/manual.css]
+extra:
+  generator: false
+  polyfills: [assets/iframe-worker.js] # the offline plugin would load it from a CDN
+
+hooks: [docs_hooks/build.py]
+watch: [docs_hooks, stormcrest]
+
+plugins:
+  - search
+  - offline
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            heading_level: 3
+            members_order: source
+            separate_signature: true
+            show_bases: false
+            show_root_full_path: false
+            show_root_heading: true
+            show_source: false
+            docstring_section_style: list
+
+markdown_extensions:
+  - tables
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc:
+      permalink: true
+      toc_depth: 3
+
+nav:
+  - Home: index.md
+  - Tutorial: tutorial.md
+  - How-to guides:
+      - guides/buoy.md
+      - guides/era5-region.md
+      - guides/altimeters.md
+      - guides/hurricanes.md
+      - guides/wind-farm.md
+      - guides/intake-to-map.ipynb
+      - guides/monthly-schedule.md
+      - guides/clusters.md
+      - guides/troubleshooting.md
+  - Explanation:
+      - explanation/storm-to-return-period.md
+      - trust.md
+      - explanation/methods.md
+      - explanation/crest-laws.md
+      - explanation/wave-heights.md
+      - explanation/cyclones.md
+      - explanation/shallow-water.md
+      - explanation/deck.md
+      - explanation/design-basis.md
+      - explanation/design-wave.md
+      - explanation/updates.md
+      - validation.md
+      - performance.md
+  - Reference:
+      - glossary.md
+      - reference/commands.md
+      - reference/python.md
+      - reference/study.md
+      - reference/sources.md
+      - reference/tables.md
+      - reference/ndbc.md
+      - reference/results.md
+      - reference/flags.md
+      - reference/report.md
+      - reference/exports.md
+      - reference/catalog.md
+      - reference/storage.md
+      - reference/operations.md
+      - upgrade.md
+  - Contributing: code.md
