@@ -17,11 +17,18 @@ PAGE = Path(__file__).resolve().parents[1] / "docs" / "validation.md"
 TEXT = """\
 # Validation
 
-Reference values beside the ones that stormcrest computes. `python -m benchmarks.validation` writes
-this page from the checks in `tests/validation`, and `make test` holds each to its tolerance.
+Does stormcrest compute what the published methods say? This page sets each reference value beside
+stormcrest's. Whether the methods suit real seas is a separate question, which
+[How far to trust a result](trust.md) answers.
 
-A printed value shows that we read a paper as its authors meant it. A computed one shows only that
-the code solves the formulas as we read them.
+There are three kinds of reference, and they prove different things. Agreement with a value printed
+in a paper shows that stormcrest reads the paper as its authors meant it. Agreement with a value
+computed here, by independent code, shows only that it solves the formulas as they were read.
+Agreement with a simulation, a measurement or an exact theory tests the formulas themselves.
+
+`python -m benchmarks.validation` writes this page from the checks in `tests/validation`, and
+`make test` requires each to stay within its tolerance. A check that is "only reported" has no
+tolerance, and shows how large a difference is.
 
 | The reference is | Checks | Within tolerance | Missed | Only reported |
 |---|--:|--:|--:|--:|
@@ -32,13 +39,21 @@ The checks against printed values, by paper:
 |---|--:|--:|
 {papers}
 One printed number can make several checks, as when a paper states it for any λ. Fedele & Arena and
-Baxevani et al. show their return levels only in figures, which were not read. So their checks are
-of coefficients, ratios and bounds, and every crest under their names is computed here. Numbers that
-need a paper's own records, such as the best λ of 0.75, are not checked.
+Baxevani et al. show their return values only in figures, which were not read off. So the checks
+against those two papers are of coefficients, ratios and bounds, and every crest listed under their
+names is computed here. Numbers that need a paper's own records, such as its best λ of 0.75, are not
+checked.
+
+The rows use each paper's own symbols; the [glossary](glossary.md) has the common ones. Five-digit
+numbers such as 46006 are NOAA NDBC buoys, Ponza is an Italian buoy, and America and Europe are the
+two sites of Baxevani et al. A difference with no % sign is in the quantity's own unit.
 
 ## Printed values
 
 ### Those that stormcrest misses
+
+The column "Cause" names the likely reason for each miss, which is explained below the table. Where
+that reason can be imitated, "With the cause" gives the value that then results.
 
 {missed}
 {causes}
@@ -50,28 +65,30 @@ rounding, so read the difference too.
 {reproduced}
 ## Values computed here
 
-No source prints these. Each is made from the source's formulas or data by the function beside it.
+No source prints these values. Each was computed from the source's formulas or data by the function
+named under "Made by". Those functions, in `tests/validation/references`, use plain numerical
+integration and simulation, and import nothing from stormcrest.
 
-`make references`, or `python -m tests.validation.references`, remakes every computed value in about
-a minute and fails if one misses its literal. The functions in `tests/validation/references` use
-plain quadrature, grids and simulation, and import nothing from stormcrest. `computed.py` there
-lists each literal with its function and a tolerance that is tighter than the check's. It also has
-the counts, means and crests of real records that other tests use, which need `../shared/data`.
-`make test` remakes all but the slow ones, and refuses a check whose reference is a bare number.
+`computed.py` in that folder stores each value with its function. `make references` computes them
+all again in about a minute, and fails if one differs from the stored value by more than a tolerance
+that is tighter than the check's. The file also stores the counts, means and crests of real records
+that other tests use, which need `../shared/data`. `make test` recomputes all but the slow values,
+and refuses a check whose reference has no stated origin.
 
 Two sets of references differ from stormcrest for a known reason:
 
-- FORM and SORM are computed on 80 frequencies. That leaves the long-crested sea at 40 m up to 0.9%
-  high, so the rows marked "converged" give its limit.
-- The American site's references count waves by the Tz of the spectrum from 0.6 to 3 ωp. stormcrest
-  counts them by Labeyrie's Tz, which is shorter, so its `rayleigh` and `form` crests are 0.4%
-  higher.
+- The references for FORM and SORM use 80 frequencies. That leaves the long-crested sea in 40 m of
+  water up to 0.9% high, so the rows marked "converged" give the limit for many frequencies.
+- The references for the American site count waves by the Tz of the spectrum from 0.6 to 3 ωp.
+  stormcrest counts them by Labeyrie's Tz, which is shorter, so its `rayleigh` and `form` crests are
+  0.4% higher.
 
 {computed}
 ## Simulations, measurements and theory
 
-The reference is perfect agreement with a seeded random sea (simulation), with a real record
-(measurement), or with a closed form or another method (theory).
+These rows compare stormcrest with a seeded random sea (simulation), with a real record
+(measurement), or with an exact formula or another method (theory). The reference is the value that
+perfect agreement would give, such as 1 for a ratio and 0 for a misfit.
 
 {ideal}"""
 

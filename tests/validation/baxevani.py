@@ -29,11 +29,13 @@ THEIR_HS = 3.8 / 4
 
 WHICH_CURVE = Cause(
     "3.8 σ",
-    "Baxevani et al. give one figure, and name neither its site nor its law, so all four are "
-    "shown. The paper's curves for these two laws also differ from ours in ways that it gives no "
-    "number for. With Hs = 3.8 σ it finds Forristall's crests close to SORM's, and Dawson's "
-    "10,000-year crest good in Europe. Ours are 2 to 3 m below and 7 m above. The cause was not "
-    "found: `rice.crest`, a separate sum of its formulas, agrees with stormcrest.",
+    "Baxevani et al. define Hs as 3.8 times the surface's standard deviation σ, and say that the "
+    "usual 4 σ would raise the crest by about 3 m. They name neither the site nor the law, so "
+    "both of their sites are tried with both laws, and one of the four agrees. The paper's curves "
+    "for these laws also differ from stormcrest's. With Hs = 3.8 σ it finds Forristall's crests "
+    "close to SORM's, and Dawson's 10,000-year crest good in Europe, where stormcrest's are 2 to "
+    "3 m below and 7 m above. The cause was not found: `rice.crest`, an independent sum of the "
+    "paper's formulas, agrees with stormcrest.",
 )
 
 

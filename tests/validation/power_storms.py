@@ -18,24 +18,27 @@ TITLE = "Power storms"
 
 MISPRINT = Cause(
     "eq. A3",
-    "At λ = 0.75, [eq. A3 of Fedele & Arena]"
-    "(explanation/methods.md#misprints-in-fedele--arena-2010) gives 4/3 "
-    "times too many storms, and stormcrest uses the corrected form. The last column puts the "
-    "misprint back. The paper names no return period; 100 years is taken.",
+    "At λ = 0.75, [a misprint in eq. A3 of Fedele & "
+    "Arena](explanation/methods.md#a-correction-to-the-published-formula) multiplies the number "
+    "of storms by 4/3, and stormcrest uses the corrected form. The last column puts the misprint "
+    "back, and comes close to the paper. The paper names no return period, so 100 years is used.",
 )
 BASES = Cause(
     "bases",
-    "Fedele & Arena fit each line to the storms of 2000–07. Without those storms only the line at "
-    "λ = 1 can be converted, which may explain a few percent. But their bases at λ = 2 and 3 are "
-    "far too long to have the triangle's expected highest wave, which is what defines them. Their "
-    "eq. 5 is singular at the peak for λ > 1, and a quadrature that stops short of it would do "
-    "this. The last column leaves out the top centimetre of each storm. That length was chosen to "
-    "fit, and the paper does not describe its quadrature.",
+    "A base is the duration of an equivalent storm. Fedele & Arena fit the bases at each λ to "
+    "their storms of 2000–07. Without those storms, the check can only convert their bases at λ = "
+    "1 to the other shapes, which may explain a few percent. But their bases at λ = 2 and 3 are "
+    "far too long to give the same expected highest wave as the triangle, which is what defines a "
+    "base. For λ > 1 the integrand of their eq. 5 is infinite at the storm's peak, and a "
+    "numerical integration that stops short of the peak would have this effect. The last column "
+    "therefore leaves out the top centimetre of each storm. That length was chosen to fit, and "
+    "the paper does not say how it integrates.",
 )
 BEYOND_THE_FIGURE = Cause(
     "range",
-    "The ratio rises slowly with the return period. The text does not say how far Fig. 13 reaches, "
-    "and it may end below this wave.",
+    "The paper says that the highest wave stays below twice the peak Hs of its storm. That ratio "
+    "rises slowly with the return period, and just passes 2 at 10,000 years. The text does not "
+    "say how far its Fig. 13 reaches, and it may stop short of so rare a wave.",
 )
 
 # A peak in metres among each buoy's ordinary storms: about twice its storm threshold.

@@ -18,10 +18,10 @@ JONSWAP, PM = "mean JONSWAP", "Pierson–Moskowitz"
 
 CUT_OFF = Cause(
     "cut-off",
-    "These depend on the spectrum's highest frequency, which Arena & Fedele do not give. The "
-    "checks use 3 ωp, and 6 ωp for ψ*. The last column has 2.5 ωp for β and 2.7 ωp for "
-    "Pierson–Moskowitz, both chosen to fit. No cut-off from 2 to 6 ωp gives the ratio of 1.85, so "
-    "that one is unexplained.",
+    "These values depend on the frequency at which the spectrum is cut off, which Arena & Fedele "
+    "do not give. The checks cut at 3 times the peak frequency ωp, and at 6 ωp for ψ*. The last "
+    "column cuts at 2.5 ωp for β and at 2.7 ωp for the Pierson–Moskowitz spectrum, both chosen to "
+    "fit. No cut-off from 2 to 6 ωp gives the ratio of 1.85, so that miss is unexplained.",
 )
 FITTING_CUT = 2.7
 

@@ -106,9 +106,9 @@ PAPERS = "their eq. 12"
 AGREEMENT, RAYLEIGH_EXCESS = Ideal(1, "simulation"), Printed(1.075, "“7–8%” high, with Fig. 3")
 UNSTATED_LEVEL = Cause(
     "level",
-    "Tayfun & Fedele do not say at which probability Rayleigh's law is 7–8% high. It is compared "
-    "here at 10⁻³, where the simulation has a sampling error of 0.4% of its own. Either may be the "
-    "cause.",
+    "Tayfun & Fedele find Rayleigh's law 7–8% higher than simulated waves, but do not say at "
+    "which probability. The check uses 10⁻³, where the simulation also has a sampling error of "
+    "0.4%. Either may explain the difference.",
 )
 
 CHECKS = [
