@@ -9,6 +9,7 @@ import io
 import sys
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,7 +34,7 @@ LEVEL = 15.0  # metres: the crest whose return period the page works out
 
 BLUE, ORANGE, GREEN, PURPLE, GREY = "#0072b2", "#d55e00", "#009e73", "#aa4499", "#59636e"
 COLOUR_OF_LAMBDA = dict(zip(LAMBDAS, (GREEN, ORANGE, PURPLE), strict=True))
-STYLE = {
+STYLE: dict[Any, Any] = {
     "font.size": 10,
     "axes.edgecolor": "#8a8f98",
     "axes.spines.top": False,
