@@ -274,7 +274,7 @@ def test_an_unreachable_source_is_retried_and_then_taken_as_stale(tmp_path, pref
 
 
 def test_the_manuals_own_flow_runs_and_prefect_shows_its_chain(study, finished, prefect):
-    folder, page = study.parent, ROOT / "docs" / "guides" / "operations.md"
+    folder, page = study.parent, ROOT / "docs" / "reference" / "operations.md"
     (example,) = [block for block in blocks(page) if "open_study" in block.text]
     (folder / "nightly.py").write_text(example.text)
     command = [sys.executable, "nightly.py", study, folder / "catalog"]
@@ -409,7 +409,7 @@ def test_a_task_out_of_order_or_outside_its_study_is_refused(tmp_path, pipeline)
 def test_every_public_flow_and_task_is_documented_with_each_parameter():
     from stormcrest.flows import pipeline
 
-    in_manual = code_words(ROOT / "docs" / "guides" / "operations.md")
+    in_manual = code_words(ROOT / "docs" / "reference" / "operations.md")
     for name in pipeline.__all__:
         function = getattr(getattr(pipeline, name), "fn", getattr(pipeline, name))
         parameters = inspect.signature(function).parameters
