@@ -135,7 +135,7 @@ class Catalog:
         return site_rows(self.root, runs, _as_list(extra, str) or ()).to_frame()
 
     def runs(self, *, study: str | None = None) -> "pd.DataFrame":
-        """A row for each committed run, each study's oldest first.
+        """A row for each completed run, each study's oldest first.
 
         Args:
             study: Only this study. By default, every study.

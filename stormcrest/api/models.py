@@ -172,7 +172,7 @@ def crest_exceedance(crest: ArrayLike, sea: SeaState, law: str = "forristall-3d"
     Args:
         crest: Height above the mean water level, in metres.
         sea: From `sea_state`, `spectral_sea` or `recorded_sea`.
-        law: A crest law; docs/explanation/crest-laws.md compares them. Outside its range it
+        law: The name of a crest law, as in a study's `crest_models`. Outside its range it
             gives a `ValidityWarning`.
 
     Returns:
@@ -187,7 +187,7 @@ def crest_level(probability: ArrayLike, sea: SeaState, law: str = "forristall-3d
     Args:
         probability: The probability per wave, from 1e-30 to 1.
         sea: From `sea_state`, `spectral_sea` or `recorded_sea`.
-        law: A crest law; docs/explanation/crest-laws.md compares them. Outside its range it
+        law: The name of a crest law, as in a study's `crest_models`. Outside its range it
             gives a `ValidityWarning`.
 
     Returns:
@@ -202,7 +202,7 @@ def height_exceedance(height: ArrayLike, sea: SeaState, law: str = "boccotti") -
     Args:
         height: Height from crest to trough, in metres.
         sea: From `sea_state`, `spectral_sea` or `recorded_sea`.
-        law: A height law; docs/explanation/wave-heights.md compares them. Outside its range it
+        law: The name of a height law, as in a study's `height_models`. Outside its range it
             gives a `ValidityWarning`.
 
     Returns:
@@ -219,7 +219,7 @@ def height_level(probability: ArrayLike, sea: SeaState, law: str = "boccotti") -
     Args:
         probability: The probability per wave, from 1e-30 to 1.
         sea: From `sea_state`, `spectral_sea` or `recorded_sea`.
-        law: A height law; docs/explanation/wave-heights.md compares them. Outside its range it
+        law: The name of a height law, as in a study's `height_models`. Outside its range it
             gives a `ValidityWarning`.
 
     Returns:
@@ -238,7 +238,7 @@ def height_parameters(sea: SeaState) -> Parameters:
 
     Returns:
         `a`, `b`, `r`, `beta`, `beta_r`, `alpha_d`, `mu_d`, `skewness`, `kurtosis` and `cumulants`,
-        as attributes. None has a unit, and the result's own docstring defines each.
+        as attributes. None has a unit, and `Parameters` defines each.
     """
     return parameters_of(_checked_sea(sea))
 
@@ -249,7 +249,7 @@ def expected_maximum_height(sea: SeaState, duration: ArrayLike, law: str = "bocc
     Args:
         sea: One sea state, or many that are taken as one storm.
         duration: How long each sea state lasts, in seconds: one number, or one for each.
-        law: A height law; docs/explanation/wave-heights.md compares them. Outside its range it
+        law: The name of a height law, as in a study's `height_models`. Outside its range it
             gives a `ValidityWarning`.
 
     Returns:
@@ -275,7 +275,7 @@ def maximum_crest_exceedance(
         crest: Heights above the mean water level, in metres.
         sea: One sea state, or many that are taken as one storm, such as those of `power_storm`.
         duration: How long each sea state lasts, in seconds: one number, or one for each.
-        law: A crest law; docs/explanation/crest-laws.md compares them. Outside its range it
+        law: The name of a crest law, as in a study's `crest_models`. Outside its range it
             gives a `ValidityWarning`.
 
     Returns:
@@ -291,7 +291,7 @@ def maximum_crest_exceedance(
 def power_storm(peak: float, base_hours: float, lam: float = 1.0) -> tuple[Array, Array]:
     """Divide the power storm Hs = peak (1 − |2t/base|^λ) into sea states.
 
-    Fedele & Arena (2010), eq. 4. The `storms` table has the peak and bases of each real storm's.
+    Fedele & Arena (2010), eq. 4. The `storms` table has each real storm's peak and bases.
 
     Args:
         peak: The storm's largest Hs, in metres.

@@ -24,7 +24,8 @@ def read(files: Path | Sequence[Path] = (), **source_keys: Any) -> xr.Dataset:
     Args:
         files: A file, folder, glob or fsspec URL, or a list of them. Leave it out with `ndbc`.
         **source_keys: The keys of a `[[sources]]` table that say what to read, such as `depth`
-            in m, `start`, `points`, `hs_units` or `columns`. See the manual's page on sources.
+            in m, `start`, `points`, `hs_units` or `columns`. The manual's page on the study file
+            has them all.
 
     Returns:
         A Dataset on (site, time), with times in UTC and CF attributes. It has `hs` in m, any of

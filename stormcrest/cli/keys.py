@@ -17,7 +17,8 @@ SetOption = Annotated[
     Option(
         "--set",
         metavar="KEY=VALUE",
-        help="A key of [[sources]], such as date_order=dmy or columns.time=Date. May be repeated.",
+        help="A key of [[sources]], such as date_order=dmy or columns.time=Date. Text needs no "
+        "quotes. It can be repeated.",
     ),
 ]
 

@@ -21,20 +21,27 @@ CatalogArgument = Annotated[str, Argument(help="The catalog's folder or URL.")]
 FormatOption = Annotated[Format, Option("--format", help="How to print the rows.")]
 StudyOption = Annotated[str | None, Option("--study", metavar="NAME", help="Only this study.")]
 RunOption = Annotated[
-    str | None, Option("--run", metavar="RUN", help="This run, in place of the latest.")
+    str | None,
+    Option(
+        "--run",
+        metavar="RUN",
+        help="An earlier run, by its name or by a start of its name that no other run has.",
+    ),
 ]
-SiteOption = Annotated[list[str] | None, Option("--site", metavar="NAME", help="Only this site.")]
+SiteOption = Annotated[
+    list[str] | None, Option("--site", metavar="NAME", help="Only the site with this name.")
+]
 ReturnPeriodOption = Annotated[
     list[float] | None, Option(metavar="YEARS", help="Only this return period.")
 ]
 LambdaOption = Annotated[
-    list[float] | None, Option("--lambda", metavar="NUMBER", help="Only this storm shape.")
+    list[float] | None, Option("--lambda", metavar="NUMBER", help="Only this storm shape λ.")
 ]
 CrestModelOption = Annotated[
-    list[str] | None, Option(metavar="NAME", help="Only this crest model.")
+    list[str] | None, Option(metavar="NAME", help="Only this crest law, such as forristall-3d.")
 ]
 MethodOption = Annotated[
-    list[str] | None, Option(metavar="NAME", help="Only this long-term method.")
+    list[str] | None, Option(metavar="NAME", help="Only this long-term method, such as eps.")
 ]
 
 

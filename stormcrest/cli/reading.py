@@ -20,12 +20,34 @@ from stormcrest.cli.options import (
 from stormcrest.core.errors import InputError
 from stormcrest.flows.console import say
 
-NearOption = Annotated[str | None, Option(metavar="LAT,LON", help="Only the nearest site.")]
-BboxOption = Annotated[str | None, Option(metavar="W,S,E,N", help="Only the sites in this box.")]
-ByOption = Annotated[str | None, Option(metavar="month|sector", help="The crest of each, by eps.")]
+NearOption = Annotated[
+    str | None,
+    Option(
+        metavar="LAT,LON", help="Only the site nearest to this position, in degrees north and east."
+    ),
+]
+BboxOption = Annotated[
+    str | None,
+    Option(
+        metavar="W,S,E,N",
+        help="Only the sites in this box, in degrees. It runs east from W, across the date line "
+        "if need be.",
+    ),
+]
+ByOption = Annotated[
+    str | None,
+    Option(
+        metavar="month|sector",
+        help="Give the crest of each month, or of each 30° direction sector.",
+    ),
+]
 WithOption = Annotated[
     list[str] | None,
-    Option("--with", metavar="NAME", help="Add a column. An unknown name lists the choices."),
+    Option(
+        "--with",
+        metavar="NAME",
+        help="Add a variable of the results as a column. An unknown name lists the choices.",
+    ),
 ]
 ExportOption = Annotated[
     str | None,
@@ -111,7 +133,7 @@ def sites(
 def runs(
     catalog: CatalogArgument, study: StudyOption = None, format: FormatOption = Format.TABLE
 ) -> None:
-    """List the committed runs, each study's oldest first."""
+    """List the completed runs, each study's oldest first."""
     from stormcrest.catalog.lookup import open_root
     from stormcrest.catalog.query import run_rows
     from stormcrest.cli.tabulate import print_query

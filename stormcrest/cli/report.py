@@ -11,7 +11,9 @@ Out = Annotated[str, Option(metavar="FILE.html", help="The file to write.")]
 Sites = Annotated[
     list[str] | None, Option("--site", metavar="NAME", help="Also show this site in detail.")
 ]
-Only = Annotated[bool, Option("--only", help="Give the one --site alone, with nothing of others.")]
+Only = Annotated[
+    bool, Option("--only", help="Report on the one --site alone, and leave out all other sites.")
+]
 
 
 def report(

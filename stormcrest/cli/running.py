@@ -10,18 +10,28 @@ OtherCatalog = Annotated[
 ]
 Workers = Annotated[
     int | None,
-    Option(min=1, metavar="N", help="Local Dask workers. By default one per core, if they repay."),
+    Option(
+        min=1,
+        metavar="N",
+        help="The number of local Dask workers. By default they start only if they would save "
+        "time: one per core, and at most one per 2 GB of memory.",
+    ),
 ]
 Direct = Annotated[
-    bool, Option("--direct", help="Run in this process, without Prefect. It starts sooner.")
+    bool,
+    Option("--direct", help="Run without Prefect, which starts sooner and gives the same results."),
 ]
 Scheduler = Annotated[
-    str | None, Option(metavar="ADDRESS", help="Use the Dask cluster of this scheduler.")
+    str | None,
+    Option(
+        metavar="ADDRESS",
+        help="Use the existing Dask cluster of this scheduler, in place of local workers.",
+    ),
 ]
 
 
 def demo(
-    catalog: Annotated[str, Option(metavar="DIR", help="Where to write.")] = "demo-catalog",
+    catalog: Annotated[str, Option(metavar="DIR", help="The folder to write to.")] = "demo-catalog",
     workers: Workers = None,
     direct: Direct = False,
 ) -> None:
@@ -36,7 +46,9 @@ def run(
     catalog: OtherCatalog = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
-    force: Annotated[bool, Option("--force", help="Do all the work again.")] = False,
+    force: Annotated[
+        bool, Option("--force", help="Do all the work again, and register a new run.")
+    ] = False,
     direct: Direct = False,
 ) -> None:
     """Run a study, from its files to design crests in the catalog.
@@ -65,12 +77,15 @@ def run(
 def serve(
     study: StudyFile,
     cron: Annotated[
-        str | None, Option(metavar="SCHEDULE", help='When to run, such as "0 3 * * *".')
+        str | None,
+        Option(metavar="SCHEDULE", help='When to run, as a cron expression such as "0 3 * * *".'),
     ] = None,
     interval: Annotated[
         float | None, Option(min=1, metavar="SECONDS", help="How often to run, in place of --cron.")
     ] = None,
-    timezone: Annotated[str, Option(metavar="ZONE", help="The time zone of --cron.")] = "UTC",
+    timezone: Annotated[
+        str, Option(metavar="ZONE", help="The time zone of --cron, such as Europe/Oslo.")
+    ] = "UTC",
     catalog: OtherCatalog = None,
     workers: Workers = None,
     scheduler: Scheduler = None,

@@ -24,7 +24,10 @@ def status(
     catalog: CatalogArgument,
     study: StudyOption = None,
     max_age_days: Annotated[
-        float | None, Option(metavar="DAYS", help="How old the last good attempt may be.")
+        float | None,
+        Option(
+            metavar="DAYS", help="Call a study overdue if its last good attempt is older than this."
+        ),
     ] = None,
     attempts: Annotated[
         int | None, Option(min=1, metavar="N", help="List each study's N latest attempts instead.")

@@ -45,8 +45,12 @@ def verify(catalog: CatalogArgument, format: FormatOption = Format.TABLE) -> Non
 
 def diff(
     catalog: CatalogArgument,
-    old: Annotated[str | None, Argument(help="By default, the run before NEW.")] = None,
-    new: Annotated[str | None, Argument(help="By default, the study's latest run.")] = None,
+    old: Annotated[
+        str | None, Argument(help="The earlier run. By default, the one before NEW.")
+    ] = None,
+    new: Annotated[
+        str | None, Argument(help="The later run. By default, the study's latest.")
+    ] = None,
     study: StudyOption = None,
     site: SiteOption = None,
     return_period: ReturnPeriodOption = None,
@@ -83,7 +87,9 @@ def prune(
         Option(min=1, metavar="N", help="Keep each study's N latest runs. By default, all."),
     ] = None,
     study: StudyOption = None,
-    dry_run: Annotated[bool, Option("--dry-run", help="List, and delete nothing.")] = False,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="List what would be deleted, and delete nothing.")
+    ] = False,
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Delete old runs, and work that no run needs."""

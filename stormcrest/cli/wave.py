@@ -22,37 +22,89 @@ def _option(metavar: str, text: str, *names: str) -> Any:
     return Option(*names, metavar=metavar, help=text, show_default=False)
 
 
-def _axis_option(name: str, what: str) -> Any:
-    return Option(name, metavar="VALUES", help=f"{what}: A,B,C or FIRST:LAST:STEP.")
+def _axis_option(name: str, what: str, default: str) -> Any:
+    return Option(
+        name, metavar="VALUES", help=f"{what}, as A,B,C or FIRST:LAST:STEP. By default {default}."
+    )
 
 
 def wave(
-    out: Annotated[str, Option(metavar="FILE", help="The .nc or .csv file to write.")],
+    out: Annotated[
+        str, Option(metavar="FILE", help="The .nc or .csv file to write, as a path or a URL.")
+    ],
     catalog: Annotated[
         str | None, Argument(help="The catalog's folder or URL, unless --crest is given.")
     ] = None,
-    site: Annotated[str | None, Option(metavar="NAME", help="The site.")] = None,
-    near: Annotated[str | None, Option(metavar="LAT,LON", help="Or the nearest site.")] = None,
-    return_period: Annotated[float | None, _option("YEARS", "The headline's by default.")] = None,
-    crest_model: Annotated[str | None, _option("NAME", "forristall-3d by default.")] = None,
-    method: Annotated[str | None, _option("NAME", "eps by default.")] = None,
-    lam: Annotated[float | None, _option("NUMBER", "1 by default.", "--lambda")] = None,
+    site: Annotated[
+        str | None,
+        Option(metavar="NAME", help="The site. It is not needed if the run has only one."),
+    ] = None,
+    near: Annotated[
+        str | None,
+        Option(metavar="LAT,LON", help="The site nearest to this position, in place of --site."),
+    ] = None,
+    return_period: Annotated[
+        float | None,
+        _option("YEARS", "The crest's return period. By default, that of the headline crest."),
+    ] = None,
+    crest_model: Annotated[
+        str | None,
+        _option("NAME", "The crest law. By default forristall-3d, or the run's only one."),
+    ] = None,
+    method: Annotated[
+        str | None, _option("NAME", "The long-term method. By default eps, or the run's only one.")
+    ] = None,
+    lam: Annotated[
+        float | None,
+        _option("NUMBER", "The storm shape λ. By default 1, or the run's only one.", "--lambda"),
+    ] = None,
     study: StudyOption = None,
     run: RunOption = None,
-    crest: Annotated[float | None, _option("METRES", "Without a catalog: the crest.")] = None,
-    hs: Annotated[float | None, _option("METRES", "Its sea's Hs.")] = None,
-    tp: Annotated[float | None, _option("SECONDS", "Its sea's peak period.")] = None,
-    gamma: Annotated[float | None, _option("NUMBER", "Its sea's γ; 3.3 by default.")] = None,
-    depth: Annotated[float | None, _option("METRES", "The water depth, or inf.")] = None,
-    t: Annotated[str | None, _axis_option("--t", "Seconds from the crest")] = None,
-    x: Annotated[str | None, _axis_option("--x", "Metres from the crest, along its travel")] = None,
-    z: Annotated[str | None, _axis_option("--z", "Metres above the mean water level")] = None,
+    crest: Annotated[
+        float | None, _option("METRES", "Without a catalog: the crest, above the mean water level.")
+    ] = None,
+    hs: Annotated[
+        float | None, _option("METRES", "Without a catalog: Hs of the sea state.")
+    ] = None,
+    tp: Annotated[float | None, _option("SECONDS", "Without a catalog: its peak period.")] = None,
+    gamma: Annotated[
+        float | None, _option("NUMBER", "Without a catalog: its JONSWAP γ. By default 3.3.")
+    ] = None,
+    depth: Annotated[
+        float | None,
+        _option(
+            "METRES",
+            "Without a catalog: the water depth, or inf. By default deep water, with a flag.",
+        ),
+    ] = None,
+    t: Annotated[
+        str | None, _axis_option("--t", "Seconds from the crest", "±2 peak periods")
+    ] = None,
+    x: Annotated[
+        str | None,
+        _axis_option("--x", "Metres from the crest, along its travel", "±1 peak wavelength"),
+    ] = None,
+    z: Annotated[
+        str | None,
+        _axis_option(
+            "--z",
+            "Metres above the mean water level",
+            "from the bed, or one wavelength down, to the crest",
+        ),
+    ] = None,
     cut_off: Annotated[
         float | None,
-        _option("NUMBER", "The group's highest frequency over the peak's; 3 by default."),
+        _option(
+            "NUMBER",
+            "The highest frequency of the free waves, from 2 to 6 peak frequencies. By default 3. "
+            "Giving it keeps the second-order wave group in shallow water too.",
+        ),
     ] = None,
     plot: Annotated[
-        str | None, _option("FILE", "A .png, .svg or .pdf; by default a .png beside --out.")
+        str | None,
+        _option(
+            "FILE", "The plot to write, as .png, .svg or .pdf. By default a .png beside --out."
+        ),
     ] = None,
     no_plot: Annotated[bool, Option("--no-plot", help="Draw no plot.")] = False,
     format: FormatOption = Format.TABLE,

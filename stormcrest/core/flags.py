@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-# A flag's place here is its bit in stored masks: add new ones at the end.
+# A flag's place here is its bit in stored masks: add new ones at the end. The manual quotes
+# this advice, beside what docs_hooks/flag_notes.py says of each flag and status.
 FLAGS: dict[str, str] = {
     "depth_assumed": "No depth was known, so deep water was assumed. Give `depth` or `bathymetry`.",
     "bases_assumed": "No storm durations were known, so a mean base of 70 h was assumed. "

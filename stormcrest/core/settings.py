@@ -61,28 +61,40 @@ class Analysis(Settings):
     """What is computed at every site: a study's `[analysis]` table. One value will do for a list.
 
     Attributes:
-        lambdas: Shapes λ of the equivalent storms: 1 is a triangle, and 2 a parabola.
-        headline_return_period: The return period that stands for a site, in years. It is added to
-            `return_periods` if they lack it. By default 10,000 if listed, and else the longest.
-        return_periods: Return periods, in years.
-        crest_models: Names of crest laws.
-        methods: Names of long-term methods, which combine sea states into return periods.
-        height_models: Names of height laws, for the highest wave.
-        lifetimes: Lives of a structure in years, for the expected maximum and the probability of
-            exceedance.
-        tail: The distribution that is fitted to the high values of Hs.
-        period_model: Where periods come from. "auto" and "measured" fit them to a site's own,
-            and flag a site that has none. "jonswap" takes a wind sea's.
-        period_scatter: Use the distribution of measured periods given Hs, not only their mean.
-        base_model: How the base, an equivalent storm's duration, depends on its peak. It is a
-            line in ln(peak) that is "weighted" toward high storms or a plain "regression", or one
-            "mean" for all.
-        spreading: s of the cos-2s spreading in the laws `form` and `sorm`; 0 is long-crested.
-        design_basis: Also give Hs and the wave height by month and by sector, the scatter table
-            of Hs and period, and the environmental contours.
-        bootstrap: The number of bootstrap samples for the intervals; 0 turns them off.
-        confidence: The probability that an interval is meant to cover.
-        seed: The seed of the bootstrap samples.
+        lambdas: The shapes λ of the equivalent storms, with no unit: 1 is a triangle, and 2 a
+            parabola. Results below λ = 0.7 are flagged.
+        headline_return_period: The return period of the headline crest, the one that stands for a
+            site, in years: 50 for a wind farm, say. It is added to `return_periods` if they lack
+            it. By default it is 10,000 if that is listed, and otherwise the longest.
+        return_periods: The return periods to give results for, in years.
+        crest_models: The crest laws, which give the probability of a high crest within one sea
+            state. The checks of the fit, and the results by month and sector, use `forristall-3d`
+            if it is listed, and otherwise the first.
+        methods: The long-term methods, which add up the sea states of all years into return
+            periods. `ets-bases` and `storm-pot` need observed storms, which altimeters and
+            published climates lack.
+        height_models: The laws of crest-to-trough height, for the result `hmax`. `naess` is eq. 2
+            of Fedele & Arena (2010).
+        lifetimes: Lifetimes of a structure, in years. Each gets its expected highest crest, and its
+            probability of meeting each crest.
+        tail: The distribution that is fitted to the high values of Hs. "auto" is a Weibull
+            distribution, with tropical cyclones fitted apart where they occur.
+        period_model: Where wave periods come from. "auto" and "measured" both fit them to the
+            site's own; a site that has none gets a wind sea's, and the flag `periods_assumed`.
+            "jonswap" takes a wind sea's at every site, with no flag.
+        period_scatter: Whether to use the scatter of the measured periods at each Hs, and not only
+            their mean.
+        base_model: How the base, an equivalent storm's duration, depends on its peak Hs.
+            "regression" fits a line in ln(peak), "weighted" fits it with more weight on high
+            storms, and "mean" takes one mean base for all.
+        spreading: The exponent s of the cos-2s directional spreading in the crest laws `form` and
+            `sorm`, with no unit. 0 stands for a long-crested sea.
+        design_basis: Whether to also store Hs and the wave height by month and by sector, the
+            scatter table of Hs and period, and the environmental contours.
+        bootstrap: The number of bootstrap samples behind the confidence intervals, from 10 to
+            10,000. With 0 there are no intervals.
+        confidence: The probability with which an interval is meant to cover the true value.
+        seed: The seed of the random bootstrap samples. The same seed gives the same intervals.
     """
 
     lambdas: Annotated[OneOrMore[Lambda], Field(max_length=100)] = (0.75, 1.0, 2.0)
@@ -143,17 +155,19 @@ class Deck(Settings):
     In the other results `size` replaces the last, and a source's `water_level` the first two.
 
     Attributes:
-        tide: The tide, in metres above mean sea level.
-        surge: The storm surge, in metres.
-        area_factor: The highest crest under the whole deck over that at a point.
-        height: The deck's underside in metres above the datum, to find its air gap and return
-            period.
-        size: The deck's length along the waves and its width across them, in metres.
-        datum_below_msl: How far the datum of the deck's heights lies below today's mean sea level,
-            in metres. By default the datum is mean sea level.
+        tide: The tide in the plain sum, in metres above mean sea level.
+        surge: The storm surge in the plain sum, in metres.
+        area_factor: The factor on the crest in the plain sum: the highest crest anywhere under the
+            deck, divided by that at one point.
+        height: The height of the deck's underside as built, in metres above the datum. With it, the
+            results include the air gap and the return period of waves that reach the deck.
+        size: The deck's length along the waves and its width across them, in metres. With it, the
+            results include the highest crest anywhere under the deck.
+        datum_below_msl: How far the datum of the deck's heights, such as the lowest astronomical
+            tide, lies below today's mean sea level, in metres.
         sea_level_rise: The rise of mean sea level over the structure's life, in metres.
         subsidence: How far the deck sinks over that life, with any settlement, in metres.
-        margin: The air gap that is to remain, in metres.
+        margin: The air gap that must remain between the highest water and the deck, in metres.
     """
 
     tide: Annotated[float, between(-10, 15, "metres above mean sea level")] = 0.0
@@ -191,19 +205,22 @@ class WaterLevel(Settings):
     or else the `variable` of a measured level, to which tide and surge are fitted.
 
     Attributes:
-        tide_amplitude: Half the tide's range, in metres.
-        surge_slope: The mean surge in metres for each metre of Hs.
-        surge_deviation: The standard deviation of the surge about that mean, in metres.
-        variable: The name of a measured level in netCDF or Zarr files, or in tables.
-        path: Those files, as a file, folder, glob or URL. By default the source's own.
-        units: The level's, where its files do not say.
-        columns: Those of its time, flag and station. This key and the rest are as a source's.
-        date_order: Of day, month and year.
-        time_zone: Of times that name none.
-        missing_values: The codes for no level.
-        good_flags: The flags under which a level is used.
-        encoding: Of a text file.
-        sheet: Of a workbook.
+        tide_amplitude: Half the range of a sinusoidal tide that is independent of storms, in
+            metres.
+        surge_slope: The mean surge, in metres for each metre of Hs.
+        surge_deviation: The standard deviation of a storm's surge about that mean, in metres.
+        variable: The name of a measured water level in netCDF or Zarr files. In a table, its
+            column's name or number.
+        path: The files of the measured level, as a file, folder, glob or URL. By default they are
+            the source's own.
+        units: The unit of the measured level. It is needed if the files state none.
+        columns: The columns of the level's time, flag and station, written as a source's `columns`.
+        date_order: The order of day, month and year in the level's dates, as for a source.
+        time_zone: The time zone of the level's times, as for a source.
+        missing_values: More codes that mean no level, as for a source.
+        good_flags: The values of the provider's quality flag under which a level is used.
+        encoding: The code page of a text file of levels, as for a source.
+        sheet: The sheet of a workbook of levels, as for a source.
     """
 
     tide_amplitude: Annotated[float, between(0, 10, "half the tide's range in metres")] = 0.0
@@ -248,10 +265,11 @@ class Calibration(Settings):
     """A correction of a source's Hs to slope · Hs + offset, either given or fitted.
 
     Attributes:
-        slope: The factor on Hs; 1 if only `offset` is given.
-        offset: Metres added to Hs; 0 if only `slope` is given.
-        to: A site of the study to fit both to, in place of giving them.
-        at: This source's site to compare with `to`; by default the nearest.
+        slope: The factor on Hs. It is 1 if only `offset` is given.
+        offset: What is then added to Hs, in metres. It is 0 if only `slope` is given.
+        to: The name of the study's site that is taken as the truth, such as a buoy. The slope and
+            offset are then fitted, and must not be given.
+        at: The name of this source's site to compare with `to`. By default it is the nearest.
     """
 
     slope: Annotated[float, between(0.5, 2, "a factor on Hs")] | None = None
@@ -275,7 +293,7 @@ class Pooling(Settings):
     """Sites of like depth and exposure share their cyclones.
 
     Attributes:
-        radius_km: The distance within which they do.
+        radius_km: The distance within which sites share their cyclones, in kilometres.
     """
 
     radius_km: Annotated[float, between(1, 500, "a distance in kilometres")]
@@ -286,19 +304,24 @@ class SiteOptions(Settings):
 
     Attributes:
         base_hours: The mean base (duration) of the equivalent storms at λ = 1, in hours, in place
-            of the sites' own.
-        bases_from: A site of the study whose bases to use.
-        gamma: JONSWAP's peak enhancement γ.
-        bed_slope: The rise of the sea bed over its run, toward the site, for shallow water.
-        period_law: A formula for the period at each Hs, in place of measured periods.
-        tail: As in `Analysis`, for this source alone.
-        cyclones: Whether tropical cyclones occur. By default the position and the record decide.
-        pooling: Lets the source's sites share their cyclones.
-        deck: A deck, for the crest over its area, the height that it needs and its air gap.
-        water_level: The tide and the surge, for the total level.
-        calibration: A correction of Hs.
-        credit: Whom the report names for the data.
-        synthetic: Label the data as made up, in the report and its plots.
+            of the sites' own. Altimeter passes cannot show storms, so give them this or
+            `bases_from`.
+        bases_from: The name of a site of the study whose bases to use, in place of `base_hours`.
+        gamma: The peak enhancement γ of the JONSWAP spectrum, with no unit.
+        bed_slope: The slope of the sea bed toward the site, as rise over run. It matters only in
+            shallow water.
+        period_law: A formula for the wave period at each Hs, in place of measured periods.
+        tail: The distribution that is fitted to the high values of Hs, for this source alone. By
+            default it is the `tail` of `[analysis]`.
+        cyclones: Whether tropical cyclones occur. By default the site's position and its record
+            decide. `true` needs `tail = "auto"`.
+        pooling: Lets neighbouring sites of the source share their evidence on cyclones. It needs
+            `tail = "auto"`.
+        deck: A deck, for the highest crest under it, the height that it needs and its air gap.
+        water_level: The tide and the surge, for the total water level.
+        calibration: A linear correction of Hs, either given or fitted to another site.
+        credit: The provider of the data, as the report is to name them.
+        synthetic: Whether the data is made up. The report and its plots then say so.
     """
 
     base_hours: Annotated[float, between(1, 2000, "the mean base at λ = 1 in hours")] | None = None
@@ -361,9 +384,9 @@ class WeibullParameters(Settings):
     """The distribution P(Hs > h) = exp(−((h − hl)/w)^u).
 
     Attributes:
-        u: The shape.
+        u: The shape, with no unit.
         w: The scale, in metres.
-        hl: The location, in metres.
+        hl: The location, which is the lowest Hs, in metres.
     """
 
     u: Annotated[float, between(0.4, 6, "the Weibull shape")]
@@ -378,8 +401,8 @@ class LognormalParameters(Settings):
 
     Attributes:
         b0: The mean of ln Hs over the year.
-        b1: The amplitude of the cosine.
-        b2: The amplitude of the sine.
+        b1: The amplitude of the yearly cosine in ln Hs.
+        b2: The amplitude of the yearly sine in ln Hs.
         variance: The variance of ln Hs about that seasonal mean.
     """
 
@@ -393,8 +416,8 @@ class ChiRegression(Settings):
     """Tz = χ · 10.6 √(Hs/g), with χ = c1 ln(Hs / mean Hs) + c2; Arena & Pavone (2006), eq. 33.
 
     Attributes:
-        c1: The slope, which has no unit.
-        c2: χ at the mean Hs.
+        c1: The slope of χ against ln Hs, with no unit.
+        c2: χ at the mean Hs, with no unit. A wind sea has χ = 1.
     """
 
     c1: Annotated[float, between(-1, 1, "C₁ of χ = C₁ ln(Hs / mean Hs) + C₂")]
@@ -405,8 +428,8 @@ class PeakPeriodParameters(Settings):
     """ln Tp is normal at each Hs, for Tp in seconds and Hs in metres.
 
     Attributes:
-        mean: a, b and c of its mean, a + b Hs^c.
-        variance: a, b and c of its variance, a + b exp(−c Hs).
+        mean: a, b and c in the mean of ln Tp, a + b Hs^c. c must lie from 0 to 1.
+        variance: a, b and c in the variance of ln Tp, a + b exp(−c Hs).
     """
 
     mean: tuple[float, float, float]
@@ -426,7 +449,7 @@ class BaseRegression(Settings):
 
     Attributes:
         lam: The storm shape λ that the line is for.
-        k1: The slope, in hours.
+        k1: The slope of the base against ln(peak), in hours.
         k2: The base at a peak of 1 m, in hours.
     """
 
@@ -442,16 +465,18 @@ class PublishedClimate(SiteOptions):
 
     Attributes:
         site: The site's name.
-        lat: Latitude, in degrees north.
+        lat: Latitude, in degrees north. Give both `lat` and `lon`, or neither.
         lon: Longitude, in degrees east.
         depth: Water depth in metres. Without it, deep water is assumed and flagged.
         mean_hs: The mean Hs in metres, which sets the storm threshold. By default the
             distribution's own.
-        weibull: The distribution of Hs. Give this or `lognormal`.
-        lognormal: A seasonal distribution of Hs.
-        bases: The storms' bases, as a line for each of one or more λ.
-        chi: The zero-crossing period at each Hs.
-        peak_period: The distribution of the peak period at each Hs, in place of `chi`.
+        weibull: A Weibull distribution of Hs. Give this or `lognormal`.
+        lognormal: A log-normal distribution of Hs that varies with the season.
+        bases: The bases (durations) of the equivalent storms, as one regression line for each of
+            one or more λ. Give only one of this, `base_hours` and `bases_from`.
+        chi: A regression for the zero-crossing period at each Hs. Give only one of this,
+            `peak_period` and `period_law`.
+        peak_period: A log-normal distribution of the peak period at each Hs.
     """
 
     site: Name

@@ -1,5 +1,6 @@
 """Checks on settings, and the wording of their refusals."""
 
+import dataclasses
 import difflib
 from collections.abc import Collection
 from typing import Any
@@ -34,26 +35,40 @@ class Settings(BaseModel):
         return given
 
 
-def between(low: float, high: float, what: str) -> AfterValidator:
-    """A check that a number lies from `low` to `high`. `what` names it, with its unit."""
+@dataclasses.dataclass(frozen=True)
+class Between:
+    """A check that a number lies from `low` to `high`. The manual reads the limits from it."""
 
-    def check(value: float) -> float:
-        if not low <= value <= high:
-            raise ValueError(f"Give {what} from {low:g} to {high:g}.")
+    low: float
+    high: float
+    what: str
+
+    def __call__(self, value: float) -> float:
+        if not self.low <= value <= self.high:
+            raise ValueError(f"Give {self.what} from {self.low:g} to {self.high:g}.")
         return value
 
-    return AfterValidator(check)
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class OneOf:
+    """A check that a name is among `names`. The manual reads the choices from it."""
+
+    names: Collection[str] = dataclasses.field(repr=False)
+
+    def __call__(self, name: str) -> str:
+        if name not in self.names:
+            raise ValueError(f"Choose from {', '.join(self.names)}.")
+        return name
+
+
+def between(low: float, high: float, what: str) -> AfterValidator:
+    """Hold a key to the range from `low` to `high`. `what` names it, with its unit."""
+    return AfterValidator(Between(low, high, what))
 
 
 def one_of(names: Collection[str]) -> AfterValidator:
-    """A check that a name is among `names`, such as the keys of a registry."""
-
-    def check(name: str) -> str:
-        if name not in names:
-            raise ValueError(f"Choose from {', '.join(names)}.")
-        return name
-
-    return AfterValidator(check)
+    """Hold a key to `names`, such as those of a registry."""
+    return AfterValidator(OneOf(names))
 
 
 def as_list(value: Any) -> Any:

@@ -39,7 +39,17 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 class _Whereabouts(BaseModel):
-    """The keys at the top of a study file that say where its attempts are recorded and told."""
+    """The keys at the top of a study file that say where its attempts are recorded and told.
+
+    Attributes:
+        name: The study's name in the catalog. By default it is the file's name without `.toml`.
+            Study files with the same name and catalog are one study.
+        catalog: Where the results go: a folder that is used for nothing else, or an fsspec URL.
+        storage_options: Options for the catalog's filesystem, such as an S3 endpoint or
+            credentials.
+        notify: Whom to tell of failures, stale data and crests that moved. Each is a webhook's URL,
+            or a Prefect notification block by type and name, as in `"slack-webhook/metocean"`.
+    """
 
     model_config = ConfigDict(frozen=True, coerce_numbers_to_str=True)
 
@@ -59,7 +69,22 @@ class _Whereabouts(BaseModel):
 
 
 class _TopLevel(_Whereabouts):
-    """The keys at the top of a study file, as they are written there."""
+    """The keys at the top of a study file, as they are written there.
+
+    Attributes:
+        retries: How many more times a stage is tried after a source, the storage or the network
+            fails.
+        retry_seconds: The wait before each of those tries, in seconds.
+        if_unreachable: What to do if a source still cannot be reached. "fail" ends the run. "stale"
+            goes on with the data that the source last gave, and flags its results.
+        report: Whether each run draws its HTML report.
+        keep_runs: How many of the study's latest runs to keep. Older ones are deleted after each
+            successful run. By default all are kept.
+        notify_crest_change: How far a site's headline crest may move between runs before that is
+            reported, as a share of the crest: 0.02 is 2%.
+        sources: The sources of data, each written as a `[[sources]]` table.
+        analysis: What is computed at every site, written as the `[analysis]` table.
+    """
 
     model_config = ConfigDict(extra="forbid")
 
@@ -76,7 +101,12 @@ class _TopLevel(_Whereabouts):
 
 
 class _Freshness(Settings):
-    """The key of a source that is only watched, and so is no part of any stored work's key."""
+    """The key of a source that is only watched, and so is no part of any stored work's key.
+
+    Attributes:
+        stale_after_days: The age in days past which the source's newest Hs counts as stale. That is
+            reported to `notify` and by `stormcrest status`, and does not flag the results.
+    """
 
     stale_after_days: Annotated[float, between(0.01, 36_500, "an age in days")] | None = None
 

@@ -41,7 +41,19 @@ class SourceUnreachable(Exception):
 
 
 class Place(BaseModel):
-    """The keys that name and locate a site."""
+    """The keys that name and locate a site.
+
+    Attributes:
+        site: The name of the source's one site. If the files hold several stations, it says which
+            to take. If they name another station, a note says so; if both names are NDBC or WMO
+            codes, such as `46026` or `FPSN7`, the source is refused.
+        lat: The latitude of a single series, in degrees north from −90 to 90. Give both `lat` and
+            `lon`, or neither. For a grid or for altimeters, they act as one entry of `points`.
+        lon: Its longitude, in degrees east from −180 to 360.
+        depth: The water depth at every site of the source, in metres, as a positive number. Without
+            it, the depth comes from `bathymetry`, or else from the files. If there is none, deep
+            water is assumed and flagged.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
 
@@ -95,7 +107,14 @@ class Place(BaseModel):
 
 
 class Point(Place):
-    """A place at which to sample a grid or to gather altimeter passes."""
+    """A place at which to sample a grid or to collect altimeter passes.
+
+    Attributes:
+        site: The name that the site gets.
+        lat: Latitude, in degrees north from −90 to 90.
+        lon: Longitude, in degrees east from −180 to 360.
+        depth: The water depth at this point, in metres, as a positive number.
+    """
 
     site: str
     lat: float
@@ -103,21 +122,51 @@ class Point(Place):
 
 
 class Source(NdbcKeys, TableKeys, Place):
-    """Files that together hold the series of one site or of many."""
+    """Files that together hold the series of one site or of many.
+
+    Attributes:
+        path: The files to read, as a file, folder, glob or fsspec URL. A folder is read with its
+            subfolders, but hidden files, read-me files, `.toml` files and stormcrest's catalogs are
+            passed over. A source needs this or `ndbc`.
+        entry: The name of the entry to read, where `path` is the YAML file of an intake catalog.
+        start: The first day to use, in UTC, such as `2003-01-01`.
+        end: The last day to use, in UTC. The whole of that day is included.
+        bbox: Take only the sites in the box `[west, south, east, north]`, in degrees. It runs
+            eastward from `west`, so it may cross the date line.
+        points: Named places. Each takes the nearest wet point of a hindcast, or the altimeter
+            passes around it. Give it without `site`, `lat`, `lon` and `bbox`.
+        radius_km: For altimeters, how near to a point a measurement must be, in kilometres: 50 by
+            default. For a hindcast, how far to look for a wet point: by default among the 64
+            nearest points, up to 50 km or two grid steps.
+        bathymetry: A netCDF or Zarr grid of depths, or of elevations such as GEBCO's. Each site
+            takes its nearest cell. Give this or `depth`.
+        hs_variable: The variable or column that holds Hs, where stormcrest finds none or several. A
+            table's column can also be given by its number, from 1.
+        good_flags: The values of the provider's quality flag under which Hs is used, as numbers or
+            text, such as `[1, 2]`. It is needed if the file does not say what its flags mean.
+        direction_convention: Whether the files' directions are those that waves come "from" or go
+            "to". If neither this key nor the file says, a table's are taken as "from" and a netCDF
+            file's are left out, each with a note.
+        quality_control: `false` turns off the tests for spikes, flat lines and interpolated gaps.
+        valid_range: `false` keeps the values outside the `valid_min` and `valid_max` that a netCDF
+            file declares.
+        storage_options: Options for the filesystem that holds the source's files, such as an S3
+            endpoint or credentials. They are never stored.
+    """
 
     path: tuple[str, ...] = Field(default=(), max_length=100_000)
-    entry: str | None = None  # of the intake catalog that `path` names
+    entry: str | None = None
     start: dt.date | None = None
     end: dt.date | None = None
-    bbox: tuple[float, float, float, float] | None = None  # west, south, east, north, in degrees
+    bbox: tuple[float, float, float, float] | None = None
     points: tuple[Point, ...] = Field(default=(), max_length=100_000)
-    radius_km: float | None = None  # around each point, for altimeter passes
-    bathymetry: str | None = None  # the path of a grid of depths
+    radius_km: float | None = None
+    bathymetry: str | None = None
     hs_variable: str | None = None
     good_flags: tuple[str, ...] | None = Field(default=None, max_length=1000)
     direction_convention: Literal["from", "to"] | None = None
     quality_control: bool = True
-    valid_range: bool = True  # whether to reject what is outside the range that netCDF declares
+    valid_range: bool = True
     storage_options: dict[str, Any] = Field(default_factory=dict, repr=False, max_length=100)
 
     @field_validator("path", mode="before")

@@ -43,7 +43,28 @@ def clock_zone(text: str) -> dt.tzinfo:
 
 
 class TableKeys(BaseModel):
-    """The keys for tables. Each reader declares which of these its format can use."""
+    """The keys for tables. Each reader declares which of these its format can use.
+
+    Attributes:
+        columns: The variable or column that holds each quantity other than Hs, or `false` to leave
+            one out, as in `{ tm02 = "Period", depth = 7, flag = false }`. A table's columns can be
+            given by number, from 1. `time` can be one column; a date and a time of day, as in
+            `["Day", "Clock"]`; or year, month and day, then any of hour, minute and second.
+        date_order: The order of day, month and year in a table's dates, where the dates do not show
+            it. "mixed" is for a file that swaps day and month: each date is read so that the rows
+            stay in order of time.
+        time_zone: The time zone of times that carry no offset: `"UTC"`, an offset such as
+            `"+10:00"`, or a name such as `"Europe/Oslo"` if the clock changes in summer.
+        hs_units: The unit of Hs in the files. It overrules the unit that a netCDF file or Zarr
+            store states, with a note for a series. In a source that also has tables, it is for the
+            tables, and that stated unit stands.
+        missing_values: More codes that mean no value, as in `[9.99, "ERR"]`. Numbers are in the
+            file's units, after any `scale_factor` and `add_offset`. Texts are for tables. In netCDF
+            and Zarr, a direction from 0 to 360 is never taken for a code.
+        sheet: The sheet of an Excel workbook to read, or several that are parts of one record.
+        encoding: The code page of a text file that is not Unicode, such as `"cp1250"`. A byte-order
+            mark in the file overrules it.
+    """
 
     columns: dict[str, Annotated[tuple[str, ...], Field(max_length=_TIME_COLUMNS)]] = Field(
         default_factory=dict, max_length=len(ROLES)

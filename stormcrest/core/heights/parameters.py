@@ -17,7 +17,7 @@ class Parameters:
     """The parameters of the height laws, in the notation of Tayfun & Fedele (2006).
 
     None has a unit, and arrays broadcast against the heights. ρ(τ) is the autocorrelation of the
-    surface, τ* the t_star of its minimum, and λ(τ) the bound waves' correlation of eq. 4.
+    surface, τ* the lag of its minimum, and λ(τ) the bound waves' correlation of eq. 4.
 
     Attributes:
         a: ρ(τ*). It is negative, and −a is Boccotti's ψ*.

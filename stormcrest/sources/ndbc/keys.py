@@ -17,7 +17,17 @@ _GIVE_A_URL = f"Give the address of NDBC's site or of a mirror, such as {DEFAULT
 
 
 class NdbcKeys(BaseModel):
-    """Which stations to download, and from where."""
+    """Which stations to download, and from where.
+
+    Attributes:
+        ndbc: The codes of stations to download from NOAA's National Data Buoy Center. Each becomes
+            a site. The source then takes no `path` or `points`.
+        ndbc_url: The address of NDBC's site, or of a mirror with the same layout. By default it is
+            the environment variable `STORMCREST_NDBC_URL` if that is set, and otherwise
+            `https://www.ndbc.noaa.gov`.
+        ndbc_timeout_seconds: How long the server may be silent, in seconds, up to 3,600. One file
+            may take ten times as long in all.
+    """
 
     ndbc: tuple[str, ...] = Field(default=(), max_length=2000)
     ndbc_url: str | None = None
