@@ -45,8 +45,9 @@ plugins:
       handlers:
         python:
           options:
-            heading_level: 3
-            members_order: source
+            docstring_options: {returns_multiple_items: false, returns_named_value: false, warn_missing_types: false}
+            extensions: [docs_hooks.default_values]
+            line_length: 80
             separate_signature: true
             show_bases: false
             show_root_full_path: false
@@ -55,12 +56,14 @@ plugins:
             docstring_section_style: list
 
 markdown_extensions:
+  - attr_list
+  - md_in_html
   - tables
   - pymdownx.highlight
   - pymdownx.superfences
   - toc:
       permalink: true
-      toc_depth: 3
+      toc_depth: 4
 
 nav:
   - Home: index.md
@@ -71,7 +74,7 @@ nav:
       - guides/altimeters.md
       - guides/hurricanes.md
       - guides/wind-farm.md
-      - guides/intake-to-map.ipynb
+      - From intake to a map: guides/intake-to-map.ipynb
       - guides/monthly-schedule.md
       - guides/clusters.md
       - guides/troubleshooting.md

@@ -13,19 +13,16 @@ import typer
 from pydantic import BaseModel
 
 import stormcrest
-from stormcrest.api.catalog import Catalog
+from docs_hooks.python_api import PUBLIC_MEMBERS
 from stormcrest.catalog import fields, query, rows
 from stormcrest.catalog.runs import Run
 from stormcrest.cli import files, status
 from stormcrest.cli.app import app
 from stormcrest.core.flags import BITS, STATUSES
 from stormcrest.core.groups.shapes import SHAPES
-from stormcrest.core.heights.crossings import Exceedance, Waves
-from stormcrest.core.heights.parameters import Parameters
 from stormcrest.core.heights.registry import HEIGHT_LAWS
 from stormcrest.core.longterm.registry import METHODS, TAILS
 from stormcrest.core.results.months_sectors import Reason
-from stormcrest.core.seastate.state import SeaState
 from stormcrest.core.settings import Analysis, PublishedClimate, SiteOptions
 from stormcrest.core.shortterm.registry import CREST_LAWS
 from stormcrest.flows.study import _Freshness, _TopLevel
@@ -34,12 +31,9 @@ from stormcrest.outputs.exports.content import LABELS
 from stormcrest.outputs.exports.registry import FORMATS
 from stormcrest.sources.source import Source
 from stormcrest.sources.table_keys import ROLES
-from tests.manual.pages import ROOT, code_words
 
 FROZEN = Path(__file__).with_suffix(".txt")
 
-# Users get these from functions. Of their members, those in docs/reference/python.md are public.
-_RETURNED = (Catalog, SeaState, Parameters, Waves, Exceedance, stormcrest.models.Spectrum)
 _CHOICES = {
     "analysis.crest_models": CREST_LAWS,
     "analysis.height_models": HEIGHT_LAWS,
@@ -93,12 +87,13 @@ def _python(module):
 
 
 def _members():
-    documented = code_words(ROOT / "docs" / "reference" / "python.md")
-    for kind in _RETURNED:
-        names = {*dir(kind), *(field.name for field in dataclasses.fields(kind))}
-        for name in names & documented:
-            if not name.startswith("_"):
-                yield from _callable(f"{kind.__name__}.{name}", getattr(kind, name, None))
+    """Of the classes that users get from functions, what the manual's Python page shows."""
+    for kind, listed in PUBLIC_MEMBERS.items():
+        own_fields = [field.name for field in dataclasses.fields(kind)]
+        described = [name for name in own_fields if f" {name}: " in kind.__doc__]
+        for name in (*described, *listed):
+            assert name in own_fields or hasattr(kind, name), f"{kind.__name__}.{name} is gone"
+            yield from _callable(f"{kind.__name__}.{name}", getattr(kind, name, None))
 
 
 def _flows():

@@ -37,7 +37,7 @@ def public_callable(name):
     if owner == "pipeline":
         flow_or_task = pkgutil.resolve_name(f"stormcrest.flows.{name}")
         return getattr(flow_or_task, "fn", flow_or_task)
-    classes = {kind.__name__: kind for kind in surface._RETURNED}
+    classes = {kind.__name__: kind for kind in surface.PUBLIC_MEMBERS}
     return getattr(classes[owner], member)
 
 

@@ -11,7 +11,8 @@
 | text, csv, json, yaml | only shown |
 
 Lines that start with one of OTHER_PROGRAMS are passed over, as are indented blocks, which hold
-formulas. Anything else fails. Printed paths are compared without the working folder.
+formulas. A notebook's cells of code are Python blocks. Anything else fails.
+Printed paths are compared without the working folder.
 """
 
 import ast

@@ -1,5 +1,6 @@
-"""The README and the pages under docs/, parsed as a Markdown viewer parses them."""
+"""The README and its like, and the pages under docs/, parsed as a Markdown viewer parses them."""
 
+import json
 import re
 from collections import Counter
 from dataclasses import dataclass
@@ -8,8 +9,29 @@ from pathlib import Path
 
 from markdown_it import MarkdownIt
 
+from docs_hooks.github import slug
+
 ROOT = Path(__file__).resolve().parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+OUTSIDE_THE_SITE = sorted(ROOT.glob("*.md"))
+NOTEBOOKS = sorted((ROOT / "docs").glob("*/*.ipynb"))
+DOCS = [*sorted((ROOT / "docs").rglob("*.md")), *NOTEBOOKS]
+PAGES = [*OUTSIDE_THE_SITE, *DOCS]
+
+
+def page_id(page):
+    return page.relative_to(ROOT).as_posix().removeprefix("docs/")
+
+
+def cells(notebook):
+    return json.loads(notebook.read_text("utf-8"))["cells"]
+
+
+def _markdown(page):
+    """A notebook reads as a page with a Python block for each cell of code."""
+    if page.suffix != ".ipynb":
+        return page.read_text("utf-8")
+    forms = {"markdown": "{}", "code": "```python\n{}\n```"}
+    return "\n\n".join(forms[c["cell_type"]].format("".join(c["source"])) for c in cells(page))
 
 
 @dataclass(frozen=True)
@@ -28,7 +50,7 @@ class Block:
 
 @cache
 def _tokens(page):
-    tokens = MarkdownIt("commonmark").enable("table").parse(page.read_text("utf-8"))
+    tokens = MarkdownIt("commonmark").enable("table").parse(_markdown(page))
     return [each for token in tokens for each in (token, *(token.children or ()))]
 
 
@@ -64,7 +86,7 @@ def anchors(page):
     for at, token in enumerate(tokens):
         if token.type == "heading_open":
             text = "".join(part.content for part in tokens[at + 1].children)
-            name = re.sub(r"[^\w\- ]", "", text.lower()).replace(" ", "-")
+            name = slug(text)
             found.add(f"{name}-{seen[name]}" if seen[name] else name)
             seen[name] += 1
     return found

@@ -13,11 +13,12 @@ from stormcrest.flows.demo import write_demo
 from stormcrest.flows.stages import run_stages
 from stormcrest.flows.study import load_study
 from tests.manual.examples import check_names, follow
-from tests.manual.pages import PAGES, blocks, spans
+from tests.manual.guide_files import prepare_guide
+from tests.manual.pages import PAGES, blocks, page_id, spans
 
 # Under xdist these stay in one process, to share the demo.
 pytestmark = pytest.mark.xdist_group("manual")
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+each_page = pytest.mark.parametrize("page", PAGES, ids=page_id)
 
 
 @pytest.fixture(scope="module")
@@ -48,7 +49,8 @@ def reader(tmp_path, monkeypatch):
 
 
 @each_page
-def test_the_examples_work(page, tmp_path, request):
+def test_the_examples_work(page, tmp_path, request, monkeypatch):
+    prepare_guide(page, tmp_path, monkeypatch)
     if any("demo-catalog" in block.text for block in blocks(page)):
         shutil.copytree(request.getfixturevalue("demo"), tmp_path / "demo-catalog")
     follow(blocks(page))

@@ -1,18 +1,16 @@
-"""The pages hold together, and leave out nothing that is public."""
+"""What `make docs` does not check. Its strict build finds the site's dead links and lost pages."""
 
-import re
 from urllib.parse import unquote, urlsplit
 
 import pytest
 
-from tests import surface
-from tests.manual.pages import PAGES, ROOT, anchors, code_words, links
-
-DOCS = PAGES[1:]
+from docs_hooks.github import without_marks, without_repository_links
+from tests.manual.pages import NOTEBOOKS, OUTSIDE_THE_SITE, ROOT, anchors, cells, links, page_id
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", OUTSIDE_THE_SITE, ids=page_id)
 def test_links_lead_somewhere(page):
+    """These pages are read in the repository, where the generated headings do not exist."""
     broken = []
     for link in map(urlsplit, links(page)):
         if link.scheme:
@@ -23,27 +21,24 @@ def test_links_lead_somewhere(page):
     assert not broken
 
 
-def test_every_page_can_be_reached_from_the_readme():
-    reached = [ROOT / "README.md"]
-    for page in reached:
-        targets = {(page.parent / urlsplit(link).path).resolve() for link in links(page)}
-        reached += targets & set(PAGES) - set(reached)
-    assert [page.name for page in PAGES if page not in reached] == []
+@pytest.mark.parametrize("notebook", NOTEBOOKS, ids=page_id)
+def test_a_notebook_is_stored_without_its_output(notebook):
+    assert not any(cell.get("outputs") or cell.get("execution_count") for cell in cells(notebook))
+
+
+def test_the_site_shows_marked_blocks_as_ordinary_ones():
+    page = "```sh no-run\na\n```\n\n```toml file=study.toml no-run\nb\n```\n"
+    assert without_marks(page) == '```sh\na\n```\n\n```toml title="study.toml"\nb\n```\n'
 
 
 @pytest.mark.parametrize(
-    "kind", ["key", "command", "option", "flag", "status", "variable", "choice", "column"]
+    ("link", "shown"),
+    [
+        ("[install](../README.md#use)", "install (`README.md` in the repository)"),
+        ("[`LICENSE`](../LICENSE)", "`LICENSE`"),
+        ("[home](../docs/index.md)", "[home](../docs/index.md)"),
+        ("[gone](../MISSING.md)", "[gone](../MISSING.md)"),  # for the build to refuse
+    ],
 )
-def test_every_public_name_is_in_the_docs(kind):
-    lines = [line.split() for line in surface.current() if line.startswith(f"{kind} ")]
-    names = {re.split(r"[.:]", line[1])[-1] for line in lines}
-    # These are documented as rules: NAME_lower and NAME_upper, and LAW-second-order.
-    names = {re.sub(r"_lower$|_upper$|-second-order$", "", name) for name in names}
-    assert names
-    assert sorted(names - code_words(*DOCS)) == []
-
-
-def test_the_python_page_has_every_function_and_argument():
-    lines = [line.split() for line in surface.current() if line.startswith(("python", "argument"))]
-    names = {re.split(r"[.:]", line[1])[-1] for line in lines}
-    assert sorted(names - code_words(ROOT / "docs" / "reference" / "python.md")) == []
+def test_the_site_names_the_files_that_it_cannot_link_to(link, shown):
+    assert without_repository_links(link, ROOT / "docs" / "page.md", ROOT / "docs") == shown
