@@ -16,6 +16,7 @@ from threadpoolctl import threadpool_limits
 
 import stormcrest
 from stormcrest.catalog.attempts import latest_attempts
+from stormcrest.catalog.layout import slug
 from stormcrest.catalog.upkeep.verify import verify_catalog
 from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.synthetic import synthetic_hs
@@ -111,7 +112,7 @@ def attempts(catalog, study="study"):
     """A study's attempts, the oldest first."""
     if isinstance(catalog, str | Path):
         catalog = stormcrest.open_catalog(catalog)
-    return list(latest_attempts(catalog.root, study))[::-1]
+    return list(latest_attempts(catalog.root, slug(study)))[::-1]
 
 
 def events(attempt):

@@ -132,7 +132,7 @@ def test_a_corrected_old_value_is_noticed_and_the_earlier_archive_stays(updated,
     save(corrected, path)
     after = updated.ingest()
     assert fetched == ["10.nc", "10.nc"]
-    assert "at 1 times, from 2001-03-18 00:00" in after.revised.replace("T", " ")
+    assert "at 2001-03-18 00:00" in after.revised.replace("T", " ")
     assert updated.open(after).store_times[0].size == 1
     assert content(updated.open(before)) == held
     updated.assert_as_first_ingest()

@@ -82,7 +82,7 @@ def describe_revision(time: Array, earlier: Earlier, changed: Array) -> str | No
     revised = np.union1d(time[changed], added_or_lost)
     if not revised.size:
         return None
-    return (
-        f"Old data has been revised: the series differs from the last ingest's at {revised.size:,} "
-        f"times, from {timestamp(revised[0])} to {timestamp(revised[-1])}."
-    )
+    when = timestamp(revised[0])
+    if revised.size > 1:
+        when = f"{revised.size:,} times, from {when} to {timestamp(revised[-1])}"
+    return f"Old data has been revised: the series differs from the last ingest's at {when}."
