@@ -73,7 +73,7 @@ def test_the_other_figures_show_the_catalogs_values(mixed):
     assert labelled(new(plots.thresholds), "the one used").get_ydata()[0] == pytest.approx(
         by_lambda[0]
     )
-    surface = labelled(new(plots.design_wave), "second-order group").get_ydata()
+    surface = labelled(new(plots.design_wave), "stream function").get_ydata()  # a shallow site
     assert surface.max() == pytest.approx(by_lambda[0], rel=1e-4)
     bases = labelled(new(plots.bases), "storm").get_ydata()
     assert bases.mean() == pytest.approx(mixed.sites().base_hours[0], rel=1e-5)

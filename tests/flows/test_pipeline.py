@@ -45,11 +45,24 @@ def home(tmp_path_factory):
     return tmp_path_factory.mktemp("prefect")
 
 
+class AskAgain(httpx.HTTPTransport):
+    """Prefect answers 503 while its database is locked, and its own client then asks again."""
+
+    def handle_request(self, request):
+        def answer():
+            response = httpx.HTTPTransport.handle_request(self, request)
+            response.read()
+            return response.status_code != 503 and response
+
+        return wait_for(answer, "Prefect's database")
+
+
 @pytest.fixture(scope="module")
 def prefect(home):
+    options = {"timeout": services.PATIENCE, "trust_env": False, "transport": AskAgain()}
     with (
         services.prefect_server(environment(home), home / "server.log") as url,
-        httpx.Client(base_url=url, timeout=services.PATIENCE, trust_env=False) as api,
+        httpx.Client(base_url=url, **options) as api,
     ):
         yield SimpleNamespace(api=api, env=environment(home, PREFECT_API_URL=url))
 
@@ -172,7 +185,8 @@ def test_a_deployment_of_prefect_yaml_fires_on_a_work_pool(tmp_path, prefect):
 
     # The file's own schedule is nightly.
     soon = {"schedule": {"interval": 3}, "active": True}
-    prefect.api.post(f"/deployments/{deployed['study']['id']}/schedules", json=[soon])
+    schedules = f"/deployments/{deployed['study']['id']}/schedules"
+    prefect.api.post(schedules, json=[soon]).raise_for_status()
 
     def completed():
         runs = flow_runs_of(prefect, study)

@@ -80,8 +80,9 @@ def test_a_table_in_feet_leaves_the_metres_of_other_formats(tmp_path, monkeypatc
     paths.append(write_year(tmp_path, 2003, hs=HS))
     keys = {"hs_units": "ft", "time_zone": "UTC"}
     first = ingest(paths, tmp_path / "out", **keys)
-    monkeypatch.delattr(files, "fetch")
-    assert ingest(paths, tmp_path / "out", **keys).reused
+    with monkeypatch.context() as unread:
+        unread.delattr(files, "fetch")
+        assert ingest(paths, tmp_path / "out", **keys).reused
     for done in (first, ingest(paths, tmp_path / "out", depth=50, **keys)):
         assert_allclose(xr.open_zarr(tmp_path / "out" / done.path).hs[0], [*HS] * 3, rtol=1e-6)
 
