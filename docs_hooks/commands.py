@@ -2,6 +2,7 @@
 
 import inspect
 import re
+from enum import Enum
 from functools import cache
 from typing import Any
 
@@ -60,7 +61,7 @@ def _row(command_name: str, parameter: Any) -> list[str]:
     details = []
     if parameter.required:
         details.append("Required.")
-    if hasattr(type(default), "__members__"):  # an Enum
+    if isinstance(default, Enum):
         details.append(f"One of {code_list(type(default))}.")
     if default:
         details.append(f"Default: `{default}`.")

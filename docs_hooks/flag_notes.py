@@ -8,14 +8,14 @@ from dataclasses import dataclass
 
 from stormcrest.core import fitting, quality, resampling
 from stormcrest.core.climate import ASSUMED_BASE_HOURS
-from stormcrest.core.constants import HOUR
+from stormcrest.core.constants import HOUR, SEA_STATE
 from stormcrest.core.longterm import bases, ceiling, depth_limit
 from stormcrest.core.results import assessment, checks, cyclones, months_sectors, record, validity
 from stormcrest.core.seastate.periods import FEWEST_PERIODS
 from stormcrest.core.shortterm import limits
 from stormcrest.core.storms import change, sampling, time_above
 from stormcrest.core.storms.equivalent import LOWEST_REALISTIC_LAMBDA
-from stormcrest.sources.checks import as_read, smoothing, units, whole_record
+from stormcrest.sources.checks import smoothing, units, whole_record
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ _CHANGE = (
     f"needs {change.FEWEST_YEARS} years that are each over half observed"
 )
 _ALLOWED_MISS = f"{checks.MISS:.0%} + {checks.MISS_OF_ONE_STORM:.0%}/√n"
-_MEDIANS = ", ".join(
+_MEDIANS = ", or ".join(
     f"{metres:g} m in a record of {days} day{'s' if days > 1 else ''} or more"
     for days, metres in units._HIGHEST_MEDIANS
 )
@@ -53,7 +53,7 @@ NOTES = {
     "averaged": Note(
         "The values of Hs are averages over many hours, not single sea states. Averaging flattens "
         "the peaks of storms, so the crest comes out too low.",
-        f"the file states means over more than {as_read.SEA_STATE / HOUR:g} hours, or the series "
+        f"the file states means over more than {SEA_STATE / HOUR:g} hours, or the series "
         f"shows signs of smoothing over {smoothing.SHORTEST_WINDOW / HOUR:g} hours or more: the "
         "echo that a running mean leaves in the second differences, a value held or a line drawn "
         "from day to day, or less change within a day than any real sea has.",
@@ -95,13 +95,14 @@ NOTES = {
         "The fitted [tail](../glossary.md#tail) does not reproduce the storms that were observed. "
         "A model that is wrong within the record cannot be trusted beyond it.",
         "any of these holds:\n\n"
-        "- The model's crest and the record's own are compared at 1 year, and at the level that "
-        f"{checks.FEWEST_EXCEEDING} of the record's storms exceed. They differ by over "
-        f"{_ALLOWED_MISS}, where n storms exceed the crest. The model may be another "
+        f"- The model's crest and the record's own differ by over {_ALLOWED_MISS}, where n storms "
+        "exceed that crest. They are compared at 1 year, and at the level that "
+        f"{checks.FEWEST_EXCEEDING} of the record's storms exceed. The model may be another "
         f"{100 * checks.MISS_OF_SHAPE:g} percentage points low, to allow for storms with round "
         "peaks.\n"
-        "- Where cyclones are fitted, the numbers of storms above those two crests are compared "
-        f"instead. They differ by over {checks.MISCOUNT} standard deviations.\n"
+        "- Where cyclones are fitted, this test is used instead: the expected and the observed "
+        f"numbers of storms above those crests differ by over {checks.MISCOUNT} standard "
+        "deviations.\n"
         "- Where the samples show no storms, the model's Hs misses the highest level of the fit "
         f"by over {checks.MISS_OF_HS:.0%}.\n"
         f"- The model gives a record of this length under a {checks.CHANCE_OF_LARGEST:.0%} chance "
@@ -118,7 +119,8 @@ NOTES = {
         "breaking, and never has this flag.",
     ),
     "unit_doubtful": Note(
-        "The wave heights are probably not in metres, whatever the file says.",
+        "The wave heights are probably not in metres, whatever the file says. "
+        "[Not every such record is caught](sources.md#series-that-are-not-what-they-seem).",
         "any of these holds:\n\n"
         f"- Over {units.BREAKING_SHARE:.0%} of the higher seas have a steepness 2π Hs/(g Tz²) "
         f"above {units.BREAKING_STEEPNESS}, which no real sea reaches.\n"
@@ -184,7 +186,7 @@ NOTES = {
         "neither the study nor the files give the site a depth.",
     ),
     "dominant_storms": Note(
-        "The design crest depends strongly on the record's largest storms. Another period of the "
+        "The design crest depends strongly on the record's largest storms. Another record of the "
         "same length could give quite a different answer.",
         "leaving out the two largest storms lowers the 10,000-year crest by over "
         f"{checks.DOMINANCE:.0%}.",
@@ -201,8 +203,8 @@ NOTES = {
         "that end lies outside the range of crests or heights that is computed for the site.",
     ),
     "large_value_rejected": Note(
-        "[Quality control](sources.md) removed a very high Hs as an error. If it was a real storm "
-        "peak, the design crest is too low.",
+        "[Quality control](sources.md#quality-control) removed a very high Hs as an error. If it "
+        "was a real storm peak, the design crest is too low.",
         f"a rejected value would have been in the site's top {quality.LARGEST_SHARE:.1%}, or "
         f"among its {quality.LARGEST_COUNT} largest.",
     ),
@@ -277,8 +279,8 @@ NOTES = {
     ),
     "depth_limited": Note(
         "Breaking keeps Hs under a limit, usually "
-        f"{depth_limit.HS_OVER_DEPTH} of the depth. The design sea has reached it, so a longer "
-        "return period brings no higher Hs.",
+        f"{depth_limit.HS_OVER_DEPTH} of the depth. The design sea is at or near it, so a longer "
+        "return period can bring little more Hs.",
         f"the Hs of the {_DESIGN_SEA} is at least {validity._NEAR_LIMIT} of `hs_limit` in the "
         "table `sites`. A month's or a sector's `hs`, or a contour, has it where it reaches the "
         "limit.",

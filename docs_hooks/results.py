@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from docs_hooks.flag_notes import NOTES
+from docs_hooks.flag_notes import NOTES, Note
 from docs_hooks.markup import code_list, required, sentence, table, with_details
 from stormcrest.catalog import fields
 from stormcrest.core import flags
@@ -49,9 +49,15 @@ def status_sections() -> str:
 
 
 def _section(name: str, advice: str) -> str:
-    note = NOTES.get(name)
-    meaning = required(note and note.meaning, f"{name}, in docs_hooks/flag_notes.py,")
-    condition = required(note and note.raised_when, f"The condition for {name}")
+    note = NOTES.get(name, Note("", ""))
+    meaning = required(note.meaning, f"{name}, in docs_hooks/flag_notes.py,")
+    condition = required(note.raised_when, f"The condition for {name}")
+    grade = f"*Grade: {flags.grade_of([name])}.* " if name in flags.FLAGS else ""
     return "\n\n".join(
-        [f"### `{name}`", meaning, f"**Raised when** {condition}", f"> **What to do.** {advice}"]
+        [
+            f"### `{name}`",
+            f"{grade}{meaning}",
+            f"**Raised when** {condition}",
+            f"> **Advice.** {advice}",
+        ]
     )

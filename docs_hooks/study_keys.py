@@ -20,7 +20,7 @@ _NOUNS = {
     bool: "`true` or `false`",
     int: "whole number",
     float: "number",
-    str: "text",
+    str: "string",
     dt.date: "date",
 }
 # These have a default that their model does not hold. Their descriptions give it.
@@ -73,7 +73,7 @@ def _allowed(annotation: Any, metadata: Sequence[Any] = ()) -> str:
     most = _constraint(metadata, "max_length")
     if origin in (tuple, list):
         each = _allowed(arguments[0])
-        article = "" if each.startswith(("one of", "text")) else "a "
+        article = "" if each.startswith("one of") else "a "
         return f"list of at most {most:,}, each {article}{each}"
     if origin is dict:
         return f"table of at most {most:,} keys" if most else "table"

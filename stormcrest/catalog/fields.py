@@ -285,7 +285,8 @@ _DESIGN_TABLE = {
             "storm peak of the 3-hour Hs",
             "m",
             _BY_SHAPE,
-            meaning="That peak as a mean over 3 hours, whatever the record's own step.",
+            meaning="That peak as a mean over 3 hours. It is NaN for a record with a longer step, "
+            "an altimeter and a published climate.",
         ),
     ),
     "hs_tp": Field(

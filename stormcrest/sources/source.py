@@ -50,9 +50,9 @@ class Place(BaseModel):
         lat: The latitude of a single series, in degrees north from −90 to 90. Give both `lat` and
             `lon`, or neither. For a grid or for altimeters, they act as one entry of `points`.
         lon: Its longitude, in degrees east from −180 to 360.
-        depth: The water depth at every site of the source, in metres, as a positive number. Without
-            it, the depth comes from `bathymetry`, or else from the files. If there is none, deep
-            water is assumed and flagged.
+        depth: The water depth at every site of the source, in metres, as a positive number up to
+            11,000. Without it, the depth comes from `bathymetry`, or else from the files. If there
+            is none, deep water is assumed and flagged.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
