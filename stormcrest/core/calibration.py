@@ -41,6 +41,7 @@ def fit_correction(hindcast: Record, measured: Record) -> Correction:
     """The line through the upper quantiles of both series, at the times that they share."""
     modelled, observed = _pairs(hindcast, measured)
     if observed.size < FEWEST_PAIRS:
+        _check_interpolable(hindcast)
         raise InputError(
             f"The two sites share {observed.size} times, and a calibration needs {FEWEST_PAIRS}. "
             "Choose a site that overlaps for longer, or give slope and offset."
@@ -55,6 +56,19 @@ def fit_correction(hindcast: Record, measured: Record) -> Correction:
     quantiles = np.quantile(modelled, probabilities), np.quantile(observed, probabilities)
     slope, offset = np.polyfit(*quantiles, deg=1)
     return Correction(float(slope), float(offset), observed.size, correlation)
+
+
+def _check_interpolable(hindcast: Record) -> None:
+    """Refuse a series whose samples lie too far apart, which no longer overlap would mend."""
+    steps = np.diff(hindcast.time[hindcast.hs > 0])
+    if steps.size and (step := np.median(steps)) > LONGEST_INTERVAL:
+        samples = "altimeter passes" if hindcast.passes else "samples"
+        raise InputError(
+            f"This source's {samples} are typically {step / HOUR:.0f} h apart, and Hs cannot be "
+            f"interpolated to the other site's times across more than {LONGEST_INTERVAL / HOUR:g} "
+            "h. Give slope and offset. Or, to correct the other site by this one, move "
+            "`calibration` to its source, with `to` naming this site."
+        )
 
 
 def _pairs(hindcast: Record, measured: Record) -> tuple[Array, Array]:

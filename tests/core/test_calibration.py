@@ -27,6 +27,13 @@ def test_only_shared_times_are_compared():
     assert correction.pairs < 0.7 * passes.hs.size
 
 
+def test_passes_are_refused_as_too_far_apart_and_not_as_too_short():
+    passes = Record(SEA.time[::16], SEA.hs[::16], passes=True)
+    with pytest.raises(InputError, match=r"passes are typically 48 h apart.*move `calibration`"):
+        fit_correction(passes, HINDCAST)
+    assert fit_correction(HINDCAST, passes).pairs == passes.hs.size  # the remedy
+
+
 def test_calm_seas_stay_observed_and_gaps_stay_gaps():
     corrected = Correction(1, -0.5).apply(Record(np.arange(2), np.array([0.2, np.nan]))).hs
     assert corrected[0] > 0
