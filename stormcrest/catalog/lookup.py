@@ -49,11 +49,19 @@ def find_run(
         chosen, _ = choose_sites([Table(root, each, "design") for each in found], holding)
         found = [each for each, sites in zip(found, chosen, strict=True) if len(sites)] or found
     if not found:
-        raise InputError(f"The catalog {root} has no run yet. `stormcrest run` makes one.")
+        raise InputError(no_run_yet(root))
     if len(found) > 1:
         names = ", ".join(repr(each.study) for each in found)
         raise InputError(f"The catalog holds several studies. Choose one of {names}.")
     return found[0]
+
+
+def no_run_yet(root: Root) -> str:
+    """What a user is told of a catalog in which no run was completed."""
+    return (
+        f"The catalog {root} has no run yet. `stormcrest run` makes one, and `stormcrest status` "
+        "says if one failed."
+    )
 
 
 def chosen_folders(root: Root, study: str | None) -> list[str]:
@@ -61,6 +69,8 @@ def chosen_folders(root: Root, study: str | None) -> list[str]:
     if study is None:
         return study_folders(root)
     if not run_ids(root, slug(study)):
-        names = ", ".join(repr(run.study) for run in find_runs(root, None, None)) or "none"
+        names = ", ".join(repr(run.study) for run in find_runs(root, None, None))
+        if not names:
+            raise InputError(no_run_yet(root))
         raise InputError(f"The catalog has no study {study!r}. It has {names}.")
     return [slug(study)]

@@ -119,6 +119,8 @@ def site_rows(root: Root, runs: Sequence[Run], extra: Sequence[str] = ()) -> Row
 
     A crest of the design table, such as `predictive_crest`, is given at the headline.
     """
+    if not runs:
+        return Rows((*rows.SITE_COLUMNS, "study"), [])
     tables = [Table(root, run, "sites") for run in runs]
     extra = [name for name in dict.fromkeys(extra) if name not in rows.SITE_COLUMNS]
     on_offer = [

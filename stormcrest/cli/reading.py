@@ -75,7 +75,7 @@ def query(
 
     Repeat --site, --return-period, --lambda, --crest-model, --method or --with to give several.
     """
-    from stormcrest.catalog.lookup import find_runs, open_root
+    from stormcrest.catalog.lookup import find_runs, no_run_yet, open_root
     from stormcrest.catalog.query import design_rows
     from stormcrest.catalog.selection import Selection
     from stormcrest.cli.tabulate import print_query, say_distance
@@ -98,7 +98,7 @@ def query(
         rows = design_rows(root, found_runs, selection, more_columns, by)
         say_distance(rows.distance_km)
         print_query(rows, format)
-        omissions = rows.omissions
+        omissions = rows.omissions if found_runs else [no_run_yet(root)]
     else:
         from stormcrest.outputs.exports.registry import write_export
 
@@ -122,20 +122,27 @@ def sites(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Print each site's record, fit and status."""
-    from stormcrest.catalog.lookup import find_runs, open_root
+    from stormcrest.catalog.lookup import find_runs, no_run_yet, open_root
     from stormcrest.catalog.query import site_rows
     from stormcrest.cli.tabulate import print_query
 
     root = open_root(catalog)
-    print_query(site_rows(root, find_runs(root, study, run), extra or ()), format)
+    found_runs = find_runs(root, study, run)
+    print_query(site_rows(root, found_runs, extra or ()), format)
+    if not found_runs:
+        say(no_run_yet(root))
 
 
 def runs(
     catalog: CatalogArgument, study: StudyOption = None, format: FormatOption = Format.TABLE
 ) -> None:
     """List the completed runs, each study's oldest first."""
-    from stormcrest.catalog.lookup import open_root
+    from stormcrest.catalog.lookup import no_run_yet, open_root
     from stormcrest.catalog.query import run_rows
     from stormcrest.cli.tabulate import print_query
 
-    print_query(run_rows(open_root(catalog), study), format)
+    root = open_root(catalog)
+    rows = run_rows(root, study)
+    print_query(rows, format)
+    if not rows.batches:
+        say(no_run_yet(root))

@@ -364,3 +364,23 @@ def test_python_m_reaches_the_command_line(globe, cli, module):
     done = subprocess.run([sys.executable, "-m", module, *args], capture_output=True, text=True)
     assert (done.returncode, done.stdout) == (0, cli(*args).out)
     assert "pacific" in done.stdout
+
+
+def test_every_command_says_that_a_catalog_has_no_run(cli, tmp_path):
+    (tmp_path / "bad.csv").write_text("a,b\n")
+    with pytest.raises(InputError):
+        run(write_study(tmp_path, '[[sources]]\npath = "bad.csv"'))
+    catalog = tmp_path / "catalog"
+    for code, command, *options in (
+        (0, "sites", "--with", "tail_reason"),
+        (0, "query", "--with", "hmax"),
+        (0, "query", "--by", "month"),
+        (0, "runs"),
+        (1, "query", "--study", "study"),
+        (1, "query", "--out", tmp_path / "rows.csv"),
+        (1, "report", "--out", tmp_path / "report.html"),
+        (1, "wave", "--out", tmp_path / "wave.nc"),
+    ):
+        done = cli(command, catalog, *options)
+        assert "has no run yet" in done.err and bool(done.code) == bool(code), (command, options)
+    assert open_catalog(catalog).sites(extra="tail_reason").empty

@@ -10,6 +10,7 @@ import numpy as np
 
 from stormcrest.catalog.fields import AXES, TABLES
 from stormcrest.catalog.layout import Root
+from stormcrest.catalog.lookup import no_run_yet
 from stormcrest.catalog.prefixed_table import CURVES, POINT_AXES, prefixed_tables
 from stormcrest.catalog.query import design_rows
 from stormcrest.catalog.rows import Batch
@@ -195,6 +196,8 @@ def prepare_export(
     root: Root, runs: Sequence[Run], selection: Selection, extra: Sequence[str], by: str | None
 ) -> Export:
     """Start a query, and describe its columns. One that has no rows is refused."""
+    if not runs:
+        raise InputError(no_run_yet(root))
     extra = _with_intervals(extra)
     answer = design_rows(root, runs, selection, extra, by)
     batches = (batch for batch in answer.batches if len(batch["site"]))
