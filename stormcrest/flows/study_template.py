@@ -34,7 +34,7 @@ _FOR_SCHEDULES = (
     ("notify_crest_change", 0.05, "notify if a design crest moves by this share"),
 )
 _KEYS_OF_ONE_SOURCE = ("site", "lat", "lon", "points")
-_CYCLONES_IN_A_BASIN = 0.05  # a year, at the least
+_FEWEST_CYCLONES_TO_POOL = 0.05  # a year
 
 
 def study_text(groups: list[Group], keys: dict[str, Any], path: Path) -> str:
@@ -128,8 +128,9 @@ def _suggestions(group: Group, keys: dict[str, Any]) -> Iterator[tuple[str, Any,
     if group.kind == "grid":
         yield "bathymetry", "gebco.nc", "a depth for each point, in place of depth"
         yield "bbox", [-180, -90, 180, 90], "west, south, east, north"
-        if _in_cyclone_basin(group):
-            yield "pooling", {"radius_km": 150}, "cyclones occur here: let neighbours share them"
+        if (rate := _cyclones_per_year(group)) >= _FEWEST_CYCLONES_TO_POOL:
+            why = f"best tracks give up to {rate:.1f} cyclones a year: let neighbours share them"
+            yield "pooling", {"radius_km": 150}, why
     elif group.kind == "tracks":
         yield "radius_km", 50, "passes this near a point belong to it"
         yield "base_hours", 70, 'passes cannot resolve a storm; or bases_from = "a buoy\'s site"'
@@ -139,10 +140,10 @@ def _suggestions(group: Group, keys: dict[str, Any]) -> Iterator[tuple[str, Any,
     yield "stale_after_days", 45, "for a source that grows: notify if its newest Hs is older"
 
 
-def _in_cyclone_basin(group: Group) -> bool:
-    """Whether tropical cyclones pass any of the group's points that were read."""
+def _cyclones_per_year(group: Group) -> float:
+    """The highest rate of tropical cyclones at any of the group's points that were read."""
     climates = (track_climate(station.lat, station.lon) for station in group.stations)
-    return any(tracks and tracks.rate >= _CYCLONES_IN_A_BASIN for tracks in climates)
+    return max((tracks.rate for tracks in climates if tracks), default=0.0)
 
 
 def _description(group: Group) -> str:

@@ -18,6 +18,7 @@ from stormcrest.sources.merging import file_cache
 from stormcrest.sources.merging.site_table import SiteTable
 from stormcrest.sources.source import Source
 from stormcrest.sources.unpack import unpack
+from stormcrest.sources.wording import listing
 
 
 def bathymetry_file(source: Source) -> ListedFile | None:
@@ -68,7 +69,10 @@ def with_depths(root: Root, source: Source, grid: ListedFile | None, table: Site
                 "its depths are positive down or its elevations positive up."
             )
         if dry.any():
-            notes.append(f"{grid.name} has land or no value under {dry.sum():,} of the sites.")
+            names = listing(table.names[at] for at in np.flatnonzero(dry))
+            notes.append(
+                f"{grid.name} has land or no value under {names}, so gives no depth there."
+            )
         depth[~dry] = sampled[~dry]
     if source.depth is not None:
         depth[:] = source.depth

@@ -214,7 +214,8 @@ def test_depth_from_a_bathymetry_grid(read, tmp_path):
     bed = xr.Dataset({"elevation": (("lat", "lon"), elevation)}, {"lat": lat, "lon": lon})
     archive = read(grid(TIME), bathymetry=str(save(bed, tmp_path / "gebco.nc")))
     assert_allclose(archive.depth, [4450, 4450.5, np.nan, 4400, 4400.5, np.nan])
-    assert "gebco.nc has land or no value under 2 of the sites." in archive.notes
+    dry = ", ".join(archive.site.to_numpy()[[2, 5]])
+    assert f"gebco.nc has land or no value under {dry}, so gives no depth there." in archive.notes
 
 
 def test_provider_flags_and_valid_range(read):
