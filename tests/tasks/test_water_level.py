@@ -15,6 +15,8 @@ from stormcrest.catalog.upkeep.prune import prune_catalog
 from stormcrest.core.errors import InputError
 from stormcrest.core.synthetic import synthetic_hs
 from stormcrest.flows.study import load_study
+from stormcrest.outputs.report.sources import describe_sources
+from stormcrest.outputs.view import RunView
 from stormcrest.sources.files import list_files
 from stormcrest.sources.level_files import read_levels
 from stormcrest.sources.reading import open_file
@@ -80,6 +82,17 @@ def test_a_study_splits_its_own_level_as_analyse_does(tmp_path):
     assert catalog.sites(extra="surge_slope").surge_slope.item() == pytest.approx(0.08, abs=0.01)
     plain = intake.open_catalog(str(tmp_path / "catalog" / "catalog.yaml"))["study_design"].read()
     np.testing.assert_array_equal(plain.total_level, design.total_level)
+
+
+@pytest.mark.parametrize("file", [None, "waves.nc", "gauge.nc"])
+def test_the_report_names_the_column_of_levels_and_no_given_tide(tmp_path, file):
+    write(tmp_path / "gauge.nc", level=LEVEL)
+    made = run(study(tmp_path, 'variable = "level"' + (f', path = "{file}"' if file else "")))
+    view = RunView(stormcrest.open_catalog(tmp_path / "catalog").root, made.run)
+    (shown,) = describe_sources(view.sources)
+    uses = {column["name"]: column["use"] for column in shown["layouts"][0]["columns"]}
+    assert uses["level"] == ("left out" if file == "gauge.nc" else "water level")
+    assert {"variable", "surge_slope"} & {*shown["settings"]["water_level"]} == {"variable"}
 
 
 def test_a_changed_file_of_levels_makes_a_new_run_and_an_unchanged_one_is_not_split(

@@ -12,6 +12,8 @@ from stormcrest.outputs.view import SourceView
 # The manifest has the rest.
 MOST_SOURCES, MOST_FILES, MOST_NOTES, MOST_LAYOUTS = 50, 200, 20, 12
 
+_GIVEN_LEVEL = ("tide_amplitude", "surge_slope", "surge_deviation")
+
 _NDBC = "NOAA National Data Buoy Center"
 # Patterns of file names that show whose data they hold.
 _NAMED_BY_PROVIDER = {
@@ -36,8 +38,12 @@ def _describe(source: SourceView) -> dict[str, Any]:
     given = source.settings | source.options
     counts = {name: count for name, count in archive["counts"].items() if count}
     given |= {"calibration applied": source.calibration, "counts": counts or None}
+    level = given.get("water_level") or {}
+    if level.get("variable"):  # tide and surge were fitted, so their keys hold only defaults
+        given["water_level"] = {key: level[key] for key in level if key not in _GIVEN_LEVEL}
     layouts = archive.get("usage", [])  # the first release did not record it
     files = [*archive["inputs"], *(source.record.get("water_level_files") or ())]
+    level_column = _level_column(source)
     hidden = ("credit", "synthetic")
     return {
         "sites": len(source.sites),
@@ -48,18 +54,32 @@ def _describe(source: SourceView) -> dict[str, Any]:
         "settings": {k: v for k, v in given.items() if v not in (None, []) and k not in hidden},
         "notes": archive["notes"][:MOST_NOTES],
         "note_count": len(archive["notes"]),
-        "layouts": [_layout(each) for each in layouts[:MOST_LAYOUTS]],
+        "layouts": [_layout(each, level_column) for each in layouts[:MOST_LAYOUTS]],
         "layout_count": len(layouts),
         "files": [{"size": None, **each, "name": _file_name(each)} for each in files[:MOST_FILES]],
         "file_count": len(files),
     }
 
 
-def _layout(layout: dict[str, Any]) -> dict[str, Any]:
+def _level_column(source: SourceView) -> str | None:
+    """The name or number of the measured water level, if it is in the source's own files."""
+    gauges = {file["sha256"] for file in source.record.get("water_level_files") or ()}
+    if not (gauges and source.archive):
+        return None
+    level = source.options["water_level"]
+    is_own = not level["path"] or any(file["sha256"] in gauges for file in source.archive["inputs"])
+    return level["variable"] if is_own else None
+
+
+def _layout(layout: dict[str, Any], level_column: str | None) -> dict[str, Any]:
     """A layout's columns, with those that share a use and its reason in one row."""
     names = defaultdict(list)
-    for column in layout["columns"]:
-        names[use_in_words(column), column["reason"]].append(column["name"])
+    for number, column in enumerate(layout["columns"], start=1):
+        use, reason = use_in_words(column), column["reason"]
+        # The waves' reader left the level out: it is read apart from them.
+        if level_column and level_column.casefold() in (column["name"].casefold(), str(number)):
+            use, reason = "water level", "the study's water_level names it"
+        names[use, reason].append(column["name"])
     columns = [
         {"name": ", ".join(each), "use": use, "reason": reason}
         for (use, reason), each in names.items()
