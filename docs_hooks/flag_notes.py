@@ -208,6 +208,16 @@ NOTES = {
         f"a rejected value would have been in the site's top {quality.LARGEST_SHARE:.1%}, or "
         f"among its {quality.LARGEST_COUNT} largest.",
     ),
+    "laws_disagree": Note(
+        "Crests and wave heights come from separate laws, and here no wave could have both. It "
+        "happens in [shallow water](../explanation/shallow-water.md#when-crest-and-height-disagree)"
+        ", where `battjes-groenendijk` lowers heights for breaking and no crest law does. Both "
+        "numbers carry the flag.",
+        "for any crest law and height law of the study, `hmax` less the crest by `eps` is a "
+        f"smaller share of `hmax` than {validity.LEAST_TROUGH} of the trough's share in the "
+        "highest steady wave. A `too_steep` crest does not flag a height, unless its law is the "
+        "headline's. Months and sectors are tested on their own crests and heights.",
+    ),
     "methods_disagree": Note(
         "Every fit is checked against `storm-pot`, a [method](../explanation/methods.md) that "
         "fits the largest storms directly and shares no fit with `eps`. Here the two are far "

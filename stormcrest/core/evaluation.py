@@ -16,12 +16,12 @@ from stormcrest.core.results.design_storm import crest_sea_fields, height_fields
 from stormcrest.core.results.months_sectors import month_fields, sector_fields, subset_masks
 from stormcrest.core.results.parameters import parameter_fields, storm_fields
 from stormcrest.core.results.record import record_flags
-from stormcrest.core.results.validity import crest_masks, height_masks
+from stormcrest.core.results.validity import crest_masks, height_masks, pair_masks
 from stormcrest.core.settings import Analysis, SiteOptions
 from stormcrest.core.site import Site
 from stormcrest.core.summary import Summary
 
-VERSION = 9
+VERSION = 10
 
 
 def _design_fields(assessment: Assessment) -> Fields:
@@ -92,7 +92,9 @@ def evaluate(
     fields |= _crests_and_flags(assessment, mask)
     if "design" in tables or (analysis.design_basis and {"months", "sectors"} & set(tables)):
         fields |= height_fields(assessment)
-        fields["hmax_flag_mask"] = mask | height_masks(assessment, fields)
+        on_crests, on_heights = pair_masks(assessment, fields)
+        fields["flag_mask"] |= assessment.method_applies[:, None, None, None] * on_crests
+        fields["hmax_flag_mask"] = mask | height_masks(assessment, fields) | on_heights
     if "sites" in tables:
         fields |= model_fields(assessment, site, options) | water_level_fields(assessment)
     for name, fields_of in _FIELDS_OF_TABLE.items():

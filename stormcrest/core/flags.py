@@ -59,14 +59,15 @@ FLAGS: dict[str, str] = {
     "Name another site, or give `base_hours`.",
     "cyclones_govern": "Tropical cyclones set the design crest. Any record holds few, so it rests "
     "partly on a prior and on an assumed shape. Compare with the region's published "
-    "criteria. A hindcast's sites gain from `pooling`.",
+    "criteria. A hindcast's sites rest on more cyclones with `pooling` than without.",
     "cyclones_weak": "The best tracks suggest far higher cyclone seas than the record shows. That "
     "is right for a sheltered site. In open water the hindcast may be too coarse for cyclones: "
     "check it against measurements.",
     "cyclones_left_out": "Tropical cyclones bring the highest seas here, and this model has no "
     'population of them. Use `tail = "auto"` without `cyclones = false`, and the method `eps`.',
     "depth_limited": "The fitted Hs passes what the depth can carry, and was held there. The "
-    "result then hangs on the water level: give the tide and surge in `water_level`.",
+    "result then hangs on the water level: check that the study allows for the storm's full tide "
+    "and surge (`water_level`).",
     "below_record": "The record's own crests in this month or sector are well above the model's. "
     "Use the higher of `crest` and `record_crest`, or the crest of the whole.",
     "interpolated": "Gaps had been filled with straight lines. Those values were taken out, so "
@@ -87,8 +88,8 @@ FLAGS: dict[str, str] = {
     "more directions, or the crest of the whole.",
     "breaking_limited": "The law gives a wave, or an upper bound, near or past the highest that "
     "can stand in this depth, and it was held under that. The interval leaves out the doubt in "
-    "that limit, about 10%. Give the tide and surge in `water_level`, and `bed_slope` if the bed "
-    "is steeper than 1:100.",
+    "that limit, about 10%. The limit rises with the tide and surge (`water_level`) and on a bed "
+    "steeper than 1:100 (`bed_slope`): check that the study allows for both.",
     "interval_open": "A bound of the interval is missing, as it lies beyond the range of waves "
     "that is computed. Take the value as very uncertain, and compare with another method or "
     "return period.",
@@ -100,6 +101,9 @@ FLAGS: dict[str, str] = {
     "deck's `height` and datum, or use a longer return period.",
     "deck_above_range": "The deck lies above the highest level that is worked out, so its return "
     "period is at least the one given. Judge it by `air_gap`.",
+    "laws_disagree": "The crest leaves too little of `hmax` for a trough, or exceeds it, so their "
+    "laws cannot both be right. Lean high: keep the crest for a deck, and take `hmax` as too low. "
+    "For loads, use the larger of `hmax` and the design wave's height.",
 }
 
 # Why a site has no result.

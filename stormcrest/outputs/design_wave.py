@@ -160,7 +160,13 @@ def _beside_hmax(wave: DesignWave, row: dict[str, Any]) -> dict[str, Any]:
     hmax, period = row["hmax"], row["hmax_period"]
     if not math.isfinite(hmax + period):
         return {}
-    if isinstance(wave, SteadyDesignWave):
+    if isinstance(wave, SteadyDesignWave) and wave.height > hmax:
+        why = (
+            "A steady wave's height follows from its crest and period. The crest and hmax come "
+            "from separate laws, and a steady wave needs more than hmax to reach this crest. For "
+            "loads, use this wave, the higher of the two."
+        )
+    elif isinstance(wave, SteadyDesignWave):
         why = (
             "A steady wave's height follows from its crest and period, and hmax comes from a law "
             "of heights in a random sea, where waves can pass the steady limit."

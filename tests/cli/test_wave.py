@@ -66,6 +66,7 @@ def test_a_shallow_site_gets_a_steady_wave_set_beside_its_hmax(cli, tmp_path):
         assert (wave.design_crest, wave.hmax) == pytest.approx((row.crest, row.hmax))
         assert wave.period == pytest.approx(row.hmax_period, rel=1e-4)
         assert f"{row.hmax:.2f} m" in wave.comparison and f"{wave.height:.2f} m" in done.err
+        assert ("needs more than hmax" in wave.comparison) == (wave.height > row.hmax)
         assert (
             ("below_design_crest" in wave.flags) == falls_short == (wave.crest < row.crest - 0.01)
         )

@@ -8,15 +8,17 @@ from scipy.optimize import brentq
 
 from stormcrest.core.flags import BITS
 from stormcrest.core.groups.design import design_wave
+from stormcrest.core.heights.registry import HEIGHT_LAWS
 from stormcrest.core.longterm.ceiling import Ceiling
 from stormcrest.core.longterm.depth_limit import breaking_depth
 from stormcrest.core.results import assessment
-from stormcrest.core.seastate.breaking import breaking_height
+from stormcrest.core.seastate.breaking import breaking_height, crest_share
 from stormcrest.core.seastate.jonswap import jonswap_shape
 from stormcrest.core.seastate.spectral_sea import SpectralSea
 from stormcrest.core.seastate.spectrum import Spectrum
 from stormcrest.core.settings import SiteOptions
 from stormcrest.core.shortterm.kernels import sharma_dean
+from stormcrest.core.shortterm.registry import CREST_LAWS
 from tests import real
 from tests.climates import results_of_published, results_of_record, synthetic_record
 from tests.plain import G
@@ -91,6 +93,38 @@ def test_every_crest_and_height_is_physical_or_refused_by_cause(name, depth):
     assert 0.1 < 1 - wave.crest / wave.height < 0.45  # the trough's share
     assert wave.height < miche(wave.period, depth) * 1.05
     assert 0.83 < wave.height / found["hmax"][0, 0, -1] < 1
+
+
+@pytest.mark.parametrize("depth", [13.5, 15, 20, 25, 30, 40, 70, 200])
+def test_a_crest_and_a_height_that_no_wave_has_are_both_flagged(name, depth):
+    laws = list(HEIGHT_LAWS)
+    found = results_of_record(record_of(name), depth, lambdas=1, height_models=laws)
+    shares = found["crest"][0, 0, 0] / found["hmax"][:, 0]  # height law × return period
+    on_heights = has(found["hmax_flag_mask"][:, 0], "laws_disagree")
+    on_crests = has(found["flag_mask"][0, 0, 0], "laws_disagree")
+    np.testing.assert_array_equal(on_crests, on_heights.any(axis=0))
+    steady = crest_share(found["sea_tp"][0], depth)
+    assert on_heights[shares > steady + 0.05].all() and not on_heights[shares < steady].any()
+    assert on_heights[laws.index("battjes-groenendijk")].any() == (depth <= 30)
+
+
+def test_months_and_other_methods_are_flagged_with_their_laws():
+    settings = SETTINGS | {"height_models": ["battjes-groenendijk"], "design_basis": True}
+    found = results_of_record(record_of("twin"), 17.5, **settings)
+    on_crests = has(found["flag_mask"][:, 0, 0], "laws_disagree")
+    assert on_crests.any() and (on_crests == on_crests[0]).all()
+    shares = found["month_crest"] / found["month_hmax"]
+    for mask in ("month_flag_mask", "month_hmax_flag_mask"):
+        flagged = has(found[mask], "laws_disagree")
+        assert flagged.any() and flagged[shares > 0.87].all() and not flagged[shares < 0.82].any()
+
+
+def test_in_deep_water_only_dawsons_crests_disagree_and_spare_the_usual_height():
+    laws = {"crest_models": list(CREST_LAWS), "height_models": list(HEIGHT_LAWS)}
+    found = results_of_record(record_of("twin"), 3000, **laws)
+    on_crests = has(found["flag_mask"][0], "laws_disagree").any(axis=(1, 2))
+    assert np.array(laws["crest_models"])[on_crests].tolist() == ["dawson"]
+    assert not has(found["hmax_flag_mask"][list(HEIGHT_LAWS).index("naess")], "laws_disagree").any()
 
 
 def spread_trough(wave):

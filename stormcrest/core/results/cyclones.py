@@ -58,7 +58,7 @@ def _why_cyclones(fit: CycloneFit, share: float, site: Site, options: SiteOption
     if options.cyclones:
         sentences = ["The study says that cyclones occur."]
     elif fit.prior_chance > 0.5:
-        sentences = ["The site lies in a cyclone basin."]
+        sentences = [_what_tracks_show(site)]
     elif fit.weight > 0.5:
         sentences = ["The record has a second population of storms in the cyclone season."]
     else:
@@ -76,6 +76,14 @@ def _why_cyclones(fit: CycloneFit, share: float, site: Site, options: SiteOption
         sentences.append(f"{lacks}, so nothing was pooled.")
     sentences.append(f"Cyclones bring {share:.0%} of the 10,000-year crests.")
     return " ".join(sentences)
+
+
+def _what_tracks_show(site: Site) -> str:
+    tracks = track_climate(site.lat, site.lon)
+    assert tracks is not None
+    if tracks.rate > _RATE_OF_A_BASIN:
+        return "The site lies in a cyclone basin."
+    return f"Cyclones are rare here: the best tracks give one in about {1 / tracks.rate:.0f} years."
 
 
 def cyclone_flags(assessment: Assessment, site: Site, options: SiteOptions) -> list[str]:

@@ -18,7 +18,7 @@ from stormcrest.core.numerics import TINY, level_at_rate, position_on, safe_log,
 from stormcrest.core.resampling import ESTIMATE
 from stormcrest.core.results.assessment import Assessment, Fields, nan_off_grid
 from stormcrest.core.results.checks import allowed_miss, storms_to_compare, surplus_of_storms
-from stormcrest.core.results.validity import level_masks
+from stormcrest.core.results.validity import contradiction_mask, level_masks
 from stormcrest.core.storms.calendar import MONTH_SHARES
 from stormcrest.core.storms.time_above import SECTORS, sector_of
 
@@ -150,8 +150,12 @@ def subset_masks(assessment: Assessment, fields: Fields, name: str, of_site: int
         lam = assessment.analysis.lambdas.index(assessment.analysis.headline.lam)
         of_whole = fields["hmax_flag_mask"][0, lam] & _OF_THE_LAW
         reached = hmax[..., None] >= _NEARLY * fields["hmax"][0, lam]
+        known_hs = np.nan_to_num(hs, nan=assessment.sea.model.threshold)
+        on_both = contradiction_mask(assessment, fields[f"{name}_crest"], hmax, known_hs)
+        masks[f"{name}_flag_mask"] |= on_both
         masks[f"{name}_hmax_flag_mask"] = (
             shared
+            | on_both
             | np.bitwise_or.reduce(reached * of_whole, axis=-1)
             | level_masks(assessment.heights, fields, f"{name}_hmax")
             | mask_where({"depth_limited": hs >= assessment.sea.model.highest_hs})

@@ -12,9 +12,10 @@ from stormcrest.core.flags import BITS, mask_where
 from stormcrest.core.longterm.model import LongTermModel
 from stormcrest.core.longterm.registry import METHODS
 from stormcrest.core.quality import MAX_HS
-from stormcrest.core.results.assessment import Assessment, Fields
+from stormcrest.core.resampling import ESTIMATE
+from stormcrest.core.results.assessment import Assessment, Fields, nan_off_grid
 from stormcrest.core.results.design_storm import high_wave_period
-from stormcrest.core.seastate.breaking import breaking_height
+from stormcrest.core.seastate.breaking import DEEP_CREST_SHARE, breaking_height, crest_share
 from stormcrest.core.seastate.jonswap import MEAN_GAMMA
 from stormcrest.core.seastate.state import SeaState
 from stormcrest.core.storms.equivalent import LOWEST_REALISTIC_LAMBDA
@@ -25,6 +26,10 @@ DEEPEST_SEA = 0.45
 _NEAR_LIMIT = 0.95  # of the Hs that the depth can carry
 
 _CREST_SHARE = 0.75  # of the height of a wave that is about to break
+
+# Of the highest steady wave's trough: the least that a crest must leave of the wave height. The
+# rest is about 3% of the height in shallow water, which no law of either is accurate to.
+LEAST_TROUGH = 0.8
 
 LONGEST_PEAK_PERIOD = 30.0  # seconds
 
@@ -57,6 +62,36 @@ def height_masks(assessment: Assessment, fields: Fields) -> Array:
     on_laws = _law_masks(assessment, assessment.heights, fields["hmax"], hs, share_of_height=1.0)
     on_levels = level_masks(assessment.heights, fields, "hmax")
     return on_laws | on_levels | _base_masks(assessment, hs)[:, assessment.requested_lams]
+
+
+def pair_masks(assessment: Assessment, fields: Fields) -> tuple[Array, Array]:
+    """The bits on crests and on heights that contradict each other, law × λ × return period.
+
+    Heights are by `eps`, so its crests stand for every method's: the laws alone are compared.
+    """
+    rates = assessment.storm_rates[:, assessment.requested_lams, ESTIMATE]
+    crests = nan_off_grid(assessment.crest_at(rates))
+    hs = np.nan_to_num(fields["sea_hs"], nan=assessment.sea.model.threshold)
+    on_pairs = contradiction_mask(assessment, crests[:, None], fields["hmax"], hs[:, None, None])
+
+    # A law that is only there for comparison, in seas too steep for it, casts no doubt on a height.
+    in_range = fields["flag_mask"][assessment.headline_index[0]] & BITS["too_steep"] == 0
+    in_range[assessment.headline_law] = True
+    return on_pairs.max(axis=1), (on_pairs * in_range[:, None]).max(axis=0)
+
+
+def contradiction_mask(assessment: Assessment, crests: Array, heights: Array, hs: Array) -> Array:
+    """The bit of `laws_disagree` where a crest leaves too little of the height for a trough.
+
+    No steady wave has a smaller share of its height below the mean level than the highest has.
+    `hs` is that of the seas that bring the crests. All three are in metres, and broadcast.
+    """
+    troughs = 1 - crests / heights
+    too_small = troughs < LEAST_TROUGH * (1 - DEEP_CREST_SHARE)
+    if too_small.any():  # seldom, so most sites need no periods
+        share = crest_share(assessment.typical_sea(hs).tp, assessment.depth)
+        too_small = troughs < LEAST_TROUGH * (1 - share)
+    return BITS["laws_disagree"] * too_small
 
 
 def level_masks(model: LongTermModel, fields: Fields, name: str) -> Array:

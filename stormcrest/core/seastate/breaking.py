@@ -8,7 +8,7 @@ from stormcrest.core.seastate.dispersion import wavenumber
 GENTLE_SLOPE = 0.01  # 1:100, the bed that is assumed where none is given
 
 _MICHE_STEEPNESS = 0.142
-_DEEP_CREST_SHARE = 0.673  # Stokes' highest wave has kη = 0.596 and kH = 0.886
+DEEP_CREST_SHARE = 0.673  # Stokes' highest wave has kη = 0.596 and kH = 0.886
 
 
 def breaking_height(period: Array, depth: float) -> Array:
@@ -24,7 +24,7 @@ def crest_share(period: Array, depth: float) -> Array:
     wave is at rest relative to it, so its crest is Bernoulli's head.
     """
     deep_kd = (2 * np.pi / period) ** 2 / GRAVITY * depth
-    return _DEEP_CREST_SHARE + (1 - _DEEP_CREST_SHARE) * np.exp(-1.68 * deep_kd**0.7)
+    return DEEP_CREST_SHARE + (1 - DEEP_CREST_SHARE) * np.exp(-1.68 * deep_kd**0.7)
 
 
 def highest_steady_wave(length: float, depth: float) -> float:

@@ -38,6 +38,12 @@ def hit():
     return Record(truths.STEP * np.arange(hs.size), hs)
 
 
+def test_a_place_of_rare_cyclones_is_not_called_a_basin(hit):
+    rare, usual = (results_of_record(hit, lat=lat, lon=lon) for lat, lon in [(39, -10), (26, -90)])
+    assert "rare here: the best tracks give one in about 10 years" in rare["tail_reason"]
+    assert "cyclone basin" in usual["tail_reason"] and "basin" not in rare["tail_reason"]
+
+
 def test_an_ordinary_sea_keeps_the_papers_weibull():
     auto, weibull = (results_of_record(WINTERS, tail=t, **NORTH_SEA) for t in ("auto", "weibull"))
     assert auto["tail_model"] == "weibull"
