@@ -9,6 +9,7 @@ from stormcrest.cli import files, init, reading, report, running, status, upkeep
 from stormcrest.cli.options import thousands_warnings
 from stormcrest.core.errors import InputError
 from stormcrest.core.version import __version__
+from stormcrest.flows.collector import collect_less_often
 from stormcrest.flows.console import say
 
 # In the order of `--help`. A command takes its name and its help from its function.
@@ -61,6 +62,7 @@ def main(args: list[str] | None = None) -> None:
     The exit code is 0 on success, 2 on bad input, 130 if interrupted and 1 on any other failure.
     `status` has two more.
     """
+    collect_less_often()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # λ on a terminal that lacks it

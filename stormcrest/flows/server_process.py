@@ -11,6 +11,8 @@ import threading
 import time
 from typing import Any
 
+from stormcrest.flows.collector import collect_less_often
+
 _UI_PORT = 4200
 _SHUTDOWN_SECONDS = 5
 
@@ -58,4 +60,5 @@ def _end_with_parent(started: list[Any]) -> None:
 
 
 if __name__ == "__main__":
+    collect_less_often()
     serve(for_schedules="--for-schedules" in sys.argv)
