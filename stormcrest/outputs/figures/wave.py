@@ -18,8 +18,10 @@ _SHAPES = {"narrow-band": ("narrow-band shape", "#d55e00"), "jensen": ("Jensen's
 
 def draw_history(axes: Axes, wave: DesignWave) -> None:
     """The surface in time at the place of the crest, beside the other mean shapes."""
-    time = float(wave.sea.tp) * np.linspace(-2, 2, 401)
-    surface, linear = wave.group.surface(time, ORIGIN), wave.group.linear_surface(time, ORIGIN)
+    after = float(wave.sea.tp) * np.linspace(0, 2, 201)
+    time = _mirrored(after, sign=-1)
+    surface = _mirrored(wave.group.surface(after, ORIGIN)[:, 0])
+    linear = _mirrored(wave.group.linear_surface(after, ORIGIN)[:, 0])
     axes.axhline(0, color=MUTED, linewidth=0.6)
     axes.plot(time, surface, color=SEA, linewidth=2, label=wave.theory, zorder=3)
     is_steady = isinstance(wave, SteadyDesignWave)
@@ -27,7 +29,8 @@ def draw_history(axes: Axes, wave: DesignWave) -> None:
     axes.plot(time, linear, "--", color=MUTED, linewidth=1.2, label=part)
     if not is_steady:
         for name, (label, colour) in _SHAPES.items():
-            axes.plot(time, wave.mean_shape(name, time), color=colour, linewidth=0.9, label=label)
+            shape = _mirrored(wave.mean_shape(name, after))
+            axes.plot(time, shape, color=colour, linewidth=0.9, label=label)
     _mark(axes, 0, wave.crest, f"{wave.crest:.2f} m")
     axes.set(xlabel="time from the crest (s)", ylabel="elevation (m)", xlim=time[[0, -1]])
     axes.set_ylim(top=1.5 * wave.crest)  # room for the legend
@@ -37,14 +40,16 @@ def draw_history(axes: Axes, wave: DesignWave) -> None:
 
 def draw_section(axes: Axes, wave: DesignWave) -> None:
     """The surface and the flow at the instant of the crest. Colours are the horizontal velocity."""
-    x, z = wave.wavelength * np.linspace(-1, 1, 201), _levels(wave, 61)
-    group = wave.group_over(ORIGIN, x)
-    surface, flow = group.surface(ORIGIN, x)[0], group.kinematics(ORIGIN, z, x)
-    u, w = (np.where(z[:, None] <= surface, field[0], np.nan) for field in (flow.u, flow.w))
+    ahead, z = wave.wavelength * np.linspace(0, 1, 101), _levels(wave, 61)
+    group = wave.group_over(ORIGIN, ahead)
+    flow = group.kinematics(ORIGIN, z, ahead)
+    x, surface = _mirrored(ahead, sign=-1), _mirrored(group.surface(ORIGIN, ahead)[0])
+    horizontal, vertical = _mirrored(flow.u[0]), _mirrored(flow.w[0], sign=-1)
+    u, w = (np.where(z[:, None] <= surface, field, np.nan) for field in (horizontal, vertical))
 
     fastest = np.nanmax(np.abs(u))
     norm = CenteredNorm(halfrange=max(fastest, wave.crest_velocity))
-    mesh = axes.pcolormesh(x, z, flow.u[0], shading="gouraud", cmap="RdBu_r", norm=norm)
+    mesh = axes.pcolormesh(x, z, horizontal, shading="gouraud", cmap="RdBu_r", norm=norm)
     outline = Path([(x[0], z[0]), *zip(x, surface, strict=True), (x[-1], z[0])])
     mesh.set_clip_path(PathPatch(outline, transform=axes.transData))
     mesh.set_rasterized(True)
@@ -98,6 +103,15 @@ def wave_figure(wave: DesignWave, title: str, flags: Sequence[str] = ()) -> Figu
     if flags:
         figure.supxlabel(f"Flags: {', '.join(flags)}", color="#b3261e", size="medium", wrap=True)
     return figure
+
+
+def _mirrored(half: np.ndarray, sign: int = 1) -> np.ndarray:
+    """Extend the last axis, which starts at the crest, to the crest's other side.
+
+    The wave is symmetric about its crest, so half of it is enough to compute. `sign` is −1 for
+    what is odd: the time, the distance and the vertical velocity.
+    """
+    return np.concatenate([sign * half[..., :0:-1], half], axis=-1)
 
 
 def _levels(wave: DesignWave, count: int) -> np.ndarray:
