@@ -84,6 +84,10 @@ class RunView:
     chosen_headline: Headline | None = None  # to show in place of the run's own
     _tables: dict[str, Table] = field(default_factory=dict, repr=False, compare=False)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A view goes to a worker without what it has read."""
+        return RunView, (self.root, self.run, self.chosen_headline)
+
     def table(self, name: str) -> Table:
         if name not in self._tables:
             self._tables[name] = Table(self.root, self.run, name)

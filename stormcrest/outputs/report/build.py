@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from stormcrest.catalog.layout import Root
-from stormcrest.catalog.runs import Run
 from stormcrest.catalog.workspace import MapTasks, map_here
 from stormcrest.outputs.report.overview import choose_details, describe_region
 from stormcrest.outputs.report.page import render_page
@@ -18,8 +16,7 @@ SUFFIXES = (".html", ".htm")
 class _Drawing:
     """One worker's job: the figures of the site at `position`, or with None the maps."""
 
-    root: Root
-    run: Run
+    view: RunView  # jobs in one process share what it has read
     position: int | None
     in_full: bool  # with the further figures, which only the first site gets
 
@@ -29,12 +26,10 @@ def draw_report(view: RunView, asked: Sequence[int] = (), map_tasks: MapTasks = 
     if view.run.sites == 1:
         return render_page(view, view.sources, None, _draw_one(view, 0, map_tasks))
     details = choose_details(view, asked)
-    root, run = view.root, view.run
     drawings = [
-        _Drawing(root, run, position, in_full=number == 0)
-        for number, position in enumerate(details)
+        _Drawing(view, position, in_full=number == 0) for number, position in enumerate(details)
     ]
-    *sites, maps = map_tasks(_draw, [*drawings, _Drawing(root, run, None, in_full=False)])
+    *sites, maps = map_tasks(_draw, [*drawings, _Drawing(view, None, in_full=False)])
     return render_page(view, view.sources, describe_region(view, details, maps), sites)
 
 
@@ -45,7 +40,7 @@ def draw_site_report(site: SiteView) -> bytes:
 
 
 def _draw_one(view: RunView, position: int, map_tasks: MapTasks) -> list[Any]:
-    return map_tasks(_draw, [_Drawing(view.root, view.run, position, in_full=True)])
+    return map_tasks(_draw, [_Drawing(view, position, in_full=True)])
 
 
 def _draw(drawing: _Drawing) -> Any:
@@ -53,7 +48,6 @@ def _draw(drawing: _Drawing) -> Any:
     from stormcrest.outputs.report.pictures import map_pictures
     from stormcrest.outputs.report.site import describe_site
 
-    view = RunView(drawing.root, drawing.run)
     if drawing.position is None:
-        return map_pictures(view)
-    return describe_site(SiteView(view, drawing.position), drawing.in_full)
+        return map_pictures(drawing.view)
+    return describe_site(SiteView(drawing.view, drawing.position), drawing.in_full)
