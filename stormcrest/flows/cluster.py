@@ -5,15 +5,16 @@ import math
 import pickle
 import queue
 import signal
+import sys
 import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, Self
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from stormcrest.flows import worker
 from stormcrest.flows.console import progress
@@ -200,9 +201,15 @@ class Cluster:
 
 def _call_as_a_worker(function: Callable[[Any], Any], item: Any) -> Any:
     """With no warnings, and one BLAS thread: more would round differently from a worker."""
-    with warnings.catch_warnings(), threadpool_limits(1):
+    with warnings.catch_warnings(), _thread_pools(len(sys.modules)).limit(limits=1):
         warnings.simplefilter("ignore")
         return function(item)
+
+
+@lru_cache(maxsize=1)
+def _thread_pools(modules: int) -> ThreadpoolController:
+    """Those of the loaded libraries. The search is slow, so it waits for more `modules` to load."""
+    return ThreadpoolController()
 
 
 def _workers_repay(seconds: float, waiting: int) -> bool:

@@ -22,7 +22,6 @@ from stormcrest.sources.catalog_entry import with_entry_resolved
 from stormcrest.sources.files import ListedFile, list_files
 from stormcrest.sources.merging import depths, file_cache, residuals
 from stormcrest.sources.merging.build import Order, build_archive
-from stormcrest.sources.ndbc import download as ndbc
 from stormcrest.sources.source import Source
 
 # Raise it when the same series would give another archive.
@@ -57,7 +56,9 @@ def ingest_source(
 
     # Find the files, and read those that are new or have changed.
     if source.ndbc:
-        downloaded = ndbc.download(source, root, force=workspace.force)
+        from stormcrest.sources.ndbc.download import download  # only a download pays for httpx
+
+        downloaded = download(source, root, force=workspace.force)
         files, downloads, notes = downloaded.files, downloaded.work, downloaded.notes
     else:
         files, downloads, notes = list_files(source.path, source, list_stores=False), [], []

@@ -13,16 +13,17 @@ from tests import services, studies
 SAYS_WHAT_IT_LOADED = """
 import atexit, sys
 from stormcrest.cli.app import main
-atexit.register(lambda: print({"prefect", "distributed"} & set(sys.modules) or "neither"))
+UNUSED = {"prefect", "distributed", "httpx", "intake", "matplotlib.pyplot", "scipy.stats"}
+atexit.register(lambda: print(UNUSED & set(sys.modules) or "none"))
 main(sys.argv[1:])
 """
 
 
-def test_it_gives_the_same_catalog_and_loads_neither(study, finished):
+def test_it_gives_the_same_catalog_and_loads_no_unused_library(study, finished):
     env = services.environment(study.parent / "prefect")
     command = sys.executable, "-c", SAYS_WHAT_IT_LOADED, "run", study, "--direct"
     done = services.call(*command, env=env)
-    assert (done.returncode, done.stdout.split()[-1]) == (0, "neither"), done.stderr
+    assert (done.returncode, done.stdout.split()[-1]) == (0, "none"), done.stderr
     studies.assert_same_results(study.parent / "catalog", finished / "catalog")
     assert studies.faults(study.parent / "catalog") == []
 
