@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 from stormcrest.outputs.figures.region import MAPS, BaseMap, base_maps_of, has_map
 from stormcrest.outputs.figures.style import INK, MUTED
+from stormcrest.outputs.report.ticks import draw_ticks_quickly
 from stormcrest.outputs.view import RunView
 
 Size: TypeAlias = tuple[float, float]  # inches
@@ -55,6 +56,7 @@ def picture(size: Size, draw: Callable[[Axes], None], right: float = _RIGHT) -> 
         figure.subplots_adjust(*margins)
         axes, svg = figure.add_subplot(), io.BytesIO()
         draw(axes)
+        draw_ticks_quickly(axes)
         figure.savefig(svg, format="svg", dpi=170, metadata={"Date": None})
     frame = axes.get_position()
     return {
