@@ -95,6 +95,16 @@ def test_the_report_names_the_column_of_levels_and_no_given_tide(tmp_path, file)
     assert {"variable", "surge_slope"} & {*shown["settings"]["water_level"]} == {"variable"}
 
 
+@pytest.mark.parametrize("variable", ["tide", "3"])
+def test_the_report_finds_a_tables_level_without_its_unit_or_by_its_number(tmp_path, variable):
+    pd.DataFrame({"hs": HS, "Tide (m)": LEVEL}).to_csv(tmp_path / "a.csv", index_label="time")
+    source = f'[[sources]]\npath = "a.csv"\nwater_level = {{ variable = "{variable}" }}'
+    made = run(write_study(tmp_path, source))
+    view = RunView(stormcrest.open_catalog(tmp_path / "catalog").root, made.run)
+    columns = describe_sources(view.sources)[0]["layouts"][0]["columns"]
+    assert [each["name"] for each in columns if each["use"] == "water level"] == ["Tide (m)"]
+
+
 def test_a_changed_file_of_levels_makes_a_new_run_and_an_unchanged_one_is_not_split(
     tmp_path, monkeypatch
 ):

@@ -77,7 +77,7 @@ def _layout(layout: dict[str, Any], level_column: str | None) -> dict[str, Any]:
     for number, column in enumerate(layout["columns"], start=1):
         use, reason = use_in_words(column), column["reason"]
         # The waves' reader left the level out: it is read apart from them.
-        if level_column and level_column.casefold() in (column["name"].casefold(), str(number)):
+        if level_column and _bare(level_column) in (_bare(column["name"]), str(number)):
             use, reason = "water level", "the study's water_level names it"
         names[use, reason].append(column["name"])
     columns = [
@@ -85,6 +85,12 @@ def _layout(layout: dict[str, Any], level_column: str | None) -> dict[str, Any]:
         for (use, reason), each in names.items()
     ]
     return {"files": files_in_words(layout), "columns": columns}
+
+
+def _bare(name: str) -> str:
+    """A column's name as a study may give it: "Tide (m)" and "tide_cm" are both "tide"."""
+    without_unit = re.sub(r"[(\[].*?[)\]]|[\W_](m|cm|mm|ft)$", "", name.casefold())
+    return re.sub(r"[\W_]", "", without_unit)
 
 
 def _credit(source: SourceView) -> str | None:
