@@ -42,7 +42,9 @@ ESTIMATORS = {
     "`storm-pot`": {"tail": "weibull", "methods": "storm-pot"},
 }
 # The settings that were chosen with sight of these records, each with values on both sides.
-ORDINARY_CHOICES = {(round_peaks, "_FADE_YEARS"): [(1, 10), (1, 30), (3, 30), (10, 300)]}
+ORDINARY_CHOICES = {
+    (round_peaks, "_LOG_FADE_YEARS"): np.log([(1, 10), (1, 30), (3, 30), (10, 300)])
+}
 CYCLONE_CHOICES = {
     (prior, "_SCALE_SPREAD_BELOW"): [0.2, 0.35, 0.6],
     (fit, "_MATCHED_YEARS"): [20, 100, 500],
