@@ -3,6 +3,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 PEERS := $(VENV)-peers
+FLOORS := $(VENV)-floors
+EXTRAS := azure,gcs,grib,parquet,s3,sftp,shallow,smb,tide
+QUICK := tests/core/seastate tests/core/shortterm tests/core/storms tests/core/heights \
+	tests/test_imports.py tests/test_surface.py
 
 # uv is several times as fast. pip takes over where only its settings reach a package index.
 PINNED = --quiet --constraint constraints.txt --editable $(1)
@@ -12,16 +16,28 @@ IDENTITY := import sys; print("%d.%d" % sys.version_info[:2])
 # Another PYTHON than last time makes a new environment.
 CREATED := $(VENV)/.python-$(shell $(PYTHON) -c '$(IDENTITY)')
 
-.PHONY: demo test docs references bench lint install pins picture clean
+.PHONY: demo quick test floors docs references bench lint install pins picture clean
 
 demo: install
 	$(BIN)/stormcrest demo
 
 install: $(VENV)/.installed
 
+# The formulas' tests, for use between edits.
+quick: $(VENV)/.installed-dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 -q $(QUICK)
+
 # Three workers fill two cores, as one mostly waits for the servers that it tests.
 test: $(VENV)/.installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist loadgroup
+
+# The same tests on the oldest versions that pyproject.toml allows, in an environment of their own.
+floors: $(CREATED)
+	$(PYTHON) -m venv --clear $(FLOORS)
+	$(BIN)/uv pip install --python $(FLOORS)/bin/python --quiet --compile-bytecode \
+		--resolution lowest-direct --editable ".[$(EXTRAS)]"
+	$(BIN)/uv pip install --python $(FLOORS)/bin/python --quiet --compile-bytecode --editable ".[dev]"
+	OPENBLAS_NUM_THREADS=1 $(FLOORS)/bin/pytest -n 3 --dist loadgroup
 
 # The manual, as site/index.html. A dead link or anchor, or a page left out of mkdocs.yml, fails it.
 docs: $(VENV)/.installed-docs
@@ -45,12 +61,13 @@ pins: $(CREATED)
 	$(BIN)/uv pip compile --quiet pyproject.toml --all-extras --universal --python-version 3.11 \
 		--no-annotate --no-header --output-file constraints.txt $(UPGRADE)
 
-# The README's picture, from the demo's catalog.
+# The manual's pictures. The README's is drawn from the demo's catalog.
 picture: demo
+	$(BIN)/python docs/images/storm_to_return_period.py docs/images
 	$(BIN)/python docs/images/demo.py demo-catalog docs/images/demo.png
 
 clean:
-	rm -rf $(VENV) $(PEERS) demo-catalog examples/catalog site
+	rm -rf $(VENV) $(PEERS) $(FLOORS) demo-catalog examples/catalog site
 
 $(CREATED):
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \

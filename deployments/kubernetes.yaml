@@ -1,8 +1,7 @@
 # A Dask cluster and a nightly run on Kubernetes. UNTRIED: it has not been applied to a real cluster.
 #
-# It needs the Dask Kubernetes operator, and an image that was built from a checkout with
-# pip install --constraint constraints.txt ".[s3]". Put your registry before the image's name, and
-# keep a tag: every pod must have the same version.
+# It needs the Dask Kubernetes operator, and the image of deployments/Dockerfile. Put your
+# registry before the image's name, and keep a tag: every pod must have the same version.
 #
 #     kubectl create secret generic stormcrest-s3 --from-env-file=s3.env
 #     kubectl create configmap stormcrest-study --from-file=study.toml
@@ -22,9 +21,6 @@ spec:
           image: stormcrest:0.2.0
           args: [dask, worker, --name, $(DASK_WORKER_NAME), --nthreads, "1"]
           envFrom: [{ secretRef: { name: stormcrest-s3 } }]
-          env: # see docs/performance.md
-            - { name: MALLOC_TRIM_THRESHOLD_, value: "268435456" }
-            - { name: MALLOC_MMAP_THRESHOLD_, value: "33554432" }
           resources:
             requests: { cpu: "1", memory: 2Gi }
   scheduler:

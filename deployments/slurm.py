@@ -18,7 +18,7 @@ if __name__ == "__main__":
         processes=16,  # a process for each core: threads would share one interpreter
         memory="32GB",
         walltime="02:00:00",
-        # See docs/performance.md.
+        # See docs/guides/clusters.md.
         job_script_prologue=[
             "export MALLOC_TRIM_THRESHOLD_=268435456 MALLOC_MMAP_THRESHOLD_=33554432"
         ],
