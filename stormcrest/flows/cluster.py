@@ -29,6 +29,8 @@ WORKER_WAIT_SECONDS = 1800.0
 _CONNECT_SECONDS = 30
 # About what local workers take to start and to load their libraries.
 _START_SECONDS = 4.0
+# The most that a stage's first task spends on loading libraries, which the others then find loaded.
+_LOAD_SECONDS = 2.0
 _WORKER_MEMORY = 2 * 2**30
 _LOCAL_SETTINGS = {
     # Dask has glibc give freed memory back at once, so each of a site's temporary arrays would be
@@ -103,6 +105,8 @@ class Cluster:
                 results.append(_call_as_a_worker(function, waiting.popleft()))
                 advance()
                 seconds = time.monotonic() - started
+                if len(results) == 1:
+                    seconds -= _LOAD_SECONDS
                 self._uses_dask = self._may_start and _workers_repay(seconds, len(waiting))
             if waiting:
                 results += self._map_on_dask(function, waiting, advance)

@@ -19,10 +19,17 @@ def test_local_workers_keep_the_memory_that_they_free(monkeypatch):
 
 @pytest.mark.parametrize(
     ("seconds", "cores", "may_start", "done_here"),
-    [(0.1, 2, True, 10), (2.0, 2, True, 1), (2.0, 1, True, 10), (2.0, 2, False, 10)],
+    [
+        ([0.1] * 10, 2, True, 10),
+        ([1.9] + [0.1] * 9, 2, True, 10),  # the first loads the libraries
+        ([2.0] * 10, 2, True, 2),
+        ([4.0] * 10, 2, True, 1),
+        ([4.0] * 10, 1, True, 10),
+        ([4.0] * 10, 2, False, 10),
+    ],
 )
 def test_workers_start_only_where_they_repay(monkeypatch, seconds, cores, may_start, done_here):
-    clock = itertools.count(step=seconds)
+    clock = itertools.accumulate(step for task in seconds for step in (0, task))
     monkeypatch.setattr(module, "time", SimpleNamespace(monotonic=lambda: next(clock)))
     monkeypatch.setattr(module, "_workers_that_fit", lambda: cores)
     monkeypatch.setattr(
