@@ -41,7 +41,7 @@ class _QuickAxis(Artist):
         # The offset is what the ticks' labels leave out, such as the year of an axis in days.
         offset = axis.get_offset_text()
         offset.set_text(axis.get_major_formatter().get_offset())
-        point = renderer.points_to_pixels(1.0)
+        point = axis.axes.figure.dpi / 72  # in pixels
         if isinstance(axis, XAxis):
             axis.label.set_y(taken.y0 - axis.labelpad * point)
             offset.set_y(taken.y0 - axis.OFFSETTEXTPAD * point)
