@@ -102,9 +102,10 @@ class Harmonics:
         sums = np.empty((len(in_time), len(weights), x.size), complex)
         for first in range(0, x.size, _POINTS_AT_ONCE):
             places = slice(first, first + _POINTS_AT_ONCE)
-            in_space = np.exp(1j * np.outer(k, x[places]))
+            # As pairs of real numbers, since the weights are real.
+            in_space = np.exp(1j * np.outer(k, x[places])).view(float)
             by_frequency = np.array([weights[:, run] @ in_space[run] for run in runs])
-            sums[..., places] = np.tensordot(in_time, by_frequency, 1)
+            sums[..., places] = np.tensordot(in_time, by_frequency.view(complex), 1)
         return sums[: time.size], sums[time.size :]
 
 
