@@ -39,7 +39,7 @@ def report(
     if only and view.run.sites > 1 and len(positions) != 1:
         raise InputError(
             f"A report of only one site needs that site's name, and {len(positions)} were given. "
-            "Give one; `stormcrest sites` lists them."
+            "Give one; `stormcrest sites CATALOG` lists them."
         )
     if only:
         page = draw_site_report(SiteView(view, positions[0] if positions else 0))

@@ -52,8 +52,8 @@ class CatalogDamaged(Exception):
 
     def __str__(self) -> str:
         return (
-            f"{self.args[0]} is missing or damaged. `stormcrest verify` lists all damage, and "
-            "`stormcrest run --force` makes the results again."
+            f"{self.args[0]} is missing or damaged. `stormcrest verify CATALOG` lists all damage, "
+            "and `stormcrest run STUDY --force` makes the results again."
         )
 
 

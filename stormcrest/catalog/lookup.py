@@ -16,7 +16,7 @@ def open_root(url: str | os.PathLike[str], storage_options: storage.Options = No
     if not is_catalog(root):
         raise InputError(
             f"There is no catalog at {root}. Give the folder or URL that holds catalog.yaml; "
-            "`stormcrest run` and `stormcrest demo` make one."
+            "`stormcrest run STUDY` and `stormcrest demo` make one."
         )
     return root
 
@@ -36,7 +36,7 @@ def find_runs(root: Root, study: str | None, run: str | None) -> list[Run]:
     found = list(filter(None, (read_run(root, folder, run_id) for folder, run_id in named[:2])))
     if len(found) != 1:
         how_many = "More than one run starts" if found else "No run starts"
-        raise InputError(f"{how_many} with {run!r}. `stormcrest runs` lists them.")
+        raise InputError(f"{how_many} with {run!r}. `stormcrest runs CATALOG` lists them.")
     return found
 
 
@@ -59,8 +59,8 @@ def find_run(
 def no_run_yet(root: Root) -> str:
     """What a user is told of a catalog in which no run was completed."""
     return (
-        f"The catalog {root} has no run yet. `stormcrest run` makes one, and `stormcrest status` "
-        "says if one failed."
+        f"The catalog {root} has no run yet. `stormcrest run STUDY` makes one, and "
+        "`stormcrest status CATALOG` says if one failed."
     )
 
 

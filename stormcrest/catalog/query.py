@@ -15,12 +15,17 @@ from stormcrest.catalog.rows import Batch
 from stormcrest.catalog.runs import Run, study_runs
 from stormcrest.catalog.selection import Selection, axis_indices, match_studies
 from stormcrest.catalog.table_reader import Table
+from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
 RUN_COLUMNS = ("study", "run", "created", "sites")
+_WHY_NO_DATA = {
+    "month": "That needs a site with a result and a record.",
+    "sector": "That needs a site with a result, and about three years of wave directions.",
+}
 
 
 @dataclass(frozen=True)
@@ -111,7 +116,18 @@ def _breakdown_rows(
             yield from rows.breakdown_batches(run, table, by, sites, periods, list(added))
 
     added = dict.fromkeys(name for each in extra_of_runs for name in rows.breakdown_added(each))
-    return Rows((*columns, *added), batches(), match.distance_km, match.omissions)
+    omissions = match.omissions + [
+        f"No {by} has a crest in what was asked of {run.study}. {_WHY_NO_DATA[by]}"
+        for run, table, sites in zip(runs, tables, match.sites, strict=True)
+        if len(sites) and _has_no_data(table, sites)
+    ]
+    return Rows((*columns, *added), batches(), match.distance_km, omissions)
+
+
+def _has_no_data(table: Table, sites: Array) -> bool:
+    """Whether every month or sector of these sites has the reason no_data."""
+    legend = table.legend("reason", "flag_values")
+    return all(legend[code] == "no_data" for code in np.unique(table.read("reason")[sites]))
 
 
 def site_rows(root: Root, runs: Sequence[Run], extra: Sequence[str] = ()) -> Rows:

@@ -184,7 +184,9 @@ def _check_sites(wanted: Iterable[str], known: set[str]) -> None:
     for name in wanted:
         if name not in known:
             hint = _suggestion(name, known)
-            raise InputError(f"There is no site {name!r}. {hint}`stormcrest sites` lists them.")
+            raise InputError(
+                f"There is no site {name!r}. {hint}`stormcrest sites CATALOG` lists them."
+            )
 
 
 def _suggestion(name: str, known: Iterable[str]) -> str:

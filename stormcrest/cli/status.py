@@ -48,7 +48,9 @@ def status(
     root = open_root(catalog)
     folders = known_folders(root, study)
     if not folders:
-        raise InputError(f"The catalog {root} has no attempt yet. `stormcrest run` makes one.")
+        raise InputError(
+            f"The catalog {root} has no attempt yet. `stormcrest run STUDY` makes one."
+        )
     statuses = [study_status(root, folder, max_age_days) for folder in folders]
     if attempts:
         latest = (list(islice(latest_attempts(root, folder), attempts)) for folder in folders)

@@ -21,7 +21,7 @@ from stormcrest.core.settings import Analysis, SiteOptions
 from stormcrest.core.site import Site
 from stormcrest.core.summary import Summary
 
-VERSION = 10
+VERSION = 11
 
 
 def _design_fields(assessment: Assessment) -> Fields:

@@ -24,10 +24,11 @@ FLAGS: dict[str, str] = {
     "too_steep": "The design sea state is steeper than the law is valid for. Check the periods, "
     "and compare with another crest model.",
     "too_shallow": "The water is too shallow for the law in the design sea state, where waves "
-    "break or exceed second order. For heights use `battjes-groenendijk`; for crests, a "
-    "shallow-water study.",
+    "break or exceed second order. For heights use `battjes-groenendijk`. Crests need a "
+    "shallow-water study: tank tests, or a model that resolves each wave and its breaking.",
     "large_value_rejected": "Quality control rejected a value that would have been among the "
-    "largest. Look it up in the run's notes, and make sure that it is an error.",
+    "largest. The run's notes name only the highest: make sure that all are errors, and that none "
+    "is a real storm.",
     "stale": "The source could not be reached, so its last ingested data were used. "
     "Mend the source and run again.",
     "tail_misfit": "The model misses the record's own crests, so its extrapolation is not to be "
@@ -37,7 +38,8 @@ FLAGS: dict[str, str] = {
     "methods_disagree": "The storm-based second opinion, `storm-pot`, gives a very different "
     "crest. Compare both with the record, and design to the higher unless you can rule it out.",
     "short_record": "There are under 15 years of observations. Use a longer record, or design to "
-    "the upper end of the interval.",
+    "the upper end of the interval. If breaking has narrowed the interval, allow for the doubt in "
+    "the breaking limit too.",
     "season_undersampled": "Some month has under half its share of the observations. It was "
     "weighted up as far as the data allow; check against a record that covers it.",
     "storm_cut": "One of the largest storms was cut by a gap near its peak, so the tail may be "
@@ -102,7 +104,8 @@ FLAGS: dict[str, str] = {
     "deck_above_range": "The deck lies above the highest level that is worked out, so its return "
     "period is at least the one given. Judge it by `air_gap`.",
     "laws_disagree": "The crest leaves too little of `hmax` for a trough, or exceeds it, so their "
-    "laws cannot both be right. Lean high: keep the crest for a deck, and take `hmax` as too low. "
+    "laws cannot both be right. Lean high: take `hmax` as too low, and keep the crest for a deck "
+    "unless another flag says not to design to it. "
     "For loads, use the larger of `hmax` and the design wave's height.",
 }
 

@@ -38,8 +38,8 @@ def explained(error: Exception, secrets: tuple[str, ...] = ()) -> InputError | R
         return RunFailed(message, transient=isinstance(error, SourceUnreachable))
     if isinstance(error, OSError) and error.errno in _NO_ROOM:
         return RunFailed(
-            f"There is no room to write ({message}). Free some space, as with `stormcrest prune`, "
-            "and run again: finished work is kept."
+            f"There is no room to write ({message}). Free some space, as with "
+            "`stormcrest prune CATALOG`, and run again: finished work is kept."
         )
     if isinstance(error, PermissionError):
         return RunFailed(f"Access was refused ({message}). Check permissions and credentials.")

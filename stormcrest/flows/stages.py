@@ -316,5 +316,5 @@ def report(opened: OpenStudy, run_id: str) -> None:
         except Exception as error:
             workspace.say(
                 f"The results are saved, but their report is not. {explained(error, study.secrets)}"
-                "\nThe next run tries again, as does `stormcrest report`."
+                "\nThe next run tries again, as does `stormcrest report CATALOG --out FILE`."
             )

@@ -213,7 +213,7 @@ def _read_text(path: str) -> str:
     except (FileNotFoundError, IsADirectoryError, NotADirectoryError):
         raise InputError(
             f"{where}: there is no such file. Give the path of a study file; "
-            "`stormcrest init` writes one."
+            "`stormcrest init FILE...` writes one."
         ) from None
     except (PermissionError, ImportError, ValueError) as error:
         raise InputError(f"{where} cannot be read: {scrub(str(error))}") from None

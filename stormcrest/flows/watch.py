@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+import shlex
 import time
 from collections.abc import Iterator, Sequence
 
@@ -119,4 +120,5 @@ def _moved_crests(root: Root, before: Run, after: Run, share: float) -> str | No
         sentences.append(f"There is no longer a {crest} at {listing(list(lost['site']), 5)}.")
     if not sentences:
         return None
-    return " ".join([*sentences, f"`stormcrest diff` compares run {before.run} with {after.run}."])
+    command = ["stormcrest", "diff", str(root), before.run, after.run, "--study", after.study]
+    return " ".join([*sentences, f"`{shlex.join(command)}` compares the two runs."])

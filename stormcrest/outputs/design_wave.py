@@ -90,8 +90,8 @@ def wave_from_run(
     (sites,), distance = choose_sites([design], selection)
     if len(sites) != 1:
         raise InputError(
-            f"That leaves {len(sites):,} sites. Choose one with --site; `stormcrest sites` "
-            "lists them."
+            f"That leaves {len(sites):,} sites. Choose one with --site; "
+            "`stormcrest sites CATALOG` lists them."
         )
     if "sea_gamma" not in design.arrays:
         raise InputError(f"Run {view.run.run} holds no design sea states. Run the study again.")

@@ -1,6 +1,7 @@
 """The few rows that sum up a run, for the terminal and for Prefect's UI."""
 
 import re
+import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -103,10 +104,11 @@ def _notes(view: RunView) -> list[str]:
     notes = [f"No result: {tally(failed)}."] if failed else []
     if run.flags and run.sites > _MOST_SITES:
         notes.append(f"Flags in the whole study: {tally(run.flags)}.")
+    command = printable(shlex.join(["stormcrest", "sites", str(view.root)]))
     if notes and run.sites > _MOST_SITES:
-        notes.append("`stormcrest sites` shows where, and what to do.")
+        notes.append(f"`{command}` shows where, and what to do.")
     if note := view.cyclone_note:
-        notes.append(f"{note} `stormcrest sites --with tail_reason` says why.")
+        notes.append(f"{note} `{command} --with tail_reason` says why.")
     return notes
 
 

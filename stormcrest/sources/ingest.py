@@ -25,7 +25,7 @@ from stormcrest.sources.merging.build import Order, build_archive
 from stormcrest.sources.source import Source
 
 # Raise it when the same series would give another archive.
-VERSION = 2
+VERSION = 3
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,8 @@ from stormcrest.sources.checks import whole_record
 
 # How many of a site's large rejected values are named to the user.
 NAMED_VALUES = 3
+# A rejected value under this many times the largest Hs that was kept could be real.
+BELIEVABLE = 1.5
 
 
 @stored_as("site-quality")
@@ -25,7 +27,7 @@ class SiteQuality:
     period_kind: PeriodKind | None
     rejections: int
     large_rejections: int  # those that would have been among the site's largest values
-    largest: list[tuple[int, float, int]]  # time, Hs in m and `Reason` of the highest of those
+    largest: list[tuple[int, float, int]]  # time, Hs in m and `Reason` of those that are named
     flags: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()  # what the flags rest on
 
@@ -65,7 +67,7 @@ def quality_control(
             hs[filled], has_hs[filled] = np.nan, False
 
         large = np.flatnonzero(quality.large_rejections(hs, rejected))
-        named = large[np.argsort(-rejected[large], kind="stable")][:NAMED_VALUES]
+        named = large[_to_name(steps[large], rejected[large], hs)]
         largest = [
             (int(series.time[steps[at]]), float(rejected[at]), int(reasons[at])) for at in named
         ]
@@ -90,6 +92,22 @@ def quality_control(
     if REJECTED_HS not in values:
         values.pop(REASON, None)
     return replace(series, values=values, period_kinds=[site.period_kind for site in sites]), sites
+
+
+def _to_name(steps: Array, large: Array, kept: Array) -> Array:
+    """Indices of the highest `large` rejected values, then of the highest that looks like a storm.
+
+    Gross errors can fill the first places and hide a real storm. Unlike an error, that shows as
+    believable values at three time steps in a row.
+    """
+    order = np.argsort(-large, kind="stable")
+    if order.size <= NAMED_VALUES:
+        return order
+    believable = steps[large < BELIEVABLE * np.nanmax(kept, initial=0)]
+    in_storm = np.isin(steps[order, None] + [-1, 0, 1], believable).all(axis=1)
+    is_named = np.arange(order.size) < NAMED_VALUES
+    is_named[np.flatnonzero(in_storm)[:1]] = True
+    return order[is_named]
 
 
 def _reject(

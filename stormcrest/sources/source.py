@@ -50,9 +50,10 @@ class Place(BaseModel):
         lat: The latitude of a single series, in degrees north from −90 to 90. Give both `lat` and
             `lon`, or neither. For a grid or for altimeters, they act as one entry of `points`.
         lon: Its longitude, in degrees east from −180 to 360.
-        depth: The water depth at every site of the source, in metres, as a positive number up to
-            11,000. Without it, the depth comes from `bathymetry`, or else from the files. If there
-            is none, deep water is assumed and flagged.
+        depth: The water depth at every site of the source, in metres below mean sea level (not
+            chart datum), as a positive number up to 11,000. Without it, the depth comes from
+            `bathymetry`, or else from the files. If there is none, deep water is assumed and
+            flagged.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
@@ -113,7 +114,7 @@ class Point(Place):
         site: The name that the site gets.
         lat: Latitude, in degrees north from −90 to 90.
         lon: Longitude, in degrees east from −180 to 360.
-        depth: The water depth at this point, in metres, as a positive number.
+        depth: The water depth at this point, in metres below mean sea level, as a positive number.
     """
 
     site: str

@@ -94,7 +94,7 @@ def test_a_missing_client_is_named_by_its_extra(monkeypatch, scheme, extra):
         raise ImportError
 
     monkeypatch.setattr(fsspec, "get_filesystem_class", not_installed)
-    with pytest.raises(InputError, match=rf'pip install "\.\[{extra}\]"'):
+    with pytest.raises(InputError, match=rf'the extra {extra}\. Run pip install "\w+>='):
         locate(f"{scheme}://127.0.0.1/catalog")
     assert (
         extra

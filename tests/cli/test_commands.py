@@ -104,7 +104,8 @@ def test_crests_by_month_and_sector_say_why_one_is_missing(finished, cli):
     assert [row["crest"] for row in rows] == stored.where(stored > 0, None).values.tolist()
     assert all((row["reason"] == "ok") == (row["crest"] is not None) for row in rows)
     assert "ok" in {row["reason"] for row in rows}
-    assert set(catalog.query(by="sector").reason) == {"no_data"}  # the grid has no directions
+    with pytest.warns(UserWarning, match="No sector has a crest .* wave directions"):
+        assert set(catalog.query(by="sector").reason) == {"no_data"}  # the grid has no directions
 
 
 def test_a_deck_level_comes_with_its_caveat(tmp_path, cli):

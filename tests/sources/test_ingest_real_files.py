@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import stormcrest
 from stormcrest.core.errors import InputError
 from stormcrest.sources.inspection import inspect_source
 from stormcrest.sources.source import Source
@@ -85,3 +86,10 @@ def test_what_the_files_say_of_their_site(real_data):
 def test_files_with_no_usable_hs(real_data, path, cause):
     with pytest.raises(InputError, match=cause):
         ingested(real_data / path)
+
+
+def test_gross_errors_do_not_hide_a_rejected_storm(real_data):
+    note = stormcrest.read(real_data / "buoy/uk-cco").attrs["notes"].splitlines()[0]
+    assert "26.53 m" in note and "90 more may include a real storm" in note
+    # Higher ones, such as 10.76 m, stand alone.
+    assert "Look first at 7.71 m at 2016-02-08T14:00:00Z" in note

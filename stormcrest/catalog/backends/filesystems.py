@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from stormcrest.catalog.backends.urls import is_http, is_local, local_path, split_packed
+from stormcrest.core.extras import install_command
 
 if TYPE_CHECKING:
     from fsspec import AbstractFileSystem
@@ -82,7 +83,7 @@ def _client(url: str) -> str | None:
             fsspec.get_filesystem_class(scheme)
         except (ImportError, ValueError):  # fsspec learns of abfss only from adlfs
             raise ImportError(
-                f'{scheme}:// needs the extra {extra}. Run pip install ".[{extra}]" in the '
-                "checkout of stormcrest, and on every worker"
+                f"{scheme}:// needs the extra {extra}. Run {install_command(extra)} here and on "
+                "every worker"
             ) from None
     return extra

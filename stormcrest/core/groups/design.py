@@ -11,6 +11,7 @@ import numpy as np
 from stormcrest.core.arguments import number
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
+from stormcrest.core.extras import install_command
 from stormcrest.core.groups.correlation import even_bands, free_band
 from stormcrest.core.groups.group import WaveGroup
 from stormcrest.core.groups.shapes import SHAPES
@@ -34,10 +35,7 @@ _STEEPEST_SPEED = 1.2  # of the highest wave, over that of a linear one with the
 _FEWEST_BANDS, _MOST_BANDS = 125, 500  # of frequency; the work grows with their square
 _GROUP_PERIODS = 20  # peak periods over which the covariance dies out
 
-_INSTALL = (
-    'For a shallow-water wave by the stream function, run pip install ".[shallow]" in the checkout '
-    "of stormcrest."
-)
+_INSTALL = f"For a shallow-water wave by the stream function, run {install_command('shallow')}."
 
 
 def checked_crest(crest: float) -> float:
@@ -229,8 +227,8 @@ class SteadyDesignWave(DesignWave):
             found["below_design_crest"] = (
                 f"No steady wave that can be solved has the design crest of {self.wanted_crest:.2f}"
                 f" m, so a wave of that crest is breaking or about to. This is the highest, with a "
-                f"crest of {self.crest:.2f} m. Set levels by the design crest, and add the load of "
-                "a breaking wave."
+                f"crest of {self.crest:.2f} m. Add the load of a breaking wave. Set levels by the "
+                "design crest, unless one of its flags says not to design to it."
             )
         return found | self._unusual_crest
 

@@ -61,6 +61,8 @@ def _why_cyclones(fit: CycloneFit, share: float, site: Site, options: SiteOption
         sentences = [_what_tracks_show(site)]
     elif fit.weight > 0.5:
         sentences = ["The record has a second population of storms in the cyclone season."]
+    elif max(fit.weight, share) < 0.005:  # both would be printed as zero
+        return "Cyclones are possible, but too unlikely to affect the crests."
     else:
         sentences = [f"Cyclones are possible, and are blended in at a weight of {fit.weight:.2f}."]
     if fit.chances.size:

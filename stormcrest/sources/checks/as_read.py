@@ -78,7 +78,10 @@ def _with_kind_of_hs(series: Series) -> Series:
         )
         series = _noted(series, note, "averaged")
     if usage and usage.convention == "H1/3":
-        note = f"{name} is used as Hs, though H1/3 is not Hm0: it is usually about 5% lower."
+        note = (
+            f"{name} is used as Hs, though H1/3 is not Hm0: it is usually about 5% lower, unless "
+            "the source's calibration corrects it."
+        )
         series = _noted(series, note, "h_one_third")
     return series
 

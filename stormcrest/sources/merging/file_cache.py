@@ -31,7 +31,7 @@ from stormcrest.sources.readers.base import NotOfWaves, Track
 from stormcrest.sources.source import Place, Source, SourceUnreachable
 
 # Raise it when a reader would give another result for the same file.
-VERSION = 3
+VERSION = 4
 
 FOLDER, _ROWS = f"{layout.WORK}/ingest", f"{layout.WORK}/rows"
 PASSED_OVER = "This file was passed over: "

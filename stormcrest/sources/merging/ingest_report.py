@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from stormcrest.core.errors import InputError
 from stormcrest.core.quality import CONFLICT_METRES, Reason
-from stormcrest.sources.screening import SiteQuality
+from stormcrest.sources.screening import NAMED_VALUES, SiteQuality
 from stormcrest.sources.wording import timestamp
 
 MAX_NOTES = 40
@@ -79,13 +79,18 @@ def notes(
 
 
 def _large_values(name: str, site: SiteQuality) -> str:
-    values = "; ".join(
+    values = [
         f"{hs:.5g} m at {timestamp(time)} ({_CAUSES[Reason(reason)]})"
         for time, hs, reason in site.largest
-    )
-    more = site.large_rejections - len(site.largest)
-    values += f"; and {more} more" if more else ""
-    return f"{name}: rejected, though among the site's largest values: {values}."
+    ]
+    highest, in_storm = values[:NAMED_VALUES], values[NAMED_VALUES:]
+    note = f"{name}: rejected, though among the site's largest values: {'; '.join(highest)}."
+    if more := site.large_rejections - len(highest):
+        note += f" Those are only the highest, and {more:,} more may include a real storm."
+        if in_storm:
+            note += f" Look first at {in_storm[0]}, which is in a run of believable values."
+        note += " In Python, `stormcrest.read(FILES).hs_rejected` has them all."
+    return note
 
 
 def _capped(lines: list[str], rest: str) -> list[str]:

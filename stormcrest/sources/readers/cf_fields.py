@@ -132,7 +132,8 @@ def flag_usage(field: Field) -> Usage:
     """What became of the quality flag of a field that has one."""
     assert field.flag is not None
     values = listing(f"{value:g}" for value in field.accepted)
-    return Usage(str(field.flag.name), "flag", reason=f"{field.usage.name} is used under {values}")
+    reason = f"{field.usage.name} is used where this is {values}"
+    return Usage(str(field.flag.name), "flag", reason=reason)
 
 
 def account(groups: Iterable[xr.Dataset], settled: Iterable[Usage]) -> tuple[Usage, ...]:

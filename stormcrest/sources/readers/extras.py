@@ -4,6 +4,7 @@ import importlib
 from types import ModuleType
 
 from stormcrest.core.errors import InputError
+from stormcrest.core.extras import install_command
 
 
 def load(module: str, extra: str, need: str) -> ModuleType:
@@ -13,5 +14,5 @@ def load(module: str, extra: str, need: str) -> ModuleType:
     except (ImportError, RuntimeError, OSError) as error:  # the last two: no compiled library
         raise InputError(
             f"{need}, which needs the extra {extra} ({error}). Run "
-            f'pip install ".[{extra}]" in the checkout of stormcrest, and on every worker.'
+            f"{install_command(extra)} here and on every worker."
         ) from None

@@ -58,7 +58,7 @@ def test_where_second_order_holds_only_a_runs_wave_gives_up_the_group(monkeypatc
 
     monkeypatch.setitem(sys.modules, "raschii", None)
     alone = design_wave(13, sea, of_run=True)
-    assert alone.height == group.height and ".[shallow]" in alone.warnings["not_deep"]
+    assert alone.height == group.height and "raschii" in alone.warnings["not_deep"]
 
 
 def test_the_flow_is_the_potentials_and_meets_the_bed_and_the_surface():
@@ -95,5 +95,5 @@ def test_a_wave_too_long_for_the_series_is_refused():
 def test_without_raschii_a_shallow_wave_is_refused_with_the_remedy(monkeypatch):
     monkeypatch.setitem(sys.modules, "raschii", None)
     assert models.design_wave(12, models.sea_state(11.2, tp=17.1, depth=60), t=0, x=0).crest == 12
-    with pytest.raises(InputError, match=r"\.\[shallow\]"):
+    with pytest.raises(InputError, match='pip install "raschii'):
         models.design_wave(12, SEA)

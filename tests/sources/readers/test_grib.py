@@ -296,7 +296,7 @@ def test_spectra_are_refused_as_such(write):
 def test_without_the_extra_the_refusal_says_how_to_install_it(write, monkeypatch):
     path = write(fields(**wmo(3)))
     monkeypatch.setitem(sys.modules, "eccodes", None)
-    with pytest.raises(InputError, match=r'pip install "\.\[grib\]"'):
+    with pytest.raises(InputError, match=r'pip install "eccodes'):
         ingested(path)
 
 

@@ -109,5 +109,5 @@ def test_refusals(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="400 rows"):
         ingested(path)
     monkeypatch.setitem(sys.modules, "pyarrow.parquet", None)
-    with pytest.raises(InputError, match=r'pip install "\.\[parquet\]"'):
+    with pytest.raises(InputError, match=r'pip install "pyarrow'):
         read_series(path)

@@ -44,8 +44,8 @@ def flagged(
     if good_flags is None and provider.good_flags and are_numbers:
         good_flags = (*provider.good_flags, "")
         notes.append(
-            f"{column.name} is read in the manner of {provider.name}: Hs is used under "
-            f"{listing(provider.good_flags)}. To change that, set good_flags."
+            f"{column.name} is read in the manner of {provider.name}: Hs is used where "
+            f"{column.name} is {listing(provider.good_flags)}. To change that, set good_flags."
         )
     if good_flags is None:
         good_flags = _by_meaning(column, used, remarks, notes)
