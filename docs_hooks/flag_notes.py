@@ -224,7 +224,8 @@ NOTES = {
         "apart, so the extrapolation depends on the method.",
         f"their crests differ by over {checks.DISAGREEMENT[0]:.0%} at 100 years, or by over "
         f"{checks.DISAGREEMENT[1]:.0%} at 10,000 years. It is not raised where "
-        "[cyclones govern](#cyclones_govern).",
+        "[cyclones govern](#cyclones_govern). The crests are compared before the breaking limit "
+        "is applied, so in shallow water the printed ones may agree.",
     ),
     "negative_density": Note(
         "The distribution of storm peaks is derived from the tail of Hs. For some "

@@ -23,6 +23,8 @@ GENERATORS: dict[str, Callable[..., str]] = {
 }
 
 _REQUEST = re.compile(r"(?m)^<!-- generate: (.+) -->$")
+# A page's remark, for readers of the repository, that its generated parts are missing there.
+_REMARK = re.compile(r"(?m)^\*.* in the site that `make docs` builds\.\*\n")
 
 
 def filled_in(markdown: str) -> str:
@@ -30,4 +32,4 @@ def filled_in(markdown: str) -> str:
         name, *arguments = request[1].split()
         return GENERATORS[name](*arguments)
 
-    return _REQUEST.sub(generate, markdown)
+    return _REQUEST.sub(generate, _REMARK.sub("", markdown))

@@ -13,7 +13,7 @@ from stormcrest.catalog import fields
 from stormcrest.core import flags
 from stormcrest.core.settings import Pooling
 from tests import surface
-from tests.manual.pages import DOCS, ROOT, code_words
+from tests.manual.pages import DOCS, PAGES, ROOT, code_words
 
 
 @cache
@@ -85,3 +85,9 @@ def test_a_missing_description_fails(lacking, monkeypatch):
     monkeypatch.delitem(flag_notes.NOTES, "trend")
     with pytest.raises(ValueError, match="has no description"):
         filled_in(f"<!-- generate: {lacking} -->")
+
+
+def test_the_site_does_not_say_that_its_entries_are_elsewhere():
+    remarked = [text for page in PAGES if "the site that `make docs`" in (text := page.read_text())]
+    assert remarked
+    assert not any("the site that `make docs`" in filled_in(text) for text in remarked)
