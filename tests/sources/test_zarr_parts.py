@@ -116,7 +116,7 @@ def test_only_a_change_to_what_is_read_counts(tmp_path):
     group["swh"][70, 0, 0] = corrected.swh[70, 0, 0] = 2.5
     with chunks_read(store) as opened:
         second = ingest(store, tmp_path, first)
-    assert opened == once([3, 4, 5]) and "at 1 times" in second.revised
+    assert opened == once([3, 4, 5]) and "at 2001-01-03T22:00:00Z." in second.revised
     assert_holds(second, tmp_path, corrected)
 
     group["swh"].attrs["units"] = "ft"
