@@ -1,7 +1,7 @@
 """From an archive to a registered run on Dask workers, against only reading that archive.
 
 python -m benchmarks.region          # 1,000 sites × 40 years
-python -m benchmarks.region --full   # 10,000 sites × 40 years; needs 20 GB in the temporary folder
+python -m benchmarks.region --full   # 10,000 sites × 40 years; needs 40 GB in the temporary folder
 
 Every run starts a client and workers of its own, finds no earlier work, and writes all seven
 tables. Its CPU is that of all its processes. Prefect's fixed cost is in `benchmarks.startup`.
@@ -180,7 +180,7 @@ def main() -> None:
         print("  profile:", in_new_process(profile_run, folder))
     with archive(sites // 10, 4) as folder:
         short = run(folder)
-    with archive(1_000, 40, whole=True) as folder:
+    with archive(sites, 40, whole=True) as folder:
         against_reading(folder)
         against_reading(folder, intervals=True)
     with archive(1_000, 40, cyclones=True) as folder:
