@@ -1,9 +1,9 @@
 """The optional libraries, by the extra in pyproject.toml that installs each."""
 
 LIBRARIES = {
-    "s3": "s3fs>=2026.1",
+    "s3": "s3fs>=2026.9",
     "azure": "adlfs>=2026.8",
-    "gcs": "gcsfs>=2026.1",
+    "gcs": "gcsfs>=2026.4",
     "smb": "smbprotocol>=1.15",
     "sftp": "paramiko>=3.5",
     "grib": "eccodes>=2.43",
