@@ -112,7 +112,8 @@ NOTES = {
         "The law of crests or of wave heights is being used in water that is too "
         "[shallow](../explanation/shallow-water.md) for the theory behind it.",
         f"the Hs of the {_DESIGN_SEA} is over {validity.DEEPEST_SEA} of the depth, or the wave "
-        "passes Miche's breaking limit, or the sea is outside the law's own range. For the default "
+        f"passes Miche's breaking limit (for a crest, {validity._CREST_SHARE} of that height), or "
+        "the sea is outside the law's own range. For the default "
         "crest law that means an [Ursell number](../glossary.md#ursell-number) over "
         f"{limits.MAX_URSELL}; see the ranges of the [crest laws](../explanation/crest-laws.md) "
         "and the [height laws](../explanation/wave-heights.md). `battjes-groenendijk` allows for "

@@ -23,7 +23,8 @@ def code_list(names: Iterable[object]) -> str:
 
 
 def sentence(phrase: str) -> str:
-    return f"{phrase[:1].upper()}{phrase[1:].removesuffix('.')}."
+    first = phrase[:1].upper() if phrase[:1].isascii() else phrase[:1]  # λ is not Λ
+    return f"{first}{phrase[1:].removesuffix('.')}."
 
 
 def required(description: str | None, name: str) -> str:

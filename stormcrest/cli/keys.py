@@ -18,7 +18,7 @@ SetOption = Annotated[
         "--set",
         metavar="KEY=VALUE",
         help="A key of [[sources]], such as date_order=dmy or columns.time=Date. Text needs no "
-        "quotes. It can be repeated.",
+        "quotes. Give one --set for each key.",
     ),
 ]
 

@@ -88,7 +88,7 @@ class Analysis(Settings):
             "regression" fits a line in ln(peak), "weighted" fits it with more weight on high
             storms, and "mean" takes one mean base for all.
         spreading: The exponent s of the cos-2s directional spreading in the crest laws `form` and
-            `sorm`, with no unit. 0 stands for a long-crested sea.
+            `sorm` and in the crest over a deck, with no unit. 0 stands for a long-crested sea.
         design_basis: Whether to also store Hs and the wave height by month and by sector, the
             scatter table of Hs and period, and the environmental contours.
         bootstrap: The number of bootstrap samples behind the confidence intervals, from 10 to

@@ -120,6 +120,7 @@ class Point(Place):
     site: str
     lat: float
     lon: float
+    depth: float | None = None
 
 
 class Source(NdbcKeys, TableKeys, Place):
