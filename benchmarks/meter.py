@@ -50,7 +50,9 @@ def profile(call: Callable[[], object], *names: str) -> str:
     with cProfile.Profile(builtins=False) as profiler:
         call()
     stats = pstats.Stats(profiler)
-    ours = {key[2]: row[3] for key, row in stats.stats.items() if "stormcrest" in key[0]}
+    # Of functions with one name, the innermost is meant. It is the quickest, and so comes last.
+    slowest_first = sorted(stats.stats.items(), key=lambda item: -item[1][3])
+    ours = {key[2]: row[3] for key, row in slowest_first if "stormcrest" in key[0]}
     return ", ".join(f"{name} {ours[name] / stats.total_tt:.0%}" for name in names)
 
 
