@@ -1,8 +1,10 @@
 # `make docs` builds the manual into site/. It can be opened from disk, and loads nothing from
 # other hosts: so there is no repo_url, whose statistics the theme would fetch, and no web font.
+# Its search needs a server, such as `mkdocs serve`.
 site_name: stormcrest
 site_description: Return periods of nonlinear wave crests, from buoys, altimeters and hindcasts
 
+use_directory_urls: false # so that links work from disk
 strict: true
 validation:
   omitted_files: warn
@@ -33,14 +35,12 @@ theme:
 extra_css: [assets/manual.css]
 extra:
   generator: false
-  polyfills: [assets/iframe-worker.js] # the offline plugin would load it from a CDN
 
 hooks: [docs_hooks/build.py]
 watch: [docs_hooks, stormcrest]
 
 plugins:
   - search
-  - offline
   - mkdocstrings:
       handlers:
         python:
