@@ -81,7 +81,9 @@ def build_tables(
         coords = layout.labels | {"site": site_axis[1]}
         if "method" in coords:
             uses = np.array([METHODS[method].uses_lambda for method in analysis.methods])
-            coords["uses_lambda"] = xr.Variable("method", uses, AXES["uses_lambda"].attrs)
+            # Without `fastpath`, xarray imports dask.array to see whether this is one.
+            attrs = AXES["uses_lambda"].attrs
+            coords["uses_lambda"] = xr.Variable("method", uses, attrs, fastpath=True)
         coords |= site_coordinates
         # The public constructors copy every variable three times, which takes longer than a fit.
         tables[name] = xr.Dataset._construct_direct(
