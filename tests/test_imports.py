@@ -28,7 +28,7 @@ CORE_LIBRARIES = {"numpy", "scipy", "numba", "llvmlite", "pydantic", "pydantic_c
 CORE_STANDARD = {
     *("bisect", "collections", "contextlib", "dataclasses", "datetime", "difflib", "enum"),
     *("functools", "hashlib", "itertools", "math", "operator", "pickle", "re", "types", "typing"),
-    "warnings",
+    *("threading", "warnings"),
 }
 FILE_CALLS = {"open", "load", "save", "savez", "loadtxt", "savetxt", "fromfile", "tofile", "memmap"}
 # The only folders that may import each of these libraries.

@@ -1,10 +1,13 @@
-"""Loops compiled by numba, for the passes in which NumPy would spend its time between its calls.
+"""Loops compiled by numba, for the steps in which NumPy would spend its time between its calls.
 
-A function marked `@compiled` takes arrays, numbers and None by position, and cannot change its
-arrays. It may call any function of the package that numba can compile, marked or not, and use
-constants that were imported by name. Indices are not checked unless NUMBA_BOUNDSCHECK=1 is set, and
-a division by zero gives inf or NaN, as in NumPy. An index of type `np.uintp` spares the test for a
-negative one, which would keep a loop from taking many values at a time.
+A function marked `@compiled` takes its arguments by position, each annotated as `Array`, `float`,
+`int` or `bool`, and cannot change its arrays. It may call any function of the package that numba
+can compile, marked or not, and use constants that were imported by name. Indices are not checked
+unless NUMBA_BOUNDSCHECK=1 is set, and a division by zero gives inf or NaN, as in NumPy.
+
+A loop is quickest if the processor can take many values at a time. For that, use the `exp` and
+`log` of `elementary.py`, and an index that counts from 0 or is of type `np.uintp`, as any other is
+tested for being negative.
 
 numba is imported at the first call. It keeps the machine code in `__pycache__`, in the user's cache
 folder if that is read-only, or in NUMBA_CACHE_DIR. With nowhere to write, each process compiles.
@@ -12,36 +15,47 @@ folder if that is read-only, or in NUMBA_CACHE_DIR. With nowhere to write, each 
 
 import hashlib
 import pickle
+import threading
 from collections.abc import Callable
-from functools import wraps
+from functools import cache, wraps
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from stormcrest.core.constants import Array
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
-_IN_ANY_ORDER: set[Callable[..., Any]] = set()
+_OWN_OPTIONS: dict[Callable[..., Any], dict[str, Any]] = {}
+_CALLED: dict[str, Any] = {}  # the functions that loops call, by their fingerprint
+_LOCK = threading.RLock()
 
 
 def compiled(function: Function) -> Function:
-    """Compile a function when it is first called with each kind of arguments."""
-    by_kinds: dict[tuple[Any, ...], Callable[..., Any]] = {}
+    """Compile a function when it is first called with each kind of arrays."""
+    versions: Any = None  # numba's dispatcher, which picks the code for the arguments
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
-        kinds = tuple(
-            [
-                (each.dtype, each.ndim, each.flags.c_contiguous)
-                if isinstance(each, np.ndarray)
-                else type(each)
-                for each in arguments
-            ]
-        )
-        if (machine_code := by_kinds.get(kinds)) is None:
-            machine_code = by_kinds[kinds] = _compile(function, arguments)
-        return machine_code(*arguments)
+        nonlocal versions
+        if versions is not None:
+            try:
+                return versions(*arguments)
+            except TypeError:  # none fits these arrays
+                pass
+        given = [
+            np.asarray(each, order="C") if isinstance(each, np.ndarray) else each
+            for each in arguments
+        ]
+        with _LOCK:
+            signature = _signature(function, given)
+            if versions is None:
+                versions = _compile(function, signature)
+            elif signature not in versions.overloads:
+                versions.add_overload(_compile(function, signature).overloads[signature])
+        return versions(*given)
 
     return cast(Function, call)
 
@@ -51,55 +65,112 @@ def any_order(function: Function) -> Function:
 
     The last bits then depend on the processor, as NumPy's do. Put this below `@compiled`.
     """
-    _IN_ANY_ORDER.add(function)
+    _OWN_OPTIONS[function] = {"fastmath": {"reassoc", "contract", "nsz"}}
     return function
 
 
-def _compile(function: Any, arguments: tuple[Any, ...]) -> Callable[..., Any]:
-    """The machine code for these arguments, from the cache if it is there."""
-    import llvmlite.binding
+def inlined(function: Function) -> Function:
+    """Merge a function into the loops that call it, as a call would take one value at a time."""
+    _OWN_OPTIONS[function] = {"fastmath": {"contract"}, "forceinline": True}
+    return function
+
+
+def elementwise(formula: Callable[..., float]) -> Callable[..., Any]:
+    """Compile a formula in a number and some constants, to take an array in place of the number.
+
+    Compiled loops that call it get the formula itself.
+    """
+    loop = with_formula(_each, formula)
+
+    @wraps(formula)
+    def call(values: Any, *constants: float) -> Any:
+        values = np.asarray(values, float)
+        return loop(values.ravel(), tuple(map(float, constants))).reshape(values.shape)[()]
+
+    return call
+
+
+def with_formula(loop: Any, formula: Callable[..., float]) -> Callable[..., Any]:
+    """Compile a copy of a loop, in which the name `any_formula` stands for this one."""
+    copy = FunctionType(loop.__code__, loop.__globals__ | {"any_formula": inlined(formula)})
+    copy.__annotations__ = loop.__annotations__
+    return compiled(copy)
+
+
+def any_formula(*arguments: Any) -> float:
+    """What a loop calls in place of the formula that `with_formula` gives it."""
+    raise NotImplementedError
+
+
+def _each(values: Array, constants: tuple[float, ...]) -> Array:
+    found = np.empty(values.size)
+    for i in range(values.size):
+        found[i] = any_formula(values[i], *constants)
+    return found
+
+
+def _signature(function: Any, arguments: list[Any]) -> tuple[Any, ...]:
+    """numba's types: a number's from its annotation, so that none is ever rounded to fit."""
     import numba
 
-    signature = tuple(
-        numba.typeof(each).copy(readonly=True, layout="C" if each.flags.c_contiguous else "A")
+    numbers = {float: numba.float64, int: numba.int64, bool: numba.boolean}
+    names = function.__code__.co_varnames[: function.__code__.co_argcount]
+    return tuple(
+        numba.typeof(each).copy(readonly=True)
         if isinstance(each, np.ndarray)
-        else numba.typeof(each)
-        for each in arguments
+        else numbers.get(function.__annotations__.get(name)) or numba.typeof(each)
+        for name, each in zip(names, arguments, strict=True)
     )
+
+
+def _compile(function: Any, signature: tuple[Any, ...]) -> Any:
+    """The machine code for these types, from the cache if it is there."""
+    import numba
+
     # numba's cache misses a change to a constant or a function in another file. And two processes
     # that save different signatures at once can each get the other's code. So all that decides the
     # code goes into the function's name, which names its files.
-    processor = llvmlite.binding.get_host_cpu_features().flatten()
+    linked, options, fingerprint = _link(function)
     checked = numba.config.BOUNDSCHECK  # type: ignore[attr-defined]
-    inputs = [signature, processor, checked, numba.__version__, _OPTIONS]
-    linked, options = _link(function, inputs)
-    linked.__qualname__ += "_" + hashlib.sha256(repr(inputs).encode()).hexdigest()[:16]
+    linked.__qualname__ += "_" + _digest([fingerprint, signature, checked, _compiler()])
     try:
         return numba.njit(signature, cache=True, **options)(linked)
     except (RuntimeError, OSError, EOFError, pickle.UnpicklingError):  # no cache can be used
         return numba.njit(signature, **options)(linked)
 
 
-def _link(function: Any, inputs: list[Any]) -> tuple[FunctionType, dict[str, Any]]:
+@cache
+def _compiler() -> tuple[str, str]:
+    import llvmlite.binding
+    import numba
+
+    return numba.__version__, llvmlite.binding.get_host_cpu_features().flatten()
+
+
+def _link(function: Any) -> tuple[FunctionType, dict[str, Any], str]:
     """A copy of a function that calls compiled copies of the others, and numba's options for it.
 
-    Its code and constants, and theirs, are added to `inputs`.
+    With them comes a fingerprint of its code and constants, and of theirs.
     """
     import numba
 
     function = getattr(function, "__wrapped__", function)
     code, names = function.__code__, {"__name__": function.__module__}
-    fastmath = {"reassoc", "contract", "nsz"} if function in _IN_ANY_ORDER else False
+    options = _OPTIONS | _OWN_OPTIONS.get(function, {})
     constants = [each for each in code.co_consts if not isinstance(each, CodeType)]
-    inputs += [code.co_code, code.co_names, constants, bool(fastmath)]
     if len(constants) < len(code.co_consts) or function.__defaults__:
         raise TypeError(f"{function.__name__} is compiled: use no comprehension and no default.")
+    settings = {key: sorted(on) if isinstance(on, set) else on for key, on in options.items()}
+    inputs = [code.co_code, code.co_names, code.co_argcount, constants, settings]
     for name in filter(function.__globals__.__contains__, code.co_names):
         value = function.__globals__[name]
         if isinstance(value, FunctionType):
-            called, options = _link(value, inputs)
-            options["no_cpython_wrapper"] = True
-            value = numba.njit(**options)(called)
+            called, its_options, fingerprint = _link(value)
+            if fingerprint not in _CALLED:
+                its_options["no_cpython_wrapper"] = True
+                _CALLED[fingerprint] = numba.njit(**its_options)(called)
+            value = _CALLED[fingerprint]
+            inputs.append(fingerprint)
         elif isinstance(value, np.ndarray):
             inputs.append((value.dtype, value.shape, value.tobytes()))
         elif not isinstance(value, ModuleType):
@@ -107,4 +178,8 @@ def _link(function: Any, inputs: list[Any]) -> tuple[FunctionType, dict[str, Any
         elif value.__name__.startswith("stormcrest"):
             raise TypeError(f"{function.__name__} is compiled: import from {name} by name.")
         names[name] = value
-    return FunctionType(code, names), _OPTIONS | {"fastmath": fastmath}
+    return FunctionType(code, names), options, _digest(inputs)
+
+
+def _digest(inputs: list[Any]) -> str:
+    return hashlib.sha256(repr(inputs).encode()).hexdigest()[:16]

@@ -93,7 +93,7 @@ def evaluate(
     if "design" in tables or (analysis.design_basis and {"months", "sectors"} & set(tables)):
         fields |= height_fields(assessment)
         on_crests, on_heights = pair_masks(assessment, fields)
-        fields["flag_mask"] |= assessment.method_applies[:, None, None, None] * on_crests
+        fields["flag_mask"][assessment.method_applies] |= on_crests
         fields["hmax_flag_mask"] = mask | height_masks(assessment, fields) | on_heights
     if "sites" in tables:
         fields |= model_fields(assessment, site, options) | water_level_fields(assessment)

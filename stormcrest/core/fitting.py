@@ -26,7 +26,7 @@ from stormcrest.core.seastate.periods import PeriodLaw, fit_breadth, fit_periods
 from stormcrest.core.settings import Analysis, SiteOptions
 from stormcrest.core.site import Site
 from stormcrest.core.storms.equivalent import equivalent_bases
-from stormcrest.core.storms.time_above import SECTORS, sector_of
+from stormcrest.core.storms.time_above import SECTORS
 from stormcrest.core.summary import Storms, Summary
 
 VERSION = 9
@@ -129,7 +129,7 @@ def _own_bases(
     """The bases of the site's ordinary storms."""
     lams = analysis.shapes
     hours = equivalent_bases(storms.peak, storms.maximum, lams) / HOUR
-    by_year = ByYear(storms.month // 12, resampling.year_weights)
+    by_year = ByYear(storms.year, resampling.year_weights)
     return fit_bases(storms.peak, hours, ordinary, lams, analysis.base_model, by_year)
 
 
@@ -158,7 +158,7 @@ def _periods(
             storms.period,
             summary.period_kind,
             options.gamma,
-            ByYear(storms.month // 12, resampling.year_weights),
+            ByYear(storms.year, resampling.year_weights),
             analysis.period_scatter,
         )
         if measured is not None:
@@ -176,7 +176,7 @@ def _month_shares(data: TailData) -> Shares:
     if data.storms is None:
         events = data.time_above.samples_above
     else:
-        events = np.bincount(data.storms.month % 12, minlength=12)
+        events = np.bincount(data.storms.calendar_month, minlength=12)
     above = data.resampling.by_month(data.time_above.above[..., ::LEVEL_STRIDE])
     return fit_shares(above, data.curves.minus_log_p[ESTIMATE, ::LEVEL_STRIDE], events)
 
@@ -186,14 +186,14 @@ def _sector_shares(data: TailData) -> Shares | None:
     storms, by_sector = data.storms, data.time_above.above_by_sector
     if storms is None or by_sector is None or not _directions_suffice(storms):
         return None
-    events = np.bincount(sector_of(storms.direction), minlength=SECTORS + 1)[:SECTORS]
+    events = np.bincount(storms.sector, minlength=SECTORS + 1)[:SECTORS]
     above = data.resampling.over_years(by_sector[..., ::LEVEL_STRIDE])
     return fit_shares(above, data.curves.minus_log_p[ESTIMATE, ::LEVEL_STRIDE], events)
 
 
 def _directions_suffice(storms: Storms) -> bool:
     """Whether the storms with a direction are many enough, and from most of the stormy months."""
-    month, directed = storms.month % 12, sector_of(storms.direction) < SECTORS
+    month, directed = storms.calendar_month, storms.sector < SECTORS
     if directed.mean() < min(_DIRECTED_SHARE, _DIRECTED_YEARS * YEAR / storms.observed.sum()):
         return False
     of_all = np.bincount(month, minlength=12) / month.size

@@ -162,11 +162,6 @@ def mask_of(names: Iterable[str]) -> int:
     return sum(BITS[name] for name in set(names))
 
 
-def mask_where(conditions: Mapping[str, Any]) -> Any:
-    """An array of masks, with each flag's bit set where its array of booleans is true."""
-    return sum(BITS[name] * holds for name, holds in conditions.items())
-
-
 def raised(conditions: Mapping[str, Any]) -> list[str]:
     """The flags whose condition is true."""
     return [name for name, holds in conditions.items() if holds]
@@ -174,4 +169,4 @@ def raised(conditions: Mapping[str, Any]) -> list[str]:
 
 def names_in(mask: int) -> list[str]:
     """The flags whose bits are set in `mask`."""
-    return [name for name, bit in BITS.items() if mask & bit]
+    return [name for name, bit in BITS.items() if mask & bit] if mask else []

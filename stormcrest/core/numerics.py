@@ -1,8 +1,7 @@
 """Interpolation and integration on even grids, along the last axis of any array.
 
 A "position" is a place on a grid, counted in steps from its first node: 2.5 is halfway between
-nodes 2 and 3. Here and in `longterm/`, `np.minimum(np.maximum(…))` stands for `np.clip`, which is
-slower on small arrays.
+nodes 2 and 3. The compiled loops take the leading axes as one, and call it the rows.
 """
 
 import math
@@ -10,23 +9,21 @@ from typing import Any
 
 import numpy as np
 
-from stormcrest.core.compiled import compiled
+from stormcrest.core.compiled import compiled, elementwise, inlined
 from stormcrest.core.constants import Array
+from stormcrest.core.elementary import exp, log
 
 TINY = 1e-300  # stands in for 0 under a logarithm or a division
 # Without this floor, a curve that has dropped to nothing would make the cubics through it swing.
 LOWEST_RATE = 1e-40
+# Added to two factors in single precision, it keeps their product from the slow denormal numbers.
+SINGLE_FLOOR = 1e-18
 
 
-def safe_log(values: Array) -> Array:
+@elementwise
+def safe_log(value: float) -> float:
     """The logarithm, finite even at 0 and below."""
-    return np.log(np.maximum(values, TINY))
-
-
-def floored_log(rates: Array) -> Array:
-    """ln(rate), fit for cubics to be laid through it."""
-    floored = np.maximum(rates, LOWEST_RATE, dtype=float)
-    return np.log(floored, out=floored)
+    return log(TINY if value < TINY else value)
 
 
 def rows_of(values: Array) -> Array:
@@ -40,20 +37,28 @@ def peak_position(values: Array) -> Array:
     Through y₋, y₀ and y₊ around the largest value, the parabola peaks (y₊ − y₋)/(2 (2y₀ − y₋ − y₊))
     steps from y₀.
     """
-    rows = rows_of(values)
-    return _vertices(rows, rows.argmax(axis=1)).reshape(values.shape[:-1])
+    return _peaks_of_rows(rows_of(values)).reshape(values.shape[:-1])
 
 
 @compiled
-def _vertices(rows: Array, best: Array) -> Array:
-    last, positions = rows.shape[1] - 1, np.empty(len(rows))
+def _peaks_of_rows(rows: Array) -> Array:
+    positions = np.empty(len(rows))
     for row in range(len(rows)):
-        centre = min(max(best[row], 1), last - 1)
-        before, middle, after = rows[row, centre - 1], rows[row, centre], rows[row, centre + 1]
-        bend = 2 * middle - before - after
-        vertex = centre + (after - before) / (2 * bend)
-        positions[row] = min(max(vertex, 0), last) if bend > 0 else best[row]
+        positions[row] = peak_of(rows[row])
     return positions
+
+
+def peak_of(values: Array) -> float:
+    """`peak_position` of one row, for compiled loops."""
+    best, highest, last = 0, values[0], values.size - 1
+    for node in range(values.size):
+        if values[node] > highest:
+            best, highest = node, values[node]
+    centre = min(max(best, 1), last - 1)
+    before, middle, after = values[centre - 1], values[centre], values[centre + 1]
+    bend = 2 * middle - before - after
+    vertex = centre + (after - before) / (2 * bend)
+    return float(min(max(vertex, 0), last) if bend > 0 else best)
 
 
 def integral_above(values: Array, step: float) -> Array:
@@ -61,20 +66,25 @@ def integral_above(values: Array, step: float) -> Array:
 
     An exponential from y₀ to y₁ has the mean (y₀ − y₁)/ln(y₀/y₁), which replaces the trapezoid's.
     """
-    rows = np.maximum(rows_of(values), TINY)
-    return _sums_from_top(rows, np.log(rows), step).reshape(values.shape)
+    return _integrals_above(rows_of(values), step).reshape(values.shape)
 
 
 @compiled
-def _sums_from_top(rows: Array, logs: Array, step: float) -> Array:
-    above = np.empty(rows.shape)
+def _integrals_above(rows: Array, step: float) -> Array:
+    # The mean in each step. Those from one row into the next are not used.
+    y, logs, means = rows.reshape(-1), np.empty(rows.size), np.empty(rows.size)
+    for i in range(y.size):
+        logs[i] = safe_log(y[i])
+    for i in range(y.size - 1):
+        y0, y1, fall = max(y[i], TINY), max(y[i + 1], TINY), logs[i] - logs[i + 1]
+        means[i] = y1 if abs(fall) < 1e-6 else (y0 - y1) / fall
+
+    above = means.reshape(rows.shape)
     for row in range(len(rows)):
         total = above[row, -1] = 0.0
-        for node in range(rows.shape[1] - 1, 0, -1):
-            y0, y1 = rows[row, node - 1], rows[row, node]
-            fall = logs[row, node - 1] - logs[row, node]
-            total += y1 if abs(fall) < 1e-6 else (y0 - y1) / fall
-            above[row, node - 1] = step * total
+        for node in range(rows.shape[1] - 2, -1, -1):
+            total += above[row, np.uintp(node)]
+            above[row, np.uintp(node)] = step * total
     return above
 
 
@@ -85,39 +95,58 @@ def level_at_rate(levels: Array, rates: Array, wanted: Array) -> Array:
     ln(rate) is smooth in ln(level), so the root of a cubic through four nodes replaces a search
     with the full model.
     """
-    before, ratios = _bracket(rows_of(rates), np.asarray(wanted, float))
-    log_levels = _log_levels_of_roots(levels, before, np.log(ratios, out=ratios))
-    return np.exp(log_levels).reshape(*rates.shape[:-1], wanted.size)
+    found = _levels_at_rates(levels, rows_of(rates), np.asarray(wanted, float))
+    return found.reshape(*rates.shape[:-1], wanted.size)
+
+
+@elementwise
+def nan_off_grid(level: float) -> float:
+    """NaN in place of the 0 or infinity that `level_at_rate` gives for a level off the grid."""
+    return level if 0 < level < math.inf else math.nan
 
 
 @compiled
-def _bracket(curves: Array, wanted: Array) -> tuple[Array, Array]:
-    """The number of nodes before each crossing, and rate/wanted at the four nodes around it."""
-    size, crossings = curves.shape[1], len(curves) * wanted.size
-    before, ratios = np.empty(crossings), np.empty((4, crossings))
+def _levels_at_rates(levels: Array, curves: Array, wanted: Array) -> Array:
+    # The number of nodes before each crossing, and rate/wanted at the four nodes around it.
+    size, crossings = levels.size, len(curves) * wanted.size
+    before, y = np.empty(crossings), np.empty((4, crossings))
+    counts = np.empty(wanted.size, np.uintp)
     for curve in range(len(curves)):
+        _count_nodes_reaching(curves, curve, wanted, counts)
         for index in range(wanted.size):
-            count, rate = 0, wanted[index]
-            for node in range(size):
-                count += curves[curve, node] >= rate
-            crossing, first = curve * wanted.size + index, _first_of_four(count - 1, size)
-            before[crossing] = count
+            crossing = np.uintp(curve * wanted.size + index)
+            first = _first_of_four(np.intp(counts[index]) - 1, size)
+            before[crossing] = np.intp(counts[index])
+            inverse = 1 / wanted[index]
             for node in range(4):
-                ratios[node, crossing] = max(curves[curve, first + node] * (1 / rate), TINY)
-    return before, ratios
+                y[node, crossing] = curves[curve, np.uintp(first + node)] * inverse
 
+    every = y.reshape(-1)
+    for i in range(every.size):
+        every[i] = log(max(every[i], TINY))
 
-@compiled
-def _log_levels_of_roots(levels: Array, before: Array, log_ratios: Array) -> Array:
-    """ln(level) where the cubic through each column of `log_ratios` is 0."""
     lowest, step = math.log(levels[0]), math.log(levels[1] / levels[0])
-    found, y = np.empty(before.size), log_ratios
-    for i in range(before.size):
-        first = _first_of_four(before[i] - 1, levels.size)
-        root = _root_of_falling_cubic(y[0, i], y[1, i], y[2, i], y[3, i], before[i] - 1 - first)
-        on_grid = lowest + step * (first + root)
-        found[i] = -np.inf if before[i] == 0 else np.inf if before[i] == levels.size else on_grid
+    found = np.empty(crossings)
+    for i in range(crossings):
+        start = _first_of_four(before[i] - 1, size)
+        root = _root_of_falling_cubic(y[0, i], y[1, i], y[2, i], y[3, i], before[i] - 1 - start)
+        on_grid = exp(lowest + step * (start + root))
+        found[i] = 0.0 if before[i] == 0 else np.inf if before[i] == size else on_grid
     return found
+
+
+@inlined
+def _count_nodes_reaching(curves: Array, curve: int, wanted: Array, counts: Array) -> None:
+    """Set `counts` to how many nodes of a falling curve are at least each rate, by bisection."""
+    left = curves.shape[1] + 1  # the counts that are still possible
+    for index in range(wanted.size):
+        counts[index] = 0
+    while left > 1:
+        half = left // 2
+        for index in range(wanted.size):
+            reaches = curves[curve, counts[index] + np.uintp(half - 1)] >= wanted[index]
+            counts[index] += np.uintp(half * reaches)
+        left -= half
 
 
 def _first_of_four(node: Any, size: int) -> Any:
@@ -125,6 +154,7 @@ def _first_of_four(node: Any, size: int) -> Any:
     return min(max(node - 1, 0), size - 4)
 
 
+@inlined
 def _root_of_falling_cubic(y0: float, y1: float, y2: float, y3: float, low: float) -> float:
     """The x from `low` to `low` + 1 at which the cubic through y at 0, 1, 2 and 3 is 0."""
     c3 = (y3 - y0) * (1 / 6) + (y1 - y2) / 2
@@ -145,17 +175,14 @@ def _cubic(c0: float, c1: float, c2: float, c3: float, x: float) -> float:
 
 def position_on(levels: Array, values: Array) -> Array:
     """The positions of `values` on a geometric grid, held within its ends. NaN goes to the top."""
-    return _positions(levels, np.asarray(values, float).ravel()).reshape(values.shape)
+    return _position(values, levels[0], 1 / math.log(levels[1] / levels[0]), levels.size)
 
 
-@compiled
-def _positions(levels: Array, values: Array) -> Array:
-    step, positions = math.log(levels[1] / levels[0]), np.empty(values.size)
-    top = levels.size - 1.000001  # just short of the last node, so that each has a node after it
-    for index in range(values.size):
-        steps = 0.0 if values[index] <= levels[0] else math.log(values[index] / levels[0]) / step
-        positions[index] = steps if steps < top else top
-    return positions
+@elementwise
+def _position(value: float, lowest: float, steps_per_log: float, size: float) -> float:
+    top = size - 1.000001  # just short of the last node, so that each has a node after it
+    steps = 0.0 if value <= lowest else log(value / lowest) * steps_per_log
+    return steps if steps < top else top
 
 
 def value_at(table: Array, position: Array) -> Array:
@@ -171,22 +198,54 @@ def _between_nodes(rows: Array, positions: Array) -> Array:
     values = np.empty(positions.shape)
     for row in range(len(rows)):
         for index in range(positions.shape[1]):
-            position = positions[row, index]
-            node = int(min(position, rows.shape[1] - 2)) if position > 0 else 0
-            low, high = rows[row, node], rows[row, node + 1]
-            values[row, index] = low + (position - node) * (high - low)
+            values[row, index] = value_of(rows[row], positions[row, index])
     return values
 
 
+def value_of(row: Array, position: float) -> float:
+    """`value_at` of one row and one position, for compiled loops."""
+    node = int(min(position, row.size - 2)) if position > 0 else 0
+    return float(row[node] + (position - node) * (row[node + 1] - row[node]))
+
+
+def log_rates_at(rates: Array, position: Array) -> Array:
+    """ln(rate) between the nodes of a grid, by cubics: from … × node to … × position."""
+    return _log_cubics(rows_of(rates), position).reshape(*rates.shape[:-1], position.size)
+
+
 @compiled
-def cubic_weights(position: Array, size: int) -> Array:
-    """The matrix W, node × position, for which `table @ W` interpolates `size` nodes by cubics."""
-    weights = np.zeros((size, position.size))
+def _log_cubics(rows: Array, position: Array) -> Array:
+    rates, logs = rows.reshape(-1), np.empty(rows.size)
+    for i in range(rates.size):
+        logs[i] = log(max(rates[i], LOWEST_RATE))
+    return cubics(logs.reshape(rows.shape), position)
+
+
+def cubics(rows: Array, position: Array) -> Array:
+    """Interpolate row × node to row × position, for compiled loops."""
+    first, weights = np.empty(position.size, np.uintp), np.empty((position.size, 4))
     for index in range(position.size):
-        first = _first_of_four(int(position[index]), size)
-        x = position[index] - first
-        weights[first, index] = -(x - 1) * (x - 2) * (x - 3) / 6
-        weights[first + 1, index] = x * (x - 2) * (x - 3) / 2
-        weights[first + 2, index] = -x * (x - 1) * (x - 3) / 2
-        weights[first + 3, index] = x * (x - 1) * (x - 2) / 6
-    return weights
+        first[index], of_nodes = cubic_at(position[index], rows.shape[1])
+        for node in range(4):
+            weights[index, node] = of_nodes[node]
+
+    found = np.empty((len(rows), position.size))
+    for row in range(len(rows)):
+        for index in range(position.size):
+            total = 0.0
+            for node in range(4):
+                total += weights[index, node] * rows[row, first[index] + np.uintp(node)]
+            found[row, index] = total
+    return found
+
+
+def cubic_at(position: float, size: int) -> tuple[int, tuple[float, float, float, float]]:
+    """The first of the four nodes around a position, and Lagrange's weights. NaN gives NaN."""
+    first = _first_of_four(int(position) if position > 0 else 0, size)
+    x = position - first
+    return first, (
+        -(x - 1) * (x - 2) * (x - 3) / 6,
+        x * (x - 2) * (x - 3) / 2,
+        -x * (x - 1) * (x - 3) / 2,
+        x * (x - 1) * (x - 2) / 6,
+    )

@@ -23,7 +23,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from stormcrest.core.compiled import any_order, compiled
+from stormcrest.core.compiled import any_order, compiled, inlined
 from stormcrest.core.constants import Array
 from stormcrest.core.numerics import TINY
 from stormcrest.core.storms.calendar import MONTH_SHARES
@@ -32,7 +32,8 @@ from stormcrest.core.tags import stored_as
 ESTIMATE = 0
 WITHOUT_LARGEST = 1
 OTHER_THRESHOLDS = slice(2, 5)
-BOOTSTRAP = slice(5, None)
+_FIRST_SAMPLE = 5
+BOOTSTRAP = slice(_FIRST_SAMPLE, None)
 
 FEWEST_YEARS = 3  # for a bootstrap
 # A year with less than this share of the fullest one's time is drawn with its nearest neighbour.
@@ -203,29 +204,69 @@ def interval(
     tail is heavier, so the bound on the side of `skew` then goes out to the plain percentile of all
     the samples, if that lies further.
     """
-    end = other_tail_start(values.shape[-2]) if doubted else None
-    ordered = values[..., BOOTSTRAP.start : end, :].mT.copy()
+    *leading, cases, size = values.shape
+    by_row = np.ascontiguousarray(values, float).reshape(-1, cases, size)
+    ordered = _samples_last(by_row, other_tail_start(cases) if doubted else cases)
     ordered.sort()
-    count = ordered.shape[-1]
-    rank, widening = _rank_and_widening(count, confidence, years)
-    estimate, median = values[..., ESTIMATE, :], ordered[..., count // 2]
-    stretch = skew * ndtri((1 + confidence) / 2)
-    # A value off the grid is 0 or infinite, and leaves its bound unknown.
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        lower = estimate * (ordered[..., rank] / median) ** (widening / (1 + stretch))
-        upper = estimate * (ordered[..., -1 - rank] / median) ** (widening / (1 - stretch))
-        if doubted:
-            samples = values.shape[-2] - BOOTSTRAP.start
-            rank = max(round((samples + 1) * (1 - confidence) / 2) - 1, 0)
-            # Of the samples that are in order, only the outermost can be that percentile.
-            outermost = ordered[..., -1 - rank :] if skew > 0 else ordered[..., : rank + 1]
-            ordered = np.concatenate([outermost, values[..., end:, :].mT], axis=-1)
-            ordered.sort()
-            if skew > 0:
-                upper = np.maximum(upper, estimate * ordered[..., -1 - rank] / median)
-            else:
-                lower = np.minimum(lower, estimate * ordered[..., rank] / median)
-    return lower, upper
+    rank, widening = _rank_and_widening(ordered.shape[-1], confidence, years)
+    stretch = skew * float(ndtri((1 + confidence) / 2))
+    plain_rank = max(round((cases - _FIRST_SAMPLE + 1) * (1 - confidence) / 2) - 1, 0)
+    bounds = _bounds(by_row, ordered, rank, widening, stretch, plain_rank if doubted else -1)
+    return bounds[0].reshape(*leading, size), bounds[1].reshape(*leading, size)
+
+
+@compiled
+def _samples_last(values: Array, end: int) -> Array:
+    """From row × case × value to row × value × sample, for the samples before the case `end`."""
+    rows, _, size = values.shape
+    samples = np.empty((rows, size, end - _FIRST_SAMPLE))
+    for row in range(rows):
+        for value in range(size):
+            for sample in range(end - _FIRST_SAMPLE):
+                samples[row, value, sample] = values[row, sample + _FIRST_SAMPLE, value]
+    return samples
+
+
+@compiled
+def _bounds(
+    values: Array, ordered: Array, rank: int, widening: float, stretch: float, plain_rank: int
+) -> Array:
+    """The two bounds, 2 × row × value. A value off the grid is 0 or infinite, and leaves NaN."""
+    rows, size, count = ordered.shape
+    bounds, outermost = np.empty((2, rows, size)), np.empty(plain_rank + 2)
+    for row in range(rows):
+        for value in range(size):
+            estimate, median = values[row, ESTIMATE, value], ordered[row, value, count // 2]
+            low, high = ordered[row, value, rank], ordered[row, value, count - 1 - rank]
+            lower = estimate * (low / median) ** (widening / (1 + stretch))
+            upper = estimate * (high / median) ** (widening / (1 - stretch))
+            if plain_rank >= 0:
+                percentile = _plain_percentile(values, ordered, row, value, stretch > 0, outermost)
+                if stretch > 0:
+                    upper = np.maximum(upper, estimate * percentile / median)
+                else:
+                    lower = np.minimum(lower, estimate * percentile / median)
+            bounds[0, row, value], bounds[1, row, value] = lower, upper
+    return bounds
+
+
+@inlined
+def _plain_percentile(
+    values: Array, ordered: Array, row: int, value: int, upper: bool, outermost: Array
+) -> float:
+    """The percentile of all samples: those that are `ordered`, and the cases after them.
+
+    `outermost` is room for the samples beyond it, itself, and one more.
+    """
+    count, kept, sign = ordered.shape[2], outermost.size - 1, 1.0 if upper else -1.0
+    for place in range(kept):
+        outermost[place] = sign * ordered[row, value, count - 1 - place if upper else place]
+    for case in range(_FIRST_SAMPLE + count, values.shape[1]):
+        sample, place = sign * values[row, case, value], kept
+        while place > 0 and sample > outermost[place - 1]:
+            outermost[place], place = outermost[place - 1], place - 1
+        outermost[place] = sample
+    return float(sign * outermost[kept - 1])
 
 
 @lru_cache(maxsize=256)

@@ -28,6 +28,7 @@ from stormcrest.core.storms.time_above import (
     band_of,
     count_time_above,
     monthly_moments,
+    sector_of,
     sum_from_top,
 )
 from stormcrest.core.tags import stored_as
@@ -71,9 +72,28 @@ class Storms:
         return float(self.observed.sum()) / YEAR
 
     @cached_property
+    def year(self) -> Array:
+        """Of each peak, from 0 for the record's first."""
+        return self.month // 12
+
+    @cached_property
+    def calendar_month(self) -> Array:
+        """Of each peak, from 0 for January."""
+        return self.month - 12 * self.year
+
+    @cached_property
+    def sector(self) -> Array:
+        """Of the direction at each peak, or SECTORS where that is unknown."""
+        return sector_of(self.direction)
+
+    @cached_property
     def _rising(self) -> Array:
         """The places in `large`, from the lowest storm to the highest."""
         return self.peak[self.large].argsort()
+
+    def highest(self, count: int) -> Array:
+        """The indices of so many of the highest storms, or of all `large` if they are fewer."""
+        return self.large.take(self._rising[-count:])
 
     def above_rate(self, per_year: float) -> tuple[Array, float]:
         """The places in `large` of the highest storms, this many a year, and the Hs they pass."""

@@ -59,9 +59,9 @@ def test_values_between_nodes_are_numpys():
     assert_allclose(numerics.value_at(table, position), expected)
 
 
-def test_cubic_weights_give_a_cubic_back():
+def test_cubics_give_a_cubic_back():
     cubic, position = Polynomial(RNG.normal(size=4)), np.append(RNG.uniform(0, 8, 20), [0, 8])
-    assert_allclose(cubic(np.arange(9)) @ numerics.cubic_weights(position, 9), cubic(position))
+    assert_allclose(numerics.cubics(cubic(np.arange(9))[None], position)[0], cubic(position))
 
 
 def test_the_wave_number_is_the_root_of_the_dispersion_relation():

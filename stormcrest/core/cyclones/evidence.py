@@ -31,7 +31,7 @@ from stormcrest.core.cyclones.prior import (
     ORDINARY_PER_YEAR,
     CyclonePrior,
 )
-from stormcrest.core.exponential import exp_by_squares
+from stormcrest.core.elementary import exp
 from stormcrest.core.storms.calendar import MONTH_SHARES
 from stormcrest.core.summary import Storms
 from stormcrest.core.tags import stored_as
@@ -202,7 +202,7 @@ def _against_best(peak: Array) -> Array:
         per_square = 1 / (_SCALES[scale] * _SCALES[scale])
         for storm in range(peak.size):
             t = peak[storm] * peak[storm] * per_square
-            ratios[scale, storm] = t * exp_by_squares(1 - t)
+            ratios[scale, storm] = t * exp(1 - t)
     return ratios
 
 

@@ -26,7 +26,7 @@ from stormcrest.core.cyclones.prior import (
 from stormcrest.core.resampling import BOOTSTRAP, WITHOUT_LARGEST
 from stormcrest.core.site import Site
 from stormcrest.core.storms.equivalent import equivalent_base
-from stormcrest.core.storms.time_above import SECTORS, sector_of
+from stormcrest.core.storms.time_above import SECTORS
 from stormcrest.core.summary import Storms, Summary
 from stormcrest.core.tags import stored_as
 
@@ -250,13 +250,13 @@ def _base(storms: Storms, chances: Array) -> float:
 
 def _month_shares(storms: Storms, chances: Array, season: Array) -> Array:
     # A high winter storm has some small chance of being a cyclone. It must not give its month any.
-    month = storms.month % 12
+    month = storms.calendar_month
     in_season = season[month] > 0.01 * season.max()
     return _shares(month, chances * in_season, _SEASON_STORMS * season)
 
 
 def _sector_shares(storms: Storms, chances: Array) -> Array:
-    sector = sector_of(storms.direction)
+    sector = storms.sector
     known = sector < SECTORS
     return _shares(sector[known], chances[known], np.full(SECTORS, _SECTOR_STORMS / SECTORS))
 

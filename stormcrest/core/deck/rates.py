@@ -17,7 +17,7 @@ from stormcrest.core.deck.still_water import StillWater
 from stormcrest.core.longterm.ceiling import Ceiling
 from stormcrest.core.longterm.grid import LEVEL_STEP
 from stormcrest.core.longterm.short_term import ShortTermRates, wave_exceedance
-from stormcrest.core.numerics import cubic_weights, floored_log
+from stormcrest.core.numerics import LOWEST_RATE, log_rates_at
 from stormcrest.core.seastate.state import SeaState
 from stormcrest.core.shortterm.law import Law
 
@@ -104,15 +104,14 @@ class TotalRates(AreaRates):
             step = min(max(deviation / top, _FINEST_STEP), LEVEL_STEP)
         levels = table[0] * np.exp(step * np.arange(math.ceil(math.log(top / table[0]) / step) + 1))
 
-        log_rates = floored_log(rates).reshape(-1, self.levels.size)
         draws = zip(_SURGE_DEVIATES, _SURGE_CHANCES, strict=True) if deviation else [(0, 1)]
-        mean = np.zeros((len(log_rates), levels.size))
+        mean = np.zeros((*rates.shape[:-1], levels.size))
         for deviate, chance in draws:
             position = np.interp(levels - deviation * deviate, table, positions)
-            between = log_rates @ cubic_weights(position, self.levels.size)
             # A cubic swings where a curve drops to nothing, and must not pass the node before it.
-            mean += chance * np.exp(np.minimum(between, log_rates[:, position.astype(np.intp)]))
-        return levels, mean.reshape(*rates.shape[:-1], levels.size)
+            before = np.maximum(rates[..., position.astype(np.intp)], LOWEST_RATE)
+            mean += chance * np.minimum(np.exp(log_rates_at(rates, position)), before)
+        return levels, mean
 
 
 def high_water(water: StillWater) -> float:

@@ -1,10 +1,13 @@
 """The mean base (duration) of the equivalent storms that have a given peak."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
+from stormcrest.core.compiled import compiled
 from stormcrest.core.constants import HOUR, Array
+from stormcrest.core.elementary import exp, log
 from stormcrest.core.resampling import ESTIMATE, ByYear
 from stormcrest.core.storms.equivalent import convert_bases
 from stormcrest.core.tags import stored_as
@@ -27,9 +30,11 @@ class Shortening:
     full_below: float  # a peak in metres
     none_above: float
 
-    def strength(self, peaks: Array) -> Array:
-        """The power of the factor at each peak, from 1 down to 0."""
-        return np.interp(peaks, (self.full_below, self.none_above), (1, 0))
+
+def fading(peak: float, full_below: float, none_above: float) -> float:
+    """The power of a `Shortening`'s factor at this peak, from 1 down to 0."""
+    between = (none_above - peak) / (none_above - full_below)
+    return 0.0 if peak >= none_above else 1.0 if peak <= full_below else between
 
 
 @stored_as("bases")
@@ -57,30 +62,27 @@ class Bases:
         A λ with no line of its own gets the storms with the same expected largest wave as those
         of the line nearest to λ = 1.
         """
-        seconds = HOUR * np.maximum(*self._line_and_floor(peaks, lams))
-        lines = [self._line_for(lam) for lam in lams]
-        if self.shortening:
-            factors = self.shortening.factors[[self.lams.index(line) for line in lines]]
-            seconds *= factors[:, None, None] ** self.shortening.strength(peaks)
+        lines = _lines_for(self.lams, lams)
+        short = self.shortening or Shortening(np.ones(len(self.lams)), 0, 1)
+        seconds = _seconds(
+            *(self.k1, self.k2, lines, peaks, self.highest_peak),
+            *(short.factors, short.full_below, short.none_above),
+        )
         if others := [index for index, lam in enumerate(lams) if lam not in self.lams]:
             to_lams, first = tuple(lams[index] for index in others), others[0]
-            converted = convert_bases(peaks, seconds[first], lines[first], to_lams)
+            converted = convert_bases(peaks, seconds[first], self.lams[lines[first]], to_lams)
             seconds[others] = converted.transpose(2, 0, 1)
         return seconds
 
     def floored(self, peaks: Array, lams: tuple[float, ...]) -> Array:
         """Whether the estimate's line has been replaced by the floor, λ × peak."""
-        line, floor = self.estimate()._line_and_floor(peaks, lams)
-        return (line < floor)[:, ESTIMATE]
+        return _floored(self.k1, self.k2, _lines_for(self.lams, lams), peaks, self.highest_peak)
 
     def lines(self, lams: tuple[float, ...]) -> Array:
         """The estimate's k1 and k2, 2 × λ. They are NaN for a λ with no line of its own."""
-        lines = np.full((2, len(lams)), np.nan)
-        for index, lam in enumerate(lams):
-            if lam in self.lams:
-                column = self.lams.index(lam)
-                lines[:, index] = self.k1[ESTIMATE, column], self.k2[ESTIMATE, column]
-        return lines
+        k1, k2 = self.k1[ESTIMATE].tolist(), self.k2[ESTIMATE].tolist()
+        own = dict(zip(self.lams, zip(k1, k2, strict=True), strict=True))
+        return np.array([own.get(lam, (np.nan, np.nan)) for lam in lams]).T
 
     def estimate(self) -> "Bases":
         """The estimate alone, as another site takes it through `bases_from`.
@@ -89,19 +91,63 @@ class Bases:
         """
         return Bases(self.lams, self.k1[:1], self.k2[:1], self.highest_peak)
 
-    def _line_for(self, lam: float) -> float:
-        """The λ of the line that serves `lam`."""
-        return lam if lam in self.lams else min(self.lams, key=lambda other: abs(other - 1))
 
-    def _line_and_floor(self, peaks: Array, lams: tuple[float, ...]) -> tuple[Array, Array]:
-        """In hours, λ × case × peak and λ × case × 1."""
-        columns = [self.lams.index(self._line_for(lam)) for lam in lams]
-        k1, k2 = self.k1.T[columns, :, None], self.k2.T[columns, :, None]
-        line = k1 * np.log(np.minimum(peaks, self.highest_peak)) + k2
-        # An ordinary storm's base: the longer of those at the threshold and at √e times it.
-        at_threshold = line[..., :1]
-        ordinary = np.maximum(at_threshold, at_threshold + k1 / 2)
-        return line, np.maximum(FLOOR * ordinary, _SHORTEST_HOURS)
+@lru_cache(maxsize=64)
+def _lines_for(own: tuple[float, ...], lams: tuple[float, ...]) -> Array:
+    """The index of the line that serves each of `lams`."""
+    nearest = min(own, key=lambda other: abs(other - 1))
+    return np.array([own.index(lam if lam in own else nearest) for lam in lams])
+
+
+@compiled
+def _seconds(
+    k1: Array,
+    k2: Array,
+    lines: Array,
+    peaks: Array,
+    highest_peak: float,
+    factors: Array,
+    full_below: float,
+    none_above: float,
+) -> Array:
+    seconds, per_hour = np.empty((lines.size, len(k1), peaks.size)), np.empty(peaks.size)
+    log_peaks = _log_peaks(peaks, highest_peak)
+    for lam, line in enumerate(lines):
+        log_factor = log(factors[line])
+        for peak in range(peaks.size):
+            per_hour[peak] = HOUR * exp(log_factor * fading(peaks[peak], full_below, none_above))
+        for case in range(len(k1)):
+            slope, offset = k1[case, line], k2[case, line]
+            floor = _floor(slope, offset, log_peaks[0])
+            for peak in range(peaks.size):
+                hours = max(slope * log_peaks[peak] + offset, floor)
+                seconds[lam, case, peak] = hours * per_hour[peak]
+    return seconds
+
+
+@compiled
+def _floored(k1: Array, k2: Array, lines: Array, peaks: Array, highest_peak: float) -> Array:
+    floored = np.empty((lines.size, peaks.size), np.bool_)
+    log_peaks = _log_peaks(peaks, highest_peak)
+    for lam, line in enumerate(lines):
+        slope, offset = k1[ESTIMATE, line], k2[ESTIMATE, line]
+        floor = _floor(slope, offset, log_peaks[0])
+        for peak in range(peaks.size):
+            floored[lam, peak] = slope * log_peaks[peak] + offset < floor
+    return floored
+
+
+def _log_peaks(peaks: Array, highest_peak: float) -> Array:
+    logs = np.empty(peaks.size)
+    for peak in range(peaks.size):
+        logs[peak] = log(min(peaks[peak], highest_peak))
+    return logs
+
+
+def _floor(k1: float, k2: float, log_threshold: float) -> float:
+    """In hours. An ordinary storm has the longer base of those at the threshold and √e times it."""
+    ordinary = k1 * log_threshold + k2 + max(k1 / 2, 0)
+    return max(FLOOR * ordinary, _SHORTEST_HOURS)
 
 
 def fit_bases(

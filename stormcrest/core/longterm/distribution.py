@@ -6,6 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from stormcrest.core.compiled import any_formula, with_formula
 from stormcrest.core.constants import Array
 
 
@@ -19,8 +20,7 @@ class HsDistribution(Protocol):
     def derivative(self, h: Array, order: int) -> Array:
         """P(Hs > h) for order 0, and its derivatives in h for orders 1 to 3.
 
-        `h` is in metres, and broadcasts against the parameters to give … × case × level. The
-        parameters may come spread along the levels, and in single precision (`with_columns`).
+        `h` is in metres, and broadcasts against the parameters to give … × case × level.
         """
 
     def level(self, exceedance: float) -> Array:
@@ -28,6 +28,31 @@ class HsDistribution(Protocol):
 
     def parameters(self) -> dict[str, Array]:
         """Each parameter, case × 1, by its name in the table of sites (`catalog/fields.py`)."""
+
+
+def over_cases(formula: Callable[[float, int, float, float, float], float]) -> Callable[..., Array]:
+    """Compile a formula in one Hs, an order and three parameters, to broadcast as `derivative`."""
+    loop = with_formula(_over_cases, formula)
+
+    def broadcast(h: Array, order: int, *columns: Array) -> Array:
+        h = np.array(h, float, copy=None, order="C", ndmin=2)
+        found: Array = loop(h.reshape(-1, *h.shape[-2:]), order, *columns)
+        return found.reshape(h.shape[:-2] + found.shape[1:])
+
+    return broadcast
+
+
+def _over_cases(h: Array, order: float, first: Array, second: Array, third: Array) -> Array:
+    # A whole `order` would make the formula's choice a jump, and the loop slow.
+    blocks, rows, levels = h.shape
+    found = np.empty((blocks, max(rows, len(first)), levels))
+    for block in range(blocks):
+        for case in range(found.shape[1]):
+            row, own = min(case, rows - 1), min(case, len(first) - 1)
+            a, b, c = first[own, 0], second[own, 0], third[own, 0]
+            for level in range(levels):
+                found[block, case, level] = any_formula(h[block, row, level], order, a, b, c)
+    return found
 
 
 def with_columns(tail: Any, change: Callable[[Array], Array]) -> Any:

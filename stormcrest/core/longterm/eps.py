@@ -15,7 +15,7 @@ from stormcrest.core.constants import Array
 from stormcrest.core.longterm.grid import LEVEL_STEP
 from stormcrest.core.longterm.model import LongTermModel
 from stormcrest.core.longterm.sea import ALL_LAMBDAS, EquivalentSea
-from stormcrest.core.numerics import integral_above
+from stormcrest.core.numerics import SINGLE_FLOOR, integral_above
 from stormcrest.core.resampling import ESTIMATE, has_bootstrap
 from stormcrest.core.storms.equivalent import equivalent_base
 
@@ -84,10 +84,15 @@ def _over_storms(
     For f = 1 − exp(−N) that slope is N exp(−N), and the line is exact both for rare waves and for
     sure ones. The slope is a function, so that it costs nothing where there is no bootstrap.
     """
-    storms, base = sea.storms_per_year[lams], sea.base[lams]
-    rates = storms @ per_storm.mT
-    if has_bootstrap(base.shape[1]):
-        rates += (storms * (base / base[:, ESTIMATE, None] - 1)) @ slope_in_log_base().mT
+    storms = sea.storms_per_year[lams]
+    if not has_bootstrap(storms.shape[1]):
+        return storms @ per_storm.mT
+
+    # The samples are nearly all the work, and single precision is enough for them.
+    factors = np.concatenate([per_storm, slope_in_log_base()], axis=-1, dtype=np.float32)
+    factors += SINGLE_FLOOR
+    rates = (sea.storms_and_changes[lams] @ factors.mT).astype(float)
+    rates[..., ESTIMATE, :] = (per_storm @ storms[:, ESTIMATE, :, None])[..., 0]
     return rates
 
 

@@ -11,6 +11,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.special import roots_jacobi
 
+from stormcrest.core.compiled import any_order, compiled
 from stormcrest.core.constants import Array
 from stormcrest.core.storms.profiles import TYPICAL_POWER
 
@@ -21,6 +22,7 @@ LEVEL_STEP = 0.06
 
 # From a peak down to half of it, below which a storm adds no large wave.
 STEPS_BELOW_PEAK = 28
+_HALF_STEPS = STEPS_BELOW_PEAK // 2
 _FEWEST_PEAK_STEPS = 8
 
 # The levels start at this share of the typical largest wave of a storm at the threshold, and
@@ -39,13 +41,12 @@ class Grid:
     def peaks(self) -> Array:
         """Storm peaks, from the threshold to the top."""
         steps = math.ceil(math.log(self.top / self.threshold) / PEAK_STEP)
-        return self.threshold * np.exp(PEAK_STEP * np.arange(max(steps, _FEWEST_PEAK_STEPS) + 1))
+        return self.threshold * _ratios(PEAK_STEP, 0, max(steps, _FEWEST_PEAK_STEPS) + 1)
 
     @cached_property
     def hs(self) -> Array:
         """The Hs of sea states, from half the threshold to the highest peak."""
-        steps = np.arange(-STEPS_BELOW_PEAK, 2 * self.peaks.size - 1)
-        return self.threshold * np.exp(HS_STEP * steps)
+        return self.threshold * _ratios(HS_STEP, -STEPS_BELOW_PEAK, 2 * self.peaks.size - 1)
 
     @cached_property
     def peak_widths(self) -> Array:
@@ -61,7 +62,7 @@ class Grid:
     def levels(self, over_hs: Array | float) -> Array:
         """Crests or heights, for waves that reach about `over_hs` times Hs in a storm."""
         count = math.ceil(math.log(_LEVEL_SPAN * self.peaks[-1] / self.threshold) / LEVEL_STEP)
-        return _LOWEST_LEVEL * over_hs * self.threshold * np.exp(LEVEL_STEP * np.arange(count))
+        return _LOWEST_LEVEL * over_hs * self.threshold * _ratios(LEVEL_STEP, 0, count)
 
     def in_power_storms(self, per_second: Array, lams: tuple[float, ...], bases: Array) -> Array:
         """∫ f(h(t)) dt over power storms, law × λ × level × peak.
@@ -69,14 +70,43 @@ class Grid:
         f is `per_second`, law × level × Hs, and `bases` are in seconds, λ × peak. For a peak a the
         integral is b Σₘ wₘ f(a exp(−m HS_STEP)), with the weights of `_time_shares`.
         """
-        # With Hs before the level, the nodes below each peak are one matrix, and need no copy.
-        by_hs = np.ascontiguousarray(per_second.mT, float)
-        laws, _, levels = by_hs.shape
-        of_law, of_hs, of_level = by_hs.strides
-        shape = laws, self.peaks.size, STEPS_BELOW_PEAK + 1, levels  # law × peak × node × level
-        below_peaks = np.ndarray(shape, float, by_hs, 0, (of_law, 2 * of_hs, of_hs, of_level))
-        seconds = np.ascontiguousarray(bases.T)[..., None] * _rising_shares(lams)  # peak × λ × node
-        return (seconds @ below_peaks).transpose(0, 2, 3, 1)
+        shares, bases = _rising_shares(lams), np.ascontiguousarray(bases)
+        return _in_power_storms(np.ascontiguousarray(per_second, float), shares, bases)
+
+
+@compiled
+@any_order
+def _in_power_storms(per_second: Array, shares: Array, bases: Array) -> Array:
+    (laws, levels, size), (lams, peaks) = per_second.shape, bases.shape
+
+    # Peaks lie at every second node. With the even and the odd nodes apart, and all levels end to
+    # end, the sum is one long moving average.
+    row = (size + 1) // 2
+    even, odd = np.zeros(levels * row + _HALF_STEPS), np.zeros(levels * row + _HALF_STEPS)
+    means, totals = np.empty(levels * row), np.empty((laws, lams, levels, peaks))
+    for law in range(laws):
+        for level in range(levels):
+            start = np.uintp(level * row)
+            for pair in range(row - 1):
+                even[start + np.uintp(pair)] = per_second[law, level, 2 * pair]
+                odd[start + np.uintp(pair)] = per_second[law, level, 2 * pair + 1]
+            even[start + np.uintp(row - 1)] = per_second[law, level, size - 1]
+        for lam in range(lams):
+            for i in range(means.size):
+                mean = shares[lam, STEPS_BELOW_PEAK] * even[i + _HALF_STEPS]
+                for m in range(_HALF_STEPS):
+                    mean += shares[lam, 2 * m] * even[i + m] + shares[lam, 2 * m + 1] * odd[i + m]
+                means[i] = max(mean, 0.0)  # the cubics can dip below 0
+            for level in range(levels):
+                for peak in range(peaks):
+                    mean = means[np.uintp(level * row) + np.uintp(peak)]
+                    totals[law, lam, level, peak] = bases[lam, peak] * mean
+    return totals
+
+
+@lru_cache(maxsize=1024)
+def _ratios(step: float, first: int, stop: int) -> Array:
+    return np.exp(step * np.arange(first, stop))
 
 
 @lru_cache(maxsize=64)

@@ -6,15 +6,26 @@ from functools import cached_property
 import numpy as np
 
 from stormcrest.core.constants import Array
+from stormcrest.core.elementary import chance_of_any
 from stormcrest.core.longterm.ceiling import NO_CEILING, Ceiling
+from stormcrest.core.longterm.observed import RecordParts
 from stormcrest.core.longterm.sea import EquivalentSea
 from stormcrest.core.longterm.short_term import ShortTermRates
-from stormcrest.core.numerics import TINY, level_at_rate, position_on
+from stormcrest.core.numerics import TINY, level_at_rate, nan_off_grid, position_on
 from stormcrest.core.resampling import ESTIMATE, has_bootstrap
 from stormcrest.core.seastate.periods import ChiPeriods
 
 _LONGER_PERIODS = 1.02  # the factor of a finite difference
 _LARGEST_LOG_FACTOR = 3  # on a rate, from a bootstrap sample's periods
+
+
+@dataclass(frozen=True)
+class DesignLevels:
+    """The estimate's return levels by `eps`, law × λ × return period. Off the grid they are NaN."""
+
+    free: Array  # metres
+    held: Array
+    position: Array  # on the grid, of the held ones
 
 
 @dataclass(frozen=True)
@@ -41,6 +52,12 @@ class LongTermModel:
         """The positions on the grid of levels that are held under breaking."""
         return position_on(self.short_term.levels, self.ceiling.free(levels))
 
+    def design_levels(self, wanted: Array) -> DesignLevels:
+        """The levels at which `estimate_rates` pass each `wanted` rate."""
+        free = self.free_level_at(self.estimate_rates, wanted)
+        held = nan_off_grid(self.ceiling.hold(free))
+        return DesignLevels(nan_off_grid(free), held, self.position_of(held) + 0 * held)
+
     @cached_property
     def waves_above(self) -> Array:
         """N = ∫ −ln(1 − P)/Tz dt over a power storm, law × λ × level × peak.
@@ -54,8 +71,7 @@ class LongTermModel:
     @cached_property
     def storm_exceedance(self) -> Array:
         """The chance that a power storm has a wave above the level, law × λ × level × peak."""
-        chance = -self.waves_above  # the one new array: these are among the largest of a site
-        return np.negative(np.expm1(chance, out=chance), out=chance)
+        return chance_of_any(self.waves_above)
 
     @cached_property
     def estimate_rates(self) -> Array:
@@ -63,16 +79,16 @@ class LongTermModel:
         return (self.storm_exceedance @ self.sea.storms_per_year[:, ESTIMATE, :, None])[..., 0]
 
     @cached_property
-    def observed_storm_exceedance(self) -> Array:
-        """The chance that a real storm had a wave above the level, law × storm × level."""
+    def observed_parts(self) -> list[RecordParts]:
+        """The record's own 1/R under each law, in parts."""
         assert self.sea.observed is not None
-        return self.sea.observed.exceedance(self.sea.grid, self.short_term.borgman_rate)
+        observed, grid = self.sea.observed, self.sea.grid
+        return [observed.parts(grid, per_second) for per_second in self.short_term.borgman_rate]
 
     @cached_property
     def observed_rates(self) -> Array:
-        """The record's own 1/R, law × level: those chances summed, over the years observed."""
-        assert self.sea.observed is not None
-        return self.sea.observed.per_year @ self.observed_storm_exceedance
+        """The record's own 1/R, law × level."""
+        return np.array([parts.total for parts in self.observed_parts])
 
     @cached_property
     def waves_per_year(self) -> Array:

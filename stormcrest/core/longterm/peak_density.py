@@ -7,13 +7,14 @@ together spend as long above each h as the real sea does, which fixes how many h
 import math
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from scipy.special import roots_genlaguerre
 
+from stormcrest.core.compiled import compiled
 from stormcrest.core.constants import Array
-from stormcrest.core.longterm.distribution import HsDistribution, with_columns
+from stormcrest.core.elementary import exp, log
+from stormcrest.core.longterm.distribution import HsDistribution
 from stormcrest.core.numerics import TINY
 
 # The nodes of the integral, and its unit of length as a share of the distance in which the tail
@@ -27,14 +28,14 @@ _SHORTEST_SCALE = 1e-3  # of the peak: stands in where the tail has fallen to no
 
 def peak_kernels(tail: HsDistribution, peaks: Array, lams: tuple[float, ...]) -> Array:
     """G(λ, a) of `_kernels` in 1/m², λ × case × peak."""
-    scale = peaks
+    scale = peaks[None]
     if not _are_closed(lams):
         scale = _SCALE_SHARE * np.minimum(_e_folding(tail, peaks), peaks)
     return _kernels(tail, peaks, lams, scale, _NODES)
 
 
 def sample_kernels(tail: HsDistribution, peaks: Array, lams: tuple[float, ...]) -> Array:
-    """`peak_kernels` by a shorter rule and in single precision, and never below 0.
+    """`peak_kernels` by a shorter rule, and never below 0.
 
     The `peaks` are a geometric grid.
     """
@@ -45,15 +46,7 @@ def sample_kernels(tail: HsDistribution, peaks: Array, lams: tuple[float, ...]) 
     log_shares = np.log(np.maximum(_e_folding(tail, probes) / probes, _SHORTEST_SCALE))
     between_probes = np.maximum(1 - np.abs(position - np.arange(_PROBES)[:, None]), 0)
     scale = _SAMPLE_SCALE_SHARE * peaks * np.exp(np.minimum(log_shares @ between_probes, 0))
-
-    # NumPy takes a whole table, case × peak, much faster than it spreads a column along short rows.
-    tail = with_columns(tail, lambda column: column.astype(np.float32).repeat(peaks.size, axis=1))
-    peaks, scale = peaks.astype(np.float32), scale.astype(np.float32)
-    # One λ at a time, so that the arrays stay in the processor's cache. Far beyond a light tail,
-    # single precision can give 0 × ∞ where there are no storms.
-    with np.errstate(over="ignore", invalid="ignore"):
-        kernels = [_kernels(tail, peaks, (lam,), scale, _SAMPLE_NODES) for lam in lams]
-    return np.fmax(np.concatenate(kernels), 0)
+    return np.fmax(_kernels(tail, peaks, lams, scale, _SAMPLE_NODES), 0)
 
 
 def _are_closed(lams: tuple[float, ...]) -> bool:
@@ -78,24 +71,60 @@ def _kernels(
 
     For μ = 0 the integral is −P⁽ⁿ⁺¹⁾(a). Otherwise z = a + `scale` · s suits it to Gauss–Laguerre.
     """
-    rule = _rule(lams, nodes, scale.dtype)
-    values = np.concatenate([tail.derivative(peaks + s * scale, order) for order, s in rule.nodes])
-    integrals = (rule.weights @ values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
-    return integrals * peaks ** (rule.nu - 1) * scale**rule.power_of_scale
+    rule = _rule(lams, nodes)
+    values = [tail.derivative(_nodes(peaks, scale, s), order) for order, s in rule.nodes]
+    by_node = values[0] if len(values) == 1 else np.concatenate(values)
+    return _weighted_sums(by_node, rule.weights, peaks, rule.nu, scale, rule.power_of_scale)
+
+
+@compiled
+def _nodes(peaks: Array, scale: Array, s: Array) -> Array:
+    """z = a + scale · s, node × case × peak."""
+    z = np.empty((s.size, len(scale), peaks.size))
+    for node in range(s.size):
+        for case in range(len(scale)):
+            for peak in range(peaks.size):
+                z[node, case, peak] = peaks[peak] + s[node] * scale[case, peak]
+    return z
+
+
+@compiled
+def _weighted_sums(
+    values: Array, weights: Array, peaks: Array, nu: Array, scale: Array, power: Array
+) -> Array:
+    """G = a^(ν−1) scale^power Σ weight · value, λ × case × peak."""
+    nodes, cases, size = values.shape
+    log_peaks, log_scale = np.empty((cases, size)), np.empty((cases, size))
+    for case in range(cases):
+        for peak in range(size):
+            log_peaks[case, peak] = log(peaks[peak])
+            log_scale[case, peak] = log(scale[min(case, len(scale) - 1), peak])
+
+    # From here on, all cases and peaks lie end to end.
+    by_node, a, b = values.reshape(nodes, -1), log_peaks.reshape(-1), log_scale.reshape(-1)
+    kernels = np.zeros((nu.size, cases * size))
+    for lam in range(nu.size):
+        for node in range(nodes):
+            weight = weights[lam, node]
+            for i in range(a.size if weight else 0):
+                kernels[lam, i] += weight * by_node[node, i]
+        for i in range(a.size):
+            kernels[lam, i] *= exp((nu[lam] - 1) * a[i] + (power[lam] * b[i] if power[lam] else 0))
+    return kernels.reshape(nu.size, cases, size)
 
 
 @dataclass(frozen=True)
 class _Rule:
     """The integrals of several λ as sums over one set of nodes, with the constants of G."""
 
-    nodes: list[tuple[int, Array]]  # each order of P's derivative, and its s: node × 1 × 1
+    nodes: list[tuple[int, Array]]  # each order of P's derivative, and its s
     weights: Array  # λ × node
-    nu: Array  # λ × 1 × 1
+    nu: Array  # of each λ
     power_of_scale: Array  # likewise: 1 − μ, or 0 if there is no integral
 
 
 @lru_cache(maxsize=256)
-def _rule(lams: tuple[float, ...], count: int, dtype: np.dtype[Any]) -> _Rule:
+def _rule(lams: tuple[float, ...], count: int) -> _Rule:
     terms, powers = [], []
     for index, lam in enumerate(lams):
         nu = 1 / lam
@@ -109,10 +138,10 @@ def _rule(lams: tuple[float, ...], count: int, dtype: np.dtype[Any]) -> _Rule:
             terms += [(n + 2, at, index, weight) for at, weight in zip(s, weights, strict=True)]
         powers.append(0 if mu < 1e-9 else 1 - mu)
 
-    orders, s, of_lam, weights = np.array(sorted(terms), dtype).T
+    orders, s, of_lam, weights = np.array(sorted(terms)).T
     return _Rule(
-        nodes=[(int(order), s[orders == order, None, None]) for order in np.unique(orders)],
+        nodes=[(int(order), s[orders == order]) for order in np.unique(orders)],
         weights=weights * (of_lam == np.arange(len(lams))[:, None]),
-        nu=1 / np.array(lams, dtype)[:, None, None],
-        power_of_scale=np.array(powers, dtype)[:, None, None],
+        nu=1 / np.array(lams, float),
+        power_of_scale=np.array(powers, float),
     )

@@ -20,8 +20,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from stormcrest.core.compiled import any_order, compiled
 from stormcrest.core.constants import Array
-from stormcrest.core.longterm.bases import Shortening
+from stormcrest.core.elementary import chance_of_any, exp, log
+from stormcrest.core.longterm.bases import Shortening, fading
 from stormcrest.core.longterm.grid import PEAK_STEP, Grid
 from stormcrest.core.longterm.observed import ObservedStorms
 from stormcrest.core.longterm.sea import EquivalentSea, StormModel
@@ -37,11 +39,6 @@ _FACTORS = np.geomspace(1, 0.3, 10)
 _LOG_FADE_YEARS = np.log([3, 30])
 _FEWEST_STORMS = 15  # above the crest that is matched; a short record takes a lower crest
 
-# The crest is first looked for on this many levels, from this share of the peak of that rate.
-_NEAR_LEVELS, _NEAR_SHARE = 16, 0.75
-# Under this share of a level, a sea has less than one wave above it in ten thousand years.
-_LOWEST_PEAK_SHARE = 0.56
-
 
 def fit_shortening(
     model: StormModel, lams: tuple[float, ...], observed: ObservedStorms, ordinary: Array
@@ -52,48 +49,53 @@ def fit_shortening(
     """
     sea = EquivalentSea(model, lams, observed)
     storms, peaks = sea.storms_per_year[:, ESTIMATE], sea.grid.peaks  # λ × peak
-    log_years = -safe_log(storms[sea.triangle, ::-1].cumsum()[::-1] - storms[sea.triangle] / 2)
 
     # The crest that the record passes at the chosen rate.
-    rate = max(1, _FEWEST_STORMS / float(observed.years[ESTIMATE, 0]))
-    as_frequent = float(np.interp(-math.log(rate), log_years, peaks))
-    crest = _record_crest(sea.grid, observed, ordinary, rate, as_frequent)
+    rate = max(1, _FEWEST_STORMS / observed.record_years)
+    crest = _record_crest(sea.grid, observed, ordinary, rate)
     if not 0 < crest < math.inf:
         return None
 
     # The peaks between which the factor fades.
+    log_years = -safe_log(storms[sea.triangle, ::-1].cumsum()[::-1] - storms[sea.triangle] / 2)
     full_below, none_above = np.interp(_LOG_FADE_YEARS, log_years, peaks).tolist()
-    strength = Shortening(np.ones(len(lams)), full_below, none_above).strength(peaks)
 
-    # The model's rate at that crest for each factor, λ × factor. It rises as the factor falls.
+    # The model's waves above that crest, λ × peak.
     seas = _in_thresholds(peaks.size).seas
     at_crest = ShortTermRates((RAYLEIGH,), np.array([crest / model.threshold]), seas).borgman_rate
-    waves = sea.in_storms(at_crest / math.sqrt(model.threshold))[0]  # λ × 1 × peak
-    trials = _FACTORS[:, None] ** strength
-    rates = (-np.expm1(-trials * waves) / trials @ storms[..., None])[..., 0]
-    factors = np.array([np.interp(rate, each, _FACTORS) for each in rates])
+    waves = sea.in_storms(at_crest / math.sqrt(model.threshold))[0, :, 0]
+    factors = _factors(storms, waves, peaks, full_below, none_above, rate)
     return Shortening(factors, full_below, none_above)
 
 
-def _record_crest(
-    grid: Grid, observed: ObservedStorms, ordinary: Array, rate: float, as_frequent: float
-) -> float:
-    """The crest in metres that the ordinary storms pass at `rate` a year, as they do that peak."""
+def _record_crest(grid: Grid, observed: ObservedStorms, ordinary: Array, rate: float) -> float:
+    """The crest in metres that the ordinary storms pass at `rate` a year."""
     table = _in_thresholds(grid.peaks.size)
-    levels, weights = grid.threshold * table.levels, (observed.per_year * ordinary).astype("f4")
+    per_second = table.borgman_rate[0] * (1 / math.sqrt(grid.threshold))
+    rates = observed.rates(grid, per_second, ordinary)
+    return grid.threshold * float(level_at_rate(table.levels, rates, np.array([rate]))[0])
 
-    def rates_at(some: slice, storms: Array | slice) -> Array:
-        per_second = table.borgman_rate[:, some] / math.sqrt(grid.threshold)
-        return weights[storms] @ observed.exceedance(grid, per_second, storms)[0]
 
-    start = min(int(levels.searchsorted(_NEAR_SHARE * as_frequent)), levels.size - 4)
-    near = slice(start, start + _NEAR_LEVELS)
-    lowest_peak = min(_LOWEST_PEAK_SHARE * levels[start], observed.storms.peak.max())
-    rates = rates_at(near, (observed.storms.peak >= lowest_peak).nonzero()[0])
-    if not rates[1] >= rate > rates[-2]:  # the crest needs two levels on either side
-        near = slice(None)
-        rates = rates_at(near, slice(None))
-    return float(level_at_rate(levels[near], rates, np.array([rate]))[0])
+@compiled
+@any_order
+def _factors(
+    storms: Array, waves: Array, peaks: Array, full_below: float, none_above: float, rate: float
+) -> Array:
+    """The f of each λ at which 1/R is `rate`, between _FACTORS. 1/R rises as f falls."""
+    factors = np.full(len(storms), _FACTORS[-1])
+    for lam in range(len(storms)):
+        last = 0.0
+        for trial in range(_FACTORS.size):
+            total, log_factor = 0.0, log(_FACTORS[trial])
+            for peak in range(peaks.size):
+                f = exp(log_factor * fading(peaks[peak], full_below, none_above))
+                total += storms[lam, peak] / f * chance_of_any(f * waves[lam, peak])
+            if total >= rate:
+                back = (total - rate) / (total - last) if trial else 0.0
+                factors[lam] = _FACTORS[trial] + back * (_FACTORS[trial - 1] - _FACTORS[trial])
+                break
+            last = total
+    return factors
 
 
 @lru_cache(maxsize=256)

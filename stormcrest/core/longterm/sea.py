@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from stormcrest.core.compiled import compiled
 from stormcrest.core.constants import HOUR, YEAR, Array
 from stormcrest.core.cyclones.peaks import Cyclones
 from stormcrest.core.longterm.bases import Bases
@@ -18,7 +19,7 @@ from stormcrest.core.longterm.doubted_weibull import DoubtedWeibull
 from stormcrest.core.longterm.grid import PEAK_STEP, Grid
 from stormcrest.core.longterm.observed import ObservedStorms
 from stormcrest.core.longterm.peak_density import peak_kernels, sample_kernels
-from stormcrest.core.numerics import TINY, integral_above
+from stormcrest.core.numerics import SINGLE_FLOOR, TINY, integral_above
 from stormcrest.core.resampling import BOOTSTRAP, ESTIMATE, has_bootstrap
 from stormcrest.core.seastate.periods import PeriodLaw
 from stormcrest.core.tags import stored_as
@@ -145,14 +146,23 @@ class EquivalentSea:
 
         It is a G(λ, a)/b(a) · Δa · 1 year; Fedele & Arena (2010), eq. 14.
         """
-        per_kernel = YEAR * self.grid.peaks * self.grid.peak_widths
-        pairs = zip(self.kernels, self._bases, strict=True)
-        return [np.maximum(kernel, 0) * per_kernel / base for kernel, base in pairs]
+        return [
+            _storms_per_year(kernels, bases, self.grid.peaks, self.grid.peak_widths)
+            for kernels, bases in zip(self.kernels, self._bases, strict=True)
+        ]
 
     @cached_property
     def storms_per_year(self) -> Array:
         """The same for all storms together."""
         return _total(self.storms_by_population)
+
+    @cached_property
+    def storms_and_changes(self) -> Array:
+        """Those storms n, and after them n (b/b₀ − 1), where b₀ is the estimate's base.
+
+        It is λ × case × twice the peaks, in single precision. `eps.py` says what it is for.
+        """
+        return _with_changes(self.storms_per_year, self.base)
 
     def storms_above(self, storms: Array) -> Array:
         """From `storms` a year in each step of the grid, … × peak, to those above each peak."""
@@ -191,5 +201,31 @@ class EquivalentSea:
 
     def in_storms(self, per_second: Array, lams: slice = ALL_LAMBDAS) -> Array:
         """A rate, law × level × Hs, summed over the estimate's storms: law × λ × level × peak."""
-        total = self.grid.in_power_storms(per_second, self.lams[lams], self.base[lams, ESTIMATE])
-        return np.maximum(total, 0, out=total)  # the cubics can dip below 0
+        return self.grid.in_power_storms(per_second, self.lams[lams], self.base[lams, ESTIMATE])
+
+
+@compiled
+def _storms_per_year(kernels: Array, bases: Array, peaks: Array, widths: Array) -> Array:
+    """The bases may have one case that serves all."""
+    storms = np.empty(kernels.shape)
+    for lam in range(len(kernels)):
+        for case in range(kernels.shape[1]):
+            own = min(case, bases.shape[1] - 1)
+            for peak in range(peaks.size):
+                per_second = peaks[peak] * max(kernels[lam, case, peak], 0) / bases[lam, own, peak]
+                storms[lam, case, peak] = per_second * widths[peak] * YEAR
+    return storms
+
+
+@compiled
+def _with_changes(storms: Array, bases: Array) -> Array:
+    lams, cases, peaks = storms.shape
+    both = np.empty((lams, cases, 2, peaks), np.float32)
+    for lam in range(lams):
+        for case in range(cases):
+            own = min(case, bases.shape[1] - 1)
+            for peak in range(peaks):
+                change = bases[lam, own, peak] / bases[lam, ESTIMATE, peak] - 1
+                both[lam, case, 0, peak] = storms[lam, case, peak] + SINGLE_FLOOR
+                both[lam, case, 1, peak] = storms[lam, case, peak] * change + SINGLE_FLOOR
+    return both.reshape(lams, cases, 2 * peaks)

@@ -10,8 +10,8 @@ import numpy as np
 
 from stormcrest.core.compiled import any_order, compiled
 from stormcrest.core.constants import Array
-from stormcrest.core.exponential import exp_by_squares
-from stormcrest.core.numerics import safe_log
+from stormcrest.core.elementary import exp
+from stormcrest.core.numerics import TINY, safe_log
 from stormcrest.core.tags import stored_as
 
 LEVEL_STRIDE = 4  # every fourth level: ten bands of Hs are enough to show a slope
@@ -37,13 +37,37 @@ class Shares:
 
     def split(self, storms: Array, minus_log_p: Array) -> Array:
         """Share out `storms`, case × value, at these values of t: subset × case × value."""
-        lines = np.array([self.offset.T, self.slope.T]).reshape(2, -1)
-        weights = lines.T @ np.array(
-            [np.ones(minus_log_p.size), np.minimum(minus_log_p, _HIGHEST_T)]
-        )
-        weights = np.exp(weights, out=weights).reshape(-1, len(self.offset), minus_log_p.size)
-        weights *= storms / weights.sum(axis=0)
-        return weights
+        return _split(self.offset, self.slope, storms, minus_log_p)
+
+
+@compiled
+def _split(offset: Array, slope: Array, storms: Array, t: Array) -> Array:
+    (cases, subsets), size = offset.shape, t.size
+    weights = np.empty((subsets, cases, size))
+    for subset in range(subsets):
+        for case in range(cases):
+            at_zero, rise = offset[case, subset], slope[case, subset]
+            for value in range(size):
+                weights[subset, case, value] = at_zero + rise * min(t[value], _HIGHEST_T)
+    every = weights.reshape(-1)
+    for i in range(every.size):
+        every[i] = exp(every[i])
+    return scaled_to(storms.reshape(-1), weights.reshape(subsets, -1)).reshape(weights.shape)
+
+
+@compiled
+def scaled_to(whole: Array, parts: Array) -> Array:
+    """`parts`, subset × value, with the one factor for each value that sums them to `whole`."""
+    factor, scaled = np.zeros(whole.size), np.empty(parts.shape)
+    for subset in range(len(parts)):
+        for i in range(whole.size):
+            factor[i] += parts[subset, i]
+    for i in range(whole.size):
+        factor[i] = whole[i] / max(factor[i], TINY)
+    for subset in range(len(parts)):
+        for i in range(whole.size):
+            scaled[subset, i] = factor[i] * parts[subset, i]
+    return scaled
 
 
 def fit_shares(above: Array, minus_log_p: Array, events: Array) -> Shares:
@@ -103,7 +127,7 @@ def _likeliest_slope(
             for band in range(t.size):
                 at = t[band]
                 for case in range(cases):
-                    weight = whole[band, case] * exp_by_squares(slope[subset, case] * at)
+                    weight = whole[band, case] * exp(slope[subset, case] * at)
                     total[subset, case] += weight
                     of_t[case] += weight * at
                     of_square[case] += weight * at * at

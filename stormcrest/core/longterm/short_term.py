@@ -5,7 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from stormcrest.core.compiled import elementwise
 from stormcrest.core.constants import Array
+from stormcrest.core.elementary import exp, minus_log_of_rest
 from stormcrest.core.seastate.periods import PeriodLaw
 from stormcrest.core.seastate.state import SeaState
 from stormcrest.core.shortterm.law import Law
@@ -14,7 +16,7 @@ from stormcrest.core.shortterm.law import Law
 DEVIATES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(9)
 
 # Bounds on ln P of one wave, which keep P above 0 and ln(1 − P) finite.
-_LOWEST_LOG, _HIGHEST_LOG = -100, -1e-9
+_LOWEST_LOG, _HIGHEST_LOG = -100.0, -1e-9
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,13 @@ def wave_exceedance(laws: tuple[Law, ...], levels: Array, seas: SeaStates) -> Ar
     logs = np.empty((len(laws), seas.chances.size, len(levels), sea.hs.size))
     for index, law in enumerate(laws):
         logs[index] = law.log_exceedance(levels, sea)
-    return np.exp(logs.clip(_LOWEST_LOG, _HIGHEST_LOG, out=logs), out=logs)
+    return _bounded_chance(logs)
+
+
+@elementwise
+def _bounded_chance(log_p: float) -> float:
+    held = _LOWEST_LOG if log_p < _LOWEST_LOG else log_p
+    return exp(_HIGHEST_LOG if held > _HIGHEST_LOG else held)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +78,9 @@ class ShortTermRates:
     @cached_property
     def borgman_rate_by_period(self) -> Array:
         """−ln(1 − P)/Tz, law × period × level × Hs."""
-        return np.log1p(-self._exceedance) * (-1 / self.seas.states.tm02)
+        rates: Array = minus_log_of_rest(self._exceedance)
+        rates *= 1 / self.seas.states.tm02
+        return rates
 
     @cached_property
     def borgman_rate(self) -> Array:

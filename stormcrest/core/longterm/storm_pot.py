@@ -5,14 +5,17 @@ the largest modes, and convolved with the spread of a storm's maximum about its 
 shares no fit with the others, so it is an independent check on them.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from stormcrest.core.compiled import any_order, compiled
 from stormcrest.core.constants import Array
+from stormcrest.core.elementary import chance_of_any, exp, log
 from stormcrest.core.longterm.model import LongTermModel
-from stormcrest.core.numerics import level_at_rate, peak_position, value_at
-from stormcrest.core.resampling import ESTIMATE, OTHER_THRESHOLDS
+from stormcrest.core.numerics import level_at_rate, peak_of, value_of
+from stormcrest.core.resampling import OTHER_THRESHOLDS
 
 # Storms a year above the threshold: first the usual one, then for the cases OTHER_THRESHOLDS.
 STORMS_PER_YEAR = (4.0, 8.0, 2.0, 1.0)
@@ -28,9 +31,11 @@ _SHAPES = np.exp(_LOG_SHAPES)
 _LOG_PRIOR = -(((_LOG_SHAPES - np.log(1.3)) / 0.5) ** 2) / 2
 
 # The tail's grid of mode/threshold: the middles of steps of 5%, up to 16.
-_OVER_THRESHOLD = np.exp(0.05 * (np.arange(56) + 0.5))
+_LOG_OVER_THRESHOLD = 0.05 * (np.arange(56) + 0.5)
+_OVER_THRESHOLD = np.exp(_LOG_OVER_THRESHOLD)
 
-_LOWEST_EXPONENT = -100
+_AT_MODE_AND_ONE_IN_HUNDRED = np.array([1, 0.01])  # waves above a level
+_LOWEST_EXPONENT = -100.0
 
 
 @dataclass(frozen=True)
@@ -52,95 +57,137 @@ def fit_storm_pot(model: LongTermModel, law: int, cases: slice = slice(None)) ->
     """
     observed, levels = model.sea.observed, model.short_term.levels
     assert observed is not None
-    peak, weights, years = observed.storms.peak, observed.weights(cases), observed.years[cases]
+    storms, year_weights = observed.storms, observed.resampling.year_weights[cases]
 
     # 1. Find the modes of the large storms.
-    counts = np.rint(STORMS_PER_YEAR * observed.years[ESTIMATE]).astype(int)
-    counts = np.minimum(np.maximum(counts, _FEWEST_ABOVE), peak.size - 1)
-    large = observed.storms.large
-    large = np.sort(large[(-peak[large]).argsort()[: int(_SEARCH_FACTOR * counts.max()) + 1]])
-    borgman_rate = model.short_term.borgman_rate[law : law + 1]
-    mode, log_waves = _modes(levels, observed.waves_above(model.sea.grid, borgman_rate, large)[0])
+    wanted = (round(per_year * observed.record_years) for per_year in STORMS_PER_YEAR)
+    counts = [min(max(count, _FEWEST_ABOVE), storms.peak.size - 1) for count in wanted]
+    large = storms.highest(int(_SEARCH_FACTOR * max(counts)) + 1)
+    waves = observed.waves_above(model.sea.grid, model.short_term.borgman_rate[law], large)
+    mode, log_waves = _modes(levels, level_at_rate(levels, waves, _AT_MODE_AND_ONE_IN_HUNDRED))
 
     # 2. Set the thresholds, and give each case its own.
-    thresholds = _thresholds(mode, counts)
-    above = mode > thresholds[:, None]  # threshold × large storm
-    threshold_of_case = np.zeros(len(years), dtype=np.intp)
-    threshold_of_case[OTHER_THRESHOLDS] = np.arange(1, len(STORMS_PER_YEAR))
-    in_tail = above[threshold_of_case]  # case × large storm
+    thresholds = _thresholds(mode, np.array(counts))
+    threshold_of_case = np.zeros(len(year_weights), dtype=np.intp)
+    threshold_of_case[OTHER_THRESHOLDS] = range(1, len(STORMS_PER_YEAR))
+    in_tail = year_weights.take(storms.year.take(large), axis=1) * observed.per_year.take(large)
+    in_tail *= mode > thresholds.take(threshold_of_case)[:, None]  # case × large storm
 
     # 3. Fit the tail of the modes above the threshold.
-    of_large = weights.take(large, axis=1)
     storms_at_mode = _fit_tail(
-        (of_large * in_tail).astype(float), mode, thresholds[threshold_of_case, None]
+        in_tail * observed.record_years, mode, thresholds.take(threshold_of_case)
     )
 
     # 4. Convolve it with the spread of a storm's maximum.
-    exceedance = _exceedance_given_mode(levels, thresholds, above @ log_waves / above.sum(axis=1))
+    exceedance = _exceedance_given_mode(levels, thresholds, mode, log_waves)
     from_tail = storms_at_mode @ exceedance[0]
     from_tail[OTHER_THRESHOLDS] = (storms_at_mode[OTHER_THRESHOLDS, None] @ exceedance[1:])[:, 0]
 
-    # 5. Add the storms below the threshold, as they were seen.
-    weights[:, large] = of_large * ~in_tail
-    from_others = weights @ model.observed_storm_exceedance[law]
-    return PotFit((from_tail + from_others) / years, thresholds)
+    # 5. Add the storms below the threshold, as they were seen: all, less those of the tail.
+    from_all = year_weights @ model.observed_parts[law].by_year
+    from_others = np.maximum(from_all - in_tail @ chance_of_any(waves), 0) * observed.record_years
+    return PotFit((from_tail + from_others) / observed.years[cases], thresholds)
 
 
-def _modes(levels: Array, waves_above: Array) -> tuple[Array, Array]:
-    """Each storm's mode in metres and its ln N, from its waves above `levels`, storm × level.
-
-    The method takes a storm to be N waves, with
+@compiled
+def _modes(levels: Array, passed: Array) -> tuple[Array, Array]:
+    """Each storm's mode in metres and its ln N. The method takes a storm to be N waves, with
 
         −ln P(maximum < η) = exp(−ln N ((η/mode)² − 1)).
 
-    The left side is `waves_above`. It is 1 at the mode, and where it is 1/100 it gives ln N.
+    The left side is the number of waves above η. The levels that 1 and 1/100 of a wave have
+    `passed`, storm × 2, are therefore the mode, and that which gives ln N.
     """
-    found = level_at_rate(levels, waves_above, np.array([1, 0.01]))
-    mode, one_in_hundred = np.minimum(np.maximum(found, levels[0]), levels[-1]).T
-    return mode, np.log(100) / np.maximum((one_in_hundred / mode) ** 2 - 1, 0.1)
+    modes, log_waves = np.empty(len(passed)), np.empty(len(passed))
+    for storm in range(len(passed)):
+        mode = min(max(passed[storm, 0], levels[0]), levels[-1])
+        one_in_hundred = min(max(passed[storm, 1], levels[0]), levels[-1])
+        modes[storm] = mode
+        log_waves[storm] = math.log(100) / max((one_in_hundred / mode) ** 2 - 1, 0.1)
+    return modes, log_waves
 
 
 def _thresholds(mode: Array, counts: Array) -> Array:
     """The thresholds that `counts` of the modes exceed: midway to the next, or just under a tie."""
-    ranked = np.sort(mode)[::-1]
-    return (ranked[counts - 1] + ranked[counts]) / 2 * (1 - 1e-9)
+    rising = np.sort(mode)
+    return (rising.take(-counts) + rising.take(-1 - counts)) * ((1 - 1e-9) / 2)
 
 
-def _exceedance_given_mode(levels: Array, thresholds: Array, log_waves: Array) -> Array:
+@compiled
+@any_order
+def _exceedance_given_mode(
+    levels: Array, thresholds: Array, mode: Array, log_waves: Array
+) -> Array:
     """P(maximum > level) by the formula in `_modes`, threshold × _OVER_THRESHOLD × level.
 
-    `log_waves` is the mean ln N of the storms above each threshold.
+    ln N is the mean of the storms above each threshold.
     """
-    over_mode = levels / (thresholds[:, None, None] * _OVER_THRESHOLD[:, None])
-    exponent = log_waves[:, None, None] * (1 - over_mode**2)
-    return -np.expm1(-np.exp(np.maximum(exponent, _LOWEST_EXPONENT)))
+    chances = np.empty((thresholds.size, _OVER_THRESHOLD.size, levels.size))
+    for index, threshold in enumerate(thresholds):
+        total = count = 0.0
+        for storm in range(mode.size):
+            total += log_waves[storm] * (mode[storm] > threshold)
+            count += mode[storm] > threshold
+        for step in range(_OVER_THRESHOLD.size):
+            per_mode = 1 / (threshold * _OVER_THRESHOLD[step])
+            for level in range(levels.size):
+                chances[index, step, level] = total / count * (1 - (levels[level] * per_mode) ** 2)
+
+    every = chances.reshape(-1)
+    for i in range(every.size):
+        every[i] = chance_of_any(exp(max(every[i], _LOWEST_EXPONENT)))
+    return chances
 
 
-def _fit_tail(weights: Array, mode: Array, threshold: Array) -> Array:
+@compiled
+@any_order
+def _fit_tail(weights: Array, mode: Array, thresholds: Array) -> Array:
     """The fitted number of storms, case × _OVER_THRESHOLD, from their `weights`, case × storm.
 
     With y = mode/threshold, P(Y > y) = exp(−(yᵏ − 1)/s). For a given shape k the likeliest scale
     is s = E[yᵏ] − 1, and the log likelihood of n storms is then n (k E[ln y] − ln(s/k)) plus a
     constant. So only k is searched.
     """
-    shapes, log_mode = _SHAPES, np.log(mode)
-    count = weights.sum(axis=1, keepdims=True)
-    # A bootstrap sample that drew none of these storms has no tail, whatever its shape.
-    shares = np.where(count > 0, weights, weights[ESTIMATE])
-    shares /= shares.sum(axis=1, keepdims=True)
+    shapes = _SHAPES.size
+    log_mode, powers = np.empty(mode.size), np.empty((shapes, mode.size))
+    for storm in range(mode.size):
+        log_mode[storm] = log(mode[storm])
+    for shape in range(shapes):
+        for storm in range(mode.size):
+            powers[shape, storm] = exp(_SHAPES[shape] * log_mode[storm])
 
-    # The posterior of each candidate k, case × shape.
-    mean_log_y = shares @ log_mode[:, None] - np.log(threshold)
-    scales = shares @ np.exp(log_mode[:, None] * shapes) / threshold**shapes - 1
-    log_s_over_k = np.log(scales / shapes)
-    log_posterior = count * (shapes * mean_log_y - log_s_over_k) + _LOG_PRIOR
+    fitted = np.zeros((len(weights), _OVER_THRESHOLD.size))
+    log_s_over_k, log_posterior = np.empty(shapes), np.empty(shapes)
+    for case in range(len(weights)):
+        count = of_logs = 0.0
+        for storm in range(mode.size):
+            count += weights[case, storm]
+            of_logs += weights[case, storm] * log_mode[storm]
+        if count == 0:  # a bootstrap sample that drew none of these storms has no tail
+            continue
 
-    # Its peak lies between candidates. s/k is the smoother to interpolate there.
-    position = peak_position(log_posterior)[:, None]
-    k = np.exp(_LOG_SHAPES[0] + position * (_LOG_SHAPES[1] - _LOG_SHAPES[0]))
-    s = k * np.exp(value_at(log_s_over_k, np.minimum(position, _LOG_SHAPES.size - 1.000001)))
+        # The posterior of each candidate k.
+        log_threshold = log(thresholds[case])
+        mean_log_y = of_logs / count - log_threshold
+        for shape in range(shapes):
+            k, of_powers = _SHAPES[shape], 0.0
+            for storm in range(mode.size):
+                of_powers += weights[case, storm] * powers[shape, storm]
+            log_s_over_k[shape] = log((of_powers / count * exp(-k * log_threshold) - 1) / k)
+            log_posterior[shape] = count * (k * mean_log_y - log_s_over_k[shape])
+            log_posterior[shape] += _LOG_PRIOR[shape]
 
-    # The density in ln y goes as yᵏ exp(−(yᵏ − 1)/s).
-    y_to_k = np.exp(k * np.log(_OVER_THRESHOLD))
-    density = y_to_k * np.exp(np.maximum((1 - y_to_k) / s, _LOWEST_EXPONENT))
-    return count * density / density.sum(axis=1, keepdims=True)
+        # Its peak lies between candidates. s/k is the smoother to interpolate there.
+        position = peak_of(log_posterior)
+        k = exp(_LOG_SHAPES[0] + position * (_LOG_SHAPES[1] - _LOG_SHAPES[0]))
+        s = k * exp(value_of(log_s_over_k, position))
+
+        # The density in ln y goes as yᵏ exp(−(yᵏ − 1)/s).
+        total = 0.0
+        for step in range(_OVER_THRESHOLD.size):
+            y_to_k = exp(k * _LOG_OVER_THRESHOLD[step])
+            fitted[case, step] = y_to_k * exp(max((1 - y_to_k) / s, _LOWEST_EXPONENT))
+            total += fitted[case, step]
+        for step in range(_OVER_THRESHOLD.size):
+            fitted[case, step] *= count / total
+    return fitted

@@ -1,10 +1,13 @@
 """The three-parameter Weibull distribution of Hs, and its fit to a record's tail."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from stormcrest.core.constants import Array
+from stormcrest.core.elementary import exp, log
+from stormcrest.core.longterm.distribution import over_cases
 from stormcrest.core.longterm.tails import TailCurves, TailData
 from stormcrest.core.numerics import peak_position
 from stormcrest.core.tags import stored_as
@@ -38,38 +41,42 @@ class Weibull:
     @classmethod
     def of(cls, u: float, w: float, hl: float) -> "Weibull":
         """One case, with these parameters."""
-        return cls(np.array([[u]]), np.array([[w]]), np.array([[hl]]))
+        return cls(*(np.array([[value]], float) for value in (u, w, hl)))
 
     def first(self, cases: int) -> "Weibull":
         """The first few cases alone."""
         return Weibull(self.u[:cases], self.w[:cases], self.hl[:cases])
 
     def derivative(self, h: Array, order: int) -> Array:
-        """P(Hs > h) for order 0, and its derivatives in h for orders 1 to 3, which are 0 below hl.
-
-        With x = h − hl, s = u (x/w)^u and v = u − 1,
-
-            P′ = −P s/x,   P″ = P s (s − v)/x²,   P‴ = −P s (s (s − 3v) + v (v − 1))/x³.
-        """
-        x = np.maximum(h - self.hl, 1e-30)
-        minus_log_p = np.exp(self.u * np.log(x / self.w))  # (x/w)^u
-        p = np.exp(-minus_log_p)
-        if order == 0:
-            return p
-        s, v = self.u * minus_log_p, self.u - 1
-        over_x = (h > self.hl) / x  # 1/x above hl, and 0 below it
-        if order == 1:
-            return -p * s * over_x
-        if order == 2:
-            return p * s * (s - v) * over_x * over_x
-        return -p * s * (s * (s - 3 * v) + v * (v - 1)) * over_x * over_x * over_x
+        return _derivative(h, order, self.u, self.w, self.hl)
 
     def level(self, exceedance: float) -> Array:
         """The Hs that is exceeded this share of the time."""
-        return self.hl + self.w * (-np.log(exceedance)) ** (1 / self.u)
+        return self.hl + self.w * (-math.log(exceedance)) ** (1 / self.u)
 
     def parameters(self) -> dict[str, Array]:
         return {"weibull_u": self.u, "weibull_w": self.w, "weibull_hl": self.hl}
+
+
+@over_cases
+def _derivative(h: float, order: int, u: float, w: float, hl: float) -> float:
+    """P(Hs > h) for order 0, and its derivatives in h for orders 1 to 3, which are 0 below hl.
+
+    With x = h − hl, s = u (x/w)^u and v = u − 1,
+
+        P′ = −P s/x,   P″ = P s (s − v)/x²,   P‴ = −P s (s (s − 3v) + v (v − 1))/x³.
+    """
+    x = 1e-30 if h - hl < 1e-30 else h - hl
+    minus_log_p = exp(u * log(x * (1 / w)))  # (x/w)^u
+    p, s, v = exp(-minus_log_p), u * minus_log_p, u - 1
+    over_x = (h > hl) / x  # 1/x above hl, and 0 below it
+    if order == 0:
+        return p
+    if order == 1:
+        return -p * s * over_x
+    if order == 2:
+        return p * s * (s - v) * over_x * over_x
+    return -p * s * (s * (s - 3 * v) + v * (v - 1)) * over_x * over_x * over_x
 
 
 def fit_weibull(data: TailData) -> Weibull:

@@ -16,13 +16,13 @@ from stormcrest.core.heights.registry import HEIGHT_LAWS
 from stormcrest.core.longterm.ceiling import NO_CEILING, Ceiling
 from stormcrest.core.longterm.depth_limit import breaking_depth
 from stormcrest.core.longterm.eps import eps_rates
-from stormcrest.core.longterm.model import LongTermModel
+from stormcrest.core.longterm.model import DesignLevels, LongTermModel
 from stormcrest.core.longterm.observed import ObservedStorms
 from stormcrest.core.longterm.registry import METHODS, TAILS
 from stormcrest.core.longterm.sea import EquivalentSea
 from stormcrest.core.longterm.short_term import SeaStates, ShortTermRates
 from stormcrest.core.longterm.storm_pot import PotFit, fit_storm_pot
-from stormcrest.core.numerics import LOWEST_RATE, cubic_weights, floored_log
+from stormcrest.core.numerics import LOWEST_RATE, log_rates_at, nan_off_grid
 from stormcrest.core.resampling import BOOTSTRAP, ESTIMATE, INTERVAL_SKEW, has_bootstrap, interval
 from stormcrest.core.seastate.breaking import breaking_height, crest_share
 from stormcrest.core.seastate.state import SeaState
@@ -44,25 +44,15 @@ _OVER_HS = np.array([[1], [1.75]])
 _DESIGN_OVER_HS = np.array([[1.25], [2]])
 
 
-def nan_off_grid(levels: Array) -> Array:
-    """NaN in place of the 0 or infinity that `level_at_rate` gives for a level off the grid."""
-    return np.where((levels > 0) & (levels < np.inf), levels, np.nan)
-
-
 def reported(values: Array) -> Array:
     """… × case × value, less the variants of the estimate unless bootstrap samples follow them."""
     return values if has_bootstrap(values.shape[-2]) else values[..., : ESTIMATE + 1, :]
 
 
-def log_rates_at(rates: Array, position: Array) -> Array:
-    """ln(rate) between the levels of the grid, by cubics: from … × level to … × position."""
-    return floored_log(rates) @ cubic_weights(position, rates.shape[-1])
-
-
 def periods_at(rates: Array, position: Array) -> Array:
-    """The same as return periods in years."""
-    minus_log_rates = floored_log(rates) @ -cubic_weights(position, rates.shape[-1])
-    return np.exp(minus_log_rates, out=minus_log_rates)
+    """Return periods in years between the levels of the grid: from … × level to … × position."""
+    logs = log_rates_at(rates, position)
+    return np.exp(np.negative(logs, out=logs), out=logs)
 
 
 @dataclass(frozen=True)
@@ -177,6 +167,14 @@ class Assessment:
     def height_rates(self) -> Array:
         """The same for wave heights."""
         return self.heights.with_own_periods(eps_rates(self.heights))
+
+    @cached_property
+    def design_crests(self) -> DesignLevels:
+        return self.crests.design_levels(self.design_rates)
+
+    @cached_property
+    def design_heights(self) -> DesignLevels:
+        return self.heights.design_levels(self.design_rates)
 
     @cached_property
     def triangle_rates(self) -> Array:

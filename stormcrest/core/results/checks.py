@@ -7,9 +7,9 @@ from stormcrest.core.constants import Array
 from stormcrest.core.flags import raised
 from stormcrest.core.longterm.registry import TAILS
 from stormcrest.core.longterm.tails import OTHER_FIRST_LEVELS
-from stormcrest.core.numerics import safe_log
+from stormcrest.core.numerics import nan_off_grid, safe_log
 from stormcrest.core.resampling import ESTIMATE, OTHER_THRESHOLDS, WITHOUT_LARGEST
-from stormcrest.core.results.assessment import Assessment, Fields, nan_off_grid
+from stormcrest.core.results.assessment import Assessment, Fields
 from stormcrest.core.results.storm_peaks import peak_fields
 
 # The model may miss the record's crest by the first share, plus the second over the root of the
@@ -37,7 +37,7 @@ def record_crests(assessment: Assessment) -> Fields:
     """The record's own crests, for the return periods that it is long enough to show."""
     if (observed := assessment.sea.observed) is None:
         return {}
-    within_record = assessment.design_rates * observed.years[ESTIMATE] >= 0.999
+    within_record = assessment.design_rates * observed.record_years >= 0.999
     crests = nan_off_grid(assessment.crest_at(assessment.crests.observed_rates))
     return {"record_crest": np.where(within_record, crests, np.nan)}
 
@@ -75,7 +75,7 @@ def model_flags(assessment: Assessment) -> list[str]:
     # The record is compared at one year, and as far out as it can speak. The model's variants are
     # compared at the extremes. One search finds every crest: curve × rate. They are free of
     # breaking, which would press them together and hide a misfit.
-    years = float(observed.years[ESTIMATE, 0])
+    years = observed.record_years
     storms_exceeding = storms_to_compare(years)
     wanted = np.append(storms_exceeding / years, _EXTREME_RATES)
     within_record, extremes, rarest = slice(2), slice(2, None), -1

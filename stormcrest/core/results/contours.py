@@ -12,12 +12,11 @@ import numpy as np
 from scipy.special import ndtri
 
 from stormcrest.core.constants import HOUR, SEA_STATE, YEAR, Array
-from stormcrest.core.flags import mask_where
 from stormcrest.core.numerics import TINY
 from stormcrest.core.resampling import ESTIMATE
 from stormcrest.core.results.assessment import Assessment, Fields
 from stormcrest.core.results.periods import has_distribution, tp_at
-from stormcrest.core.results.validity import LONGEST_PEAK_PERIOD
+from stormcrest.core.results.validity import LONGEST_PEAK_PERIOD, mask_where
 from stormcrest.core.seastate.jonswap import period_ratios
 from stormcrest.core.seastate.period_spread import SMALLEST_DEVIATION, shortest_tp
 from stormcrest.core.seastate.scatter import (

@@ -3,8 +3,10 @@
 import numpy as np
 
 from stormcrest.core.constants import Array
+from stormcrest.core.elementary import chance_of_any
+from stormcrest.core.numerics import log_rates_at, nan_off_grid
 from stormcrest.core.resampling import BOOTSTRAP, ESTIMATE, has_bootstrap
-from stormcrest.core.results.assessment import Assessment, Fields, log_rates_at, nan_off_grid
+from stormcrest.core.results.assessment import Assessment, Fields
 
 _POINTS_PER_STEP = 4  # of the grid of levels, in the integral for the expected maximum
 
@@ -38,5 +40,5 @@ def _expected_maximum(assessment: Assessment) -> Array:
     position = np.arange(_POINTS_PER_STEP * (levels.size - 1) + 1) / _POINTS_PER_STEP
     crests = assessment.crests.ceiling.hold(levels[0] * (levels[1] / levels[0]) ** position)
     rates = np.exp(log_rates_at(assessment.method_rates[..., ESTIMATE, :], position))
-    exceeded = -np.expm1(-rates[..., None, :] * np.array(assessment.analysis.lifetimes)[:, None])
+    exceeded = chance_of_any(rates[..., None, :] * np.array(assessment.analysis.lifetimes)[:, None])
     return crests[0] + (exceeded[..., 1:] + exceeded[..., :-1]) @ ((crests[1:] - crests[:-1]) / 2)

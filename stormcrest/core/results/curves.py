@@ -45,7 +45,7 @@ def _crest_curves(assessment: Assessment) -> Fields:
 
     if (observed := assessment.sea.observed) is not None:
         of_record = assessment.return_periods_at(assessment.crests.observed_rates, eta)
-        reach = _RECORD_REACH * observed.years[ESTIMATE]
+        reach = _RECORD_REACH * observed.record_years
         fields["record_return_period"] = np.where(of_record <= reach, of_record, np.nan)
     return fields
 

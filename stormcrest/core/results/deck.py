@@ -19,7 +19,7 @@ from stormcrest.core.results.assessment import (
     LONGEST_RETURN_PERIOD,
     Assessment,
     Fields,
-    log_rates_at,
+    periods_at,
 )
 from stormcrest.core.settings import Deck
 from stormcrest.core.storms.profiles import TYPICAL_POWER
@@ -181,7 +181,7 @@ class _Results:
         if height is None:
             return
         level = curve.ceiling.free(np.array([(height - curve.zero) / curve.factor]))
-        periods = np.exp(-log_rates_at(curve.rates, position_on(curve.levels, level)))
+        periods = periods_at(curve.rates, position_on(curve.levels, level))
         estimate = periods[..., ESTIMATE, :]
         too_low = curve.reaches_below_grid(level, 1 / estimate)
         self._flag("deck_below_range", too_low)

@@ -5,20 +5,20 @@ from functools import cache
 
 import numpy as np
 
-from stormcrest.core.compiled import compiled
+from stormcrest.core.compiled import any_order, compiled
 from stormcrest.core.constants import HOUR, YEAR, Array
 from stormcrest.core.longterm.grid import PEAK_STEP
-from stormcrest.core.longterm.model import LongTermModel
+from stormcrest.core.longterm.model import DesignLevels, LongTermModel
 from stormcrest.core.numerics import (
     TINY,
     level_at_rate,
-    peak_position,
+    peak_of,
     position_on,
     safe_log,
     value_at,
 )
-from stormcrest.core.resampling import ESTIMATE
-from stormcrest.core.results.assessment import Assessment, Fields, nan_off_grid, reported
+from stormcrest.core.resampling import ESTIMATE, has_bootstrap
+from stormcrest.core.results.assessment import Assessment, Fields, reported
 from stormcrest.core.results.periods import periods_of_waves, tp_fields
 from stormcrest.core.seastate.jonswap import jonswap_shape
 
@@ -56,22 +56,20 @@ def _three_hour_fields(assessment: Assessment, unlimited: Fields) -> Fields:
 
 def crest_sea_fields(assessment: Assessment) -> Fields:
     """The sea state and the storm that go with each design crest of `eps`."""
-    model, rates = assessment.crests, assessment.storm_rates[:, :, ESTIMATE]
-    crests = nan_off_grid(assessment.crest_at(rates))  # law × λ × return period
-    position = _position_or_nan(model, crests)
-    hs, tp, gamma = _design_sea(assessment, model, crests, position)
+    model, design = assessment.crests, assessment.design_crests
+    hs, tp, gamma = _design_sea(assessment, model, design)
 
     # The crests above the level in a storm that has any: all such crests over all such storms.
     # Arena & Pavone (2006), section 7.3.
     crests_per_year = model.waves_per_year.sum(axis=-1)[:, None]
-    per_storm = value_at(crests_per_year / np.maximum(rates, TINY), position)
+    per_storm = value_at(crests_per_year / np.maximum(model.estimate_rates, TINY), design.position)
 
-    mean_peak, variation = _storm_peak(model, position)
+    mean_peak, variation = _storm_peak(model, design.position)
     lams = assessment.requested_lams
     return {
         "sea_hs": hs,
         "sea_tp": tp,
-        "sea_gamma": np.where(np.isnan(hs), np.nan, gamma),
+        "sea_gamma": gamma + 0 * hs,  # NaN where Hs is
         "crests_per_storm": per_storm[:, lams],
         "storm_peak": mean_peak[:, lams],
         "storm_peak_variation": variation[:, lams],
@@ -83,44 +81,53 @@ def height_fields(assessment: Assessment) -> Fields:
 
     R(Hmax > H) is eq. 24 of Fedele & Arena (2010).
     """
-    model = assessment.heights
-    found = assessment.return_levels("hmax", model, assessment.height_rates)
-    heights = found["hmax"]  # law × λ × return period
-    position = _position_or_nan(model, heights)
-    found["hmax_storm_peak"], found["hmax_storm_peak_variation"] = _storm_peak(model, position)
+    model, design = assessment.heights, assessment.design_heights
+    found = {"hmax": design.held}
+    if has_bootstrap(model.sea.storms_per_year.shape[1]):
+        found = assessment.return_levels("hmax", model, assessment.height_rates)
+    peaks = _storm_peak(model, design.position)
+    found["hmax_storm_peak"], found["hmax_storm_peak_variation"] = peaks
     fields = {name: values[:, assessment.requested_lams] for name, values in found.items()}
 
-    hs, tp, gamma = _design_sea(assessment, model, heights, position)
+    hs, tp, gamma = _design_sea(assessment, model, design)
     # γ is rounded, so that few are worked out. A missing one counts as 1.
-    gammas = np.fmax(gamma, np.ones(hs.shape)).round(1).tolist()
-    over_tp = np.array([[high_wave_period(each) for each in of_law] for of_law in gammas])
-    return fields | {"hmax_period": over_tp * tp, "hmax_sea_hs": hs}
-
-
-def _position_or_nan(model: LongTermModel, levels: Array) -> Array:
-    return np.where(np.isnan(levels), np.nan, model.position_of(levels))
+    gammas = np.fmax(gamma, 1).round(1)
+    over_tp = np.array([high_wave_period(each) for each in gammas.ravel().tolist()])
+    return fields | {"hmax_period": over_tp.reshape(gammas.shape) * tp, "hmax_sea_hs": hs}
 
 
 def _design_sea(
-    assessment: Assessment, model: LongTermModel, levels: Array, position: Array
+    assessment: Assessment, model: LongTermModel, design: DesignLevels
 ) -> tuple[Array, Array, Array | float]:
-    """Hs, Tp and γ, law × value, of the seas in which waves above `levels` most often come.
+    """Hs, Tp and γ, law × value, of the seas in which waves above the levels most often come.
 
-    Those and their `position` on the grid are law × λ × value, and only λ = 1 is used.
+    Only the levels of λ = 1 are used.
     """
-    triangle = assessment.sea.triangle
-    hs = assessment.within_depth(_most_probable_hs(model, position[:, triangle]))
-    return hs, *periods_of_waves(assessment, model, levels[:, triangle], hs)
+    triangle, grid = assessment.sea.triangle, assessment.sea.grid
+    on_peaks = _most_probable(model.waves_per_year, grid.peak_widths, design.position, triangle)
+    hs = assessment.within_depth(grid.threshold * np.exp(PEAK_STEP * on_peaks))
+    return hs, *periods_of_waves(assessment, model, design.held[:, triangle], hs)
 
 
-def _most_probable_hs(model: LongTermModel, position: Array) -> Array:
-    """The Hs in which waves above the levels at `position`, law × value, most often come.
+@compiled
+def _most_probable(waves: Array, widths: Array, position: Array, lam: int) -> Array:
+    """The Hs in which waves above a level most often come, as a position on the grid of peaks.
 
-    It is where the integrand of Rice's integral, p(h) P(η|h)/Tz(h), peaks.
+    It is where the integrand of Rice's integral, p(h) P(η|h)/Tz(h), peaks. That is found at the
+    levels on either side of each `position` of this λ, and interpolated: law × value.
     """
-    grid = model.sea.grid
-    log_integrand = safe_log(model.waves_per_year / grid.peak_widths)  # law × level × peak
-    return grid.threshold * np.exp(PEAK_STEP * value_at(peak_position(log_integrand), position))
+    laws, _, values = position.shape
+    found, log_integrand, either = np.empty((laws, values)), np.empty(widths.size), np.empty(2)
+    for law in range(laws):
+        for value in range(values):
+            at = position[law, lam, value]
+            level = int(at) if at > 0 else 0
+            for side in range(2):
+                for peak in range(widths.size):
+                    log_integrand[peak] = safe_log(waves[law, level + side, peak] / widths[peak])
+                either[side] = peak_of(log_integrand)
+            found[law, value] = either[0] + (at - level) * (either[1] - either[0])
+    return found
 
 
 @cache
@@ -147,7 +154,7 @@ def _storm_peak(model: LongTermModel, position: Array) -> tuple[Array, Array]:
     sea = model.sea
     storms = np.ascontiguousarray(sea.storms_per_year[:, ESTIMATE])
     peaks = np.minimum(sea.grid.peaks, sea.model.highest_hs)
-    return _peak_moments(model.storm_exceedance, storms, peaks, np.ascontiguousarray(position))
+    return _peak_moments(model.storm_exceedance, storms, peaks, position)
 
 
 @compiled
@@ -166,6 +173,7 @@ def _peak_moments(
     return means, variations
 
 
+@any_order
 def _mean_and_variation(peaks: Array, storms: Array, chances: Array) -> tuple[float, float]:
     count = total = of_squares = 0.0
     for index in range(peaks.size):

@@ -11,16 +11,16 @@ from enum import IntEnum
 import numpy as np
 
 from stormcrest.core.constants import Array
-from stormcrest.core.flags import BITS, mask_of, mask_where
+from stormcrest.core.flags import BITS, mask_of
 from stormcrest.core.longterm.model import LongTermModel
-from stormcrest.core.longterm.shares import Shares
-from stormcrest.core.numerics import TINY, level_at_rate, position_on, safe_log, value_at
+from stormcrest.core.longterm.shares import Shares, scaled_to
+from stormcrest.core.numerics import level_at_rate, nan_off_grid, position_on, safe_log, value_at
 from stormcrest.core.resampling import ESTIMATE
-from stormcrest.core.results.assessment import Assessment, Fields, nan_off_grid
+from stormcrest.core.results.assessment import Assessment, Fields
 from stormcrest.core.results.checks import allowed_miss, storms_to_compare, surplus_of_storms
-from stormcrest.core.results.validity import contradiction_mask, level_masks
+from stormcrest.core.results.validity import contradiction_mask, level_masks, mask_where
 from stormcrest.core.storms.calendar import MONTH_SHARES
-from stormcrest.core.storms.time_above import SECTORS, sector_of
+from stormcrest.core.storms.time_above import SECTORS
 
 FEWEST_STORMS = 15  # observed in a subset
 # With fewer storms than this in a return period, seas that are no storms would matter.
@@ -52,7 +52,7 @@ def month_fields(assessment: Assessment) -> Fields:
     share_seen = float(MONTH_SHARES @ seen)
     rates, fields = _subset_fields(assessment, record_fit.months, cyclones, "month", share_seen)
     if summary.storms:
-        own_rates = share_seen * _own_rates(assessment, summary.storms.month % 12, 12)
+        own_rates = share_seen * assessment.crests.observed_parts[assessment.headline_law].by_month
         fields |= _against_record(assessment, rates, own_rates, fields, "month")
     fields["month_reason"][~seen] = Reason.NO_DATA
     return fields
@@ -63,7 +63,7 @@ def sector_fields(assessment: Assessment) -> Fields:
     record_fit, summary = assessment.climate.record_fit, assessment.summary
     if record_fit is None or summary is None or summary.storms is None:
         return {}
-    sector = sector_of(summary.storms.direction)
+    sector = summary.storms.sector
     share = (
         np.count_nonzero(sector < SECTORS) / sector.size
     )  # of the storms: those with a direction
@@ -75,7 +75,7 @@ def sector_fields(assessment: Assessment) -> Fields:
     rates, fields = _subset_fields(assessment, record_fit.sectors, cyclones, "sector")
 
     # The storms with a direction at their peak stand for all.
-    own_rates = _own_rates(assessment, sector, SECTORS) / share
+    own_rates = assessment.crests.observed_parts[assessment.headline_law].by_sector / share
     fields |= _against_record(assessment, rates, own_rates, fields, "sector")
     return fields | {"sector_flag_mask": fields["sector_flag_mask"] | short}
 
@@ -127,13 +127,13 @@ def _hs_and_hmax(assessment: Assessment, storms: Array, name: str, seen: float) 
 def _wave_rates(storms: Array, model: LongTermModel, law: int, whole: Array) -> Array:
     """The rates of waves in the subsets' `storms`, subset × case × level. They sum to `whole`."""
     # Scaling them to the site's rate brings in each bootstrap sample's own bases and periods.
-    return _scaled_to(whole, storms @ model.storm_exceedance[law, model.sea.triangle].T)
+    rates = storms.reshape(-1, storms.shape[-1]) @ model.storm_exceedance[law, model.sea.triangle].T
+    return _scaled_to(whole, rates.reshape(*storms.shape[:-1], -1))
 
 
 def _scaled_to(whole: Array, rates: Array) -> Array:
-    """`rates`, subset × …, changed in place so that they sum to `whole`."""
-    rates *= whole / np.maximum(rates.sum(axis=0), TINY)
-    return rates
+    """`rates`, subset × …, scaled so that they sum to `whole`."""
+    return scaled_to(whole.ravel(), rates.reshape(len(rates), -1)).reshape(rates.shape)
 
 
 def subset_masks(assessment: Assessment, fields: Fields, name: str, of_site: int) -> Fields:
@@ -152,7 +152,7 @@ def subset_masks(assessment: Assessment, fields: Fields, name: str, of_site: int
         reached = hmax[..., None] >= _NEARLY * fields["hmax"][0, lam]
         known_hs = np.nan_to_num(hs, nan=assessment.sea.model.threshold)
         on_both = contradiction_mask(assessment, fields[f"{name}_crest"], hmax, known_hs)
-        masks[f"{name}_flag_mask"] |= on_both
+        masks[f"{name}_flag_mask"] = masks[f"{name}_flag_mask"] | on_both
         masks[f"{name}_hmax_flag_mask"] = (
             shared
             | on_both
@@ -163,20 +163,12 @@ def subset_masks(assessment: Assessment, fields: Fields, name: str, of_site: int
     return masks
 
 
-def _own_rates(assessment: Assessment, subset: Array, subsets: int) -> Array:
-    """The record's own 1/R, subset × level, from each storm's `subset`; `subsets` means none."""
-    assert assessment.sea.observed is not None
-    weights = np.zeros((subsets + 1, subset.size), np.float32)
-    weights[subset, np.arange(subset.size)] = assessment.sea.observed.per_year
-    return weights[:subsets] @ assessment.crests.observed_storm_exceedance[assessment.headline_law]
-
-
 def _against_record(
     assessment: Assessment, rates: Array, own_rates: Array, fields: Fields, name: str
 ) -> Fields:
     """Each subset's own crests with no fit, and a flag where the model falls well below them."""
     assert assessment.sea.observed is not None
-    years = float(assessment.sea.observed.years[ESTIMATE, 0])
+    years = assessment.sea.observed.record_years
 
     # As for the whole site: at one year, and as far out as the record can speak.
     exceeding = storms_to_compare(years)

@@ -4,15 +4,18 @@ import math
 
 import numpy as np
 
+from stormcrest.core.compiled import compiled
 from stormcrest.core.constants import Array
-from stormcrest.core.longterm.model import LongTermModel
+from stormcrest.core.elementary import chance_of_any, exp, log
 from stormcrest.core.longterm.sea import EquivalentSea
 from stormcrest.core.numerics import (
+    LOWEST_RATE,
     TINY,
-    cubic_weights,
-    floored_log,
+    cubic_at,
+    cubics,
     position_on,
     safe_log,
+    value_at,
 )
 from stormcrest.core.resampling import ESTIMATE
 from stormcrest.core.results.assessment import Assessment, Fields
@@ -50,7 +53,8 @@ def peak_fields(assessment: Assessment) -> Fields:
         np.array([n[sea.triangle, ESTIMATE] for n in sea.storms_by_population])
     )
     falling = np.concatenate([above, sea.storms_per_year[lams, ESTIMATE] / sea.grid.peak_widths])
-    at_levels = np.exp([np.interp(levels, peaks, each) for each in safe_log(falling)])
+    between_peaks = np.interp(levels, peaks, np.arange(peaks.size))[None].repeat(len(falling), 0)
+    at_levels = np.exp(value_at(safe_log(falling), between_peaks))
     per_metre = at_levels[len(above) :]
 
     fields = {"peak_level": levels}
@@ -59,26 +63,37 @@ def peak_fields(assessment: Assessment) -> Fields:
     )
     fields["peak_density"] = per_metre / np.maximum(sea.peak_rates[lams, :1], TINY)
 
-    to_levels = cubic_weights(position_on(peaks, levels), peaks.size)
+    on_peaks = position_on(peaks, levels)
     over_rate = per_metre[:, None] / assessment.design_rates[:, None]  # λ × return period × level
-    models = {
-        "storm_peak_density": assessment.crests,
-        "hmax_storm_peak_density": assessment.heights,
-    }
-    for name, model in models.items():
-        waves = np.exp(_log_waves_above_design(model, assessment.design_rates)[:, lams] @ to_levels)
-        fields[name] = -np.expm1(-waves) * over_rate
+    for name, model, design in (
+        ("storm_peak_density", assessment.crests, assessment.design_crests),
+        ("hmax_storm_peak_density", assessment.heights, assessment.design_heights),
+    ):
+        on_levels = position_on(model.short_term.levels, design.free) + 0 * design.free
+        fields[name] = _chances_between(model.waves_above, on_levels, on_peaks)[:, lams] * over_rate
     return fields
 
 
-def _log_waves_above_design(model: LongTermModel, design_rates: Array) -> Array:
-    """ln N of Borgman's integral at each return level of `eps`, law × λ × return period × peak.
+@compiled
+def _chances_between(waves: Array, on_levels: Array, on_peaks: Array) -> Array:
+    """P(a) = 1 − exp(−N) at positions on both grids, law × λ × return period × position.
 
-    It is NaN where that level is off the grid.
+    N is law × λ × level × peak, and ln N is interpolated by cubics. `on_levels` is law × λ ×
+    return period, and NaN there gives NaN.
     """
-    grid = model.short_term.levels
-    design = model.free_level_at(model.estimate_rates, design_rates)
-    weights = cubic_weights(position_on(grid, design).ravel(), grid.size).T
-    log_waves = weights.reshape(*design.shape, grid.size) @ floored_log(model.waves_above)
-    log_waves[(design == 0) | (design == np.inf)] = np.nan
-    return log_waves
+    laws, lams, periods = on_levels.shape
+    levels, peaks = waves.shape[2:]
+    at_design = np.zeros((laws, lams, periods, peaks))
+    for law in range(laws):
+        for lam in range(lams):
+            for period in range(periods):
+                first, weights = cubic_at(on_levels[law, lam, period], levels)
+                for node in range(4):
+                    for peak in range(peaks):
+                        log_waves = log(max(waves[law, lam, first + node, peak], LOWEST_RATE))
+                        at_design[law, lam, period, peak] += weights[node] * log_waves
+
+    chances = cubics(at_design.reshape(-1, peaks), on_peaks).reshape(-1)
+    for i in range(chances.size):
+        chances[i] = chance_of_any(exp(chances[i]))
+    return chances.reshape(laws, lams, periods, on_peaks.size)

@@ -4,16 +4,18 @@ Each result is judged in its design sea state, the Hs that such a wave most ofte
 """
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
+from stormcrest.core.compiled import elementwise
 from stormcrest.core.constants import Array
-from stormcrest.core.flags import BITS, mask_where
+from stormcrest.core.flags import BITS
 from stormcrest.core.longterm.model import LongTermModel
 from stormcrest.core.longterm.registry import METHODS
 from stormcrest.core.quality import MAX_HS
-from stormcrest.core.resampling import ESTIMATE
-from stormcrest.core.results.assessment import Assessment, Fields, nan_off_grid
+from stormcrest.core.results.assessment import Assessment, Fields
 from stormcrest.core.results.design_storm import high_wave_period
 from stormcrest.core.seastate.breaking import DEEP_CREST_SHARE, breaking_height, crest_share
 from stormcrest.core.seastate.jonswap import MEAN_GAMMA
@@ -35,6 +37,15 @@ LONGEST_PEAK_PERIOD = 30.0  # seconds
 
 # The seas that bring a design crest lie within these factors of the most probable one.
 _BELOW, _ABOVE = 0.8, 1.25
+
+
+def mask_where(conditions: Mapping[str, Any]) -> Any:
+    """Masks with each flag's bit set where its array of booleans is true, or 0 if none is."""
+    masks = 0
+    for name, holds in conditions.items():
+        if np.count_nonzero(holds):
+            masks = masks | BITS[name] * holds
+    return masks
 
 
 def crest_masks(assessment: Assessment, fields: Fields) -> Array:
@@ -64,15 +75,16 @@ def height_masks(assessment: Assessment, fields: Fields) -> Array:
     return on_laws | on_levels | _base_masks(assessment, hs)[:, assessment.requested_lams]
 
 
-def pair_masks(assessment: Assessment, fields: Fields) -> tuple[Array, Array]:
+def pair_masks(assessment: Assessment, fields: Fields) -> tuple[Array | int, Array | int]:
     """The bits on crests and on heights that contradict each other, law × λ × return period.
 
     Heights are by `eps`, so its crests stand for every method's: the laws alone are compared.
     """
-    rates = assessment.storm_rates[:, assessment.requested_lams, ESTIMATE]
-    crests = nan_off_grid(assessment.crest_at(rates))
-    hs = np.nan_to_num(fields["sea_hs"], nan=assessment.sea.model.threshold)
+    crests = assessment.design_crests.held[:, assessment.requested_lams]
+    hs = _known(fields["sea_hs"], assessment.sea.model.threshold)
     on_pairs = contradiction_mask(assessment, crests[:, None], fields["hmax"], hs[:, None, None])
+    if not np.count_nonzero(on_pairs):
+        return 0, 0
 
     # A law that is only there for comparison, in seas too steep for it, casts no doubt on a height.
     in_range = fields["flag_mask"][assessment.headline_index[0]] & BITS["too_steep"] == 0
@@ -80,28 +92,28 @@ def pair_masks(assessment: Assessment, fields: Fields) -> tuple[Array, Array]:
     return on_pairs.max(axis=1), (on_pairs * in_range[:, None]).max(axis=0)
 
 
-def contradiction_mask(assessment: Assessment, crests: Array, heights: Array, hs: Array) -> Array:
+def contradiction_mask(assessment: Assessment, crests: Array, heights: Array, hs: Array) -> Any:
     """The bit of `laws_disagree` where a crest leaves too little of the height for a trough.
 
     No steady wave has a smaller share of its height below the mean level than the highest has.
     `hs` is that of the seas that bring the crests. All three are in metres, and broadcast.
     """
     troughs = 1 - crests / heights
-    too_small = troughs < LEAST_TROUGH * (1 - DEEP_CREST_SHARE)
-    if too_small.any():  # seldom, so most sites need no periods
-        share = crest_share(assessment.typical_sea(hs).tp, assessment.depth)
-        too_small = troughs < LEAST_TROUGH * (1 - share)
-    return BITS["laws_disagree"] * too_small
+    if not np.count_nonzero(troughs < LEAST_TROUGH * (1 - DEEP_CREST_SHARE)):
+        return 0  # as at most sites, which then need no periods
+    share = crest_share(assessment.typical_sea(hs).tp, assessment.depth)
+    return mask_where({"laws_disagree": troughs < LEAST_TROUGH * (1 - share)})
 
 
-def level_masks(model: LongTermModel, fields: Fields, name: str) -> Array:
+def level_masks(model: LongTermModel, fields: Fields, name: str) -> Any:
     """The bits on the return levels `name`: held under breaking, or with a bound missing."""
     levels: Array = fields[name]
-    lower, upper = fields.get(f"{name}_lower", levels), fields.get(f"{name}_upper", levels)
+    if (upper := fields.get(f"{name}_upper")) is None:
+        return mask_where({"breaking_limited": model.ceiling.lowers(levels)})
     return mask_where(
         {
             "breaking_limited": model.ceiling.lowers(np.fmax(levels, upper)),
-            "interval_open": np.isfinite(levels) & np.isnan(lower + upper),
+            "interval_open": np.isfinite(levels) & np.isnan(fields[f"{name}_lower"] + upper),
         }
     )
 
@@ -118,11 +130,13 @@ def _law_masks(
 
     # A missing result is out of range. The threshold stands in for it, so that no law meets a NaN.
     missing = np.isnan(levels)
-    levels, hs = np.where(missing, threshold, levels), np.where(hs > 0, hs, threshold)
-    sea = assessment.typical_sea(hs[:, None])
-    masks = mask_where(
+    if np.count_nonzero(missing):
+        levels = np.where(missing, threshold, levels)
+    sea = assessment.typical_sea(_known(hs, threshold)[:, None])
+    masks = np.zeros(levels.shape, int)
+    masks |= mask_where(
         {
-            "out_of_range": missing | (_BELOW * sea.hs < threshold),  # or calm seas matter
+            "out_of_range": missing | (sea.hs < threshold / _BELOW),  # or calm seas matter
             "depth_limited": sea.hs >= _NEAR_LIMIT * assessment.sea.model.highest_hs,
             "implausible": (sea.hs > MAX_HS) | (sea.tp > LONGEST_PEAK_PERIOD),
         }
@@ -134,8 +148,14 @@ def _law_masks(
         outside = {"too_steep": law.too_steep(levels, sea)}
         if not law.allows_for_breaking:
             outside["too_shallow"] = law.too_shallow(levels, sea) | breaks
-        masks[..., index, :, :] |= mask_where(outside)[..., index, :, :]
+        if np.count_nonzero(of_law := mask_where(outside)):
+            masks[..., index, :, :] |= of_law[..., index, :, :]
     return masks
+
+
+@elementwise
+def _known(hs: float, stand_in: float) -> float:
+    return hs if hs > 0 else stand_in
 
 
 def _breaks(level: Array, sea: SeaState, share_of_height: float) -> Array | bool:

@@ -1,8 +1,10 @@
 """The highest wave that can stand in a given depth."""
 
-import numpy as np
+import math
 
-from stormcrest.core.constants import GRAVITY, Array
+from stormcrest.core.compiled import elementwise
+from stormcrest.core.constants import GRAVITY
+from stormcrest.core.elementary import exp, log, tanh
 from stormcrest.core.seastate.dispersion import wavenumber
 
 GENTLE_SLOPE = 0.01  # 1:100, the bed that is assumed where none is given
@@ -11,20 +13,22 @@ _MICHE_STEEPNESS = 0.142
 DEEP_CREST_SHARE = 0.673  # Stokes' highest wave has kη = 0.596 and kH = 0.886
 
 
-def breaking_height(period: Array, depth: float) -> Array:
+@elementwise
+def breaking_height(period: float, depth: float) -> float:
     """Miche's limit in metres, 0.142 L tanh kd, with the linear wavelength of `period` seconds."""
-    k = wavenumber(2 * np.pi / period, depth)
-    return _MICHE_STEEPNESS * 2 * np.pi / k * np.tanh(k * depth)
+    k: float = wavenumber(2 * math.pi / period, depth)
+    return _MICHE_STEEPNESS * 2 * math.pi / k * tanh(k * depth)
 
 
-def crest_share(period: Array, depth: float) -> Array:
+@elementwise
+def crest_share(period: float, depth: float) -> float:
     """The crest of the highest steady wave over its height: 0.673 in deep water, 1 if solitary.
 
     This is our own fit, within 1%, to stream-function waves. The water at the top of the highest
     wave is at rest relative to it, so its crest is Bernoulli's head.
     """
-    deep_kd = (2 * np.pi / period) ** 2 / GRAVITY * depth
-    return DEEP_CREST_SHARE + (1 - DEEP_CREST_SHARE) * np.exp(-1.68 * deep_kd**0.7)
+    deep_kd = (2 * math.pi / period) ** 2 / GRAVITY * depth
+    return DEEP_CREST_SHARE + (1 - DEEP_CREST_SHARE) * exp(-1.68 * exp(0.7 * log(deep_kd)))
 
 
 def highest_steady_wave(length: float, depth: float) -> float:

@@ -10,7 +10,9 @@ from typing import Protocol
 
 import numpy as np
 
+from stormcrest.core.compiled import compiled
 from stormcrest.core.constants import GRAVITY, Array
+from stormcrest.core.elementary import log
 from stormcrest.core.resampling import ESTIMATE, ByYear
 from stormcrest.core.seastate.jonswap import period_ratios
 from stormcrest.core.seastate.state import SeaState
@@ -37,7 +39,7 @@ _LARGEST_LOG_PERIOD = 8
 _TM01_OVER_TP = (0.0003610, -0.006556, 0.04936, 0.7303)
 _TM02_OVER_TP = (0.0003341, -0.006230, 0.05037, 0.6673)
 
-_ALL_CASES = slice(None)
+_ZERO, _ONE = np.zeros((1, 1)), np.ones((1, 1))  # of one case
 
 
 class PeriodLaw(Protocol):
@@ -55,7 +57,7 @@ class PeriodLaw(Protocol):
 
 def wind_sea_period(hs: Array) -> Array:
     """Tz = 10.6 √(Hs/g), of a mean JONSWAP sea with α = 0.01; Arena & Pavone (2006), eq. 32."""
-    return _WIND_SEA_FACTOR * np.sqrt(hs / GRAVITY)
+    return _WIND_SEA_FACTOR / math.sqrt(GRAVITY) * np.sqrt(hs)
 
 
 @stored_as("chi-periods")
@@ -93,22 +95,21 @@ class ChiPeriods:
     @classmethod
     def wind_sea(cls, gamma: float) -> "ChiPeriods":
         """χ = 1 at every Hs."""
-        one = np.ones((1, 1))
-        return cls(slope=np.zeros((1, 1)), intercept=one, lowest=one, highest=one, gamma=gamma)
+        return cls(slope=_ZERO, intercept=_ONE, lowest=_ONE, highest=_ONE, gamma=gamma)
 
     @property
     def scattered(self) -> bool:
         return self.scatter > 0
 
-    def chi(self, hs: Array, cases: slice | int = _ALL_CASES) -> Array:
-        """χ on each case's line and within its bounds, case × Hs."""
-        line = self.slope[cases] * np.log(hs.ravel()) + self.intercept[cases]
-        return np.minimum(np.maximum(line, self.lowest[cases]), self.highest[cases])
+    def chi(self, hs: Array, cases: int | None = None) -> Array:
+        """χ on the line and within its bounds, case × Hs, of all cases or of the first few."""
+        lines = self.slope, self.intercept, self.lowest, self.highest
+        return _chi(np.asarray(hs, float).ravel(), *lines, cases or len(self.slope))
 
     def sea_states(
         self, hs: Array, depth: float, spreading: float, deviate: Array | float = 0.0
     ) -> SeaState:
-        chi = self.chi(hs, ESTIMATE).reshape(hs.shape)
+        chi = self.chi(hs, ESTIMATE + 1).reshape(hs.shape)
         if self.scattered:
             # The log-normal factor exp(s z − s²/2) has a mean of 1, so the line stays the mean χ.
             factor = np.exp(self.scatter * (deviate - self.scatter / 2))
@@ -117,8 +118,21 @@ class ChiPeriods:
         tm02 = chi * wind_sea_period(hs)
         # The laws take a JONSWAP spectrum. That of the sea's own Tm01 has its steepness, while
         # that of its own Tp would be too gentle, and lower the crests.
-        tp = tm02 / ratios["tm02"] * self.breadth**_TM01_POWER
+        tp = tm02 * (self.breadth**_TM01_POWER / ratios["tm02"])
         return SeaState(hs, tp, tp * ratios["tm01"], tm02, depth, self.gamma, spreading)
+
+
+@compiled
+def _chi(
+    hs: Array, slope: Array, intercept: Array, lowest: Array, highest: Array, cases: int
+) -> Array:
+    chi = np.empty((cases, hs.size))
+    for case in range(cases):
+        low, high = lowest[case, 0], highest[case, 0]
+        for i in range(hs.size):
+            line = slope[case, 0] * log(hs[i]) + intercept[case, 0]
+            chi[case, i] = low if line < low else high if line > high else line
+    return chi
 
 
 def peak_period(law: PeriodLaw, sea: SeaState) -> Array:

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from stormcrest.core.compiled import elementwise
 from stormcrest.core.constants import GRAVITY, Array
 from stormcrest.core.seastate.breaking import GENTLE_SLOPE
 from stormcrest.core.seastate.dispersion import wavenumber
@@ -48,4 +49,10 @@ class SeaState:
         k₁ is the wave number of Tm01 at the sea's depth, as in Forristall's law, and not the
         deep-water one of eq. 7.
         """
-        return self.hs / (wavenumber(2 * np.pi / self.tm01, self.depth) ** 2 * self.depth**3)
+        return self.hs * _ursell_per_metre(self.tm01, self.depth)
+
+
+@elementwise
+def _ursell_per_metre(tm01: float, depth: float) -> float:
+    k: float = wavenumber(2 * math.pi / tm01, depth)
+    return 1 / (k * k * depth * depth * depth)

@@ -7,9 +7,9 @@ peak), and the later stages never need the series.
 
 import numpy as np
 
-from stormcrest.core.compiled import any_order, compiled
+from stormcrest.core.compiled import any_order, compiled, inlined
 from stormcrest.core.constants import Array
-from stormcrest.core.exponential import exp_near_zero
+from stormcrest.core.elementary import exp
 
 NODES = 12
 STEP = 0.05  # in ln Hs
@@ -19,20 +19,17 @@ FRACTIONS = np.exp(-STEP * np.arange(NODES))  # below the last, a sea adds no la
 TYPICAL_POWER = 18.0
 
 
-def share_between_nodes(position: Array, step: float) -> tuple[Array, Array, Array]:
-    """Split time at `position` on a grid with this `step` in ln Hs between the two nearest nodes.
+@inlined
+def share_between_nodes(x: float, step: float) -> tuple[float, float]:
+    """Split time between two nodes n and n + 1, `step` apart in ln Hs, from the position n + x.
 
-    Returns the node n before the position, and the weights of n and n + 1. Borgman's integrand f
-    is far too steep for a straight line, but f/Hs^p with p = TYPICAL_POWER is nearly flat. A
-    straight line through that gives, at n + x,
+    Borgman's integrand f is far too steep for a straight line, but f/Hs^p with p = TYPICAL_POWER
+    is nearly flat. A straight line through that gives
 
         f(n + x) = (1 − x) exp(p step x) f(n) + x exp(p step (x − 1)) f(n + 1).
     """
-    node = np.floor(position)
-    x = position - node
-    growth = np.exp(x * (TYPICAL_POWER * step))
-    on_next = x * growth * float(np.exp(-TYPICAL_POWER * step))
-    return node.astype(np.intp), (1 - x) * growth, on_next
+    growth = exp(x * (TYPICAL_POWER * step))
+    return (1 - x) * growth, x * growth * exp(-TYPICAL_POWER * step)
 
 
 @compiled
@@ -53,7 +50,7 @@ def storm_profiles(
             position = (log_peak - log_hs[sample]) * (1 / STEP)
             position = max(position, 0) if position < NODES else NODES
             node, x = np.uint32(position), position - np.floor(position)
-            midway = durations[sample] * exp_near_zero(half_step * (1 - 2 * x))
+            midway = durations[sample] * exp(half_step * (1 - 2 * x))
             seconds[storm, node] += np.float32((1 - x) * down * midway)
             seconds[storm, node + np.uint32(1)] += np.float32(x * up * midway)
     profiles = np.empty((first.size, NODES), np.float32)

@@ -96,12 +96,11 @@ def test_the_gravest_flag_gives_the_grade():
     assert grade_of(["trend", "tail_misfit"]) == grade_of(["too_short"]) == "do not design"
 
 
-def test_the_crest_that_is_matched_is_the_records_own_wherever_it_is_first_looked_for():
+def test_the_crest_that_is_matched_is_the_records_own():
     record = synthetic_record(20)
     storms, grid = summarise(record).storms, Grid(1.5 * record.hs.mean(), 30)
     observed = ObservedStorms(storms, Resampling.of(storms.observed, 0, 0))
     each = find_storms(record.hs.tolist(), STEP)
-    for guess in (1, 10, 25):
-        crest = _record_crest(grid, observed, np.ones(len(each)), 1, guess)
-        chances = [record_exceedance(rayleigh, crest, storm, STEP) for storm in each]
-        assert sum(chances) / 20 == pytest.approx(1, rel=0.005)
+    crest = _record_crest(grid, observed, np.ones(len(each)), 1)
+    chances = [record_exceedance(rayleigh, crest, storm, STEP) for storm in each]
+    assert sum(chances) / 20 == pytest.approx(1, rel=0.005)

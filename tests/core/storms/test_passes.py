@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from stormcrest.core.site import Record
-from stormcrest.core.storms.profiles import NODES, STEP, share_between_nodes
+from stormcrest.core.storms.profiles import NODES, STEP, TYPICAL_POWER
 from stormcrest.core.storms.sampling import sampling_of
 from stormcrest.core.summary import summarise
 from stormcrest.core.synthetic import synthetic_hs
@@ -50,9 +50,11 @@ def test_each_storm_is_that_of_a_plain_loop(site):
         assert (storms.peak_time[number], storms.peak[number]) == (time[hs.argmax()], hs.max())
         assert storms.hs_at_gap[number] == hs[np.isin(samples, edges)].max(initial=0)
 
-        node, on_node, on_next = share_between_nodes(np.log(hs.max() / hs) / STEP, -STEP)
+        node, x = np.divmod(np.log(hs.max() / hs) / STEP, 1)
+        on_node = (1 - x) * np.exp(-TYPICAL_POWER * STEP * x)
+        on_next = x * np.exp(TYPICAL_POWER * STEP * (1 - x))
         profile = np.bincount(
-            np.r_[node, node + 1], np.r_[on_node * seconds, on_next * seconds], NODES
+            np.r_[node, node + 1].astype(int), np.r_[on_node * seconds, on_next * seconds], NODES
         )
         np.testing.assert_allclose(storms.profile[number], profile[:NODES], 1e-4, 1e-4 * 3600)
         if number in storms.large:
