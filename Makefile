@@ -1,5 +1,6 @@
-# Each target installs what it needs into .venv. To choose the interpreter: make PYTHON=python3.13 demo
-PYTHON ?= python3
+# Each target installs what it needs into .venv. To choose the interpreter: make PYTHON=/path/to/python demo
+VERSION := $(shell cat .python-version)
+PYTHON ?= python$(VERSION)
 VENV ?= .venv
 BIN := $(VENV)/bin
 PEERS := $(VENV)-peers
@@ -14,7 +15,7 @@ INSTALL = $(BIN)/uv pip install --python $(BIN)/python --compile-bytecode $(PINN
 	$(BIN)/python -m pip install $(PINNED)
 IDENTITY := import sys; print("%d.%d" % sys.version_info[:2])
 # Another PYTHON than last time makes a new environment.
-CREATED := $(VENV)/.python-$(shell $(PYTHON) -c '$(IDENTITY)')
+CREATED := $(VENV)/.python-$(shell $(PYTHON) -c '$(IDENTITY)' 2>/dev/null)
 
 .PHONY: demo quick test floors docs references bench lint install pins picture clean
 
@@ -58,7 +59,7 @@ lint: $(VENV)/.installed-dev
 
 # After a change to the dependencies in pyproject.toml. Add UPGRADE=--upgrade for newer releases.
 pins: $(CREATED)
-	$(BIN)/uv pip compile --quiet pyproject.toml --all-extras --universal --python-version 3.11 \
+	$(BIN)/uv pip compile --quiet pyproject.toml --all-extras --universal --python-version $(VERSION) \
 		--no-annotate --no-header --output-file constraints.txt $(UPGRADE)
 
 # The manual's pictures. The README's is drawn from the demo's catalog.
@@ -70,8 +71,8 @@ clean:
 	rm -rf $(VENV) $(PEERS) $(FLOORS) demo-catalog examples/catalog site
 
 $(CREATED):
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
-		{ echo "stormcrest needs Python 3.11 or later. Try: make PYTHON=python3.12" >&2; exit 2; }
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 14))' || \
+		{ echo "stormcrest needs Python $(VERSION). If it is not on the PATH: make PYTHON=/path/to/python" >&2; exit 2; }
 	$(PYTHON) -m venv --clear $(VENV)
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check "uv>=0.5"
 	@touch $@

@@ -24,12 +24,12 @@ class Clocks:
     workers: float
 
     @classmethod
-    def now(cls) -> "Clocks":
+    def now(cls) -> Clocks:
         children = psutil.Process().children(recursive=True)
         workers = sum(sum(child.cpu_times()[:2]) for child in children)
         return cls(time.monotonic(), time.process_time(), workers)
 
-    def since(self, start: "Clocks") -> "Clocks":
+    def since(self, start: Clocks) -> Clocks:
         return Clocks(
             self.elapsed - start.elapsed, self.client - start.client, self.workers - start.workers
         )

@@ -87,7 +87,7 @@ class Half:
     storms_above: np.ndarray  # the sum of its storms' chances of passing each of _CRESTS
 
     @classmethod
-    def of(cls, record: Record) -> "Half":
+    def of(cls, record: Record) -> Half:
         summary, durations = summarise(record), sampling_of(record.time).durations
         storms, total = summary.storms, np.zeros(_CRESTS.size)
         for storm in np.argsort(storms.peak)[-int(15 * summary.years) :]:
@@ -130,7 +130,7 @@ class Score:
     halves: np.ndarray  # their 10⁻⁴ crests, site × 2
 
     @classmethod
-    def of(cls, names: list[str], field: str = "crest", **settings) -> "Score":
+    def of(cls, names: list[str], field: str = "crest", **settings) -> Score:
         rows = []
         for name in names:
             halves = halves_of(name)
@@ -143,7 +143,7 @@ class Score:
             rows.append((seen, sum(h.years for h in halves) / SCORED, loss, crests[:, -1]))
         return cls(*map(np.array, zip(*rows, strict=True)))
 
-    def at(self, sites: np.ndarray) -> "Score":
+    def at(self, sites: np.ndarray) -> Score:
         return Score(self.seen[sites], self.expected[sites], self.loss[sites], self.halves[sites])
 
     @property

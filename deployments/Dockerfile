@@ -4,7 +4,7 @@
 #     docker build --file deployments/Dockerfile --tag stormcrest:0.2.0 .
 #
 # For other storage or formats, add for example --build-arg EXTRAS=azure,grib.
-FROM python:3.11-slim
+FROM python:3.14-slim
 
 ARG EXTRAS=s3
 COPY pyproject.toml constraints.txt README.md LICENSE /source/

@@ -16,15 +16,11 @@ jobs:
   ci:
     runs-on: ubuntu-latest
     # As root in Debian, so that .ci/run can install Chromium and Samba for the tests that use them.
-    container: python:${{ matrix.python }}-bookworm
+    container: python:3.14-bookworm
     timeout-minutes: 30
-    strategy:
-      fail-fast: false
-      matrix:
-        python: ["3.11", "3.14"]
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4 # for Azurite
         with:
-          node-version: 20
+          node-version: 26
       - run: .ci/run

@@ -301,5 +301,5 @@ def _as_list(value: Any, kind: type) -> list[Any] | None:
         return None
     try:
         return [kind(each) for each in np.atleast_1d(value).tolist()]
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         raise InputError(f"{value!r} is not a number. Give a number, or a list of them.") from None

@@ -69,7 +69,7 @@ def _at_each_site(step: Callable[..., object], *arrays: da.Array) -> da.Array:
 
 
 def _map_block(step: Callable[..., object], *blocks: Array) -> Array:
-    return _objects(map(step, *(block.flat for block in blocks)), blocks[0].shape)
+    return _objects(map(step, *(block.flat for block in blocks), strict=True), blocks[0].shape)
 
 
 def _objects(items: Iterable[object], shape: Sequence[int]) -> Array:

@@ -59,7 +59,9 @@ class SiteAnalysis:
         if not self.options.pooling:
             return [self.evaluate(each) for each in summaries]
         held = list(summaries)
-        return list(map(self.evaluate, held, self.pools([self.member(each) for each in held])))
+        return list(
+            map(self.evaluate, held, self.pools([self.member(each) for each in held]), strict=True)
+        )
 
     def summarise(self, checked: CheckedSite) -> SiteSummary:
         site, record = checked.site, checked.record

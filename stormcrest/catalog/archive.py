@@ -185,7 +185,7 @@ def read_records(
         yield from series.records()
 
 
-def site_series(url: str, row: int, storage_options: storage.Options = None) -> "xr.Dataset":
+def site_series(url: str, row: int, storage_options: storage.Options = None) -> xr.Dataset:
     """All that the archive has of one site, as labelled arrays."""
     import xarray as xr
 

@@ -147,7 +147,7 @@ def _read(root: Root, folder: str, name: str) -> Attempt | None:
             return None
         check_format(content, f"{root}/{path}")
         return Attempt(**{each.name: content[each.name] for each in fields(Attempt)})
-    except (CatalogDamaged, KeyError):
+    except CatalogDamaged, KeyError:
         cause = f"{root}/{path} cannot be read. No result depends on it, so it can be deleted."
         return Attempt(folder, started="", attempt=name, outcome="damaged", cause=cause)
 

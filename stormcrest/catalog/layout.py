@@ -89,14 +89,14 @@ class Root:
         """The file's content, or None if there is no such file."""
         try:
             return storage.read_bytes(self.at(path), self.storage_options)
-        except (FileNotFoundError, NotADirectoryError):
+        except FileNotFoundError, NotADirectoryError:
             return None
 
     def read_json(self, path: str) -> Any:
         """The file's content, or None if there is no such file."""
         try:
             return storage.read_json(self.at(path), self.storage_options)
-        except (json.JSONDecodeError, UnicodeDecodeError):
+        except json.JSONDecodeError, UnicodeDecodeError:
             raise CatalogDamaged(f"{self}/{path}") from None
 
     def write(self, path: str, data: bytes, *, sync: bool = True) -> None:

@@ -37,7 +37,7 @@ class Rows:
     distance_km: float = math.nan  # to the nearest site, if the query has `near`
     omissions: Sequence[str] = ()  # a sentence for each study that lacks some rows asked for
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         import pandas as pd
 
         frames = [pd.DataFrame(batch) for batch in self.batches]

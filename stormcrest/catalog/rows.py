@@ -195,7 +195,7 @@ def _grades(flags: Array) -> Array:
 
 
 def _split_words(texts: Array) -> Array:
-    return np.frompyfunc(str.split, 1, 1)(texts.astype(object))
+    return np.asarray(np.frompyfunc(str.split, 1, 1)(texts.astype(object)))
 
 
 def _read_flags(table: Table, column: str, indices: Indices) -> Array:
@@ -216,4 +216,5 @@ def _with_status(table: Table, indices: Indices, flags: Array) -> Array:
     def join(status: str, raised: list[str]) -> list[str]:
         return [*raised] if status == "ok" else [status, *raised]
 
-    return np.frompyfunc(join, 2, 1)(table.read_at("status", indices).astype(object), flags)
+    statuses = table.read_at("status", indices).astype(object)
+    return np.asarray(np.frompyfunc(join, 2, 1)(statuses, flags))

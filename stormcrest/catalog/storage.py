@@ -35,7 +35,7 @@ PARTIAL = ".partial"
 _OBJECT_STORES = {"s3", "gs", "abfs", "memory"}
 
 
-def zarr_store(url: str, storage_options: Options = None, *, read_only: bool = True) -> "Store":
+def zarr_store(url: str, storage_options: Options = None, *, read_only: bool = True) -> Store:
     """A store for `zarr.open_group` or `xarray.open_zarr`."""
     from zarr.storage import LocalStore
 
@@ -52,7 +52,7 @@ def exists(url: str, storage_options: Options = None) -> bool:
     fs, path = filesystem(url, storage_options)
     try:
         fs.info(path)  # `fs.exists` would also answer "no" to a refused or broken connection
-    except (FileNotFoundError, NotADirectoryError):
+    except FileNotFoundError, NotADirectoryError:
         return False
     return True
 
@@ -66,19 +66,19 @@ def list_names(url: str, storage_options: Options = None) -> list[str]:
             fs, path = filesystem(url, storage_options)
             found = (entry.rstrip("/") for entry in fs.ls(path, detail=False))
             names = [entry.rpartition("/")[2] for entry in found if entry != path.rstrip("/")]
-    except (FileNotFoundError, NotADirectoryError):
+    except FileNotFoundError, NotADirectoryError:
         return []
     return sorted(name for name in names if not name.endswith(PARTIAL))
 
 
-def find_files(fs: "AbstractFileSystem", path: str) -> dict[str, dict[str, Any]]:
+def find_files(fs: AbstractFileSystem, path: str) -> dict[str, dict[str, Any]]:
     """fsspec's description of every file at or below `path`, by path and in order.
 
     `fs.find` will not do for one file: adlfs gives a list, and SMB and SFTP an empty description.
     """
     try:
         info = fs.info(path)
-    except (FileNotFoundError, NotADirectoryError):
+    except FileNotFoundError, NotADirectoryError:
         return {}
     if info["type"] != "directory":
         return {path: info}
@@ -89,7 +89,7 @@ def find_files(fs: "AbstractFileSystem", path: str) -> dict[str, dict[str, Any]]
     }
 
 
-def _protocols(fs: "AbstractFileSystem") -> set[str]:
+def _protocols(fs: AbstractFileSystem) -> set[str]:
     return {fs.protocol} if isinstance(fs.protocol, str) else set(fs.protocol)
 
 
@@ -112,7 +112,7 @@ def read_json(url: str, storage_options: Options = None) -> Any:
     """The file's content, or None if there is no such file."""
     try:
         return json.loads(read_bytes(url, storage_options))
-    except (FileNotFoundError, NotADirectoryError):
+    except FileNotFoundError, NotADirectoryError:
         return None
 
 

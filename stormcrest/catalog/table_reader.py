@@ -44,7 +44,7 @@ def table_store(root: Root, run: Run, table: str) -> Store:
     return _StrictStore(storage.zarr_store(root.at(run.table_path(table)), root.storage_options))
 
 
-def open_dataset(store: Store, with_dask: bool = False) -> "xr.Dataset":
+def open_dataset(store: Store, with_dask: bool = False) -> xr.Dataset:
     """A table or an archive as labelled arrays, whose values load when they are used.
 
     `with_dask`, they are Dask arrays in the store's own chunks.

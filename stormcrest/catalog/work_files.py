@@ -68,7 +68,7 @@ def finished_work(root: Root, path: str) -> Iterator[Any] | None:
     """The values of a work file, or None if it is missing, damaged or outdated."""
     try:
         return read_work(root, path)
-    except (CatalogDamaged, WorkOutdated):
+    except CatalogDamaged, WorkOutdated:
         return None
 
 
@@ -88,7 +88,7 @@ def finished_value(root: Root, path: str) -> Any:
     """The value of a work file of one, or None if it is missing, damaged or outdated."""
     try:
         return read_value(root, path)
-    except (CatalogDamaged, WorkOutdated):
+    except CatalogDamaged, WorkOutdated:
         return None
 
 

@@ -52,7 +52,7 @@ def parse_keys(settings: list[str] | None) -> dict[str, Any]:
     return keys
 
 
-def source_from_arguments(files: list[str], keys: dict[str, Any]) -> "Source":
+def source_from_arguments(files: list[str], keys: dict[str, Any]) -> Source:
     """The source that these files and keys describe. Its paths start at the working folder."""
     from pydantic import ValidationError
 

@@ -62,12 +62,12 @@ def status(
     raise Exit(next(code for health, code in EXIT_CODES.items() if health in healths))
 
 
-def _status_row(status: "Status") -> dict[str, Any]:
+def _status_row(status: Status) -> dict[str, Any]:
     last = _attempt_row(status.last) if status.last else {}
     return last | vars(status) | {"details": status.reasons}
 
 
-def _attempt_row(attempt: "Attempt") -> dict[str, Any]:
+def _attempt_row(attempt: Attempt) -> dict[str, Any]:
     kinds = dict.fromkeys(event["kind"] for event in attempt.events)
     said = [attempt.cause, *(event["message"] for event in attempt.events), *attempt.messages]
     return asdict(attempt) | {"events": " ".join(kinds), "details": list(filter(None, said))}

@@ -40,7 +40,7 @@ def print_rows(columns: Sequence[str], rows: Iterable[Row], format: str) -> None
         _print_table(columns, flat)
 
 
-def print_query(rows: "Rows", format: str) -> None:
+def print_query(rows: Rows, format: str) -> None:
     """Print the answer to a query of a catalog, batch by batch."""
     print_rows(rows.columns, plain_rows(rows.batches), format)
 

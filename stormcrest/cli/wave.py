@@ -187,7 +187,7 @@ def _parse_axis(option: str, text: str | None) -> list[float] | None:
     try:
         first, last, step = map(float, text.replace("−", "-").split(":"))
         steps = (last - first) / step
-    except (ValueError, ZeroDivisionError):
+    except ValueError, ZeroDivisionError:
         steps = math.nan
     if not (0 <= steps < MOST_ON_AXIS and math.isfinite(step)):
         raise InputError(
@@ -198,7 +198,7 @@ def _parse_axis(option: str, text: str | None) -> list[float] | None:
     return [round(first + n * step, 10) + 0.0 for n in range(count)]  # + 0.0 turns -0.0 into 0.0
 
 
-def _print_wave(design: "LabelledWave", files: list[str], format: Format) -> None:
+def _print_wave(design: LabelledWave, files: list[str], format: Format) -> None:
     """Print the wave as one row, then its warnings and the files that were written."""
     from stormcrest.catalog.selection import far_site_warnings
     from stormcrest.cli.tabulate import print_rows, say_distance

@@ -16,7 +16,7 @@ def numbers(name: str, given: ArrayLike, low: float, high: float, what: str) -> 
     """
     try:
         values = np.array(given, dtype=float)
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         raise InputError(f"{name} is {given!r}. Give {what}.") from None
     # NumPy would also make floats of None, booleans, text, durations and dates.
     if given is None or np.asarray(given).dtype.kind in "bUSmM":

@@ -19,13 +19,11 @@ import threading
 from collections.abc import Callable
 from functools import cache, wraps
 from types import CodeType, FunctionType, ModuleType
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 import numpy as np
 
 from stormcrest.core.constants import Array
-
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
 _OWN_OPTIONS: dict[Callable[..., Any], dict[str, Any]] = {}
@@ -33,7 +31,7 @@ _CALLED: dict[str, Any] = {}  # the functions that loops call, by their fingerpr
 _LOCK = threading.RLock()
 
 
-def compiled(function: Function) -> Function:
+def compiled[Function: Callable[..., Any]](function: Function) -> Function:
     """Compile a function when it is first called with each kind of arrays."""
     versions: Any = None  # numba's dispatcher, which picks the code for the arguments
 
@@ -60,7 +58,7 @@ def compiled(function: Function) -> Function:
     return cast(Function, call)
 
 
-def any_order(function: Function) -> Function:
+def any_order[Function: Callable[..., Any]](function: Function) -> Function:
     """Let the compiler regroup a function's arithmetic, so that it sums many terms at a time.
 
     The last bits then depend on the processor, as NumPy's do. Put this below `@compiled`.
@@ -69,7 +67,7 @@ def any_order(function: Function) -> Function:
     return function
 
 
-def inlined(function: Function) -> Function:
+def inlined[Function: Callable[..., Any]](function: Function) -> Function:
     """Merge a function into the loops that call it, as a call would take one value at a time."""
     _OWN_OPTIONS[function] = {"fastmath": {"contract"}, "forceinline": True}
     return function
@@ -135,7 +133,7 @@ def _compile(function: Any, signature: tuple[Any, ...]) -> Any:
     linked.__qualname__ += "_" + _digest([fingerprint, signature, checked, _compiler()])
     try:
         return numba.njit(signature, cache=True, **options)(linked)
-    except (RuntimeError, OSError, EOFError, pickle.UnpicklingError):  # no cache can be used
+    except RuntimeError, OSError, EOFError, pickle.UnpicklingError:  # no cache can be used
         return numba.njit(signature, **options)(linked)
 
 

@@ -1,10 +1,10 @@
 """Physical constants, units of time, and the array type of the formulas."""
 
-from typing import Any, TypeAlias
+from typing import Any
 
 from numpy.typing import NDArray
 
-Array: TypeAlias = NDArray[Any]
+type Array = NDArray[Any]
 
 GRAVITY = 9.81  # m/s²
 

@@ -80,7 +80,7 @@ class Resampling:
     years: int  # the number that are drawn from
 
     @classmethod
-    def of(cls, observed: Array, samples: int, seed: int) -> "Resampling":
+    def of(cls, observed: Array, samples: int, seed: int) -> Resampling:
         """With this many bootstrap samples, for a record's `observed` seconds, year × month."""
         return _resampling(observed.astype(float, copy=False).tobytes(), samples, seed)
 
@@ -137,7 +137,7 @@ class ByYear:
     year: Array  # of each storm, rising, from 0
     year_weights: Array  # case × year
 
-    def only(self, chosen: Array) -> "ByYear":
+    def only(self, chosen: Array) -> ByYear:
         """The same for a selection of the storms."""
         return ByYear(self.year[chosen], self.year_weights)
 

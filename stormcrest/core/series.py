@@ -9,7 +9,6 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from typing import TypeVar
 
 import numpy as np
 
@@ -22,8 +21,6 @@ VARIABLES = ("hs", "tp", "tm01", "tm02", "te", "direction")
 # Two more variables, present only where something is rejected: the `quality.Reason` of each
 # rejected Hs (0 for the others), and the value that quality control took out of "hs".
 REASON, REJECTED_HS = "rejection_reason", "hs_rejected"
-
-Item = TypeVar("Item")
 
 
 class Rank(IntEnum):
@@ -126,7 +123,7 @@ class Series:
         values = self.values[name]
         return values if isinstance(values, Packed) else Packed(values)
 
-    def at_sites(self, rows: Array | slice) -> "Series":
+    def at_sites(self, rows: Array | slice) -> Series:
         """Some of the sites of an admitted series, in the order of `rows`."""
         return replace(
             self,
@@ -135,7 +132,7 @@ class Series:
             period_kinds=_items(self.period_kinds, rows),
         )
 
-    def at_times(self, steps: Array) -> "Series":
+    def at_times(self, steps: Array) -> Series:
         """Some of the times of a series whose variables are (site, time)."""
         columns = slice(None), steps
         values = {name: _select(values, columns) for name, values in self.values.items()}
@@ -174,7 +171,7 @@ def _select(values: Array | Packed, index: Array | slice | tuple[slice, Array]) 
     return values[index]
 
 
-def _items(items: Sequence[Item], rows: Array | slice) -> Sequence[Item]:
+def _items[Item](items: Sequence[Item], rows: Array | slice) -> Sequence[Item]:
     if not items:
         return items
     return items[rows] if isinstance(rows, slice) else [items[row] for row in rows]

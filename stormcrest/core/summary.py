@@ -139,7 +139,7 @@ class _Timeline:
     resolved: Array | None  # where the step is short enough to show storms; None if everywhere
 
     @classmethod
-    def of(cls, record: Record) -> "_Timeline":
+    def of(cls, record: Record) -> _Timeline:
         time, calendar = record.time, Calendar.of(record.time)
         sampling = None if record.passes else sampling_of(time)
         durations = pass_durations(time, calendar) if sampling is None else sampling.durations

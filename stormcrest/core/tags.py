@@ -4,18 +4,15 @@ A file holds the tag and not the class's module, so a class can be moved or rena
 """
 
 from collections.abc import Callable
-from typing import TypeVar
-
-Class = TypeVar("Class", bound=type)
 
 CLASS_OF_TAG: dict[str, type] = {}
 TAG_OF_CLASS: dict[type, str] = {}
 
 
-def stored_as(tag: str) -> Callable[[Class], Class]:
+def stored_as[Kind](tag: str) -> Callable[[type[Kind]], type[Kind]]:
     """Let work files hold a dataclass, under a `tag` that no other class has."""
 
-    def register(kind: Class) -> Class:
+    def register(kind: type[Kind]) -> type[Kind]:
         if tag in CLASS_OF_TAG:
             raise ValueError(f"{kind.__name__} and {CLASS_OF_TAG[tag].__name__} share tag {tag!r}.")
         CLASS_OF_TAG[tag], TAG_OF_CLASS[kind] = kind, tag

@@ -76,7 +76,7 @@ class Cluster:
         self._exits.close()
 
     @cached_property
-    def client(self) -> "Client":
+    def client(self) -> Client:
         """The Dask client, which is made on first use."""
         import cloudpickle
 
@@ -172,7 +172,7 @@ class Cluster:
             advance()
         return [results[future.key] for future in futures]
 
-    def _connect(self) -> "Client":
+    def _connect(self) -> Client:
         from distributed import Client
 
         try:
@@ -184,7 +184,7 @@ class Cluster:
             ) from None
         return self._exits.enter_context(client)
 
-    def _start_local(self) -> "Client":
+    def _start_local(self) -> Client:
         import dask
         from distributed import Client, LocalCluster
 
@@ -231,7 +231,7 @@ def _workers_that_fit() -> int:
     return max(1, min(CPU_COUNT, MEMORY_LIMIT // _WORKER_MEMORY))
 
 
-def _lost_workers(client: "Client") -> set[tuple[float, str]]:
+def _lost_workers(client: Client) -> set[tuple[float, str]]:
     """The time and address of each worker that the scheduler has lost, rather than retired."""
     return {
         (when, event["worker"])

@@ -3,7 +3,7 @@
 import errno
 from collections.abc import Callable
 from traceback import format_exception
-from typing import Any, TypeVar
+from typing import Any
 
 from stormcrest.catalog.backends.errors import BadRequest, as_os_error
 from stormcrest.catalog.layout import CatalogDamaged
@@ -13,8 +13,6 @@ from stormcrest.flows.secrets import scrub
 from stormcrest.sources.source import SourceUnreachable
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-
-Result = TypeVar("Result")
 
 
 class RunFailed(Exception):
@@ -51,7 +49,7 @@ def explained(error: Exception, secrets: tuple[str, ...] = ()) -> InputError | R
     return RunFailed(f"Unexpected {type(error).__name__}: {message}", details=details)
 
 
-def call_explained(
+def call_explained[Result](
     secrets: tuple[str, ...], function: Callable[..., Result], *args: Any, **keys: Any
 ) -> Result:
     """Call `function`. If it fails, raise the explained error, with no trace of the raw one."""

@@ -4,7 +4,7 @@ A task's own settings are fixed before any study is read. So the stage decides, 
 """
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 from prefect import State
 from prefect.runtime import task_run
@@ -12,8 +12,6 @@ from prefect.runtime import task_run
 from stormcrest.flows.failures import RunFailed, call_explained
 from stormcrest.flows.stages import OpenStudy, wait_to_retry
 from stormcrest.flows.study import Study
-
-Result = TypeVar("Result")
 
 
 class TryAgain(RunFailed):
@@ -30,7 +28,9 @@ def is_last_try(study: Study) -> bool:
     return bool(task_run.run_count > study.retries)
 
 
-def try_stage(stage: Callable[..., Result], opened: OpenStudy, *args: Any, **keys: Any) -> Result:
+def try_stage[Result](
+    stage: Callable[..., Result], opened: OpenStudy, *args: Any, **keys: Any
+) -> Result:
     """Make one try of a stage. What it raises is explained, and free of credentials."""
     study = opened.study
     try:

@@ -31,20 +31,20 @@ def serve_study(
         serve(study, parameters, schedule)
 
 
-def _schedule(cron: str | None, interval: float | None, zone: str) -> "Schedule":
+def _schedule(cron: str | None, interval: float | None, zone: str) -> Schedule:
     """Check the options that say when to run, and make Prefect's schedule of them."""
     if (cron is None) == (interval is None):
         raise InputError('Give either --cron, such as "0 3 * * *" for 03:00 daily, or --interval.')
     try:
         ZoneInfo(zone)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
+    except ZoneInfoNotFoundError, ValueError, OSError:
         raise InputError(f"--timezone is {zone!r}. Give a name such as Europe/Oslo.") from None
     from prefect.schedules import Cron, Interval
 
     if interval:
         try:
             return Interval(dt.timedelta(seconds=interval), anchor_date=_ANCHOR)
-        except (ValueError, OverflowError):
+        except ValueError, OverflowError:
             raise InputError(f"--interval is {interval:g}. Give seconds, such as 3600.") from None
     try:
         return Cron(cron or "", timezone=zone)

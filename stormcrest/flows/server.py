@@ -144,9 +144,9 @@ def flush_prefect() -> None:
     EventsWorker.drain_all(timeout=10)
 
 
-def _stop_server(process: "subprocess.Popen[bytes]") -> None:
+def _stop_server(process: subprocess.Popen[bytes]) -> None:
     try:
         process.communicate(timeout=10)  # closes its standard input
-    except (subprocess.TimeoutExpired, KeyboardInterrupt):
+    except subprocess.TimeoutExpired, KeyboardInterrupt:
         process.kill()
         process.wait()

@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from pathlib import PurePosixPath
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal
 
 from pydantic import (
     AfterValidator,
@@ -34,8 +34,6 @@ from stormcrest.tasks.plan.study_sources import StudySource, check_methods, chec
 
 MOST_RETRIES = 100
 _LARGEST_FILE = 16 * 2**20
-
-Model = TypeVar("Model", bound=BaseModel)
 
 
 class _Whereabouts(BaseModel):
@@ -210,7 +208,7 @@ def _read_text(path: str) -> str:
         fs, inner = storage.filesystem(path)
         with fs.open(inner, "rb") as file:
             data = file.read(_LARGEST_FILE + 1)
-    except (FileNotFoundError, IsADirectoryError, NotADirectoryError):
+    except FileNotFoundError, IsADirectoryError, NotADirectoryError:
         raise InputError(
             f"{where}: there is no such file. Give the path of a study file; "
             "`stormcrest init FILE...` writes one."
@@ -345,7 +343,7 @@ def _with_level_reading(source: StudySource, where: str, base: str) -> StudySour
     return replace(source, options=options, level_reading=own.model_copy(update=keys))
 
 
-def _validate(model: type[Model], table: dict[str, Any], where: str) -> Model:
+def _validate[Model: BaseModel](model: type[Model], table: dict[str, Any], where: str) -> Model:
     """Make a model of a table, or refuse it with a line for each fault."""
     _refuse_unknown_keys(table, where, [model])
     try:

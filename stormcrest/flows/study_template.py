@@ -74,7 +74,7 @@ def save(text: str, path: Path, *, replace: bool) -> None:
     """Write a study file. One that has appeared meanwhile stays, unless it is to be replaced."""
     try:
         storage.write_bytes(str(path), text.encode(), exclusive=not replace)
-    except (FileExistsError, NotADirectoryError):
+    except FileExistsError, NotADirectoryError:
         if path.exists():
             raise _already_exists(path) from None
         raise InputError(f"{path.parent} is not a folder. Give another name with --out.") from None

@@ -100,7 +100,7 @@ def grid_to_export(names: Sequence[str], lat: Array, lon: Array) -> SiteGrid | N
     return grid if grid and (grid.site_of_cell >= 0).sum() == sites.size else None
 
 
-def on_grid(sites: "xr.Dataset", grid: SiteGrid, land_status: str = "") -> "xr.Dataset":
+def on_grid(sites: xr.Dataset, grid: SiteGrid, land_status: str = "") -> xr.Dataset:
     """Each variable with (lat, lon) as its last dimensions in place of site. Land is blank.
 
     The sites' names become the variable `cell_name`. Dask arrays stay lazy.

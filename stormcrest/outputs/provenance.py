@@ -5,10 +5,10 @@ The manifest itself keeps everything. Reports and exports go to other people.
 
 import re
 from collections.abc import Collection, Iterator
-from typing import Any, TypeAlias
+from typing import Any
 
 # One of a manifest's `sources`.
-Source: TypeAlias = dict[str, Any]
+type Source = dict[str, Any]
 
 A_FOLDER, ANOTHER_SITE = "(a folder)", "(another site)"
 LEFT_OUT_NOTE = "Files and notes that may be those of other sites are left out."

@@ -93,7 +93,7 @@ class RunView:
             self._tables[name] = Table(self.root, self.run, name)
         return self._tables[name]
 
-    def dataset(self, table: str) -> "xr.Dataset":
+    def dataset(self, table: str) -> xr.Dataset:
         """A table as labelled arrays, whose values load when they are used."""
         return open_dataset(table_store(self.root, self.run, table))
 
@@ -120,7 +120,7 @@ class RunView:
         labels = asdict(self.headline).items()
         return {axis: np.array([self.axis(axis).index(label)]) for axis, label in labels}
 
-    def within(self, selection: Selection) -> "RunView":
+    def within(self, selection: Selection) -> RunView:
         """This view, with a headline that a query's rows hold: its own, or else their first."""
         labels = asdict(self.headline)
         for axis, indices in axis_indices(self.table("design"), selection).items():
@@ -242,7 +242,7 @@ class RunView:
         (chosen,), _ = choose_sites([self.table("design")], Selection(site=names))
         return chosen.tolist()
 
-    def site(self, name: str) -> "SiteView":
+    def site(self, name: str) -> SiteView:
         return SiteView(self, self.positions([name])[0])
 
 
@@ -335,7 +335,7 @@ class SiteView:
             return None
         return Record(record.time[valid], record.hs[valid], passes=record.passes)
 
-    def archived_series(self) -> "xr.Dataset":
+    def archived_series(self) -> xr.Dataset:
         """The site's sea states as the archive holds them, so before any calibration."""
         url, row = self._place_in_archive()
         return site_series(url, row, self.run_view.root.storage_options)

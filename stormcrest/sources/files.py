@@ -146,7 +146,7 @@ def reaching(url: str) -> Iterator[None]:
     label = storage.public_url(url)
     try:
         yield
-    except (InputError, SourceUnreachable):
+    except InputError, SourceUnreachable:
         raise
     except Exception as error:
         # fsspec reports every failure of an HTTP request as a missing file, with the true cause.

@@ -10,7 +10,7 @@ import re
 import zlib
 from collections.abc import Hashable, Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -28,7 +28,7 @@ from stormcrest.sources.checks.as_read import check_meaning
 from stormcrest.sources.meaning import averaging_seconds
 from stormcrest.sources.screening import quality_control
 
-Waves: TypeAlias = pd.Series | pd.DataFrame | xr.DataArray | xr.Dataset
+type Waves = pd.Series | pd.DataFrame | xr.DataArray | xr.Dataset
 
 # The coordinate by which a Dataset from `read` shows that its Hs is still as it was checked.
 CHECKSUM = "hs_checksum"
@@ -301,7 +301,7 @@ def _depth(depth: Any) -> float:
     """A given depth in m, or NaN for none. One that no sea has is refused."""
     try:
         metres = math.nan if depth is None else float(depth)
-    except (TypeError, ValueError):
+    except TypeError, ValueError:
         metres = -1
     if metres <= 0 or MAX_DEPTH < metres < math.inf:
         raise InputError(f"depth is {depth}. Give the water depth in metres as a positive number.")

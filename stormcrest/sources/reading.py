@@ -32,7 +32,7 @@ def contents(
     formats: set[str] | None = None,
     *,
     own_units: bool = False,
-) -> Generator[Series | Track, None, None]:
+) -> Generator[Series | Track]:
     """All that the readers find in a file. In a zip file, one member with waves is enough.
 
     Members that are passed over are added to `notes`, and the readers used to `formats`.

@@ -50,7 +50,7 @@ class Group:
         ending = r"[\W_]*\d*$" if len(set(stems)) > 1 else r"[\W_]+$"
         return re.sub(ending, "", shared) or stems[0]
 
-    def can_use(self, key: str, beside: "list[Group]") -> bool:
+    def can_use(self, key: str, beside: list[Group]) -> bool:
         """Whether a key given for all groups is for this one."""
         formats = {name for group in beside for name in group.formats}
         return keys.is_meant_for(key, self.formats, formats)

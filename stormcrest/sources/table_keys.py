@@ -37,7 +37,7 @@ def clock_zone(text: str) -> dt.tzinfo:
     try:
         if "/" in text:  # a bare CET or EST does not say whether the clock changes in summer
             return ZoneInfo(text)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
+    except ZoneInfoNotFoundError, ValueError, OSError:
         pass
     raise ValueError('Give "UTC", an offset such as "+10:00" or a zone such as "Europe/Oslo".')
 
@@ -100,7 +100,7 @@ class TableKeys(BaseModel):
     def _check_encoding(cls, encoding: str | None) -> str | None:
         try:
             "a".encode(encoding or "utf-8")
-        except (LookupError, ValueError):
+        except LookupError, ValueError:
             raise ValueError('Give a text encoding, such as "cp1250" or "shift_jis".') from None
         return encoding
 

@@ -81,7 +81,7 @@ def _divide_if_plain(root: Root, source: Source, file: ListedFile) -> Divided | 
             return _divide(root, replace(file, size=size), needs, arrays)
 
 
-def _divide(root: Root, file: ListedFile, needs: Needs, arrays: list["_Stored"]) -> Divided:
+def _divide(root: Root, file: ListedFile, needs: Needs, arrays: list[_Stored]) -> Divided:
     time_dim, main = needs.layout.time_dim, needs.dataset[needs.main]
     length = main.sizes[time_dim]
 

@@ -147,7 +147,7 @@ def _cut_into_chunks(blocks: Iterable[Block], size: int) -> Iterator[list[_Block
         yield slices
 
 
-def _evaluate_tables(spec: _TableSpec, chunk: _Chunk) -> dict[str, "xr.Dataset"]:
+def _evaluate_tables(spec: _TableSpec, chunk: _Chunk) -> dict[str, xr.Dataset]:
     """Evaluate a chunk's sites from their work files, and arrange the results as tables."""
     # Imported by the workers only: a rerun with nothing to do should not wait for xarray.
     from stormcrest.catalog.tables import build_tables
@@ -168,9 +168,7 @@ def _evaluate_tables(spec: _TableSpec, chunk: _Chunk) -> dict[str, "xr.Dataset"]
     return build_tables(sites, results, spec.analysis, spec.storm_slots)
 
 
-def _write_chunk(
-    spec: _TableSpec, chunk: _Chunk, tables: dict[str, "xr.Dataset"]
-) -> dict[str, Any]:
+def _write_chunk(spec: _TableSpec, chunk: _Chunk, tables: dict[str, xr.Dataset]) -> dict[str, Any]:
     """Write a chunk's files, and return its receipt."""
     from stormcrest.catalog.stores import chunk_files, frame_files, outline
 

@@ -21,7 +21,7 @@ _EXTRAS = {
 }  # fmt: skip
 
 
-def filesystem(url: str, storage_options: Options = None) -> tuple["AbstractFileSystem", str]:
+def filesystem(url: str, storage_options: Options = None) -> tuple[AbstractFileSystem, str]:
     """The fsspec filesystem behind `url`, and the path inside it."""
     import fsspec
 
@@ -81,7 +81,7 @@ def _client(url: str) -> str | None:
     if extra := _EXTRAS.get(scheme):
         try:
             fsspec.get_filesystem_class(scheme)
-        except (ImportError, ValueError):  # fsspec learns of abfss only from adlfs
+        except ImportError, ValueError:  # fsspec learns of abfss only from adlfs
             raise ImportError(
                 f"{scheme}:// needs the extra {extra}. Run {install_command(extra)} here and on "
                 "every worker"

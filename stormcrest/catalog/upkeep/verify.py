@@ -75,7 +75,7 @@ def _check_listed_files(root: Root, path: str, pool: ThreadPoolExecutor) -> _Che
         if content is None:
             return _Checked(0, {path: "missing"})
         one_by_one = [{file: checksum} for file, checksum in content["files"].items()]
-    except (CatalogDamaged, KeyError, TypeError, AttributeError):
+    except CatalogDamaged, KeyError, TypeError, AttributeError:
         return _Checked(0, {path: "damaged"})
     problems: dict[str, str] = {}
     for of_file in pool.map(partial(faults, root), one_by_one):
@@ -89,7 +89,7 @@ def _index_problem(root: Root) -> str | None:
         return "missing"
     try:
         stores = yaml.safe_load(stored)["data"]
-    except (yaml.YAMLError, KeyError, TypeError):
+    except yaml.YAMLError, KeyError, TypeError:
         return "damaged"
     return None if stores == yaml.safe_load(render_index(root))["data"] else "out of date"
 

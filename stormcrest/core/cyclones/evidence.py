@@ -136,7 +136,7 @@ class _LargeStorms:
     against_best: Array
 
     @classmethod
-    def of(cls, storms: Storms, chosen: Array, threshold: float) -> "_LargeStorms":
+    def of(cls, storms: Storms, chosen: Array, threshold: float) -> _LargeStorms:
         peak, month = storms.peak[chosen].astype(float), storms.month[chosen] % 12
         years_seen = storms.observed.sum(axis=0) / (YEAR * MONTH_SHARES)
         power = (peak / threshold) ** ORDINARY_SHAPE

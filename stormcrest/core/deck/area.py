@@ -36,7 +36,7 @@ class WaveScales:
     correlation: Array  # of slope and vertical speed: α = m₁₀₁/√(m₂₀₀ m₀₀₂)
 
     @classmethod
-    def of(cls, sea: SeaState) -> "WaveScales":
+    def of(cls, sea: SeaState) -> WaveScales:
         """The scales of JONSWAP seas at their depth, with the same spreading at all frequencies."""
         w = np.arange(_LOWEST_FREQUENCY + _FREQUENCY_STEP / 2, CUT_OFF, _FREQUENCY_STEP)
         shape = jonswap_shape(w, np.asarray(sea.gamma)[..., None])

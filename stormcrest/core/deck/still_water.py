@@ -24,7 +24,7 @@ class Tide:
     chances: Array  # the share of time at each, range × level
 
     @classmethod
-    def sine(cls, amplitude: float) -> "Tide":
+    def sine(cls, amplitude: float) -> Tide:
         """A sine of this amplitude in metres, at evenly spaced phases."""
         if amplitude == 0:
             return cls(np.zeros(1), np.ones((1, 1)))
@@ -32,7 +32,7 @@ class Tide:
         return cls(amplitude * np.cos(phases), np.full((1, _TIDE_LEVELS), 1 / _TIDE_LEVELS))
 
     @classmethod
-    def of_series(cls, time: Array, heights: Array) -> "Tide":
+    def of_series(cls, time: Array, heights: Array) -> Tide:
         """The distribution of a tide in metres, at rising times in seconds."""
         # The classes of level narrow toward the extremes, where the highest waters are decided.
         middle, half_range = (heights.max() + heights.min()) / 2, np.ptp(heights) / 2

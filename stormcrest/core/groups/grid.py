@@ -37,7 +37,7 @@ class Grid:
         time: ArrayLike | None = None,
         z: ArrayLike | None = None,
         x: ArrayLike | None = None,
-    ) -> "Grid":
+    ) -> Grid:
         """The axes given, or by default two peak periods and a wavelength on either side."""
         tp, depth = float(wave.sea.tp), wave.sea.depth
         longest = LONGEST_LAG * tp

@@ -42,7 +42,7 @@ class Kinematics:
     @classmethod
     def of(
         cls, u: Array, w: Array, du_dt: Array, dw_dt: Array, dynamic: Array, z: Array
-    ) -> "Kinematics":
+    ) -> Kinematics:
         """The flow with this dynamic pressure, to which that of still water at `z` is added."""
         return cls(u, w, du_dt, dw_dt, dynamic, dynamic - SEA_WATER_DENSITY * GRAVITY * z[:, None])
 
@@ -61,7 +61,7 @@ class WaveGroup:
     @classmethod
     def of_linear_crest(
         cls, omega: Array, variance: Array, linear_crest: float, depth: float = math.inf
-    ) -> "WaveGroup":
+    ) -> WaveGroup:
         """The group whose free waves add up to `linear_crest`: aᵢ = crest · σᵢ²/σ², eq. 28.
 
         `variance` is σᵢ² at each of the rising frequencies `omega`, to any scale.
@@ -72,7 +72,7 @@ class WaveGroup:
     @classmethod
     def of_crest(
         cls, omega: Array, variance: Array, crest: float, depth: float = math.inf
-    ) -> "WaveGroup":
+    ) -> WaveGroup:
         """The group whose second-order crest is `crest`.
 
         Eq. 32 is crest = h₀ + B h₀², where B is the bound waves' crest in a group whose linear

@@ -38,7 +38,7 @@ class SteadyWave:
     bernoulli: float  # p/ρ + gz + ((u − c)² + w²)/2, the same all through the water
 
     @classmethod
-    def of_height(cls, height: float, length: float, depth: float) -> "SteadyWave":
+    def of_height(cls, height: float, length: float, depth: float) -> SteadyWave:
         """The wave of this height and length, which must be within Fenton's limit."""
         import raschii
 
@@ -47,7 +47,7 @@ class SteadyWave:
                 found = raschii.FentonWave(
                     height, depth, length, N=_HARMONICS, g=GRAVITY, relax=1, maxiter=30
                 )
-        except (raschii.RaschiiError, OverflowError, np.linalg.LinAlgError):
+        except raschii.RaschiiError, OverflowError, np.linalg.LinAlgError:
             raise _unsolved(length, depth) from None
         # raschii gives the surface on half a wave. It and Bernoulli's sum are from the bed.
         half = found.eta - depth

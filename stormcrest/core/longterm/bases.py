@@ -52,7 +52,7 @@ class Bases:
     shortening: Shortening | None = None
 
     @classmethod
-    def mean(cls, hours: float) -> "Bases":
+    def mean(cls, hours: float) -> Bases:
         """Triangular storms that all have this base."""
         return cls((1.0,), np.zeros((1, 1)), np.array([[hours]]))
 
@@ -84,7 +84,7 @@ class Bases:
         own = dict(zip(self.lams, zip(k1, k2, strict=True), strict=True))
         return np.array([own.get(lam, (np.nan, np.nan)) for lam in lams]).T
 
-    def estimate(self) -> "Bases":
+    def estimate(self) -> Bases:
         """The estimate alone, as another site takes it through `bases_from`.
 
         The shortening stays behind, as it holds for this site's peaks.

@@ -37,7 +37,7 @@ class SeasonalLognormal:
     variance: Array  # σ²
 
     @classmethod
-    def of(cls, b0: float, b1: float, b2: float, variance: float) -> "SeasonalLognormal":
+    def of(cls, b0: float, b1: float, b2: float, variance: float) -> SeasonalLognormal:
         """One case, with these parameters."""
         return cls(*(np.array([[value]]) for value in (b0, b1, b2, variance)))
 

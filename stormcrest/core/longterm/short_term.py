@@ -27,18 +27,18 @@ class SeaStates:
     chances: Array  # of each period; they sum to 1
 
     @classmethod
-    def of(cls, periods: PeriodLaw, hs: Array, depth: float, spreading: float) -> "SeaStates":
+    def of(cls, periods: PeriodLaw, hs: Array, depth: float, spreading: float) -> SeaStates:
         if not periods.scattered:
             return cls(periods.sea_states(hs, depth, spreading), np.ones(1))
         states = periods.sea_states(hs, depth, spreading, DEVIATES[:, None, None])
         return cls(states, _WEIGHTS / _WEIGHTS.sum())
 
-    def over_bed(self, slope: float) -> "SeaStates":
+    def over_bed(self, slope: float) -> SeaStates:
         if slope == self.states.bed_slope:
             return self
         return SeaStates(replace(self.states, bed_slope=slope), self.chances)
 
-    def with_periods_times(self, factor: float) -> "SeaStates":
+    def with_periods_times(self, factor: float) -> SeaStates:
         sea = self.states
         longer = replace(sea, tp=factor * sea.tp, tm01=factor * sea.tm01, tm02=factor * sea.tm02)
         return SeaStates(longer, self.chances)

@@ -49,7 +49,7 @@ class TailData:
     @classmethod
     def of(
         cls, exceedance: Array, time_above: TimeAbove, storms: Storms | None, resampling: Resampling
-    ) -> "TailData":
+    ) -> TailData:
         """For a record with this `observed_exceedance`."""
         # A case with next to no storms has no tail to fit, and keeps the estimate's.
         has_tail = exceedance[:, _FEWEST_LEVELS - 1, None] > 0

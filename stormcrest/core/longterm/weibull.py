@@ -39,11 +39,11 @@ class Weibull:
     hl: Array  # location in metres
 
     @classmethod
-    def of(cls, u: float, w: float, hl: float) -> "Weibull":
+    def of(cls, u: float, w: float, hl: float) -> Weibull:
         """One case, with these parameters."""
         return cls(*(np.array([[value]], float) for value in (u, w, hl)))
 
-    def first(self, cases: int) -> "Weibull":
+    def first(self, cases: int) -> Weibull:
         """The first few cases alone."""
         return Weibull(self.u[:cases], self.w[:cases], self.hl[:cases])
 

@@ -6,7 +6,7 @@ Axes are named as in `core/longterm/`. A "rate" is 1/R per year, at each level o
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
@@ -33,7 +33,7 @@ from stormcrest.core.storms.equivalent import equivalent_bases
 from stormcrest.core.summary import Summary
 
 # Results by their names in the tables. `catalog/fields.py` has each one's axes and unit.
-Fields: TypeAlias = dict[str, Any]
+type Fields = dict[str, Any]
 
 # In years. The grid ends where longer return periods would need it to go on.
 LONGEST_RETURN_PERIOD = 1e8

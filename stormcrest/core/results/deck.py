@@ -43,7 +43,7 @@ class _Curve:
     factor: float = 1.0
     scatter: float = 0.0  # of the surge, in metres, which `rates` include
 
-    def plain_sum(self, still_water: float, factor: float) -> "_Curve":
+    def plain_sum(self, still_water: float, factor: float) -> _Curve:
         return replace(self, zero=still_water, factor=factor)
 
     def reaches_below_grid(self, levels: Array, rates: Array) -> Array:

@@ -85,7 +85,7 @@ class ChiPeriods:
         hs_range: tuple[float, float],
         gamma: float,
         scatter: float = 0.0,
-    ) -> "ChiPeriods":
+    ) -> ChiPeriods:
         """Lines that hold over `hs_range`. Past it, χ may only fall on to the wind sea's 1."""
         chi_at_ends = [slope * math.log(hs) + intercept for hs in hs_range]
         lowest = np.clip(np.minimum(*chi_at_ends), BREAKING_CHI, 1)
@@ -93,7 +93,7 @@ class ChiPeriods:
         return cls(slope, intercept, lowest, highest, gamma, scatter)
 
     @classmethod
-    def wind_sea(cls, gamma: float) -> "ChiPeriods":
+    def wind_sea(cls, gamma: float) -> ChiPeriods:
         """χ = 1 at every Hs."""
         return cls(slope=_ZERO, intercept=_ONE, lowest=_ONE, highest=_ONE, gamma=gamma)
 

@@ -18,7 +18,7 @@ class SpectralSea(SeaState):
     spectrum: Spectrum = field(kw_only=True)
 
     @classmethod
-    def of(cls, spectrum: Spectrum, depth: float, spreading: float) -> "SpectralSea":
+    def of(cls, spectrum: Spectrum, depth: float, spreading: float) -> SpectralSea:
         """The sea with the Hs and periods of `spectrum`, in `depth` metres of water."""
         hs, tp, tm01, tm02 = map(np.array, (spectrum.hs, spectrum.tp, spectrum.tm01, spectrum.tm02))
         return cls(hs, tp, tm01, tm02, depth, spreading=spreading, spectrum=spectrum)

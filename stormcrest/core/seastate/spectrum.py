@@ -66,7 +66,7 @@ class Spectrum:
         *,
         band: tuple[float, float] = FULL_BAND,
         widths: tuple[float, float] = (0.07, 0.09),
-    ) -> "Spectrum":
+    ) -> Spectrum:
         """A JONSWAP spectrum; Arena & Pavone (2006), eq. 9.
 
         Args:
@@ -99,7 +99,7 @@ class Spectrum:
     @classmethod
     def pierson_moskowitz(
         cls, hs: float, tp: float, *, band: tuple[float, float] = FULL_BAND
-    ) -> "Spectrum":
+    ) -> Spectrum:
         """The spectrum of a fully developed sea: JONSWAP with γ = 1.
 
         Args:
@@ -113,7 +113,7 @@ class Spectrum:
         return cls.jonswap(hs, tp, 1.0, band=band)
 
     @classmethod
-    def measured(cls, frequency: ArrayLike, density: ArrayLike) -> "Spectrum":
+    def measured(cls, frequency: ArrayLike, density: ArrayLike) -> Spectrum:
         """A spectrum as buoys and wave models report it.
 
         Args:

@@ -36,7 +36,7 @@ class Calendar:
     starts: Array
 
     @classmethod
-    def of(cls, time: Array) -> "Calendar":
+    def of(cls, time: Array) -> Calendar:
         """The calendar of rising times, in seconds since 1970."""
         first, last = year_of(time[0]), year_of(time[-1])
         return cls(first, np.searchsorted(time, month_edges(first, last)))

@@ -5,7 +5,7 @@ import io
 import threading
 from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any
 
 from matplotlib import style
 from matplotlib.axes import Axes
@@ -16,7 +16,7 @@ from stormcrest.outputs.figures.style import INK, MUTED
 from stormcrest.outputs.report.ticks import draw_ticks_quickly
 from stormcrest.outputs.view import RunView
 
-Size: TypeAlias = tuple[float, float]  # inches
+type Size = tuple[float, float]  # inches
 
 WIDE, HALF, THIRD = (10.0, 2.7), (4.9, 3.4), (3.3, 2.7)
 

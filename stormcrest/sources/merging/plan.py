@@ -53,7 +53,7 @@ class ArchivePlan:
     variables: list[str]
     placements: list[Placement]  # in order of preference
 
-    def with_archived(self, keys: set[str]) -> "ArchivePlan":
+    def with_archived(self, keys: set[str]) -> ArchivePlan:
         """The plan in which an earlier archive gives the placements that have these keys."""
         placements = [replace(each, archived=each.key in keys) for each in self.placements]
         return replace(self, placements=placements)

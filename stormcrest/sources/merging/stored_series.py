@@ -33,7 +33,7 @@ class Encoding:
     missing: tuple[float, ...]
 
     @classmethod
-    def of(cls, name: str, values: Packed) -> "Encoding":
+    def of(cls, name: str, values: Packed) -> Encoding:
         # Python's own numbers: a NumPy float64 would change the precision of the unpacking.
         missing = tuple(np.asarray(code).item() for code in values.missing)
         dtype = values.raw.dtype.newbyteorder("<").str

@@ -75,7 +75,7 @@ class Cache:
         try:
             copy = Copy(**self.root.read_json(record))
             content = self.root.read(copy.path)
-        except (TypeError, CatalogDamaged):
+        except TypeError, CatalogDamaged:
             return None
         is_whole = content is not None and hashlib.sha256(content).hexdigest() == copy.sha256
         return copy if is_whole else None

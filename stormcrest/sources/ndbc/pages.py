@@ -113,7 +113,7 @@ def _unpacked(content: bytes) -> bytes:
         return content
     try:
         plain = gzip.GzipFile(fileobj=io.BytesIO(content)).read(limits.DOWNLOAD_BYTES + 1)
-    except (EOFError, OSError, zlib.error):
+    except EOFError, OSError, zlib.error:
         raise BadAnswer("the file is damaged or cut short") from None
     if len(plain) > limits.DOWNLOAD_BYTES:
         raise BadAnswer(f"it unpacks to over {limits.DOWNLOAD_BYTES // limits.MB} MB")

@@ -100,7 +100,7 @@ def _http_time(text: str) -> float | None:
     """A header's date in seconds since 1970, or None if it is none."""
     try:
         moment = parsedate_to_datetime(text)
-    except (ValueError, OverflowError):
+    except ValueError, OverflowError:
         return None
     return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
 

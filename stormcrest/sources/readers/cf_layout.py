@@ -228,7 +228,7 @@ def _stated_position(dataset: xr.Dataset) -> tuple[float, float]:
     keys = [[f"geospatial_{axis}_{end}" for axis in ("lat", "lon")] for end in ("min", "max")]
     try:
         low, high = np.array([[float(dataset.attrs[key]) for key in corner] for corner in keys])
-    except (KeyError, ValueError, TypeError):
+    except KeyError, ValueError, TypeError:
         return math.nan, math.nan
     if not geography.distance_km(low[0], low[1], high[0], high[1]) <= MOORING_KM:
         return math.nan, math.nan

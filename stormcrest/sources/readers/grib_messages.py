@@ -81,7 +81,7 @@ def _sections_fit(stream: IO[bytes], start: int, end: int) -> bool:
     return at == last
 
 
-def each_field(eccodes: Any, file: InputFile) -> Generator[Message, None, None]:
+def each_field(eccodes: Any, file: InputFile) -> Generator[Message]:
     """Each field in turn, also where one message of GRIB 2 holds several."""
     with _scanning, file.path.open("rb", buffering=0) as stream:
         eccodes.codes_grib_multi_support_on()

@@ -136,7 +136,7 @@ def _texts(values: Any) -> list[str]:
         values = values.cast(pa.timestamp("s"), safe=False)
     try:
         return values.cast(pa.string()).fill_null("").to_pylist()
-    except (pa.ArrowNotImplementedError, pa.ArrowInvalid):
+    except pa.ArrowNotImplementedError, pa.ArrowInvalid:
         return [f"({values.type})"] * len(values)  # lists or bytes, which no role can use
 
 
@@ -152,7 +152,7 @@ def _remarks(schema: Any) -> list[str]:
     said: dict[str, Any] = dict(_metadata(schema.metadata))
     try:
         said |= json.loads(said.pop("PANDAS_ATTRS", "{}"))
-    except (ValueError, TypeError):
+    except ValueError, TypeError:
         return []
     lines = (f"{key}: {value}" for key, value in said.items())
     return [line for line in lines if "{" not in line and len(line) < 200]

@@ -9,7 +9,7 @@ from stormcrest.outputs.grid import grid_to_export
 
 def grid_of(lat, lon):
     lat, lon = np.ravel(lat).astype(float), np.ravel(lon).astype(float)
-    return grid_to_export(list(map(position_name, lat, lon)), lat, lon)
+    return grid_to_export(list(map(position_name, lat, lon, strict=True)), lat, lon)
 
 
 @given(

@@ -107,7 +107,7 @@ def _quoted(lines: list[str], separator: str) -> tuple[list[str], int]:
     row = " ".join(lines[:taken])
     try:
         return next(csv.reader([row], delimiter=separator, skipinitialspace=True)), taken
-    except (csv.Error, ValueError, TypeError):
+    except csv.Error, ValueError, TypeError:
         return row.split(separator), taken
 
 

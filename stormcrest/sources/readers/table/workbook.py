@@ -111,7 +111,7 @@ def _reporting_damage(label: str) -> Iterator[None]:
     warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
     try:
         yield
-    except (InputError, MemoryError):
+    except InputError, MemoryError:
         raise
     except Exception as error:
         raise InputError(f"{label} is damaged ({str(error)[:100]}). {_SAVE_AGAIN}") from None
