@@ -7,7 +7,7 @@ LIBRARIES = {
     "smb": "smbprotocol>=1.15",
     "sftp": "paramiko>=3.5",
     "grib": "eccodes>=2.43",
-    "parquet": "pyarrow>=18",
+    "parquet": "pyarrow>=22",
     "tide": "utide>=0.4,<0.5",
     "shallow": "raschii>=2,<3",
 }
