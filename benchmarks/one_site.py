@@ -78,7 +78,7 @@ def main() -> None:
         file = Path(scratch) / "series.npz"
         tp = waves["tm02"] / period_ratios(MEAN_GAMMA)["tm02"]
         np.savez(file, time=waves.index.as_unit("ns"), hs=waves["hs"], tp=tp)
-        command = [args.peers, Path(__file__).with_name("peers.py"), file]
+        command = [args.peers, "-W", "ignore", Path(__file__).with_name("peers.py"), file]
         pipe = subprocess.PIPE
         with subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True) as peers:
             plain()

@@ -3,6 +3,7 @@
 For each name on standard input it makes that call, and answers with the CPU seconds.
 """
 
+import multiprocessing
 import resource
 import sys
 import time
@@ -37,6 +38,8 @@ def cpu_seconds() -> float:
 
 def main() -> None:
     warnings.simplefilter("ignore")
+    # Forked, pyextremes' pool starts soonest, and its CPU counts among this process's children.
+    multiprocessing.set_start_method("fork")
     given = np.load(sys.argv[1])
     waves = pd.DataFrame({"hs": given["hs"], "tp": given["tp"]}, pd.DatetimeIndex(given["time"]))
     fit = partial(threshold_fit, waves, float(np.quantile(given["hs"], 0.99)))
