@@ -7,7 +7,7 @@ unless NUMBA_BOUNDSCHECK=1 is set, and a division by zero gives inf or NaN, as i
 
 A loop is quickest if the processor can take many values at a time. For that, use the `exp` and
 `log` of `elementary.py`, and an index that counts from 0 or is of type `np.uintp`, as any other is
-tested for being negative.
+tested for being negative. It takes twice as many in `@single_precision`.
 
 numba is imported at the first call. It keeps the machine code in `__pycache__`, in the user's cache
 folder if that is read-only, or in NUMBA_CACHE_DIR. With nowhere to write, each process compiles.
@@ -26,7 +26,6 @@ import numpy as np
 from stormcrest.core.constants import Array
 
 _OPTIONS = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
-_OWN_OPTIONS: dict[Callable[..., Any], dict[str, Any]] = {}
 _CALLED: dict[str, Any] = {}  # the functions that loops call, by their fingerprint
 _LOCK = threading.RLock()
 
@@ -63,14 +62,33 @@ def any_order[Function: Callable[..., Any]](function: Function) -> Function:
 
     The last bits then depend on the processor, as NumPy's do. Put this below `@compiled`.
     """
-    _OWN_OPTIONS[function] = {"fastmath": {"reassoc", "contract", "nsz"}}
+    _mark(function, options={"fastmath": {"reassoc", "contract", "nsz"}})
     return function
 
 
 def inlined[Function: Callable[..., Any]](function: Function) -> Function:
     """Merge a function into the loops that call it, as a call would take one value at a time."""
-    _OWN_OPTIONS[function] = {"fastmath": {"contract"}, "forceinline": True}
+    _mark(function, options={"fastmath": {"contract"}, "forceinline": True})
     return function
+
+
+def single_precision[Function: Callable[..., Any]](function: Function) -> Function:
+    """Make float32 the decimal numbers and constants of a function, and of those that it calls.
+
+    Write 1.0 there for 1, as a whole number would widen the sum again. Put this below `@compiled`.
+    """
+    _mark(function, single=True)
+    return function
+
+
+def single_twin[Function: Callable[..., Any]](of: Any) -> Callable[[Function], Function]:
+    """Mark the function that stands in for another wherever there is `single_precision`."""
+
+    def mark(function: Function) -> Function:
+        _mark(getattr(of, "__wrapped__", of), twin=inlined(function))
+        return function
+
+    return mark
 
 
 def elementwise(formula: Callable[..., float]) -> Callable[..., Any]:
@@ -78,21 +96,43 @@ def elementwise(formula: Callable[..., float]) -> Callable[..., Any]:
 
     Compiled loops that call it get the formula itself.
     """
-    loop = with_formula(_each, formula)
+    loop = with_formula(_each, any_formula=formula)
 
     @wraps(formula)
     def call(values: Any, *constants: float) -> Any:
         values = np.asarray(values, float)
-        return loop(values.ravel(), tuple(map(float, constants))).reshape(values.shape)[()]
+        numbers = tuple(map(float, constants)) if constants else ()
+        return loop(values.ravel(), numbers).reshape(values.shape)[()]
 
     return call
 
 
-def with_formula(loop: Any, formula: Callable[..., float]) -> Callable[..., Any]:
-    """Compile a copy of a loop, in which the name `any_formula` stands for this one."""
-    copy = FunctionType(loop.__code__, loop.__globals__ | {"any_formula": inlined(formula)})
-    copy.__annotations__ = loop.__annotations__
-    return compiled(copy)
+def with_formula(loop: Any, **formulas: Callable[..., float]) -> Any:
+    """Compile a copy of a loop, in which each name that was bound to `any_formula` gets its own."""
+    return compiled(_copy(loop, **{name: inlined(each) for name, each in formulas.items()}))
+
+
+def in_single_precision(loop: Any) -> Any:
+    """Compile a copy of a compiled loop, with `single_precision`."""
+    return compiled(single_precision(_copy(loop.__wrapped__)))
+
+
+def _copy(function: Any, **names: Any) -> Any:
+    """A copy that sees these `names` in place of its module's."""
+    copy = FunctionType(function.__code__, function.__globals__)
+    copy.__annotations__ = function.__annotations__
+    marks = _marks(function)
+    _mark(copy, **marks | {"names": marks.get("names", {}) | names})
+    return copy
+
+
+def _marks(function: Any) -> dict[str, Any]:
+    """What the decorators here have noted of a function."""
+    return getattr(function, "compile_with", {})
+
+
+def _mark(function: Any, **marks: Any) -> None:
+    function.compile_with = _marks(function) | marks
 
 
 def any_formula(*arguments: Any) -> float:
@@ -111,7 +151,8 @@ def _signature(function: Any, arguments: list[Any]) -> tuple[Any, ...]:
     """numba's types: a number's from its annotation, so that none is ever rounded to fit."""
     import numba
 
-    numbers = {float: numba.float64, int: numba.int64, bool: numba.boolean}
+    decimal = numba.float32 if _marks(function).get("single") else numba.float64
+    numbers = {float: decimal, int: numba.int64, bool: numba.boolean}
     names = function.__code__.co_varnames[: function.__code__.co_argcount]
     return tuple(
         numba.typeof(each).copy(readonly=True)
@@ -145,7 +186,7 @@ def _compiler() -> tuple[str, str]:
     return numba.__version__, llvmlite.binding.get_host_cpu_features().flatten()
 
 
-def _link(function: Any) -> tuple[FunctionType, dict[str, Any], str]:
+def _link(function: Any, single: bool = False) -> tuple[FunctionType, dict[str, Any], str]:
     """A copy of a function that calls compiled copies of the others, and numba's options for it.
 
     With them comes a fingerprint of its code and constants, and of theirs.
@@ -153,17 +194,22 @@ def _link(function: Any) -> tuple[FunctionType, dict[str, Any], str]:
     import numba
 
     function = getattr(function, "__wrapped__", function)
+    if single := single or _marks(function).get("single", False):
+        function = _marks(function).get("twin", function)
     code, names = function.__code__, {"__name__": function.__module__}
-    options = _OPTIONS | _OWN_OPTIONS.get(function, {})
+    if single:
+        code = code.replace(co_consts=tuple(map(_as_single, code.co_consts)))
+    options = _OPTIONS | _marks(function).get("options", {})
     constants = [each for each in code.co_consts if not isinstance(each, CodeType)]
     if len(constants) < len(code.co_consts) or function.__defaults__:
         raise TypeError(f"{function.__name__} is compiled: use no comprehension and no default.")
     settings = {key: sorted(on) if isinstance(on, set) else on for key, on in options.items()}
     inputs = [code.co_code, code.co_names, code.co_argcount, constants, settings]
-    for name in filter(function.__globals__.__contains__, code.co_names):
-        value = function.__globals__[name]
+    visible = function.__globals__ | _marks(function).get("names", {})
+    for name in filter(visible.__contains__, code.co_names):
+        value = _as_single(visible[name]) if single else visible[name]
         if isinstance(value, FunctionType):
-            called, its_options, fingerprint = _link(value)
+            called, its_options, fingerprint = _link(value, single)
             if fingerprint not in _CALLED:
                 its_options["no_cpython_wrapper"] = True
                 _CALLED[fingerprint] = numba.njit(**its_options)(called)
@@ -177,6 +223,12 @@ def _link(function: Any) -> tuple[FunctionType, dict[str, Any], str]:
             raise TypeError(f"{function.__name__} is compiled: import from {name} by name.")
         names[name] = value
     return FunctionType(code, names), options, _digest(inputs)
+
+
+def _as_single(value: Any) -> Any:
+    if isinstance(value, np.ndarray) and value.dtype == float:
+        return value.astype(np.float32)
+    return np.float32(value) if isinstance(value, float) else value
 
 
 def _digest(inputs: list[Any]) -> str:

@@ -21,7 +21,7 @@ from stormcrest.core.settings import Analysis, SiteOptions
 from stormcrest.core.site import Site
 from stormcrest.core.summary import Summary
 
-VERSION = 11
+VERSION = 12
 
 
 def _design_fields(assessment: Assessment) -> Fields:
@@ -38,8 +38,11 @@ _FIELDS_OF_TABLE: dict[str, Callable[[Assessment], Fields]] = {
     "sectors": sector_fields,
     "contours": contour_fields,
 }
-# These are worked out and stored only with `design_basis`.
+# Unless a study chooses its tables, these are worked out and stored only with `design_basis`.
 DESIGN_BASIS_TABLES = ("scatter", "contours")
+USUAL_TABLES = ("design", "curves", "sites", "storms", "fit", "months", "sectors")
+TABLE_NAMES = (*USUAL_TABLES, *DESIGN_BASIS_TABLES)
+_ALWAYS_STORED = ("design", "sites")  # every query, export and comparison of runs reads them
 
 # A site is known by its headline crest, so it carries these flags of that crest as its own.
 _OF_THE_HEADLINE = mask_of(
@@ -90,7 +93,7 @@ def evaluate(
     mask |= mask_of(cyclone_flags(assessment, site, options))
     mask |= mask_of(record_flags(assessment) + model_flags(assessment))
     fields |= _crests_and_flags(assessment, mask)
-    if "design" in tables or (analysis.design_basis and {"months", "sectors"} & set(tables)):
+    if "design" in tables or (analysis.design_basis and needs_subsets(tables)):
         fields |= height_fields(assessment)
         on_crests, on_heights = pair_masks(assessment, fields)
         fields["flag_mask"][assessment.method_applies] |= on_crests
@@ -107,10 +110,21 @@ def evaluate(
     return fields | {"contour_flag_mask": fields.get("contour_flag_mask", 0) | of_site}
 
 
-def stored_tables(analysis: Analysis) -> list[str]:
-    """The names of the tables that a run of this analysis stores."""
-    usual = [name for name in _FIELDS_OF_TABLE if name not in DESIGN_BASIS_TABLES]
-    return [*usual, *DESIGN_BASIS_TABLES] if analysis.design_basis else usual
+def stored_tables(analysis: Analysis, chosen: Collection[str] | None = None) -> list[str]:
+    """The names of the tables that a run stores: those `chosen`, or else the usual ones."""
+    if chosen is None:
+        chosen = TABLE_NAMES if analysis.design_basis else USUAL_TABLES
+    return [name for name in TABLE_NAMES if name in chosen or name in _ALWAYS_STORED]
+
+
+def needs_scatter(tables: Collection[str]) -> bool:
+    """Whether any of these tables needs the storm stage to count a scatter table."""
+    return any(name in tables for name in DESIGN_BASIS_TABLES)
+
+
+def needs_subsets(tables: Collection[str]) -> bool:
+    """Whether any of them needs the fit of months and sectors."""
+    return "months" in tables or "sectors" in tables
 
 
 def _crests_and_flags(assessment: Assessment, mask: int) -> Fields:
@@ -119,7 +133,8 @@ def _crests_and_flags(assessment: Assessment, mask: int) -> Fields:
     `mask` holds the flags that the site already has.
     """
     fields, on_deck = deck_fields(assessment)
-    fields |= assessment.return_levels("crest", assessment.crests, assessment.method_rates)
+    model, rates = assessment.crests, assessment.method_rates
+    fields |= assessment.return_levels("crest", model.levels, rates, model.ceiling)
     fields |= crest_sea_fields(assessment)
     on_crests = crest_masks(assessment, fields) | on_deck
     flags = names_in(mask | int(on_crests[assessment.headline_index]) & _OF_THE_HEADLINE)

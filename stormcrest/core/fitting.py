@@ -29,7 +29,7 @@ from stormcrest.core.storms.equivalent import equivalent_bases
 from stormcrest.core.storms.time_above import SECTORS
 from stormcrest.core.summary import Storms, Summary
 
-VERSION = 9
+VERSION = 10
 
 FEWEST_YEARS = 0.95
 FEWEST_STORMS = 10
@@ -128,7 +128,8 @@ def _own_bases(
 ) -> Bases:
     """The bases of the site's ordinary storms."""
     lams = analysis.shapes
-    hours = equivalent_bases(storms.peak, storms.maximum, lams) / HOUR
+    hours = equivalent_bases(storms.peak, storms.maximum, lams)
+    hours *= 1 / HOUR
     by_year = ByYear(storms.year, resampling.year_weights)
     return fit_bases(storms.peak, hours, ordinary, lams, analysis.base_model, by_year)
 
@@ -139,7 +140,7 @@ def _for_round_peaks(
     assert data.storms is not None
     weibull = model.tail.weibull if isinstance(model.tail, DoubtedWeibull) else model.tail
     assert isinstance(weibull, Weibull)
-    estimate = replace(model, tail=weibull.first(1), bases=model.bases.estimate())
+    estimate = replace(model, tail=weibull.cases(slice(ESTIMATE + 1)), bases=model.bases.estimate())
     observed = ObservedStorms(data.storms, data.resampling)
     return replace(
         model.bases, shortening=fit_shortening(estimate, analysis.shapes, observed, ordinary)
@@ -194,6 +195,8 @@ def _sector_shares(data: TailData) -> Shares | None:
 def _directions_suffice(storms: Storms) -> bool:
     """Whether the storms with a direction are many enough, and from most of the stormy months."""
     month, directed = storms.calendar_month, storms.sector < SECTORS
+    if np.count_nonzero(directed) == directed.size:
+        return True
     if directed.mean() < min(_DIRECTED_SHARE, _DIRECTED_YEARS * YEAR / storms.observed.sum()):
         return False
     of_all = np.bincount(month, minlength=12) / month.size

@@ -90,9 +90,21 @@ class Resampling:
         weights = self.year_weights[:, :, None] * self.month_factors[:, None]
         return weights.reshape(len(weights), -1)
 
+    @cached_property
+    def _sample_weights(self) -> Array:
+        return self.month_weights[BOOTSTRAP].astype(np.float32)
+
+    def over_months(self, table: Array) -> Array:
+        """Each case's sum over a month of the record × value table, with `month_weights`."""
+        sums = self.month_weights[:_FIRST_SAMPLE] @ table.astype(float, copy=False)
+        if not has_bootstrap(len(self.year_weights)):
+            return sums
+        return np.concatenate([sums, self._sample_weights @ table.astype(np.float32, copy=False)])
+
     def over_years(self, table: Array) -> Array:
         """Each case's weighted sum over the years of a year × … table, case × …."""
-        return (self.year_weights @ table.reshape(len(table), -1)).reshape(-1, *table.shape[1:])
+        by_year = np.ascontiguousarray(table, float).reshape(len(table), -1)
+        return (self.year_weights @ by_year).reshape(-1, *table.shape[1:])
 
     def by_month(self, table: Array) -> Array:
         """`over_years` of a year × month × … table, with each month weighted to its due share."""
@@ -205,43 +217,42 @@ def interval(
     the samples, if that lies further.
     """
     *leading, cases, size = values.shape
-    by_row = np.ascontiguousarray(values, float).reshape(-1, cases, size)
-    ordered = _samples_last(by_row, other_tail_start(cases) if doubted else cases)
+    by_row = values.reshape(-1, cases, size).mT  # row × value × case
+    ordered = by_row[..., _FIRST_SAMPLE : other_tail_start(cases) if doubted else cases].copy()
     ordered.sort()
     rank, widening = _rank_and_widening(ordered.shape[-1], confidence, years)
     stretch = skew * float(ndtri((1 + confidence) / 2))
     plain_rank = max(round((cases - _FIRST_SAMPLE + 1) * (1 - confidence) / 2) - 1, 0)
-    bounds = _bounds(by_row, ordered, rank, widening, stretch, plain_rank if doubted else -1)
+    estimates = by_row[..., ESTIMATE].copy()
+    others = by_row[..., _FIRST_SAMPLE + ordered.shape[-1] :].copy()
+    bounds = _bounds(
+        estimates, ordered, others, rank, widening, stretch, plain_rank if doubted else -1
+    )
     return bounds[0].reshape(*leading, size), bounds[1].reshape(*leading, size)
 
 
 @compiled
-def _samples_last(values: Array, end: int) -> Array:
-    """From row × case × value to row × value × sample, for the samples before the case `end`."""
-    rows, _, size = values.shape
-    samples = np.empty((rows, size, end - _FIRST_SAMPLE))
-    for row in range(rows):
-        for value in range(size):
-            for sample in range(end - _FIRST_SAMPLE):
-                samples[row, value, sample] = values[row, sample + _FIRST_SAMPLE, value]
-    return samples
-
-
-@compiled
 def _bounds(
-    values: Array, ordered: Array, rank: int, widening: float, stretch: float, plain_rank: int
+    estimates: Array,
+    ordered: Array,
+    others: Array,
+    rank: int,
+    widening: float,
+    stretch: float,
+    plain_rank: int,
 ) -> Array:
     """The two bounds, 2 × row × value. A value off the grid is 0 or infinite, and leaves NaN."""
     rows, size, count = ordered.shape
     bounds, outermost = np.empty((2, rows, size)), np.empty(plain_rank + 2)
     for row in range(rows):
         for value in range(size):
-            estimate, median = values[row, ESTIMATE, value], ordered[row, value, count // 2]
+            estimate = np.float64(estimates[row, value])
+            median = np.float64(ordered[row, value, count // 2])
             low, high = ordered[row, value, rank], ordered[row, value, count - 1 - rank]
             lower = estimate * (low / median) ** (widening / (1 + stretch))
             upper = estimate * (high / median) ** (widening / (1 - stretch))
             if plain_rank >= 0:
-                percentile = _plain_percentile(values, ordered, row, value, stretch > 0, outermost)
+                percentile = _plain_percentile(ordered, others, row, value, stretch > 0, outermost)
                 if stretch > 0:
                     upper = np.maximum(upper, estimate * percentile / median)
                 else:
@@ -252,17 +263,17 @@ def _bounds(
 
 @inlined
 def _plain_percentile(
-    values: Array, ordered: Array, row: int, value: int, upper: bool, outermost: Array
+    ordered: Array, others: Array, row: int, value: int, upper: bool, outermost: Array
 ) -> float:
-    """The percentile of all samples: those that are `ordered`, and the cases after them.
+    """The percentile of all samples: those that are `ordered`, and the `others`.
 
     `outermost` is room for the samples beyond it, itself, and one more.
     """
     count, kept, sign = ordered.shape[2], outermost.size - 1, 1.0 if upper else -1.0
     for place in range(kept):
         outermost[place] = sign * ordered[row, value, count - 1 - place if upper else place]
-    for case in range(_FIRST_SAMPLE + count, values.shape[1]):
-        sample, place = sign * values[row, case, value], kept
+    for other in range(others.shape[2]):
+        sample, place = sign * others[row, value, other], kept
         while place > 0 and sample > outermost[place - 1]:
             outermost[place], place = outermost[place - 1], place - 1
         outermost[place] = sample

@@ -1,6 +1,7 @@
 """The storm stage: all that later stages need to know of a site's series.
 
-A summary depends on no setting, so no change to an analysis reads the series again.
+A summary depends on no setting, so no change to an analysis reads the series again, but for the
+first that needs a scatter table.
 """
 
 import math
@@ -14,6 +15,7 @@ from stormcrest.core.compiled import compiled
 from stormcrest.core.constants import YEAR, Array
 from stormcrest.core.memory import keep_freed_memory
 from stormcrest.core.seastate.scatter import Scatter, count_scatter
+from stormcrest.core.series import without
 from stormcrest.core.site import PeriodKind, Record
 from stormcrest.core.storms.averaging import Averaging, averaging_of
 from stormcrest.core.storms.calendar import Calendar
@@ -33,7 +35,7 @@ from stormcrest.core.storms.time_above import (
 )
 from stormcrest.core.tags import stored_as
 
-VERSION = 8
+VERSION = 9
 
 # The largest storms keep their time above each level, so that cyclones can be taken out of it.
 # Where typhoons are most frequent, they alone are eight a year.
@@ -85,6 +87,10 @@ class Storms:
     def sector(self) -> Array:
         """Of the direction at each peak, or SECTORS where that is unknown."""
         return sector_of(self.direction)
+
+    @cached_property
+    def has_directions(self) -> bool:
+        return not np.isnan(self.direction).all()
 
     @cached_property
     def _rising(self) -> Array:
@@ -170,9 +176,9 @@ def summarise_each(records: Iterable[Record], scatter: bool = True) -> Iterator[
 
 
 def _summary(record: Record, timeline: _Timeline, scatter: bool) -> Summary:
-    hs, log_hs, calendar = record.hs, np.log(record.hs), timeline.calendar
+    hs, calendar = record.hs, timeline.calendar
     durations, observed = timeline.durations, timeline.observed
-    moments = monthly_moments(hs, log_hs, durations, calendar.starts).reshape(-1, 12, 3)
+    moments = monthly_moments(hs, durations, calendar.starts).reshape(-1, 12, 3)
     mean = float(moments[..., 0].sum() / observed.sum())
     threshold = THRESHOLD_OVER_MEAN * mean
     (above,) = (hs > threshold).nonzero()
@@ -183,7 +189,7 @@ def _summary(record: Record, timeline: _Timeline, scatter: bool) -> Summary:
         time_above = count_time_above(
             hs, record.direction, durations, calendar, observed, log_moments, threshold, above
         )
-        storms = _storms(record, log_hs, timeline, above, time_above)
+        storms = _storms(record, timeline, above, time_above)
     return Summary(
         samples=hs.size,
         first_year=calendar.first_year,
@@ -202,15 +208,15 @@ def _without_missing(record: Record) -> Record:
     hs = np.ascontiguousarray(record.hs, np.float32)
     if hs.size and hs.min() > 0:
         return replace(record, hs=hs)
-    keep = hs > 0
+    (missing,) = (~(hs > 0)).nonzero()
     beside = record.period, record.direction, record.tp
-    period, direction, tp = (x if x is None else x[keep] for x in beside)
-    time, hs = record.time[keep], hs[keep]
+    period, direction, tp = (x if x is None else without(x, missing) for x in beside)
+    time, hs = without(record.time, missing), without(hs, missing)
     return replace(record, time=time, hs=hs, period=period, direction=direction, tp=tp)
 
 
 def _storms(
-    record: Record, log_hs: Array, timeline: _Timeline, above: Array, time_above: TimeAbove
+    record: Record, timeline: _Timeline, above: Array, time_above: TimeAbove
 ) -> Storms | None:
     """The storms of those stretches of the record whose step is short enough to show them."""
     if timeline.sampling is None:
@@ -224,7 +230,7 @@ def _storms(
             return None
     spans = find_storms(time, hs, timeline.sampling, above)
     peak, years = hs[spans.peak], observed.sum() / YEAR
-    profile = storm_profiles(log_hs, durations, spans.first, spans.peak, spans.last)
+    profile = storm_profiles(hs, durations, spans.first, spans.peak, spans.last)
     unknown = np.full(peak.size, np.nan, np.float32)  # one array, which a work file holds once
 
     def at_peak(values: Array | None) -> Array:

@@ -71,3 +71,22 @@ def test_the_wave_number_is_the_root_of_the_dispersion_relation():
     omega = np.geomspace(1e-3, 20, 200)
     assert_allclose(wavenumber(omega, 30), [plain(each) for each in omega], rtol=1e-14)
     assert_allclose(wavenumber(np.array([0, np.nan]), 30), [0, np.nan], atol=1e-100)
+
+
+def test_single_precision_follows_double_over_thirty_orders_of_magnitude():
+    rates = 900 * np.exp(-((LEVELS / RNG.uniform(1, 2, (3, 37, 1))) ** 1.3))
+    wanted, position = np.array([2000, 3, 1e-2, 1e-6]), RNG.uniform(0, 44, 13)
+    assert rates.min() < 1e-28
+    levels = numerics.level_at_rate(LEVELS, rates, wanted, single=True)
+    assert levels.dtype == np.float32
+    assert_allclose(levels, numerics.level_at_rate(LEVELS, rates, wanted), rtol=2e-6)
+    above = numerics.integral_above(rates, 0.06, single=True)
+    assert_allclose(above, numerics.integral_above(rates, 0.06), rtol=1e-5)
+    periods = numerics.sample_periods_at(rates, position)
+    assert_allclose(periods, numerics.periods_at(rates, position), rtol=5e-5)
+
+
+def test_return_periods_between_nodes_are_those_of_the_curve():
+    position = RNG.uniform(0, 44, 13)
+    exact = np.exp((2 * np.exp(0.06 * position) / 1.5) ** 1.2)
+    assert_allclose(numerics.periods_at(np.exp(-((LEVELS / 1.5) ** 1.2)), position), exact, 1e-4)

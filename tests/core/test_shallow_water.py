@@ -282,3 +282,15 @@ def print_table(name):
 
 if __name__ == "__main__":
     print_table("46026" if real.REAL_DATA.is_dir() else "twin")
+
+
+def test_held_levels_follow_their_formula_in_any_order():
+    levels = np.geomspace(1, 20, 50)
+    ceiling = Ceiling(levels, 6 + np.sqrt(levels))
+    free = np.random.default_rng(0).uniform(0.5, 30, 200)
+    limit = np.interp(free, levels, ceiling.limits)
+    s = (free / limit - 0.85) / 0.15
+    expected = np.where(s > 0, limit * (0.85 + 0.15 * s / np.hypot(1, s)), free)
+    np.testing.assert_allclose(ceiling.hold(free), expected, rtol=1e-12)
+    off_grid = ceiling.hold_or_nan(np.array([0, np.inf, np.nan]))
+    np.testing.assert_array_equal(off_grid, [np.nan, ceiling.limits[-1], np.nan])

@@ -31,7 +31,7 @@ from stormcrest.core.cyclones.prior import (
     ORDINARY_PER_YEAR,
     CyclonePrior,
 )
-from stormcrest.core.elementary import exp
+from stormcrest.core.elementary import exp, log
 from stormcrest.core.storms.calendar import MONTH_SHARES
 from stormcrest.core.summary import Storms
 from stormcrest.core.tags import stored_as
@@ -105,14 +105,22 @@ def weigh_storms(storms: Storms, prior: CyclonePrior) -> CycloneEvidence:
     return max(trials, key=lambda trial: posterior_of(prior.log_belief, trial.log_ratio)[1])
 
 
+@compiled
+@any_order
 def posterior_of(log_prior: Array, log_ratio: Array) -> tuple[Array, float]:
     """P(scale, rate) given that cyclones occur, and ln of the Bayes factor that they do."""
-    posterior = log_prior + log_ratio
-    highest = posterior.max()
-    posterior -= highest
-    total = np.exp(np.maximum(posterior, -100, out=posterior), out=posterior).sum()
-    posterior *= 1 / total
-    return posterior, float(highest) + math.log(total)
+    prior, ratio = log_prior.reshape(-1), log_ratio.reshape(-1)
+    posterior, highest, total = np.empty(prior.size), -math.inf, 0.0
+    for i in range(prior.size):
+        posterior[i] = prior[i] + ratio[i]
+    for i in range(prior.size):
+        highest = max(highest, posterior[i])
+    for i in range(prior.size):
+        posterior[i] = exp(max(posterior[i] - highest, -100))
+        total += posterior[i]
+    for i in range(prior.size):
+        posterior[i] *= 1 / total
+    return posterior.reshape(log_prior.shape), highest + math.log(total)
 
 
 class _OrdinaryFit(NamedTuple):
@@ -137,7 +145,7 @@ class _LargeStorms:
 
     @classmethod
     def of(cls, storms: Storms, chosen: Array, threshold: float) -> _LargeStorms:
-        peak, month = storms.peak[chosen].astype(float), storms.month[chosen] % 12
+        peak, month = storms.peak[chosen].astype(float), storms.calendar_month[chosen]
         years_seen = storms.observed.sum(axis=0) / (YEAR * MONTH_SHARES)
         power = (peak / threshold) ** ORDINARY_SHAPE
         log_slope = np.log(ORDINARY_SHAPE * power / peak)
@@ -164,11 +172,11 @@ def _weigh(large: _LargeStorms, season: Array, prior: CyclonePrior) -> CycloneEv
 
     # The first guess goes by the season alone: at its height, four storms in five are cyclones.
     fit = large.ordinary((0.8 / allowed.max() * allowed)[month], trust)
-    against_best, some_expected = large.against_best[_SPARSE[0]], expected[_SPARSE[0]].copy()
+    against_best, some_expected = large.against_best[_SPARSE[0]].copy(), expected[_SPARSE[0]].copy()
+    log_belief = prior.log_belief[_SPARSE].copy()
     for _ in range(_TURNS):
-        odds = against_best * np.exp(np.minimum(log_density - fit.log_density, _HIGHEST_LOG_ODDS))
-        log_ratio = _log_ratio(odds, some_expected, _SPARSE_RATES)
-        posterior, _ = posterior_of(prior.log_belief[_SPARSE], log_ratio)
+        odds = _odds(against_best, log_density - fit.log_density)
+        posterior, _ = posterior_of(log_belief, _log_ratio(odds, some_expected, _SPARSE_RATES))
         fit = large.ordinary(_chances(odds, _SPARSE_RATES, posterior), trust)
 
     log_odds = log_density - fit.log_density
@@ -176,7 +184,7 @@ def _weigh(large: _LargeStorms, season: Array, prior: CyclonePrior) -> CycloneEv
     set_aside = np.maximum(log_odds - _HIGHEST_LOG_ODDS, 0).sum()
     # The ordinary storms too are fitted otherwise when there are no cyclones.
     alone = large.ordinary(np.zeros(peak.size), np.ones(peak.size))
-    log_ratio = _log_ratio(large.against_best * best_odds, expected, _RATES)
+    log_ratio = _log_ratio(_odds(large.against_best, log_odds), expected, _RATES)
     log_ratio += fit.log_likelihood - alone.log_likelihood + set_aside
     return CycloneEvidence(
         large.chosen,
@@ -207,6 +215,18 @@ def _against_best(peak: Array) -> Array:
 
 
 @compiled
+def _odds(against_best: Array, log_best_odds: Array) -> Array:
+    """The odds that each storm is a cyclone if their rate is 1, scale × storm."""
+    odds, best_odds = np.empty(against_best.shape), np.empty(log_best_odds.size)
+    for storm in range(best_odds.size):
+        best_odds[storm] = exp(min(log_best_odds[storm], _HIGHEST_LOG_ODDS))
+    for scale in range(len(odds)):
+        for storm in range(best_odds.size):
+            odds[scale, storm] = against_best[scale, storm] * best_odds[storm]
+    return odds
+
+
+@compiled
 @any_order
 def _log_ratio(odds: Array, expected: Array, rates: Array) -> Array:
     """Σ ln(1 + rate × odds) − rate × expected, scale × rate. `odds` are scale × storm.
@@ -233,7 +253,7 @@ def _log_ratio(odds: Array, expected: Array, rates: Array) -> Array:
                 product[rate] *= (1 + r * a) * (1 + r * b) * (1 + r * c) * (1 + r * d)
             if product[-1] > _LARGEST_PRODUCT or storm + 4 >= storms:
                 for rate in range(rates.size):
-                    log_ratio[scale, rate] += math.log(product[rate])
+                    log_ratio[scale, rate] += log(product[rate])
                     product[rate] = 1
     return log_ratio
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from stormcrest.core.constants import Array
 from stormcrest.core.cyclones import climatology
+from stormcrest.core.numerics import safe_log
 
 LOG_SCALES = np.linspace(np.log(0.3), np.log(13), 64)  # of metres
 LOG_RATES = np.linspace(np.log(0.005), np.log(20), 42)  # of storms a year
@@ -54,6 +55,7 @@ class CyclonePrior:
     seasons: list[Array]  # each month's share of them; with no position, for each hemisphere
 
 
+@lru_cache(maxsize=512)  # the fit and its flags both ask
 def track_climate(lat: float, lon: float) -> TrackClimate | None:
     """The climatology between its four nearest nodes. None with no position or no cyclones."""
     if math.isnan(lat + lon):
@@ -87,35 +89,39 @@ def cyclone_prior(lat: float, lon: float, ordinary_peak: float, certain: bool) -
     `certain`, the user has said that cyclones occur.
     """
     highest_scale = _MOST_OVER_ORDINARY * ordinary_peak
-    any_scale = _scales_about(min(_ANY_SCALE, highest_scale))
-
-    in_basin, belief = 0.0, np.zeros((LOG_SCALES.size, LOG_RATES.size))
-    if tracks := track_climate(lat, lon):
-        in_basin = tracks.rate**2 / (tracks.rate**2 + _RATE_AT_EVEN_ODDS**2)
-        scales = _scales_about(min(tracks.scale, highest_scale))
-        rates = _normal(LOG_RATES, tracks.rate, _RATE_SPREAD)
-        belief = in_basin * (1 - _CHANCE_THAT_TRACKS_MISLEAD) * scales[:, None] * rates
-
+    tracks = track_climate(lat, lon)
     otherwise = _CHANCE_WITH_NO_POSITION if math.isnan(lat + lon) else _CHANCE_OFF_THE_TRACKS
-    any_basin = in_basin * _CHANCE_THAT_TRACKS_MISLEAD
-    any_basin += (1 - in_basin) * (1.0 if certain else otherwise)
-    belief += any_basin * any_scale[:, None] * _any_rates()
-    chance = float(belief.sum())
-    log_belief = np.log(belief / chance + 1e-300)
-    rate = in_basin * tracks.rate + (1 - in_basin) * _ANY_RATE if tracks else _ANY_RATE
-    chance = 1.0 if certain else min(chance, 1.0)
-    return CyclonePrior(chance, log_belief, rate, _seasons(lat, lon, tracks))
+    otherwise = 1.0 if certain else otherwise
+    belief, log_belief = _in_any_basin(min(_ANY_SCALE, highest_scale))
+    if tracks is None:
+        return CyclonePrior(otherwise, log_belief, _ANY_RATE, _seasons(lat, lon, tracks))
+
+    in_basin = tracks.rate**2 / (tracks.rate**2 + _RATE_AT_EVEN_ODDS**2)
+    scales = _scales_about(min(tracks.scale, highest_scale))
+    rates = _normal(LOG_RATES, tracks.rate, _RATE_SPREAD)
+    any_basin = in_basin * _CHANCE_THAT_TRACKS_MISLEAD + (1 - in_basin) * otherwise
+    by_tracks = in_basin * (1 - _CHANCE_THAT_TRACKS_MISLEAD)
+    belief = any_basin * belief + by_tracks * scales[:, None] * rates
+    chance = any_basin + by_tracks
+    rate = in_basin * tracks.rate + (1 - in_basin) * _ANY_RATE
+    return CyclonePrior(
+        1.0 if certain else min(chance, 1.0),
+        safe_log(belief / chance),
+        rate,
+        _seasons(lat, lon, tracks),
+    )
 
 
 @lru_cache(maxsize=4)  # the open sea asks for _ANY_SCALE at every site
+def _in_any_basin(scale: float) -> tuple[Array, Array]:
+    """The belief where the tracks say nothing, and its logarithm."""
+    belief = _scales_about(scale)[:, None] * _normal(LOG_RATES, _ANY_RATE, _ANY_RATE_SPREAD)
+    return belief, safe_log(belief)
+
+
 def _scales_about(scale: float) -> Array:
     spread = np.where(math.log(scale) < LOG_SCALES, _SCALE_SPREAD_ABOVE, _SCALE_SPREAD_BELOW)
     return _normal(LOG_SCALES, scale, spread)
-
-
-@cache
-def _any_rates() -> Array:
-    return _normal(LOG_RATES, _ANY_RATE, _ANY_RATE_SPREAD)
 
 
 def _normal(log_grid: Array, median: float, spread: Array | float) -> Array:

@@ -163,8 +163,9 @@ def fit_bases(
     `counts`, from 0 to 1, is how far each storm belongs to the population that is fitted.
     """
     peak = peak.astype(float)
-    weights = counts * peak**LARGE_STORM_POWER if base_model == "weighted" else counts
+    log_peak = log(peak)
+    weights = counts * exp(LARGE_STORM_POWER * log_peak) if base_model == "weighted" else counts
     if base_model == "mean":
         return Bases(lams, *by_year.regress(np.zeros(peak.size), hours, weights))
-    k1, k2 = by_year.regress(np.log(peak), hours, weights)
+    k1, k2 = by_year.regress(log_peak, hours, weights)
     return Bases(lams, k1, k2, float((counts * peak).max()))

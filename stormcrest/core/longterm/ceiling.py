@@ -13,6 +13,8 @@ import numpy as np
 
 from stormcrest.core.compiled import compiled
 from stormcrest.core.constants import Array
+from stormcrest.core.elementary import exp
+from stormcrest.core.numerics import nan_off_grid
 
 ONSET = 0.85  # of the limit: lower waves are left exactly as they are
 
@@ -42,11 +44,17 @@ class Ceiling:
         That leaves the free level with no kink, and tends to the limit. An infinite level, which is
         one above the grid, gives the limit if the grid reaches that far.
         """
-        if not np.count_nonzero(free > self.onset):
-            return free
+        return free if math.isinf(self.onset) else self._hold(free, off_grid_as_nan=False)
+
+    def hold_or_nan(self, free: Array) -> Array:
+        """The same, with NaN for the 0 or infinity that `level_at_rate` gives off the grid."""
+        return self._hold(free, off_grid_as_nan=True)
+
+    def _hold(self, free: Array, off_grid_as_nan: bool) -> Array:
         flat = np.asarray(free, float).ravel()
-        limits = np.interp(flat, self.levels, self.limits)
-        return _held(flat, limits, bool(self.levels[-1] >= self.limits[-1])).reshape(free.shape)
+        return _held(flat, self.levels, self.limits, self.onset, off_grid_as_nan).reshape(
+            free.shape
+        )
 
     def free(self, held: Array) -> Array:
         """The inverse of `hold`. A level that no wave can reach comes out above the grid."""
@@ -65,21 +73,34 @@ class Ceiling:
     @cached_property
     def _table(self) -> tuple[Array, Array]:
         """Held levels from the onset up, and their free ones."""
-        free = self.onset * (_TABLE_REACH * max(self.levels[-1] / self.onset, 1)) ** _TABLE_STEPS
+        span = _TABLE_REACH * max(self.levels[-1] / self.onset, 1)
+        free = self.onset * exp(math.log(span) * _TABLE_STEPS)
         return self.hold(free), free
 
 
 @compiled
-def _held(free: Array, limits: Array, grid_reaches_limit: bool) -> Array:
-    held = np.empty(free.size)
+def _held(free: Array, levels: Array, limits: Array, onset: float, off_grid_as_nan: bool) -> Array:
+    held, node = np.empty(free.size), 0
     for index in range(free.size):
-        level, limit = free[index], limits[index]
+        held[index] = level = free[index]
+        if not level > onset:
+            continue
+
+        # The limit at this level. The search starts where the last one ended.
+        while node > 0 and level < levels[node]:
+            node -= 1
+        while node < levels.size - 2 and level > levels[node + 1]:
+            node += 1
+        beyond = min(max((level - levels[node]) / (levels[node + 1] - levels[node]), 0), 1)
+        limit = limits[node] + beyond * (limits[node + 1] - limits[node])
+
         s = (level / limit - ONSET) / (1 - ONSET)
         if s > _AT_THE_LIMIT:
-            level = limit if grid_reaches_limit or level < math.inf else level
+            held[index] = limit if levels[-1] >= limits[-1] or level < math.inf else level
         elif s > 0:
-            level = limit * (ONSET + (1 - ONSET) * s / math.sqrt(1 + s * s))
-        held[index] = level
+            held[index] = limit * (ONSET + (1 - ONSET) * s / math.sqrt(1 + s * s))
+    for index in range(free.size if off_grid_as_nan else 0):
+        held[index] = nan_off_grid(held[index])
     return held
 
 

@@ -6,8 +6,10 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from stormcrest.core.compiled import any_formula, with_formula
+from stormcrest.core.compiled import any_formula, in_single_precision, with_formula
 from stormcrest.core.constants import Array
+
+type Formula = Callable[..., float]
 
 
 class HsDistribution(Protocol):
@@ -21,6 +23,7 @@ class HsDistribution(Protocol):
         """P(Hs > h) for order 0, and its derivatives in h for orders 1 to 3.
 
         `h` is in metres, and broadcasts against the parameters to give … × case × level.
+        If it is float32, single precision will do.
         """
 
     def level(self, exceedance: float) -> Array:
@@ -30,29 +33,56 @@ class HsDistribution(Protocol):
         """Each parameter, case × 1, by its name in the table of sites (`catalog/fields.py`)."""
 
 
-def over_cases(formula: Callable[[float, int, float, float, float], float]) -> Callable[..., Array]:
-    """Compile a formula in one Hs, an order and three parameters, to broadcast as `derivative`."""
-    loop = with_formula(_over_cases, formula)
+def over_cases(variate: Formula, formula: Formula) -> Callable[..., Array]:
+    """Compile a law of three parameters a, b and c, to broadcast as `derivative`.
+
+    The result is `formula(h, t, order, a, b, c)`, where t is `variate(h, a, b, c)`. Two short steps
+    are quicker than a long one, as the processor overlaps more of them.
+    """
+    double = with_formula(_over_cases, _variate=variate, _formula=formula)
+    single = in_single_precision(double)
 
     def broadcast(h: Array, order: int, *columns: Array) -> Array:
-        h = np.array(h, float, copy=None, order="C", ndmin=2)
+        is_single = getattr(h, "dtype", None) == np.float32
+        h = np.array(h, np.float32 if is_single else float, copy=None, order="C", ndmin=2)
+        loop = single if is_single else double
         found: Array = loop(h.reshape(-1, *h.shape[-2:]), order, *columns)
         return found.reshape(h.shape[:-2] + found.shape[1:])
 
     return broadcast
 
 
+_variate = _formula = any_formula
+
+
 def _over_cases(h: Array, order: float, first: Array, second: Array, third: Array) -> Array:
     # A whole `order` would make the formula's choice a jump, and the loop slow.
     blocks, rows, levels = h.shape
-    found = np.empty((blocks, max(rows, len(first)), levels))
+    cases = rows if len(first) == 1 else len(first)
+
+    # All cases and levels lie end to end, so that the loops are long ones.
+    a, b = _repeated(first, cases, levels, h), _repeated(second, cases, levels, h)
+    c, at = _repeated(third, cases, levels, h), np.empty((cases, levels), h.dtype)
+    found, x = np.empty((blocks, cases * levels), h.dtype), at.reshape(-1)
     for block in range(blocks):
-        for case in range(found.shape[1]):
-            row, own = min(case, rows - 1), min(case, len(first) - 1)
-            a, b, c = first[own, 0], second[own, 0], third[own, 0]
+        for case in range(cases):
+            row = np.uintp(min(case, rows - 1))
             for level in range(levels):
-                found[block, case, level] = any_formula(h[block, row, level], order, a, b, c)
-    return found
+                at[case, level] = h[block, row, level]
+        for i in range(x.size):
+            found[block, i] = _variate(x[i], a[i], b[i], c[i])
+        for i in range(x.size):
+            found[block, i] = _formula(x[i], found[block, i], order, a[i], b[i], c[i])
+    return found.reshape(blocks, cases, levels)
+
+
+def _repeated(column: Array, cases: int, levels: int, like: Array) -> Array:
+    values = np.empty((cases, levels), like.dtype)
+    for case in range(cases):
+        value = column[min(case, len(column) - 1), 0]
+        for level in range(levels):
+            values[case, level] = value
+    return values.reshape(-1)
 
 
 def with_columns(tail: Any, change: Callable[[Array], Array]) -> Any:

@@ -16,7 +16,7 @@ from stormcrest.core.longterm.grid import LEVEL_STEP
 from stormcrest.core.longterm.model import LongTermModel
 from stormcrest.core.longterm.sea import ALL_LAMBDAS, EquivalentSea
 from stormcrest.core.numerics import SINGLE_FLOOR, integral_above
-from stormcrest.core.resampling import ESTIMATE, has_bootstrap
+from stormcrest.core.resampling import ESTIMATE
 from stormcrest.core.storms.equivalent import equivalent_base
 
 _BASE_CLASSES = 32
@@ -84,15 +84,14 @@ def _over_storms(
     For f = 1 − exp(−N) that slope is N exp(−N), and the line is exact both for rare waves and for
     sure ones. The slope is a function, so that it costs nothing where there is no bootstrap.
     """
-    storms = sea.storms_per_year[lams]
-    if not has_bootstrap(storms.shape[1]):
-        return storms @ per_storm.mT
+    if not sea.has_samples:
+        return sea.storms_per_year[lams] @ per_storm.mT
 
     # The samples are nearly all the work, and single precision is enough for them.
     factors = np.concatenate([per_storm, slope_in_log_base()], axis=-1, dtype=np.float32)
     factors += SINGLE_FLOOR
-    rates = (sea.storms_and_changes[lams] @ factors.mT).astype(float)
-    rates[..., ESTIMATE, :] = (per_storm @ storms[:, ESTIMATE, :, None])[..., 0]
+    rates = sea.storms_and_changes[lams] @ factors.mT
+    rates[..., ESTIMATE, :] = (per_storm @ sea.estimated_storms[lams, :, None])[..., 0]
     return rates
 
 

@@ -1,22 +1,24 @@
 """What a long-term method starts from: a site's storms, and the waves within its sea states."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from stormcrest.core.compiled import compiled, single_precision
 from stormcrest.core.constants import Array
-from stormcrest.core.elementary import chance_of_any
+from stormcrest.core.elementary import chance_of_any, exp, log
 from stormcrest.core.longterm.ceiling import NO_CEILING, Ceiling
 from stormcrest.core.longterm.observed import RecordParts
 from stormcrest.core.longterm.sea import EquivalentSea
 from stormcrest.core.longterm.short_term import ShortTermRates
-from stormcrest.core.numerics import TINY, level_at_rate, nan_off_grid, position_on
-from stormcrest.core.resampling import ESTIMATE, has_bootstrap
+from stormcrest.core.numerics import SINGLE_FLOOR, TINY, level_at_rate, nan_off_grid, position_on
+from stormcrest.core.resampling import has_bootstrap
 from stormcrest.core.seastate.periods import ChiPeriods
 
 _LONGER_PERIODS = 1.02  # the factor of a finite difference
-_LARGEST_LOG_FACTOR = 3  # on a rate, from a bootstrap sample's periods
+_LARGEST_LOG_FACTOR = 3.0  # on a rate, from a bootstrap sample's periods
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,11 @@ class LongTermModel:
     short_term: ShortTermRates
     ceiling: Ceiling = NO_CEILING
 
+    @property
+    def levels(self) -> Array:
+        """The grid of crests or heights, in metres."""
+        return self.short_term.levels
+
     def free_level_at(self, rates: Array, wanted: Array) -> Array:
         """Where `rates`, … × level, pass each `wanted` rate, as if no wave broke: … × wanted."""
         return level_at_rate(self.short_term.levels, rates, wanted)
@@ -48,6 +55,10 @@ class LongTermModel:
         """The same, held under breaking."""
         return self.ceiling.hold(self.free_level_at(rates, wanted))
 
+    def level_or_nan(self, rates: Array, wanted: Array) -> Array:
+        """The same, and NaN off the grid."""
+        return self.ceiling.hold_or_nan(self.free_level_at(rates, wanted))
+
     def position_of(self, levels: Array) -> Array:
         """The positions on the grid of levels that are held under breaking."""
         return position_on(self.short_term.levels, self.ceiling.free(levels))
@@ -55,7 +66,7 @@ class LongTermModel:
     def design_levels(self, wanted: Array) -> DesignLevels:
         """The levels at which `estimate_rates` pass each `wanted` rate."""
         free = self.free_level_at(self.estimate_rates, wanted)
-        held = nan_off_grid(self.ceiling.hold(free))
+        held = self.ceiling.hold_or_nan(free)
         return DesignLevels(nan_off_grid(free), held, self.position_of(held) + 0 * held)
 
     @cached_property
@@ -76,7 +87,7 @@ class LongTermModel:
     @cached_property
     def estimate_rates(self) -> Array:
         """1/R of power storms with no bootstrap, law × λ × level; Fedele & Arena (2010), eq. 24."""
-        return (self.storm_exceedance @ self.sea.storms_per_year[:, ESTIMATE, :, None])[..., 0]
+        return (self.storm_exceedance @ self.sea.estimated_storms[..., None])[..., 0]
 
     @cached_property
     def observed_parts(self) -> list[RecordParts]:
@@ -120,12 +131,22 @@ class LongTermModel:
         if not (isinstance(periods, ChiPeriods) and has_bootstrap(len(periods.slope))):
             return None
         longer = replace(short_term, seas=short_term.seas.with_periods_times(_LONGER_PERIODS))
-        log_change = np.log(
+        log_change = log(
             grid.at_peaks(longer.crossing_rate) / grid.at_peaks(short_term.crossing_rate)
         )
         all_waves = np.maximum(self.waves_per_year.sum(axis=-1, keepdims=True), TINY)
-        weighted_slope = log_change * self.waves_per_year / all_waves / np.log(_LONGER_PERIODS)
+        weighted_slope = log_change * self.waves_per_year / (all_waves * math.log(_LONGER_PERIODS))
 
-        chi = periods.chi(grid.peaks)
-        log_factor = np.log(chi / chi[ESTIMATE]) @ weighted_slope.mT
-        return np.exp(np.clip(log_factor, -_LARGEST_LOG_FACTOR, _LARGEST_LOG_FACTOR))[:, None]
+        log_factor = (
+            self.sea.log_period_ratios @ (weighted_slope + SINGLE_FLOOR).astype(np.float32).mT
+        )
+        return _bounded_factors(log_factor)[:, None]
+
+
+@compiled
+@single_precision
+def _bounded_factors(log_factors: Array) -> Array:
+    logs, factors = log_factors.reshape(-1), np.empty(log_factors.size, np.float32)
+    for i in range(logs.size):
+        factors[i] = exp(min(max(logs[i], -_LARGEST_LOG_FACTOR), _LARGEST_LOG_FACTOR))
+    return factors.reshape(log_factors.shape)

@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import roots_genlaguerre
 
-from stormcrest.core.compiled import compiled
+from stormcrest.core.compiled import compiled, in_single_precision
 from stormcrest.core.constants import Array
 from stormcrest.core.elementary import exp, log
 from stormcrest.core.longterm.distribution import HsDistribution
@@ -35,18 +35,25 @@ def peak_kernels(tail: HsDistribution, peaks: Array, lams: tuple[float, ...]) ->
 
 
 def sample_kernels(tail: HsDistribution, peaks: Array, lams: tuple[float, ...]) -> Array:
-    """`peak_kernels` by a shorter rule, and never below 0.
+    """`peak_kernels` by a shorter rule, in single precision, and never below 0.
 
     The `peaks` are a geometric grid.
     """
-    if _are_closed(lams):
-        return np.maximum(peak_kernels(tail, peaks, lams), 0)
-    position = np.arange(peaks.size) * ((_PROBES - 1) / (peaks.size - 1))
-    probes = peaks[0] * (peaks[-1] / peaks[0]) ** (np.arange(_PROBES) / (_PROBES - 1))
-    log_shares = np.log(np.maximum(_e_folding(tail, probes) / probes, _SHORTEST_SCALE))
-    between_probes = np.maximum(1 - np.abs(position - np.arange(_PROBES)[:, None]), 0)
-    scale = _SAMPLE_SCALE_SHARE * peaks * np.exp(np.minimum(log_shares @ between_probes, 0))
-    return np.fmax(_kernels(tail, peaks, lams, scale, _SAMPLE_NODES), 0)
+    scale = peaks[None].astype(np.float32)
+    if not _are_closed(lams):
+        probes = peaks[0] * (peaks[-1] / peaks[0]) ** (np.arange(_PROBES) / (_PROBES - 1))
+        log_shares = np.log(np.maximum(_e_folding(tail, probes) / probes, _SHORTEST_SCALE))
+        log_shares = np.minimum(log_shares.astype(np.float32) @ _between_probes(peaks.size), 0)
+        scale = _SAMPLE_SCALE_SHARE * scale * np.exp(log_shares)
+    kernels = _kernels(tail, peaks, lams, scale, _SAMPLE_NODES)
+    return np.fmax(kernels, 0, out=kernels)
+
+
+@lru_cache(maxsize=256)
+def _between_probes(peaks: int) -> Array:
+    """Straight lines through the probes as a matrix, probe × peak."""
+    position = np.arange(peaks) * ((_PROBES - 1) / (peaks - 1))
+    return np.maximum(1 - np.abs(position - np.arange(_PROBES)[:, None]), 0).astype(np.float32)
 
 
 def _are_closed(lams: tuple[float, ...]) -> bool:
@@ -71,46 +78,65 @@ def _kernels(
 
     For μ = 0 the integral is −P⁽ⁿ⁺¹⁾(a). Otherwise z = a + `scale` · s suits it to Gauss–Laguerre.
     """
-    rule = _rule(lams, nodes)
-    values = [tail.derivative(_nodes(peaks, scale, s), order) for order, s in rule.nodes]
-    by_node = values[0] if len(values) == 1 else np.concatenate(values)
-    return _weighted_sums(by_node, rule.weights, peaks, rule.nu, scale, rule.power_of_scale)
+    rule, dtype = _rule(lams, nodes), scale.dtype
+    peaks = peaks.astype(dtype, copy=False)
+    values = tuple(
+        tail.derivative(_nodes(peaks, scale, s.astype(dtype)), order).astype(dtype, copy=False)
+        for order, s in rule.nodes
+    )
+    loop = _single_weighted_sums if dtype == np.float32 else _weighted_sums
+    return loop(values, rule.terms.astype(dtype), peaks, scale)
 
 
 @compiled
 def _nodes(peaks: Array, scale: Array, s: Array) -> Array:
     """z = a + scale · s, node × case × peak."""
-    z = np.empty((s.size, len(scale), peaks.size))
+    (cases, size), step = scale.shape, scale.reshape(-1)
+    a, z = _for_each_case(peaks, cases), np.empty((s.size, scale.size), scale.dtype)
     for node in range(s.size):
-        for case in range(len(scale)):
-            for peak in range(peaks.size):
-                z[node, case, peak] = peaks[peak] + s[node] * scale[case, peak]
-    return z
+        for i in range(scale.size):
+            z[node, i] = a[i] + s[node] * step[i]
+    return z.reshape(s.size, cases, size)
+
+
+def _for_each_case(peaks: Array, cases: int) -> Array:
+    repeated = np.empty((cases, peaks.size), peaks.dtype)
+    for case in range(cases):
+        for peak in range(peaks.size):
+            repeated[case, peak] = peaks[peak]
+    return repeated.reshape(-1)
 
 
 @compiled
-def _weighted_sums(
-    values: Array, weights: Array, peaks: Array, nu: Array, scale: Array, power: Array
-) -> Array:
-    """G = a^(ν−1) scale^power Σ weight · value, λ × case × peak."""
-    nodes, cases, size = values.shape
-    log_peaks, log_scale = np.empty((cases, size)), np.empty((cases, size))
-    for case in range(cases):
-        for peak in range(size):
-            log_peaks[case, peak] = log(peaks[peak])
-            log_scale[case, peak] = log(scale[min(case, len(scale) - 1), peak])
+def _weighted_sums(values: tuple[Array, ...], terms: Array, peaks: Array, scale: Array) -> Array:
+    """G = a^(ν−1) scale^power Σ weight · value, λ × case × peak. `_Rule` explains the `terms`."""
+    # All cases and peaks lie end to end. A scale with one case is raised to no power.
+    cases, size = values[0].shape[1:]
+    log_peaks, log_scale = _for_each_case(peaks, cases), np.zeros(cases * size, peaks.dtype)
+    for i in range(log_peaks.size):
+        log_peaks[i] = log(log_peaks[i])
+    step = scale.reshape(-1)
+    for i in range(step.size):
+        log_scale[i] = log(step[i])
 
-    # From here on, all cases and peaks lie end to end.
-    by_node, a, b = values.reshape(nodes, -1), log_peaks.reshape(-1), log_scale.reshape(-1)
-    kernels = np.zeros((nu.size, cases * size))
-    for lam in range(nu.size):
-        for node in range(nodes):
-            weight = weights[lam, node]
-            for i in range(a.size if weight else 0):
-                kernels[lam, i] += weight * by_node[node, i]
-        for i in range(a.size):
-            kernels[lam, i] *= exp((nu[lam] - 1) * a[i] + (power[lam] * b[i] if power[lam] else 0))
-    return kernels.reshape(nu.size, cases, size)
+    kernels = np.zeros((len(terms), cases * size), peaks.dtype)
+    for lam in range(len(terms)):
+        node = 2
+        for of_order in values:
+            by_node = of_order.reshape(len(of_order), -1)
+            for own in range(len(by_node)):
+                weight, node = terms[lam, node], node + 1
+                for i in range(cases * size if weight else 0):
+                    kernels[lam, i] += weight * by_node[own, i]
+        of_peak, of_scale = terms[lam, 0], terms[lam, 1]
+        for i in range(cases * size):
+            kernels[lam, i] *= exp(
+                of_peak * log_peaks[i] + (of_scale * log_scale[i] if of_scale else 0.0)
+            )
+    return kernels.reshape(len(terms), cases, size)
+
+
+_single_weighted_sums = in_single_precision(_weighted_sums)
 
 
 @dataclass(frozen=True)
@@ -118,9 +144,8 @@ class _Rule:
     """The integrals of several λ as sums over one set of nodes, with the constants of G."""
 
     nodes: list[tuple[int, Array]]  # each order of P's derivative, and its s
-    weights: Array  # λ × node
-    nu: Array  # of each λ
-    power_of_scale: Array  # likewise: 1 − μ, or 0 if there is no integral
+    # For each λ: ν − 1, then the scale's power (1 − μ, or 0 with no integral), then each weight.
+    terms: Array
 
 
 @lru_cache(maxsize=256)
@@ -139,9 +164,8 @@ def _rule(lams: tuple[float, ...], count: int) -> _Rule:
         powers.append(0 if mu < 1e-9 else 1 - mu)
 
     orders, s, of_lam, weights = np.array(sorted(terms)).T
+    by_lam = weights * (of_lam == np.arange(len(lams))[:, None])
     return _Rule(
         nodes=[(int(order), s[orders == order]) for order in np.unique(orders)],
-        weights=weights * (of_lam == np.arange(len(lams))[:, None]),
-        nu=1 / np.array(lams, float),
-        power_of_scale=np.array(powers, float),
+        terms=np.column_stack([1 / np.array(lams, float) - 1, powers, by_lam]),
     )

@@ -29,7 +29,6 @@ from stormcrest.core.longterm.observed import ObservedStorms
 from stormcrest.core.longterm.sea import EquivalentSea, StormModel
 from stormcrest.core.longterm.short_term import SeaStates, ShortTermRates
 from stormcrest.core.numerics import level_at_rate, safe_log
-from stormcrest.core.resampling import ESTIMATE
 from stormcrest.core.seastate.jonswap import MEAN_GAMMA
 from stormcrest.core.seastate.periods import named_periods
 from stormcrest.core.shortterm.rayleigh import RAYLEIGH
@@ -38,6 +37,7 @@ from stormcrest.core.shortterm.rayleigh import RAYLEIGH
 _FACTORS = np.geomspace(1, 0.3, 10)
 _LOG_FADE_YEARS = np.log([3, 30])
 _FEWEST_STORMS = 15  # above the crest that is matched; a short record takes a lower crest
+_LOW_CREST = 0.75  # of the peak Hs that storms pass as often
 
 
 def fit_shortening(
@@ -48,7 +48,7 @@ def fit_shortening(
     `model` has ordinary storms alone, and `ordinary` is each observed storm's chance of being one.
     """
     sea = EquivalentSea(model, lams, observed)
-    storms, peaks = sea.storms_per_year[:, ESTIMATE], sea.grid.peaks  # λ × peak
+    storms, peaks = sea.estimated_storms, sea.grid.peaks  # λ × peak
 
     # The crest that the record passes at the chosen rate.
     rate = max(1, _FEWEST_STORMS / observed.record_years)
@@ -71,9 +71,19 @@ def fit_shortening(
 def _record_crest(grid: Grid, observed: ObservedStorms, ordinary: Array, rate: float) -> float:
     """The crest in metres that the ordinary storms pass at `rate` a year."""
     table = _in_thresholds(grid.peaks.size)
-    per_second = table.borgman_rate[0] * (1 / math.sqrt(grid.threshold))
-    rates = observed.rates(grid, per_second, ordinary)
-    return grid.threshold * float(level_at_rate(table.levels, rates, np.array([rate]))[0])
+    levels = grid.threshold * table.levels
+
+    # Most storms reach only the low levels, so the search first does without those.
+    storms = observed.storms
+    peak = storms.peak[storms.highest(math.ceil(rate * observed.record_years))[0]]
+    crest = 0.0
+    for first in (max(levels.searchsorted(_LOW_CREST * peak) - 1, 0), 0):
+        per_second = table.borgman_rate[0, first:] * (1 / math.sqrt(grid.threshold))
+        rates = observed.rates(grid, per_second, ordinary)
+        crest = level_at_rate(levels[first:], rates, np.array([rate])).item()
+        if crest > levels[first + 1]:
+            break
+    return crest
 
 
 @compiled

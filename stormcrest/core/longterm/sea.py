@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from stormcrest.core.compiled import compiled
+from stormcrest.core.compiled import compiled, in_single_precision, single_precision
 from stormcrest.core.constants import HOUR, YEAR, Array
 from stormcrest.core.cyclones.peaks import Cyclones
 from stormcrest.core.longterm.bases import Bases
@@ -19,9 +19,9 @@ from stormcrest.core.longterm.doubted_weibull import DoubtedWeibull
 from stormcrest.core.longterm.grid import PEAK_STEP, Grid
 from stormcrest.core.longterm.observed import ObservedStorms
 from stormcrest.core.longterm.peak_density import peak_kernels, sample_kernels
-from stormcrest.core.numerics import SINGLE_FLOOR, TINY, integral_above
+from stormcrest.core.numerics import LOWEST_RATE, SINGLE_FLOOR, integral_above
 from stormcrest.core.resampling import BOOTSTRAP, ESTIMATE, has_bootstrap
-from stormcrest.core.seastate.periods import PeriodLaw
+from stormcrest.core.seastate.periods import ChiPeriods, PeriodLaw
 from stormcrest.core.tags import stored_as
 
 # Seas that take less than this share of the time add nothing, even once in a million years.
@@ -121,20 +121,29 @@ class EquivalentSea:
         return self.model.estimate(self.grid.peaks, 1) * (-YEAR * self.grid.peak_widths)
 
     @cached_property
+    def has_samples(self) -> bool:
+        """Whether the cases go on to bootstrap samples."""
+        return has_bootstrap(len(self._tops[0]))
+
+    @cached_property
     def kernels(self) -> list[Array]:
-        """Each population's G(λ, a), λ × case × peak. It can be negative, unlike any storms."""
-        peaks, found = self.grid.peaks, []
-        for (tail, _), top in zip(self.model.populations, self._tops, strict=True):
-            if has_bootstrap(len(top)):
-                kernels = np.zeros((len(self.lams), len(top), peaks.size))
-                reach = max(peaks.searchsorted(_PAST_TOP * top.max()), 2)
-                kernels[..., :reach] = sample_kernels(tail, peaks[:reach], self.lams)
-                variants = _first_cases(tail, BOOTSTRAP.start)
-                kernels[:, : BOOTSTRAP.start] = peak_kernels(variants, peaks, self.lams)
-            else:
-                kernels = peak_kernels(tail, peaks, self.lams)
-            found.append(kernels)
-        return found
+        """Each population's G(λ, a), λ × case × peak. It can be negative, unlike any storms.
+
+        The bootstrap samples are left out.
+        """
+        tails = (tail for tail, _ in self.model.populations)
+        if self.has_samples:
+            tails = (_first_cases(tail, BOOTSTRAP.start) for tail in tails)
+        return [peak_kernels(tail, self.grid.peaks, self.lams) for tail in tails]
+
+    def _with_samples(self, kernels: Array, tail: HsDistribution, top: Array) -> Array:
+        """A population's `kernels` and then those of its bootstrap samples, in single precision."""
+        peaks = self.grid.peaks
+        reach = max(peaks.searchsorted(_PAST_TOP * top.max()), 2)
+        every = np.zeros((len(self.lams), len(top), peaks.size), np.float32)
+        every[..., :reach] = sample_kernels(tail, peaks[:reach], self.lams)
+        every[:, : BOOTSTRAP.start] = kernels
+        return every
 
     @cached_property
     def _bases(self) -> list[Array]:
@@ -144,17 +153,26 @@ class EquivalentSea:
     def storms_by_population(self) -> list[Array]:
         """The yearly number of each population's storms in each step of the grid, λ × case × peak.
 
-        It is a G(λ, a)/b(a) · Δa · 1 year; Fedele & Arena (2010), eq. 14.
+        It is a G(λ, a)/b(a) · Δa · 1 year; Fedele & Arena (2010), eq. 14. With bootstrap samples it
+        is in single precision, as are the rates that come of it.
         """
-        return [
-            _storms_per_year(kernels, bases, self.grid.peaks, self.grid.peak_widths)
-            for kernels, bases in zip(self.kernels, self._bases, strict=True)
-        ]
+        kernels, loop = self.kernels, _storms_per_year
+        if self.has_samples:
+            tails = (tail for tail, _ in self.model.populations)
+            kernels = list(map(self._with_samples, kernels, tails, self._tops, strict=True))
+            loop = _single_storms_per_year
+        per_kernel = (YEAR * self.grid.peaks * self.grid.peak_widths).astype(kernels[0].dtype)
+        return [loop(each, b, per_kernel) for each, b in zip(kernels, self._bases, strict=True)]
 
     @cached_property
     def storms_per_year(self) -> Array:
         """The same for all storms together."""
         return _total(self.storms_by_population)
+
+    @cached_property
+    def estimated_storms(self) -> Array:
+        """The estimate's `storms_per_year`, λ × peak, as float64."""
+        return self.storms_per_year[:, ESTIMATE].astype(float)
 
     @cached_property
     def storms_and_changes(self) -> Array:
@@ -166,12 +184,22 @@ class EquivalentSea:
 
     def storms_above(self, storms: Array) -> Array:
         """From `storms` a year in each step of the grid, … × peak, to those above each peak."""
-        return integral_above(storms * (self.grid.peaks / self.grid.peak_widths), PEAK_STEP)
+        per_log = storms * (self.grid.peaks / self.grid.peak_widths).astype(storms.dtype)
+        return integral_above(per_log, PEAK_STEP, single=storms.dtype == np.float32)
 
     @cached_property
     def peak_rates(self) -> Array:
         """The estimate's yearly number of storms above each peak, λ × peak."""
-        return self.storms_above(self.storms_per_year[:, ESTIMATE])
+        return self.storms_above(self.estimated_storms)
+
+    @cached_property
+    def peak_rates_by_case(self) -> Array:
+        """The same for λ × case × peak. The estimate's variants come only with the samples."""
+        if not self.has_samples:
+            return self.peak_rates[:, None]
+        rates = self.storms_above(self.storms_per_year)
+        rates[:, ESTIMATE] = self.peak_rates
+        return rates
 
     @cached_property
     def faults(self) -> dict[str, Array]:
@@ -189,7 +217,7 @@ class EquivalentSea:
     def cyclone_share(self) -> Array:
         """The share of the storms at each peak that are cyclones, λ × case × peak."""
         ordinary = self.storms_by_population[0]
-        return (self.storms_per_year - ordinary) / np.maximum(self.storms_per_year, TINY)
+        return (self.storms_per_year - ordinary) / np.maximum(self.storms_per_year, LOWEST_RATE)
 
     @cached_property
     def base(self) -> Array:
@@ -199,33 +227,46 @@ class EquivalentSea:
         ordinary, of_cyclones = self._bases
         return ordinary + self.cyclone_share * (of_cyclones - ordinary)
 
+    @cached_property
+    def log_period_ratios(self) -> Array:
+        """ln of each case's period over the estimate's, case × peak, where periods were fitted."""
+        assert isinstance(self.model.periods, ChiPeriods)
+        chi = self.model.periods.chi(self.grid.peaks)
+        return np.log((chi / chi[ESTIMATE]).astype(np.float32))
+
     def in_storms(self, per_second: Array, lams: slice = ALL_LAMBDAS) -> Array:
         """A rate, law × level × Hs, summed over the estimate's storms: law × λ × level × peak."""
         return self.grid.in_power_storms(per_second, self.lams[lams], self.base[lams, ESTIMATE])
 
 
 @compiled
-def _storms_per_year(kernels: Array, bases: Array, peaks: Array, widths: Array) -> Array:
+def _storms_per_year(kernels: Array, bases: Array, per_kernel: Array) -> Array:
     """The bases may have one case that serves all."""
-    storms = np.empty(kernels.shape)
+    storms = np.empty(kernels.shape, kernels.dtype)
     for lam in range(len(kernels)):
         for case in range(kernels.shape[1]):
-            own = min(case, bases.shape[1] - 1)
-            for peak in range(peaks.size):
-                per_second = peaks[peak] * max(kernels[lam, case, peak], 0) / bases[lam, own, peak]
-                storms[lam, case, peak] = per_second * widths[peak] * YEAR
+            own = np.uintp(min(case, bases.shape[1] - 1))
+            for peak in range(per_kernel.size):
+                seconds = per_kernel[peak] * max(kernels[lam, case, peak], 0.0)
+                storms[lam, case, peak] = seconds / bases[lam, own, peak]
     return storms
 
 
+_single_storms_per_year = in_single_precision(_storms_per_year)
+
+
 @compiled
+@single_precision
 def _with_changes(storms: Array, bases: Array) -> Array:
     lams, cases, peaks = storms.shape
     both = np.empty((lams, cases, 2, peaks), np.float32)
     for lam in range(lams):
         for case in range(cases):
-            own = min(case, bases.shape[1] - 1)
+            own = np.uintp(min(case, bases.shape[1] - 1))
             for peak in range(peaks):
-                change = bases[lam, own, peak] / bases[lam, ESTIMATE, peak] - 1
+                change = (
+                    np.float32(bases[lam, own, peak]) / np.float32(bases[lam, ESTIMATE, peak]) - 1.0
+                )
                 both[lam, case, 0, peak] = storms[lam, case, peak] + SINGLE_FLOOR
                 both[lam, case, 1, peak] = storms[lam, case, peak] * change + SINGLE_FLOOR
     return both.reshape(lams, cases, 2 * peaks)

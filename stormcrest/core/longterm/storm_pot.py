@@ -10,12 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stormcrest.core.compiled import any_order, compiled
+from stormcrest.core.compiled import any_order, compiled, single_precision
 from stormcrest.core.constants import Array
 from stormcrest.core.elementary import chance_of_any, exp, log
 from stormcrest.core.longterm.model import LongTermModel
 from stormcrest.core.numerics import level_at_rate, peak_of, value_of
-from stormcrest.core.resampling import OTHER_THRESHOLDS
+from stormcrest.core.resampling import OTHER_THRESHOLDS, has_bootstrap
 
 # Storms a year above the threshold: first the usual one, then for the cases OTHER_THRESHOLDS.
 STORMS_PER_YEAR = (4.0, 8.0, 2.0, 1.0)
@@ -35,7 +35,7 @@ _LOG_OVER_THRESHOLD = 0.05 * (np.arange(56) + 0.5)
 _OVER_THRESHOLD = np.exp(_LOG_OVER_THRESHOLD)
 
 _AT_MODE_AND_ONE_IN_HUNDRED = np.array([1, 0.01])  # waves above a level
-_LOWEST_EXPONENT = -100.0
+_LOWEST_EXPONENT, _LOWEST_SINGLE_EXPONENT = -100.0, -80.0
 
 
 @dataclass(frozen=True)
@@ -63,8 +63,10 @@ def fit_storm_pot(model: LongTermModel, law: int, cases: slice = slice(None)) ->
     wanted = (round(per_year * observed.record_years) for per_year in STORMS_PER_YEAR)
     counts = [min(max(count, _FEWEST_ABOVE), storms.peak.size - 1) for count in wanted]
     large = storms.highest(int(_SEARCH_FACTOR * max(counts)) + 1)
-    waves = observed.waves_above(model.sea.grid, model.short_term.borgman_rate[law], large)
-    mode, log_waves = _modes(levels, level_at_rate(levels, waves, _AT_MODE_AND_ONE_IN_HUNDRED))
+    per_second = model.short_term.borgman_rate[law]
+    waves = np.ascontiguousarray(observed.waves_above(model.sea.grid, per_second, large))
+    passed = level_at_rate(levels, waves, _AT_MODE_AND_ONE_IN_HUNDRED, single=True)
+    mode, log_waves = _modes(levels, passed)
 
     # 2. Set the thresholds, and give each case its own.
     thresholds = _thresholds(mode, np.array(counts))
@@ -74,19 +76,31 @@ def fit_storm_pot(model: LongTermModel, law: int, cases: slice = slice(None)) ->
     in_tail *= mode > thresholds.take(threshold_of_case)[:, None]  # case × large storm
 
     # 3. Fit the tail of the modes above the threshold.
-    storms_at_mode = _fit_tail(
-        in_tail * observed.record_years, mode, thresholds.take(threshold_of_case)
-    )
+    own_threshold = thresholds.take(threshold_of_case)
+    storms_at_mode = _fit_tail(in_tail * observed.record_years, mode, own_threshold)
 
     # 4. Convolve it with the spread of a storm's maximum.
-    exceedance = _exceedance_given_mode(levels, thresholds, mode, log_waves)
+    exceedance = _exceedance_given_mode(levels, thresholds, mode, log_waves).astype(float).mT
     from_tail = storms_at_mode @ exceedance[0]
     from_tail[OTHER_THRESHOLDS] = (storms_at_mode[OTHER_THRESHOLDS, None] @ exceedance[1:])[:, 0]
 
     # 5. Add the storms below the threshold, as they were seen: all, less those of the tail.
-    from_all = year_weights @ model.observed_parts[law].by_year
-    from_others = np.maximum(from_all - in_tail @ chance_of_any(waves), 0) * observed.record_years
+    from_all = model.observed_parts[law].total
+    if has_bootstrap(len(year_weights)):
+        from_all = year_weights @ observed.by_year(model.sea.grid, per_second)
+    of_tail = in_tail.astype(np.float32) @ _chances(waves)
+    from_others = np.maximum(from_all - of_tail, 0) * observed.record_years
     return PotFit((from_tail + from_others) / observed.years[cases], thresholds)
+
+
+@compiled
+@single_precision
+def _chances(waves: Array) -> Array:
+    """1 − exp(−N)."""
+    every, chances = waves.reshape(-1), np.empty(waves.size, np.float32)
+    for i in range(every.size):
+        chances[i] = chance_of_any(every[i])
+    return chances.reshape(waves.shape)
 
 
 @compiled
@@ -115,27 +129,30 @@ def _thresholds(mode: Array, counts: Array) -> Array:
 
 @compiled
 @any_order
+@single_precision
 def _exceedance_given_mode(
     levels: Array, thresholds: Array, mode: Array, log_waves: Array
 ) -> Array:
-    """P(maximum > level) by the formula in `_modes`, threshold × _OVER_THRESHOLD × level.
+    """P(maximum > level) by the formula in `_modes`, threshold × level × _OVER_THRESHOLD.
 
     ln N is the mean of the storms above each threshold.
     """
-    chances = np.empty((thresholds.size, _OVER_THRESHOLD.size, levels.size))
+    chances = np.empty((thresholds.size, levels.size, _OVER_THRESHOLD.size), np.float32)
     for index, threshold in enumerate(thresholds):
-        total = count = 0.0
+        total = count = np.float64(0)
         for storm in range(mode.size):
             total += log_waves[storm] * (mode[storm] > threshold)
             count += mode[storm] > threshold
-        for step in range(_OVER_THRESHOLD.size):
-            per_mode = 1 / (threshold * _OVER_THRESHOLD[step])
-            for level in range(levels.size):
-                chances[index, step, level] = total / count * (1 - (levels[level] * per_mode) ** 2)
+        mean = np.float32(total / count)
+        for level in range(levels.size):
+            over_threshold = np.float32(levels[level] / threshold)
+            for step in range(_OVER_THRESHOLD.size):
+                over_mode = over_threshold / _OVER_THRESHOLD[step]
+                chances[index, level, step] = mean * (1.0 - over_mode * over_mode)
 
     every = chances.reshape(-1)
     for i in range(every.size):
-        every[i] = chance_of_any(exp(max(every[i], _LOWEST_EXPONENT)))
+        every[i] = chance_of_any(exp(max(every[i], _LOWEST_SINGLE_EXPONENT)))
     return chances
 
 

@@ -3,11 +3,13 @@
 A tail is a function from `TailData` to an `HsDistribution`, named in `registry.TAILS`.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from stormcrest.core.constants import Array
+from stormcrest.core.elementary import exp, log
 from stormcrest.core.resampling import ESTIMATE, OTHER_THRESHOLDS, WITHOUT_LARGEST, Resampling
 from stormcrest.core.storms.time_above import TimeAbove
 from stormcrest.core.summary import Storms
@@ -55,11 +57,12 @@ class TailData:
         has_tail = exceedance[:, _FEWEST_LEVELS - 1, None] > 0
         exceedance = np.where(has_tail, exceedance, exceedance[ESTIMATE])
 
-        weights = exceedance**WEIGHT_POWER * (exceedance > 0)
+        log_p = log(exceedance)
+        weights = exp(WEIGHT_POWER * log_p)
         for case, first in enumerate(OTHER_FIRST_LEVELS, OTHER_THRESHOLDS.start):
             weights[case, :first] = 0
 
-        minus_log_p = -np.log(np.minimum(np.maximum(exceedance, 1e-12), 0.999))
+        minus_log_p = np.maximum(np.minimum(-log_p, -math.log(1e-12)), -math.log(0.999))
         events = int(time_above.samples_above.sum()) if storms is None else storms.peak.size
         curves = TailCurves(time_above.levels, minus_log_p, weights, events, resampling.prior_draws)
         return cls(curves, time_above, storms, resampling)
@@ -72,7 +75,7 @@ def observed_exceedance(
 
     Every month is weighted to its due share of the year.
     """
-    above = resampling.month_weights @ time_above.above.reshape(-1, time_above.levels.size)
+    above = resampling.over_months(time_above.above.reshape(-1, time_above.levels.size))
     if storms is not None:
         weights = resampling.month_weights[ESTIMATE, storms.month[storms.largest]]
         rest = above[ESTIMATE] - weights @ storms.largest_above

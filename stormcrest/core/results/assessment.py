@@ -22,7 +22,13 @@ from stormcrest.core.longterm.registry import METHODS, TAILS
 from stormcrest.core.longterm.sea import EquivalentSea
 from stormcrest.core.longterm.short_term import SeaStates, ShortTermRates
 from stormcrest.core.longterm.storm_pot import PotFit, fit_storm_pot
-from stormcrest.core.numerics import LOWEST_RATE, log_rates_at, nan_off_grid
+from stormcrest.core.numerics import (
+    LOWEST_RATE,
+    level_at_rate,
+    nan_off_grid,
+    periods_at,
+    sample_periods_at,
+)
 from stormcrest.core.resampling import BOOTSTRAP, ESTIMATE, INTERVAL_SKEW, has_bootstrap, interval
 from stormcrest.core.seastate.breaking import breaking_height, crest_share
 from stormcrest.core.seastate.state import SeaState
@@ -42,17 +48,6 @@ LONGEST_RETURN_PERIOD = 1e8
 _OVER_HS = np.array([[1], [1.75]])
 # Those of a design wave are about these times the Hs of its own sea state.
 _DESIGN_OVER_HS = np.array([[1.25], [2]])
-
-
-def reported(values: Array) -> Array:
-    """… × case × value, less the variants of the estimate unless bootstrap samples follow them."""
-    return values if has_bootstrap(values.shape[-2]) else values[..., : ESTIMATE + 1, :]
-
-
-def periods_at(rates: Array, position: Array) -> Array:
-    """Return periods in years between the levels of the grid: from … × level to … × position."""
-    logs = log_rates_at(rates, position)
-    return np.exp(np.negative(logs, out=logs), out=logs)
 
 
 @dataclass(frozen=True)
@@ -242,10 +237,9 @@ class Assessment:
         values[~self.method_applies] = np.nan
         return values
 
-    def crest_at(self, rates: Array, wanted: Array | None = None) -> Array:
-        """The crests in metres, … × wanted, at these rates or else at the design rates."""
-        wanted = self.design_rates if wanted is None else wanted
-        return self.crests.level_at(rates, wanted)
+    def crest_at(self, rates: Array) -> Array:
+        """The crests in metres at the design rates, … × return period, or NaN off the grid."""
+        return self.crests.level_or_nan(rates, self.design_rates)
 
     def return_periods_at(self, rates: Array, crests: Array) -> Array:
         """The inverse of `crest_at`: R in years, … × crest."""
@@ -256,24 +250,32 @@ class Assessment:
         hs = self.within_depth(hs)
         return self.sea.model.periods.sea_states(hs, self.depth, self.analysis.spreading)
 
-    def return_levels(self, name: str, model: LongTermModel, rates: Array) -> Fields:
-        """The levels at the design rates with their bounds, from `rates`, … × case × level.
+    def return_levels(
+        self, name: str, levels: Array, rates: Array, ceiling: Ceiling = NO_CEILING
+    ) -> Fields:
+        """The `levels` at the design rates with their bounds, from `rates`, … × case × level.
 
         The bounds are found before they are held, or their widening could carry them past breaking.
         """
-        free = model.free_level_at(reported(rates), self.design_rates)
-        return self.with_interval(name, free, ceiling=model.ceiling)
+        fields = {name: level_at_rate(levels, rates[..., ESTIMATE, :], self.design_rates)}
+        if has_bootstrap(rates.shape[-2]):
+            of_cases = level_at_rate(levels, rates, self.design_rates, single=True)
+            fields |= self._bounds(name, of_cases, INTERVAL_SKEW)
+        return {key: ceiling.hold_or_nan(found) for key, found in fields.items()}
 
-    def with_interval(
-        self, name: str, values: Array, skew: float = INTERVAL_SKEW, ceiling: Ceiling = NO_CEILING
-    ) -> Fields:
-        """The estimate of `values`, … × case × value, with its bounds if there is a bootstrap.
+    def return_periods(self, name: str, rates: Array, position: Array) -> Fields:
+        """R in years at positions on the grid of `rates`, … × case × level, with its bounds."""
+        fields = {name: periods_at(rates[..., ESTIMATE, :], position)}
+        if has_bootstrap(rates.shape[-2]):
+            # A return period falls where a crest rises, so it takes the opposite skew.
+            bounds = self._bounds(name, sample_periods_at(rates, position), -INTERVAL_SKEW)
+            fields |= {key: nan_off_grid(found) for key, found in bounds.items()}
+        return fields
 
-        A return period falls where a crest rises, so it takes the opposite `skew`.
-        """
-        fields = {name: values[..., ESTIMATE, :]}
-        if (record_fit := self.climate.record_fit) and has_bootstrap(values.shape[-2]):
-            years, doubted = record_fit.resampling.years, TAILS[record_fit.tail].adapts
-            lower, upper = interval(values, self.analysis.confidence, years, skew, doubted)
-            fields |= {f"{name}_lower": lower, f"{name}_upper": upper}
-        return {key: nan_off_grid(ceiling.hold(found)) for key, found in fields.items()}
+    def _bounds(self, name: str, values: Array, skew: float) -> Fields:
+        """The confidence bounds of `values`, … × case × value."""
+        if (record_fit := self.climate.record_fit) is None:
+            return {}
+        years, doubted = record_fit.resampling.years, TAILS[record_fit.tail].adapts
+        lower, upper = interval(values, self.analysis.confidence, years, skew, doubted)
+        return {f"{name}_lower": lower, f"{name}_upper": upper}

@@ -38,7 +38,7 @@ def record_crests(assessment: Assessment) -> Fields:
     if (observed := assessment.sea.observed) is None:
         return {}
     within_record = assessment.design_rates * observed.record_years >= 0.999
-    crests = nan_off_grid(assessment.crest_at(assessment.crests.observed_rates))
+    crests = assessment.crest_at(assessment.crests.observed_rates)
     return {"record_crest": np.where(within_record, crests, np.nan)}
 
 
@@ -48,7 +48,7 @@ def fit_fields(assessment: Assessment) -> Fields:
         return peak_fields(assessment)
 
     def crests_by_threshold(rates: Array) -> Array:
-        return nan_off_grid(assessment.crest_at(rates[_EACH_THRESHOLD]))
+        return assessment.crest_at(rates[_EACH_THRESHOLD])
 
     fields = peak_fields(assessment) | {
         "fit_level": record_fit.levels,

@@ -4,14 +4,12 @@ import numpy as np
 
 from stormcrest.core.constants import Array
 from stormcrest.core.longterm.model import LongTermModel
-from stormcrest.core.numerics import position_on
-from stormcrest.core.resampling import ESTIMATE, INTERVAL_SKEW
+from stormcrest.core.numerics import periods_at, position_on
+from stormcrest.core.resampling import ESTIMATE
 from stormcrest.core.results.assessment import (
     LONGEST_RETURN_PERIOD,
     Assessment,
     Fields,
-    periods_at,
-    reported,
 )
 from stormcrest.core.results.storm_peaks import EVEN_STEPS, peak_levels
 from stormcrest.core.storms.time_above import LEVELS
@@ -31,8 +29,8 @@ def curve_fields(assessment: Assessment) -> Fields:
 def _crest_curves(assessment: Assessment) -> Fields:
     """Return periods in years at evenly spaced crests η, and the chance of each in a lifetime."""
     eta = _even_levels(assessment.crests, assessment.triangle_rates[ESTIMATE])
-    periods = assessment.return_periods_at(reported(assessment.method_rates), eta)
-    curves = assessment.with_interval("curve", periods, -INTERVAL_SKEW)
+    position = assessment.crests.position_of(eta)
+    curves = assessment.return_periods("curve", assessment.method_rates, position)
     on_grid = curves["curve"] < LONGEST_RETURN_PERIOD
     fields = {"eta": eta}
     for name, curve in curves.items():
@@ -44,7 +42,7 @@ def _crest_curves(assessment: Assessment) -> Fields:
     fields["lifetime_probability"] = -np.expm1(-lifetimes / fields["curve"][..., None, :])
 
     if (observed := assessment.sea.observed) is not None:
-        of_record = assessment.return_periods_at(assessment.crests.observed_rates, eta)
+        of_record = periods_at(assessment.crests.observed_rates, position)
         reach = _RECORD_REACH * observed.record_years
         fields["record_return_period"] = np.where(of_record <= reach, of_record, np.nan)
     return fields

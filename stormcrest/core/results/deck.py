@@ -14,12 +14,11 @@ from stormcrest.core.longterm.ceiling import NO_CEILING, Ceiling
 from stormcrest.core.longterm.grid import LEVEL_STEP
 from stormcrest.core.longterm.model import LongTermModel
 from stormcrest.core.numerics import level_at_rate, position_on, safe_log
-from stormcrest.core.resampling import ESTIMATE, INTERVAL_SKEW
+from stormcrest.core.resampling import ESTIMATE
 from stormcrest.core.results.assessment import (
     LONGEST_RETURN_PERIOD,
     Assessment,
     Fields,
-    periods_at,
 )
 from stormcrest.core.settings import Deck
 from stormcrest.core.storms.profiles import TYPICAL_POWER
@@ -165,11 +164,10 @@ class _Results:
     def add_levels(self, name: str, curve: _Curve, above: float = 0.0) -> None:
         """The return levels of a curve, raised by `above` metres."""
         wanted = self.assessment.design_rates
-        levels = level_at_rate(curve.levels, curve.rates, wanted)
-        estimate = levels[..., ESTIMATE, :]
+        estimate = level_at_rate(curve.levels, curve.rates[..., ESTIMATE, :], wanted)
         too_low = curve.reaches_below_grid(estimate, np.broadcast_to(wanted, estimate.shape))
         self._flag("deck_below_range", too_low)
-        found = self.assessment.with_interval(name, levels, ceiling=curve.ceiling)
+        found = self.assessment.return_levels(name, curve.levels, curve.rates, curve.ceiling)
         self._flag("breaking_limited", curve.ceiling.lowers(found[name]))
         self._flag("interval_open", np.isfinite(found[name]) & np.isnan(sum(found.values())))
         self._flag("out_of_range", np.isnan(found[name]) & ~too_low)
@@ -181,13 +179,13 @@ class _Results:
         if height is None:
             return
         level = curve.ceiling.free(np.array([(height - curve.zero) / curve.factor]))
-        periods = periods_at(curve.rates, position_on(curve.levels, level))
-        estimate = periods[..., ESTIMATE, :]
+        found = self.assessment.return_periods(name, curve.rates, position_on(curve.levels, level))
+        estimate = found[name]
         too_low = curve.reaches_below_grid(level, 1 / estimate)
         self._flag("deck_below_range", too_low)
         too_high = (level > curve.levels[-1]) | (estimate > LONGEST_RETURN_PERIOD)
         self._flag("deck_above_range", too_high)
-        for key, years in self.assessment.with_interval(name, periods, -INTERVAL_SKEW).items():
+        for key, years in found.items():
             years = np.where(too_low, np.nan, np.minimum(years, LONGEST_RETURN_PERIOD))
             self.fields[key] = self.assessment.nan_unless_applies(years[..., 0])
 

@@ -11,14 +11,13 @@ from stormcrest.core.longterm.grid import PEAK_STEP
 from stormcrest.core.longterm.model import DesignLevels, LongTermModel
 from stormcrest.core.numerics import (
     TINY,
-    level_at_rate,
     peak_of,
     position_on,
     safe_log,
     value_at,
 )
-from stormcrest.core.resampling import ESTIMATE, has_bootstrap
-from stormcrest.core.results.assessment import Assessment, Fields, reported
+from stormcrest.core.resampling import ESTIMATE
+from stormcrest.core.results.assessment import Assessment, Fields
 from stormcrest.core.results.periods import periods_of_waves, tp_fields
 from stormcrest.core.seastate.jonswap import jonswap_shape
 
@@ -30,8 +29,8 @@ def hs_fields(assessment: Assessment) -> Fields:
     R(Hs > h) P(Hs > h); Fedele & Arena (2010), eqs. 18 and 19.
     """
     sea, peaks, wanted = assessment.sea, assessment.sea.grid.peaks, assessment.design_rates
-    rates = sea.storms_above(reported(sea.storms_per_year[assessment.requested_lams]))
-    unlimited = assessment.with_interval("hs", level_at_rate(peaks, rates, wanted))
+    rates = sea.peak_rates_by_case[assessment.requested_lams]
+    unlimited = assessment.return_levels("hs", peaks, rates)
     fields = {name: assessment.within_depth(hs) for name, hs in unlimited.items()}
 
     hs = fields["hs"]  # λ × return period
@@ -83,8 +82,10 @@ def height_fields(assessment: Assessment) -> Fields:
     """
     model, design = assessment.heights, assessment.design_heights
     found = {"hmax": design.held}
-    if has_bootstrap(model.sea.storms_per_year.shape[1]):
-        found = assessment.return_levels("hmax", model, assessment.height_rates)
+    if model.sea.has_samples:
+        found = assessment.return_levels(
+            "hmax", model.levels, assessment.height_rates, model.ceiling
+        )
     peaks = _storm_peak(model, design.position)
     found["hmax_storm_peak"], found["hmax_storm_peak_variation"] = peaks
     fields = {name: values[:, assessment.requested_lams] for name, values in found.items()}
@@ -152,7 +153,7 @@ def _storm_peak(model: LongTermModel, position: Array) -> tuple[Array, Array]:
     eq. 27. The levels' `position` on the grid and both results are law × λ × value.
     """
     sea = model.sea
-    storms = np.ascontiguousarray(sea.storms_per_year[:, ESTIMATE])
+    storms = sea.estimated_storms
     peaks = np.minimum(sea.grid.peaks, sea.model.highest_hs)
     return _peak_moments(model.storm_exceedance, storms, peaks, position)
 

@@ -14,7 +14,7 @@ from stormcrest.core.constants import Array
 from stormcrest.core.flags import BITS, mask_of
 from stormcrest.core.longterm.model import LongTermModel
 from stormcrest.core.longterm.shares import Shares, scaled_to
-from stormcrest.core.numerics import level_at_rate, nan_off_grid, position_on, safe_log, value_at
+from stormcrest.core.numerics import SINGLE_FLOOR, nan_off_grid, position_on, safe_log, value_at
 from stormcrest.core.resampling import ESTIMATE
 from stormcrest.core.results.assessment import Assessment, Fields
 from stormcrest.core.results.checks import allowed_miss, storms_to_compare, surplus_of_storms
@@ -63,10 +63,10 @@ def sector_fields(assessment: Assessment) -> Fields:
     record_fit, summary = assessment.climate.record_fit, assessment.summary
     if record_fit is None or summary is None or summary.storms is None:
         return {}
+    if not summary.storms.has_directions:
+        return {"sector_flag_mask": 0}
     sector = summary.storms.sector
-    share = (
-        np.count_nonzero(sector < SECTORS) / sector.size
-    )  # of the storms: those with a direction
+    share = np.count_nonzero(sector < SECTORS) / sector.size  # of storms with a direction
     is_short = 0 < share < MOSTLY_DIRECTED and share * summary.years < DIRECTED_YEARS
     short = BITS["short_directions"] if is_short else 0
     if record_fit.sectors is None:
@@ -92,7 +92,9 @@ def _subset_fields(
     minus_log_p = -safe_log(sea.model.estimated_tails[0].derivative(sea.grid.peaks, 0)[ESTIMATE])
     storms = ordinary.split(sea.storms_by_population[0][sea.triangle], minus_log_p)
     if cyclones is not None:
-        storms += cyclones[:, None, None] * sea.storms_by_population[1][sea.triangle]
+        storms += (
+            cyclones.astype(np.float32)[:, None, None] * sea.storms_by_population[1][sea.triangle]
+        )
     rates = _wave_rates(
         storms, assessment.crests, assessment.headline_law, seen * assessment.triangle_rates
     )
@@ -102,7 +104,8 @@ def _subset_fields(
     enough_observed = ordinary.events[:, None] >= FEWEST_STORMS
     enough = enough_observed & (storms_per_return_period >= FEWEST_PER_RETURN_PERIOD)
 
-    found = assessment.return_levels(f"{name}_crest", assessment.crests, rates)
+    crests = assessment.crests
+    found = assessment.return_levels(f"{name}_crest", crests.levels, rates, crests.ceiling)
     if assessment.analysis.design_basis:
         found |= _hs_and_hmax(assessment, storms, name, seen)
     return rates, {key: np.where(enough, levels, np.nan) for key, levels in found.items()} | {
@@ -114,26 +117,25 @@ def _subset_fields(
 def _hs_and_hmax(assessment: Assessment, storms: Array, name: str, seen: float) -> Fields:
     """The return levels of Hs and of the wave height from `storms`, subset × case × peak."""
     sea, heights = assessment.sea, assessment.heights
-    whole = seen * sea.storms_above(sea.storms_per_year[sea.triangle])
-    rates = _scaled_to(whole, sea.storms_above(storms))
-    unlimited = assessment.with_interval(
-        f"{name}_hs", level_at_rate(sea.grid.peaks, rates, assessment.design_rates)
-    )
+    rates = _scaled_to(seen * sea.peak_rates_by_case[sea.triangle], sea.storms_above(storms))
+    unlimited = assessment.return_levels(f"{name}_hs", sea.grid.peaks, rates)
     fields = {key: assessment.within_depth(hs) for key, hs in unlimited.items()}
     rates = _wave_rates(storms, heights, 0, seen * assessment.height_rates[0, sea.triangle])
-    return fields | assessment.return_levels(f"{name}_hmax", heights, rates)
+    return fields | assessment.return_levels(f"{name}_hmax", heights.levels, rates, heights.ceiling)
 
 
 def _wave_rates(storms: Array, model: LongTermModel, law: int, whole: Array) -> Array:
     """The rates of waves in the subsets' `storms`, subset × case × level. They sum to `whole`."""
     # Scaling them to the site's rate brings in each bootstrap sample's own bases and periods.
-    rates = storms.reshape(-1, storms.shape[-1]) @ model.storm_exceedance[law, model.sea.triangle].T
+    chances = model.storm_exceedance[law, model.sea.triangle].astype(np.float32) + SINGLE_FLOOR
+    rates = storms.reshape(-1, storms.shape[-1]) @ chances.T
     return _scaled_to(whole, rates.reshape(*storms.shape[:-1], -1))
 
 
 def _scaled_to(whole: Array, rates: Array) -> Array:
     """`rates`, subset × …, scaled so that they sum to `whole`."""
-    return scaled_to(whole.ravel(), rates.reshape(len(rates), -1)).reshape(rates.shape)
+    by_subset = rates.astype(np.float32, copy=False).reshape(len(rates), -1)
+    return scaled_to(whole.astype(np.float32).ravel(), by_subset).reshape(rates.shape)
 
 
 def subset_masks(assessment: Assessment, fields: Fields, name: str, of_site: int) -> Fields:
@@ -183,7 +185,7 @@ def _against_record(
 
     has_crest = np.isfinite(fields[f"{name}_crest"])
     shown = has_crest & (assessment.design_rates * years >= 0.999)
-    own_crests = nan_off_grid(assessment.crest_at(own_rates))
+    own_crests = assessment.crest_at(own_rates)
     return {
         f"{name}_record_crest": np.where(shown, own_crests, np.nan),
         f"{name}_flag_mask": BITS["below_record"]

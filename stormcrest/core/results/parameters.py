@@ -35,7 +35,7 @@ def _mean_base(assessment: Assessment) -> Array:
     sea = assessment.sea
     if sea.observed is not None:
         return assessment.observed_bases.sum(axis=0) / len(assessment.observed_bases)
-    storms = sea.storms_per_year[:, ESTIMATE]
+    storms = sea.estimated_storms
     return (storms * sea.base[:, ESTIMATE]).sum(axis=1) / np.maximum(storms.sum(axis=1), TINY)
 
 

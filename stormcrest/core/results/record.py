@@ -42,8 +42,8 @@ def record_flags(assessment: Assessment) -> list[str]:
 
 
 def _gap_near_a_large_peak(storms: Storms) -> bool:
-    large = largest_storms(storms, DECISIVE_STORMS)
-    return bool((storms.hs_at_gap[large] >= NEAR_PEAK * storms.peak[large]).any())
+    is_cut = storms.hs_at_gap >= NEAR_PEAK * storms.peak
+    return bool(is_cut.any() and is_cut[largest_storms(storms, DECISIVE_STORMS)].any())
 
 
 def largest_storms(storms: Storms, count: int = LARGE_STORMS) -> Array:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from stormcrest.core.compiled import compiled
+from stormcrest.core.compiled import compiled, single_precision
 from stormcrest.core.constants import Array
 from stormcrest.core.elementary import chance_of_any, exp, log
 from stormcrest.core.longterm.sea import EquivalentSea
@@ -52,7 +52,7 @@ def peak_fields(assessment: Assessment) -> Fields:
     above = sea.storms_above(
         np.array([n[sea.triangle, ESTIMATE] for n in sea.storms_by_population])
     )
-    falling = np.concatenate([above, sea.storms_per_year[lams, ESTIMATE] / sea.grid.peak_widths])
+    falling = np.concatenate([above, sea.estimated_storms[lams] / sea.grid.peak_widths])
     between_peaks = np.interp(levels, peaks, np.arange(peaks.size))[None].repeat(len(falling), 0)
     at_levels = np.exp(value_at(safe_log(falling), between_peaks))
     per_metre = at_levels[len(above) :]
@@ -75,6 +75,7 @@ def peak_fields(assessment: Assessment) -> Fields:
 
 
 @compiled
+@single_precision
 def _chances_between(waves: Array, on_levels: Array, on_peaks: Array) -> Array:
     """P(a) = 1 − exp(−N) at positions on both grids, law × λ × return period × position.
 
@@ -83,17 +84,26 @@ def _chances_between(waves: Array, on_levels: Array, on_peaks: Array) -> Array:
     """
     laws, lams, periods = on_levels.shape
     levels, peaks = waves.shape[2:]
-    at_design = np.zeros((laws, lams, periods, peaks))
-    for law in range(laws):
-        for lam in range(lams):
-            for period in range(periods):
-                first, weights = cubic_at(on_levels[law, lam, period], levels)
-                for node in range(4):
-                    for peak in range(peaks):
-                        log_waves = log(max(waves[law, lam, first + node, peak], LOWEST_RATE))
-                        at_design[law, lam, period, peak] += weights[node] * log_waves
+    by_peak = np.empty((laws, lams, periods, 4, peaks), np.float32)
+    weights = np.empty((laws, lams, periods, 4), np.float32)
+    for law, lam, period in np.ndindex(on_levels.shape):
+        first, of_nodes = cubic_at(float(on_levels[law, lam, period]), levels)
+        for node in range(4):
+            weights[law, lam, period, node] = of_nodes[node]
+            for peak in range(peaks):
+                by_peak[law, lam, period, node, peak] = waves[law, lam, first + node, peak]
+    every = by_peak.reshape(-1)
+    for i in range(every.size):
+        every[i] = log(max(every[i], LOWEST_RATE))
 
-    chances = cubics(at_design.reshape(-1, peaks), on_peaks).reshape(-1)
+    logs, weight = by_peak.reshape(-1, 4, peaks), weights.reshape(-1, 4)
+    at_design = np.zeros((len(logs), peaks), np.float32)
+    for row in range(len(logs)):
+        for node in range(4):
+            for peak in range(peaks):
+                at_design[row, peak] += weight[row, node] * logs[row, node, peak]
+
+    chances = cubics(at_design, on_peaks).reshape(-1)
     for i in range(chances.size):
         chances[i] = chance_of_any(exp(chances[i]))
     return chances.reshape(laws, lams, periods, on_peaks.size)

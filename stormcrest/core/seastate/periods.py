@@ -6,11 +6,12 @@ Hs is in metres and periods are in seconds. Tz, the mean zero-crossing period, i
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
-from stormcrest.core.compiled import compiled
+from stormcrest.core.compiled import compiled, elementwise, inlined
 from stormcrest.core.constants import GRAVITY, Array
 from stormcrest.core.elementary import log
 from stormcrest.core.resampling import ESTIMATE, ByYear
@@ -20,6 +21,7 @@ from stormcrest.core.site import PeriodKind
 from stormcrest.core.tags import stored_as
 
 _WIND_SEA_FACTOR = 10.6  # Tz / √(Hs/g); Arena & Pavone (2006), eq. 32
+WIND_SEA_PERIOD = _WIND_SEA_FACTOR / math.sqrt(GRAVITY)  # in seconds, at an Hs of 1 m
 
 # χ at which 2π Hs / (g Tz²) is 1/10, a steepness that no real sea state passes.
 BREAKING_CHI = math.sqrt(20 * math.pi) / _WIND_SEA_FACTOR
@@ -57,7 +59,7 @@ class PeriodLaw(Protocol):
 
 def wind_sea_period(hs: Array) -> Array:
     """Tz = 10.6 √(Hs/g), of a mean JONSWAP sea with α = 0.01; Arena & Pavone (2006), eq. 32."""
-    return _WIND_SEA_FACTOR / math.sqrt(GRAVITY) * np.sqrt(hs)
+    return WIND_SEA_PERIOD * np.sqrt(hs)
 
 
 @stored_as("chi-periods")
@@ -101,37 +103,50 @@ class ChiPeriods:
     def scattered(self) -> bool:
         return self.scatter > 0
 
-    def chi(self, hs: Array, cases: int | None = None) -> Array:
-        """χ on the line and within its bounds, case × Hs, of all cases or of the first few."""
+    def chi(self, hs: Array) -> Array:
+        """χ on the line and within its bounds, case × Hs."""
+        return _chi_by_case(hs, self.slope, self.intercept, self.lowest, self.highest)
+
+    @cached_property
+    def _estimate(self) -> list[float]:
         lines = self.slope, self.intercept, self.lowest, self.highest
-        return _chi(np.asarray(hs, float).ravel(), *lines, cases or len(self.slope))
+        return [each.item(ESTIMATE) for each in lines]
 
     def sea_states(
         self, hs: Array, depth: float, spreading: float, deviate: Array | float = 0.0
     ) -> SeaState:
-        chi = self.chi(hs, ESTIMATE + 1).reshape(hs.shape)
+        tm02 = _tz_on_line(hs, *self._estimate)
         if self.scattered:
             # The log-normal factor exp(s z − s²/2) has a mean of 1, so the line stays the mean χ.
             factor = np.exp(self.scatter * (deviate - self.scatter / 2))
-            chi = np.maximum(chi * factor, BREAKING_CHI)
+            tm02 = np.maximum(tm02 * factor, BREAKING_CHI * wind_sea_period(hs))
         ratios = period_ratios(self.gamma)
-        tm02 = chi * wind_sea_period(hs)
         # The laws take a JONSWAP spectrum. That of the sea's own Tm01 has its steepness, while
         # that of its own Tp would be too gentle, and lower the crests.
         tp = tm02 * (self.breadth**_TM01_POWER / ratios["tm02"])
         return SeaState(hs, tp, tp * ratios["tm01"], tm02, depth, self.gamma, spreading)
 
 
+@inlined
+def _chi(log_hs: float, slope: float, intercept: float, lowest: float, highest: float) -> float:
+    line = slope * log_hs + intercept
+    return lowest if line < lowest else highest if line > highest else line
+
+
+@elementwise
+def _tz_on_line(hs: float, slope: float, intercept: float, lowest: float, highest: float) -> float:
+    return _chi(log(hs), slope, intercept, lowest, highest) * WIND_SEA_PERIOD * math.sqrt(hs)
+
+
 @compiled
-def _chi(
-    hs: Array, slope: Array, intercept: Array, lowest: Array, highest: Array, cases: int
-) -> Array:
-    chi = np.empty((cases, hs.size))
-    for case in range(cases):
-        low, high = lowest[case, 0], highest[case, 0]
+def _chi_by_case(hs: Array, slope: Array, intercept: Array, lowest: Array, highest: Array) -> Array:
+    chi, log_hs = np.empty((len(slope), hs.size)), np.empty(hs.size)
+    for i in range(hs.size):
+        log_hs[i] = log(hs[i])
+    for case in range(len(slope)):
+        line = slope[case, 0], intercept[case, 0], lowest[case, 0], highest[case, 0]
         for i in range(hs.size):
-            line = slope[case, 0] * log(hs[i]) + intercept[case, 0]
-            chi[case, i] = low if line < low else high if line > high else line
+            chi[case, i] = _chi(log_hs[i], *line)
     return chi
 
 
@@ -146,6 +161,8 @@ def fit_breadth(peak: Array, tz: Array, tp: Array, gamma: float) -> float:
     Real spectra are broader than JONSWAP's, so their peak lies at a longer period. Arrays run over
     the storms, as in `fit_periods`.
     """
+    if np.isnan(tp).all():
+        return 1.0
     breadth = tp / tz * period_ratios(gamma)["tm02"]
     usable = (breadth > _PLAUSIBLE_BREADTH[0]) & (breadth < _PLAUSIBLE_BREADTH[1])
     if usable.sum() < FEWEST_PERIODS:
@@ -163,6 +180,8 @@ def fit_periods(
     `by_year` repeats the fit on each bootstrap sample. With `scatter`, the standard deviation of
     ln χ about the line is fitted too.
     """
+    if np.isnan(period).all():
+        return None
     ratios = period_ratios(gamma)
     chi = period * (ratios["tm02"] / ratios[kind]) / wind_sea_period(peak)
     usable = (chi > _PLAUSIBLE_CHI[0]) & (chi < _PLAUSIBLE_CHI[1])
@@ -170,7 +189,7 @@ def fit_periods(
         return None
     peak, chi = peak[usable].astype(float), chi[usable]
     # Weighted by energy, so that the many small storms do not decide the large ones' periods.
-    slope, intercept = by_year.only(usable).regress(np.log(peak), chi[:, None], peak**2)
+    slope, intercept = by_year.only(usable).regress(log(peak), chi[:, None], peak**2)
     log_scatter = 0.0
     if scatter:
         line = np.maximum(slope[ESTIMATE] * np.log(peak) + intercept[ESTIMATE], BREAKING_CHI)

@@ -1,11 +1,13 @@
 """Looking for a trend or a step in a record's Hs over the years."""
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
 import numpy as np
 
+from stormcrest.core.compiled import compiled
 from stormcrest.core.constants import YEAR, Array
 from stormcrest.core.storms.time_above import TimeAbove
 
@@ -38,49 +40,72 @@ def find_change(time_above: TimeAbove, first_year: int) -> Change | None:
         return None
 
     span = int(years[-1] - years[0])
-    x, squares = _candidates(tuple(years.tolist()))
-    sizes, t_values = _regress(_yearly_anomaly(time_above)[years] / seconds[years], x, squares)
-
-    percent_per_decade = float(100 * sizes[0] * 10 / span)
-    counts = (t_values > SIGNIFICANT) & (np.abs(sizes) > LARGE_CHANGE)
-    if not np.count_nonzero(counts):
+    anomaly = _yearly_anomaly(time_above.observed, time_above.log_moments, years)
+    rise, best = _best_change(anomaly, _candidates(years.tobytes()))
+    percent_per_decade = 100 * rise * 10 / span
+    if best < 0:
         return Change(percent_per_decade)
-    best = int(np.where(counts, t_values, 0).argmax())
     if best == 0:
         return Change(percent_per_decade, "trend")
     return Change(percent_per_decade, "step", first_year + int(years[_FEWEST_EACH_SIDE + best - 1]))
 
 
 @lru_cache(maxsize=16)
-def _candidates(years: tuple[int, ...]) -> tuple[Array, Array]:
-    """The centred candidates x, × year, and each one's Σx². The sites of a hindcast share them.
+def _candidates(packed_years: bytes) -> Array:
+    """The centred candidates x, × year. The sites of a hindcast share them.
 
     The first is a ramp that rises by 1 over the record, and the others are each step of 1.
     """
-    step_starts = np.arange(_FEWEST_EACH_SIDE, len(years) - _FEWEST_EACH_SIDE + 1)
-    ramp = np.array(years) / (years[-1] - years[0])
-    x = np.vstack([ramp, np.arange(len(years)) >= step_starts[:, None]])
-    x -= x.mean(axis=1, keepdims=True)
-    return x, (x**2).sum(axis=1)
+    years = np.frombuffer(packed_years, np.intp)
+    step_starts = np.arange(_FEWEST_EACH_SIDE, years.size - _FEWEST_EACH_SIDE + 1)
+    x = np.vstack([years / (years[-1] - years[0]), np.arange(years.size) >= step_starts[:, None]])
+    return x - x.mean(axis=1, keepdims=True)
 
 
-def _yearly_anomaly(time_above: TimeAbove) -> Array:
-    """The integral of ln Hs over each year, less what is usual for the months that it covers.
+@compiled
+def _yearly_anomaly(seconds: Array, log_moments: Array, years: Array) -> Array:
+    """The mean of ln Hs in each of `years`, less what is usual for the months that it covers.
 
     So a year that lacks its winter does not look calm.
     """
-    seconds, integral = time_above.observed, time_above.log_moments[..., 0]  # year × month
-    usual = integral.sum(axis=0) / np.maximum(seconds.sum(axis=0), 1)
-    return integral.sum(axis=1) - seconds @ usual
+    usual = np.empty(12)
+    for month in range(12):
+        integral = time = 0.0
+        for year in range(len(seconds)):
+            integral, time = integral + log_moments[year, month, 0], time + seconds[year, month]
+        usual[month] = integral / max(time, 1)
+
+    anomaly = np.empty(years.size)
+    for index, year in enumerate(years):
+        excess = time = 0.0
+        for month in range(12):
+            excess += log_moments[year, month, 0] - seconds[year, month] * usual[month]
+            time += seconds[year, month]
+        anomaly[index] = excess / time
+    return anomaly
 
 
-def _regress(y: Array, x: Array, squares: Array) -> tuple[Array, Array]:
-    """The least-squares slope of `y` on each candidate x, and its size in standard errors.
+@compiled
+def _best_change(y: Array, x: Array) -> tuple[float, int]:
+    """The slope of `y` on the ramp, and the most significant candidate x that counts, or −1.
 
     With x and y centred, the slope is Σxy/Σx². It explains E = slope² Σx² of Σy², and Student's
     t² = E (n − 2)/(Σy² − E).
     """
-    y = y - y.sum() / y.size
-    slopes = x @ y / squares
-    explained = slopes**2 * squares
-    return slopes, np.sqrt(explained * (y.size - 2) / np.maximum(y @ y - explained, 1e-12))
+    mean = yy = 0.0
+    for year in range(y.size):
+        mean += y[year] / y.size
+    for year in range(y.size):
+        yy += (y[year] - mean) ** 2
+
+    rise, best, highest_t = 0.0, -1, SIGNIFICANT
+    for candidate in range(len(x)):
+        xy = xx = 0.0
+        for year in range(y.size):
+            xy, xx = xy + x[candidate, year] * (y[year] - mean), xx + x[candidate, year] ** 2
+        slope, explained = xy / xx, xy * xy / xx
+        t = math.sqrt(explained * (y.size - 2) / max(yy - explained, 1e-12))
+        if t > highest_t and abs(slope) > LARGE_CHANGE:
+            best, highest_t = candidate, t
+        rise = slope if candidate == 0 else rise
+    return rise, best

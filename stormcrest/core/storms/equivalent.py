@@ -13,15 +13,17 @@ H/a and h/a, once time is counted in periods Tz(a). So one table of it serves al
 for each λ one curve of E[Hmax]/a against b/Tz(a) serves all power storms. b is read from that.
 """
 
+import math
 from functools import cache, lru_cache
 
 import numpy as np
 
-from stormcrest.core.compiled import compiled
+from stormcrest.core.compiled import any_order, compiled, inlined, single_precision
 from stormcrest.core.constants import Array
-from stormcrest.core.numerics import peak_position
-from stormcrest.core.seastate.periods import wind_sea_period
-from stormcrest.core.storms.profiles import FRACTIONS
+from stormcrest.core.elementary import exp, log
+from stormcrest.core.numerics import peak_of, value_of
+from stormcrest.core.seastate.periods import WIND_SEA_PERIOD, wind_sea_period
+from stormcrest.core.storms.profiles import FRACTIONS, NODES
 
 PSI_STAR = 0.73  # ψ*, the narrow-bandedness of the mean JONSWAP spectrum
 
@@ -29,8 +31,8 @@ PSI_STAR = 0.73  # ψ*, the narrow-bandedness of the mean JONSWAP spectrum
 LOWEST_REALISTIC_LAMBDA = 0.7
 
 # The grid of H/a. Any storm has a wave above the first, and none above the last.
-_HEIGHT_STEP = 0.1
-HEIGHTS = np.arange(0.5, 3.5, _HEIGHT_STEP)
+_HEIGHT_STEP, _HEIGHT_COUNT = 0.1, 32
+HEIGHTS = 0.5 + _HEIGHT_STEP * np.arange(_HEIGHT_COUNT)
 _TOP_HEIGHT = float(HEIGHTS[-1]) + _HEIGHT_STEP / 2
 
 # The two axes of a power storm's curve: ln(b/Tz(a)), and E[Hmax]/a.
@@ -39,7 +41,8 @@ _MAXIMA = np.linspace(0.8, 2.6, 400)
 
 _STORM_STEPS = 300  # sea states; enough for 0.1% in the chance of a high crest
 
-_CANDIDATE_LAMBDAS = tuple(np.geomspace(0.5, 5, 12).tolist())
+_CANDIDATES = np.geomspace(0.5, 5, 12)  # for the λ that suits a site
+_CANDIDATE_LAMBDAS = tuple(_CANDIDATES.tolist())
 
 # This floor on exponents keeps single precision clear of denormal numbers, which are slow.
 _LOWEST_EXPONENT = -60
@@ -54,11 +57,13 @@ def _borgman_integrand(fractions: Array) -> Array:
 _INTEGRAND_ON_PROFILE = _borgman_integrand(FRACTIONS).astype(np.float32)
 
 
-def _real_storm_log_cdf(peak: Array, profile: Array) -> Array:
-    """ln P(Hmax ≤ H) of real storms at HEIGHTS × peak, storm × height."""
-    log_cdf = _INTEGRAND_ON_PROFILE.T @ profile.T  # NumPy is faster with the long axis last
-    log_cdf *= 1 / wind_sea_period(peak).astype(profile.dtype)
-    return log_cdf.T
+@inlined
+def _real_storm_log_cdf(peak: Array, profile: Array, storm: int, height: int) -> float:
+    """ln P(Hmax ≤ H) of one real storm, at one of HEIGHTS times its peak."""
+    total = 0.0
+    for node in range(NODES):
+        total += profile[storm, node] * _INTEGRAND_ON_PROFILE[node, height]
+    return total * (1.0 / (WIND_SEA_PERIOD * math.sqrt(peak[storm])))
 
 
 @cache
@@ -87,21 +92,28 @@ def power_storm_steps(lam: float) -> tuple[Array, Array]:
     return 1 - mean_below_peak, shares
 
 
-def _mean_of(log_cdf: Array) -> Array:
-    """E[Hmax]/a from ln P(Hmax ≤ H), … × height: the top of the grid less ∫ P dH, by midpoints."""
-    cdf = np.maximum(log_cdf, _LOWEST_EXPONENT)
-    return _TOP_HEIGHT - _HEIGHT_STEP * np.exp(cdf, out=cdf).sum(axis=-1)
-
-
+@compiled
+@any_order
+@single_precision
 def expected_maximum(peak: Array, profile: Array) -> Array:
-    """E[Hmax]/a of real storms, from their peaks in metres and their profiles (`profiles.py`)."""
-    return _mean_of(_real_storm_log_cdf(peak, profile))
+    """E[Hmax]/a of real storms, from their peaks in metres and their profiles (`profiles.py`).
+
+    It is the top of the grid less ∫ P(Hmax ≤ H) dH, by midpoints.
+    """
+    maximum = np.empty(peak.size, np.float32)
+    for storm in range(peak.size):
+        total = 0.0
+        for height in range(_HEIGHT_COUNT):
+            total += exp(_real_storm_log_cdf(peak, profile, storm, height))
+        maximum[storm] = _TOP_HEIGHT - _HEIGHT_STEP * total
+    return maximum
 
 
 @cache
 def _maxima_of_lengths(lam: float) -> Array:
-    """E[Hmax]/a of the power storms whose ln(b/Tz(a)) are _LOG_LENGTHS."""
-    return _mean_of(np.exp(_LOG_LENGTHS)[:, None] * _power_storm_log_cdf(lam))
+    """The same for the power storms whose ln(b/Tz(a)) are _LOG_LENGTHS."""
+    log_cdf = np.exp(_LOG_LENGTHS)[:, None] * _power_storm_log_cdf(lam)
+    return _TOP_HEIGHT - _HEIGHT_STEP * np.exp(np.maximum(log_cdf, _LOWEST_EXPONENT)).sum(axis=-1)
 
 
 @lru_cache(maxsize=64)
@@ -112,24 +124,31 @@ def _lengths_of_maxima(lams: tuple[float, ...]) -> Array:
 
 def equivalent_bases(peak: Array, maximum: Array, lams: tuple[float, ...]) -> Array:
     """The bases in seconds, … × λ, of power storms with peaks in metres and these E[Hmax]/a."""
-    bases = _log_lengths(_lengths_of_maxima(lams), np.asarray(maximum, float).ravel())
-    bases = np.exp(bases, out=bases).reshape(len(lams), *np.shape(maximum))
-    bases *= wind_sea_period(peak)
-    return bases.transpose(*range(1, bases.ndim), 0)
+    bases = _bases(_lengths_of_maxima(lams), peak.ravel(), maximum.ravel())
+    return bases.T.reshape(*maximum.shape, len(lams))
 
 
 @compiled
-def _log_lengths(table: Array, maxima: Array) -> Array:
-    """Interpolate `_lengths_of_maxima` at these E[Hmax]/a, held within its ends: λ × storm."""
-    found, last = np.empty((len(table), maxima.size)), _MAXIMA.size - 1.001
-    for storm in range(maxima.size):
-        position = (maxima[storm] - _MAXIMA[0]) * (1 / (_MAXIMA[1] - _MAXIMA[0]))
+@any_order
+def _bases(log_lengths: Array, peak: Array, maximum: Array) -> Array:
+    """λ × storm. `_lengths_of_maxima` is read at each E[Hmax]/a, held within its ends."""
+    node, beyond = np.empty(peak.size, np.uint32), np.empty(peak.size)
+    period, last = np.empty(peak.size), _MAXIMA.size - 1.001
+    for storm in range(peak.size):
+        position = (maximum[storm] - _MAXIMA[0]) * (1 / (_MAXIMA[1] - _MAXIMA[0]))
         position = 0.0 if position < 0 else last if position > last else position
-        node = np.uint32(position if position > 0 else 0)  # NaN too must be a place in the table
-        for lam in range(len(table)):
-            low, high = table[lam, node], table[lam, node + np.uint32(1)]
-            found[lam, storm] = low + (position - node) * (high - low)
-    return found
+        node[storm] = np.int32(position if position > 0 else 0)  # NaN too must have a place
+        beyond[storm] = position - np.int32(node[storm])
+        period[storm] = WIND_SEA_PERIOD * math.sqrt(peak[storm])
+
+    bases = np.empty((len(log_lengths), peak.size))
+    for lam in range(len(log_lengths)):
+        for storm in range(peak.size):
+            low, high = log_lengths[lam, node[storm]], log_lengths[lam, node[storm] + np.uint32(1)]
+            bases[lam, storm] = low + beyond[storm] * (high - low)
+        for storm in range(peak.size):
+            bases[lam, storm] = period[storm] * exp(bases[lam, storm])
+    return bases
 
 
 def equivalent_base(peak: Array, maximum: Array, lam: float) -> Array:
@@ -141,7 +160,7 @@ def convert_bases(peak: Array, base: Array, lam: float, to_lams: tuple[float, ..
     """The bases, … × `to_lams`, with the same E[Hmax] as a `base` at `lam`. All are in seconds."""
     log_length = np.log(base / wind_sea_period(peak))
     maximum = np.interp(log_length, _lengths_of_maxima((lam,))[0], _MAXIMA)
-    return equivalent_bases(peak, maximum, to_lams)
+    return equivalent_bases(peak + 0 * maximum, maximum, to_lams)
 
 
 def best_lambda(peak: Array, profile: Array, maximum: Array) -> float:
@@ -150,14 +169,21 @@ def best_lambda(peak: Array, profile: Array, maximum: Array) -> float:
     Fedele & Arena (2010), Fig. 3: least squares in ln P(Hmax > H), from 0.1 down to 0.001.
     So far out, P(Hmax > H) is nearly −ln P(Hmax ≤ H), which for a power storm grows as its length.
     """
-    real = np.log(np.maximum(-_real_storm_log_cdf(peak, profile), 1e-30))  # storm × height
-    bases = equivalent_bases(peak, maximum, _CANDIDATE_LAMBDAS)
-    log_lengths = np.log(bases / wind_sea_period(peak)[:, None])
-    misfit = log_lengths[..., None] + _candidate_tails() - real[:, None]  # storm × λ × height
-    in_tail = (real < np.log(0.1)) & (real > np.log(0.001))
-    score = -(misfit**2 * in_tail[:, None]).sum(axis=(0, 2))
-    best = peak_position(score[None])[0]
-    return float(np.interp(best, np.arange(len(_CANDIDATE_LAMBDAS)), _CANDIDATE_LAMBDAS))
+    lengths = _lengths_of_maxima(_CANDIDATE_LAMBDAS)
+    return _best_lambda(peak, profile, _bases(lengths, peak, maximum), _candidate_tails())
+
+
+@compiled
+def _best_lambda(peak: Array, profile: Array, bases: Array, tails: Array) -> float:
+    score = np.zeros(len(tails))
+    for storm in range(peak.size):
+        period = WIND_SEA_PERIOD * math.sqrt(peak[storm])
+        for height in range(_HEIGHT_COUNT):
+            real = -_real_storm_log_cdf(peak, profile, storm, height)
+            if 0.001 < real < 0.1:
+                for lam in range(score.size):
+                    score[lam] -= (log(bases[lam, storm] / period / real) + tails[lam, height]) ** 2
+    return value_of(_CANDIDATES, peak_of(score))
 
 
 @cache

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stormcrest.core.compiled import compiled
+from stormcrest.core.compiled import compiled, inlined
 from stormcrest.core.constants import DAY, HOUR, Array
 from stormcrest.core.storms.calendar import Calendar, month_edges
 
@@ -19,6 +19,9 @@ LONGEST_PASS = 14 * DAY  # the most time that one altimeter pass may stand for
 # The local step is the fifth longest of the 17 nearest intervals. A few holes do not stretch
 # it, and a rhythm such as 10, 50, 10, 50 minutes keeps its long beat.
 _NEIGHBOURS, _STEP_RANK = 17, 5
+_LONGEST_INTERVAL = (
+    2**31 - 1
+)  # seconds: 68 years. The processor converts such numbers eight at a time
 
 
 @dataclass(frozen=True)
@@ -39,8 +42,7 @@ def sampling_of(time: Array) -> Sampling:
     nearby = intervals
     if intervals.size < _NEIGHBOURS:  # a tiny record is repeated
         nearby = intervals.take(np.arange(-_NEIGHBOURS, 0), mode="wrap")
-    durations, beside_gap = _durations(intervals, uneven.nonzero()[0], nearby)
-    return Sampling(durations, beside_gap.nonzero()[0])
+    return Sampling(*_durations(intervals, uneven.nonzero()[0], nearby))
 
 
 @compiled
@@ -49,7 +51,7 @@ def _intervals(time: Array) -> tuple[Array, Array]:
     intervals, uneven = np.empty(time.size - 1, np.float32), np.zeros(time.size - 1, np.bool_)
     last = intervals.size - 1
     for i in range(last + 1):
-        intervals[i] = time[i + 1] - time[i]
+        intervals[i] = np.int32(min(time[i + 1] - time[i], _LONGEST_INTERVAL))
     for i in range(last - 1):
         uneven[i + 1] = (intervals[i + 1] != intervals[i]) | (intervals[i + 1] != intervals[i + 2])
     if last:
@@ -59,39 +61,43 @@ def _intervals(time: Array) -> tuple[Array, Array]:
 
 @compiled
 def _durations(intervals: Array, uneven: Array, nearby: Array) -> tuple[Array, Array]:
-    """Each sample's seconds, and whether it borders a gap, as the two ends of the record do.
+    """The fields of `Sampling`.
 
     Only the intervals with the indices `uneven` are cut down to the step of those `nearby`.
     """
     size = intervals.size
-    kept, beside_gap = np.empty(size + 1, np.float32), np.zeros(size + 1, np.bool_)
+    kept = np.empty(size + 2, np.float32)  # from 1 on, and each end repeated
     for i in range(size):
-        kept[i] = intervals[i]
+        kept[i + 1] = intervals[i]
+    beside_gap, count = np.zeros(2 * uneven.size + 2, np.intp), 1
     for i in uneven:
         first = min(max(i - _NEIGHBOURS // 2, 0), nearby.size - _NEIGHBOURS)
-        kept[i] = _up_to_step(intervals[i], nearby[first:])
-        if intervals[i] - kept[i] >= SHORTEST_GAP:
-            beside_gap[i] = beside_gap[i + 1] = True
-    beside_gap[0] = beside_gap[size] = True
+        kept[i + 1] = _up_to_step(intervals[i], nearby, np.uintp(first))
+        if intervals[i] - kept[i + 1] >= SHORTEST_GAP:
+            count += beside_gap[count - 1] < i
+            beside_gap[count - 1], beside_gap[count] = i, i + 1
+            count += 1
+    count += beside_gap[count - 1] < size
+    beside_gap[count - 1], kept[0], kept[size + 1] = size, kept[1], kept[size]
 
-    durations = np.empty(size + 1, np.float32)
-    for i in range(size - 1):
-        durations[i + 1] = (kept[i] + kept[i + 1]) * np.float32(0.5)
-    durations[0], durations[size] = kept[0], kept[size - 1]
-    return durations, beside_gap
+    for i in range(size + 1):
+        kept[i] = (kept[i] + kept[i + 1]) * np.float32(0.5)
+    return kept[: size + 1], beside_gap[:count]
 
 
-def _up_to_step(interval: np.float32, nearby: Array) -> np.float32:
-    """An interval, or the step of the first _NEIGHBOURS intervals `nearby` if that is shorter."""
+@inlined
+def _up_to_step(interval: np.float32, nearby: Array, first: np.uintp) -> np.float32:
+    """An interval, or the step of _NEIGHBOURS intervals `nearby` if that is shorter."""
     step = interval
     while True:  # go down through their lengths, until enough are as long
         as_long, shorter = 0, np.float32(0)
         for i in range(_NEIGHBOURS):
-            as_long += nearby[i] >= step
+            as_long += nearby[first + np.uintp(i)] >= step
         if as_long >= _STEP_RANK:
             return step
         for i in range(_NEIGHBOURS):
-            shorter = max(shorter, nearby[i] if nearby[i] < step else np.float32(0))
+            other = nearby[first + np.uintp(i)]
+            shorter = max(shorter, other if other < step else np.float32(0))
         step = shorter
 
 

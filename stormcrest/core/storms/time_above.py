@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stormcrest.core.compiled import any_order, compiled
+from stormcrest.core.compiled import any_order, compiled, single_precision
 from stormcrest.core.constants import HOUR, Array
+from stormcrest.core.elementary import log
 from stormcrest.core.storms.calendar import Calendar
 from stormcrest.core.storms.sampling import LONGEST_STEP
 from stormcrest.core.tags import stored_as
@@ -63,15 +64,17 @@ def _sector(direction: float) -> int:
 
 @compiled
 @any_order
-def monthly_moments(hs: Array, log_hs: Array, durations: Array, starts: Array) -> Array:
+@single_precision
+def monthly_moments(hs: Array, durations: Array, starts: Array) -> Array:
     """Σ Δt Hs, Σ Δt ln Hs and Σ Δt ln² Hs, month × 3. `starts` are those of a `Calendar`."""
     moments = np.empty((starts.size - 1, 3))
     for month in range(starts.size - 1):
         of_hs = of_log = of_square = 0.0
         for sample in range(np.uintp(starts[month]), np.uintp(starts[month + 1])):
+            log_hs = log(hs[sample])
             of_hs += durations[sample] * hs[sample]
-            of_log += durations[sample] * log_hs[sample]
-            of_square += durations[sample] * log_hs[sample] * log_hs[sample]
+            of_log += durations[sample] * log_hs
+            of_square += durations[sample] * log_hs * log_hs
         moments[month, 0], moments[month, 1], moments[month, 2] = of_hs, of_log, of_square
     return moments
 
@@ -104,14 +107,24 @@ def count_time_above(
     )
 
 
+@compiled
 def _top_sample(hs: Array, durations: Array, above: Array) -> float:
     """The Hs that is reached for about TOP_SECONDS, among the samples over the threshold."""
-    step = float(durations[hs.argmax()])
+    highest, step = np.float32(0), 0.0
+    for sample in above:
+        if hs[np.uintp(sample)] > highest:
+            highest, step = hs[sample], durations[sample]
     rank = round(TOP_SECONDS / step) if step <= LONGEST_STEP else _TOP_PASSES
     rank = min(max(rank, _FEWEST_AT_TOP), above.size // 3)
-    high = hs.take(above, mode="clip")
-    high.partition(-rank)
-    return float(high[-rank])
+
+    # So many of the highest, falling. Nearly every sample is lower than them all.
+    top = np.zeros(rank + 1, np.float32)
+    for sample in above:
+        value, place = hs[np.uintp(sample)], np.uintp(rank)
+        while place and value > top[place - np.uintp(1)]:
+            top[place], place = top[place - np.uintp(1)], place - np.uintp(1)
+            top[place] = value
+    return float(top[rank - 1])
 
 
 @compiled

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 from scipy.integrate import quad
+from scipy.special import gamma, gammaincc
 
 from stormcrest.core.constants import HOUR, YEAR
-from stormcrest.core.cyclones.peaks import Cyclones
+from stormcrest.core.cyclones.peaks import Cyclones, _upper_gamma
 from stormcrest.core.longterm.doubted_weibull import LognormalTail
 from stormcrest.core.longterm.peak_density import peak_kernels
 
@@ -40,3 +41,9 @@ def test_each_derivative_is_the_slope_of_the_one_before(tail, order):
 def test_the_equivalent_sea_has_the_peaks_that_were_put_in():
     kernel = peak_kernels(cyclones(2.0), LEVELS, (1.0,))[0, 0]
     np.testing.assert_allclose(LEVELS * kernel * YEAR / BASE, peak_density(LEVELS, 2), rtol=1e-9)
+
+
+def test_the_incomplete_gamma_function_is_scipys():
+    a = np.linspace(0.05, 0.95, 19)[:, None]
+    t = np.append(np.geomspace(1e-8, 600, 200), [2.999, 3]) + 0 * a
+    np.testing.assert_allclose(_upper_gamma(a, t[None])[0], gammaincc(a, t) * gamma(a), rtol=1e-11)

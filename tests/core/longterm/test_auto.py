@@ -96,11 +96,13 @@ def test_the_gravest_flag_gives_the_grade():
     assert grade_of(["trend", "tail_misfit"]) == grade_of(["too_short"]) == "do not design"
 
 
-def test_the_crest_that_is_matched_is_the_records_own():
+@pytest.mark.parametrize("left_out", [0, 400])  # the highest storms, as if they were cyclones
+def test_the_crest_that_is_matched_is_the_records_own(left_out):
     record = synthetic_record(20)
     storms, grid = summarise(record).storms, Grid(1.5 * record.hs.mean(), 30)
     observed = ObservedStorms(storms, Resampling.of(storms.observed, 0, 0))
     each = find_storms(record.hs.tolist(), STEP)
-    crest = _record_crest(grid, observed, np.ones(len(each)), 1)
+    ordinary = storms.peak < np.append(np.sort(storms.peak), np.inf)[-1 - left_out]
+    crest = _record_crest(grid, observed, ordinary.astype(float), 1)
     chances = [record_exceedance(rayleigh, crest, storm, STEP) for storm in each]
-    assert sum(chances) / 20 == pytest.approx(1, rel=0.005)
+    assert ordinary @ chances / 20 == pytest.approx(1, rel=0.005)

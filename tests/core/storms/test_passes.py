@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
+from stormcrest.core.series import without
 from stormcrest.core.site import Record
 from stormcrest.core.storms.profiles import NODES, STEP, TYPICAL_POWER
 from stormcrest.core.storms.sampling import sampling_of
@@ -88,3 +89,19 @@ def test_the_scatter_table_is_a_histogram(site):
     table = np.histogram2d(record.hs, record.period, edges, weights=durations)[0]
     np.testing.assert_array_equal(summary.scatter.seconds, table)
     assert summarise(record, scatter=False).scatter is None
+
+
+def test_the_top_level_lies_under_the_sample_that_is_reached_for_eleven_hours(site):
+    record, summary, durations = site
+    rank = max(round(11 * 3600 / durations[record.hs.argmax()]), 4)
+    levels = summary.time_above.levels
+    top = levels[-1] + 0.01 * (levels[1] - levels[0])
+    assert top == pytest.approx(np.sort(record.hs)[-rank], rel=1e-9)
+
+
+@pytest.mark.parametrize("missing", [0, 3, 500])
+def test_a_series_without_some_values_is_numpys(missing):
+    rng = np.random.default_rng(missing)
+    values, indices = rng.random(5000), np.sort(rng.choice(5000, missing, replace=False))
+    for each in (indices, np.union1d(indices, [0, 1, 4999])):
+        np.testing.assert_array_equal(without(values, each), np.delete(values, each))
