@@ -4,12 +4,13 @@ The tests are gross range, spike and flat line. Losing a real storm peak lowers 
 which is worse than keeping a doubtful value, so each threshold lies well beyond real seas.
 """
 
-from collections.abc import Callable
 from enum import IntEnum
 
 import numpy as np
 
+from stormcrest.core.compiled import compiled, inlined, single_precision
 from stormcrest.core.constants import HOUR, Array
+from stormcrest.core.series import without
 
 # Raise it when a series would get other verdicts.
 VERSION = 2
@@ -46,9 +47,6 @@ FLAT_CALM_HOURS = 120.0
 LARGEST_SHARE = 0.001
 LARGEST_COUNT = 10
 
-# Gives the times, in seconds, of the values at some indices.
-_TimeAt = Callable[[Array], Array]
-
 
 class Reason(IntEnum):
     """Why a value was rejected. The numbers are stored in archives."""
@@ -58,6 +56,10 @@ class Reason(IntEnum):
     FLAT_LINE = 3
     PROVIDER_FLAG = 4
     INTERPOLATED = 5
+
+
+# For compiled loops, which take plain numbers.
+_SPIKE, _FLAT_LINE, _LEAST_FACTOR = int(Reason.SPIKE), int(Reason.FLAT_LINE), SPIKE_FACTORS[0]
 
 
 def screen(time: Array, hs: Array, *, neighbours: bool = True) -> tuple[Array, Array, Array]:
@@ -70,34 +72,24 @@ def screen(time: Array, hs: Array, *, neighbours: bool = True) -> tuple[Array, A
     values = hs.astype(np.float32, copy=False)  # as an archive holds them, for the same verdicts
 
     # Gross range.
-    usable = (values >= MIN_HS) & (values <= MAX_HS)
-    (unusable,) = (~usable).nonzero()
-    outside = unusable[~np.isnan(values[unusable])]
-    found = {Reason.RANGE: outside[~is_placeholder(values[outside])] if outside.size else outside}
+    (unusable,) = _is_unusable(values).nonzero()
+    outside = unusable[~np.isnan(values[unusable])] if unusable.size else unusable
+    index = outside[~is_placeholder(values[outside])] if outside.size else outside
+    reason = np.full(index.size, Reason.RANGE, np.uint8)
 
-    # Spikes and flat lines.
+    # Spikes and flat lines, among the usable values alone.
     if neighbours:
-        # The tests run on the usable values alone, and look up only the few times that they need.
-        usable_before = unusable - np.arange(unusable.size)
+        usable = without(values, unusable)
+        if (suspects := _is_suspect(usable).nonzero()[0]).size:
+            at, why = _faults(without(time, unusable), usable, suspects)
+            at += (unusable - np.arange(unusable.size)).searchsorted(at, side="right")
+            index, reason = np.concatenate([index, at]), np.concatenate([reason, why])
 
-        def in_series(at: Array) -> Array:
-            """From indices among the usable values to indices in the whole series."""
-            return at + np.searchsorted(usable_before, at, side="right")
-
-        values = values[usable] if unusable.size else values
-        for why, test in ((Reason.SPIKE, _spikes), (Reason.FLAT_LINE, _flat_lines)):
-            if (at := test(values, lambda at: time[in_series(at)])).size:
-                found[why] = in_series(at)
-
-    # Blank all that was found. A value that fails two tests keeps the first reason.
-    index = np.concatenate(list(found.values()))
     if not (index.size or outside.size):
-        return hs, index, np.empty(0, np.uint8)
-    reason = np.repeat(np.array(list(found), np.uint8), [each.size for each in found.values()])
-    clean = hs.copy()
+        return hs, index, reason
+    clean, order = hs.copy(), index.argsort()
     clean[outside] = clean[index] = np.nan
-    index, first = np.unique(index, return_index=True)
-    return clean, index, reason[first]
+    return clean, index[order], reason[order]
 
 
 def is_placeholder(hs: Array) -> Array:
@@ -118,85 +110,115 @@ def large_rejections(clean: Array, rejected: Array) -> Array:
     """Which `rejected` values would have been in the top 0.1%, or top ten, of the series."""
     if not rejected.size:
         return np.zeros(0, bool)
+    if np.count_nonzero(clean > rejected.max()) >= max(LARGEST_COUNT, LARGEST_SHARE * clean.size):
+        return np.zeros(rejected.shape, bool)
     known = clean.size - np.count_nonzero(np.isnan(clean))
     rank = max(LARGEST_COUNT, int(LARGEST_SHARE * known))
-    if np.count_nonzero(clean > rejected.max()) >= rank:
-        return np.zeros(rejected.shape, bool)
     higher = np.sort(clean[clean > rejected.min()])
     count_above = higher.size - np.searchsorted(higher, rejected, side="right")
     return count_above < rank
 
 
-def _spikes(hs: Array, time_at: _TimeAt) -> Array:
-    """The indices of one to three values in a row that stand far out from those around them."""
-    step = hs[1:] - hs[:-1]
-    jumps = np.abs(step, out=step) > SPIKE_METRES
-    # Stormy seas jump often, but seldom by the least of the factors. This spares the rest.
-    first, least = jumps.nonzero()[0] + 1, SPIKE_FACTORS[0]
-    first = first[(hs[first] > least * hs[first - 1]) | (least * hs[first] < hs[first - 1])]
-    found = [first[:0]]
-    for width in (1, 2, 3) if first.size else ():
-        at = first[first + width < hs.size]
-        if not (at := at[jumps[at + width - 1]]).size:
-            continue
-        if width == 1:
-            found.append(_single_spikes(hs, time_at, at))
-        else:
-            found.append(_bursts(hs, time_at, at, width))
-    return np.concatenate(found)
+@compiled
+@single_precision
+def _is_unusable(hs: Array) -> Array:
+    unusable = np.empty(hs.size, np.bool_)
+    for i in range(hs.size):
+        unusable[i] = not ((hs[i] >= MIN_HS) & (hs[i] <= MAX_HS))
+    return unusable
 
 
-def _bursts(hs: Array, time_at: _TimeAt, at: Array, width: int) -> Array:
-    """Of the runs that start `at`, the values of those far above the samples on both sides."""
-    at = at[hs[at] > BURST_FACTOR * hs[at - 1]]
-    if not at.size:
-        return at
-    runs = at[:, None] + np.arange(width)
-    lowest = hs[runs].min(axis=1)
-    outer = np.minimum(hs[np.maximum(at - 2, 0)], hs[np.minimum(at + width + 1, hs.size - 1)])
-    high = lowest > BURST_FACTOR * np.max([hs[at - 1], hs[at + width], outer], axis=0)
-    return runs[high & (time_at(at + width) - time_at(at - 1) <= BURST_HOURS * HOUR)].ravel()
+@compiled
+@single_precision
+def _is_suspect(hs: Array) -> Array:
+    """Where a flat line may start, or a spike come next. This one pass clears nearly all values."""
+    suspect = np.zeros(hs.size, np.bool_)
+    for i in range(hs.size - 1):
+        suspect[i] = _leaps(hs[i], hs[i + 1])
+    for i in range(hs.size - (FLAT_SAMPLES - 1)):
+        is_level = (hs[i] == hs[i + 1]) & (hs[i] == hs[i + FLAT_SAMPLES // 2])
+        suspect[i] |= is_level & (hs[i] == hs[i + FLAT_SAMPLES - 1])
+    return suspect
 
 
-def _single_spikes(hs: Array, time_at: _TimeAt, at: Array) -> Array:
-    """Which of the values `at` are far above, or far below, the samples on both sides."""
-    times = time_at(at + np.arange(-1, 2)[:, None])
-    hours = (times[1:] - times[:-1]) / HOUR
-    factor = np.interp(hours.min(axis=0), SPIKE_HOURS, SPIKE_FACTORS, right=np.inf)
-    factor[hours.max(axis=0) > GAP_HOURS] = np.inf
+@inlined
+@single_precision
+def _leaps(before: float, value: float) -> bool:
+    """Stormy seas jump often, but seldom by the least of the factors."""
+    is_far = (value > _LEAST_FACTOR * before) | (before > _LEAST_FACTOR * value)
+    return is_far & (abs(value - before) > SPIKE_METRES)
+
+
+@compiled
+def _faults(time: Array, hs: Array, suspects: Array) -> tuple[Array, Array]:
+    """The index and `Reason` of each faulty value. One that fails both tests is a spike."""
+    at, why, count = np.empty(hs.size, np.intp), np.empty(hs.size, np.uint8), 0
+    seen = np.zeros(hs.size, np.bool_)
+    for reason in (_SPIKE, _FLAT_LINE):
+        for first in suspects:
+            length = _spike(time, hs, first + 1) if reason == _SPIKE else _repeats(time, hs, first)
+            for sample in range(first + 1, first + 1 + length):
+                if not seen[sample]:
+                    seen[sample], at[count], why[count] = True, sample, reason
+                    count += 1
+    return at[:count], why[:count]
+
+
+def _spike(time: Array, hs: Array, at: int) -> int:
+    """How many values from `at` on, one to three, stand far out from those around them, or 0."""
+    if _leaps(hs[at - 1], hs[at]):
+        for width in range(min(3, hs.size - 1 - at), 0, -1):
+            if abs(hs[at + width] - hs[at + width - 1]) > SPIKE_METRES and (
+                _is_burst(time, hs, at, width) if width > 1 else _is_single_spike(time, hs, at)
+            ):
+                return width
+    return 0
+
+
+@single_precision
+def _is_burst(time: Array, hs: Array, at: int, width: int) -> bool:
+    """Whether so many values are far above the samples on both sides, and briefly."""
+    lowest = hs[at]
+    for sample in range(at, at + width):
+        lowest = min(lowest, hs[sample])
+    outer = min(hs[max(at - 2, 0)], hs[min(at + width + 1, hs.size - 1)])
+    is_high = lowest > BURST_FACTOR * max(hs[at - 1], hs[at + width], outer)
+    return bool(is_high and time[at + width] - time[at - 1] <= BURST_HOURS * HOUR)
+
+
+def _is_single_spike(time: Array, hs: Array, at: int) -> bool:
+    """Whether a value is far above, or far below, the samples on both sides."""
+    since, until = (time[at] - time[at - 1]) / HOUR, (time[at + 1] - time[at]) / HOUR
+    if max(since, until) > GAP_HOURS or min(since, until) > SPIKE_HOURS[-1]:
+        return False
+    factor = _spike_factor(min(since, until))
     value, before, after = hs[at], hs[at - 1], hs[at + 1]
-    outer = hs[np.maximum(at - 2, 0)], hs[np.minimum(at + 2, hs.size - 1)]
     # A true value between two faulty ones stands out from them, but not from the next two.
-    high = value > factor * np.maximum(before, after)
-    high &= value > SPIKE_METRES + np.minimum(*outer)
-    low = value * factor < np.minimum(before, after)
-    low &= value < np.maximum(*outer) - SPIKE_METRES
-    return at[high | low]
+    earlier, later = hs[max(at - 2, 0)], hs[min(at + 2, hs.size - 1)]
+    metres = np.float32(SPIKE_METRES)
+    is_high = value > factor * max(before, after) and value > min(earlier, later) + metres
+    is_low = value * factor < min(before, after) and value < max(earlier, later) - metres
+    return bool(is_high or is_low)
 
 
-def _flat_lines(hs: Array, time_at: _TimeAt) -> Array:
-    """The repeats of a value that a stuck sensor held. Its first reading is kept."""
-    # Find the runs of equal values.
-    same = hs[1:] == hs[:-1]
-    for shift in (1, 2, 4):  # leaves True where FLAT_SAMPLES values in a row are equal
-        same = same[:-shift] & same[shift:]
-    (windows,) = same.nonzero()
-    if not windows.size:
-        return windows
-    breaks = np.flatnonzero(np.diff(windows) > 1)
-    first = windows[np.r_[0, breaks + 1]]
-    last = windows[np.r_[breaks, -1]] + FLAT_SAMPLES - 1
+def _spike_factor(hours: float) -> float:
+    """SPIKE_FACTORS, joined by straight lines."""
+    step = 0 if hours < SPIKE_HOURS[1] else 1
+    beyond = max(hours - SPIKE_HOURS[step], 0) / (SPIKE_HOURS[step + 1] - SPIKE_HOURS[step])
+    return SPIKE_FACTORS[step] + beyond * (SPIKE_FACTORS[step + 1] - SPIKE_FACTORS[step])
 
-    # Keep those that last too long.
-    limit = HOUR * np.where(hs[first] < FLAT_CALM_METRES, FLAT_CALM_HOURS, FLAT_HOURS)
-    long = time_at(last) - time_at(first) >= limit
-    stuck = [windows[:0]]
-    for start, stop, seconds in zip(first[long], last[long], limit[long], strict=True):
-        run = np.arange(start, stop + 1)
+
+def _repeats(time: Array, hs: Array, first: int) -> int:
+    """How often a stuck sensor repeats the value at `first`, which is itself kept, or 0."""
+    if first and hs[first - 1] == hs[first]:
+        return 0
+    last, seconds = first, 0.0
+    while last + 1 < hs.size and hs[last + 1] == hs[first]:
         # Time lost in a gap is not time for which the value was held.
-        if np.minimum(np.diff(time_at(run)), GAP_HOURS * HOUR).sum() >= seconds:
-            stuck.append(run[1:])
-    return np.concatenate(stuck)
+        seconds += min(time[last + 1] - time[last], GAP_HOURS * HOUR)
+        last += 1
+    limit = HOUR * (FLAT_CALM_HOURS if hs[first] < FLAT_CALM_METRES else FLAT_HOURS)
+    return last - first if last + 1 - first >= FLAT_SAMPLES and seconds >= limit else 0
 
 
 def _extremes(values: Array) -> tuple[float, float]:

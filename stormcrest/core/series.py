@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from itertools import pairwise
 
 import numpy as np
 
@@ -163,6 +164,17 @@ def as_slice(index: Array) -> Array | slice:
     if index.size and stride > 0 and (index[1:] - index[:-1] == stride).all():
         return slice(int(index[0]), int(index[-1]) + 1, stride)
     return index
+
+
+def without(values: Array, indices: Array) -> Array:
+    """A series less the values at these rising `indices`. With none, it is not copied."""
+    if not indices.size:
+        return values
+    if indices.size > values.size // 512:
+        return np.delete(values, indices)
+    # Whole stretches are copied several times as fast as single values are picked.
+    edges = [-1, *indices.tolist(), values.size]
+    return np.concatenate([values[last + 1 : next_one] for last, next_one in pairwise(edges)])
 
 
 def _select(values: Array | Packed, index: Array | slice | tuple[slice, Array]) -> Array | Packed:

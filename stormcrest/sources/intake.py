@@ -53,7 +53,7 @@ def as_promised(series: Series) -> Series:
             f"A reader gave the variable {unknown[0]!r}. Name each one of {', '.join(VARIABLES)}."
         )
     time = np.asarray(series.time)
-    if time.ndim != 1 or time.dtype.kind not in "Miuf" or np.isnan(time).any():
+    if time.ndim != 1 or time.dtype.kind not in "Miuf" or _any_missing(time):
         raise ValueError(
             f"A reader gave times of type {time.dtype} and shape {time.shape}. Give one axis of "
             "datetime64, or of seconds since 1970, in UTC and with none missing."
@@ -69,6 +69,10 @@ def as_promised(series: Series) -> Series:
     if time.dtype.kind == "M":
         time = time.astype("datetime64[s]")
     return replace(series, time=time.astype(np.int64, copy=False))
+
+
+def _any_missing(time: Array) -> bool:
+    return time.dtype.kind in "Mf" and bool(np.isnan(time).any())
 
 
 def _rises(time: Array) -> bool:

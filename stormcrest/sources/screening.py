@@ -129,7 +129,7 @@ def _reject(
     rejected = np.concatenate([flagged_hs, hs[failed]])
     zeros = 0
     if clean is not hs:
-        zeros = int(np.count_nonzero(np.abs(hs) < quality.MIN_HS))
+        zeros = int(np.count_nonzero((hs < quality.MIN_HS) & (hs > -quality.MIN_HS)))
         hs[:] = clean
     return np.concatenate([flagged, failed]), rejected, np.concatenate([flags, failures]), zeros
 

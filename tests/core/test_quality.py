@@ -1,3 +1,6 @@
+from collections import Counter
+from itertools import groupby, product
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -85,3 +88,44 @@ def test_large_means_the_top_thousandth_or_the_top_ten():
     clean = np.linspace(0, 10, 100_001)
     assert large_rejections(clean, np.array([9.98, 9.995, 30])).tolist() == [False, True, True]
     assert large_rejections(clean[::1000], np.array([8.5, 9.5])).tolist() == [False, True]
+
+
+def plain_verdicts(hours, hs):
+    """The tests as the manual words them, tried at every value of a series with none missing."""
+    found, last = {}, len(hs) - 1
+    for _, run in groupby(range(len(hs)), hs.__getitem__):
+        run = list(run)
+        held = sum(min(hours[i] - hours[i - 1], 12) for i in run[1:])
+        if len(run) >= 9 and held >= (120 if hs[run[0]] < 1.5 else 24):
+            found |= dict.fromkeys(run[1:], Reason.FLAT_LINE)
+    for first, width in product(range(1, last), (1, 2, 3)):
+        if (end := first + width) > last:
+            continue
+        values, sides = hs[first:end], (hs[first - 1], hs[end])
+        outer = hs[max(first - 2, 0)], hs[min(end + 1, last)]
+        if min(abs(values[0] - sides[0]), abs(values[-1] - sides[1])) <= 1.5:
+            continue
+        if width == 1:
+            near, far = sorted([hours[first] - hours[first - 1], hours[end] - hours[first]])
+            factor = np.interp(near, (1, 3, 6), (2, 2.5, 4))
+            is_high = values[0] > max(factor * max(sides), min(outer) + 1.5)
+            is_low = values[0] * factor < min(sides) and values[0] < max(outer) - 1.5
+            is_spike = (is_high or is_low) and near <= 6 and far <= 12
+        else:
+            is_brief = hours[end] - hours[first - 1] <= 3
+            is_spike = is_brief and min(values) > 3 * max(*sides, min(outer))
+        if is_spike:
+            found |= dict.fromkeys(range(first, end), Reason.SPIKE)
+    return found
+
+
+def test_the_one_pass_finds_what_testing_every_value_would():
+    rng, seen = np.random.default_rng(0), Counter()
+    for _ in range(400):
+        heights = rng.choice([0.5, 1, 1.25, 2, 2.5, 3, 4, 6.5, 9], 60)  # exact in any precision
+        hs = heights.repeat(rng.choice([1, 1, 1, 2, 3, 9, 30], 60))[: rng.integers(1, 60)]
+        steps = rng.choice([0.5, 0.5, 1, 2, 3, 6, 7, 14][: rng.integers(1, 9)], hs.size)
+        expected = plain_verdicts(steps.cumsum().tolist(), hs.tolist())
+        assert verdicts(hs, steps) == expected
+        seen.update(expected.values())
+    assert min(seen[Reason.SPIKE], seen[Reason.FLAT_LINE]) > 200

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from stormcrest.core.compiled import compiled
 from stormcrest.core.constants import DAY, HOUR, Array
 
 # Clocks change in the small hours of a Sunday in these months, in either hemisphere.
@@ -16,19 +17,19 @@ def clock_changes(time: Array) -> Array:
     `time` is in seconds, in the order of the file. Records also lose or repeat an hour by
     accident, so most of their jumps of an hour must fall when clocks change.
     """
-    intervals = np.diff(time)
-    if intervals.size < 3:
+    if time.size < 4:
         return time[:0]
-    step = np.sort(intervals[:: intervals.size // 32 + 1])
-    step = step[step.size // 2]
+    stride = (time.size - 1) // 32 + 1
+    some = np.sort(time[1::stride] - time[:-1:stride])
+    step = int(some[some.size // 2])
     if step < 0:
         return clock_changes(time[::-1])
-    (odd,) = (intervals != step).nonzero()
-    odd = odd[np.abs(intervals[odd] - step) == int(HOUR)]
+    (odd,) = _is_an_hour_off(np.ascontiguousarray(time), step).nonzero()
     if odd.size < 2 or step > 6 * HOUR:
         return time[:0]
 
-    before, is_forward = time[odd], intervals[odd] > step
+    before = time[odd]
+    is_forward = time[odd + 1] - before > step
     at_a_change = (before + step - int(_FIRST_SUNDAY)) % int(7 * DAY) <= _LATEST_CHANGE + step
     if np.count_nonzero(at_a_change) < 2:
         return time[:0]
@@ -40,3 +41,12 @@ def clock_changes(time: Array) -> Array:
     # Whoever drops the repeated hour leaves only the hour that spring skips.
     shown_by_spring = forward.sum() >= 3 and forward.mean() > 0.5
     return before[at_a_change] if shown_by_autumn or shown_by_spring else time[:0]
+
+
+@compiled
+def _is_an_hour_off(time: Array, step: int) -> Array:
+    """Whether each interval is an hour longer or shorter than the step."""
+    is_off = np.empty(time.size - 1, np.bool_)
+    for i in range(is_off.size):
+        is_off[i] = abs(time[i + 1] - time[i] - step) == int(HOUR)
+    return is_off

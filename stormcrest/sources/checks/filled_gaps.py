@@ -6,6 +6,7 @@ rounded. So a line is a filled gap only if the record around it shows that it is
 
 import numpy as np
 
+from stormcrest.core.compiled import compiled, single_precision
 from stormcrest.core.constants import HOUR, Array
 from stormcrest.core.storms.sampling import LONGEST_STEP
 
@@ -34,12 +35,11 @@ def filled_gaps(time: Array, hs: Array, step: float) -> Array:
     usual step. A line no longer than the steps that still resolve storms does no harm, and is not
     listed.
     """
-    bend = _bend(hs)
-    rounding = _rounding(hs, bend)
+    straight = _is_straight(hs, EXACT)
+    rounding = _rounding(hs, straight)
 
     # Lines through values that the instrument cannot give are certain.
     certain = _NONE
-    straight = bend <= EXACT
     exact = _lines(time, hs, straight, EXACT, fewest=max(int(LONGEST_STEP // step), 2))
     if rounding and exact.size:
         certain = exact[_between_roundings(hs, exact, rounding)]
@@ -52,7 +52,7 @@ def filled_gaps(time: Array, hs: Array, step: float) -> Array:
     for stride in {1, max(round(COARSE_STEP / step), 1)} if rounding else ():
         if hs.size > stride * _FEWEST_ROUNDED:
             coarse_time, coarse = time[::stride], hs[::stride]
-            straight = (bend if stride == 1 else _bend(coarse)) <= tolerance
+            straight = _is_straight(np.ascontiguousarray(coarse), tolerance)
             lines = _lines(coarse_time, coarse, straight, tolerance, _FEWEST_ROUNDED)
             likely.append(stride * _surprising(coarse, straight, lines, tolerance))
     if not any(lines.size for lines in likely):
@@ -61,17 +61,20 @@ def filled_gaps(time: Array, hs: Array, step: float) -> Array:
     return found if _matter(hs, found) else certain
 
 
-def _bend(hs: Array) -> Array:
-    """The size of the second difference at each sample but the two at the ends."""
-    rise = hs[1:] - hs[:-1]
-    bend = rise[1:] - rise[:-1]
-    return np.abs(bend, out=bend)
+@compiled
+@single_precision
+def _is_straight(hs: Array, tolerance: float) -> Array:
+    """Whether the second difference is this small, at each sample but the two at the ends."""
+    straight = np.empty(hs.size - 2, np.bool_)
+    for i in range(straight.size):
+        straight[i] = abs((hs[i + 2] - hs[i + 1]) - (hs[i + 1] - hs[i])) <= tolerance
+    return straight
 
 
-def _rounding(hs: Array, bend: Array) -> float:
+def _rounding(hs: Array, straight: Array) -> float:
     """The decimal step in m to which the observed values are rounded, or 0 if they are not."""
-    some = slice(None, None, bend.size // _SAMPLE + 1)
-    observed = hs[1:-1][some][bend[some] > EXACT]
+    some = slice(None, None, straight.size // _SAMPLE + 1)
+    observed = hs[1:-1][some][~straight[some]]
     multiples = np.count_nonzero(_is_multiple(observed, _ROUNDINGS), axis=1)
     fits = multiples > 0.9 * observed.size
     return ROUNDINGS[fits.argmax()] if fits.any() else 0.0

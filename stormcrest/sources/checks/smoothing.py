@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from stormcrest.core.compiled import compiled
 from stormcrest.core.constants import DAY, HOUR, Array
 
 # The tests look at this many values at most, and need the fewer.
@@ -29,15 +30,16 @@ def smoothing(time: Array, hs: Array, step: float) -> str | None:
     stride = max(round(STEP / step), 1)
     start = max(hs.size - MOST_VALUES * stride, 0) // 2
     part = slice(start, start + MOST_VALUES * stride, stride)
-    time, hs, step = time[part], hs[part], step * stride
+    time, hs, step = time[part].copy(), hs[part].copy(), step * stride
     if hs.size < FEWEST_VALUES:
         return None
 
     rise = hs[1:] - hs[:-1]
-    if held := _held_for(time[1:][rise != 0]):
+    if held := _held_for(time[1:], rise != 0):
         return f"it changes only every {held / HOUR:g} hours"
     bend = rise[1:] - rise[:-1]
-    if knots := _held_for(time[1:-1][np.abs(bend) > 0.5 * np.abs(bend).mean()]):
+    size = np.abs(bend)
+    if knots := _held_for(time[1:-1], size > 0.5 * size.sum() / size.size):
         return f"it runs straight between values {knots / HOUR:g} hours apart"
     if window := _running_window(bend, step):
         return f"it has the marks of a running mean over about {window / HOUR:g} hours"
@@ -46,17 +48,22 @@ def smoothing(time: Array, hs: Array, step: float) -> str | None:
     return None
 
 
-def _held_for(events: Array) -> float | None:
-    """A day or half a day, in seconds, if nearly all of these times lie that far apart."""
-    if events.size < 20:
-        return None
-    apart = events[1:] - events[:-1]
+@compiled
+def _held_for(time: Array, is_event: Array) -> float:
+    """A day or half a day, in seconds, if nearly all events lie that far apart. Otherwise 0."""
+    events, count = np.empty(time.size), 0
+    for sample in range(time.size):
+        events[count] = time[sample]  # it stays only if the count goes on
+        count += is_event[sample]
     for beat in (DAY, DAY / 2):
-        # A missing sample can put a change a step late.
-        off_beat = np.abs(apart - beat * np.maximum(np.rint(apart / beat), 1)) > beat / 8
-        if np.count_nonzero(off_beat) <= OFF_BEAT_SHARE * apart.size:
+        off_beat = 0
+        for event in range(count - 1):
+            # A missing sample can put a change a step late.
+            apart = events[event + 1] - events[event]
+            off_beat += abs(apart - beat * max(np.rint(apart / beat), 1.0)) > beat / 8
+        if count >= 20 and off_beat <= OFF_BEAT_SHARE * (count - 1):
             return beat
-    return None
+    return 0.0
 
 
 def _running_window(bend: Array, step: float) -> float | None:
@@ -69,10 +76,12 @@ def _running_window(bend: Array, step: float) -> float | None:
     correlation = np.sin(np.pi / 2 * correlation / correlation[0])  # that of the values
     shortest = max(round(SHORTEST_WINDOW / step), 3)
     lag = shortest + int(correlation[shortest:].argmin())
+    if correlation[lag] >= ECHO:
+        return None
     # The tide, the sea breeze and a model's cycle of analyses recur at every multiple of a lag.
     others = np.delete(correlation, np.s_[lag - 1 : lag + 2])[shortest:]
     chance = 10 / np.sqrt(signs.size)
-    is_dip = correlation[lag] < min(ECHO, -chance, correlation[lag - 1])
+    is_dip = correlation[lag] < min(-chance, correlation[lag - 1])
     if is_dip and np.abs(others).max() < -0.6 * correlation[lag]:
         return lag * step
     return None
@@ -80,5 +89,8 @@ def _running_window(bend: Array, step: float) -> float | None:
 
 def _roughness(hs: Array, step: float) -> float:
     quarter_days = hs[:: max(round(DAY / 4 / step), 1)]
-    in_a_day = np.abs(quarter_days[4:] - quarter_days[:-4]).mean()
-    return float(np.abs(np.diff(quarter_days, 2)).mean() / in_a_day) if in_a_day else np.inf
+    rise, in_a_day = quarter_days[1:] - quarter_days[:-1], quarter_days[4:] - quarter_days[:-4]
+    change = np.abs(in_a_day).sum() / in_a_day.size
+    return (
+        float(np.abs(rise[1:] - rise[:-1]).sum() / (rise.size - 1) / change) if change else np.inf
+    )

@@ -3,6 +3,7 @@
 import numpy as np
 
 from stormcrest.core.constants import HOUR, Array
+from stormcrest.core.series import without
 from stormcrest.core.site import PeriodKind
 from stormcrest.sources.checks import units
 from stormcrest.sources.checks.filled_gaps import filled_gaps
@@ -24,8 +25,8 @@ def examine(
     Arrays are (time,). Filled gaps are looked for only with `neighbours`. Of altimeter `passes`,
     only the size is judged.
     """
-    if not has_hs.all():
-        time, hs = time[has_hs], hs[has_hs]
+    (missing,) = (~has_hs).nonzero()
+    time, hs = without(time, missing), without(hs, missing)
     findings: Findings = {}
     filled = np.empty(0, np.intp)
     if hs.size < FEWEST_VALUES:
