@@ -35,7 +35,7 @@ def published(site="paper", **keys):
     return "\n".join(["[[sources]]", *lines, "weibull = { u = 1.253, w = 1.784, hl = 1.02 }\n"])
 
 
-def write_grid(folder, years=YEARS, shape=(2, 3), seed=0):
+def write_grid(folder, years=YEARS, shape=(2, 3), seed=0, periods=False):
     """A synthetic hindcast, a file a year, whose first cell is land."""
     (folder / "grid").mkdir(parents=True, exist_ok=True)
     for year in years:
@@ -44,8 +44,10 @@ def write_grid(folder, years=YEARS, shape=(2, 3), seed=0):
         hs = np.stack([synthetic_hs(rng, len(time)) for _ in np.ndindex(shape)], axis=-1)
         hs[:, 0] = np.nan
         attrs = {"standard_name": "sea_surface_wave_significant_height", "units": "m"}
+        dims, hs = ("time", "lat", "lon"), hs.reshape(-1, *shape).astype("float32")
+        tp = 5 * np.sqrt(hs) * rng.lognormal(0, 0.1, hs.shape)
         xr.Dataset(
-            {"hs": (("time", "lat", "lon"), hs.reshape(-1, *shape).astype("float32"), attrs)},
+            {"hs": (dims, hs, attrs)} | ({"tp": (dims, tp, {"units": "s"})} if periods else {}),
             coords={
                 "time": time.astype("datetime64[s]"),
                 "lat": ("lat", 50.0 + np.arange(shape[0]), {"units": "degrees_north"}),

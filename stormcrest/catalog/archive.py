@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +21,7 @@ from stormcrest.catalog.archive_format import (
 )
 from stormcrest.catalog.layout import CatalogDamaged
 from stormcrest.catalog.table_reader import open_dataset
+from stormcrest.catalog.zarr_writer import chunk_key, chunk_values
 from stormcrest.core.constants import Array
 from stormcrest.core.errors import InputError
 from stormcrest.core.flags import BITS, names_in
@@ -51,6 +53,8 @@ class Archive:
         self.attrs: dict[str, Any] = dict(self._groups[0].attrs)
         # The oldest store has most of the values, so its chunks set the size of a read.
         self.chunk_sites: int = self._groups[-1]["hs"].chunks[0]
+        self._folder, self._storage_options = folder, storage_options
+        self._arrays: dict[tuple[int, str], Any] = {}
         self._last_read: dict[tuple[int, str], tuple[slice, Array]] = {}
 
     def __contains__(self, name: str) -> bool:
@@ -73,7 +77,7 @@ class Archive:
     def values(self, name: str, rows: slice) -> Array:
         """An array on (site, time), at the sites from `rows.start` up to `rows.stop`."""
         if len(self.stores) == 1:
-            return self._groups[0][name][rows]
+            return self._stored(0, name, rows)
         joined = np.empty((rows.stop - rows.start, self.time.size), dtype_of(name))
         for number in reversed(range(len(self.stores))):
             if self.store_times[number].size:
@@ -89,13 +93,31 @@ class Archive:
         """Some rows of one store. An update's chunks have many sites, so the last is remembered."""
         known, values = self._last_read.get((number, name), (slice(0, 0), np.empty(0)))
         if not (known.start <= rows.start and rows.stop <= known.stop):
-            array = self._groups[number][name]
+            array = self._array(number, name)
             if (size := array.chunks[0]) <= self.chunk_sites:
-                return array[rows]
+                return self._from_chunks(number, name, rows)
             known = slice(rows.start // size * size, math.ceil(rows.stop / size) * size)
             values = array[known]
             self._last_read[number, name] = known, values
         return values[rows.start - known.start : rows.stop - known.start]
+
+    def _from_chunks(self, number: int, name: str, rows: slice) -> Array:
+        """Rows within one chunk are unpacked from its file, which spares two of zarr's copies."""
+        array = self._array(number, name)
+        chunk, first = divmod(rows.start, array.chunks[0])
+        last = first + rows.stop - rows.start
+        if last <= array.chunks[0] and rows.stop <= array.shape[0]:
+            url = storage.join(self._folder, self.stores[number], chunk_key(name, chunk, 2))
+            # A chunk of only missing values has no file. That and any damage are left to zarr.
+            with suppress(FileNotFoundError, ValueError):
+                data = storage.read_bytes(url, self._storage_options)
+                return chunk_values(data, array.chunks, array.dtype)[first:last]
+        return array[rows]
+
+    def _array(self, number: int, name: str) -> Any:
+        if (number, name) not in self._arrays:
+            self._arrays[number, name] = self._groups[number][name]
+        return self._arrays[number, name]
 
 
 def _open_group(url: str, storage_options: storage.Options) -> Any:

@@ -104,7 +104,8 @@ def as_text(variable: xr.Variable) -> xr.Variable:
 
 
 def _axis(name: str, labels: Sequence[Any], dtype: type) -> tuple[PandasIndex, xr.Variable]:
-    index = PandasIndex(pd.Index(list(labels), dtype=dtype), name)
+    values: Array = np.array(labels, dtype)
+    index = PandasIndex(pd.Index(values, values.dtype, False, name), name, fastpath=True)
     variable = index.create_variables()[name]
     variable.attrs = AXES[name].attrs
     return index, variable

@@ -21,7 +21,7 @@ import math
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any
 
 import google_crc32c
@@ -197,7 +197,7 @@ class _Packer:
     def _to_plain(self, value: Any) -> dict[str, Any]:
         """What msgpack stores in place of `value`."""
         if isinstance(value, np.ndarray) and not value.dtype.hasobject:
-            return {_ARRAY: [value.dtype.str, list(value.shape), self._offset(value)]}
+            return {_ARRAY: [_dtype_name(value.dtype), list(value.shape), self._offset(value)]}
         if isinstance(value, np.generic):
             return {_SCALAR: [value.dtype.str, value.tobytes()]}
         if type(value) is tuple:
@@ -234,7 +234,8 @@ def _from_plain(file: memoryview, plain: dict[Any, Any]) -> Any:
     if _ARRAY in plain:
         dtype, shape, offset = plain[_ARRAY]
         # `frombuffer` refuses Python objects, and bytes that the file does not have.
-        return np.frombuffer(file, dtype, math.prod(shape), offset).reshape(shape)
+        values = np.frombuffer(file, _dtype(dtype), math.prod(shape), offset)
+        return values if len(shape) == 1 else values.reshape(shape)
     if _SCALAR in plain:
         dtype, data = plain[_SCALAR]
         return np.frombuffer(data, dtype)[0]
@@ -247,6 +248,16 @@ def _from_plain(file: memoryview, plain: dict[Any, Any]) -> Any:
         kind = CLASS_OF_TAG[tag]
         return kind(**dict(zip(_field_names(kind), values, strict=True)))
     return plain
+
+
+@lru_cache(maxsize=64)
+def _dtype(name: str) -> np.dtype[Any]:
+    return np.dtype(name)
+
+
+@lru_cache(maxsize=64)
+def _dtype_name(dtype: np.dtype[Any]) -> str:
+    return dtype.str
 
 
 @cache

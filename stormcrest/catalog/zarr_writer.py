@@ -6,6 +6,7 @@ variable: more than the science of a small block. It also gives each file's byte
 """
 
 import json
+import struct
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -51,8 +52,23 @@ def chunk_file(
     data = blosc.encode(data)
     if compression.checksum:
         data = CRC32C(location="end").encode(data)
-    indices = [number if axis == 0 else 0 for axis in range(values.ndim)]
-    return ".".join([f"{name}/c", *map(str, indices)]), bytes(data)
+    return chunk_key(name, number, values.ndim), bytes(data)
+
+
+def chunk_key(name: str, number: int, dimensions: int) -> str:
+    """The path of an array's chunk inside its store."""
+    indices = [number if axis == 0 else 0 for axis in range(dimensions)]
+    return ".".join([f"{name}/c", *map(str, indices)])
+
+
+def chunk_values(data: bytes, shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
+    """The numbers that `chunk_file` packed, with no checksum."""
+    values = np.empty(shape, dtype.newbyteorder("<"))
+    # Blosc would fill only the start from a smaller chunk, and read past the end of a cut one.
+    if data[4:8] + data[12:16] != struct.pack("<II", values.nbytes, len(data)):
+        raise ValueError("the chunk does not have the size that its header gives")
+    Blosc().decode(data, values)
+    return values
 
 
 def array_metadata(
