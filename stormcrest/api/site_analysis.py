@@ -12,7 +12,7 @@ from stormcrest.core.cyclones.fit import pool_member
 from stormcrest.core.cyclones.pooling import Pool, PoolMember, gather_pools
 from stormcrest.core.deck.gauge import Gauge
 from stormcrest.core.errors import InputError
-from stormcrest.core.evaluation import DESIGN_BASIS_TABLES, evaluate
+from stormcrest.core.evaluation import evaluate, needs_scatter, needs_subsets
 from stormcrest.core.fitting import fit_climate
 from stormcrest.core.results.assessment import Fields
 from stormcrest.core.settings import Analysis, SiteOptions
@@ -70,7 +70,7 @@ class SiteAnalysis:
         self.check_position(site.lat, site.lon)
         if self.options.calibration and (correction := self.options.calibration.as_given()):
             record = correction.apply(record)
-        summary = summarise(record, scatter=self.table in DESIGN_BASIS_TABLES)
+        summary = summarise(record, scatter=needs_scatter([self.table]))
         return SiteSummary(site, summary, checked.notes, checked.refusal)
 
     def check_position(self, lat: float, lon: float) -> None:
@@ -89,7 +89,7 @@ class SiteAnalysis:
 
     def evaluate(self, of: SiteSummary, pool: Pool | None = None) -> SiteResult:
         given = of.summary, of.site, self.options, self.analysis
-        subsets = self.table in ("months", "sectors")
+        subsets = needs_subsets([self.table])
         climate = fit_climate(*given, pool=pool, gauge=self.gauge, subsets=subsets)
         return SiteResult(of.site, evaluate(climate, *given, [self.table]), of.notes, of.refusal)
 

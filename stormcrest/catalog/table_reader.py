@@ -24,6 +24,9 @@ Indices = Mapping[str, Array]
 _SITES_PER_READ = 1024
 
 
+_OPTIONAL_TABLES = ("curves", "storms", "fit", "months", "sectors", "scatter", "contours")
+
+
 class _StrictStore(WrapperStore[Store]):
     """A store in which an absent chunk is damage. zarr alone would read it as missing values."""
 
@@ -40,6 +43,8 @@ def table_store(root: Root, run: Run, table: str) -> Store:
         message = f"Run {run.run} has no table {table!r}. It has {', '.join(run.tables)}."
         if table in ("scatter", "contours"):
             message += " Set design_basis = true in [analysis], and run the study again."
+        if table in _OPTIONAL_TABLES:
+            message += " If the study lists its tables, add this one to them."
         raise InputError(message)
     return _StrictStore(storage.zarr_store(root.at(run.table_path(table)), root.storage_options))
 

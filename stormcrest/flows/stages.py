@@ -74,7 +74,9 @@ class Archives:
     def __init__(self, opened: OpenStudy, sources: list[IngestedSource]) -> None:
         self.opened = opened
         self.sources = sources
-        self.run_key = run_key(opened.study.name, sources, opened.study.analysis)
+        self.run_key = run_key(
+            opened.study.name, sources, opened.study.analysis, opened.study.tables
+        )
 
 
 @dataclass(frozen=True)
@@ -233,7 +235,7 @@ def storms(opened: OpenStudy, archives: Archives) -> Summaries | Unchanged:
         return Unchanged(archives, latest.run)
     try:
         check_ingested_methods(workspace.root, archives.sources, study.analysis)
-        plan = plan_blocks(workspace.root, archives.sources, study.analysis)
+        plan = plan_blocks(workspace.root, archives.sources, study.analysis, study.tables)
     except InputError as error:
         raise InputError(f"{study.path}: {error}") from None
     with opened.around_stage("storms"):

@@ -23,9 +23,10 @@ from pydantic import (
 from stormcrest.catalog import storage
 from stormcrest.catalog.layout import ATTEMPTS, RUNS, Root, locate, slug
 from stormcrest.core.errors import InputError
+from stormcrest.core.evaluation import TABLE_NAMES, USUAL_TABLES, stored_tables
 from stormcrest.core.settings import Analysis, PublishedClimate, SiteOptions
 from stormcrest.core.thousands import thousands_warning
-from stormcrest.core.validation import Settings, as_list, between, explain
+from stormcrest.core.validation import Settings, as_list, between, explain, one_of
 from stormcrest.flows.notify import check_target
 from stormcrest.flows.secrets import find_secrets, scrub
 from stormcrest.sources.byte_order import marked_encoding
@@ -34,6 +35,9 @@ from stormcrest.tasks.plan.study_sources import StudySource, check_methods, chec
 
 MOST_RETRIES = 100
 _LARGEST_FILE = 16 * 2**20
+
+
+_TableName = Annotated[str, one_of(TABLE_NAMES)]
 
 
 class _Whereabouts(BaseModel):
@@ -76,6 +80,10 @@ class _TopLevel(_Whereabouts):
         if_unreachable: What to do if a source still cannot be reached. "fail" ends the run. "stale"
             goes on with the data that the source last gave, and flags its results.
         report: Whether each run draws its HTML report.
+        tables: The tables to work out and store, beside `design` and `sites`, which every run has.
+            Fewer make a run quicker and smaller. By default they are `curves`, `storms`, `fit`,
+            `months` and `sectors`, which the report needs, and with `design_basis` also `scatter`
+            and `contours`.
         keep_runs: How many of the study's latest runs to keep. Older ones are deleted after each
             successful run. By default all are kept.
         notify_crest_change: How far a site's headline crest may move between runs before that is
@@ -90,6 +98,9 @@ class _TopLevel(_Whereabouts):
     retry_seconds: float = Field(default=10, ge=0, le=86400)
     if_unreachable: Literal["fail", "stale"] = "fail"
     report: bool = Field(default=True, strict=True)
+    tables: Annotated[tuple[_TableName, ...], BeforeValidator(as_list)] | None = Field(
+        default=None, max_length=50
+    )
     keep_runs: int | None = Field(default=None, ge=1, strict=True)
     notify_crest_change: Annotated[
         float, Field(strict=True), between(0, 0.99, "a share of the crest, such as 0.02 for 2%,")
@@ -130,6 +141,7 @@ class Study(Contact):
     retry_seconds: float
     allow_stale: bool  # an unreachable source may be replaced by the archive that it last gave
     report: bool
+    tables: tuple[str, ...]  # those that a run stores
     keep_runs: int | None
     notify_crest_change: float  # as a share of the crest
     stale_after_days: tuple[float | None, ...]  # of each source
@@ -287,6 +299,7 @@ def _build_study(
         retry_seconds=top.retry_seconds,
         allow_stale=top.if_unreachable == "stale",
         report=top.report,
+        tables=_tables_to_store(top, analysis),
         keep_runs=top.keep_runs,
         notify=top.notify,
         notify_crest_change=top.notify_crest_change,
@@ -296,6 +309,17 @@ def _build_study(
         ),
         secrets=secrets,
     )
+
+
+def _tables_to_store(top: _TopLevel, analysis: Analysis) -> tuple[str, ...]:
+    """A report that lacked some of its checks could be taken for one that passed them."""
+    tables = stored_tables(analysis, top.tables)
+    if top.report and (lacking := [name for name in USUAL_TABLES if name not in tables]):
+        raise InputError(
+            f"tables lacks {', '.join(lacking)}, which the report needs. Add to the list, or set "
+            "report = false."
+        )
+    return tuple(tables)
 
 
 def _read_source(table: dict[str, Any], where: str, base: str) -> StudySource:

@@ -44,6 +44,7 @@ class _TableSpec:
     root: Root
     path: str
     analysis: Analysis
+    tables: Sequence[str]
     storm_slots: int  # the length of the storm dimension
     chunk_sites: int
     attrs: dict[str, Any]
@@ -88,7 +89,7 @@ def evaluate_sites(
     chunks[0] = replace(chunks[0], index=index)
 
     attrs = {**attrs, "stormcrest_format": FORMAT}
-    spec = _TableSpec(workspace.root, path, analysis, storm_slots, chunk_sites, attrs)
+    spec = _TableSpec(workspace.root, path, analysis, plan.tables, storm_slots, chunk_sites, attrs)
     receipts = workspace.map_tasks(partial(evaluate_chunk, spec), chunks)
     if len({receipt["outline"] for receipt in receipts}) > 1:
         raise RuntimeError("Blocks of sites gave tables of different shapes. Run with --force.")
@@ -161,11 +162,11 @@ def _evaluate_tables(spec: _TableSpec, chunk: _Chunk) -> dict[str, xr.Dataset]:
         if block.summaries:
             summaries = read_work(spec.root, block.summaries, *span)
         results += [
-            evaluate(climate, summary, site, block.options, spec.analysis)
+            evaluate(climate, summary, site, block.options, spec.analysis, spec.tables)
             for climate, summary, site in zip(climates, summaries, block.sites, strict=True)
         ]
     sites = [site for each in chunk.slices for site in each.block.sites]
-    return build_tables(sites, results, spec.analysis, spec.storm_slots)
+    return build_tables(sites, results, spec.analysis, spec.storm_slots, spec.tables)
 
 
 def _write_chunk(spec: _TableSpec, chunk: _Chunk, tables: dict[str, xr.Dataset]) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from stormcrest.catalog.layout import Root
 from stormcrest.catalog.work_files import finished_work, write_work
 from stormcrest.catalog.workspace import Workspace
 from stormcrest.core.calibration import Correction
+from stormcrest.core.evaluation import needs_scatter
 from stormcrest.core.summary import Summary, summarise_each
 from stormcrest.tasks.calibrate import find_corrections
 from stormcrest.tasks.plan.blocks import Block, Plan
@@ -26,13 +27,14 @@ def summarise_sites(workspace: Workspace, plan: Plan) -> StormsFound:
     """Settle the calibrations, then summarise every block that has a series."""
     corrections = find_corrections(workspace, plan)
     blocks = [block for block in plan.blocks if block.archive]
-    task = partial(summarise_block, workspace.root, workspace.force, corrections)
+    scatter = needs_scatter(plan.tables)
+    task = partial(summarise_block, workspace.root, workspace.force, corrections, scatter)
     storm_counts = workspace.map_tasks(task, blocks)
     return StormsFound(max(storm_counts, default=0), corrections)
 
 
 def summarise_block(
-    root: Root, force: bool, corrections: dict[int, Correction], block: Block
+    root: Root, force: bool, corrections: dict[int, Correction], scatter: bool, block: Block
 ) -> int:
     """Write a block's summaries, unless they are there. Return the most storms at any site."""
     assert block.archive and block.summaries
@@ -49,7 +51,7 @@ def summarise_block(
     counts = []
 
     def summaries() -> Iterator[Summary]:
-        for summary in summarise_each(records):
+        for summary in summarise_each(records, scatter):
             counts.append(summary.storm_count)
             yield summary
 

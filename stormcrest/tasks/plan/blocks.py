@@ -54,24 +54,28 @@ class Plan:
         blocks: list[Block],
         bases_sites: dict[str, SiteInBlock],
         comparisons: dict[int, Comparison],
+        tables: Sequence[str],
     ) -> None:
         self.blocks = blocks
         self.bases_sites = bases_sites  # those that a source names in `bases_from`, by name
         self.comparisons = comparisons  # by the number of the calibrated source
+        self.tables = tables  # the names of those that the run stores
 
     @property
     def sites(self) -> list[Site]:
         return [site for block in self.blocks for site in block.sites]
 
 
-def plan_blocks(root: Root, sources: Sequence[IngestedSource], analysis: Analysis) -> Plan:
+def plan_blocks(
+    root: Root, sources: Sequence[IngestedSource], analysis: Analysis, tables: Sequence[str]
+) -> Plan:
     """Divide the sites into blocks, and refuse names that clash or that lead nowhere."""
     sites = [_read_sites(root, source, f"sources[{n}]") for n, source in enumerate(sources)]
     names = [[site.name for site in of_source] for of_source in sites]
     source_of_site = check_names(names, [source.options for source in sources])
 
     blocks = []
-    folders = _work_folders(sources, source_of_site, analysis)
+    folders = _work_folders(sources, source_of_site, analysis, tables)
     for number, source in enumerate(sources):
         storms_folder, fit_folder = folders[number]
         for start, stop in _block_bounds(root, source):
@@ -98,18 +102,21 @@ def plan_blocks(root: Root, sources: Sequence[IngestedSource], analysis: Analysi
             measured = next(s for s in sites[source_of_site[given.to]] if s.name == given.to)
             at = given.at or nearest_name(number, sites[number], measured)
             comparisons[number] = Comparison(_locate(blocks, at), _locate(blocks, given.to))
-    return Plan(blocks, bases_sites, comparisons)
+    return Plan(blocks, bases_sites, comparisons, tables)
 
 
 def _work_folders(
-    sources: Sequence[IngestedSource], source_of_site: dict[str, int], analysis: Analysis
+    sources: Sequence[IngestedSource],
+    source_of_site: dict[str, int],
+    analysis: Analysis,
+    tables: Sequence[str],
 ) -> list[tuple[str, str]]:
     """For each source, the folders of its storms and of its climates."""
     storms_keys = []
     for source in sources:
         given = source.options.calibration
         measured = sources[source_of_site[given.to]] if given and given.to else None
-        storms_keys.append(storms_key(source, measured))
+        storms_keys.append(storms_key(source, measured, tables))
 
     folders = []
     for number, source in enumerate(sources):
@@ -117,9 +124,8 @@ def _work_folders(
         if source.options.bases_from:
             other = source_of_site[source.options.bases_from]
             inputs.append((storms_keys[other], sources[other]))
-        folders.append(
-            (f"{WORK}/storms/{storms_keys[number]}", f"{WORK}/fit/{fit_key(inputs, analysis)}")
-        )
+        key = fit_key(inputs, analysis, tables)
+        folders.append((f"{WORK}/storms/{storms_keys[number]}", f"{WORK}/fit/{key}"))
     return folders
 
 

@@ -26,29 +26,37 @@ def algorithm_versions() -> dict[str, int | str]:
     }
 
 
-def run_key(study: str, sources: Sequence[IngestedSource], analysis: Analysis) -> str:
+def run_key(
+    study: str, sources: Sequence[IngestedSource], analysis: Analysis, tables: Sequence[str]
+) -> str:
     """The key of everything that decides a run's numbers."""
     inputs = [(_archive_key(each), _settings(each), each.stale) for each in sources]
-    return digest(FORMAT, study, inputs, analysis.model_dump(), algorithm_versions())
+    return digest(FORMAT, study, inputs, analysis.model_dump(), tables, algorithm_versions())
 
 
-def storms_key(source: IngestedSource, measured: IngestedSource | None) -> str:
+def storms_key(
+    source: IngestedSource, measured: IngestedSource | None, tables: Sequence[str]
+) -> str:
     """The key of a source's storms. `measured` is the source that it is calibrated to, if any."""
     archives = [_archive_key(source)]
     if measured:
         archives.append(_archive_key(measured))
     given = source.options.calibration
     correction = (given.model_dump(), calibration.VERSION) if given else None
-    return digest(FORMAT, archives, correction, __version__, summary.VERSION)
+    scatter = evaluation.needs_scatter(tables)
+    return digest(FORMAT, archives, correction, scatter, __version__, summary.VERSION)
 
 
-def fit_key(inputs: Sequence[tuple[str, IngestedSource]], analysis: Analysis) -> str:
+def fit_key(
+    inputs: Sequence[tuple[str, IngestedSource]], analysis: Analysis, tables: Sequence[str]
+) -> str:
     """The key of a source's climates.
 
     `inputs` has the source, then any that it takes storm bases from, each after its storms' key.
     """
     settings = [(key, _settings(source), source.stale) for key, source in inputs]
-    return digest(settings, analysis.model_dump(), fitting.VERSION, published.VERSION)
+    subsets = evaluation.needs_subsets(tables)
+    return digest(settings, analysis.model_dump(), subsets, fitting.VERSION, published.VERSION)
 
 
 def _settings(source: IngestedSource) -> dict[str, Any]:
