@@ -20,6 +20,7 @@ from stormcrest.core.synthetic import synthetic_hs
 from stormcrest.outputs.formatting import format_value
 from stormcrest.outputs.summary import summarise_run
 from stormcrest.outputs.view import RunView
+from tests.charts import charts_checked
 from tests.reports import HEADLINE, Page, series_source
 from tests.studies import run, write_study
 
@@ -69,7 +70,8 @@ def test_the_populations_add_up_and_show_the_limit_only_where_it_is_reached(cata
 
 
 def test_the_report_gives_the_model_and_the_grade(catalog, tmp_path):
-    stormcrest.report(catalog, tmp_path / "new.html", study="gulf")
+    with charts_checked():
+        stormcrest.report(catalog, tmp_path / "new.html", study="gulf")
     page = Page(tmp_path / "new.html")
     rows = catalog.query(study="gulf", **HEADLINE, extra=EXTRA).set_index("site")
     assert page.pictures.count("Ordinary storms and cyclones") == 2

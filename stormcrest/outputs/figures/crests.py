@@ -41,7 +41,9 @@ def draw_curves(axes: Axes, site: SiteView, by: str = "crest_model") -> None:
         if name != chosen and np.isfinite(other).any():
             axes.plot(other, eta, color=next(colours), linewidth=1.1, label=name)
     if np.isfinite(own := site.get("curves", "record_return_period")).any():
-        axes.plot(own, eta, "o", color=INK, ms=3.5, mfc="none", zorder=4, label="record, no fit")
+        axes.plot(
+            own, eta, "o", color=INK, markersize=3.5, mfc="none", zorder=4, label="record, no fit"
+        )
 
     # The headline crest itself.
     if np.isfinite(crest := site.get("design", "crest")):
@@ -111,7 +113,9 @@ def draw_thresholds(axes: Axes, site: SiteView) -> None:
             order = np.argsort(levels)
             axes.plot(levels[order], crests[order], "o-", color=colour, markersize=4, label=label)
             used.append((levels[0], crests[0]))  # the first trial is the one that counts
-    axes.plot(*zip(*used, strict=True), "o", color=ACCENT, ms=10, mfc="none", label="the one used")
+    axes.plot(
+        *zip(*used, strict=True), "o", color=ACCENT, markersize=10, mfc="none", label="the one used"
+    )
     axes.set(xlabel="threshold of the fit (m)")
     axes.margins(x=0.08)
     _crest_axis(axes, site, headroom=0.4)

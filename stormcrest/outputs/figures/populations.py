@@ -26,12 +26,13 @@ def draw_populations(axes: Axes, site: SiteView) -> None:
         site.get("fit", f"{kind}_storm_rate").astype(float) for kind in ("ordinary", "cyclone")
     )
     curves = (
-        ("all storms", ordinary + cyclones, {"color": SEA, "linewidth": 2.6}),
-        ("ordinary storms", ordinary, {"color": OTHERS[0], "linestyle": "--"}),
-        ("cyclones", cyclones, {"color": ACCENT, "linestyle": "--"}),
+        ("all storms", ordinary + cyclones, "-", SEA, 2.6),
+        ("ordinary storms", ordinary, "--", OTHERS[0], 1.5),
+        ("cyclones", cyclones, "--", ACCENT, 1.5),
     )
-    for label, rates, style in curves:
-        axes.plot(1 / np.maximum(rates, 1e-30), levels, label=label, **style)
+    for label, rates, dashes, colour, width in curves:
+        periods = 1 / np.maximum(rates, 1e-30)
+        axes.plot(periods, levels, dashes, color=colour, linewidth=width, label=label)
 
     log_periods = -np.log(np.maximum(ordinary + cyclones, 1e-30))
     top = highest_in_view = np.interp(np.log(_LONGEST), log_periods, levels)
@@ -57,4 +58,4 @@ def _mark_storms(axes: Axes, site: SiteView) -> None:
     peaks = site.get("storms", "peak")[storms]
     axes.scatter(periods[in_view], peaks, 18, shades, edgecolors=INK, linewidths=0.4, zorder=3)
     for label, chance in (("observed, ordinary", 0.0), ("observed, surely a cyclone", 1.0)):
-        axes.plot([], [], "o", ms=4.2, mfc=_SHADES(chance), mec=INK, mew=0.4, label=label)
+        axes.plot([], [], "o", color=INK, markersize=4.2, mfc=_SHADES(chance), mew=0.4, label=label)

@@ -146,7 +146,13 @@ def draw_weibull(axes: Axes, site: SiteView) -> None:
     label = "fitted tail, with cyclones" if site.has_cyclones else "fitted tail"
     axes.plot(paper_x(levels), paper_y(fitted), color=SEA, linewidth=1.8, label=label)
     axes.plot(
-        paper_x(levels), paper_y(observed), "o", color=INK, ms=3.5, mfc="none", label="record"
+        paper_x(levels),
+        paper_y(observed),
+        "o",
+        color=INK,
+        markersize=3.5,
+        mfc="none",
+        label="record",
     )
     limits, powers = axes.get_ylim(), np.arange(1, 8)
     if site.has_cyclones:

@@ -14,7 +14,8 @@ OTHERS = ("#009e73", "#e69f00", "#cc79a7", "#56b4e9", "#8a8f98", "#7a5195", "#a6
 def finish(axes: Axes, title: str) -> None:
     """Give a figure its title, and drop the top and right of its frame."""
     axes.set_title(title, loc="left", fontsize="medium")
-    axes.spines[["top", "right"]].set_visible(False)
+    if isinstance(axes, Axes):  # the report's own axes have no such lines
+        axes.spines[["top", "right"]].set_visible(False)
 
 
 def legend(axes: Axes, place: Any, **options: Any) -> None:

@@ -12,9 +12,9 @@ from stormcrest.outputs.criteria import criteria_of
 from stormcrest.outputs.design_wave import headline_wave
 from stormcrest.outputs.figures.record import MARKED_STORMS
 from stormcrest.outputs.figures.registry import SITE_FIGURES
-from stormcrest.outputs.figures.wave import VIEWS
+from stormcrest.outputs.figures.wave import draw_history, draw_profile, draw_section
 from stormcrest.outputs.report.design_basis import breakdown_rows, contour_table, scatter_table
-from stormcrest.outputs.report.pictures import HALF, THIRD, WIDE, Size, picture
+from stormcrest.outputs.report.pictures import HALF, THIRD, WIDE, Size, chart, picture
 from stormcrest.outputs.view import SiteView
 
 # Variables of the sites table, and then of the design table, that the page shows.
@@ -106,7 +106,7 @@ def _figures(site: SiteView, in_full: bool) -> dict[str, Any]:
         figure = SITE_FIGURES[name]
         if reason := figure.why_missing(site):
             return {"why_missing": reason}
-        return picture(size, partial(figure.draw, site=site, **choices))
+        return chart(size, partial(figure.draw, site=site, **choices))
 
     ranks = range(1, min(MARKED_STORMS, site.largest_storms.size) + 1)
     several_methods = len(site.run_view.axis("method")) > 1
@@ -122,13 +122,15 @@ def _figures(site: SiteView, in_full: bool) -> dict[str, Any]:
 
 def _wave(site: SiteView, in_full: bool) -> dict[str, Any]:
     """The headline wave's figures and numbers, or else the reason why it is refused."""
-    sizes = {"history": HALF, "profile": HALF} | ({"section": WIDE} if in_full else {})
     try:
         labelled = headline_wave(site)
         wave = labelled.wave
         figures = {
-            view: picture(size, partial(VIEWS[view], wave=wave)) for view, size in sizes.items()
+            "history": chart(HALF, partial(draw_history, wave=wave)),
+            "profile": chart(HALF, partial(draw_profile, wave=wave)),
         }
+        if in_full:
+            figures["section"] = picture(WIDE, partial(draw_section, wave=wave))
     except InputError as error:
         return {"refusal": str(error)}
     return figures | {

@@ -1,8 +1,6 @@
 """The short cuts in drawing a report leave its pictures as they would be."""
 
-import base64
 import pickle
-import re
 
 import numpy as np
 import pytest
@@ -14,35 +12,6 @@ from stormcrest.api.catalog import open_view
 from stormcrest.core.groups.design import ORIGIN, design_wave
 from stormcrest.outputs.design_wave import _jonswap_sea
 from stormcrest.outputs.figures.wave import draw_history, draw_section
-from stormcrest.outputs.report import pictures
-from stormcrest.outputs.report.build import draw_report
-
-
-def svg_lines(report):
-    """Each picture's lines, less the groups, which draw nothing."""
-    found = re.findall(rb"data:image/svg\+xml;base64,([\w+/=]+)", report)
-    svgs = [re.sub(r'<g id="[^"]*"/?>|</g>', "", base64.b64decode(each).decode()) for each in found]
-    return [[line.strip() for line in svg.splitlines() if line.strip()] for svg in svgs]
-
-
-def test_ticks_are_drawn_as_matplotlib_draws_them(basis, monkeypatch):
-    view = open_view(basis, "basis", None)
-    quick = svg_lines(draw_report(view))
-    monkeypatch.setattr(pictures, "draw_ticks_quickly", lambda axes: None)
-    plain = svg_lines(draw_report(view))
-    assert len(plain) > 20
-    assert quick == plain
-
-
-def test_what_the_labels_leave_out_is_drawn_too(monkeypatch):
-    def draw(axes):
-        axes.plot(1e6 + np.arange(3), 1e9 * np.arange(3))
-        axes.invert_yaxis()
-
-    quick = svg_lines(pictures.picture(pictures.HALF, draw)["url"].encode())
-    monkeypatch.setattr(pictures, "draw_ticks_quickly", lambda axes: None)
-    assert quick == svg_lines(pictures.picture(pictures.HALF, draw)["url"].encode())
-    assert all(offset in "".join(quick[0]) for offset in ("+1e6", "1e9"))
 
 
 def test_a_view_goes_to_a_worker_without_what_it_has_read(mixed):
