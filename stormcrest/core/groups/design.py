@@ -15,7 +15,7 @@ from stormcrest.core.extras import install_command
 from stormcrest.core.groups.correlation import even_bands, free_band
 from stormcrest.core.groups.group import WaveGroup
 from stormcrest.core.groups.shapes import SHAPES
-from stormcrest.core.groups.steady import SteadyWave, can_solve, steady_wave
+from stormcrest.core.groups.steady import SteadyWave, can_solve, least_trough, steady_wave
 from stormcrest.core.seastate.dispersion import wavenumber
 from stormcrest.core.seastate.spectral_sea import SpectralSea
 from stormcrest.core.shortterm.limits import BREAKING_KH
@@ -260,8 +260,8 @@ def design_wave(
     where = "deep water" if math.isinf(sea.depth) else f"{sea.depth:g} m of water"
     what = f"A crest of {crest:.4g} m with Tp = {float(sea.tp):.4g} s in {where}"
 
-    def steady(*, has_mean_shapes: bool) -> SteadyDesignWave:
-        solved = steady_wave(crest, period or _high_wave_period(sea), sea.depth)
+    def steady(period: float, *, has_mean_shapes: bool) -> SteadyDesignWave:
+        solved = steady_wave(crest, period, sea.depth)
         return SteadyDesignWave(solved.crest, sea, wave.cut_off, solved, crest, has_mean_shapes)
 
     if _second_order_holds(wave):
@@ -271,15 +271,18 @@ def design_wave(
             raise InputError(f"{what} is far steeper than a breaking wave. Check both figures.")
         if wave.is_deep or not of_run or cut_off is not None or not can_solve():
             return wave
+        period = period or _high_wave_period(sea)
+        if wave.trough < least_trough(crest, period, sea.depth):  # spares solving the steady wave
+            return wave
         with suppress(InputError):  # the group stands if no steady wave can be solved
-            found = steady(has_mean_shapes=True)
+            found = steady(period, has_mean_shapes=True)
             if found.trough < wave.trough:
                 return found
         return wave
     if not can_solve():
         raise InputError(f"{what} is beyond second-order theory. {_INSTALL}")
 
-    found = steady(has_mean_shapes=False)
+    found = steady(period or _high_wave_period(sea), has_mean_shapes=False)
     if found.falls_short and not of_run:
         raise InputError(
             f"{what} is past or too near breaking for a steady shallow-water wave. The highest "

@@ -24,6 +24,9 @@ _HARMONICS = 32
 _MOST_SEARCHES, _TOLERANCE = 15, 1e-5  # on the logarithms of the crest and the period
 # A solution is refused if the pressure on its surface, as a head, passes this share of its height.
 _LARGEST_MISFIT = 0.03
+# Up to this k · crest / tanh kd, a steady wave's trough is at least 0.95 of Stokes' second-order
+# one. The share that is counted on leaves a margin.
+_GENTLE, _SURE_SHARE = 0.4, 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,6 +175,21 @@ def steady_wave(crest: float, period: float, depth: float) -> SteadyWave:
             step[1] = -(miss[1] + slopes[1, 0] * step[0]) / slopes[1, 1]
         last, unknowns = (unknowns, miss), unknowns + step
     raise _unsolved(length, depth)
+
+
+def least_trough(crest: float, period: float, depth: float) -> float:
+    """A depth in metres that the trough of `steady_wave` surely passes, found without solving it.
+
+    Stokes' second-order wave has the crest a + Ba² and the trough a − Ba², where
+    B = k (3 − tanh² kd) / 4 tanh³ kd. Of a steep wave it tells nothing, so the answer is then 0.
+    """
+    k = float(wavenumber(np.array(2 * math.pi / period), depth))
+    tanh = math.tanh(k * depth)
+    if k * crest / tanh > _GENTLE:
+        return 0.0
+    growth = k * (3 - tanh**2) / (4 * tanh**3)
+    amplitude = 2 * crest / (1 + math.sqrt(1 + 4 * growth * crest))
+    return _SURE_SHARE * (amplitude - growth * amplitude**2)
 
 
 def _first_guess(crest: float, period: float, depth: float) -> Array:

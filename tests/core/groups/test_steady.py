@@ -5,7 +5,7 @@ import pytest
 
 from stormcrest import InputError, models
 from stormcrest.core.groups.design import design_wave
-from stormcrest.core.groups.steady import SteadyWave, steady_wave
+from stormcrest.core.groups.steady import SteadyWave, least_trough, steady_wave
 from stormcrest.core.results.design_storm import high_wave_period
 from stormcrest.core.seastate.breaking import breaking_height, crest_share, highest_steady_wave
 from stormcrest.core.seastate.spectral_sea import SpectralSea
@@ -97,3 +97,13 @@ def test_without_raschii_a_shallow_wave_is_refused_with_the_remedy(monkeypatch):
     assert models.design_wave(12, models.sea_state(11.2, tp=17.1, depth=60), t=0, x=0).crest == 12
     with pytest.raises(InputError, match='pip install "raschii'):
         models.design_wave(12, SEA)
+
+
+@pytest.mark.parametrize("kd", [0.4, 0.7, 1, 1.5, 2.5, 5])
+@pytest.mark.parametrize("steepness", [0.05, 0.25, 0.399])
+def test_the_solved_trough_is_well_past_the_least_one(kd, steepness):
+    depth, k = 50, kd / 50
+    crest, period = steepness * np.tanh(kd) / k, 2 * np.pi / np.sqrt(G * k * np.tanh(kd))
+    wave = steady_wave(crest, period, depth)
+    assert wave.height - wave.crest > 1.05 * least_trough(crest, period, depth) > 0
+    assert least_trough(0.41 / steepness * crest, period, depth) == 0
