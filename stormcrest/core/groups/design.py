@@ -144,7 +144,7 @@ class DesignWave:
     @cached_property
     def crest_velocity(self) -> float:
         """The horizontal velocity of the water at the top of the crest, in m/s."""
-        return self.group.kinematics(ORIGIN, np.array([self.crest]), ORIGIN).u.item()
+        return self.group.section(np.array([self.crest]), ORIGIN).u.item()
 
     @property
     def warnings(self) -> dict[str, str]:

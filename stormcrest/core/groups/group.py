@@ -11,7 +11,7 @@ import numpy as np
 
 from stormcrest.core.constants import GRAVITY, Array
 from stormcrest.core.errors import InputError
-from stormcrest.core.groups.harmonics import Flow, Harmonics, bound_waves, free_waves
+from stormcrest.core.groups.harmonics import Flow, Harmonics, Section, bound_waves, free_waves
 
 SEA_WATER_DENSITY = 1025.0  # kg/m³
 
@@ -126,6 +126,11 @@ class WaveGroup:
         linear = self.free.flow(time, z, x)
         dynamic = -SEA_WATER_DENSITY * (flow.potential_t + (linear.u**2 + linear.w**2) / 2)
         return Kinematics.of(flow.u, flow.w, flow.u_t, flow.w_t, dynamic, z)
+
+    def section(self, z: Array, x: Array) -> Section:
+        """The surface and the velocities of `kinematics` at the instant of the crest."""
+        free, bound = self.free.section(z, x, extrapolate=True), self.bound.section(z, x)
+        return Section(*(first + second for first, second in zip(free, bound, strict=True)))
 
     def linear_kinematics(self, time: Array, z: Array, x: Array) -> Kinematics:
         """The flow of the free waves alone, with the dynamic pressure −ρ ∂φ/∂t.

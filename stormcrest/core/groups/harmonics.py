@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from stormcrest.core.seastate.dispersion import wavenumber
 # A wave's difference with itself is the limit of two neighbours, this far apart in proportion.
 _NEIGHBOURS = 1e-5
 _POINTS_AT_ONCE = 16  # places in x; bounds the memory of a wave × place array
+_WAVES_AT_ONCE = 512  # keeps a wave × place array in the processor's cache
 _SAME_FREQUENCY = 1e11  # frequencies are one if they agree to one part in this of the highest
 
 
@@ -34,6 +36,14 @@ class Flow(NamedTuple):
     w_t: Array
 
 
+class Section(NamedTuple):
+    """A wave at the instant of its crest, t = 0, in SI units."""
+
+    surface: Array  # over x
+    u: Array  # over z × x
+    w: Array
+
+
 @dataclass(frozen=True)
 class Harmonics:
     """A sum of waves: η = Σ `elevation` cos ψ and φ = Σ `potential` C(z) sin ψ.
@@ -50,12 +60,21 @@ class Harmonics:
 
     def surface(self, time: Array, x: Array) -> Array:
         """η over time × x."""
-        sums, _ = self._sums(self.elevation[None], time, x)
-        return sums[:, 0].real
+        order, starts, omega = self._by_frequency
+        k, elevation = self.k[order, None], self.elevation[order, None]
+        in_time = np.outer(time, omega)
+        cos, sin = np.cos(in_time), np.sin(in_time)
+        surface = np.empty((time.size, x.size))
+        for places in _slices(x.size, _POINTS_AT_ONCE):
+            # cos (kx − ωt) = cos kx cos ωt + sin kx sin ωt
+            even = np.add.reduceat(elevation * np.cos(k * x[places]), starts)
+            odd = np.add.reduceat(elevation * np.sin(k * x[places]), starts)
+            surface[:, places] = cos @ even + sin @ odd
+        return surface
 
     def potential_at(self, time: Array, z: Array, x: Array) -> Array:
         """φ over time × z × x."""
-        cosh, _ = self._depth_profiles(z[:, None])
+        cosh, _ = _depth_profiles(self.k, z, self.depth)
         sums, _ = self._sums(self.potential * cosh, time, x)
         return sums.imag
 
@@ -65,10 +84,7 @@ class Harmonics:
         S = sinh k(z + d) / cosh kd. Above z = 0 each field keeps its value there, or with
         `extrapolate` goes on along its vertical gradient: C + kz S, and S + kz C.
         """
-        cosh, sinh = self._depth_profiles(np.minimum(z, 0)[:, None])  # z × wave
-        if extrapolate:
-            kz = np.maximum(z, 0)[:, None] * self.k
-            cosh, sinh = cosh + kz * sinh, sinh + kz * cosh
+        cosh, sinh = _flow_profiles(self.k, z, self.depth, extrapolate)
         # φ, u and w are stacked along z, so that one pass sums all three.
         weights = self.potential * np.concatenate([cosh, self.k * cosh, self.k * sinh])
         sums, rates = self._sums(weights, time, x)
@@ -76,23 +92,35 @@ class Harmonics:
         phi_t, u_t, w_t = np.split(rates, 3, axis=1)
         return Flow(u.real, w.imag, phi_t.imag, u_t.real, w_t.imag)
 
-    def _depth_profiles(self, z: Array) -> tuple[Array, Array]:
-        """C and S, as (e^(kz) ± e^(−k(z + 2d))) / (1 + e^(−2kd)), which cannot overflow."""
-        from_surface, from_bed = np.exp(self.k * z), np.exp(-self.k * (z + 2 * self.depth))
-        norm = 1 + np.exp(-2 * self.k * self.depth)
-        return (from_surface + from_bed) / norm, (from_surface - from_bed) / norm
+    def section(self, z: Array, x: Array, *, extrapolate: bool = False) -> Section:
+        """What `surface` and `flow` give of η, u and w at t = 0, for a fifth of their work."""
+        surface, u, w = np.zeros(x.size), np.zeros((z.size, x.size)), np.zeros((z.size, x.size))
+        for waves in _slices(self.k.size, _WAVES_AT_ONCE):
+            k = self.k[waves]
+            cosh, sinh = _flow_profiles(k, z, self.depth, extrapolate)
+            phase, speed = np.outer(k, x), (k * self.potential[waves])[:, None]
+            cos = np.cos(phase)
+            surface += self.elevation[waves] @ cos
+            u += cosh @ (speed * cos)
+            w += sinh @ (speed * np.sin(phase))
+        return Section(surface, u, w)
 
-    def _sums(self, weights: Array, time: Array, x: Array) -> tuple[Array, Array]:
-        """Σ weight · e^(iψ) and its ∂/∂t, over time × row × x, for `weights` over row × wave.
+    @cached_property
+    def _by_frequency(self) -> tuple[Array, Array, Array]:
+        """The order that sorts the waves, where each run of one frequency starts, and its ω.
 
-        The N² bound waves of N evenly spaced frequencies share 3N frequencies. So the sum is taken
+        The N² bound waves of N evenly spaced frequencies share 3N frequencies. So a sum is taken
         as Σ over ω of e^(−iωt) × (Σ over the waves with that ω of weight · e^(ikx)).
         """
-        # Sort the waves, and find each run of them that shares a frequency.
         rounded = np.rint(self.omega / self.omega.max() * _SAME_FREQUENCY)
         order = np.argsort(rounded, kind="stable")
         starts = np.flatnonzero(np.diff(rounded[order], prepend=-1))
-        omega, k, weights = self.omega[order][starts], self.k[order], weights[:, order]
+        return order, starts, self.omega[order][starts]
+
+    def _sums(self, weights: Array, time: Array, x: Array) -> tuple[Array, Array]:
+        """Σ weight · e^(iψ) and its ∂/∂t, over time × row × x, for `weights` over row × wave."""
+        order, starts, omega = self._by_frequency
+        k, weights = self.k[order], weights[:, order]
         runs = [slice(*ends) for ends in zip(starts, [*starts[1:], k.size], strict=True)]
 
         # e^(−iωt), with its rate of change stacked under it.
@@ -100,13 +128,32 @@ class Harmonics:
         in_time = np.concatenate([in_time, -1j * omega * in_time])
 
         sums = np.empty((len(in_time), len(weights), x.size), complex)
-        for first in range(0, x.size, _POINTS_AT_ONCE):
-            places = slice(first, first + _POINTS_AT_ONCE)
+        for places in _slices(x.size, _POINTS_AT_ONCE):
             # As pairs of real numbers, since the weights are real.
             in_space = np.exp(1j * np.outer(k, x[places])).view(float)
             by_frequency = np.array([weights[:, run] @ in_space[run] for run in runs])
             sums[..., places] = np.tensordot(in_time, by_frequency.view(complex), 1)
         return sums[: time.size], sums[time.size :]
+
+
+def _slices(count: int, size: int) -> list[slice]:
+    return [slice(first, first + size) for first in range(0, count, size)]
+
+
+def _depth_profiles(k: Array, z: Array, depth: float) -> tuple[Array, Array]:
+    """C and S over z × wave, as (e^(kz) ± e^(−k(z + 2d))) / (1 + e^(−2kd)): no overflow."""
+    from_surface, from_bed = np.exp(np.outer(z, k)), np.exp(np.outer(z + 2 * depth, -k))
+    norm = 1 + np.exp(-2 * k * depth)
+    return (from_surface + from_bed) / norm, (from_surface - from_bed) / norm
+
+
+def _flow_profiles(k: Array, z: Array, depth: float, extrapolate: bool) -> tuple[Array, Array]:
+    """C and S, taken above z = 0 as `Harmonics.flow` says."""
+    cosh, sinh = _depth_profiles(k, np.minimum(z, 0), depth)
+    if not extrapolate:
+        return cosh, sinh
+    kz = np.outer(np.maximum(z, 0), k)
+    return cosh + kz * sinh, sinh + kz * cosh
 
 
 def free_waves(omega: Array, amplitude: Array, depth: float) -> Harmonics:

@@ -14,6 +14,7 @@ import numpy as np
 from stormcrest.core.constants import GRAVITY, Array
 from stormcrest.core.errors import InputError
 from stormcrest.core.groups.group import SEA_WATER_DENSITY, Kinematics
+from stormcrest.core.groups.harmonics import Section
 from stormcrest.core.seastate.breaking import crest_share, highest_steady_wave
 from stormcrest.core.seastate.dispersion import wavenumber
 
@@ -100,6 +101,12 @@ class SteadyWave:
         du_dt, dw_dt = (c * k**2 * cosh) @ sin, (-c * k**2 * sinh) @ cos
         dynamic = SEA_WATER_DENSITY * (self.bernoulli - ((u - c) ** 2 + w**2) / 2)
         return Kinematics.of(u, w, du_dt, dw_dt, dynamic, z)
+
+    def section(self, z: Array, x: Array) -> Section:
+        """The surface and the velocities at the instant of the crest."""
+        now = np.zeros(1)
+        flow = self.kinematics(now, z, x)
+        return Section(self.surface(now, x)[0], flow.u[0], flow.w[0])
 
     def linear_kinematics(self, time: Array, z: Array, x: Array) -> Kinematics:
         """The flow of the first harmonic, which above z = 0 keeps its value there.

@@ -41,10 +41,9 @@ def draw_history(axes: Axes, wave: DesignWave) -> None:
 def draw_section(axes: Axes, wave: DesignWave) -> None:
     """The surface and the flow at the instant of the crest. Colours are the horizontal velocity."""
     ahead, z = wave.wavelength * np.linspace(0, 1, 101), _levels(wave, 61)
-    group = wave.group_over(ORIGIN, ahead)
-    flow = group.kinematics(ORIGIN, z, ahead)
-    x, surface = _mirrored(ahead, sign=-1), _mirrored(group.surface(ORIGIN, ahead)[0])
-    horizontal, vertical = _mirrored(flow.u[0]), _mirrored(flow.w[0], sign=-1)
+    section = wave.group_over(ORIGIN, ahead).section(z, ahead)
+    x, surface = _mirrored(ahead, sign=-1), _mirrored(section.surface)
+    horizontal, vertical = _mirrored(section.u), _mirrored(section.w, sign=-1)
     u, w = (np.where(z[:, None] <= surface, field, np.nan) for field in (horizontal, vertical))
 
     fastest = np.nanmax(np.abs(u))
@@ -68,7 +67,7 @@ def draw_section(axes: Axes, wave: DesignWave) -> None:
 def draw_profile(axes: Axes, wave: DesignWave) -> None:
     """The horizontal velocity under the crest."""
     z = np.union1d(_levels(wave, 81), ORIGIN)
-    u = wave.group.kinematics(ORIGIN, z, ORIGIN).u.ravel()
+    u = wave.group.section(z, ORIGIN).u.ravel()
     axes.axhline(0, color=MUTED, linewidth=0.6)
     if isinstance(wave, SteadyDesignWave):
         axes.plot(u, z, color=SEA, linewidth=2, label=wave.theory)

@@ -39,6 +39,16 @@ def test_bound_waves_agree_with_the_directional_kernels(depth):
         np.testing.assert_allclose(interaction(high, sign * low, depth)[2], 2 * kernel, rtol=1e-8)
 
 
+@DEPTHS
+def test_the_section_is_the_flow_at_the_instant_of_the_crest(depth):
+    group = WaveGroup.of_crest(OMEGA, VARIANCE, 1.2, depth)
+    z, x = np.linspace(-8, 1.2, 9), np.linspace(-30, 50, 21)
+    flow = group.kinematics(ORIGIN, z, x)
+    expected = group.surface(ORIGIN, x), flow.u, flow.w
+    for found, general in zip(group.section(z, x), expected, strict=True):
+        np.testing.assert_allclose(found, general[0], atol=1e-12)
+
+
 @settings(max_examples=25)
 @given(crest=st.floats(0.01, 3), depth=st.floats(10, 5000), gamma=st.floats(1, 10))
 def test_the_crest_is_the_one_asked_for_and_the_highest_point(crest, depth, gamma):
