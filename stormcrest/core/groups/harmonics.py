@@ -63,7 +63,10 @@ class Harmonics:
         order, starts, omega = self._by_frequency
         k, elevation = self.k[order, None], self.elevation[order, None]
         in_time = np.outer(time, omega)
-        cos, sin = np.cos(in_time), np.sin(in_time)
+        cos = np.cos(in_time)
+        if not x.any():  # at the place of the crest, sin kx is 0
+            return np.repeat(cos @ np.add.reduceat(elevation, starts), x.size, axis=1)
+        sin = np.sin(in_time)
         surface = np.empty((time.size, x.size))
         for places in _slices(x.size, _POINTS_AT_ONCE):
             # cos (kx − ωt) = cos kx cos ωt + sin kx sin ωt
