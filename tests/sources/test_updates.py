@@ -1,6 +1,7 @@
 """An update reads and stores only what is new, and has the very values of a first ingest."""
 
 import shutil
+import zlib
 
 import numpy as np
 import pytest
@@ -10,9 +11,10 @@ from stormcrest.catalog import archive_format
 from stormcrest.catalog.archive import Archive, read_records, site_series
 from stormcrest.catalog.layout import Root
 from stormcrest.catalog.workspace import Workspace, map_here
+from stormcrest.core.series import REASON
 from stormcrest.sources import files
 from stormcrest.sources.ingest import ingest_source
-from stormcrest.sources.merging import assemble, sharing
+from stormcrest.sources.merging import assemble, residuals, sharing
 from stormcrest.sources.source import Source
 from tests.wave_files import save
 
@@ -121,6 +123,22 @@ def test_a_new_month_is_all_that_is_read_and_stored(updated, fetched):
     np.testing.assert_array_equal([each.hs for each in read_records(url, 2, 9)], hs[2:])
     np.testing.assert_array_equal(site_series(url, 7).hs, hs[7])
     assert not xr.open_zarr(url).variables
+
+
+def test_the_residuals_of_an_earlier_release_still_serve(tmp_path, monkeypatch):
+    def crc32(archived, variables):
+        return zlib.crc32(b"".join(archived[name].tobytes() for name in [*variables, REASON]))
+
+    updated = Updated(tmp_path)
+    with monkeypatch.context() as earlier_release:
+        earlier_release.setattr(residuals, "crc_of", crc32)
+        updated.ingest()
+    write(updated.files, "01", 10 * MONTH, MONTH)
+    fetched, fetch = [], files.fetch
+    monkeypatch.setattr(files, "fetch", lambda *given: fetched.append(given[0]) or fetch(*given))
+    updated.ingest()
+    assert [file.name for file in fetched] == ["01.nc"]
+    updated.assert_as_first_ingest()
 
 
 def test_a_corrected_old_value_is_noticed_and_the_earlier_archive_stays(updated, fetched):

@@ -65,7 +65,7 @@ class BlockInputs:
             chunk = {name: self._earlier.values(name, sites) for name in names}
         except sharing.DAMAGE:
             raise EarlierDamaged from None
-        if self._residuals and self._residuals_at(sites).crc != residuals.crc_of(chunk, variables):
+        if self._residuals and not residuals.belong_to(self._residuals_at(sites), chunk, variables):
             raise EarlierDamaged
         return chunk
 

@@ -11,6 +11,7 @@ import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import google_crc32c
 import numpy as np
 from numcodecs import Blosc
 
@@ -56,11 +57,23 @@ def read_keys(root: Root, archive: str) -> set[str]:
 
 
 def crc_of(archived: Mapping[str, Array], variables: list[str]) -> int:
-    """The CRC-32 of a chunk's arrays on (site, time)."""
+    """The CRC-32C of a chunk's arrays on (site, time), which processors compute in hardware."""
     crc = 0
     for name in [*variables, REASON]:
-        crc = zlib.crc32(archived[name].data, crc)
+        crc = google_crc32c.extend(crc, np.ascontiguousarray(archived[name]))
     return crc
+
+
+def belong_to(
+    residuals: ChunkResiduals, archived: Mapping[str, Array], variables: list[str]
+) -> bool:
+    """Whether these are the values beside which the residuals were taken."""
+    if residuals.crc == crc_of(archived, variables):
+        return True
+    crc = 0  # earlier releases kept a CRC-32
+    for name in [*variables, REASON]:
+        crc = zlib.crc32(archived[name].data, crc)
+    return residuals.crc == crc
 
 
 def residuals_of(series: Series, target: Target, archived: Mapping[str, Array]) -> dict[str, bytes]:
