@@ -141,6 +141,18 @@ def test_the_residuals_of_an_earlier_release_still_serve(tmp_path, monkeypatch):
     updated.assert_as_first_ingest()
 
 
+def test_files_that_do_not_overlap_have_the_residuals_of_a_full_comparison(tmp_path, monkeypatch):
+    def stored(catalog):
+        ingest_source(Source(path=tmp_path / "in"), Workspace(Root(str(tmp_path / catalog))))
+        return sorted(path.read_bytes() for path in tmp_path.glob(f"{catalog}/work/*/*/block-*"))
+
+    for month in range(4):
+        write(tmp_path / "in", month, month * MONTH, MONTH, faults=month % 2)
+    quick = stored("quick")
+    monkeypatch.setattr(assemble, "only_copies", lambda inputs: False)
+    assert quick and quick == stored("full")
+
+
 def test_a_corrected_old_value_is_noticed_and_the_earlier_archive_stays(updated, fetched):
     path = write(updated.files, "10", 10 * MONTH, 12 * MONTH)
     before = updated.ingest()

@@ -21,7 +21,7 @@ from stormcrest.core.series import REASON, Series
 from stormcrest.core.tags import stored_as
 from stormcrest.sources.merging import residuals, sharing
 from stormcrest.sources.merging.block_inputs import BlockInputs, Chunk, EarlierDamaged
-from stormcrest.sources.merging.merge import Target, merge
+from stormcrest.sources.merging.merge import Target, merge, only_copies
 from stormcrest.sources.merging.plan import ArchivePlan, Placement
 from stormcrest.sources.merging.residuals import ChunkResiduals
 from stormcrest.sources.screening import SiteQuality, quality_control
@@ -136,7 +136,11 @@ def _write_block(archive: UnfinishedArchive, block: tuple[int, int]) -> BlockRep
         sites = slice(first, min(first + size, block[1]))
         earlier = inputs.earlier_chunk(sites)
         given = list(inputs.series_at(sites, earlier))
-        series, merge_counts = merge((each[1:] for each in given), plan.time, buffers)
+        placed = [each[1:] for each in given]
+        series, merge_counts = merge(placed, plan.time, buffers)
+        as_given = (
+            {name: each.copy() for name, each in buffers.items()} if only_copies(placed) else {}
+        )
         series, found = quality_control(
             replace(series, passes=archive.passes), neighbours=archive.neighbours
         )
@@ -146,7 +150,7 @@ def _write_block(archive: UnfinishedArchive, block: tuple[int, int]) -> BlockRep
 
         # Keep what this archive and the next update need of it.
         chunk = _all_arrays(series, plan.variables, sites.stop - first)
-        kept_residuals.append(_residuals(given, chunk, plan.variables))
+        kept_residuals.append(_residuals(given, as_given, chunk, plan.variables))
         if earlier:
             inputs.mark_changes(earlier, chunk, changed)
         if archive.update:
@@ -156,7 +160,7 @@ def _write_block(archive: UnfinishedArchive, block: tuple[int, int]) -> BlockRep
             padded = {name: series.array(name) for name in series.values}
             archive.write(archive_format.chunk_files(padded, first // size))
             del padded
-        del series, chunk, earlier, given  # before the next chunk's are made
+        del series, chunk, earlier, given, placed, as_given  # before the next chunk's are made
 
     if archive.update and archive.update.written.any():
         values = _one_chunk(updated, archive.block_sites, plan.variables)
@@ -176,12 +180,17 @@ def _all_arrays(series: Series, variables: list[str], sites: int) -> Chunk:
 
 
 def _residuals(
-    given: list[tuple[Placement, Series, Target]], chunk: Chunk, variables: list[str]
+    given: list[tuple[Placement, Series, Target]],
+    as_given: Chunk,
+    chunk: Chunk,
+    variables: list[str],
 ) -> ChunkResiduals:
+    """`as_given` is the chunk before its checks if the merge lost no value, and else is empty."""
+    altered = residuals.altered_by_checks(as_given, chunk)
     packed = {
         placement.key: of_series
         for placement, series, target in given
-        if placement.key and (of_series := residuals.residuals_of(series, target, chunk))
+        if placement.key and (of_series := residuals.residuals_of(series, target, chunk, altered))
     }
     return ChunkResiduals(residuals.crc_of(chunk, variables), packed)
 

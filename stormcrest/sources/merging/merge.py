@@ -4,7 +4,7 @@ The first good value of each site and time is kept. A series of a worse rank onl
 """
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -58,6 +58,12 @@ def merge(
         else:
             _copy_in(merged, series, target)
     return Series(time, merged, stations=()), counts
+
+
+def only_copies(inputs: Sequence[tuple[Series, Target]]) -> bool:
+    """Whether `merge` is sure to take every value of these series as it is."""
+    ranks = {series.rank for series, _ in inputs}
+    return len(ranks) <= 1 and not any(target.overlaps for _, target in inputs)
 
 
 def _reasons(merged: dict[str, Array]) -> Array:

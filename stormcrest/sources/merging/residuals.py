@@ -76,10 +76,27 @@ def belong_to(
     return residuals.crc == crc
 
 
-def residuals_of(series: Series, target: Target, archived: Mapping[str, Array]) -> dict[str, bytes]:
-    """By variable, how a series differs from the archive's values at its sites and times."""
+def altered_by_checks(
+    merged: Mapping[str, Array], archived: Mapping[str, Array]
+) -> dict[str, Array]:
+    """By variable, on (site, time): where quality control changed the merged values."""
+    return {
+        name: bits(merged[name][: len(archived[name])]) != bits(archived[name]) for name in merged
+    }
+
+
+def residuals_of(
+    series: Series, target: Target, archived: Mapping[str, Array], altered: Mapping[str, Array]
+) -> dict[str, bytes]:
+    """By variable, how a series differs from the archive's values at its sites and times.
+
+    `altered` has, for some variables or none, the only places where it can differ. That spares
+    unpacking most series a second time.
+    """
     packed = {}
     for name in series.values:
+        if name in altered and not altered[name][target.index].any():
+            continue
         given = series.packed(name).raw if name == REASON else series.array(name)
         if name == "direction":
             given = _on_the_circle(given)
