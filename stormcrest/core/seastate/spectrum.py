@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -249,6 +249,11 @@ class Spectrum:
         return 2 * math.pi * FULL_BAND[0] / max(self.tp, self.tm01)
 
     def _analytic_covariance(self, lag: ArrayLike) -> Array:
+        lags = numbers("lag", lag, -_LARGEST, _LARGEST, "finite lags in seconds")
+        return self._covariance_at(tuple(lags.ravel().tolist())).reshape(lags.shape).copy()[()]
+
+    @lru_cache(maxsize=1)  # noqa: B019  (a wave's mean shapes each ask for the same lags)
+    def _covariance_at(self, seconds: tuple[float, ...]) -> Array:
         """∫ E(ω) exp(iωτ) dω in m², integrated exactly between each two frequencies.
 
         A plain sum over a coarse grid would repeat in τ. Over an interval of width Δ round ωc,
@@ -256,7 +261,7 @@ class Spectrum:
 
             Δ exp(iωc τ) [Ē sin x / x + i δ (sin x / x − cos x) / x].
         """
-        lags = numbers("lag", lag, -_LARGEST, _LARGEST, "finite lags in seconds")[..., None]
+        lags = np.array(seconds)[:, None]
         widths, centres = np.diff(self.omega), (self.omega[1:] + self.omega[:-1]) / 2
         mean, half_rise = (self.density[1:] + self.density[:-1]) / 2, np.diff(self.density) / 2
         x = lags * widths / 2  # lag × interval
