@@ -24,6 +24,7 @@ from typing import Any, cast
 import numpy as np
 
 from stormcrest.core.constants import Array
+from stormcrest.core.saved_code import load_saved
 
 _OPTIONS = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
 _CALLED: dict[str, Any] = {}  # the functions that loops call, by their fingerprint
@@ -173,7 +174,8 @@ def _compile(function: Any, signature: tuple[Any, ...]) -> Any:
     checked = numba.config.BOUNDSCHECK  # type: ignore[attr-defined]
     linked.__qualname__ += "_" + _digest([fingerprint, signature, checked, _compiler()])
     try:
-        return numba.njit(signature, cache=True, **options)(linked)
+        loaded = load_saved(numba.njit(cache=True, **options)(linked), signature)
+        return loaded or numba.njit(signature, cache=True, **options)(linked)
     except RuntimeError, OSError, EOFError, pickle.UnpicklingError:  # no cache can be used
         return numba.njit(signature, **options)(linked)
 
