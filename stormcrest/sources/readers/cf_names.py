@@ -8,6 +8,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import lru_cache
 
 import numpy as np
 import xarray as xr
@@ -80,7 +81,13 @@ def label(dataset: xr.Dataset, name: str) -> Label | None:
     """What a variable's names say that it holds, or None if they are not known."""
     if slip := _slip(dataset, name):
         return Label(slip.quantity, Basis.NAME, slip)
-    said = [*_said(dataset, name), (vocabulary.IN_NETCDF.get(spelling(name)), Basis.NAME)]
+    return _label_of(name, *_descriptions(dataset, name))
+
+
+@lru_cache(maxsize=1024)  # every search looks at each variable, and a source's files are alike
+def _label_of(name: str, long_name: str, standard_name: str) -> Label | None:
+    said = _said(name, long_name, standard_name)
+    said.append((vocabulary.IN_NETCDF.get(spelling(name)), Basis.NAME))
     labels = [Label(quantity, basis) for quantity, basis in said if quantity]
     if not labels:
         return None
@@ -89,14 +96,18 @@ def label(dataset: xr.Dataset, name: str) -> Label | None:
     return Label(next(closer, first).quantity, first.basis)
 
 
-def _said(dataset: xr.Dataset, name: str) -> list[tuple[str | None, Basis]]:
-    """The quantity, if any, that each of a variable's names stands for."""
+def _descriptions(dataset: xr.Dataset, name: str) -> tuple[str, str]:
+    """A variable's long name and standard name."""
     attrs = dataset.variables[name].attrs
-    long_name = str(attrs.get("long_name", ""))
+    return str(attrs.get("long_name", "")), str(attrs.get("standard_name", ""))
+
+
+def _said(name: str, long_name: str, standard_name: str) -> list[tuple[str | None, Basis]]:
+    """The quantity, if any, that each of a variable's names stands for."""
     # "Mean period (Tm02)" says its kind by the symbol.
     symbols = map(vocabulary.quantity, re.findall(r"\bt[\w-]+", long_name.lower()))
     # Some writers put any name under standard_name, and then it is worth no more than a name.
-    standard = str(attrs.get("standard_name", "")).strip().lower()
+    standard = standard_name.strip().lower()
     by_standard = vocabulary.quantity(standard)
     is_standard = by_standard and standard in vocabulary.QUANTITIES[by_standard].standard
     return [
@@ -254,7 +265,9 @@ def direction_convention(dataset: xr.Dataset, name: str) -> str | None:
 
 def says_its_period(dataset: xr.Dataset, name: str) -> bool:
     """Whether the metadata of a variable say which kind of period it is."""
-    return any(quantity in PERIOD_PREFERENCE for quantity, _ in _said(dataset, name))
+    return any(
+        quantity in PERIOD_PREFERENCE for quantity, _ in _said(name, *_descriptions(dataset, name))
+    )
 
 
 def provider(dataset: xr.Dataset) -> vocabulary.Provider:
