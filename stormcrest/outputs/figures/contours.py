@@ -1,11 +1,15 @@
 """A site's environmental contours of Hs and Tp."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.axes import Axes
 
 from stormcrest.outputs.figures.style import ACCENT, MUTED, finish, legend, years
 from stormcrest.outputs.view import SiteView
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 def draw_contours(axes: Axes, site: SiteView) -> None:

@@ -1,10 +1,9 @@
 """A site's design crests: R(η), and how they move with λ and with the threshold."""
 
 from itertools import cycle
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from stormcrest.core.constants import Array
@@ -21,6 +20,9 @@ from stormcrest.outputs.figures.style import (
     years,
 )
 from stormcrest.outputs.view import SiteView
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _TITLES = {"crest_model": "R(η) by crest model", "method": "R(η) by method"}
 

@@ -1,7 +1,8 @@
 """A site's two populations of storms: the ordinary ones, and tropical cyclones."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 
 from stormcrest.outputs.figures.style import (
@@ -14,6 +15,9 @@ from stormcrest.outputs.figures.style import (
     return_period_axis,
 )
 from stormcrest.outputs.view import SiteView
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _SHORTEST, _LONGEST = 0.1, 1e5  # years
 _SHADES = LinearSegmentedColormap.from_list("cyclone chance", ["white", ACCENT])

@@ -1,9 +1,9 @@
 """What a site's fit rests on: its series, its storms, their bases, and the tail of Hs."""
 
 from itertools import cycle
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from matplotlib.ticker import MaxNLocator
 
@@ -19,6 +19,9 @@ from stormcrest.outputs.figures.style import (
     legend,
 )
 from stormcrest.outputs.view import SiteView
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MARKED_STORMS = 3
 

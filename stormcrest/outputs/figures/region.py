@@ -2,22 +2,23 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.collections import PolyCollection
 from matplotlib.colors import Colormap, ListedColormap, Normalize
 from matplotlib.ticker import MaxNLocator
 
 from stormcrest.core.constants import Array
 from stormcrest.outputs.figures.coast import shores
-from stormcrest.outputs.figures.style import INK, MUTED, years
+from stormcrest.outputs.figures.layers import Paint, draw_cells, draw_outlines, frame_map
+from stormcrest.outputs.figures.style import INK, years
 from stormcrest.outputs.formatting import counted
 from stormcrest.outputs.grid import SiteGrid, grid_to_draw, unwrapped
 from stormcrest.outputs.view import RunView
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _LAND, _SHORE, _WATER, _NO_RESULT = "#d9cdb0", "#5f5847", "#fbfcfd", "#b9bdc4"
 _NARROWEST = 1.0  # degrees: no map of dots alone spans less
@@ -128,14 +129,14 @@ def _draw_map(
     # A floor on the range keeps a centimetre from looking like a contrast.
     middle, reach = (known.min() + known.max()) / 2, np.ptp(known) / 2
     reach = max(reach, 0.02 * middle)
-    paint: dict[str, Any] = {"cmap": colours, "norm": Normalize(middle - reach, middle + reach)}
+    paint = Paint(colours, Normalize(middle - reach, middle + reach))
     for grid in base_map.grids:
         _draw_cells(axes, grid, values, paint, dry="none" if base_map.shores else _LAND)
     _draw_shores(axes, base_map)
     _draw_dots(axes, base_map, values, paint)
     for grid in filter(base_map.dwarfs, base_map.grids):  # a square shows where it lies
         middle = grid.lon.centres.mean(), grid.lat.centres.mean()
-        axes.plot(*middle, "s", color=INK, mfc="none", markersize=12, markeredgewidth=0.8)
+        axes.plot(*middle, "s", color=INK, mfc="none", markersize=12, mew=0.8)
     if outside := int((np.isfinite(base_map.lon + base_map.lat) & ~base_map.holds).sum()):
         axes.set_xlabel(f"Outside this map: {counted(outside, 'site')}", fontsize="small")
 
@@ -144,22 +145,18 @@ def _draw_map(
     for axis, sides in ((axes.xaxis, "WE"), (axes.yaxis, "SN")):
         axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
         axis.set_major_formatter(partial(_degrees, sides=sides))
-    axes.spines[:].set_color(MUTED)
     axes.set_title(title, loc="left", fontsize="medium")
-    bar = axes.inset_axes((1.03, 0, 0.04, 1))
-    axes.figure.colorbar(ScalarMappable(**paint), cax=bar, label=unit)
-    bar.spines[:].set_visible(False)
+    frame_map(axes, paint, unit)
 
 
-def _draw_cells(axes: Axes, grid: SiteGrid, values: Array, paint: dict[str, Any], dry: str) -> None:
+def _draw_cells(axes: Axes, grid: SiteGrid, values: Array, paint: Paint, dry: str) -> None:
     """Draw a grid's values over a ground that is grey at its sites and `dry` elsewhere."""
     site_of_cell = grid.site_of_cell
     is_site = (site_of_cell >= 0).astype(float)
     field = np.where(is_site, values[site_of_cell], np.nan)
-    ground = {"cmap": ListedColormap([dry, _NO_RESULT]), "vmin": 0, "vmax": 1}
-    # Not imshow: after a rasterized layer, it comes out of an SVG or PDF at the wrong scale.
-    for layer, colouring in ((is_site, ground), (field, paint)):
-        axes.pcolormesh(grid.lon.edges, grid.lat.edges, layer, rasterized=True, **colouring)
+    ground = Paint(ListedColormap([dry, _NO_RESULT]), Normalize(0, 1))
+    draw_cells(axes, grid.lon.edges, grid.lat.edges, is_site, ground)
+    draw_cells(axes, grid.lon.edges, grid.lat.edges, field, paint)
 
 
 def _draw_shores(axes: Axes, base_map: BaseMap) -> None:
@@ -172,15 +169,11 @@ def _draw_shores(axes: Axes, base_map: BaseMap) -> None:
         outlines.append(points[has_moved])
     fills = [_LAND if land else _WATER for _, land in base_map.shores]
     # Land lies under the cells, so that it cannot hide a result in a fjord that it does not know.
-    for layer in (
-        PolyCollection(outlines, facecolors=fills, edgecolors="none", zorder=-1),
-        PolyCollection(outlines, facecolors="none", edgecolors=_SHORE, linewidths=0.5),
-    ):
-        layer.set_rasterized(True)
-        axes.add_collection(layer, autolim=False)
+    draw_outlines(axes, outlines, fills, edge="none", zorder=-1)
+    draw_outlines(axes, outlines, ["none"] * len(outlines), edge=_SHORE, zorder=1)
 
 
-def _draw_dots(axes: Axes, base_map: BaseMap, values: Array, paint: dict[str, Any]) -> None:
+def _draw_dots(axes: Axes, base_map: BaseMap, values: Array, paint: Paint) -> None:
     if not base_map.dots.size:
         return
     dots = base_map.dots[np.argsort(np.nan_to_num(values[base_map.dots]))]  # the highest on top
@@ -189,7 +182,7 @@ def _draw_dots(axes: Axes, base_map: BaseMap, values: Array, paint: dict[str, An
         base_map.lon[dots],
         base_map.lat[dots],
         s=np.clip(30_000 / dots.size, 4, 130),
-        c=paint["cmap"].with_extremes(bad=_NO_RESULT)(paint["norm"](values[dots])),
+        c=paint.cmap.with_extremes(bad=_NO_RESULT)(paint.norm(values[dots])),
         edgecolors=INK,
         linewidths=0 if many else 0.5,
         rasterized=many,

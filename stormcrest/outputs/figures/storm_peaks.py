@@ -1,7 +1,8 @@
 """A site's R(Hs) and R(Hmax), and the peaks of the storms that bring its design waves."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
-from matplotlib.axes import Axes
 
 from stormcrest.outputs.figures.style import (
     ACCENT,
@@ -14,6 +15,9 @@ from stormcrest.outputs.figures.style import (
     years,
 )
 from stormcrest.outputs.view import SiteView
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 def draw_height_curves(axes: Axes, site: SiteView) -> None:

@@ -1,10 +1,12 @@
 """What all figures share. The first colours are Okabe and Ito's, for colour-blind readers."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 SEA, PALE_SEA, MUTED, INK, ACCENT = "#0b4f79", "#9dbfd6", "#8a8f98", "#1d2730", "#d55e00"
 # For further lines, in turn.
@@ -14,7 +16,7 @@ OTHERS = ("#009e73", "#e69f00", "#cc79a7", "#56b4e9", "#8a8f98", "#7a5195", "#a6
 def finish(axes: Axes, title: str) -> None:
     """Give a figure its title, and drop the top and right of its frame."""
     axes.set_title(title, loc="left", fontsize="medium")
-    if isinstance(axes, Axes):  # the report's own axes have no such lines
+    if hasattr(axes, "spines"):  # the report's own axes have no such lines
         axes.spines[["top", "right"]].set_visible(False)
 
 

@@ -1,16 +1,19 @@
 """The design wave: its history at the crest, its section, and the velocity beneath it."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
+from matplotlib import colormaps
 from matplotlib.colors import CenteredNorm
-from matplotlib.figure import Figure
-from matplotlib.patches import PathPatch
-from matplotlib.path import Path
 
 from stormcrest.core.groups.design import ORIGIN, DesignWave, SteadyDesignWave
+from stormcrest.outputs.figures.layers import Paint, draw_arrows, draw_field
 from stormcrest.outputs.figures.style import MUTED, SEA, finish
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _BED = "#b9a684"
 _SHAPES = {"narrow-band": ("narrow-band shape", "#d55e00"), "jensen": ("Jensen's shape", "#009e73")}
@@ -48,15 +51,12 @@ def draw_section(axes: Axes, wave: DesignWave) -> None:
 
     fastest = np.nanmax(np.abs(u))
     norm = CenteredNorm(halfrange=max(fastest, wave.crest_velocity))
-    mesh = axes.pcolormesh(x, z, horizontal, shading="gouraud", cmap="RdBu_r", norm=norm)
-    outline = Path([(x[0], z[0]), *zip(x, surface, strict=True), (x[-1], z[0])])
-    mesh.set_clip_path(PathPatch(outline, transform=axes.transData))
-    mesh.set_rasterized(True)
-    axes.figure.colorbar(mesh, ax=axes, label="horizontal velocity (m/s)", pad=0.02)
+    water = np.array([(x[0], z[0]), *zip(x, surface, strict=True), (x[-1], z[0])])
+    paint = Paint(colormaps["RdBu_r"], norm)
+    draw_field(axes, x, z, horizontal, water, paint, "horizontal velocity (m/s)")
 
     rows, columns = slice(3, None, 5), slice(4, None, 8)
-    arrows = x[columns], z[rows], u[rows, columns], w[rows, columns]
-    axes.quiver(*arrows, color="#30343b", width=0.002, scale=18 * fastest, pivot="middle")
+    draw_arrows(axes, x[columns], z[rows], u[rows, columns], w[rows, columns], scale=18 * fastest)
     axes.plot(x, surface, color=SEA, linewidth=1.6)
     axes.axhline(0, color=MUTED, linewidth=0.6)
     axes.set(xlabel="distance in the direction of travel (m)", xlim=x[[0, -1]])
@@ -86,6 +86,8 @@ VIEWS = {"history": draw_history, "section": draw_section, "profile": draw_profi
 
 def wave_figure(wave: DesignWave, title: str, flags: Sequence[str] = ()) -> Figure:
     """All three views on one page. It needs no display, and leaves pyplot's state alone."""
+    from matplotlib.figure import Figure
+
     figure = Figure(figsize=(11, 7.5), layout="constrained")
     panels = figure.add_gridspec(2, 2, width_ratios=(3.2, 1), height_ratios=(1, 1.25))
     history, section, profile = map(figure.add_subplot, (panels[0, :], panels[1, 0], panels[1, 1]))

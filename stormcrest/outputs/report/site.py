@@ -14,7 +14,7 @@ from stormcrest.outputs.figures.record import MARKED_STORMS
 from stormcrest.outputs.figures.registry import SITE_FIGURES
 from stormcrest.outputs.figures.wave import draw_history, draw_profile, draw_section
 from stormcrest.outputs.report.design_basis import breakdown_rows, contour_table, scatter_table
-from stormcrest.outputs.report.pictures import HALF, THIRD, WIDE, Size, chart, picture
+from stormcrest.outputs.report.pictures import HALF, THIRD, WIDE, Size, picture
 from stormcrest.outputs.view import SiteView
 
 # Variables of the sites table, and then of the design table, that the page shows.
@@ -106,7 +106,7 @@ def _figures(site: SiteView, in_full: bool) -> dict[str, Any]:
         figure = SITE_FIGURES[name]
         if reason := figure.why_missing(site):
             return {"why_missing": reason}
-        return chart(size, partial(figure.draw, site=site, **choices))
+        return picture(size, partial(figure.draw, site=site, **choices))
 
     ranks = range(1, min(MARKED_STORMS, site.largest_storms.size) + 1)
     several_methods = len(site.run_view.axis("method")) > 1
@@ -126,8 +126,8 @@ def _wave(site: SiteView, in_full: bool) -> dict[str, Any]:
         labelled = headline_wave(site)
         wave = labelled.wave
         figures = {
-            "history": chart(HALF, partial(draw_history, wave=wave)),
-            "profile": chart(HALF, partial(draw_profile, wave=wave)),
+            "history": picture(HALF, partial(draw_history, wave=wave)),
+            "profile": picture(HALF, partial(draw_profile, wave=wave)),
         }
         if in_full:
             figures["section"] = picture(WIDE, partial(draw_section, wave=wave))

@@ -10,6 +10,7 @@ from stormcrest.outputs.formatting import gravity
 from stormcrest.outputs.report import overview
 from stormcrest.outputs.report.sources import credits_of
 from tests import studies
+from tests.charts import charts_checked
 from tests.reports import BUOY, HEADLINE, HOSTILE, PEAK, Page, series_source, write_series
 
 pytestmark = pytest.mark.xdist_group("report")
@@ -105,7 +106,8 @@ def test_a_study_without_the_headline_settings_or_intervals_says_what_it_shows(t
         'return_periods = [500, 50]\nbootstrap = 0\ntail = "lognormal"\n'
     )
     source = series_source("buoy.csv", "a\u202eb", "depth = 90\nsynthetic = true")
-    page = report_of(tmp_path, source, analysis=analysis)
+    with charts_checked():
+        page = report_of(tmp_path, source, analysis=analysis)
     row = stormcrest.open_catalog(tmp_path / "catalog").query(method="rice", return_period=500)
     assert f"The 500-year crest {row.crest[0]:.1f} m with no interval" in page.text
     assert "by rice, rayleigh." in page.text

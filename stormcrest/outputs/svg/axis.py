@@ -1,15 +1,24 @@
 """One axis of a chart: its limits, its ticks, and where a value lies on the page."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from matplotlib.ticker import Formatter, Locator, MaxNLocator, NullLocator, ScalarFormatter
+from matplotlib.ticker import (
+    Formatter,
+    FuncFormatter,
+    Locator,
+    MaxNLocator,
+    NullLocator,
+    ScalarFormatter,
+)
 from numpy.typing import ArrayLike
 
 from stormcrest.core.constants import Array
-from stormcrest.outputs.report.svg.marks import Line
+from stormcrest.outputs.svg.marks import Line
+from stormcrest.outputs.svg.text import FONT_SIZE
 
 _MOST_STEPS = 9
 
@@ -22,6 +31,7 @@ class Axis:
     end: float
     tick_room: float  # the least length for a tick's label
     label: str = ""
+    label_size: float = FONT_SIZE
     is_log: bool = False
     margin: float = 0.05  # beside the data, as a share of their range
     grid: Line | None = None
@@ -44,6 +54,9 @@ class Axis:
 
     def set_major_locator(self, locator: Locator) -> None:
         self._locator = locator
+
+    def set_major_formatter(self, label: Callable[..., str]) -> None:
+        self._formatter = FuncFormatter(label)
 
     def set_minor_locator(self, locator: NullLocator) -> None:
         """There are never minor ticks."""
@@ -77,6 +90,11 @@ class Axis:
     def at_share(self, shares: ArrayLike) -> Array:
         """The places on the page at these shares of the axis's length."""
         return self.start + np.asarray(shares) * (self.end - self.start)
+
+    def shrink_to(self, length: float) -> None:
+        """Make it this long on the page, if it is longer, about its middle."""
+        share = min(length / abs(self.end - self.start), 1)
+        self.start, self.end = self.at_share([0.5 - share / 2, 0.5 + share / 2]).tolist()
 
     def holds(self, places: Array) -> Array:
         """Which places on the page lie between the axis's ends."""

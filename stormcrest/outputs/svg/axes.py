@@ -1,10 +1,11 @@
 """A stand-in for matplotlib's axes, with only the calls and options that the figures use.
 
-Any other is an error, and is never passed over. Add it here, or draw that figure by matplotlib.
+Any other is an error, and is never passed over. Add it here when a figure needs it.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any, Literal
 
 import numpy as np
@@ -12,30 +13,21 @@ from matplotlib.colors import to_hex
 from numpy.typing import ArrayLike
 
 from stormcrest.core.constants import Array
-from stormcrest.outputs.report.svg import frame
-from stormcrest.outputs.report.svg.axis import Axis
-from stormcrest.outputs.report.svg.legend import Legend
-from stormcrest.outputs.report.svg.marks import Area, Line, Markers, Style
-from stormcrest.outputs.report.svg.text import ASCENT, FONT_SIZE, FONTS, SIZES, TICK_FONT_SIZE, text
+from stormcrest.outputs.svg import frame
+from stormcrest.outputs.svg.axis import Axis
+from stormcrest.outputs.svg.colour_bar import ColourBar
+from stormcrest.outputs.svg.legend import Entry, Legend
+from stormcrest.outputs.svg.marks import Area, Line, Markers, Style
+from stormcrest.outputs.svg.text import ASCENT, FONT_SIZE, FONTS, SIZES, TICK_FONT_SIZE, text
 
 type Limits = tuple[float | None, float | None]
 
 # matplotlib's order of drawing.
 _AREAS, _AXES, _LINES, _SPINES, _NOTES, _LEGEND = 1, 1.5, 2, 2.5, 3, 5
-_MARKER_SHARES = {"o": 1.0, ".": 0.5}  # of `markersize` that is the diameter
+_MARKER_SHARES = {"o": 1.0, ".": 0.5, "s": 1.0}  # of `markersize` that is the diameter
 _ANCHORS = {"left": "start", "right": "end"}
 _DROPS = {"baseline": 0, "center": (ASCENT - 0.5) * FONT_SIZE}  # of a note's baseline
 _TITLE_PAD = 6
-
-
-@dataclass(frozen=True)
-class _Plotted:
-    x: Array
-    y: Array
-    styles: Sequence[Style]
-    zorder: float
-    label: str
-    in_shares: str  # "x" or "y", if that is given in shares of its axis and not in its unit
 
 
 @dataclass(frozen=True)
@@ -57,8 +49,12 @@ class SvgAxes:
         self.xaxis = Axis(left, width - right, tick_room=3 * TICK_FONT_SIZE)
         self.yaxis = Axis(height - bottom, top, tick_room=2 * TICK_FONT_SIZE)
         self.title = ""
+        self.is_framed = False  # at the top and the right too
+        self.colour_bar: ColourBar | None = None
+        self._ground = "none"
+        self._layers: list[tuple[float, Callable[[], str]]] = []
         self._title_size: float = FONT_SIZE
-        self._plotted: list[_Plotted] = []
+        self._labelled: list[Entry] = []
         self._notes: list[_Note] = []
         self._legend: Legend | None = None
 
@@ -79,7 +75,7 @@ class SvgAxes:
         label: str = "",
         rasterized: bool = False,
     ) -> None:
-        """`shape` is a marker ("o" or "."), a line ("-", "--" or ":"), or the two in that order."""
+        """`shape` is a marker ("o", "." or "s"), a line ("-", "--" or ":"), or both."""
         marker = shape[0] if shape[0] in _MARKER_SHARES else ""
         styles: list[Style] = []
         if dashes := shape.removeprefix(marker):
@@ -89,7 +85,7 @@ class SvgAxes:
                 _hex(color if mfc is None else mfc),
                 _MARKER_SHARES[marker] * markersize,
             )
-            styles.append(Markers(fill, diameter, _hex(color), mew, is_cloud=rasterized))
+            styles.append(Markers(fill, diameter, _hex(color), mew, marker == "s", rasterized))
         self._add(x, y, styles, zorder, label)
 
     def scatter(
@@ -102,10 +98,16 @@ class SvgAxes:
         edgecolors: str,
         linewidths: float,
         zorder: float,
+        rasterized: bool = False,
     ) -> None:
         """Markers whose diameter is √`s`, each in its own colour."""
-        for across, up, colour in zip(x, y, c, strict=True):
-            self._add(across, up, [Markers(_hex(colour), s**0.5, edgecolors, linewidths)], zorder)
+        start = 0
+        for colour, alike in groupby(map(tuple, np.asarray(c).tolist())):
+            run = slice(start, start + len(list(alike)))
+            is_cloud = rasterized and not linewidths
+            markers = Markers(_hex(colour), s**0.5, edgecolors, linewidths, is_cloud=is_cloud)
+            self._add(x[run], y[run], [markers], zorder)
+            start = run.stop
 
     def axhline(
         self, y: float, *, color: str, linewidth: float, linestyle: str = "-", label: str = ""
@@ -170,6 +172,10 @@ class SvgAxes:
         """Stands for x in its unit, and y in shares of its axis."""
         return "y"
 
+    def add_layer(self, zorder: float, draw: Callable[..., str], *data: Any) -> None:
+        """Have `draw(xaxis, yaxis, *data)` give SVG, once the limits are settled."""
+        self._layers.append((zorder, lambda: draw(self.xaxis, self.yaxis, *data)))
+
     def _add(
         self,
         x: ArrayLike,
@@ -180,7 +186,9 @@ class SvgAxes:
         in_shares: str = "",
     ) -> None:
         x, y = np.array([x, y], float).reshape(2, -1)
-        self._plotted.append(_Plotted(x, y, styles, zorder, label, in_shares))
+        self.add_layer(zorder, _marks, (x, y), styles, in_shares)
+        if label:
+            self._labelled.append((label, styles))
         known = np.isfinite(x) & np.isfinite(y)
         if in_shares != "x":
             self.xaxis.include(x[known])
@@ -197,6 +205,8 @@ class SvgAxes:
         xlim: Limits | None = None,
         ylim: Limits | None = None,
         xscale: Literal["log"] | None = None,
+        aspect: float | None = None,
+        facecolor: str | None = None,
     ) -> None:
         for axis, label, limits in ((self.xaxis, xlabel, xlim), (self.yaxis, ylabel, ylim)):
             axis.label = label or axis.label
@@ -204,6 +214,15 @@ class SvgAxes:
                 axis.set_limits(*limits)
         if xscale is not None:
             self.xaxis.is_log = {"log": True}[xscale]
+        if aspect is not None:  # a unit of y over a unit of x on the page, for the limits as set
+            x, y = self.xaxis, self.yaxis
+            height_over_width = aspect * np.ptp(y.limits) / np.ptp(x.limits)
+            y.shrink_to((x.end - x.start) * height_over_width)
+            x.shrink_to((y.start - y.end) / height_over_width)
+        self._ground = facecolor or self._ground
+
+    def set_xlabel(self, label: str, *, fontsize: str) -> None:
+        self.xaxis.label, self.xaxis.label_size = label, SIZES[fontsize]
 
     def get_ylim(self) -> tuple[float, float]:
         return self.yaxis.limits
@@ -245,8 +264,7 @@ class SvgAxes:
         self._notes.append(_Note(words, xy, offset, _ANCHORS[ha], color, weight))
 
     def legend(self, *, loc: str, frameon: Literal[False], fontsize: str, **layout: Any) -> None:
-        entries = [(each.label, each.styles) for each in self._plotted if each.label]
-        self._legend = Legend(entries, loc, SIZES[fontsize], **layout)
+        self._legend = Legend(list(self._labelled), loc, SIZES[fontsize], **layout)
 
     # The file.
 
@@ -254,34 +272,42 @@ class SvgAxes:
         x, y, (width, height) = self.xaxis, self.yaxis, self._size
         title = text(self.title, x.start, y.end - _TITLE_PAD, self._title_size, weight="bold")
         layers = [
-            *((each.zorder, self._clipped(each)) for each in self._plotted),
-            (_AXES, "".join([*frame.bottom_axis(x, y), *frame.left_axis(x, y)])),
-            (_SPINES, frame.spines(x, y)),
+            *((zorder, f'<g clip-path="url(#data)">{draw()}</g>') for zorder, draw in self._layers),
+            (_AXES, "".join([*frame.bottom_axis(x, y), *frame.side_axis(x, y)])),
+            (_SPINES, frame.spines(x, y, all_round=self.is_framed)),
             (_NOTES, "".join([*self._notes_in_view(), title])),
             (_LEGEND, "".join(self._legend.svg(x, y)) if self._legend else ""),
+            (_LEGEND, "".join(self.colour_bar.svg(x, y)) if self.colour_bar else ""),
         ]
         layers.sort(key=lambda layer: layer[0])
         fonts = ", ".join(f"'{name}'" for name in FONTS)
+        box = f'x="{x.start:g}" y="{y.end:g}" width="{x.end - x.start:g}" '
+        box += f'height="{y.start - y.end:g}"'
         return (
             f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:g}pt" height="{height:g}pt" '
             f'viewBox="0 0 {width:g} {height:g}" font-family="{fonts}, sans-serif" '
-            f'stroke-linejoin="round"><clipPath id="data"><rect x="{x.start:g}" y="{y.end:g}" '
-            f'width="{x.end - x.start:g}" height="{y.start - y.end:g}"/></clipPath>'
+            f'stroke-linejoin="round"><clipPath id="data"><rect {box}/></clipPath>'
+            f'<rect {box} fill="{self._ground}"/>'
             f"{''.join(drawn for _, drawn in layers)}</svg>"
         )
-
-    def _clipped(self, plotted: _Plotted) -> str:
-        x = (self.xaxis.at_share if plotted.in_shares == "x" else self.xaxis.on_page)(plotted.x)
-        y = (self.yaxis.at_share if plotted.in_shares == "y" else self.yaxis.on_page)(plotted.y)
-        return f'<g clip-path="url(#data)">{"".join(each.svg(x, y) for each in plotted.styles)}</g>'
 
     def _notes_in_view(self) -> Iterator[str]:
         for note in self._notes:
             x, y = self.xaxis.on_page(note.point[0]), self.yaxis.on_page(note.point[1])
             if self.xaxis.holds(x) and self.yaxis.holds(y):
                 place = float(x + note.offset[0]), float(y + note.offset[1])
-                style = {"colour": note.colour, "weight": note.weight}
-                yield text(note.words, *place, anchor=note.anchor, upward=False, **style)
+                yield text(
+                    note.words, *place, anchor=note.anchor, colour=note.colour, weight=note.weight
+                )
+
+
+def _marks(
+    x: Axis, y: Axis, data: tuple[Array, Array], styles: Sequence[Style], in_shares: str
+) -> str:
+    """`in_shares` is "x" or "y" if that is given in shares of its axis, and not in its unit."""
+    across = x.at_share(data[0]) if in_shares == "x" else x.on_page(data[0])
+    down = y.at_share(data[1]) if in_shares == "y" else y.on_page(data[1])
+    return "".join(style.svg(across, down) for style in styles)
 
 
 def _line(colour: Any, width: float, dashes: str) -> Line:

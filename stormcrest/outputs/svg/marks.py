@@ -25,7 +25,7 @@ class Line:
     def svg(self, x: Array, y: Array) -> str:
         pattern = ",".join(f"{self.width * each:g}" for each in _DASHES[self.dashes])
         return (
-            f'<path d="{"".join(_runs(x, y))}" fill="none" stroke="{self.colour}" '
+            f'<path d="{path_data(x, y)}" fill="none" stroke="{self.colour}" '
             f'stroke-width="{self.width:g}" stroke-dasharray="{pattern or "none"}" '
             f'stroke-linecap="{self.cap}" opacity="{self.opacity:g}"/>'
         )
@@ -51,20 +51,28 @@ class Markers:
     diameter: float
     edge: str
     edge_width: float
+    is_square: bool = False
     is_cloud: bool = False  # so many dots of one colour that their size in the file matters
 
     def svg(self, x: Array, y: Array) -> str:
         known = np.isfinite(x) & np.isfinite(y)
         if self.is_cloud:
             return self._cloud(x[known], y[known])
-        circles = "".join(
-            f'<circle cx="{across:.2f}" cy="{down:.2f}" r="{self.diameter / 2:g}"/>'
+        shapes = "".join(
+            self._shape(across, down)
             for across, down in zip(x[known].tolist(), y[known].tolist(), strict=True)
         )
         return (
             f'<g fill="{self.fill}" stroke="{self.edge}" stroke-width="{self.edge_width:g}">'
-            f"{circles}</g>"
+            f"{shapes}</g>"
         )
+
+    def _shape(self, x: float, y: float) -> str:
+        radius = self.diameter / 2
+        if self.is_square:
+            corner = f'x="{x - radius:.2f}" y="{y - radius:.2f}"'
+            return f'<rect {corner} width="{self.diameter:g}" height="{self.diameter:g}"/>'
+        return f'<circle cx="{x:.2f}" cy="{y:.2f}" r="{radius:g}"/>'
 
     def _cloud(self, x: Array, y: Array) -> str:
         """Each dot is a stroke of no length with round ends. Those that coincide are drawn once."""
@@ -77,6 +85,10 @@ class Markers:
 
 
 type Style = Line | Area | Markers
+
+
+def path_data(x: Array, y: Array) -> str:
+    return "".join(_runs(x, y))
 
 
 def _runs(x: Array, y: Array) -> Iterator[str]:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stormcrest.outputs.report.svg.axis import Axis
-from stormcrest.outputs.report.svg.marks import Area, Line, Style
-from stormcrest.outputs.report.svg.text import ASCENT, text, text_width
+from stormcrest.outputs.svg.axis import Axis
+from stormcrest.outputs.svg.marks import Area, Line, Style
+from stormcrest.outputs.svg.text import ASCENT, text, text_width
 
 # In font sizes.
 _BORDER, _KEY_HEIGHT, _AFTER_KEY, _BETWEEN_COLUMNS = 0.4, 0.7, 0.8, 2.0
@@ -48,7 +48,7 @@ class Legend:
         top = y.end + pad + _FROM_TOP[vertical] * (y.start - y.end - 2 * pad - height)
 
         for column, column_width in zip(columns, widths, strict=True):
-            for row, at in enumerate(column):
+            for row, at in enumerate(column.tolist()):
                 label, styles = self.entries[at]
                 baseline = top + row * row_height + ASCENT * self.size
                 yield from (self._key(style, left, baseline) for style in styles)
