@@ -11,8 +11,9 @@ QUICK := tests/core/seastate tests/core/shortterm tests/core/storms tests/core/h
 
 # uv is several times as fast. pip takes over where only its settings reach a package index.
 PINNED = --quiet --constraint constraints.txt --editable $(1)
-INSTALL = $(BIN)/uv pip install --python $(BIN)/python --compile-bytecode $(PINNED) || \
-	$(BIN)/python -m pip install $(PINNED)
+# Neither compiles an editable package, which under PYTHONDONTWRITEBYTECODE slows every start.
+INSTALL = ($(BIN)/uv pip install --python $(BIN)/python --compile-bytecode $(PINNED) || \
+	$(BIN)/python -m pip install $(PINNED)) && $(BIN)/python -m compileall -q stormcrest
 IDENTITY := import sys; print("%d.%d" % sys.version_info[:2])
 # Another PYTHON than last time makes a new environment.
 CREATED := $(VENV)/.python-$(shell $(PYTHON) -c '$(IDENTITY)' 2>/dev/null)
