@@ -56,11 +56,13 @@ def run(
     Work that is already done, by an earlier or an interrupted run, is not done again.
     """
     from stormcrest.cli.run_summary import print_summary
+    from stormcrest.core.compiled import BEFORE_COMPILING
     from stormcrest.flows.console import say
     from stormcrest.flows.direct import run_direct
     from stormcrest.flows.standalone import prepare_run, run_flow
 
     loaded, parameters = prepare_run(study, catalog, workers, scheduler)
+    BEFORE_COMPILING[:] = [lambda: say("Compiling code for this machine. Later runs start sooner.")]
     try:
         if direct:
             done = run_direct(loaded, workers, scheduler, force)
@@ -71,6 +73,8 @@ def run(
     except KeyboardInterrupt:
         say("Stopped. Finished work is kept, so the next run goes on from here.")
         raise
+    finally:
+        BEFORE_COMPILING.clear()
     print_summary(loaded, run_id, is_new)
 
 

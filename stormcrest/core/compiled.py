@@ -30,6 +30,9 @@ _OPTIONS = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
 _CALLED: dict[str, Any] = {}  # the functions that loops call, by their fingerprint
 _LOCK = threading.RLock()
 
+# Each is called once, when a loop is first found missing from the cache.
+BEFORE_COMPILING: list[Callable[[], None]] = []
+
 
 def compiled[Function: Callable[..., Any]](function: Function) -> Function:
     """Compile a function when it is first called with each kind of arrays."""
@@ -174,8 +177,11 @@ def _compile(function: Any, signature: tuple[Any, ...]) -> Any:
     checked = numba.config.BOUNDSCHECK  # type: ignore[attr-defined]
     linked.__qualname__ += "_" + _digest([fingerprint, signature, checked, _compiler()])
     try:
-        loaded = load_saved(numba.njit(cache=True, **options)(linked), signature)
-        return loaded or numba.njit(signature, cache=True, **options)(linked)
+        if loaded := load_saved(numba.njit(cache=True, **options)(linked), signature):
+            return loaded
+        while BEFORE_COMPILING:
+            BEFORE_COMPILING.pop()()
+        return numba.njit(signature, cache=True, **options)(linked)
     except RuntimeError, OSError, EOFError, pickle.UnpicklingError:  # no cache can be used
         return numba.njit(signature, **options)(linked)
 

@@ -46,6 +46,14 @@ def test_workers_that_compile_different_signatures_share_no_file(load, tmp_path)
     assert len(list(tmp_path.rglob("*.nbi"))) == 2
 
 
+def test_a_listener_hears_once_of_compiling_and_never_of_loading(load, monkeypatch):
+    heard = []
+    for factors in ([2, 3], [2]):
+        monkeypatch.setattr("stormcrest.core.compiled.BEFORE_COMPILING", [lambda: heard.append(1)])
+        assert [load(factor)(np.ones(1)) for factor in factors] == factors
+        assert heard == [1]
+
+
 def test_a_damaged_cache_is_passed_over(load, tmp_path):
     load(2)(np.ones(1))
     (path,) = saved(tmp_path)
