@@ -8,6 +8,7 @@ from scipy.integrate import quad
 from scipy.optimize import brentq
 
 from stormcrest.core import numerics
+from stormcrest.core.return_levels import level_at_rate
 from stormcrest.core.seastate.dispersion import wavenumber
 
 LEVELS = 2 * np.exp(0.06 * np.arange(45))
@@ -17,25 +18,25 @@ RNG = np.random.default_rng(0)
 def test_return_levels_are_the_roots_of_the_curves():
     scales, shapes = RNG.uniform(0.8, 1.5, (2, 3, 1)), RNG.uniform(1, 1.5, (2, 3, 1))
     wanted = np.array([3, 1, 1e-2, 1e-4])
-    found = numerics.level_at_rate(LEVELS, 900 * np.exp(-((LEVELS / scales) ** shapes)), wanted)
+    found = level_at_rate(LEVELS, 900 * np.exp(-((LEVELS / scales) ** shapes)), wanted)
     assert_allclose(found, scales * np.log(900 / wanted) ** (1 / shapes), rtol=1e-5)
 
 
 def test_a_return_level_in_an_end_step_is_found_and_one_off_the_grid_is_marked():
     levels = np.array([1.9, 2.01, 0.999 * LEVELS[-1], 1.001 * LEVELS[-1]])
-    found = numerics.level_at_rate(LEVELS, LEVELS**-3.0, levels**-3.0)
+    found = level_at_rate(LEVELS, LEVELS**-3.0, levels**-3.0)
     assert_allclose(found, [0, *levels[1:3], np.inf], rtol=1e-12)
 
 
 @pytest.mark.parametrize("rate", [0.0, -1.0, np.nan])
 def test_a_curve_with_no_storms_lies_below_the_grid(rate):
-    assert numerics.level_at_rate(LEVELS, np.full(45, rate), np.ones(1)) == 0
+    assert level_at_rate(LEVELS, np.full(45, rate), np.ones(1)) == 0
 
 
 def test_a_curve_gives_the_same_bits_among_any_others():
     curves, wanted = np.exp(-LEVELS * RNG.uniform(0.5, 2, (37, 1))), np.array([1e-2, 1e-3, 1e-4])
-    alone = [numerics.level_at_rate(LEVELS, curve, wanted) for curve in curves]
-    assert_array_equal(numerics.level_at_rate(LEVELS, curves, wanted), alone)
+    alone = [level_at_rate(LEVELS, curve, wanted) for curve in curves]
+    assert_array_equal(level_at_rate(LEVELS, curves, wanted), alone)
 
 
 @pytest.mark.parametrize("fall", [-0.5, 0, 1e-9, 3])
@@ -77,9 +78,9 @@ def test_single_precision_follows_double_over_thirty_orders_of_magnitude():
     rates = 900 * np.exp(-((LEVELS / RNG.uniform(1, 2, (3, 37, 1))) ** 1.3))
     wanted, position = np.array([2000, 3, 1e-2, 1e-6]), RNG.uniform(0, 44, 13)
     assert rates.min() < 1e-28
-    levels = numerics.level_at_rate(LEVELS, rates, wanted, single=True)
+    levels = level_at_rate(LEVELS, rates, wanted, single=True)
     assert levels.dtype == np.float32
-    assert_allclose(levels, numerics.level_at_rate(LEVELS, rates, wanted), rtol=2e-6)
+    assert_allclose(levels, level_at_rate(LEVELS, rates, wanted), rtol=2e-6)
     above = numerics.integral_above(rates, 0.06, single=True)
     assert_allclose(above, numerics.integral_above(rates, 0.06), rtol=1e-5)
     periods = numerics.sample_periods_at(rates, position)

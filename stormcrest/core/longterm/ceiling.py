@@ -14,7 +14,7 @@ import numpy as np
 from stormcrest.core.compiled import compiled
 from stormcrest.core.constants import Array
 from stormcrest.core.elementary import exp
-from stormcrest.core.numerics import nan_off_grid
+from stormcrest.core.return_levels import nan_off_grid
 
 ONSET = 0.85  # of the limit: lower waves are left exactly as they are
 

@@ -13,8 +13,9 @@ from stormcrest.core.longterm.ceiling import NO_CEILING, Ceiling
 from stormcrest.core.longterm.observed import RecordParts
 from stormcrest.core.longterm.sea import EquivalentSea
 from stormcrest.core.longterm.short_term import ShortTermRates
-from stormcrest.core.numerics import SINGLE_FLOOR, TINY, level_at_rate, nan_off_grid, position_on
+from stormcrest.core.numerics import SINGLE_FLOOR, TINY, position_on
 from stormcrest.core.resampling import has_bootstrap
+from stormcrest.core.return_levels import level_at_rate, nan_off_grid
 from stormcrest.core.seastate.periods import ChiPeriods
 
 _LONGER_PERIODS = 1.02  # the factor of a finite difference

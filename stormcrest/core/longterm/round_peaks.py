@@ -28,7 +28,8 @@ from stormcrest.core.longterm.grid import PEAK_STEP, Grid
 from stormcrest.core.longterm.observed import ObservedStorms
 from stormcrest.core.longterm.sea import EquivalentSea, StormModel
 from stormcrest.core.longterm.short_term import SeaStates, ShortTermRates
-from stormcrest.core.numerics import level_at_rate, safe_log
+from stormcrest.core.numerics import safe_log
+from stormcrest.core.return_levels import level_at_rate
 from stormcrest.core.seastate.jonswap import MEAN_GAMMA
 from stormcrest.core.seastate.periods import named_periods
 from stormcrest.core.shortterm.rayleigh import RAYLEIGH

@@ -14,8 +14,9 @@ from stormcrest.core.compiled import any_order, compiled, single_precision
 from stormcrest.core.constants import Array
 from stormcrest.core.elementary import chance_of_any, exp, log
 from stormcrest.core.longterm.model import LongTermModel
-from stormcrest.core.numerics import level_at_rate, peak_of, value_of
+from stormcrest.core.numerics import peak_of, value_of
 from stormcrest.core.resampling import OTHER_THRESHOLDS, has_bootstrap
+from stormcrest.core.return_levels import level_at_rate
 
 # Storms a year above the threshold: first the usual one, then for the cases OTHER_THRESHOLDS.
 STORMS_PER_YEAR = (4.0, 8.0, 2.0, 1.0)

@@ -22,14 +22,9 @@ from stormcrest.core.longterm.registry import METHODS, TAILS
 from stormcrest.core.longterm.sea import EquivalentSea
 from stormcrest.core.longterm.short_term import SeaStates, ShortTermRates
 from stormcrest.core.longterm.storm_pot import PotFit, fit_storm_pot
-from stormcrest.core.numerics import (
-    LOWEST_RATE,
-    level_at_rate,
-    nan_off_grid,
-    periods_at,
-    sample_periods_at,
-)
+from stormcrest.core.numerics import LOWEST_RATE, periods_at, sample_periods_at
 from stormcrest.core.resampling import BOOTSTRAP, ESTIMATE, INTERVAL_SKEW, has_bootstrap, interval
+from stormcrest.core.return_levels import level_at_rate, nan_off_grid
 from stormcrest.core.seastate.breaking import breaking_height, crest_share
 from stormcrest.core.seastate.state import SeaState
 from stormcrest.core.settings import Analysis, SiteOptions

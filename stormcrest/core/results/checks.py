@@ -7,10 +7,11 @@ from stormcrest.core.constants import Array
 from stormcrest.core.flags import raised
 from stormcrest.core.longterm.registry import TAILS
 from stormcrest.core.longterm.tails import OTHER_FIRST_LEVELS
-from stormcrest.core.numerics import nan_off_grid, safe_log
+from stormcrest.core.numerics import safe_log
 from stormcrest.core.resampling import ESTIMATE, OTHER_THRESHOLDS, WITHOUT_LARGEST
 from stormcrest.core.results.assessment import Assessment, Fields
 from stormcrest.core.results.storm_peaks import peak_fields
+from stormcrest.core.return_levels import nan_off_grid
 
 # The model may miss the record's crest by the first share, plus the second over the root of the
 # number of storms that exceed it. Records whose law is a true Weibull seldom miss by more.

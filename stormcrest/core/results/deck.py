@@ -13,13 +13,14 @@ from stormcrest.core.flags import BITS
 from stormcrest.core.longterm.ceiling import NO_CEILING, Ceiling
 from stormcrest.core.longterm.grid import LEVEL_STEP
 from stormcrest.core.longterm.model import LongTermModel
-from stormcrest.core.numerics import level_at_rate, position_on, safe_log
+from stormcrest.core.numerics import position_on, safe_log
 from stormcrest.core.resampling import ESTIMATE
 from stormcrest.core.results.assessment import (
     LONGEST_RETURN_PERIOD,
     Assessment,
     Fields,
 )
+from stormcrest.core.return_levels import level_at_rate
 from stormcrest.core.settings import Deck
 from stormcrest.core.storms.profiles import TYPICAL_POWER
 

@@ -14,11 +14,12 @@ from stormcrest.core.constants import Array
 from stormcrest.core.flags import BITS, mask_of
 from stormcrest.core.longterm.model import LongTermModel
 from stormcrest.core.longterm.shares import Shares, scaled_to
-from stormcrest.core.numerics import SINGLE_FLOOR, nan_off_grid, position_on, safe_log, value_at
+from stormcrest.core.numerics import SINGLE_FLOOR, position_on, safe_log, value_at
 from stormcrest.core.resampling import ESTIMATE
 from stormcrest.core.results.assessment import Assessment, Fields
 from stormcrest.core.results.checks import allowed_miss, storms_to_compare, surplus_of_storms
 from stormcrest.core.results.validity import contradiction_mask, level_masks, mask_where
+from stormcrest.core.return_levels import nan_off_grid
 from stormcrest.core.storms.calendar import MONTH_SHARES
 from stormcrest.core.storms.time_above import SECTORS
 
