@@ -53,7 +53,10 @@ def profile(call: Callable[[], object], *names: str) -> str:
     # Of functions with one name, the innermost is meant. It is the quickest, and so comes last.
     slowest_first = sorted(stats.stats.items(), key=lambda item: -item[1][3])
     ours = {key[2]: row[3] for key, row in slowest_first if "stormcrest" in key[0]}
-    return ", ".join(f"{name} {ours[name] / stats.total_tt:.0%}" for name in names)
+    # A compiled loop's time is that of the wrapper that calls it.
+    in_loops = max(row[2] for key, row in slowest_first if key[0].endswith("core/compiled.py"))
+    shares = {name: ours[name] for name in names} | {"and over all, compiled loops": in_loops}
+    return ", ".join(f"{name} {spent / stats.total_tt:.0%}" for name, spent in shares.items())
 
 
 def in_new_process(work: Callable[..., Any], *args: object) -> Any:

@@ -4,7 +4,8 @@ python -m benchmarks.region          # 1,000 sites × 40 years
 python -m benchmarks.region --full   # 10,000 sites × 40 years; needs 40 GB in the temporary folder
 
 Every run starts a client and workers of its own, finds no earlier work, and writes all seven
-tables. Its CPU is that of all its processes. Prefect's fixed cost is in `benchmarks.startup`.
+tables unless it says otherwise. Its CPU is that of all its processes. Prefect's fixed cost is in
+`benchmarks.startup`.
 """
 
 import argparse
@@ -34,6 +35,7 @@ from tests.studies import run_analysis, run_ingest
 
 STUDY = """name = "region"
 report = false
+{tables}
 [[sources]]
 path = "files/*.nc"
 depth = 200
@@ -73,7 +75,9 @@ def _warm_up() -> None:
         import_module(f"stormcrest.{name}")
     hs = GULF.series(np.random.default_rng(0), 10, [(0, 0)])[0]
     record = Record(STEP * np.arange(hs.size), hs, 4 * np.sqrt(hs), direction=10 * hs)
-    results_of_record(record, 200, lat=GULF.lat, lon=GULF.lon, lambdas=_LAMBDAS, bootstrap=50)
+    place = {"lat": GULF.lat, "lon": GULF.lon}
+    for bootstrap in (0, 50):
+        results_of_record(record, 200, **place, lambdas=_LAMBDAS, bootstrap=bootstrap)
 
 
 def _on_dask(stages: Callable[..., Any], path: Path, workers: int) -> Cost:
@@ -108,21 +112,27 @@ def archive(
         yield folder
 
 
-def _write_study(folder: Path, intervals: bool = False, pooling: bool = False) -> None:
-    bootstrap = Analysis().bootstrap if intervals else 0
-    study = STUDY.format(lambdas=_LAMBDAS, bootstrap=bootstrap, pooling=_POOLING if pooling else "")
+def _write_study(
+    folder: Path, intervals: bool = False, pooling: bool = False, design_only: bool = False
+) -> None:
+    study = STUDY.format(
+        lambdas=_LAMBDAS,
+        bootstrap=Analysis().bootstrap if intervals else 0,
+        pooling=_POOLING if pooling else "",
+        tables='tables = ["design"]' if design_only else "",
+    )
     (folder / "study.toml").write_text(study)
 
 
-def run(folder: Path, workers: int = 2, intervals: bool = False, pooling: bool = False) -> Cost:
-    _write_study(folder, intervals, pooling)
+def run(folder: Path, workers: int = 2, intervals: bool = False, **options: bool) -> Cost:
+    """`options` are those of `_write_study`."""
+    _write_study(folder, intervals, **options)
     cost = in_new_process(_on_dask, run_analysis, folder / "study.toml", workers)
-    pooled = ", pooled" if pooling else ""
-    print(f"  run on {workers}, {'with' if intervals else 'no'} intervals{pooled}: {cost}")
+    named = "".join(f", {name.replace('_', ' ')}" for name in options)
+    print(f"  run on {workers}, {'with' if intervals else 'no'} intervals{named}: {cost}")
     if intervals:
         print("  it leaves", _sizes(folder, "results", "work"))
-    for name in _LEFT_BY_A_RUN:
-        shutil.rmtree(folder / "catalog" / name)
+    _forget_run(folder)
     return cost
 
 
@@ -148,9 +158,9 @@ def read_archive(folder: Path) -> float:
     return min(seconds)
 
 
-def against_reading(folder: Path, intervals: bool = False, pooling: bool = False) -> Cost:
+def against_reading(folder: Path, intervals: bool = False, **options: bool) -> Cost:
     """Run, and print the CPU over that of reading the archive."""
-    cost = run(folder, intervals=intervals, pooling=pooling)
+    cost = run(folder, intervals=intervals, **options)
     reading = in_new_process(read_archive, folder)
     print(
         f"    run / reading ({reading:.2f} s): {cost.work.cpu / reading:.1f} in CPU, or "
@@ -160,11 +170,19 @@ def against_reading(folder: Path, intervals: bool = False, pooling: bool = False
     return cost
 
 
-def profile_run(folder: Path) -> str:
-    """Of the last run's study, in one process."""
+def profile_run(folder: Path, intervals: bool) -> str:
+    """Of a run in one process."""
+    _write_study(folder, intervals)
     study = load_study(str(folder / "study.toml"))
     _warm_up()
-    return profile(lambda: run_analysis(study, Workspace(study.root)), *_STEPS, *_OF_EVALUATE)
+    shares = profile(lambda: run_analysis(study, Workspace(study.root)), *_STEPS, *_OF_EVALUATE)
+    _forget_run(folder)
+    return shares
+
+
+def _forget_run(folder: Path) -> None:
+    for name in _LEFT_BY_A_RUN:
+        shutil.rmtree(folder / "catalog" / name)
 
 
 def main() -> None:
@@ -174,10 +192,13 @@ def main() -> None:
     in_new_process(_warm_up)  # so that no run pays for compiling
     with archive(sites, 40) as folder:
         large, intervals = against_reading(folder), against_reading(folder, intervals=True)
+        against_reading(folder, design_only=True)
+        against_reading(folder, intervals=True, design_only=True)
         alone = run(folder, workers=1)
     with archive(sites // 10, 40) as folder:
         small = run(folder)
-        print("  profile:", in_new_process(profile_run, folder))
+        for with_intervals in (False, True):
+            print("  profile:", in_new_process(profile_run, folder, with_intervals))
     with archive(sites // 10, 4) as folder:
         short = run(folder)
     with archive(sites, 40, whole=True) as folder:
