@@ -78,9 +78,9 @@ def test_hs_and_hmax_by_month_reach_queries_and_exports(catalog, tmp_path):
 
 def test_a_run_without_it_says_how_to_get_it_and_prunes_one_with_it(tmp_path, waves):
     run(tmp_path, waves, design_basis=True)
-    summaries = list(tmp_path.glob("catalog/work/storms/*"))
+    (with_scatter,) = tmp_path.glob("catalog/work/storms/*")
     catalog = run(tmp_path, waves, design_basis=False)
-    assert list(tmp_path.glob("catalog/work/storms/*")) == summaries
+    (without_scatter,) = set(tmp_path.glob("catalog/work/storms/*")) - {with_scatter}
     assert "hs" not in catalog.table("months")
     with pytest.raises(InputError, match="design_basis = true"):
         catalog.query(by="sector", extra="hs")
@@ -92,6 +92,7 @@ def test_a_run_without_it_says_how_to_get_it_and_prunes_one_with_it(tmp_path, wa
     assert verify_catalog(catalog.root).faults
     prune_catalog(catalog.root, keep=1)
     assert not list(tmp_path.rglob("scatter.zarr")) + list(tmp_path.rglob("contours.zarr"))
+    assert list(tmp_path.glob("catalog/work/storms/*")) == [without_scatter]
     assert not verify_catalog(catalog.root).faults
 
 
