@@ -15,17 +15,24 @@ _POOL = 1000  # years of weather. Each cell draws its own, which is quicker than
 
 
 def write_hindcast(
-    folder: Path, sites: int, years: int, step: int, whole: bool, cyclones: bool = False
+    folder: Path,
+    sites: int,
+    years: int,
+    step: int,
+    whole: bool,
+    cyclones: bool = False,
+    every: int = 1,
 ) -> None:
     """Hs every `step` hours, and if `whole` a period and a direction too.
 
-    The cells lie in the North Atlantic, or with `cyclones` under 3-hourly ones in the Gulf.
+    The cells lie on `every` so many rows of a grid in the North Atlantic, from 60° N down. With
+    `cyclones` they lie under 3-hourly ones in the Gulf.
     """
     rng, steps = np.random.default_rng(0), YEAR_HOURS // step
     pool = synthetic_hs(rng, _POOL * steps, step, seasonality=0.7).astype("f4").reshape(-1, steps)
     exposure = rng.uniform(0.4, 1.1, (sites, 1)).astype("f4")
     rows, columns = np.arange(max(sites // COLUMNS, 1)), np.arange(min(sites, COLUMNS))
-    lat, lon = 60 - 0.25 * rows, -40 + 0.25 * columns
+    lat, lon = 60 - 0.25 * every * rows, -40 + 0.25 * columns
     if cyclones:
         north, east = (_KM_APART * (cells - cells.mean()) for cells in (rows, columns))
         lat, lon = GULF.position(north, east)

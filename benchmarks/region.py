@@ -95,7 +95,12 @@ def _on_dask(stages: Callable[..., Any], path: Path, workers: int) -> Cost:
 
 @contextmanager
 def archive(
-    sites: int, years: int, step: int = 3, whole: bool = False, cyclones: bool = False
+    sites: int,
+    years: int,
+    step: int = 3,
+    whole: bool = False,
+    cyclones: bool = False,
+    every: int = 1,
 ) -> Iterator[Path]:
     """A folder whose catalog holds an ingested hindcast, and nothing else."""
     with tempfile.TemporaryDirectory() as name:
@@ -103,7 +108,7 @@ def archive(
         held = "Hs, period and direction" if whole else "Hs"
         kind = "sites with cyclones" if cyclones else "sites"
         print(f"{sites:,} synthetic {kind} × {years} years, every {step} h, with {held}")
-        in_new_process(write_hindcast, folder / "files", sites, years, step, whole, cyclones)
+        in_new_process(write_hindcast, folder / "files", sites, years, step, whole, cyclones, every)
         _write_study(folder)
         print("  ingest:", in_new_process(_on_dask, run_ingest, folder / "study.toml", 2))
         print("  ingest leaves", _sizes(folder, "archives", "work"))
@@ -195,11 +200,12 @@ def main() -> None:
         against_reading(folder, design_only=True)
         against_reading(folder, intervals=True, design_only=True)
         alone = run(folder, workers=1)
-    with archive(sites // 10, 40) as folder:
+    # A site within reach of cyclones costs more, so the tenth covers the same latitudes.
+    with archive(sites // 10, 40, every=10) as folder:
         small = run(folder)
         for with_intervals in (False, True):
             print("  profile:", in_new_process(profile_run, folder, with_intervals))
-    with archive(sites // 10, 4) as folder:
+    with archive(sites // 10, 4, every=10) as folder:
         short = run(folder)
     with archive(sites, 40, whole=True) as folder:
         against_reading(folder)
