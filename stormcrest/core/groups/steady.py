@@ -17,6 +17,7 @@ from stormcrest.core.groups.group import SEA_WATER_DENSITY, Kinematics
 from stormcrest.core.groups.harmonics import Section
 from stormcrest.core.seastate.breaking import crest_share, highest_steady_wave
 from stormcrest.core.seastate.dispersion import wavenumber
+from stormcrest.core.shortterm.kernels import stokes_coefficient
 
 # Of Fenton's highest wave. Above this the crest is too sharp for a Fourier series.
 HIGHEST_SHARE = 0.95
@@ -187,14 +188,13 @@ def steady_wave(crest: float, period: float, depth: float) -> SteadyWave:
 def least_trough(crest: float, period: float, depth: float) -> float:
     """A depth in metres that the trough of `steady_wave` surely passes, found without solving it.
 
-    Stokes' second-order wave has the crest a + Ba² and the trough a − Ba², where
-    B = k (3 − tanh² kd) / 4 tanh³ kd. Of a steep wave it tells nothing, so the answer is then 0.
+    Stokes' second-order wave has the crest a + Ba² and the trough a − Ba², where B is
+    `stokes_coefficient`. Of a steep wave it tells nothing, so the answer is then 0.
     """
     k = float(wavenumber(np.array(2 * math.pi / period), depth))
-    tanh = math.tanh(k * depth)
-    if k * crest / tanh > _GENTLE:
+    if k * crest / math.tanh(k * depth) > _GENTLE:
         return 0.0
-    growth = k * (3 - tanh**2) / (4 * tanh**3)
+    growth = float(stokes_coefficient(np.array(k), depth))
     amplitude = 2 * crest / (1 + math.sqrt(1 + 4 * growth * crest))
     return _SURE_SHARE * (amplitude - growth * amplitude**2)
 
